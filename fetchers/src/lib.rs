@@ -1,0 +1,3 @@
+//! Downloads, snapshot manifests, file decoding and one reader per publisher.
+
+pub mod records;

@@ -1,0 +1,130 @@
+//! What readers give: tidy rows, whatever the publisher's layout.
+//!
+//! Rows are sorted, and repeats over regions or sexes are added up, so that the order of a
+//! file's rows changes no byte here.
+
+use std::fmt;
+
+use jiff::civil::Date;
+use serde::{Deserialize, Serialize};
+
+/// A country's name as the manifest spells it.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Country(pub String);
+
+impl fmt::Display for Country {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0)
+    }
+}
+
+/// Whole years of age, both ends included; no `last` means "and older".
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Ages {
+    pub first: u8,
+    pub last: Option<u8>,
+}
+
+impl Ages {
+    pub const ALL: Self = Self {
+        first: 0,
+        last: None,
+    };
+}
+
+/// A day, a week or a month, both ends included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Period {
+    pub first: Date,
+    pub last: Date,
+}
+
+/// One country's part of a source.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Records {
+    /// An all-age series has the one band [`Ages::ALL`].
+    Deaths(Vec<CumulativeDeaths>),
+    Doses(Vec<Doses>),
+    Sequences(Vec<Sequences>),
+    Population(Vec<People>),
+    CareHomes(CareHomeDeaths),
+    /// Belongs to no country.
+    Rates(Vec<Rate>),
+    Cases(Vec<Cases>),
+    Serology(Vec<Serosurvey>),
+}
+
+/// Deaths up to the end of `date`. A band whose value is missing on a date has no row.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CumulativeDeaths {
+    pub date: Date,
+    pub ages: Ages,
+    pub deaths: f64,
+}
+
+/// Doses given within `period`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Doses {
+    pub period: Period,
+    /// `None` for a row that counts everyone, such as ECDC's `ALL`.
+    pub ages: Option<Ages>,
+    /// The publisher's code in capitals, such as `COM`; `None` where it is unknown.
+    pub product: Option<String>,
+    pub first: f64,
+    pub second: f64,
+}
+
+/// Sequences of one lineage in the week that ends on `date`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Sequences {
+    pub date: Date,
+    /// Such as `GISAID` or `TESSy`, where one file holds several.
+    pub database: Option<String>,
+    pub lineage: String,
+    pub count: f64,
+}
+
+/// People, not thousands.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct People {
+    pub ages: Ages,
+    pub count: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct CareHomeDeaths {
+    pub total: f64,
+    /// Deaths of residents, wherever they died.
+    pub residents: Option<f64>,
+    pub in_homes: Option<f64>,
+}
+
+/// A risk per infection with its 95% interval, as fractions.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Rate {
+    pub ages: Ages,
+    pub value: f64,
+    pub lower: f64,
+    pub upper: f64,
+}
+
+/// Cases reported within `period`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Cases {
+    pub period: Period,
+    pub ages: Ages,
+    pub count: f64,
+}
+
+/// The share of people with antibodies, as a fraction.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Serosurvey {
+    pub period: Period,
+    pub ages: Ages,
+    /// False for a survey of one region.
+    pub national: bool,
+    pub study: String,
+    pub prevalence: f64,
+    pub interval: Option<(f64, f64)>,
+}

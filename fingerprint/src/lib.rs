@@ -1,0 +1,1 @@
+//! Build-time digests of the code behind each stage.

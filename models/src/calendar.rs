@@ -1,0 +1,52 @@
+//! The run of days that every daily series covers.
+
+use jiff::ToSpan;
+pub use jiff::civil::Date;
+use serde::{Deserialize, Serialize};
+
+/// Consecutive days, both ends included. Element `i` of a daily series belongs to day `i`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Timeline {
+    first: Date,
+    last: Date,
+}
+
+impl Timeline {
+    /// `None` if `last` comes before `first`.
+    pub fn new(first: Date, last: Date) -> Option<Self> {
+        (first <= last).then_some(Self { first, last })
+    }
+
+    pub fn first(self) -> Date {
+        self.first
+    }
+
+    pub fn last(self) -> Date {
+        self.last
+    }
+
+    pub fn days(self) -> usize {
+        days_between(self.first, self.last) as usize + 1
+    }
+
+    /// The date's place in a daily series, if it has one.
+    pub fn index(self, date: Date) -> Option<usize> {
+        (self.first..=self.last)
+            .contains(&date)
+            .then(|| days_between(self.first, date) as usize)
+    }
+
+    pub fn dates(self) -> impl Iterator<Item = Date> {
+        self.first.series(1.day()).take(self.days())
+    }
+}
+
+/// Negative if `to` comes before `from`.
+pub fn days_between(from: Date, to: Date) -> i32 {
+    (to.duration_since(from).as_hours() / 24) as i32
+}
+
+/// The date `days` later, or earlier if negative; it stops at the calendar's ends.
+pub fn add_days(date: Date, days: i32) -> Date {
+    date.saturating_add(jiff::SignedDuration::from_hours(24 * i64::from(days)))
+}

@@ -1,0 +1,40 @@
+//! What a model says when it cannot work with what it was given.
+
+/// The checking layer's refusal. Numerical trouble is not an error: it comes back as data.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum ModelError {
+    /// `name` is the parameter's key within its own section of the configuration.
+    #[error("`{name}` is {value}, but must be {requirement}")]
+    Parameter {
+        name: String,
+        value: String,
+        requirement: String,
+    },
+    #[error("{0}")]
+    Data(String),
+}
+
+/// Refuses the parameter by name unless `holds`.
+pub fn require(
+    holds: bool,
+    name: &str,
+    value: impl std::fmt::Debug,
+    requirement: &str,
+) -> Result<(), ModelError> {
+    if holds {
+        return Ok(());
+    }
+    Err(ModelError::Parameter {
+        name: name.to_owned(),
+        value: format!("{value:?}"),
+        requirement: requirement.to_owned(),
+    })
+}
+
+pub fn require_fraction(name: &str, value: f64) -> Result<(), ModelError> {
+    require((0.0..=1.0).contains(&value), name, value, "from 0 to 1")
+}
+
+pub fn require_positive(name: &str, value: f64) -> Result<(), ModelError> {
+    require(value > 0.0 && value.is_finite(), name, value, "above 0")
+}

@@ -1,0 +1,1 @@
+//! The stages of the analysis, their graph and the report.

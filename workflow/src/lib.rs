@@ -1,0 +1,1 @@
+//! A cached DAG: node keys, scheduler, executors and run records.
