@@ -2,8 +2,12 @@
 
 pub mod age;
 pub mod calendar;
+pub mod deaths;
 pub mod delay;
+pub mod doses;
 pub mod error;
 pub mod interval;
+pub mod population;
 pub mod random;
+pub mod repair;
 pub mod vaccine;

@@ -1,0 +1,120 @@
+//! From reported doses to daily doses per person by age group, vaccine type and dose.
+
+mod ages;
+mod ledger;
+mod pool;
+#[cfg(test)]
+mod tests;
+
+use serde::{Deserialize, Serialize};
+
+use crate::age::{AgeBand, ByGroup, ByYear};
+use crate::calendar::{Date, Timeline};
+use crate::error::ModelError;
+use crate::repair::Repair;
+use crate::vaccine::{ByDose, Dose, VaccineType};
+
+use ledger::Ledger;
+pub use pool::{Member, Pool};
+
+/// Doses given from `first_day` to `last_day`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Given {
+    pub first_day: Date,
+    pub last_day: Date,
+    /// `None` for a row that counts all ages.
+    pub band: Option<AgeBand>,
+    /// `None` where the product is unknown.
+    pub vaccine: Option<VaccineType>,
+    pub dose: Dose,
+    pub count: f64,
+}
+
+/// What is peculiar about one country's reports.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Peculiarities {
+    /// Unknown products take the type shares of the country's own all-age rows, not the pool's.
+    pub types_from_all_ages: bool,
+    /// The type of unknown products, where it is known after all.
+    pub unknown_type: Option<VaccineType>,
+    /// The doses by age up to this date were reported at once.
+    pub backlog_until: Option<Date>,
+    /// Relative uptake within broad bands; ages left out get no doses.
+    pub uptake: Vec<(AgeBand, f64)>,
+}
+
+/// Days from a dose until it protects.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Lags {
+    pub first: u16,
+    pub second: u16,
+}
+
+impl Default for Lags {
+    fn default() -> Self {
+        Self {
+            first: 28,
+            second: 14,
+        }
+    }
+}
+
+/// One country's cleaned doses.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Doses {
+    pub timeline: Timeline,
+    /// Cumulative doses per person, by the day they were given.
+    pub given: ByGroup<ByDose<Vec<f64>>>,
+    /// The last day that any report covers.
+    pub last_report: Option<Date>,
+    pub repairs: Vec<Repair>,
+}
+
+impl Doses {
+    /// Cumulative doses per person, by the day they take effect.
+    pub fn effective(&self, lags: Lags) -> ByGroup<ByDose<Vec<f64>>> {
+        ByGroup::from_fn(|group| {
+            ByDose::from_fn(|vaccine, dose| {
+                let lag = match dose {
+                    Dose::First => lags.first,
+                    Dose::Second => lags.second,
+                };
+                let given = &self.given[group][(vaccine, dose)];
+                let waiting = std::iter::repeat_n(0.0, lag.into());
+                waiting
+                    .chain(given.iter().copied())
+                    .take(given.len())
+                    .collect()
+            })
+        })
+    }
+}
+
+/// Types every dose, gives it an age and spreads it over its days.
+/// Reports that begin after the timeline's end are not looked at.
+pub fn clean(
+    rows: &[Given],
+    peculiarities: &Peculiarities,
+    population: &ByYear,
+    pool: &Pool,
+    timeline: Timeline,
+) -> Result<Doses, ModelError> {
+    let mut repairs = Vec::new();
+    let mut ledger = Ledger::new(rows, timeline.last());
+    let last_report = ledger.span().map(|(_, last)| last);
+    let by_age = ledger.has_age_split();
+    ledger.type_unknown(peculiarities, pool, by_age, &mut repairs)?;
+    if !by_age {
+        ages::borrow(&mut ledger, population, pool, &mut repairs)?;
+    } else if let Some(until) = peculiarities.backlog_until {
+        ages::spread_backlog(&mut ledger, until, &mut repairs)?;
+    }
+    let given = ages::per_person(&ledger, population, &peculiarities.uptake, timeline)?;
+    Ok(Doses {
+        timeline,
+        given,
+        last_report,
+        repairs,
+    })
+}
