@@ -1,3 +1,5 @@
 //! Downloads, snapshot manifests, file decoding and one reader per publisher.
 
+pub mod decode;
+pub mod reader;
 pub mod records;

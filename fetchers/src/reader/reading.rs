@@ -1,0 +1,87 @@
+//! What a reader is asked for, and what it gives back.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::records::{Country, Records};
+
+/// The countries whose rows are kept.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Wanted {
+    /// Each country with any spellings beyond its ISO codes and common names.
+    pub countries: BTreeMap<Country, Vec<String>>,
+    /// Also keep every other country, under its common name or else the file's spelling.
+    pub others: bool,
+}
+
+impl Wanted {
+    /// Countries that need no aliases.
+    pub fn named<'a>(names: impl IntoIterator<Item = &'a str>) -> Self {
+        names
+            .into_iter()
+            .map(|name| (Country(name.to_owned()), Vec::new()))
+            .collect()
+    }
+}
+
+impl FromIterator<(Country, Vec<String>)> for Wanted {
+    fn from_iter<I: IntoIterator<Item = (Country, Vec<String>)>>(countries: I) -> Self {
+        Self {
+            countries: countries.into_iter().collect(),
+            others: false,
+        }
+    }
+}
+
+/// The content of one file.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Reading {
+    /// A wanted country with no usable row has no entry.
+    pub by_country: BTreeMap<Country, Records>,
+    /// What belongs to no country: a table of rates, or the mean care-home shares of all the
+    /// file's rows, as deaths out of a total of 1.
+    pub shared: Option<Records>,
+    pub notes: Vec<Note>,
+}
+
+/// Something set aside or assumed. A country's notes depend on its own rows alone, and not on
+/// their order.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Note {
+    /// `None` for a note on the whole file.
+    pub country: Option<Country>,
+    pub text: String,
+    /// Whether it may change how a result should be read.
+    pub warning: bool,
+}
+
+/// Which variant of [`Records`] a reader gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Kind {
+    Deaths,
+    Doses,
+    Sequences,
+    Population,
+    CareHomes,
+    Rates,
+    Cases,
+    Serology,
+}
+
+impl fmt::Display for Kind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Deaths => "deaths",
+            Self::Doses => "doses",
+            Self::Sequences => "sequences",
+            Self::Population => "population",
+            Self::CareHomes => "care-home deaths",
+            Self::Rates => "rates",
+            Self::Cases => "cases",
+            Self::Serology => "serology",
+        })
+    }
+}
