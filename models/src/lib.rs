@@ -10,4 +10,5 @@ pub mod interval;
 pub mod population;
 pub mod random;
 pub mod repair;
+pub mod synthetic;
 pub mod vaccine;
