@@ -1,5 +1,37 @@
 //! One way to read a table, however it was saved.
+//!
+//! ```no_run
+//! use flow_fetchers::decode::{Decoding, ReadError, Table};
+//!
+//! # fn main() -> Result<(), ReadError> {
+//! let path = std::path::Path::new("admissions.csv");
+//! let mut table = Table::open(path, "admissions.csv", &Decoding::default(), &["date", "count"])?;
+//! let (date, count) = (table.column("date")?, table.column("count")?);
+//! while let Some(row) = table.next_row()? {
+//!     println!("{} {}", row.date(date)?, row.number(count)?);
+//! }
+//! # Ok(())
+//! # }
+//! ```
 
+pub mod ages;
+pub mod dates;
+mod delimited;
 mod error;
+mod grid;
+mod header;
+pub mod limits;
+mod numbers;
+mod rds;
+mod row;
+mod settings;
+mod table;
+mod unpack;
+mod words;
+mod workbook;
 
+pub use ages::Band;
 pub use error::{ReadError, quoted};
+pub use row::{Row, Unit};
+pub use settings::{DateOrder, DecimalMark, Decoding, Suppressed};
+pub use table::{Column, Table};

@@ -1,27 +1,160 @@
 //! One reader per publisher, and a general one that a manifest configures.
 
+mod bands;
+mod care_homes;
+mod coverage;
+mod ecdc_doses;
+mod gisaid;
+mod ined;
+mod ledger;
+mod patterns;
+mod presets;
+mod rates;
 mod reading;
+mod reported;
+mod series;
+mod serology;
+mod span;
+mod sum;
+mod table;
 
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
 pub use crate::decode::ReadError;
+use crate::decode::{Column, Decoding, Table};
+pub use ined::Ined;
+pub use rates::Rates;
 pub use reading::{Kind, Note, Reading, Wanted};
+pub use series::{DailyCounts, Delay, read_daily_counts, read_delay};
+pub use table::{Blank, Holds, Layout, Spacing};
 
 /// A source's layout and the settings to read it with.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "reader", rename_all = "kebab-case")]
-pub enum Reader {}
+pub enum Reader {
+    Coverage(Plain),
+    Ined(Ined),
+    WhoDaily(Plain),
+    WhoMonthly(Plain),
+    Covidregionaldata(Plain),
+    Ltccovid(Plain),
+    EcdcDoses(Plain),
+    UkDoses(Plain),
+    RkiDoses(OneCountry),
+    EcdcVariants(Plain),
+    CogUk(OneCountry),
+    Gisaid(Plain),
+    Wpp(Wpp),
+    NhsPopulation(Plain),
+    Rates(Rates),
+    EcdcCases(Plain),
+    UkCases(Plain),
+    OnsAntibodies(OneCountry),
+    Serotracker(Plain),
+    Table(Box<Layout>),
+}
+
+/// Settings of a reader that has none of its own.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Plain {
+    #[serde(flatten)]
+    pub decoding: Decoding,
+}
+
+/// Settings for a file that does not say which country it is about.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct OneCountry {
+    pub country: String,
+    #[serde(flatten)]
+    pub decoding: Decoding,
+}
+
+/// Settings of the `wpp` reader.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Wpp {
+    pub year: u16,
+    #[serde(flatten)]
+    pub decoding: Decoding,
+}
 
 impl Reader {
     /// What the file holds.
     pub fn kind(&self) -> Kind {
-        match *self {}
+        match self {
+            Self::Coverage(_)
+            | Self::Ined(_)
+            | Self::WhoDaily(_)
+            | Self::WhoMonthly(_)
+            | Self::Covidregionaldata(_) => Kind::Deaths,
+            Self::Ltccovid(_) => Kind::CareHomes,
+            Self::EcdcDoses(_) | Self::UkDoses(_) | Self::RkiDoses(_) => Kind::Doses,
+            Self::EcdcVariants(_) | Self::CogUk(_) | Self::Gisaid(_) => Kind::Sequences,
+            Self::Wpp(_) | Self::NhsPopulation(_) => Kind::Population,
+            Self::Rates(_) => Kind::Rates,
+            Self::EcdcCases(_) | Self::UkCases(_) => Kind::Cases,
+            Self::OnsAntibodies(_) | Self::Serotracker(_) => Kind::Serology,
+            Self::Table(layout) => layout.holds.into(),
+        }
     }
 
     /// Reads the file at `path`, which messages call `label`.
-    pub fn read(&self, _path: &Path, _label: &str, _wanted: &Wanted) -> Result<Reading, ReadError> {
-        match *self {}
+    pub fn read(&self, path: &Path, label: &str, wanted: &Wanted) -> Result<Reading, ReadError> {
+        let input = |decoding| Input {
+            path,
+            label,
+            decoding,
+            wanted,
+        };
+        match self {
+            Self::Coverage(own) => coverage::read(input(&own.decoding)),
+            Self::Ined(own) => ined::read(input(&own.decoding), own),
+            Self::WhoDaily(own) => presets::who_daily(input(&own.decoding)),
+            Self::WhoMonthly(own) => presets::who_monthly(input(&own.decoding)),
+            Self::Covidregionaldata(own) => presets::covidregionaldata(input(&own.decoding)),
+            Self::Ltccovid(own) => care_homes::read(input(&own.decoding)),
+            Self::EcdcDoses(own) => ecdc_doses::read(input(&own.decoding)),
+            Self::UkDoses(own) => presets::uk_doses(input(&own.decoding)),
+            Self::RkiDoses(own) => presets::rki_doses(input(&own.decoding), &own.country),
+            Self::EcdcVariants(own) => presets::ecdc_variants(input(&own.decoding)),
+            Self::CogUk(own) => presets::cog_uk(input(&own.decoding), &own.country),
+            Self::Gisaid(own) => gisaid::read(input(&own.decoding)),
+            Self::Wpp(own) => presets::wpp(input(&own.decoding), own.year),
+            Self::NhsPopulation(own) => presets::nhs_population(input(&own.decoding)),
+            Self::Rates(own) => rates::read(input(&own.decoding), own),
+            Self::EcdcCases(own) => presets::ecdc_cases(input(&own.decoding)),
+            Self::UkCases(own) => presets::uk_cases(input(&own.decoding)),
+            Self::OnsAntibodies(own) => serology::read_ons(input(&own.decoding), &own.country),
+            Self::Serotracker(own) => serology::read_serotracker(input(&own.decoding)),
+            Self::Table(own) => table::read(input(&own.decoding), own, table::Numbers::Any),
+        }
+    }
+}
+
+/// What every reader is given.
+#[derive(Clone, Copy)]
+struct Input<'a> {
+    path: &'a Path,
+    label: &'a str,
+    decoding: &'a Decoding,
+    wanted: &'a Wanted,
+}
+
+impl Input<'_> {
+    fn open(self, expected: &[&str]) -> Result<Table, ReadError> {
+        Table::open(self.path, self.label, self.decoding, expected)
+    }
+
+    fn open_columns<const N: usize>(
+        self,
+        names: [&str; N],
+    ) -> Result<(Table, [Column; N]), ReadError> {
+        let table = self.open(&names)?;
+        let columns = table.require(names)?;
+        Ok((table, columns))
     }
 }

@@ -1,0 +1,330 @@
+//! Streaming the rows of a text table, in any encoding and with any separator.
+
+use std::io::{self, Cursor, Read};
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use csv::{ByteRecord, ReaderBuilder, StringRecord};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+use super::header::{Fit, Header};
+use super::unpack::{Bytes, Origin, take};
+use super::{ReadError, limits, quoted};
+
+const SAMPLE_BYTES: usize = 256 << 10;
+const BUFFER_BYTES: usize = 64 << 10;
+
+/// The rows below the header.
+pub struct Delimited {
+    reader: csv::Reader<Metered>,
+    /// `None` only while a row is being read into it.
+    record: Option<StringRecord>,
+    code_page: CodePage,
+    lines_above: u64,
+    pub separator: u8,
+    pub line: u64,
+}
+
+impl Delimited {
+    pub fn open(
+        origin: &Origin,
+        bytes: Bytes,
+        expected: &[&str],
+    ) -> Result<(Self, Header), ReadError> {
+        let mut text = LineFeeds {
+            bytes: transcoded(origin, bytes)?,
+            after_return: false,
+        };
+        let sample = take(&mut text, SAMPLE_BYTES).map_err(|cause| origin.failed(&cause))?;
+        let mut code_page = CodePage::default();
+        let (start, separator, header) = find_header(origin, &sample, expected, &mut code_page)?;
+        let mut sample = Cursor::new(sample);
+        sample.set_position(start as u64);
+        let metered = Metered {
+            // With a last line feed, only a row inside an open quote meets the end of the file.
+            bytes: Box::new(sample.chain(text).chain(&b"\n"[..])),
+            since_row: 0,
+            ended: false,
+        };
+        let mut rows = Self {
+            reader: parser(separator)
+                .buffer_capacity(BUFFER_BYTES)
+                .from_reader(metered),
+            record: None,
+            code_page,
+            lines_above: header.line - 1,
+            separator,
+            line: 0,
+        };
+        rows.advance(origin)?;
+        Ok((rows, header))
+    }
+
+    /// Moves to the next row; false at the end.
+    pub fn advance(&mut self, origin: &Origin) -> Result<bool, ReadError> {
+        let mut record = self.record.take().unwrap_or_default().into_byte_record();
+        let start = self.reader.position().line();
+        self.line = self.lines_above + start;
+        self.reader.get_mut().since_row = 0;
+        let more = self.reader.read_byte_record(&mut record).map_err(|cause| {
+            match cause.kind() {
+                csv::ErrorKind::Io(cause) => origin.failed(cause),
+                _ => origin.unreadable(cause),
+            }
+            .on_line(self.line)
+        })?;
+        if !more {
+            return Ok(false);
+        }
+        let end = self.reader.position().line();
+        let mut swallows_rows = false;
+        if end > start + 1 {
+            // The parser skips empty lines, so count back from the row's end.
+            let breaks = memchr::memchr_iter(b'\n', record.as_slice()).count() as u64;
+            let closed = u64::from(!self.reader.get_ref().ended);
+            self.line = self.lines_above + end - closed - breaks;
+            swallows_rows = breaks > 0 && self.holds_rows(&record);
+        }
+        if swallows_rows || self.reader.get_ref().ended {
+            let hint = "close or remove the quote; if the file was cut short, fetch it again";
+            let error = origin.error("a quote opens here and is not closed in this row", hint);
+            return Err(error.on_line(self.line));
+        }
+        self.record = Some(self.code_page.decode(record));
+        Ok(true)
+    }
+
+    /// Whether two stray quotes have made one cell of what were rows.
+    fn holds_rows(&self, record: &ByteRecord) -> bool {
+        record.len() > 1
+            && record.iter().any(|cell| {
+                let mut lines = cell.split(|&byte| byte == b'\n').skip(1);
+                lines.any(|line| {
+                    memchr::memchr_iter(self.separator, line).count() >= record.len() - 1
+                })
+            })
+    }
+
+    pub fn width(&self) -> usize {
+        self.record.as_ref().map_or(0, StringRecord::len)
+    }
+
+    pub fn cell(&self, index: usize) -> &str {
+        let cell = self.record.as_ref().and_then(|record| record.get(index));
+        cell.unwrap_or_default()
+    }
+
+    /// The code page that was assumed, if any row was not UTF-8.
+    pub fn guessed_encoding(&self) -> Option<&'static str> {
+        self.code_page.0.map(Encoding::name)
+    }
+}
+
+fn parser(separator: u8) -> ReaderBuilder {
+    let mut builder = ReaderBuilder::new();
+    builder
+        .delimiter(separator)
+        .has_headers(false)
+        .flexible(true);
+    builder
+}
+
+/// The header's offset in `sample`, its separator and its cells.
+fn find_header(
+    origin: &Origin,
+    sample: &[u8],
+    expected: &[&str],
+    code_page: &mut CodePage,
+) -> Result<(usize, u8, Header), ReadError> {
+    refuse_other_content(origin, sample)?;
+    code_page.learn(sample);
+    let separators = match origin.decoding.separator {
+        None => vec![b',', b';', b'\t', b'|'],
+        Some(sign) if sign.is_ascii() && !matches!(sign, '"' | '\n' | '\r') => vec![sign as u8],
+        Some(sign) => {
+            let problem = format!("{sign:?} cannot separate cells");
+            return Err(origin.error(problem, r#"set `separator` to one such as ";" or "\t""#));
+        }
+    };
+    let starts: Vec<usize> = std::iter::once(0)
+        .chain(memchr::memchr_iter(b'\n', sample).map(|end| end + 1))
+        .take(limits::TITLE_LINES + 1)
+        .collect();
+    let mut best = (Fit::default(), 0, b',', Header::default());
+    for separator in separators {
+        let mut reader = parser(separator).from_reader(Cursor::new(sample));
+        let mut above = Vec::new();
+        // Each line is parsed afresh, so that a stray quote in a title hides nothing.
+        for (line, &start) in (1..).zip(&starts) {
+            let mut record = ByteRecord::new();
+            let mut position = csv::Position::new();
+            position.set_byte(start as u64);
+            let parsed = sample.get(start).is_some_and(|&byte| byte != b'\n')
+                && reader.seek(position).is_ok()
+                && reader.read_byte_record(&mut record).unwrap_or(false);
+            if !parsed {
+                continue;
+            }
+            let cells: Vec<String> = code_page.decode(record).iter().map(Into::into).collect();
+            let fit = Fit::of(&cells, expected);
+            if fit > best.0 {
+                best = (fit, start, separator, Header::new(line, &cells, &above));
+            }
+            if fit > Fit::default() {
+                above = cells;
+            }
+        }
+    }
+    if best.0 == Fit::default() {
+        return Err(origin.error("is empty", "fetch or save the file again"));
+    }
+    if sample.len() == SAMPLE_BYTES && !sample[best.1..].contains(&b'\n') {
+        return Err(origin
+            .failed(&too_long("the header", SAMPLE_BYTES))
+            .on_line(best.3.line));
+    }
+    Ok((best.1, best.2, best.3))
+}
+
+fn refuse_other_content(origin: &Origin, sample: &[u8]) -> Result<(), ReadError> {
+    let start = String::from_utf8_lossy(&sample[..sample.len().min(1024)]).to_lowercase();
+    let start = start.trim_start();
+    let markup = ["<!doctype", "<html", "<?xml", "<head", "<body", "<!--"];
+    let (what, hint) = if markup.iter().any(|tag| start.starts_with(tag)) {
+        let hint = "the address may lead to a login, error or preview page; use the file's own";
+        ("is an HTML or XML page, not a table", hint)
+    } else if start.starts_with(['{', '[']) && start[1..].trim_start().starts_with(['"', '{']) {
+        ("is JSON, not a table", "use the publisher's CSV download")
+    } else if start.contains('\0') {
+        (
+            "is not text",
+            "save the table as CSV or xlsx, or set `encoding`",
+        )
+    } else {
+        return Ok(());
+    };
+    Err(origin.error(what, hint))
+}
+
+/// `bytes` as UTF-8 if their encoding is set, marked or plainly UTF-16; else as they are.
+fn transcoded(origin: &Origin, mut bytes: Bytes) -> Result<Bytes, ReadError> {
+    let start = take(&mut bytes, 64).map_err(|cause| origin.failed(&cause))?;
+    let zeros = |offset| {
+        start
+            .iter()
+            .skip(offset)
+            .step_by(2)
+            .filter(|&&b| b == 0)
+            .count()
+    };
+    let encoding = match &origin.decoding.encoding {
+        Some(label) => Some(
+            Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
+                origin.error(
+                    format!("there is no encoding {}", quoted(label)),
+                    r#"set `encoding` to one such as "utf-8", "utf-16le" or "windows-1252""#,
+                )
+            })?,
+        ),
+        None if zeros(0) == 0 && zeros(1) * 4 > start.len() => Some(UTF_16LE),
+        None if zeros(1) == 0 && zeros(0) * 4 > start.len() => Some(UTF_16BE),
+        None => None,
+    };
+    let mut builder = DecodeReaderBytesBuilder::new();
+    builder
+        .encoding(encoding)
+        .bom_override(true)
+        .strip_bom(true)
+        .utf8_passthru(true);
+    Ok(Box::new(builder.build(Cursor::new(start).chain(bytes))))
+}
+
+/// The code page for rows that are not UTF-8, guessed from the first such text.
+#[derive(Default)]
+struct CodePage(Option<&'static Encoding>);
+
+impl CodePage {
+    fn learn(&mut self, text: &[u8]) {
+        // A sample may end in the middle of a character.
+        if str::from_utf8(text).is_err_and(|fault| fault.error_len().is_some()) {
+            self.guess(text);
+        }
+    }
+
+    fn guess(&mut self, text: &[u8]) -> &'static Encoding {
+        self.0.get_or_insert_with(|| {
+            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+            detector.feed(text, false);
+            detector.guess(None, Utf8Detection::Deny)
+        })
+    }
+
+    fn decode(&mut self, record: ByteRecord) -> StringRecord {
+        StringRecord::from_byte_record(record).unwrap_or_else(|fault| {
+            let record = fault.into_byte_record();
+            let encoding = self.guess(record.as_slice());
+            let cells = record
+                .iter()
+                .map(|cell| encoding.decode_without_bom_handling(cell).0);
+            cells.collect()
+        })
+    }
+}
+
+/// Turns CRLF and CR into LF, so that lines are counted alike in every file.
+struct LineFeeds {
+    bytes: Bytes,
+    after_return: bool,
+}
+
+impl Read for LineFeeds {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            let count = self.bytes.read(buffer)?;
+            let (mut from, mut kept) = (0, 0);
+            while from < count {
+                if std::mem::take(&mut self.after_return) && buffer[from] == b'\n' {
+                    from += 1;
+                }
+                let found = memchr::memchr(b'\r', &buffer[from..count]);
+                let length = found.map_or(count - from, |offset| offset + 1);
+                buffer.copy_within(from..from + length, kept);
+                (from, kept) = (from + length, kept + length);
+                if found.is_some() {
+                    buffer[kept - 1] = b'\n';
+                    self.after_return = true;
+                }
+            }
+            if kept > 0 || count == 0 {
+                return Ok(kept);
+            }
+        }
+    }
+}
+
+/// Stops a row that never ends.
+struct Metered {
+    bytes: Bytes,
+    since_row: usize,
+    ended: bool,
+}
+
+impl Read for Metered {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.since_row > limits::LINE_BYTES {
+            return Err(too_long("this row", limits::LINE_BYTES));
+        }
+        let count = self.bytes.read(buffer)?;
+        self.since_row += count;
+        self.ended = count == 0;
+        Ok(count)
+    }
+}
+
+fn too_long(what: &str, limit: usize) -> io::Error {
+    let problem = format!(
+        "{what} is longer than the limit of {} kB, or a quote is left open",
+        limit >> 10
+    );
+    io::Error::new(io::ErrorKind::FileTooLarge, problem)
+}

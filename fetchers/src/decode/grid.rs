@@ -1,0 +1,72 @@
+//! A table held in memory, as RDS files and workbooks are.
+
+use std::sync::Arc;
+
+use super::words::trimmed;
+
+/// One cell. An empty one is empty text.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Value<'a> {
+    Text(&'a str),
+    Number(f64),
+}
+
+impl Value<'_> {
+    pub const EMPTY: Self = Self::Text("");
+
+    pub fn to_text(self) -> String {
+        match self {
+            Self::Text(text) => text.to_owned(),
+            Self::Number(number) => number.to_string(),
+        }
+    }
+}
+
+/// The cells of one column; those past its end are empty.
+pub enum Cells {
+    Text(Vec<Option<Arc<str>>>),
+    /// NaN is an empty cell.
+    Numbers(Vec<f64>),
+    Mixed(Vec<Stored>),
+}
+
+impl Cells {
+    pub fn height(&self) -> usize {
+        match self {
+            Self::Text(cells) => cells.len(),
+            Self::Numbers(cells) => cells.len(),
+            Self::Mixed(cells) => cells.len(),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub enum Stored {
+    Text(Box<str>),
+    Number(f64),
+}
+
+#[derive(Default)]
+pub struct Grid {
+    pub columns: Vec<Cells>,
+    pub height: usize,
+    /// The first row below the header.
+    pub start: usize,
+}
+
+impl Grid {
+    pub fn cell(&self, row: usize, column: usize) -> Value<'_> {
+        let value = self.columns.get(column).and_then(|cells| match cells {
+            Cells::Text(cells) => Some(Value::Text(trimmed(cells.get(row)?.as_deref()?))),
+            Cells::Numbers(cells) => cells
+                .get(row)
+                .filter(|n| !n.is_nan())
+                .map(|&n| Value::Number(n)),
+            Cells::Mixed(cells) => Some(match cells.get(row)? {
+                Stored::Text(text) => Value::Text(trimmed(text)),
+                Stored::Number(number) => Value::Number(*number),
+            }),
+        });
+        value.unwrap_or(Value::EMPTY)
+    }
+}

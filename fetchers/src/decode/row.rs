@@ -1,0 +1,311 @@
+//! Typed cells, with errors that say where they stand.
+
+use std::borrow::Cow;
+
+use jiff::civil::Date;
+use serde::{Deserialize, Serialize};
+
+use super::grid::Value;
+use super::words::is_missing;
+use super::{Band, Column, DateOrder, DecimalMark, ReadError, Suppressed, Table};
+use super::{ages, dates, numbers, quoted};
+use crate::records::Ages;
+
+/// After this many rows, other columns may speak for one that has not shown its decimal mark.
+const ROWS_TO_CONVINCE: u64 = 1000;
+
+/// What a share without a `%` sign is given in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Unit {
+    Percent,
+    Fraction,
+}
+
+/// The current row of a [`Table`].
+#[derive(Clone, Copy)]
+pub struct Row<'a>(pub(super) &'a Table);
+
+impl<'a> Row<'a> {
+    /// The line on which the row starts.
+    pub fn line(self) -> u64 {
+        self.0.line()
+    }
+
+    /// An error about one of the row's cells.
+    pub fn error(
+        self,
+        column: Column,
+        problem: impl Into<String>,
+        hint: impl Into<String>,
+    ) -> ReadError {
+        let error = self.0.error(problem, hint).on_line(self.line());
+        error.in_column(self.0.heading(column))
+    }
+
+    /// An error that quotes the cell and goes on with `complaint`, such as "is not a date".
+    pub fn reject(self, column: Column, complaint: &str, hint: impl Into<String>) -> ReadError {
+        self.error(
+            column,
+            format!("{} {complaint}", quoted(&self.text(column))),
+            hint,
+        )
+    }
+
+    /// The cell without its padding.
+    pub fn text(self, column: Column) -> Cow<'a, str> {
+        match self.0.cell(column.0) {
+            Value::Text(text) => Cow::Borrowed(text),
+            number => Cow::Owned(number.to_text()),
+        }
+    }
+
+    /// Whether the cell is `text`, in any letter case.
+    pub fn is(self, column: Column, text: &str) -> bool {
+        self.text(column).eq_ignore_ascii_case(text)
+    }
+
+    /// Whether the cell is empty or says `NA` or the like.
+    pub fn is_missing(self, column: Column) -> bool {
+        matches!(self.0.cell(column.0), Value::Text(text) if is_missing(text))
+    }
+
+    /// A number that must be there.
+    pub fn number(self, column: Column) -> Result<f64, ReadError> {
+        self.optional_number(column)?.ok_or_else(|| {
+            self.error(
+                column,
+                "the value is missing",
+                "fill it in, or remove the row",
+            )
+        })
+    }
+
+    /// A number, or `None` where the cell is missing.
+    pub fn optional_number(self, column: Column) -> Result<Option<f64>, ReadError> {
+        match self.0.cell(column.0) {
+            Value::Number(number) if numbers::is_in_range(number) => Ok(Some(number + 0.0)),
+            Value::Number(_) => Err(self.reject(column, "is too large", "correct the cell")),
+            Value::Text(text) => self.number_in(column, text),
+        }
+    }
+
+    /// A number that is not negative, or `None` where the cell is missing.
+    pub fn optional_count(self, column: Column) -> Result<Option<f64>, ReadError> {
+        match self.optional_number(column)? {
+            Some(..0.0) => Err(self.reject(column, "is negative", "correct the cell")),
+            count => Ok(count),
+        }
+    }
+
+    /// A whole number that is not negative and must be there.
+    pub fn whole(self, column: Column) -> Result<u32, ReadError> {
+        let number = self.number(column)?;
+        if number.fract() != 0.0 || !(0.0..=f64::from(u32::MAX)).contains(&number) {
+            let complaint = "is not a whole number from 0 to 4 billion";
+            return Err(self.reject(column, complaint, "correct or round the cell"));
+        }
+        Ok(number as u32)
+    }
+
+    /// A share from 0 to 1, or `None` where the cell is missing. A `%` sign overrides `unit`.
+    pub fn optional_share(self, column: Column, unit: Unit) -> Result<Option<f64>, ReadError> {
+        let (number, unit) = match self.0.cell(column.0) {
+            Value::Text(text) if text.ends_with('%') => (
+                self.number_in(column, without_percent(text))?,
+                Unit::Percent,
+            ),
+            _ => (self.optional_number(column)?, unit),
+        };
+        let (whole, complaint) = match unit {
+            Unit::Percent => (100.0, "is not a percentage from 0 to 100"),
+            Unit::Fraction => (1.0, "is not a fraction from 0 to 1"),
+        };
+        if number.is_some_and(|number| !(0.0..=whole).contains(&number)) {
+            return Err(self.reject(
+                column,
+                complaint,
+                "correct the cell; a percentage may end in %",
+            ));
+        }
+        Ok(number.map(|number| number / whole))
+    }
+
+    /// A day in any usual spelling.
+    pub fn date(self, column: Column) -> Result<Date, ReadError> {
+        self.date_in(column, &self.text(column))
+    }
+
+    /// Reads `text`, which is part of the cell in `column`, as a day.
+    pub fn date_in(self, column: Column, text: &str) -> Result<Date, ReadError> {
+        const SET_ORDER: &str = r#"set `date_order` to "day-first", "month-first" or "year-first""#;
+        let no_date = || {
+            let hint = format!("write it as 2021-11-21, or {SET_ORDER}");
+            self.reject(column, "is not a date", hint)
+        };
+        if let Some(order) = self.0.origin.decoding.date_order {
+            return dates::day(text, order).ok_or_else(no_date);
+        }
+        let habit = &self.0.habits[column.0].date_order;
+        match dates::spelling(text).ok_or_else(no_date)? {
+            dates::Spelling::Plain(date) => Ok(date),
+            dates::Spelling::Shows(order, date) => match habit.replace(Some(order)) {
+                Some(usual) if usual != order => Err(self.reject(
+                    column,
+                    "has its day and month in another order than other dates in this column",
+                    "spell all dates alike, best as 2021-11-21",
+                )),
+                _ => Ok(date),
+            },
+            dates::Spelling::Either => {
+                if habit.get().is_none() {
+                    habit.set(self.look_for_date_order(column)?);
+                }
+                let complaint = "is ambiguous, and no date in this column settles the order";
+                let order = habit
+                    .get()
+                    .ok_or_else(|| self.reject(column, complaint, SET_ORDER))?;
+                dates::day(text, order).ok_or_else(no_date)
+            }
+        }
+    }
+
+    /// An age band, a total or an unknown age.
+    pub fn band(self, column: Column) -> Result<Band, ReadError> {
+        ages::parse(&self.text(column)).ok_or_else(|| {
+            let hint = "write it as 0-4, 80+, total or unknown; a spreadsheet may have turned it into a date";
+            self.reject(column, "is not an age band", hint)
+        })
+    }
+
+    /// An age band that must be known. A total is [`Ages::ALL`].
+    pub fn ages(self, column: Column) -> Result<Ages, ReadError> {
+        match self.band(column)? {
+            Band::Known(ages) => Ok(ages),
+            Band::Unknown => Err(self.error(
+                column,
+                "the age is missing",
+                "fill it in, or remove the row",
+            )),
+        }
+    }
+
+    fn number_in(self, column: Column, text: &str) -> Result<Option<f64>, ReadError> {
+        const SET_MARK: &str = r#"set `decimal` to "." or "," to say which mark starts a fraction"#;
+        if let Ok(whole) = text.parse::<u32>() {
+            return Ok(Some(whole.into()));
+        }
+        if is_missing(text) {
+            return Ok(None);
+        }
+        let Some(spelling) = numbers::spelling(text) else {
+            return self.suppressed(column, text);
+        };
+        let habit = &self.0.habits[column.0].decimal;
+        let known = self.0.origin.decoding.decimal.or(habit.get());
+        match spelling {
+            numbers::Spelling::Plain(number) => Ok(Some(number)),
+            numbers::Spelling::Shows(mark, number) if known.is_none_or(|known| known == mark) => {
+                habit.set(Some(mark));
+                Ok(Some(number))
+            }
+            numbers::Spelling::Shows(mark, _) => Err(self.reject(
+                column,
+                &format!(
+                    "is no number with the decimal mark \"{}\" in use here",
+                    mark.other().symbol()
+                ),
+                format!("spell all numbers alike, or {SET_MARK}"),
+            )),
+            numbers::Spelling::Either(seen) => {
+                let mark = match known {
+                    Some(mark) => mark,
+                    None => self.look_for_decimal_mark(column, seen)?.ok_or_else(|| {
+                        self.reject(
+                            column,
+                            "could be a fraction or a number in the thousands",
+                            SET_MARK,
+                        )
+                    })?,
+                };
+                habit.set(Some(mark));
+                Ok(numbers::parse(text, mark))
+            }
+        }
+    }
+
+    fn suppressed(self, column: Column, text: &str) -> Result<Option<f64>, ReadError> {
+        if !numbers::is_suppressed(text) {
+            return Err(self.reject(column, "is not a number", "correct the cell"));
+        }
+        self.0.suppressed_cells.update(|count| count + 1);
+        match self.0.origin.decoding.suppressed {
+            Some(Suppressed::Missing) => Ok(None),
+            Some(Suppressed::Value(value)) if numbers::is_in_range(value) => Ok(Some(value)),
+            _ => Err(self.reject(
+                column,
+                "is a suppressed count",
+                r#"set `suppressed` to the number that such cells stand for, or to "missing""#,
+            )),
+        }
+    }
+
+    fn look_for_date_order(self, column: Column) -> Result<Option<DateOrder>, ReadError> {
+        let mut table = self.0.again()?;
+        while let Some(row) = table.next_row()? {
+            if let Some(dates::Spelling::Shows(order, _)) = dates::spelling(&row.text(column)) {
+                return Ok(Some(order));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The decimal mark of a column with a cell like `1,234`, in which `seen` is the mark.
+    fn look_for_decimal_mark(
+        self,
+        column: Column,
+        seen: DecimalMark,
+    ) -> Result<Option<DecimalMark>, ReadError> {
+        let mut table = self.0.again()?;
+        let (mut points, mut commas, mut unmarked) = (false, false, false);
+        let mut rows = 0;
+        while let Some(row) = table.next_row()? {
+            for other in self.0.columns() {
+                let Value::Text(text) = row.0.cell(other.0) else {
+                    continue;
+                };
+                match numbers::spelling(without_percent(text)) {
+                    Some(numbers::Spelling::Shows(mark, _)) if other == column => {
+                        return Ok(Some(mark));
+                    }
+                    Some(numbers::Spelling::Shows(DecimalMark::Point, _)) => points = true,
+                    Some(numbers::Spelling::Shows(DecimalMark::Comma, _)) => commas = true,
+                    Some(numbers::Spelling::Plain(_)) if other == column => unmarked = true,
+                    _ => {}
+                }
+            }
+            rows += 1;
+            if rows >= ROWS_TO_CONVINCE && points != commas {
+                break;
+            }
+        }
+        let separator = self.0.separator();
+        Ok(match (points, commas, seen) {
+            _ if self.0.habits[column.0].whole => Some(seen.other()),
+            (true, false, _) => Some(DecimalMark::Point),
+            (false, true, _) => Some(DecimalMark::Comma),
+            // Where commas separate cells, they are not the decimal mark.
+            (false, false, DecimalMark::Comma) if separator == Some(b',') => {
+                Some(DecimalMark::Point)
+            }
+            (false, false, DecimalMark::Point) if separator == Some(b',') && !unmarked => {
+                Some(seen)
+            }
+            _ => None,
+        })
+    }
+}
+
+fn without_percent(text: &str) -> &str {
+    text.strip_suffix('%').map_or(text, str::trim_end)
+}

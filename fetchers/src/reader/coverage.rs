@@ -1,0 +1,112 @@
+//! COVerAGE-DB's harmonised cumulative deaths.
+
+use std::collections::BTreeMap;
+
+use jiff::civil::Date;
+
+use super::ledger::{Ledger, Place};
+use super::reported::{INCONSISTENT, Reported};
+use super::span::Spans;
+use super::{Input, Reading};
+use crate::decode::{Band, Column, ReadError, Row, ages};
+use crate::records::{Ages, CumulativeDeaths, Records};
+
+#[derive(Default)]
+struct Sexes {
+    both: Reported,
+    female: Reported,
+    male: Reported,
+}
+
+pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
+    const COLUMNS: [&str; 7] = [
+        "Country", "Region", "Date", "Sex", "Age", "AgeInt", "Deaths",
+    ];
+    let (mut table, [country, region, date, sex, age, width, deaths]) =
+        input.open_columns(COLUMNS)?;
+    let mut ledger = Ledger::new(input.wanted);
+    let mut spans = Spans::default();
+    let mut found: BTreeMap<Place, BTreeMap<(Date, Ages), Sexes>> = BTreeMap::new();
+    while let Some(row) = table.next_row()? {
+        let Some(place) = ledger.place_of(row, country) else {
+            continue;
+        };
+        if !row.is(region, "All") {
+            ledger.count(place, "rows of single regions set aside");
+            continue;
+        }
+        let Some(value) = row.optional_count(deaths)? else {
+            ledger.count(place, "rows without a number of deaths set aside");
+            continue;
+        };
+        let Some(ages) = band(row, age, width)? else {
+            ledger.count(place, "totals and rows of unknown age set aside");
+            continue;
+        };
+        let date = row.date(date)?;
+        spans.include(place, date, row.line());
+        let sexes = found
+            .entry(place)
+            .or_default()
+            .entry((date, ages))
+            .or_default();
+        let is = |spellings: [&str; 2]| spellings.iter().any(|spelling| row.is(sex, spelling));
+        if is(["b", "both"]) {
+            sexes.both.hear(value, place, &mut ledger);
+        } else if is(["f", "female"]) {
+            sexes.female.hear(value, place, &mut ledger);
+        } else if is(["m", "male"]) {
+            sexes.male.hear(value, place, &mut ledger);
+        } else if row.is_missing(sex) || is(["UNK", "unknown"]) {
+            ledger.count(place, "rows of unknown sex set aside");
+        } else {
+            return Err(row.reject(sex, "is not a sex", "write b for both, f or m"));
+        }
+    }
+    spans.check(&table)?;
+    for (place, bands) in found {
+        let rows = (bands.into_iter())
+            .filter_map(|((date, ages), sexes)| {
+                let deaths = sexes.total(place, &mut ledger)?;
+                Some(CumulativeDeaths { date, ages, deaths })
+            })
+            .collect();
+        ledger.file(place, Records::Deaths, rows);
+    }
+    Ok(ledger.finish(&table))
+}
+
+impl Sexes {
+    fn total(&self, place: Place, ledger: &mut Ledger) -> Option<f64> {
+        use Reported::{As, Inconsistently, Never};
+        match (self.both, self.female, self.male) {
+            (As(both), female, male) => {
+                for _ in [female, male].iter().filter(|&&sex| sex != Never) {
+                    ledger.count(place, "rows of one sex set aside for the row of both");
+                }
+                return Some(both);
+            }
+            (Never, As(female), As(male)) => return Some(female + male),
+            (Inconsistently, ..) | (_, Inconsistently, _) | (.., Inconsistently) => {
+                ledger.count_fault(place, INCONSISTENT);
+            }
+            (Never, Never, Never) => {}
+            _ => ledger.count(place, "rows set aside because the other sex is missing"),
+        }
+        None
+    }
+}
+
+/// `None` for a total or an unknown age.
+fn band(row: Row<'_>, age: Column, width: Column) -> Result<Option<Ages>, ReadError> {
+    if row.is_missing(width) && matches!(row.band(age)?, Band::Unknown | Band::Known(Ages::ALL)) {
+        return Ok(None);
+    }
+    let (first, years) = (row.whole(age)?, row.whole(width)?);
+    let ages =
+        (first.saturating_add(years).checked_sub(1)).and_then(|last| ages::between(first, last));
+    ages.map(Some).ok_or_else(|| {
+        let complaint = format!("does not start a band of {years} years");
+        row.reject(age, &complaint, "correct the age or the interval")
+    })
+}

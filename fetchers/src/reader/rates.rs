@@ -1,0 +1,72 @@
+//! Tables of a risk per infection by age, such as the IFR.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::ledger::Ledger;
+use super::{Input, Reading, bands};
+use crate::decode::{Decoding, ReadError, Unit};
+use crate::records::{Ages, Rate, Records};
+
+/// Settings of the `rates` reader. The columns default to those for the mean of the sexes.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Rates {
+    pub age_column: Option<String>,
+    pub value_column: Option<String>,
+    pub lower_column: Option<String>,
+    pub upper_column: Option<String>,
+    /// Percent by default.
+    pub unit: Option<Unit>,
+    #[serde(flatten)]
+    pub decoding: Decoding,
+}
+
+pub(super) fn read(input: Input<'_>, settings: &Rates) -> Result<Reading, ReadError> {
+    let (mut table, [age, value, lower, upper]) = input.open_columns([
+        settings.age_column.as_deref().unwrap_or("age_group"),
+        settings
+            .value_column
+            .as_deref()
+            .unwrap_or("median_perc_mean"),
+        settings.lower_column.as_deref().unwrap_or("ci_95_lb_mean"),
+        settings.upper_column.as_deref().unwrap_or("ci_95_ub_mean"),
+    ])?;
+    let unit = settings.unit.unwrap_or(Unit::Percent);
+    let mut rates = BTreeMap::new();
+    while let Some(row) = table.next_row()? {
+        let share = |column| {
+            row.optional_share(column, unit)?
+                .ok_or_else(|| row.error(column, "the value is missing", "fill it in"))
+        };
+        let rate = Rate {
+            ages: row.ages(age)?,
+            value: share(value)?,
+            lower: share(lower)?,
+            upper: share(upper)?,
+        };
+        if !(rate.lower..=rate.upper).contains(&rate.value) {
+            return Err(row.reject(
+                value,
+                "lies outside its interval",
+                "correct the value or its bounds",
+            ));
+        }
+        if rates.insert(rate.ages, rate).is_some() {
+            return Err(row.reject(age, "has a row already", "keep one row for each band"));
+        }
+    }
+    let mut ledger = Ledger::new(input.wanted);
+    if rates.len() > 1 && rates.remove(&Ages::ALL).is_some() {
+        ledger.note(None, "the row for all ages was set aside".to_owned(), false);
+    }
+    if let Some(flaw) = bands::flaw(&rates.keys().copied().collect()) {
+        let hint = "give every age one band, from 0 to an open one such as 80+";
+        return Err(table.error(flaw, hint).in_column(table.heading(age)));
+    }
+    Ok(Reading {
+        shared: Some(Records::Rates(rates.into_values().collect())),
+        ..ledger.finish(&table)
+    })
+}
