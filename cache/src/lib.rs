@@ -1,1 +1,31 @@
-//! Content-addressed store with locks and garbage collection.
+//! A content-addressed store that several processes can share.
+//!
+//! A *blob* is named by the hash of its bytes. A *record* has a name of the caller's choice and
+//! carries its own checksum. Both are written to a temporary file and renamed, and both are checked
+//! when read, so nothing needs `fsync`: a file torn by a power cut is noticed like any other damage.
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! let store = flow_cache::Store::open(folder.path())?;
+//! let digest = store.put(b"date,count")?;
+//! assert_eq!(store.read(digest)?, b"date,count");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod blob;
+pub mod codec;
+mod digest;
+mod error;
+mod memo;
+mod pin;
+mod record;
+mod store;
+mod writer;
+
+pub use digest::{Digest, ParseDigestError};
+pub use error::{Error, Result};
+pub use memo::StatMemo;
+pub use pin::Pin;
+pub use record::Bucket;
+pub use store::Store;
+pub use writer::BlobWriter;

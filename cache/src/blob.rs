@@ -1,0 +1,144 @@
+//! Blobs: files named by the hash of their bytes.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use crate::memo::Stamp;
+use crate::{BlobWriter, Digest, Error, Result, Store};
+
+pub(crate) const BLOBS: &str = "blobs-v1";
+
+/// A blob is *sealed* by dating it back to a whole multiple of this many seconds. Any later write
+/// breaks the seal, so one `stat` shows whether a blob needs hashing before it counts as present.
+const SEAL_SECONDS: u64 = 1024;
+
+/// How often a file that changes under the copy is tried.
+const COPY_ATTEMPTS: usize = 3;
+
+impl Store {
+    /// Stores `bytes`.
+    pub fn put(&self, bytes: &[u8]) -> Result<Digest> {
+        let mut writer = self.writer()?;
+        writer
+            .write_all(bytes)
+            .map_err(Error::io("write to the cache", self.root()))?;
+        writer.finish()
+    }
+
+    /// Starts a blob of any size.
+    pub fn writer(&self) -> Result<BlobWriter> {
+        BlobWriter::new(self.clone())
+    }
+
+    /// Copies a file into the store. The digest is that of the very bytes copied.
+    pub fn put_file(&self, path: &Path) -> Result<Digest> {
+        for _ in 0..COPY_ATTEMPTS {
+            let mut file = File::open(path).map_err(Error::io("read", path))?;
+            let before = file.metadata().map_err(Error::io("read", path))?;
+            let mut writer = self.writer()?;
+            copy((&mut file, path), (&mut writer, self.root()))?;
+            let after = file.metadata().map_err(Error::io("read", path))?;
+            if !before.is_file() || Stamp::of(&before) == Stamp::of(&after) {
+                return writer.finish();
+            }
+        }
+        Err(Error::Unsteady(path.to_owned()))
+    }
+
+    /// Whether [`Store::check`] passes.
+    pub fn contains(&self, digest: Digest) -> bool {
+        self.check(digest).is_ok()
+    }
+
+    /// Checks that a blob is present, and hashes it only if it was written to since it was stored.
+    /// Damage that the file system did not date is left for the read to find.
+    pub fn check(&self, digest: Digest) -> Result<()> {
+        let path = self.blob_path(digest);
+        if is_sealed(&fs::metadata(&path).map_err(unreadable(digest, &path))?) {
+            return Ok(());
+        }
+        self.verified_path(digest)?;
+        if !self.is_read_only() {
+            // Only the owner may set times; anyone else hashes again next time.
+            let _ = File::open(&path).and_then(|file| seal(&file));
+        }
+        Ok(())
+    }
+
+    /// Reads a blob and verifies it.
+    pub fn read(&self, digest: Digest) -> Result<Vec<u8>> {
+        let path = self.blob_path(digest);
+        let bytes = fs::read(&path).map_err(unreadable(digest, &path))?;
+        self.verify_as(digest, Digest::of(&bytes), &path)?;
+        Ok(bytes)
+    }
+
+    /// Verifies a blob in constant memory and gives its path, for a reader that streams.
+    pub fn verified_path(&self, digest: Digest) -> Result<PathBuf> {
+        let path = self.blob_path(digest);
+        let found = Digest::of_file(&path).map_err(unreadable(digest, &path))?;
+        self.verify_as(digest, found, &path)?;
+        Ok(path)
+    }
+
+    /// Copies a blob to the file `target`, verifying it on the way. After an error the caller must
+    /// discard `target`.
+    pub fn copy_to(&self, digest: Digest, target: &Path) -> Result<()> {
+        let path = self.blob_path(digest);
+        let mut blob = File::open(&path).map_err(unreadable(digest, &path))?;
+        let file = File::create(target).map_err(Error::io("write", target))?;
+        let mut hashing = crate::writer::Hashing::new(file);
+        copy((&mut blob, &path), (&mut hashing, target))?;
+        self.verify_as(digest, hashing.digest(), &path)
+    }
+
+    /// Where a blob is or would be. Nothing is checked: to read it, use [`Store::verified_path`].
+    pub fn blob_path(&self, digest: Digest) -> PathBuf {
+        let name = digest.to_string();
+        self.root().join(format!("{BLOBS}/{}/{name}", &name[..1]))
+    }
+
+    fn verify_as(&self, expected: Digest, found: Digest, path: &Path) -> Result<()> {
+        if expected == found {
+            Ok(())
+        } else {
+            Err(self.set_aside(path))
+        }
+    }
+}
+
+/// Like `io::copy`, but an error names the side that failed.
+fn copy(from: (&mut impl Read, &Path), to: (&mut impl Write, &Path)) -> Result<()> {
+    let mut buffer = [0; 64 * 1024];
+    loop {
+        match from.0.read(&mut buffer) {
+            Ok(0) => return Ok(()),
+            Ok(count) => (to.0.write_all(&buffer[..count])).map_err(Error::io("write", to.1))?,
+            Err(cause) if cause.kind() == ErrorKind::Interrupted => {}
+            Err(cause) => return Err(Error::io("read", from.1)(cause)),
+        }
+    }
+}
+
+fn unreadable(digest: Digest, path: &Path) -> impl FnOnce(io::Error) -> Error {
+    move |cause| match cause.kind() {
+        ErrorKind::NotFound => Error::Missing(digest),
+        _ => Error::io("read", path)(cause),
+    }
+}
+
+pub(crate) fn seal(file: &File) -> io::Result<()> {
+    let now = SystemTime::now().duration_since(UNIX_EPOCH);
+    let periods = now.unwrap_or_default().as_secs() / SEAL_SECONDS;
+    file.set_modified(UNIX_EPOCH + Duration::from_secs(periods.saturating_sub(1) * SEAL_SECONDS))
+}
+
+fn is_sealed(metadata: &Metadata) -> bool {
+    let age = metadata.modified().map(|at| at.duration_since(UNIX_EPOCH));
+    let dated =
+        matches!(age, Ok(Ok(age)) if age.subsec_nanos() == 0 && age.as_secs() % SEAL_SECONDS == 0);
+    // A power cut can leave a renamed file dated but empty.
+    dated && metadata.len() > 0
+}

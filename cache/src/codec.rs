@@ -1,0 +1,39 @@
+//! The binary form of stored values. No other module names bincode.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::{Error, Result};
+
+/// The last byte is the version of the encoding.
+const HEADER: &[u8] = b"flow\x01";
+
+/// Encodes `value`. Equal values give equal bytes, provided that they hold no `HashMap`.
+///
+/// The encoding names no fields, so serde's `flatten`, `tag`, `untagged` and `skip_serializing_if`
+/// cannot be used in stored types.
+pub fn encode<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
+    let mut bytes = HEADER.to_vec();
+    bincode::serde::encode_into_std_write(value, &mut bytes, bincode::config::standard())
+        .map_err(|cause| refusal::<T>("encode", cause))?;
+    Ok(bytes)
+}
+
+/// Decodes what [`encode`] made of the same type.
+pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+    let body = bytes
+        .strip_prefix(HEADER)
+        .ok_or_else(|| refusal::<T>("decode", "the bytes are in another format"))?;
+    // Borrowing checks a string's length against the input before anything is allocated.
+    let (value, used) = bincode::serde::borrow_decode_from_slice(body, bincode::config::standard())
+        .map_err(|cause| refusal::<T>("decode", cause))?;
+    if used < body.len() {
+        return Err(refusal::<T>("decode", "bytes are left over"));
+    }
+    Ok(value)
+}
+
+fn refusal<T: ?Sized>(action: &str, cause: impl std::fmt::Display) -> Error {
+    let name = std::any::type_name::<T>();
+    Error::Codec(format!("cannot {action} a {name}: {cause}"))
+}

@@ -1,0 +1,203 @@
+//! The cache folder: its layout, its lock, and write-then-rename.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use tempfile::{NamedTempFile, TempDir};
+
+use crate::{Error, Result};
+
+pub(crate) const TEMPORARY: &str = "tmp-v1";
+pub(crate) const DAMAGED: &str = "damaged-v1";
+const LOCK: &str = "flow.lock";
+const TAG: &str = "Signature: 8a477f597d28d172789f06886806bc55\n\
+                   # A cache made by flow. See https://bford.info/cachedir/\n";
+
+/// An open cache. Clones share one lock, which is held until the last is dropped.
+#[derive(Clone, Debug)]
+pub struct Store {
+    inner: Arc<Inner>,
+    writable: bool,
+}
+
+#[derive(Debug)]
+struct Inner {
+    root: PathBuf,
+    _lock: Option<File>,
+}
+
+impl Store {
+    /// Opens the cache in `dir`, creating it if need be. Waits while it is being cleaned.
+    pub fn open(dir: impl AsRef<Path>) -> Result<Self> {
+        let root = absolute(dir.as_ref())?;
+        let temporary = root.join(TEMPORARY);
+        fs::create_dir_all(&temporary).map_err(Error::io("create the cache", &root))?;
+        let lock = open_lock(&root)?;
+        share(&lock, &root)?;
+        let store = Self::new(root, true, Some(lock));
+        store.tag()?;
+        Ok(store)
+    }
+
+    /// Opens the cache without creating or changing anything. A missing cache is an empty one.
+    pub fn open_read_only(dir: impl AsRef<Path>) -> Result<Self> {
+        let root = absolute(dir.as_ref())?;
+        let lock = File::open(root.join(LOCK)).ok();
+        if let Some(lock) = &lock {
+            share(lock, &root)?;
+        }
+        Ok(Self::new(root, false, lock))
+    }
+
+    /// Opens the cache for cleaning, or fails with [`Error::Busy`] if anyone else has it open.
+    /// A folder that is no cache is opened read-only, so nothing in it can be removed.
+    pub fn open_exclusive(dir: impl AsRef<Path>) -> Result<Self> {
+        let root = absolute(dir.as_ref())?;
+        if !root.join(LOCK).exists() && !root.join(crate::blob::BLOBS).exists() {
+            return Ok(Self::new(root, false, None));
+        }
+        let lock = open_lock(&root)?;
+        match lock.try_lock() {
+            Ok(()) => Ok(Self::new(root, true, Some(lock))),
+            Err(TryLockError::WouldBlock) => Err(Error::Busy(root)),
+            Err(TryLockError::Error(cause)) => Err(Error::io("lock the cache", &root)(cause)),
+        }
+    }
+
+    fn new(root: PathBuf, writable: bool, lock: Option<File>) -> Self {
+        let inner = Arc::new(Inner { root, _lock: lock });
+        Self { inner, writable }
+    }
+
+    /// The same cache, for reads that must not even set a damaged file aside.
+    pub fn read_only_view(&self) -> Self {
+        Self {
+            inner: self.inner.clone(),
+            writable: false,
+        }
+    }
+
+    /// The cache folder, as an absolute path.
+    pub fn root(&self) -> &Path {
+        &self.inner.root
+    }
+
+    /// Whether writes are refused.
+    pub fn is_read_only(&self) -> bool {
+        !self.writable
+    }
+
+    /// An empty folder on the cache's file system, removed when dropped or by garbage collection.
+    pub fn scratch(&self) -> Result<TempDir> {
+        let parent = self.temporary_folder()?;
+        TempDir::new_in(&parent).map_err(Error::io("create a folder", &parent))
+    }
+
+    /// Tells backup tools to pass the folder by, unless it also holds files of the user's.
+    fn tag(&self) -> Result<()> {
+        let path = self.root().join("CACHEDIR.TAG");
+        if fs::read(&path).is_ok_and(|found| found == TAG.as_bytes()) {
+            return Ok(());
+        }
+        let mut entries = fs::read_dir(self.root())
+            .map_err(Error::io("list", self.root()))?
+            .flatten();
+        let only_ours = entries.all(|entry| {
+            let name = entry.file_name();
+            let name = name.to_string_lossy();
+            name == LOCK || name == "CACHEDIR.TAG" || is_bucket(&name)
+        });
+        if only_ours {
+            self.write_whole(&path, &[TAG.as_bytes()])?;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn check_writable(&self) -> Result<()> {
+        if self.is_read_only() {
+            return Err(Error::ReadOnly(self.root().to_owned()));
+        }
+        Ok(())
+    }
+
+    fn temporary_folder(&self) -> Result<PathBuf> {
+        self.check_writable()?;
+        Ok(self.root().join(TEMPORARY))
+    }
+
+    pub(crate) fn temporary(&self) -> Result<NamedTempFile> {
+        let parent = self.temporary_folder()?;
+        // Unlike tempfile's default, this leaves the permissions to the umask, so a team can share.
+        tempfile::Builder::new()
+            .rand_bytes(12)
+            .make_in(&parent, |path| File::create_new(path))
+            .map_err(Error::io("create a file", &parent))
+    }
+
+    pub(crate) fn write_whole(&self, path: &Path, parts: &[&[u8]]) -> Result<()> {
+        let mut file = self.temporary()?;
+        file.as_file_mut()
+            .write_all(&parts.concat())
+            .map_err(Error::io("write", path))?;
+        install(file, path)
+    }
+
+    /// Moves a damaged file out of the way. It is kept, since it may be the last copy of a download.
+    pub(crate) fn set_aside(&self, path: &Path) -> Error {
+        if let (true, Some(name)) = (self.writable, path.file_name()) {
+            // If this fails, the next reader finds the damage again.
+            let _ = rename(path, &self.root().join(DAMAGED).join(name));
+        }
+        Error::Damaged(path.to_owned())
+    }
+}
+
+/// Whether a folder is named like `blobs-v1`.
+pub(crate) fn is_bucket(name: &str) -> bool {
+    name.rsplit_once("-v")
+        .is_some_and(|(_, version)| version.parse::<u32>().is_ok())
+}
+
+pub(crate) fn install(file: NamedTempFile, path: &Path) -> Result<()> {
+    let mut temporary = file.into_temp_path();
+    rename(&temporary, path).map_err(Error::io("write", path))?;
+    temporary.disable_cleanup(true);
+    Ok(())
+}
+
+fn rename(from: &Path, to: &Path) -> std::io::Result<()> {
+    match (fs::rename(from, to), to.parent()) {
+        (Err(cause), Some(parent)) if cause.kind() == ErrorKind::NotFound => {
+            fs::create_dir_all(parent)?;
+            fs::rename(from, to)
+        }
+        (result, _) => result,
+    }
+}
+
+fn absolute(dir: &Path) -> Result<PathBuf> {
+    std::path::absolute(dir).map_err(Error::io("find the cache", dir))
+}
+
+fn open_lock(root: &Path) -> Result<File> {
+    let path = root.join(LOCK);
+    File::options()
+        .read(true)
+        .append(true)
+        .create(true)
+        .open(&path)
+        .map_err(Error::io("open", &path))
+}
+
+fn share(lock: &File, root: &Path) -> Result<()> {
+    if let Err(TryLockError::WouldBlock) = lock.try_lock_shared() {
+        tracing::info!("{}: waiting while the cache is cleaned", root.display());
+    }
+    match lock.lock_shared() {
+        // Some cluster file systems have no locks. Cleaning needs one, so it cannot interfere.
+        Err(cause) if cause.kind() == ErrorKind::Unsupported => Ok(()),
+        result => result.map_err(Error::io("lock the cache", root)),
+    }
+}
