@@ -127,7 +127,8 @@ impl Store {
         Ok(self.root().join(TEMPORARY))
     }
 
-    pub(crate) fn temporary(&self) -> Result<NamedTempFile> {
+    /// Like [`Store::scratch`], for one file.
+    pub fn scratch_file(&self) -> Result<NamedTempFile> {
         let parent = self.temporary_folder()?;
         // Unlike tempfile's default, this leaves the permissions to the umask, so a team can share.
         tempfile::Builder::new()
@@ -137,7 +138,7 @@ impl Store {
     }
 
     pub(crate) fn write_whole(&self, path: &Path, parts: &[&[u8]]) -> Result<()> {
-        let mut file = self.temporary()?;
+        let mut file = self.scratch_file()?;
         file.as_file_mut()
             .write_all(&parts.concat())
             .map_err(Error::io("write", path))?;

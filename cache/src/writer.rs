@@ -18,7 +18,7 @@ pub struct BlobWriter {
 impl BlobWriter {
     pub(crate) fn new(store: Store) -> Result<Self> {
         Ok(Self {
-            file: BufWriter::with_capacity(64 * 1024, Hashing::new(store.temporary()?)),
+            file: BufWriter::with_capacity(64 * 1024, Hashing::new(store.scratch_file()?)),
             store,
             failed: None,
         })

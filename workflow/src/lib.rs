@@ -1,1 +1,84 @@
 //! A cached DAG: node keys, scheduler, executors and run records.
+//!
+//! Add [`Node`]s to a [`Graph`] and [`run`] it. A node runs only if the cache has no result for its
+//! code, its parameters and the content of its inputs. [`plan`] is the dry run, and [`History`]
+//! says why a node ran.
+//!
+//! ```
+//! use flow_workflow::{Context, Failure, Graph, Node, Options, Status, Store, run};
+//!
+//! fn count(limit: &u32, context: &mut Context) -> Result<(), Failure> {
+//!     context.write("numbers", &(1..=*limit).collect::<Vec<u32>>())
+//! }
+//!
+//! fn add(_: &(), context: &mut Context) -> Result<(), Failure> {
+//!     let total: u32 = context.read::<Vec<u32>>("numbers")?.iter().sum();
+//!     context.write_bytes("out/total.txt", total.to_string())
+//! }
+//!
+//! # #[tokio::main] async fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! # let scratch = tempfile::tempdir()?;
+//! # let folder = scratch.path();
+//! // The third argument stands for the code; flow-fingerprint computes it from the source.
+//! let mut graph = Graph::new();
+//! let counted = graph.add(Node::compute("count", "count", "1", 4, count));
+//! graph.add(Node::compute("add", "add", "1", (), add).input("numbers", counted.output("numbers")));
+//!
+//! let store = Store::open(folder.join("cache"))?;
+//! let options = Options { out: Some(folder.join("out")), ..Options::new(folder) };
+//! let first = run(&graph, &store, &options, |_event| {}).await?;
+//! assert_eq!(first.count(Status::Ran), 2);
+//! assert_eq!(std::fs::read_to_string(folder.join("out/total.txt"))?, "10");
+//!
+//! let second = run(&graph, &store, &options, |_event| {}).await?;
+//! assert_eq!(second.count(Status::Cached), 2);
+//! assert_eq!(second.read::<Vec<u32>>(&store, "count", "numbers")?, [1, 2, 3, 4]);
+//! # Ok(()) }
+//! ```
+
+mod cancel;
+mod command;
+mod compare;
+mod context;
+mod event;
+mod failure;
+mod graph;
+mod history;
+mod key;
+mod ledger;
+mod node;
+mod options;
+mod parameters;
+mod plan;
+mod process;
+mod progress;
+mod publish;
+mod reason;
+mod record;
+mod render;
+mod result;
+mod run;
+mod schedule;
+mod source;
+mod task;
+mod why;
+
+pub use cancel::Cancel;
+pub use command::Command;
+pub use compare::{Comparison, NodeChange};
+pub use context::Context;
+pub use event::Event;
+pub use failure::Failure;
+pub use flow_cache::{Digest, Store};
+pub use graph::Graph;
+pub use history::History;
+pub use key::{Explanation, InputUse, Seed};
+pub use node::{Handle, Node, NodeId, Port};
+pub use options::Options;
+pub use plan::{Forecast, Plan, Step, plan};
+pub use reason::Reason;
+pub use record::{NodeRun, Outcome, Problem, RunRecord, Status, Warning};
+pub use result::NodeResult;
+pub use run::run;
+pub use task::{Executor, Order, Pending, Stop, Task};
+pub use why::{Cause, Why};

@@ -1,0 +1,252 @@
+//! A node that runs another program in a scratch folder.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{Read, Seek, SeekFrom};
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+use std::process::Stdio;
+use std::time::Duration;
+
+use flow_cache::Error;
+use serde::Serialize;
+use tokio::runtime;
+
+use crate::publish::{check_relative, published_path};
+use crate::{Context, Failure, Node, Stop, Store, Task, process};
+
+/// Stands for the code in a command's key. It changes if commands are given their inputs otherwise.
+pub(crate) const PROTOCOL: &str = "command-1";
+
+const LOGS: [&str; 2] = ["stdout", "stderr"];
+const TAIL_BYTES: u64 = 4096;
+const TAIL_LINES: usize = 20;
+
+/// A program, its arguments and the files that it must write. No shell is involved.
+///
+/// The key holds the arguments, the variables set here and the outputs' names. It does not hold the
+/// inherited environment or the installed program, so declare a script as an input.
+///
+/// A seeded node gets `FLOW_SEED`, below 2³¹ so that R takes it, and all 256 bits in
+/// `FLOW_SEED_HEX`. What it prints, if anything, is kept as the outputs `stdout` and `stderr`.
+#[derive(Clone, Debug, Serialize)]
+pub struct Command {
+    #[serde(rename = "command")]
+    argv: Vec<String>,
+    env: BTreeMap<String, String>,
+    outputs: BTreeMap<String, String>,
+    #[serde(skip)]
+    timeout: Option<Duration>,
+    #[serde(skip)]
+    retries: u32,
+}
+
+impl Command {
+    /// The program and its arguments. The program is an input's name, or is looked up in `PATH`.
+    pub fn new(argv: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self {
+            argv: argv.into_iter().map(Into::into).collect(),
+            env: BTreeMap::new(),
+            outputs: BTreeMap::new(),
+            timeout: None,
+            retries: 0,
+        }
+    }
+
+    /// Sets an environment variable, which is how parameters are passed.
+    pub fn env(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
+        self.env.insert(name.into(), value.into());
+        self
+    }
+
+    /// Declares that the program writes `file` in its folder, which becomes the output `name`.
+    pub fn output(mut self, name: impl Into<String>, file: impl Into<String>) -> Self {
+        self.outputs.insert(name.into(), file.into());
+        self
+    }
+
+    /// Limits the time of each attempt.
+    pub fn timeout(mut self, limit: Duration) -> Self {
+        self.timeout = Some(limit);
+        self
+    }
+
+    /// Tries this many more times after a failure, each time in a fresh folder.
+    pub fn retries(mut self, retries: u32) -> Self {
+        self.retries = retries;
+        self
+    }
+
+    pub(crate) fn check(&self, node: &Node) -> Result<(), Failure> {
+        if self.argv.first().is_none_or(String::is_empty) {
+            return Err(Failure::new("the command is empty").with_hint("name a program to run"));
+        }
+        if let Some(name) = self
+            .env
+            .keys()
+            .find(|name| name.is_empty() || name.contains('='))
+        {
+            return Err(
+                Failure::new(format!("{name:?} cannot name an environment variable"))
+                    .with_hint("use letters, digits and underscores"),
+            );
+        }
+        node.inputs()
+            .try_for_each(|(name, _)| check_relative(name))?;
+        for (name, file) in &self.outputs {
+            published_path(name)?;
+            check_relative(file)?;
+            let clash = match () {
+                () if node.inputs.contains_key(file) => {
+                    format!("`{file}` is both input and output")
+                }
+                () if LOGS.contains(&name.as_str()) => {
+                    format!("`{name}` is what the command prints")
+                }
+                () => continue,
+            };
+            return Err(Failure::new(clash).with_hint("give the output another name"));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn run(
+        &self,
+        task: &Task,
+        context: &mut Context,
+        runtime: &runtime::Handle,
+    ) -> Result<(), Stop> {
+        let mut failed = 0;
+        loop {
+            let scratch = task.store.scratch()?;
+            let folder = scratch.path();
+            // Beside the folder and not in it, so that the program finds only its inputs there.
+            let logs = [task.store.scratch_file()?, task.store.scratch_file()?];
+            let mut program = self.prepare(task, context, folder)?;
+            let handle = |log: &tempfile::NamedTempFile| {
+                log.as_file()
+                    .try_clone()
+                    .map_err(Error::io("open", log.path()))
+            };
+            program.stdout(handle(&logs[0])?).stderr(handle(&logs[1])?);
+            let ended = runtime.block_on(process::run(program, self.timeout, &task.cancel));
+            match ended.and_then(|()| Ok(self.check_written(folder)?)) {
+                Ok(()) => {
+                    for (name, file) in &self.outputs {
+                        context.add(name, task.store.put_file(&folder.join(file)))?;
+                    }
+                    for (name, log) in LOGS
+                        .iter()
+                        .zip(&logs)
+                        .filter(|(_, log)| length(log.as_file()) > 0)
+                    {
+                        context.add(name, task.store.put_file(log.path()))?;
+                    }
+                    if failed > 0 {
+                        context.warn(format!("the command succeeded at attempt {}", failed + 1));
+                    }
+                    return Ok(());
+                }
+                Err(Stop::Failed(_)) if failed < self.retries => failed += 1,
+                Err(Stop::Failed(mut failure)) => {
+                    if failed > 0 {
+                        failure.message += &format!(" (the last of {} attempts)", failed + 1);
+                    }
+                    for (name, log) in LOGS.iter().zip(&logs) {
+                        failure.message +=
+                            &excerpt(name, log.path(), &task.store).unwrap_or_default();
+                    }
+                    return Err(failure.into());
+                }
+                Err(stop) => return Err(stop),
+            }
+        }
+    }
+
+    /// Fills the scratch folder. Inputs are copies, so that no program can spoil the cache.
+    fn prepare(
+        &self,
+        task: &Task,
+        context: &Context,
+        folder: &Path,
+    ) -> Result<tokio::process::Command, Failure> {
+        let inputs = || context.input_names().filter(|name| context.is_ready(name));
+        for file in inputs().chain(self.outputs.values().map(String::as_str)) {
+            if let Some((parent, _)) = file.rsplit_once('/') {
+                let parent = folder.join(parent);
+                fs::create_dir_all(&parent).map_err(Error::io("create", &parent))?;
+            }
+        }
+        inputs().try_for_each(|name| context.copy_input(name, &folder.join(name)))?;
+        let script = self.argv[0].trim_start_matches("./");
+        let mut program = if context.is_ready(script) {
+            let path = folder.join(script);
+            fs::set_permissions(&path, fs::Permissions::from_mode(0o755))
+                .map_err(Error::io("make executable", &path))?;
+            tokio::process::Command::new(path)
+        } else {
+            tokio::process::Command::new(&self.argv[0])
+        };
+        program
+            .args(&self.argv[1..])
+            .current_dir(folder)
+            .stdin(Stdio::null());
+        program
+            .env("PWD", folder)
+            .env_remove("FLOW_SEED")
+            .env_remove("FLOW_SEED_HEX");
+        program.envs(&self.env);
+        if let Some(seed) = &task.explanation.seed {
+            let bytes @ [a, b, c, d, ..] = seed.bytes();
+            program.env(
+                "FLOW_SEED",
+                (u32::from_le_bytes([a, b, c, d]) >> 1).to_string(),
+            );
+            program.env("FLOW_SEED_HEX", blake3::Hash::from(bytes).to_hex().as_str());
+        }
+        Ok(program)
+    }
+
+    fn check_written(&self, folder: &Path) -> Result<(), Failure> {
+        match self
+            .outputs
+            .values()
+            .find(|file| !folder.join(file).is_file())
+        {
+            None => Ok(()),
+            Some(file) => Err(
+                Failure::new(format!("`{}` did not write `{file}`", self.argv[0]))
+                    .with_hint("write it in the working folder, or remove it from the outputs"),
+            ),
+        }
+    }
+}
+
+fn length(file: &File) -> u64 {
+    file.metadata().map_or(0, |metadata| metadata.len())
+}
+
+/// The end of a log, and where the whole of it is kept.
+fn excerpt(name: &str, log: &Path, store: &Store) -> Option<String> {
+    let mut file = File::open(log).ok()?;
+    file.seek(SeekFrom::Start(length(&file).saturating_sub(TAIL_BYTES)))
+        .ok()?;
+    let mut tail = Vec::new();
+    file.take(TAIL_BYTES)
+        .read_to_end(&mut tail)
+        .ok()
+        .filter(|&count| count > 0)?;
+    let mut text = match store.put_file(log) {
+        Ok(digest) => format!(
+            "\n{name} (all of it is in {}):",
+            store.blob_path(digest).display()
+        ),
+        Err(_) => format!("\n{name}:"),
+    };
+    let tail = String::from_utf8_lossy(&tail);
+    let lines: Vec<&str> = tail.lines().collect();
+    for line in &lines[lines.len().saturating_sub(TAIL_LINES)..] {
+        text += &format!("\n  {}", line.replace(char::is_control, " "));
+    }
+    Some(text)
+}

@@ -1,0 +1,160 @@
+//! A running node's view of the world: its inputs, its seed and its outputs.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use flow_cache::{BlobWriter, codec};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::{Digest, Explanation, Failure, NodeResult, Stop, Store, publish};
+
+/// What a stage reads from and writes to. Nothing written counts unless the stage succeeds.
+pub struct Context {
+    pub(crate) store: Store,
+    explanation: Explanation,
+    outputs: BTreeMap<String, Digest>,
+    warnings: Vec<String>,
+    /// The first trouble with the store. It voids the result even if the stage carries on.
+    fault: OnceLock<Stop>,
+}
+
+impl Context {
+    pub(crate) fn new(store: Store, explanation: Explanation) -> Self {
+        Self {
+            store,
+            explanation,
+            outputs: BTreeMap::new(),
+            warnings: Vec::new(),
+            fault: OnceLock::new(),
+        }
+    }
+
+    /// Decodes an input that its producer wrote with [`Context::write`].
+    pub fn read<T: DeserializeOwned>(&self, name: &str) -> Result<T, Failure> {
+        codec::decode(&self.bytes(name)?)
+            .map_err(|error| Failure::from(error).at(format_args!("input `{name}`")))
+    }
+
+    /// Like [`Context::read`], for an input that may be absent.
+    pub fn read_if_ready<T: DeserializeOwned>(&self, name: &str) -> Result<Option<T>, Failure> {
+        self.declared(name)?.map(|_| self.read(name)).transpose()
+    }
+
+    /// Whether an input is declared and present.
+    pub fn is_ready(&self, name: &str) -> bool {
+        (self.explanation.inputs.get(name)).is_some_and(|input| input.digest.is_some())
+    }
+
+    /// The names of all declared inputs, sorted.
+    pub fn input_names(&self) -> impl Iterator<Item = &str> {
+        self.explanation.inputs.keys().map(String::as_str)
+    }
+
+    /// An input's bytes.
+    pub fn bytes(&self, name: &str) -> Result<Vec<u8>, Failure> {
+        self.fetch(name, Store::read)
+    }
+
+    /// An input as a verified file, for streaming. The file must not be changed.
+    pub fn path(&self, name: &str) -> Result<PathBuf, Failure> {
+        self.fetch(name, Store::verified_path)
+    }
+
+    /// The hash of an input's bytes.
+    pub fn digest(&self, name: &str) -> Result<Digest, Failure> {
+        (self.declared(name)?).ok_or_else(|| Failure::new(format!("input `{name}` is absent")))
+    }
+
+    /// The node's random seed.
+    ///
+    /// # Panics
+    /// If the node was not declared [seeded](crate::Node::seeded).
+    pub fn seed(&self) -> [u8; 32] {
+        let seed = self.explanation.seed.as_ref();
+        seed.expect("only a seeded node has a seed").bytes()
+    }
+
+    /// Writes an output for other stages. See [`flow_cache::codec`] for what can be encoded.
+    pub fn write<T: Serialize + ?Sized>(&mut self, name: &str, value: &T) -> Result<(), Failure> {
+        self.write_bytes(name, codec::encode(value)?)
+    }
+
+    /// Writes an output as it is. One named `out/PATH` is published as `PATH`.
+    pub fn write_bytes(&mut self, name: &str, bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
+        self.add(name, self.store.put(bytes.as_ref()))
+    }
+
+    /// Starts an output of any size; [`Context::keep`] ends it.
+    pub fn writer(&self) -> Result<BlobWriter, Failure> {
+        self.store.writer().map_err(|error| self.void(error))
+    }
+
+    /// Makes what was written to `writer` the output `name`.
+    pub fn keep(&mut self, name: &str, writer: BlobWriter) -> Result<(), Failure> {
+        self.add(name, writer.finish())
+    }
+
+    /// Adds a warning to the result. It is shown whenever the result is used, cached or not.
+    pub fn warn(&mut self, text: impl ToString) {
+        self.warnings.push(text.to_string());
+    }
+
+    pub(crate) fn copy_input(&self, name: &str, target: &Path) -> Result<(), Failure> {
+        self.fetch(name, |store, digest| store.copy_to(digest, target))
+    }
+
+    pub(crate) fn add(
+        &mut self,
+        name: &str,
+        stored: flow_cache::Result<Digest>,
+    ) -> Result<(), Failure> {
+        let digest = stored.map_err(|error| self.void(error))?;
+        publish::published_path(name)?;
+        match self.outputs.insert(name.to_owned(), digest) {
+            None => Ok(()),
+            Some(_) => Err(Failure::new(format!("output `{name}` is written twice"))),
+        }
+    }
+
+    pub(crate) fn finish(
+        self,
+        outcome: Result<(), Stop>,
+        seconds: f64,
+    ) -> Result<NodeResult, Stop> {
+        self.fault.into_inner().map_or(outcome, Err)?;
+        Ok(NodeResult {
+            explanation: self.explanation,
+            outputs: self.outputs,
+            warnings: self.warnings,
+            seconds,
+        })
+    }
+
+    fn declared(&self, name: &str) -> Result<Option<Digest>, Failure> {
+        let input = self.explanation.inputs.get(name).map(|input| input.digest);
+        input.ok_or_else(|| Failure::unknown("declared input", name, self.input_names()))
+    }
+
+    fn fetch<T>(
+        &self,
+        name: &str,
+        how: impl FnOnce(&Store, Digest) -> flow_cache::Result<T>,
+    ) -> Result<T, Failure> {
+        let digest = self.digest(name)?;
+        how(&self.store, digest).map_err(|error| {
+            if error.is_loss() {
+                let message = error.to_string();
+                self.fault.get_or_init(|| Stop::Lost { digest, message });
+            }
+            self.void(error)
+        })
+    }
+
+    fn void(&self, error: flow_cache::Error) -> Failure {
+        let failure = Failure::from(error);
+        self.fault.get_or_init(|| Stop::Failed(failure.clone()));
+        failure
+    }
+}

@@ -1,0 +1,302 @@
+//! A node: some work, and everything that the work may see.
+
+use std::borrow::Borrow;
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::parameters::{self, Parameters};
+use crate::source::{Origin, Source};
+use crate::{Command, Context, Digest, Failure, Store};
+
+/// A node's name, such as `deconvolve/Belgium/80+/care-home`.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct NodeId(String);
+
+impl NodeId {
+    /// The name as text.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl<T: Into<String>> From<T> for NodeId {
+    fn from(id: T) -> Self {
+        Self(id.into())
+    }
+}
+
+impl Borrow<str> for NodeId {
+    fn borrow(&self) -> &str {
+        &self.0
+    }
+}
+
+impl fmt::Display for NodeId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0)
+    }
+}
+
+/// A node that has been added to a graph.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Handle(pub(crate) NodeId);
+
+impl Handle {
+    /// The node's name.
+    pub fn id(&self) -> &NodeId {
+        &self.0
+    }
+
+    /// One of the outputs that the node will write. A source or file has one, `file`.
+    pub fn output(&self, name: impl Into<String>) -> Port {
+        Port::new(self.0.clone(), name)
+    }
+}
+
+/// An output of a node.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Port {
+    pub node: NodeId,
+    pub output: String,
+}
+
+impl Port {
+    /// Names an output of a node that may be added later.
+    pub fn new(node: impl Into<NodeId>, output: impl Into<String>) -> Self {
+        Self {
+            node: node.into(),
+            output: output.into(),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Input {
+    pub port: Port,
+    pub required: bool,
+}
+
+impl Input {
+    /// Fails if the input is required and its producer wrote only other outputs.
+    pub fn check(&self, name: &str, written: &BTreeMap<String, Digest>) -> Result<(), Failure> {
+        let Port { node, output } = &self.port;
+        if !self.required || written.contains_key(output) {
+            return Ok(());
+        }
+        Err(Failure {
+            message: format!(
+                "input `{name}` needs `{output}` from {node}, which wrote no such output"
+            ),
+            ..Failure::unknown("output", output, written.keys().map(String::as_str))
+        })
+    }
+}
+
+pub(crate) enum Work {
+    Compute(Box<dyn Computation>),
+    Command(Command),
+    Source(Source),
+}
+
+pub(crate) trait Computation: Send + Sync {
+    fn parameters(&self) -> Result<Parameters, Failure>;
+    fn run(&self, context: &mut Context) -> Result<(), Failure>;
+}
+
+struct Function<P> {
+    parameters: P,
+    run: fn(&P, &mut Context) -> Result<(), Failure>,
+}
+
+impl<P: Serialize + Send + Sync> Computation for Function<P> {
+    fn parameters(&self) -> Result<Parameters, Failure> {
+        parameters::flatten(&self.parameters)
+    }
+
+    fn run(&self, context: &mut Context) -> Result<(), Failure> {
+        (self.run)(&self.parameters, context)
+    }
+}
+
+/// One unit of cached work.
+pub struct Node {
+    pub(crate) id: NodeId,
+    pub(crate) stage: String,
+    pub(crate) key_name: Option<String>,
+    pub(crate) code: String,
+    pub(crate) work: Work,
+    pub(crate) inputs: BTreeMap<String, Input>,
+    pub(crate) repeated_input: Option<String>,
+    pub(crate) stream: Option<String>,
+    pub(crate) cost: f64,
+    pub(crate) tag: Option<String>,
+}
+
+impl Node {
+    /// A Rust function. It is a plain `fn`, so it can see only `parameters` and its inputs.
+    ///
+    /// `code` must change whenever the function's behaviour may have. Every serialised field of
+    /// `parameters` is in the key; a field that serde skips is not, so the result must not depend
+    /// on one.
+    pub fn compute<P: Serialize + Send + Sync + 'static>(
+        id: impl Into<NodeId>,
+        stage: impl Into<String>,
+        code: &str,
+        parameters: P,
+        run: fn(&P, &mut Context) -> Result<(), Failure>,
+    ) -> Self {
+        let work = Work::Compute(Box::new(Function { parameters, run }));
+        Self::new(id.into(), stage.into(), code, work)
+    }
+
+    /// Another program. Each input is a file in its scratch folder, under the input's name.
+    pub fn command(id: impl Into<NodeId>, stage: impl Into<String>, command: Command) -> Self {
+        let work = Work::Command(command);
+        Self::new(id.into(), stage.into(), crate::command::PROTOCOL, work)
+    }
+
+    /// A download, with the one output `file`. `fetch` puts the content in the store.
+    ///
+    /// It is not called while the store has the `expected` content. With no `expected` and no
+    /// [`Node::pinned_by`] it is called in every run.
+    pub fn source<F>(
+        id: impl Into<NodeId>,
+        stage: impl Into<String>,
+        expected: Option<Digest>,
+        fetch: impl Fn(Store) -> F + Send + Sync + 'static,
+    ) -> Self
+    where
+        F: Future<Output = Result<Digest, Failure>> + Send + 'static,
+    {
+        let origin = Origin::Fetch(Box::new(move |store| Box::pin(fetch(store))));
+        Self::new(id.into(), stage.into(), "", Source::work(origin, expected))
+    }
+
+    /// A local file, with the one output `file`. Dependants read a copy in the store.
+    ///
+    /// The file must have the `expected` content, or be absent while the store has that content.
+    pub fn file(
+        id: impl Into<NodeId>,
+        stage: impl Into<String>,
+        path: impl Into<PathBuf>,
+        expected: Option<Digest>,
+    ) -> Self {
+        let work = Source::work(Origin::File(path.into()), expected);
+        Self::new(id.into(), stage.into(), "", work)
+    }
+
+    fn new(id: NodeId, stage: String, code: &str, work: Work) -> Self {
+        Self {
+            id,
+            stage,
+            key_name: None,
+            code: code.to_owned(),
+            work,
+            inputs: BTreeMap::new(),
+            repeated_input: None,
+            stream: None,
+            cost: 0.001,
+            tag: None,
+        }
+    }
+
+    /// Declares an input without which the node cannot run.
+    pub fn input(self, name: impl Into<String>, port: Port) -> Self {
+        self.with_input(name.into(), port, true)
+    }
+
+    /// Declares an input that may be absent: its producer did not write that output or, when the
+    /// run keeps going, failed or was skipped. The absence is in the key.
+    pub fn input_if_ready(self, name: impl Into<String>, port: Port) -> Self {
+        self.with_input(name.into(), port, false)
+    }
+
+    fn with_input(mut self, name: String, port: Port, required: bool) -> Self {
+        let earlier = self.inputs.insert(name.clone(), Input { port, required });
+        if earlier.is_some() {
+            self.repeated_input = Some(name);
+        }
+        self
+    }
+
+    /// Gives the node a random stream made from the run's seed and the node's name.
+    pub fn seeded(self) -> Self {
+        let stream = self.id.to_string();
+        self.seeded_as(stream)
+    }
+
+    /// Like [`Node::seeded`] with another name, so that several nodes can draw the same numbers.
+    pub fn seeded_as(mut self, stream: impl Into<String>) -> Self {
+        self.stream = Some(stream.into());
+        self
+    }
+
+    /// Puts `name` in the key in place of the node's own, so that it can reuse the results of
+    /// other nodes. All nodes keyed as one name must run the same function.
+    pub fn keyed_as(mut self, name: impl Into<String>) -> Self {
+        self.key_name = Some(name.into());
+        self
+    }
+
+    /// Keys a [`Node::source`] by a hash of another kind, which its `fetch` must verify.
+    pub fn pinned_by(mut self, pin: impl Into<String>) -> Self {
+        if let Work::Source(source) = &mut self.work {
+            source.pin = Some(pin.into());
+        }
+        self
+    }
+
+    /// A guess at the running time, so that the longest chains start first. Not in the key.
+    pub fn cost(mut self, seconds: f64) -> Self {
+        self.cost = seconds.max(0.0);
+        self
+    }
+
+    /// A label for observers and executors, such as a country. Not in the key.
+    pub fn tag(mut self, tag: impl Into<String>) -> Self {
+        self.tag = Some(tag.into());
+        self
+    }
+
+    /// The node's name.
+    pub fn id(&self) -> &NodeId {
+        &self.id
+    }
+
+    /// The stage that it belongs to.
+    pub fn stage(&self) -> &str {
+        &self.stage
+    }
+
+    /// What [`Node::cost`] set.
+    pub fn expected_seconds(&self) -> f64 {
+        self.cost
+    }
+
+    /// What [`Node::tag`] set.
+    pub fn label(&self) -> Option<&str> {
+        self.tag.as_deref()
+    }
+
+    /// The inputs by name.
+    pub fn inputs(&self) -> impl Iterator<Item = (&str, &Port)> {
+        (self.inputs.iter()).map(|(name, input)| (name.as_str(), &input.port))
+    }
+
+    pub(crate) fn as_source(&self) -> Option<&Source> {
+        match &self.work {
+            Work::Source(source) => Some(source),
+            _ => None,
+        }
+    }
+}
+
+impl fmt::Debug for Node {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Node({})", self.id)
+    }
+}

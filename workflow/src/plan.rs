@@ -1,0 +1,233 @@
+//! The dry run: what a run would do, found without changing anything.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use flow_cache::StatMemo;
+use serde::Serialize;
+
+use crate::history::Past;
+use crate::source::{self, Origin, Source};
+use crate::{Digest, Explanation, Failure, Graph, History, Node, NodeId, NodeResult, NodeRun};
+use crate::{Options, Port, Reason, Store, reason, why};
+
+/// What a run would do. `Display` lists the nodes that are not cached, then the counts.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Plan {
+    /// In the order in which the nodes were added to the graph.
+    pub steps: Vec<Step>,
+}
+
+/// What a run would do with one node.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Step {
+    pub id: NodeId,
+    pub stage: String,
+    #[serde(flatten)]
+    pub forecast: Forecast,
+}
+
+/// What is expected of a node.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(tag = "forecast", rename_all = "snake_case")]
+pub enum Forecast {
+    Cached,
+    WouldRun {
+        reasons: Vec<Reason>,
+    },
+    /// It runs only if a node that comes first, or else its own download, gives new bytes.
+    MightRun {
+        after: Option<NodeId>,
+    },
+    WouldFail {
+        failure: Failure,
+    },
+}
+
+type Outputs = BTreeMap<String, Digest>;
+
+struct Planner<'a> {
+    graph: &'a Graph,
+    store: Store,
+    options: &'a Options,
+    memo: StatMemo,
+    past: Past,
+    /// For each node, its outputs if they are known without running it.
+    outputs: Vec<Option<Outputs>>,
+}
+
+/// Says what [`run`](crate::run) would do, and writes nothing. With
+/// [`Store::open_read_only`] not even the cache folder is created.
+pub fn plan(graph: &Graph, store: &Store, options: &Options) -> Result<Plan, Failure> {
+    let selected = graph.select(options)?;
+    let store = store.read_only_view();
+    let history = History::new(&store, &options.project);
+    let memo = StatMemo::load(&store, history.project);
+    let mut planner = Planner {
+        memo: memo.unwrap_or_else(|_| StatMemo::empty(history.project)),
+        past: Past::of(&history)?,
+        outputs: vec![None; selected.len()],
+        graph,
+        store,
+        options,
+    };
+    let mut steps = BTreeMap::new();
+    for &position in graph.wiring()?.order.iter().filter(|&&node| selected[node]) {
+        let node = &graph.nodes[position];
+        let foreseen = match node.as_source() {
+            Some(source) => planner.source(node, source),
+            None => planner.computed(node),
+        };
+        let (forecast, outputs) =
+            foreseen.unwrap_or_else(|failure| (Forecast::WouldFail { failure }, None));
+        planner.outputs[position] = outputs;
+        let (id, stage) = (node.id.clone(), node.stage.clone());
+        steps.insert(
+            position,
+            Step {
+                id,
+                stage,
+                forecast,
+            },
+        );
+    }
+    Ok(Plan {
+        steps: steps.into_values().collect(),
+    })
+}
+
+impl Planner<'_> {
+    fn source(
+        &mut self,
+        node: &Node,
+        source: &Source,
+    ) -> Result<(Forecast, Option<Outputs>), Failure> {
+        let content = match &source.origin {
+            Origin::File(path) if path.exists() && !path.is_file() => None,
+            Origin::File(path) => Some(source.file_digest(path, &self.store, &self.memo)?),
+            Origin::Fetch(_) => source.expected,
+        };
+        let explanation = content.map(|digest| source::explain(node, digest.to_string()));
+        let Some(explanation) = explanation.or_else(|| source.foreseen(node, &self.memo)) else {
+            return Ok((Forecast::MightRun { after: None }, None));
+        };
+        let (mut forecast, outputs) = self.look_up(node, &explanation);
+        if !self.is_forced(node)
+            && source
+                .expected
+                .is_some_and(|pinned| self.store.contains(pinned))
+        {
+            forecast = Forecast::Cached;
+        }
+        let known = content.map(|digest| [(source::OUTPUT.to_owned(), digest)].into());
+        Ok((forecast, outputs.or(known)))
+    }
+
+    fn computed(&mut self, node: &Node) -> Result<(Forecast, Option<Outputs>), Failure> {
+        let written =
+            |port: &Port| self.outputs[self.graph.position(port.node.as_str()).ok()?].as_ref();
+        let content = |_: &str, port: &Port| written(port)?.get(&port.output).copied();
+        let explanation = Explanation::of(node, self.options.seed, content)?;
+        let mut unknown = Vec::new();
+        for (name, input) in &node.inputs {
+            match written(&input.port) {
+                Some(outputs) => input.check(name, outputs)?,
+                None => unknown.push(&input.port.node),
+            }
+        }
+        if unknown.is_empty() {
+            return Ok(self.look_up(node, &explanation));
+        }
+        let mut reasons = self.reasons(node, &explanation);
+        reasons.retain(|reason| match reason {
+            Reason::Input { from, .. } => !unknown.contains(&from),
+            Reason::Lost | Reason::Unrecorded => false,
+            _ => true,
+        });
+        let forecast = match reasons.is_empty() {
+            true => Forecast::MightRun {
+                after: Some(unknown[0].clone()),
+            },
+            false => Forecast::WouldRun { reasons },
+        };
+        Ok((forecast, None))
+    }
+
+    fn look_up(&mut self, node: &Node, explanation: &Explanation) -> (Forecast, Option<Outputs>) {
+        match NodeResult::recall(&self.store, explanation.key(), drop) {
+            Some(result) if !self.is_forced(node) => (Forecast::Cached, Some(result.outputs)),
+            _ => (
+                Forecast::WouldRun {
+                    reasons: self.reasons(node, explanation),
+                },
+                None,
+            ),
+        }
+    }
+
+    fn reasons(&mut self, node: &Node, now: &Explanation) -> Vec<Reason> {
+        let age = self.past.keyed(0, &node.id);
+        let before: Option<&NodeRun> = age.and_then(|age| self.past.read[age].node(&node.id));
+        reason::reasons(
+            &self.store,
+            before,
+            now.key(),
+            Some(now),
+            self.is_forced(node),
+        )
+    }
+
+    fn is_forced(&self, node: &Node) -> bool {
+        self.options.forced.contains(&node.stage)
+    }
+}
+
+impl Plan {
+    /// Whether some node is known to fail, such as a file that is missing.
+    pub fn would_fail(&self) -> bool {
+        (self.steps.iter()).any(|step| matches!(step.forecast, Forecast::WouldFail { .. }))
+    }
+}
+
+impl fmt::Display for Step {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let id = &self.id;
+        match &self.forecast {
+            Forecast::Cached => write!(f, "cached {id}"),
+            Forecast::WouldRun { reasons } if reasons.len() == 1 => {
+                write!(f, "would run {id}: {}", reasons[0])
+            }
+            Forecast::WouldRun { reasons } => {
+                write!(f, "would run {id}:")?;
+                why::list(f, 2, reasons)
+            }
+            Forecast::MightRun { after: Some(after) } => {
+                write!(f, "might run {id}: if {after} changes")
+            }
+            Forecast::MightRun { after: None } => write!(f, "might run {id}: it is not pinned"),
+            Forecast::WouldFail { failure } => write!(f, "would fail {id}: {failure}"),
+        }
+    }
+}
+
+impl fmt::Display for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [mut would, mut might, mut cached, mut fail] = [0; 4];
+        for step in &self.steps {
+            *match step.forecast {
+                Forecast::Cached => &mut cached,
+                Forecast::WouldRun { .. } => &mut would,
+                Forecast::MightRun { .. } => &mut might,
+                Forecast::WouldFail { .. } => &mut fail,
+            } += 1;
+            if step.forecast != Forecast::Cached {
+                writeln!(f, "{step}")?;
+            }
+        }
+        write!(f, "{would} would run, {might} might run, {cached} cached")?;
+        if fail > 0 {
+            write!(f, ", {fail} would fail")?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,137 @@
+//! What has happened so far in a run, told to the observer as it is noted.
+
+use std::collections::{BTreeMap, HashSet};
+
+use crate::{
+    Digest, Event, Failure, Graph, NodeResult, NodeRun, Problem, RunRecord, Status, Warning,
+};
+
+/// A node that has its status.
+pub(crate) struct Ended {
+    pub run: NodeRun,
+    pub outputs: BTreeMap<String, Digest>,
+    failure: Option<Failure>,
+    warnings: Vec<Warning>,
+}
+
+impl Ended {
+    pub fn succeeded(&self) -> bool {
+        matches!(self.run.status, Status::Ran | Status::Cached)
+    }
+}
+
+pub(crate) struct Progress<'a> {
+    graph: &'a Graph,
+    observer: &'a mut (dyn FnMut(Event<'_>) + Send),
+    /// By position in the graph.
+    pub ended: Vec<Option<Ended>>,
+    /// Warnings that belong to no result.
+    notices: Vec<Warning>,
+    told: HashSet<Warning>,
+}
+
+impl<'a> Progress<'a> {
+    pub fn new(graph: &'a Graph, observer: &'a mut (dyn FnMut(Event<'_>) + Send)) -> Self {
+        Self {
+            graph,
+            observer,
+            ended: graph.nodes().map(|_| None).collect(),
+            notices: Vec::new(),
+            told: HashSet::new(),
+        }
+    }
+
+    pub fn tell(&mut self, event: Event<'_>) {
+        (self.observer)(event);
+    }
+
+    pub fn warn(&mut self, node: Option<usize>, message: String) {
+        let warning = self.warning(node, message);
+        if !self.notices.contains(&warning) {
+            self.notices.push(warning);
+        }
+    }
+
+    fn warning(&mut self, node: Option<usize>, message: String) -> Warning {
+        let node = node.map(|node| self.graph.nodes[node].id.clone());
+        let warning = Warning { node, message };
+        if self.told.insert(warning.clone()) {
+            self.tell(Event::Warning(&warning));
+        }
+        warning
+    }
+
+    /// Forgets a node's status, because it must be made again.
+    pub fn reopen(&mut self, node: usize) {
+        if self.ended[node].take().is_some() {
+            self.tell(Event::Reopened(&self.graph.nodes[node]));
+        }
+    }
+
+    pub fn succeed(&mut self, node: usize, status: Status, result: NodeResult, seconds: f64) {
+        let warnings = (result.warnings.into_iter())
+            .map(|message| self.warning(Some(node), message))
+            .collect();
+        let ended = Ended {
+            outputs: result.outputs,
+            warnings,
+            ..self.blank(node, status, Some(result.explanation.key()), seconds)
+        };
+        self.end(node, ended);
+    }
+
+    pub fn fail(&mut self, node: usize, key: Option<Digest>, failure: Failure, seconds: f64) {
+        let mut ended = self.blank(node, Status::Failed, key, seconds);
+        ended.failure = Some(failure);
+        self.end(node, ended);
+    }
+
+    /// Marks as skipped every selected node that has no status.
+    pub fn skip_rest(&mut self, selected: &[bool]) {
+        for (node, &selected) in selected.iter().enumerate() {
+            if selected && self.ended[node].is_none() {
+                self.end(node, self.blank(node, Status::Skipped, None, 0.0));
+            }
+        }
+    }
+
+    fn blank(&self, node: usize, status: Status, key: Option<Digest>, seconds: f64) -> Ended {
+        let node = &self.graph.nodes[node];
+        Ended {
+            run: NodeRun {
+                id: node.id.clone(),
+                stage: node.stage.clone(),
+                status,
+                key,
+                seconds: (seconds * 1e6).round() / 1e6,
+            },
+            outputs: BTreeMap::new(),
+            failure: None,
+            warnings: Vec::new(),
+        }
+    }
+
+    fn end(&mut self, node: usize, ended: Ended) {
+        self.reopen(node);
+        self.tell(Event::Finished(&ended.run, ended.failure.as_ref()));
+        self.ended[node] = Some(ended);
+    }
+
+    /// Adds the nodes in the graph's order, which does not depend on timing.
+    pub fn write_into(self, record: &mut RunRecord) {
+        for (node, ended) in self.graph.nodes().zip(self.ended) {
+            let Some(ended) = ended else { continue };
+            if node.as_source().is_some() {
+                let content = ended.outputs.into_values();
+                record
+                    .inputs
+                    .extend(content.map(|digest| (node.id.clone(), digest)));
+            }
+            let problem = |failure| Problem::new(Some(node.id.clone()), failure);
+            record.failures.extend(ended.failure.map(problem));
+            record.warnings.extend(ended.warnings);
+            record.nodes.push(ended.run);
+        }
+        record.warnings.extend(self.notices);
+    }
+}

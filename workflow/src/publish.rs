@@ -1,0 +1,269 @@
+//! Makes the output folder hold this run's `out/` outputs, and no earlier run's.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use flow_cache::{Error, StatMemo};
+
+use crate::ledger::{self, Claims, Ledger};
+use crate::progress::Progress;
+use crate::schedule::Setting;
+use crate::{Digest, Event, Failure, RunRecord, Stop, Store};
+
+const RECORD: &str = "run.json";
+/// Inside the output folder, so that a rename never crosses file systems.
+const STAGING: &str = ".flow-staging";
+const LOCK_POLL: Duration = Duration::from_millis(20);
+
+type Files = BTreeMap<String, Digest>;
+
+/// Where in the output folder an output goes, if it is published at all.
+pub(crate) fn published_path(output: &str) -> Result<Option<&str>, Failure> {
+    let Some(path) = output.strip_prefix("out/") else {
+        return Ok(None);
+    };
+    check_relative(path)?;
+    let top = path.split('/').next().unwrap_or(path);
+    if [RECORD, STAGING, ledger::NAME]
+        .iter()
+        .any(|own| own.eq_ignore_ascii_case(top))
+    {
+        return Err(
+            Failure::new(format!("flow itself writes `{top}` in the output folder"))
+                .with_hint("give the output another name"),
+        );
+    }
+    Ok(Some(path))
+}
+
+/// Refuses a path that could name anything outside the folder that it is joined to.
+pub(crate) fn check_relative(path: &str) -> Result<(), Failure> {
+    let plain = |part: &str| !matches!(part, "" | "." | "..") && !part.contains(char::is_control);
+    if path.split('/').all(plain) {
+        return Ok(());
+    }
+    Err(
+        Failure::new(format!("{path:?} is not a plain path inside a folder"))
+            .with_hint("use a name such as `table.csv` or `tables/one.csv`"),
+    )
+}
+
+/// An output folder. It is locked from [`Folder::publish`] until it is dropped.
+pub(crate) struct Folder {
+    root: PathBuf,
+    ledger: Ledger,
+    locked: bool,
+}
+
+impl Folder {
+    /// Called before any work, so that a folder that cannot be written to wastes none.
+    pub fn open(root: &Path) -> Result<Self, Failure> {
+        let ledger = fs::create_dir_all(root).and_then(|()| Ledger::open(root));
+        Ok(Self {
+            root: root.to_owned(),
+            ledger: ledger.map_err(Error::io("use the output folder", root))?,
+            locked: false,
+        })
+    }
+
+    pub async fn publish(
+        &mut self,
+        setting: &Setting<'_>,
+        progress: &mut Progress<'_>,
+    ) -> Result<Files, Stop> {
+        let mut told = false;
+        while !self
+            .ledger
+            .try_lock()
+            .map_err(Error::io("lock", &self.root))?
+        {
+            if !std::mem::replace(&mut told, true) {
+                progress.tell(Event::Waiting(&self.root));
+            }
+            tokio::select! {
+                () = tokio::time::sleep(LOCK_POLL) => {}
+                () = setting.options.cancel.cancelled() => return Err(Stop::Cancelled),
+            }
+        }
+        self.locked = true;
+        let mut warnings = Vec::new();
+        let published = wanted(progress).and_then(|files| {
+            self.update(&files, setting.store, setting.memo, &mut warnings)?;
+            Ok(files)
+        });
+        if let Err(Stop::Failed(_)) = published {
+            // The record will say that this run failed, so no table may stand beside it.
+            let _ = self.update(&Files::new(), setting.store, setting.memo, &mut warnings);
+        }
+        for message in warnings {
+            progress.warn(None, message);
+        }
+        published
+    }
+
+    fn update(
+        &mut self,
+        files: &Files,
+        store: &Store,
+        memo: &StatMemo,
+        warnings: &mut Vec<String>,
+    ) -> Result<(), Stop> {
+        let ledger_path = self.root.join(ledger::NAME);
+        let claims = self
+            .ledger
+            .read()
+            .map_err(Error::io("read", &ledger_path))?;
+        // Everything is copied before anything is replaced, so that the swap itself is brief.
+        let mut staged = Vec::new();
+        for (name, &digest) in files {
+            let found = memo.digest(&self.root.join(name)).ok();
+            if found != Some(digest) {
+                let copy = self.staging(&staged.len().to_string())?;
+                store
+                    .copy_to(digest, &copy)
+                    .map_err(|error| match error.is_loss() {
+                        true => Stop::Lost {
+                            digest,
+                            message: error.to_string(),
+                        },
+                        false => error.into(),
+                    })?;
+                staged.push((name, copy, found));
+            }
+        }
+        let stale: Vec<&String> = claims
+            .keys()
+            .filter(|name| !files.contains_key(*name))
+            .collect();
+        if !staged.is_empty() || !stale.is_empty() {
+            self.ledger
+                .add(files)
+                .map_err(Error::io("write", &ledger_path))?;
+            // While the files are a mixture, no record vouches for them.
+            remove(&self.root.join(RECORD))?;
+        }
+        for name in stale {
+            warnings.extend(self.withdraw(name, &claims, memo)?);
+        }
+        for (name, copy, found) in staged {
+            let target = self.root.join(name);
+            if found.is_some_and(|found| !is_ours(&claims, name, found)) {
+                warnings.push(make_way(&target, claims.contains_key(name))?);
+            }
+            let parent = target.parent().unwrap_or(&self.root);
+            (fs::create_dir_all(parent).and_then(|()| fs::rename(copy, &target)))
+                .map_err(Error::io("write", &target))?;
+        }
+        Ok(self
+            .ledger
+            .replace(files)
+            .map_err(Error::io("write", &ledger_path))?)
+    }
+
+    /// Removes a file of an earlier run, unless someone has made it their own by changing it.
+    fn withdraw(
+        &self,
+        name: &str,
+        claims: &Claims,
+        memo: &StatMemo,
+    ) -> Result<Option<String>, Error> {
+        let path = self.root.join(name);
+        match memo.digest(&path) {
+            Ok(found) if is_ours(claims, name, found) => remove(&path)?,
+            Ok(_) => {
+                let path = path.display();
+                return Ok(Some(format!(
+                    "{path}: not from this run; kept because it was edited"
+                )));
+            }
+            Err(_) if !path.is_file() => {}
+            Err(error) => return Err(error),
+        }
+        let parents = path.ancestors().skip(1).take(name.matches('/').count());
+        // This stops at the first folder that is not empty.
+        let _ = parents.into_iter().try_for_each(fs::remove_dir);
+        Ok(None)
+    }
+
+    pub fn write_record(self, record: &RunRecord) -> Result<(), Failure> {
+        if !self.locked {
+            return Ok(());
+        }
+        let (copy, target) = (self.staging(RECORD)?, self.root.join(RECORD));
+        let mut text = serde_json::to_vec_pretty(record).map_err(Failure::new)?;
+        text.push(b'\n');
+        // Renaming over an old file would make ext4 wait for the disk.
+        remove(&target)?;
+        let written = fs::write(&copy, text).and_then(|()| fs::rename(copy, &target));
+        Ok(written.map_err(Error::io("write", &target))?)
+    }
+
+    fn staging(&self, name: &str) -> Result<PathBuf, Error> {
+        let folder = self.root.join(STAGING);
+        fs::create_dir_all(&folder).map_err(Error::io("create", &folder))?;
+        Ok(folder.join(name))
+    }
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        if self.locked {
+            // This also clears what a killed run left.
+            let _ = fs::remove_dir_all(self.root.join(STAGING));
+        }
+    }
+}
+
+fn wanted(progress: &Progress<'_>) -> Result<Files, Stop> {
+    let mut files = Files::new();
+    let mut writers = BTreeMap::new();
+    for ended in progress.ended.iter().flatten() {
+        for (output, &digest) in &ended.outputs {
+            let Some(path) = published_path(output)? else {
+                continue;
+            };
+            if let Some(other) = writers.insert(path, &ended.run.id) {
+                let message = format!("{other} and {} both publish `{path}`", ended.run.id);
+                return Err(Failure::new(message)
+                    .with_hint("give one of them another name")
+                    .into());
+            }
+            files.insert(path.to_owned(), digest);
+        }
+    }
+    Ok(files)
+}
+
+fn is_ours(claims: &Claims, name: &str, found: Digest) -> bool {
+    claims.get(name).is_some_and(|ours| ours.contains(&found))
+}
+
+/// Moves aside a file that flow did not write, and says so.
+fn make_way(path: &Path, was_published: bool) -> Result<String, Error> {
+    let mut kept = path.with_added_extension("orig");
+    while kept.exists() {
+        kept.add_extension("orig");
+    }
+    fs::rename(path, &kept).map_err(Error::io("move", path))?;
+    let what = if was_published {
+        "was edited"
+    } else {
+        "was not written by flow"
+    };
+    Ok(format!(
+        "{}: {what}; it is now {}",
+        path.display(),
+        kept.display()
+    ))
+}
+
+fn remove(path: &Path) -> Result<(), Error> {
+    let gone = |cause: io::Error| match cause.kind() {
+        ErrorKind::NotFound => Ok(()),
+        _ => Err(Error::io("remove", path)(cause)),
+    };
+    fs::remove_file(path).or_else(gone)
+}

@@ -1,0 +1,185 @@
+//! The reasons for which a node runs, one predicate each.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::{Digest, Explanation, NodeId, NodeRun, Status, Store, source};
+
+/// One reason for a node to run. A value of `None` was absent.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(tag = "reason", rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Reason {
+    /// Its stage was forced.
+    Forced,
+    /// There is no earlier run of it to compare with.
+    New,
+    /// It failed last time, and failures are not cached.
+    FailedBefore,
+    /// Nothing changed, but the cache no longer had the result.
+    Lost,
+    /// The name or stage under which it is keyed changed.
+    Renamed { old: String, new: String },
+    /// The code of the stage, or code that it calls, changed.
+    Code { old: String, new: String },
+    /// A source's content changed.
+    Content {
+        old: Option<String>,
+        new: Option<String>,
+    },
+    /// A parameter changed.
+    Parameter {
+        name: String,
+        old: Option<String>,
+        new: Option<String>,
+    },
+    /// The run's seed or the name of the stream changed.
+    Seed {
+        old: Option<String>,
+        new: Option<String>,
+    },
+    /// An input's content changed.
+    Input {
+        name: String,
+        from: NodeId,
+        old: Option<Digest>,
+        new: Option<Digest>,
+    },
+    /// The key changed, but a record needed to say how is gone.
+    Unrecorded,
+}
+
+/// In the order of the manual.
+const PREDICATES: [fn(&Explanation, &Explanation) -> Vec<Reason>; 5] =
+    [renamed, code, parameters, seed, inputs];
+
+impl Explanation {
+    /// Every difference that gives this explanation another key than `old`.
+    pub fn changes_since(&self, old: &Self) -> Vec<Reason> {
+        PREDICATES
+            .iter()
+            .flat_map(|predicate| predicate(old, self))
+            .collect()
+    }
+}
+
+/// Why a node with the key `key` was not, or would not be, served the result it had `before`.
+pub(crate) fn reasons(
+    store: &Store,
+    before: Option<&NodeRun>,
+    key: Digest,
+    now: Option<&Explanation>,
+    forced: bool,
+) -> Vec<Reason> {
+    let mut reasons = Vec::from_iter(forced.then_some(Reason::Forced));
+    match before.and_then(|before| Some((before.key?, before.status))) {
+        None => reasons.push(Reason::New),
+        Some((old, Status::Failed)) if old == key => reasons.push(Reason::FailedBefore),
+        Some((old, _)) if old == key => reasons.extend((!forced).then_some(Reason::Lost)),
+        Some((old, _)) => match (Explanation::load(store, old), now) {
+            (Some(old), Some(now)) => reasons.extend(now.changes_since(&old)),
+            _ => reasons.push(Reason::Unrecorded),
+        },
+    }
+    reasons
+}
+
+fn renamed(old: &Explanation, new: &Explanation) -> Vec<Reason> {
+    let [old, new] = [old, new].map(|side| format!("{} in stage {}", side.name, side.stage));
+    Vec::from_iter((old != new).then_some(Reason::Renamed { old, new }))
+}
+
+fn code(old: &Explanation, new: &Explanation) -> Vec<Reason> {
+    let [old, new] = [old, new].map(|side| side.code.clone());
+    Vec::from_iter((old != new).then_some(Reason::Code { old, new }))
+}
+
+fn parameters(old: &Explanation, new: &Explanation) -> Vec<Reason> {
+    let is_source = new.code.is_empty() && new.inputs.is_empty();
+    let changed = paired(&old.parameters, &new.parameters).filter(|(_, old, new)| old != new);
+    changed
+        .map(|(name, old, new)| {
+            let (name, old, new) = (name.clone(), old.cloned(), new.cloned());
+            if is_source && name == source::CONTENT {
+                Reason::Content { old, new }
+            } else {
+                Reason::Parameter { name, old, new }
+            }
+        })
+        .collect()
+}
+
+fn seed(old: &Explanation, new: &Explanation) -> Vec<Reason> {
+    let same_stream = matches!((&old.seed, &new.seed), (Some(a), Some(b)) if a.stream == b.stream);
+    let [old, new] = [old, new].map(|side| {
+        side.seed.as_ref().map(|seed| match same_stream {
+            true => seed.run.to_string(),
+            false => format!("{} for {}", seed.run, seed.stream),
+        })
+    });
+    Vec::from_iter((old != new).then_some(Reason::Seed { old, new }))
+}
+
+fn inputs(old: &Explanation, new: &Explanation) -> Vec<Reason> {
+    paired(&old.inputs, &new.inputs)
+        .filter(|(_, old, new)| old.map(|input| input.digest) != new.map(|input| input.digest))
+        .filter_map(|(name, old, new)| {
+            Some(Reason::Input {
+                name: name.clone(),
+                from: new.or(old)?.from.node.clone(),
+                old: old.and_then(|input| input.digest),
+                new: new.and_then(|input| input.digest),
+            })
+        })
+        .collect()
+}
+
+/// Each name in either map, with its value in both.
+pub(crate) fn paired<'a, K: Ord, V>(
+    old: &'a BTreeMap<K, V>,
+    new: &'a BTreeMap<K, V>,
+) -> impl Iterator<Item = (&'a K, Option<&'a V>, Option<&'a V>)> {
+    let names: BTreeSet<&K> = old.keys().chain(new.keys()).collect();
+    names
+        .into_iter()
+        .map(|name| (name, old.get(name), new.get(name)))
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Forced => f.write_str("its stage was forced"),
+            Self::New => f.write_str("no earlier run had this node"),
+            Self::FailedBefore => f.write_str("it failed the time before"),
+            Self::Lost => f.write_str("its result was removed from the cache, or damaged"),
+            Self::Unrecorded => f.write_str("its key changed; the cache no longer records how"),
+            Self::Renamed { old, new } => write!(f, "its name changed: {old} -> {new}"),
+            Self::Code { old, new } => write!(f, "code changed: {old:.12} -> {new:.12}"),
+            Self::Content { old, new } => write!(f, "content changed: {}", step(old, new)),
+            Self::Seed { old, new } => write!(f, "seed changed: {}", step(old, new)),
+            Self::Parameter { name, old, new } => {
+                let space = if name.is_empty() { "" } else { " " };
+                write!(f, "parameter{space}{name} changed: {}", step(old, new))
+            }
+            Self::Input {
+                name,
+                from,
+                old,
+                new,
+            } => {
+                write!(f, "input {name} from {from} changed: {}", step(old, new))
+            }
+        }
+    }
+}
+
+/// `old -> new`, with hashes cut short.
+fn step<T: ToString>(old: &Option<T>, new: &Option<T>) -> String {
+    let [old, new] = [old, new].map(|side| match side.as_ref().map(T::to_string) {
+        Some(text) => text.parse::<Digest>().map_or(text, |digest| digest.short()),
+        None => "(absent)".to_owned(),
+    });
+    format!("{old} -> {new}")
+}

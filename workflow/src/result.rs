@@ -1,0 +1,73 @@
+//! What a node made, stored under its key.
+
+use std::collections::BTreeMap;
+
+use flow_cache::Bucket;
+use serde::{Deserialize, Serialize};
+
+use crate::{Digest, Explanation, Failure, Store};
+
+pub(crate) const RESULTS: Bucket = Bucket("nodes-v1");
+/// The explanations of nodes that failed.
+pub(crate) const ATTEMPTS: Bucket = Bucket("attempts-v1");
+
+/// The stored result of a node.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct NodeResult {
+    pub explanation: Explanation,
+    pub outputs: BTreeMap<String, Digest>,
+    /// Shown again whenever the result is used.
+    pub warnings: Vec<String>,
+    /// How long it took to make.
+    pub seconds: f64,
+}
+
+impl NodeResult {
+    /// The result stored under `key`, whether or not its outputs are still there.
+    pub fn load(store: &Store, key: Digest) -> flow_cache::Result<Option<Self>> {
+        store.record(RESULTS, &key.to_string())
+    }
+
+    /// The result stored under `key` if all its outputs are there too. `warn` hears of damage.
+    pub fn recall(store: &Store, key: Digest, mut warn: impl FnMut(String)) -> Option<Self> {
+        let mut report = |error: flow_cache::Error| {
+            if !matches!(error, flow_cache::Error::Missing(_)) {
+                warn(remade(&error));
+            }
+        };
+        let result = Self::load(store, key).map_err(&mut report).ok()??;
+        let checks = result.outputs.values().map(|&digest| store.check(digest));
+        let faults = checks.filter_map(Result::err).map(report).count();
+        (faults == 0).then_some(result)
+    }
+
+    /// The digest of the output called `name`.
+    pub fn output(&self, name: &str) -> Result<Digest, Failure> {
+        let known = self.outputs.keys().map(String::as_str);
+        (self.outputs.get(name).copied()).ok_or_else(|| Failure::unknown("output", name, known))
+    }
+
+    /// The outputs are stored first, so a result never names a blob that is yet to be written.
+    pub(crate) fn save(&self, store: &Store) -> flow_cache::Result<()> {
+        store.put_record(RESULTS, &self.explanation.key().to_string(), self)
+    }
+}
+
+pub(crate) fn remade(error: &flow_cache::Error) -> String {
+    format!("{error}; making it again")
+}
+
+impl Explanation {
+    /// The explanation of `key`, unless the cache has lost it.
+    pub fn load(store: &Store, key: Digest) -> Option<Self> {
+        match NodeResult::load(store, key) {
+            Ok(Some(result)) => Some(result.explanation),
+            _ => store.record(ATTEMPTS, &key.to_string()).ok()?,
+        }
+    }
+
+    pub(crate) fn save_attempt(&self, store: &Store) {
+        // The node's own failure matters more than this one, and may well be a full disk.
+        let _ = store.put_record(ATTEMPTS, &self.key().to_string(), self);
+    }
+}

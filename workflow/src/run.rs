@@ -1,0 +1,104 @@
+//! A whole run: passes over the graph, publishing, and the record.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use flow_cache::StatMemo;
+
+use crate::progress::Progress;
+use crate::publish::Folder;
+use crate::schedule::{self, Setting};
+use crate::{
+    Event, Failure, Graph, History, Node, Options, Outcome, Problem, RunRecord, Stop, Store,
+};
+
+/// Damage deep in a chain is uncovered one link per pass.
+const MOST_PASSES: usize = 32;
+
+/// Brings the targets up to date, publishes their `out/` outputs and records the run.
+///
+/// An error means that nothing was started. Failed nodes and cancellation are told by the record's
+/// [`outcome`](RunRecord::outcome). A cancelled run leaves the output folder as it was.
+pub async fn run(
+    graph: &Graph,
+    store: &Store,
+    options: &Options,
+    mut observer: impl FnMut(Event<'_>) + Send,
+) -> Result<RunRecord, Failure> {
+    let start = Instant::now();
+    let selected = graph.select(options)?;
+    let history = History::new(store, &options.project);
+    let mut record = RunRecord::begin(options)?;
+    let mut folder = options.out.as_deref().map(Folder::open).transpose()?;
+    let mut progress = Progress::new(graph, &mut observer);
+
+    let nodes = graph.nodes().zip(&selected);
+    let nodes: Vec<&Node> = nodes.filter_map(|(node, &on)| on.then_some(node)).collect();
+    progress.tell(Event::Planned(&nodes));
+    let memo = Arc::new(
+        StatMemo::load(store, history.project).unwrap_or_else(|error| {
+            progress.warn(None, crate::result::remade(&error));
+            StatMemo::empty(history.project)
+        }),
+    );
+
+    let mut setting = Setting {
+        graph,
+        wiring: graph.wiring()?,
+        selected: &selected,
+        store,
+        options,
+        memo: &memo,
+        may_repair: true,
+    };
+    let mut published = Ok(Default::default());
+    for pass in 1..=MOST_PASSES {
+        setting.may_repair = pass < MOST_PASSES;
+        if schedule::pass(&setting, &mut progress).await {
+            continue;
+        }
+        published = match &mut folder {
+            _ if options.cancel.is_cancelled() => Err(Stop::Cancelled),
+            Some(folder) => folder.publish(&setting, &mut progress).await,
+            None => break,
+        };
+        match &published {
+            Err(Stop::Lost { message, .. }) if setting.may_repair => {
+                progress.warn(None, format!("{message}; making it again"));
+            }
+            _ => break,
+        }
+    }
+    if let Err(error) = memo.save(store) {
+        progress.warn(None, error.to_string());
+    }
+    progress.skip_rest(&selected);
+    progress.write_into(&mut record);
+
+    if !record.failures.is_empty() {
+        record.outcome = Outcome::Failed;
+    }
+    match published {
+        Ok(files) => record.published = files,
+        Err(Stop::Cancelled) => record.outcome = Outcome::Cancelled,
+        Err(Stop::Failed(failure)) => fail(&mut record, failure),
+        Err(Stop::Lost { message, .. }) => fail(&mut record, schedule::beyond_repair(message)),
+    }
+    record.seconds = start.elapsed().as_secs_f64();
+    if let Err(failure) = history.save(&record) {
+        fail(&mut record, failure);
+    }
+    if let Some(folder) = folder.filter(|_| record.outcome != Outcome::Cancelled)
+        && let Err(failure) = folder.write_record(&record)
+    {
+        fail(&mut record, failure);
+        // The caller already has a failure to show.
+        let _ = history.save(&record);
+    }
+    Ok(record)
+}
+
+fn fail(record: &mut RunRecord, failure: Failure) {
+    record.outcome = Outcome::Failed;
+    record.failures.push(Problem::new(None, failure));
+}

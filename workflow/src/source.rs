@@ -1,0 +1,172 @@
+//! Nodes that bring content in from outside: downloads and local files.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Instant;
+
+use flow_cache::StatMemo;
+
+use crate::node::Work;
+use crate::task::on_own_thread;
+use crate::{Digest, Explanation, Failure, Node, NodeResult, Pending, Store, result};
+
+pub(crate) const OUTPUT: &str = "file";
+/// The one parameter of a source: the hash that it is keyed by.
+pub(crate) const CONTENT: &str = "content";
+
+pub(crate) enum Origin {
+    Fetch(Box<dyn Fn(Store) -> Pending<Result<Digest, Failure>> + Send + Sync>),
+    File(PathBuf),
+}
+
+pub(crate) struct Source {
+    pub origin: Origin,
+    pub expected: Option<Digest>,
+    pub pin: Option<String>,
+}
+
+impl Source {
+    pub fn work(origin: Origin, expected: Option<Digest>) -> Work {
+        Work::Source(Self {
+            origin,
+            expected,
+            pin: None,
+        })
+    }
+
+    /// The explanation, if it can be had without reading or fetching anything.
+    pub fn foreseen(&self, node: &Node, memo: &StatMemo) -> Option<Explanation> {
+        let content = match &self.origin {
+            Origin::Fetch(_) => self.promise()?,
+            Origin::File(path) => (memo.known(path))
+                .filter(|&found| self.expected.is_none_or(|expected| expected == found))?
+                .to_string(),
+        };
+        Some(explain(node, content))
+    }
+
+    fn promise(&self) -> Option<String> {
+        match (self.expected, &self.origin) {
+            (Some(expected), _) => Some(expected.to_string()),
+            (None, Origin::Fetch(_)) => self.pin.clone(),
+            (None, Origin::File(_)) => None,
+        }
+    }
+
+    /// The digest of a local file as it is now, or of the pinned copy that stands in for it.
+    pub fn file_digest(
+        &self,
+        path: &Path,
+        store: &Store,
+        memo: &StatMemo,
+    ) -> Result<Digest, Failure> {
+        match self.expected {
+            Some(expected) if !path.exists() && store.contains(expected) => Ok(expected),
+            _ => {
+                accept(self.expected, memo.digest(path)?).map_err(|error| error.at(path.display()))
+            }
+        }
+    }
+}
+
+pub(crate) fn explain(node: &Node, content: String) -> Explanation {
+    Explanation::with_parameters(node, [(CONTENT.to_owned(), content)].into())
+}
+
+fn accept(expected: Option<Digest>, found: Digest) -> Result<Digest, Failure> {
+    match expected {
+        Some(expected) if expected != found => Err(Failure::new(format!(
+            "the content's hash is {found}, but {expected} is pinned"
+        ))
+        .with_hint("supply the pinned file, or pin the new hash if the change is meant")),
+        _ => Ok(found),
+    }
+}
+
+/// A source's content, now in the store.
+pub(crate) struct Obtained {
+    pub result: NodeResult,
+    /// False if the cache turned out to have it all along.
+    pub is_new: bool,
+    pub warnings: Vec<String>,
+}
+
+/// Gets the content of a source that the cache could not answer for at a glance.
+pub(crate) async fn obtain(
+    node: Arc<Node>,
+    store: Store,
+    memo: Arc<StatMemo>,
+    forced: bool,
+) -> Result<Obtained, Failure> {
+    let start = Instant::now();
+    let source = node.as_source().expect("only sources are obtained");
+    let mut warnings = Vec::new();
+    let mut sound = |checked: flow_cache::Result<()>| {
+        if let Err(error @ flow_cache::Error::Damaged(_)) = &checked {
+            warnings.push(result::remade(error));
+        }
+        checked.is_ok()
+    };
+    let (digest, brought) = match (&source.origin, source.expected) {
+        (Origin::Fetch(_), Some(pinned)) if !forced && sound(store.check(pinned)) => {
+            (pinned, false)
+        }
+        (Origin::Fetch(fetch), _) => {
+            let digest = accept(source.expected, fetch(store.clone()).await?)?;
+            store.check(digest)?;
+            (digest, source.promise().is_some())
+        }
+        (Origin::File(path), _) => {
+            let (node, store, path) = (node.clone(), store.clone(), path.clone());
+            let (digest, before) =
+                on_own_thread(move || copy_in(&node, &path, &store, &memo)).await??;
+            (digest, !sound(before))
+        }
+    };
+    let result = NodeResult {
+        explanation: explain(
+            &node,
+            source.promise().unwrap_or_else(|| digest.to_string()),
+        ),
+        outputs: [(OUTPUT.to_owned(), digest)].into(),
+        warnings: Vec::new(),
+        seconds: start.elapsed().as_secs_f64(),
+    };
+    let mut seen_before = false;
+    sound(
+        NodeResult::load(&store, result.explanation.key()).map(|earlier| {
+            seen_before = earlier.is_some_and(|earlier| earlier.outputs == result.outputs);
+        }),
+    );
+    if !seen_before {
+        result.save(&store)?;
+    }
+    Ok(Obtained {
+        result,
+        is_new: forced || brought || (!seen_before && source.expected.is_none()),
+        warnings,
+    })
+}
+
+/// Gives the file's digest and what the store said of that content before the copy.
+fn copy_in(
+    node: &Node,
+    path: &Path,
+    store: &Store,
+    memo: &StatMemo,
+) -> Result<(Digest, flow_cache::Result<()>), Failure> {
+    let source = node.as_source().expect("only sources are obtained");
+    // A pipe can be read only once.
+    let before = if path.exists() && !path.is_file() {
+        Err(flow_cache::Error::Unsteady(path.to_owned()))
+    } else {
+        let digest = source.file_digest(path, store, memo)?;
+        match store.check(digest) {
+            Ok(()) => return Ok((digest, Ok(()))),
+            fault => fault,
+        }
+    };
+    // The file may have changed since it was hashed, so only the copy's own digest counts.
+    let copied = accept(source.expected, store.put_file(path)?);
+    Ok((copied.map_err(|error| error.at(path.display()))?, before))
+}

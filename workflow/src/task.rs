@@ -1,0 +1,172 @@
+//! Running one node: the seam between the scheduler and the place where work is done.
+
+use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::pin::Pin;
+use std::sync::Arc;
+use std::time::Instant;
+
+use serde::{Deserialize, Serialize};
+use tokio::runtime;
+
+use crate::node::Work;
+use crate::{
+    Cancel, Context, Digest, Explanation, Failure, Graph, Node, NodeId, NodeResult, Store,
+};
+
+/// As much stack as a main thread has.
+const STACK_BYTES: usize = 8 << 20;
+
+/// Work under way.
+pub type Pending<T> = Pin<Box<dyn Future<Output = T> + Send>>;
+
+/// Somewhere other than this process for nodes to run.
+pub trait Executor: Send + Sync {
+    /// Whether this executor runs `node`. The rest, and all sources, run locally.
+    fn takes(&self, node: &Node) -> bool;
+
+    /// Has [`Task::run`] called somewhere that shares the store, and gives what it gave.
+    ///
+    /// Tasks are handed over as soon as they are ready, outside the limit on jobs. When
+    /// [`Task::cancel`] fires, the future should clean up and end: the run waits for it.
+    fn execute(&self, task: Task) -> Pending<Result<NodeResult, Stop>>;
+}
+
+/// Why a task gave no result.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Stop {
+    /// The node failed.
+    Failed(Failure),
+    /// An input is damaged or gone. The scheduler makes it again and retries the node.
+    Lost { digest: Digest, message: String },
+    /// The run was cancelled.
+    Cancelled,
+}
+
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Self {
+        Self::Failed(failure)
+    }
+}
+
+impl From<flow_cache::Error> for Stop {
+    fn from(error: flow_cache::Error) -> Self {
+        Self::Failed(error.into())
+    }
+}
+
+/// A task as data, for another process that has built the same graph.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Order {
+    pub node: NodeId,
+    pub key: Digest,
+    pub seed: u64,
+    /// The inputs that are present.
+    pub inputs: BTreeMap<String, Digest>,
+}
+
+/// A node whose inputs are known.
+#[derive(Clone, Debug)]
+pub struct Task {
+    pub(crate) node: Arc<Node>,
+    pub(crate) explanation: Explanation,
+    pub(crate) store: Store,
+    pub(crate) cancel: Cancel,
+}
+
+impl Graph {
+    /// The task for an order. Fails if this graph's code or parameters give another key.
+    pub fn task(&self, order: &Order, store: &Store, cancel: &Cancel) -> Result<Task, Failure> {
+        let node = self.nodes[self.position(order.node.as_str())?].clone();
+        let content = |name: &str, _: &_| order.inputs.get(name).copied();
+        let explanation = Explanation::of(&node, order.seed, content)?;
+        if explanation.key() != order.key {
+            return Err(
+                Failure::new("the code or parameters changed after the run began")
+                    .at(&order.node)
+                    .with_hint("run again, with the same flow and settings on every machine"),
+            );
+        }
+        Ok(Task {
+            node,
+            explanation,
+            store: store.clone(),
+            cancel: cancel.clone(),
+        })
+    }
+}
+
+impl Task {
+    /// The node to run.
+    pub fn node(&self) -> &Node {
+        &self.node
+    }
+
+    /// The store that has the inputs and takes the result.
+    pub fn store(&self) -> &Store {
+        &self.store
+    }
+
+    /// Fires when the run is cancelled.
+    pub fn cancel(&self) -> &Cancel {
+        &self.cancel
+    }
+
+    /// What [`Graph::task`] needs to make this task again.
+    pub fn order(&self) -> Order {
+        let inputs = self.explanation.inputs.iter();
+        Order {
+            node: self.node.id.clone(),
+            key: self.explanation.key(),
+            seed: self.explanation.seed.as_ref().map_or(0, |seed| seed.run),
+            inputs: inputs
+                .filter_map(|(name, input)| Some((name.clone(), input.digest?)))
+                .collect(),
+        }
+    }
+
+    /// Runs the node here, cached or not, and stores its outputs and result.
+    pub async fn run(self) -> Result<NodeResult, Stop> {
+        let cancel = self.cancel.clone();
+        let is_command = matches!(self.node.work, Work::Command(_));
+        let runtime = runtime::Handle::current();
+        let done = on_own_thread(move || self.run_here(&runtime));
+        // A command ends its processes first. A function cannot be stopped, so it is left behind.
+        tokio::select! {
+            done = done => done?,
+            () = cancel.cancelled(), if !is_command => Err(Stop::Cancelled),
+        }
+    }
+
+    fn run_here(self, runtime: &runtime::Handle) -> Result<NodeResult, Stop> {
+        let start = Instant::now();
+        let mut context = Context::new(self.store.clone(), self.explanation.clone());
+        let outcome = catch_unwind(AssertUnwindSafe(|| match &self.node.work {
+            Work::Compute(computation) => Ok(computation.run(&mut context)?),
+            Work::Command(command) => command.run(&self, &mut context, runtime),
+            Work::Source(_) => unreachable!("a source has no explanation to make a task from"),
+        }));
+        let outcome = outcome.unwrap_or_else(|panic| Err(Failure::from_panic(panic).into()));
+        let result = context.finish(outcome, start.elapsed().as_secs_f64());
+        match &result {
+            Ok(result) => result.save(&self.store)?,
+            Err(Stop::Failed(_)) => self.explanation.save_attempt(&self.store),
+            Err(_) => {}
+        }
+        result
+    }
+}
+
+/// Unlike tokio's blocking pool, a thread of its own does not hold up the end of the program.
+pub(crate) async fn on_own_thread<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> Result<T, Failure> {
+    let (sender, receiver) = tokio::sync::oneshot::channel();
+    let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+    thread
+        .spawn(move || drop(sender.send(work())))
+        .map_err(|cause| {
+            Failure::new(format!("cannot start a thread: {cause}")).with_hint("try fewer jobs")
+        })?;
+    (receiver.await).map_err(|_| Failure::new("a worker thread panicked"))
+}
