@@ -1,0 +1,202 @@
+//! The hospitalisations and deaths that would follow if everyone were exposed on the last day.
+//! Those infected on that day count toward neither.
+
+mod measure;
+mod scenario;
+#[cfg(test)]
+mod tests;
+
+use std::ops::{Add, Index};
+
+use serde::{Deserialize, Serialize};
+
+use crate::age::{AgeGroup, ByGroup};
+use crate::error::ModelError;
+use crate::interval::Interval;
+use crate::protection::Conditional;
+use crate::rates::RiskDraws;
+use crate::{immunity, protection};
+
+pub use measure::Measure;
+pub use scenario::Scenario;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Burden {
+    pub groups: ByGroup<Measures>,
+    /// Summed within each draw.
+    pub all_ages: Measures,
+}
+
+/// An interval for each [`Measure`].
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Measures([Interval; Measure::ALL.len()]);
+
+impl Measures {
+    pub fn iter(&self) -> impl Iterator<Item = (Measure, Interval)> {
+        Measure::ALL.into_iter().zip(self.0)
+    }
+
+    fn of(draws: &[Tally]) -> Self {
+        Self(Measure::ALL.map(|measure| {
+            Interval::of(
+                &mut draws
+                    .iter()
+                    .map(|draw| draw.get(measure))
+                    .collect::<Vec<_>>(),
+            )
+        }))
+    }
+}
+
+impl Index<Measure> for Measures {
+    type Output = Interval;
+
+    fn index(&self, measure: Measure) -> &Interval {
+        &self.0[measure as usize]
+    }
+}
+
+/// `hospitalisation_risk` (*IHR_u*) needs as many draws as `states`, which bring their own IFR.
+pub fn remaining(
+    states: &immunity::LastDay,
+    protection: &protection::LastDay,
+    hospitalisation_risk: &RiskDraws,
+    scenario: &Scenario,
+) -> Result<Burden, ModelError> {
+    scenario.validate()?;
+    let draws = states.draws[AgeGroup::Under40].len();
+    for (group, risks) in hospitalisation_risk.iter() {
+        let fit = draws > 0 && risks.len() == draws && states.draws[group].len() == draws;
+        if !fit || !risks.iter().all(|risk| (0.0..=1.0).contains(risk)) {
+            return Err(ModelError::Data(format!(
+                "ages {group} need a state and an IHR from 0 to 1 for each of {draws} draws, and at least one draw"
+            )));
+        }
+    }
+    let tallies: ByGroup<Vec<Tally>> = ByGroup::from_fn(|group| {
+        let exposure = Exposure {
+            group,
+            states,
+            protection,
+            scenario,
+        };
+        exposure.tallies(&hospitalisation_risk[group])
+    });
+    let all_ages: Vec<Tally> = (0..draws)
+        .map(|i| {
+            tallies
+                .0
+                .iter()
+                .fold(Tally::default(), |sum, group| sum + group[i])
+        })
+        .collect();
+    Ok(Burden {
+        groups: ByGroup::from_fn(|group| Measures::of(&tallies[group])),
+        all_ages: Measures::of(&all_ages),
+    })
+}
+
+struct Exposure<'a> {
+    group: AgeGroup,
+    states: &'a immunity::LastDay,
+    protection: &'a protection::LastDay,
+    scenario: &'a Scenario,
+}
+
+impl Exposure<'_> {
+    fn tallies(&self, hospitalisation_risk: &[f64]) -> Vec<Tally> {
+        let Self {
+            group,
+            states,
+            protection,
+            scenario,
+        } = *self;
+        let (population, now) = (states.population[group], protection.groups[group]);
+        let unvaccinated = 1.0 - now.coverage;
+        let extra = scenario.extra_coverage_of(group).min(unvaccinated);
+        // The recovered among the newly vaccinated stay recovered, so only the susceptible move.
+        let moving = if extra > 0.0 {
+            extra / unvaccinated
+        } else {
+            0.0
+        };
+
+        let tally = |(draw, &hospitalisation_risk): (&immunity::Draw, &f64)| {
+            let state = draw.state;
+            let moved = moving * state.susceptible;
+            let susceptible = state.susceptible - moved;
+            let frailty = 1.0 + draw.care_home_share * (states.care_home_frailty - 1.0);
+            let burden = |risk: f64, given_disease: fn(Conditional) -> f64| {
+                let relative = |e: Conditional| {
+                    let infection = (1.0 - scenario.immune_escape) * e.infection;
+                    (1.0 - infection) * (1.0 - e.disease) * (1.0 - given_disease(e))
+                };
+                let vaccinated = state.vaccinated * relative(now.effectiveness)
+                    + moved * relative(protection.two_doses[group]);
+                let recovered = state.recovered * relative(protection.recovered);
+                [susceptible, vaccinated, recovered]
+                    .map(|people| people * risk * frailty * scenario.severity)
+            };
+            Tally {
+                population,
+                covered: (now.coverage + extra) * population,
+                people: [susceptible, state.vaccinated + moved, state.recovered],
+                hospitalisations: burden(hospitalisation_risk, |e| e.hospitalisation),
+                deaths: burden(draw.infection_fatality_risk, |e| e.death),
+            }
+        };
+        states.draws[group]
+            .iter()
+            .zip(hospitalisation_risk)
+            .map(tally)
+            .collect()
+    }
+}
+
+/// The counts of one draw, which add up over ages. The arrays go by *S*, *V* and *R*.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    population: f64,
+    covered: f64,
+    people: [f64; 3],
+    hospitalisations: [f64; 3],
+    deaths: [f64; 3],
+}
+
+impl Add for Tally {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let add = |a: [f64; 3], b: [f64; 3]| std::array::from_fn(|state| a[state] + b[state]);
+        Self {
+            population: self.population + other.population,
+            covered: self.covered + other.covered,
+            people: add(self.people, other.people),
+            hospitalisations: add(self.hospitalisations, other.hospitalisations),
+            deaths: add(self.deaths, other.deaths),
+        }
+    }
+}
+
+impl Tally {
+    fn get(&self, measure: Measure) -> f64 {
+        let per_100k = |measure| self.get(measure) / self.population * 1e5;
+        match measure {
+            Measure::Population => self.population,
+            Measure::Coverage => self.covered / self.population,
+            Measure::Susceptible => self.people[0],
+            Measure::Vaccinated => self.people[1],
+            Measure::Recovered => self.people[2],
+            Measure::Hospitalisations => self.hospitalisations.iter().sum(),
+            Measure::Deaths => self.deaths.iter().sum(),
+            Measure::HospitalisationsPer100k => per_100k(Measure::Hospitalisations),
+            Measure::DeathsPer100k => per_100k(Measure::Deaths),
+            Measure::HospitalisationsSusceptible => self.hospitalisations[0],
+            Measure::HospitalisationsVaccinated => self.hospitalisations[1],
+            Measure::HospitalisationsRecovered => self.hospitalisations[2],
+            Measure::DeathsSusceptible => self.deaths[0],
+            Measure::DeathsVaccinated => self.deaths[1],
+            Measure::DeathsRecovered => self.deaths[2],
+        }
+    }
+}
