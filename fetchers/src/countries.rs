@@ -138,6 +138,12 @@ pub fn same_country(one: &str, other: &str) -> bool {
     Identity::of(one) == Identity::of(other)
 }
 
+/// Whether `spelling` is no country's name, and one slip of the hand away from `name`.
+pub fn is_mistyped(spelling: &str, name: &str) -> bool {
+    matches!(Identity::of(spelling), Identity::Other(spelling)
+        if spelling.len() >= 5 && strsim::osa_distance(&spelling, &folded(name)) == 1)
+}
+
 fn other_names(code: CountryCode) -> &'static [&'static str] {
     let entry = OTHER_NAMES.iter().find(|entry| entry.0 == code.alpha2());
     entry.map_or(&[], |entry| entry.1)

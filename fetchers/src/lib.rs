@@ -2,5 +2,7 @@
 
 pub mod countries;
 pub mod decode;
+#[cfg(test)]
+mod fixtures;
 pub mod reader;
 pub mod records;

@@ -18,6 +18,7 @@ const TOTAL: &[&str] = &["total", "tot", "all", "overall", "gesamt", "insgesamt"
 const UNKNOWN: &[&str] = &[
     "unknown",
     "unk",
+    "ageunk",
     "u",
     "unassigned",
     "missing",

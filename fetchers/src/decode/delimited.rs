@@ -2,14 +2,12 @@
 
 use std::io::{self, Cursor, Read};
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use csv::{ByteRecord, ReaderBuilder, StringRecord};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
-use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use super::encoding::{self, CodePage};
 use super::header::{Fit, Header};
 use super::unpack::{Bytes, Origin, take};
-use super::{ReadError, limits, quoted};
+use super::{ReadError, limits};
 
 const SAMPLE_BYTES: usize = 256 << 10;
 const BUFFER_BYTES: usize = 64 << 10;
@@ -31,10 +29,7 @@ impl Delimited {
         bytes: Bytes,
         expected: &[&str],
     ) -> Result<(Self, Header), ReadError> {
-        let mut text = LineFeeds {
-            bytes: transcoded(origin, bytes)?,
-            after_return: false,
-        };
+        let mut text = encoding::text(origin, bytes)?;
         let sample = take(&mut text, SAMPLE_BYTES).map_err(|cause| origin.failed(&cause))?;
         let mut code_page = CodePage::default();
         let (start, separator, header) = find_header(origin, &sample, expected, &mut code_page)?;
@@ -116,7 +111,7 @@ impl Delimited {
 
     /// The code page that was assumed, if any row was not UTF-8.
     pub fn guessed_encoding(&self) -> Option<&'static str> {
-        self.code_page.0.map(Encoding::name)
+        self.code_page.name()
     }
 }
 
@@ -195,7 +190,7 @@ fn refuse_other_content(origin: &Origin, sample: &[u8]) -> Result<(), ReadError>
         ("is an HTML or XML page, not a table", hint)
     } else if start.starts_with(['{', '[']) && start[1..].trim_start().starts_with(['"', '{']) {
         ("is JSON, not a table", "use the publisher's CSV download")
-    } else if start.contains('\0') {
+    } else if start.matches('\0').count() * 50 > start.len() {
         (
             "is not text",
             "save the table as CSV or xlsx, or set `encoding`",
@@ -204,102 +199,6 @@ fn refuse_other_content(origin: &Origin, sample: &[u8]) -> Result<(), ReadError>
         return Ok(());
     };
     Err(origin.error(what, hint))
-}
-
-/// `bytes` as UTF-8 if their encoding is set, marked or plainly UTF-16; else as they are.
-fn transcoded(origin: &Origin, mut bytes: Bytes) -> Result<Bytes, ReadError> {
-    let start = take(&mut bytes, 64).map_err(|cause| origin.failed(&cause))?;
-    let zeros = |offset| {
-        start
-            .iter()
-            .skip(offset)
-            .step_by(2)
-            .filter(|&&b| b == 0)
-            .count()
-    };
-    let encoding = match &origin.decoding.encoding {
-        Some(label) => Some(
-            Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
-                origin.error(
-                    format!("there is no encoding {}", quoted(label)),
-                    r#"set `encoding` to one such as "utf-8", "utf-16le" or "windows-1252""#,
-                )
-            })?,
-        ),
-        None if zeros(0) == 0 && zeros(1) * 4 > start.len() => Some(UTF_16LE),
-        None if zeros(1) == 0 && zeros(0) * 4 > start.len() => Some(UTF_16BE),
-        None => None,
-    };
-    let mut builder = DecodeReaderBytesBuilder::new();
-    builder
-        .encoding(encoding)
-        .bom_override(true)
-        .strip_bom(true)
-        .utf8_passthru(true);
-    Ok(Box::new(builder.build(Cursor::new(start).chain(bytes))))
-}
-
-/// The code page for rows that are not UTF-8, guessed from the first such text.
-#[derive(Default)]
-struct CodePage(Option<&'static Encoding>);
-
-impl CodePage {
-    fn learn(&mut self, text: &[u8]) {
-        // A sample may end in the middle of a character.
-        if str::from_utf8(text).is_err_and(|fault| fault.error_len().is_some()) {
-            self.guess(text);
-        }
-    }
-
-    fn guess(&mut self, text: &[u8]) -> &'static Encoding {
-        self.0.get_or_insert_with(|| {
-            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-            detector.feed(text, false);
-            detector.guess(None, Utf8Detection::Deny)
-        })
-    }
-
-    fn decode(&mut self, record: ByteRecord) -> StringRecord {
-        StringRecord::from_byte_record(record).unwrap_or_else(|fault| {
-            let record = fault.into_byte_record();
-            let encoding = self.guess(record.as_slice());
-            let cells = record
-                .iter()
-                .map(|cell| encoding.decode_without_bom_handling(cell).0);
-            cells.collect()
-        })
-    }
-}
-
-/// Turns CRLF and CR into LF, so that lines are counted alike in every file.
-struct LineFeeds {
-    bytes: Bytes,
-    after_return: bool,
-}
-
-impl Read for LineFeeds {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        loop {
-            let count = self.bytes.read(buffer)?;
-            let (mut from, mut kept) = (0, 0);
-            while from < count {
-                if std::mem::take(&mut self.after_return) && buffer[from] == b'\n' {
-                    from += 1;
-                }
-                let found = memchr::memchr(b'\r', &buffer[from..count]);
-                let length = found.map_or(count - from, |offset| offset + 1);
-                buffer.copy_within(from..from + length, kept);
-                (from, kept) = (from + length, kept + length);
-                if found.is_some() {
-                    buffer[kept - 1] = b'\n';
-                    self.after_return = true;
-                }
-            }
-            if kept > 0 || count == 0 {
-                return Ok(kept);
-            }
-        }
-    }
 }
 
 /// Stops a row that never ends.

@@ -17,15 +17,19 @@
 pub mod ages;
 pub mod dates;
 mod delimited;
+mod encoding;
 mod error;
 mod grid;
 mod header;
 pub mod limits;
+mod look_ahead;
 mod numbers;
 mod rds;
 mod row;
 mod settings;
 mod table;
+#[cfg(test)]
+mod tests;
 mod unpack;
 mod words;
 mod workbook;
@@ -35,3 +39,4 @@ pub use error::{ReadError, quoted};
 pub use row::{Row, Unit};
 pub use settings::{DateOrder, DecimalMark, Decoding, Suppressed};
 pub use table::{Column, Table};
+pub(crate) use words::{is_missing, is_one_of};

@@ -54,8 +54,9 @@ pub fn parse(text: &str, decimal: DecimalMark) -> Option<f64> {
         '\'',
         '’',
     ];
-    let grouped = whole.contains(separators);
-    for (index, group) in whole.split(separators).enumerate() {
+    let separator = whole.chars().find(|c| separators.contains(c));
+    let grouped = separator.is_some();
+    for (index, group) in whole.split(|c| Some(c) == separator).enumerate() {
         let well_sized = match index {
             0 => !grouped || (matches!(group.len(), 1..=3) && !group.starts_with('0')),
             _ => group.len() == 3,
@@ -98,4 +99,8 @@ pub fn is_suppressed(text: &str) -> bool {
             &["*", "**", "***", "x", "c", "[x]", "[c]", "suppressed"],
         ),
     }
+}
+
+pub fn without_percent(text: &str) -> &str {
+    text.strip_suffix('%').map_or(text, str::trim_end)
 }

@@ -6,13 +6,10 @@ use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
 use super::grid::Value;
-use super::words::is_missing;
-use super::{Band, Column, DateOrder, DecimalMark, ReadError, Suppressed, Table};
+use super::words::{is_missing, is_one_of};
+use super::{Band, Column, ReadError, Suppressed, Table};
 use super::{ages, dates, numbers, quoted};
 use crate::records::Ages;
-
-/// After this many rows, other columns may speak for one that has not shown its decimal mark.
-const ROWS_TO_CONVINCE: u64 = 1000;
 
 /// What a share without a `%` sign is given in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -70,6 +67,14 @@ impl<'a> Row<'a> {
         matches!(self.0.cell(column.0), Value::Text(text) if is_missing(text))
     }
 
+    /// Whether the cell, which should hold a date, marks a row of totals.
+    pub fn is_total(self, column: Column) -> bool {
+        is_one_of(
+            &self.text(column),
+            &["total", "totals", "grand total", "sum", "gesamt", "summe"],
+        )
+    }
+
     /// A number that must be there.
     pub fn number(self, column: Column) -> Result<f64, ReadError> {
         self.optional_number(column)?.ok_or_else(|| {
@@ -112,7 +117,7 @@ impl<'a> Row<'a> {
     pub fn optional_share(self, column: Column, unit: Unit) -> Result<Option<f64>, ReadError> {
         let (number, unit) = match self.0.cell(column.0) {
             Value::Text(text) if text.ends_with('%') => (
-                self.number_in(column, without_percent(text))?,
+                self.number_in(column, numbers::without_percent(text))?,
                 Unit::Percent,
             ),
             _ => (self.optional_number(column)?, unit),
@@ -249,63 +254,4 @@ impl<'a> Row<'a> {
             )),
         }
     }
-
-    fn look_for_date_order(self, column: Column) -> Result<Option<DateOrder>, ReadError> {
-        let mut table = self.0.again()?;
-        while let Some(row) = table.next_row()? {
-            if let Some(dates::Spelling::Shows(order, _)) = dates::spelling(&row.text(column)) {
-                return Ok(Some(order));
-            }
-        }
-        Ok(None)
-    }
-
-    /// The decimal mark of a column with a cell like `1,234`, in which `seen` is the mark.
-    fn look_for_decimal_mark(
-        self,
-        column: Column,
-        seen: DecimalMark,
-    ) -> Result<Option<DecimalMark>, ReadError> {
-        let mut table = self.0.again()?;
-        let (mut points, mut commas, mut unmarked) = (false, false, false);
-        let mut rows = 0;
-        while let Some(row) = table.next_row()? {
-            for other in self.0.columns() {
-                let Value::Text(text) = row.0.cell(other.0) else {
-                    continue;
-                };
-                match numbers::spelling(without_percent(text)) {
-                    Some(numbers::Spelling::Shows(mark, _)) if other == column => {
-                        return Ok(Some(mark));
-                    }
-                    Some(numbers::Spelling::Shows(DecimalMark::Point, _)) => points = true,
-                    Some(numbers::Spelling::Shows(DecimalMark::Comma, _)) => commas = true,
-                    Some(numbers::Spelling::Plain(_)) if other == column => unmarked = true,
-                    _ => {}
-                }
-            }
-            rows += 1;
-            if rows >= ROWS_TO_CONVINCE && points != commas {
-                break;
-            }
-        }
-        let separator = self.0.separator();
-        Ok(match (points, commas, seen) {
-            _ if self.0.habits[column.0].whole => Some(seen.other()),
-            (true, false, _) => Some(DecimalMark::Point),
-            (false, true, _) => Some(DecimalMark::Comma),
-            // Where commas separate cells, they are not the decimal mark.
-            (false, false, DecimalMark::Comma) if separator == Some(b',') => {
-                Some(DecimalMark::Point)
-            }
-            (false, false, DecimalMark::Point) if separator == Some(b',') && !unmarked => {
-                Some(seen)
-            }
-            _ => None,
-        })
-    }
-}
-
-fn without_percent(text: &str) -> &str {
-    text.strip_suffix('%').map_or(text, str::trim_end)
 }

@@ -342,5 +342,5 @@ fn is_remark(text: &str, alone: bool) -> bool {
         .filter(|word| word.starts_with(char::is_alphabetic));
     let labelled = !text.starts_with(|c: char| c.is_ascii_digit()) && text.contains(':');
     super::dates::spelling(text).is_none()
-        && (text.starts_with(['#', '*']) || labelled || words.count() >= 3)
+        && (text.starts_with(['#', '*', '`']) || labelled || words.count() >= 3)
 }

@@ -35,7 +35,7 @@ pub fn is_one_of(text: &str, list: &[&str]) -> bool {
 
 /// `text` without white space or invisible marks at either end.
 pub fn trimmed(text: &str) -> &str {
-    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'))
+    text.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\u{feff}' | '\u{200b}'))
 }
 
 /// Whether a trimmed cell says "no value".

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::ledger::{Ledger, Place};
 use super::span::Spans;
 use super::sum::Sum;
-use super::{Input, Reading};
-use crate::decode::{Band, Column, ReadError, Row, ages, dates, quoted};
+use super::{Input, Reading, codes};
+use crate::decode::{Band, Column, ReadError, ages, dates, quoted};
 use crate::records::{Ages, Doses, Period, Records};
 
 /// The tracker counts the same doses under several groupings.
@@ -66,11 +66,16 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
         let period = dates::week(&row.text(week))
             .ok_or_else(|| row.reject(week, "is not an ISO week", "write it as 2021-W07"))?;
         spans.include(place, period.last, row.line());
-        let key = (period, ages, product(row, vaccine), grouping);
+        let key = (period, ages, codes::product(&row.text(vaccine)), grouping);
         let sums = found.entry(place).or_default().entry(key).or_default();
         for (sum, column) in sums.iter_mut().zip([first, second]) {
             match row.optional_number(column)? {
-                Some(doses) => sum.add(doses),
+                Some(doses) => {
+                    sum.add(doses);
+                    if doses < 0.0 {
+                        ledger.count_amount(place, "negative values kept as corrections", doses);
+                    }
+                }
                 None => ledger.count_fault(place, "empty cells of doses read as 0"),
             }
         }
@@ -90,12 +95,6 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
         ledger.file(place, Records::Doses, rows);
     }
     Ok(ledger.finish(&table))
-}
-
-/// The product's code in capitals, if it is known.
-pub fn product(row: Row<'_>, column: Column) -> Option<String> {
-    let unknown = row.is_missing(column) || row.is(column, "UNK") || row.is(column, "unknown");
-    (!unknown).then(|| row.text(column).to_uppercase())
 }
 
 /// `None` for a group that is not one of age.

@@ -6,8 +6,8 @@ use jiff::civil::Date;
 
 use super::ledger::{Ledger, Place};
 use super::span::Spans;
-use super::{Input, Reading};
-use crate::decode::{ReadError, dates};
+use super::{Input, Reading, codes};
+use crate::decode::{ReadError, dates, is_one_of};
 use crate::records::{Records, Sequences};
 
 const DATE: [&str; 2] = ["Collection date", "date"];
@@ -57,14 +57,12 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
             let text = row.text(lineage);
             // Newer exports add how the lineage was called, as in "AY.4 (consensus call)".
             let name = text.split(" (").next().unwrap_or_default();
-            let unknown = ["", "?", "None", "Unassigned", "unclassifiable"];
-            let unknown =
-                row.is_missing(lineage) || unknown.iter().any(|u| u.eq_ignore_ascii_case(name));
-            let name = if unknown { "UNK" } else { name };
+            let uncalled = is_one_of(name, &["?", "None", "Unassigned", "unclassifiable"]);
+            let name = codes::lineage(if uncalled { "UNK" } else { name });
             let week = found.entry(place).or_default().entry(sunday).or_default();
-            match week.get_mut(name) {
+            match week.get_mut(&*name) {
                 Some(count) => *count += 1,
-                None => drop(week.insert(name.to_owned(), 1)),
+                None => drop(week.insert(name.into_owned(), 1)),
             }
         }
     }

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::sum::Sum;
 use super::{Note, Reading, Wanted};
-use crate::countries::Identity;
-use crate::decode::{Column, Row, Table};
+use crate::countries::{Identity, is_mistyped};
+use crate::decode::{Column, Row, Table, quoted};
 use crate::records::{Country, Records};
 
 /// So that a column of free text cannot fill the memory.
@@ -67,8 +67,25 @@ impl Ledger {
         }
         if self.spellings.len() < REMEMBERED_SPELLINGS {
             self.spellings.insert(spelling.to_owned(), place);
+            if place.is_none() {
+                self.warn_if_mistyped(spelling);
+            }
         }
         place
+    }
+
+    fn warn_if_mistyped(&mut self, spelling: &str) {
+        let resembled = self
+            .names
+            .iter()
+            .position(|name| is_mistyped(spelling, &name.0));
+        if let Some(index) = resembled {
+            let text = format!(
+                "rows of {} were passed over; correct them or add an alias if they belong here",
+                quoted(spelling)
+            );
+            self.warn(Some(Place(index as u32)), text);
+        }
     }
 
     /// The wanted part of a country that `spelling` means, such as England. The US state of

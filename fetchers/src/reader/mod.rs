@@ -2,6 +2,7 @@
 
 mod bands;
 mod care_homes;
+mod codes;
 mod coverage;
 mod ecdc_doses;
 mod gisaid;
@@ -17,6 +18,8 @@ mod serology;
 mod span;
 mod sum;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 

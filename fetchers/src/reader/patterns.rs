@@ -18,6 +18,10 @@ impl Patterns {
     }
 
     pub fn matches(&self, text: &str) -> bool {
-        self.rank(text).is_some()
+        // A year or a code may have been saved as a decimal number.
+        let whole = text
+            .strip_suffix(".0")
+            .filter(|whole| whole.parse::<u32>().is_ok());
+        self.rank(text).or_else(|| self.rank(whole?)).is_some()
     }
 }

@@ -39,7 +39,12 @@ pub fn read_daily_counts(
     let mut table = Table::open(path, label, decoding, &["date", "count"])?;
     let (date, count) = (table.column("date")?, table.column("count")?);
     let mut days = Vec::new();
+    let mut totals = 0;
     while let Some(row) = table.next_row()? {
+        if !days.is_empty() && row.is_total(date) {
+            totals += 1;
+            continue;
+        }
         let day = row.date(date)?;
         if row.number(count)? < 0.0 {
             let hint = "take the correction off the earlier days that it belongs to";
@@ -52,10 +57,12 @@ pub fn read_daily_counts(
     let (first, last) = (days[0], days[days.len() - 1]);
     check_span(&table, (first.0, first.1), (last.0, last.1))?;
     check_daily(&table, date, &days)?;
+    let mut notes = table.notes();
+    notes.extend((totals > 0).then(|| format!("rows of totals set aside: {totals}")));
     Ok(DailyCounts {
         first: first.0,
         counts: days.iter().map(|day| day.2.into()).collect(),
-        notes: table.notes(),
+        notes,
     })
 }
 

@@ -21,7 +21,10 @@ pub fn read_ons(input: Input<'_>, country: &str) -> Result<Reading, ReadError> {
             ledger.pass_over();
             continue;
         };
-        let text = row.text(weeks).to_lowercase();
+        let text = row
+            .text(weeks)
+            .to_lowercase()
+            .replace(char::is_whitespace, " ");
         let (first, last) = text.split_once(" to ").ok_or_else(|| {
             row.reject(
                 weeks,

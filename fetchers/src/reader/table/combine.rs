@@ -170,8 +170,12 @@ impl Combiner<'_> {
                 ..
             } = cells[0];
             if cells.iter().any(|cell| cell.value.is_none()) {
-                self.ledger
-                    .count(self.place, "values left out because a cell is missing");
+                let what = "values left out because a cell is missing";
+                // One lineage left out raises the shares of the others.
+                match self.layout.holds {
+                    Holds::Sequences => self.ledger.count_fault(self.place, what),
+                    _ => self.ledger.count(self.place, what),
+                }
             } else if parts
                 .get(&series)
                 .is_some_and(|parts| cells.len() < parts.len())

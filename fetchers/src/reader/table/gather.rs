@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use super::columns::{Columns, Dose, Label};
 use super::{Blank, Holds, Layout};
 use crate::decode::{Band, Column, ReadError, Row, Table};
-use crate::reader::ecdc_doses::product;
+use crate::reader::codes;
 use crate::reader::ledger::{Ledger, Place};
 use crate::reader::span::Spans;
 use crate::records::{Ages, Period};
@@ -100,6 +100,10 @@ pub fn gather(
             continue;
         }
         any_kept = true;
+        if columns.time.is_total(row) {
+            ledger.count(place, "rows of totals over time set aside");
+            continue;
+        }
         let period = columns.time.period(row)?;
         spans.include(place, period.last, row.line());
         let part = parts.of(row, &columns.summed, &mut gathered.names);
@@ -144,11 +148,12 @@ impl Cells<'_> {
         let names = &mut gathered.names;
         let label = columns.label(row)?;
         let sort = match (columns.product, columns.lineage) {
-            (Some(column), _) => product(row, column).map(|code| names.of(&code)),
-            (_, Some(column)) if row.is_missing(column) => Some(names.of("UNK")),
-            (_, column) => column.map(|column| names.of(&row.text(column))),
+            (Some(column), _) => codes::product(&row.text(column)).map(|code| names.of(&code)),
+            (_, column) => column.map(|column| names.of(&codes::lineage(&row.text(column)))),
         };
-        let database = columns.database.map(|column| names.of(&row.text(column)));
+        let database = columns
+            .database
+            .map(|column| names.of(codes::database(&row.text(column))));
         let dose_number = columns.dose.map(|column| row.whole(column)).transpose()?;
         for values in &columns.values {
             let dose = match dose_number {
@@ -172,7 +177,7 @@ impl Cells<'_> {
                     let sort = values
                         .lineage
                         .as_deref()
-                        .map(|name| names.of(name))
+                        .map(|name| names.of(&codes::lineage(name)))
                         .or(sort);
                     gathered.entries.entry(place).or_default().push(Entry {
                         series: Series {

@@ -42,6 +42,16 @@ impl Time {
         })
     }
 
+    pub fn is_total(self, row: Row<'_>) -> bool {
+        match self {
+            Self::None => false,
+            Self::Date(column, _) => row.is_total(column),
+            Self::YearMonth(year, part) | Self::YearWeek(year, part) => {
+                row.is_total(year) || row.is_total(part)
+            }
+        }
+    }
+
     pub fn period(self, row: Row<'_>) -> Result<Period, ReadError> {
         match self {
             Self::None => Ok(NO_TIME),
