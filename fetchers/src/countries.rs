@@ -133,11 +133,6 @@ impl Identity {
     }
 }
 
-/// Whether two names or codes mean the same country.
-pub fn same_country(one: &str, other: &str) -> bool {
-    Identity::of(one) == Identity::of(other)
-}
-
 /// Whether `spelling` is no country's name, and one slip of the hand away from `name`.
 pub fn is_mistyped(spelling: &str, name: &str) -> bool {
     matches!(Identity::of(spelling), Identity::Other(spelling)
@@ -169,6 +164,7 @@ fn folded(name: &str) -> String {
             'ñ' => 'n',
             'ò'..='ö' => 'o',
             'ù'..='ü' => 'u',
+            'ａ'..='ｚ' => char::from(b'a' + (letter as u32 - 'ａ' as u32) as u8),
             letter => letter,
         })
         .collect()

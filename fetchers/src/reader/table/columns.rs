@@ -143,6 +143,8 @@ impl Labels {
     }
 
     fn meaning(&self, label: &str) -> Option<Label> {
+        // An age may have been saved as a decimal number.
+        let label = label.strip_suffix(".0").unwrap_or(label);
         let own = self.0.iter().find(|own| own.0.eq_ignore_ascii_case(label));
         own.map(|own| own.1)
             .or_else(|| ages::parse(label).map(Label::Band))

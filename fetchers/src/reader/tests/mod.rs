@@ -132,7 +132,7 @@ fn countries_match_by_name_code_or_alias() {
             "Czechia",
             &["Czech Republic", " CZECHIA ", "cz", "CZE", "Česko"][..],
         ),
-        ("Greece", &["EL", "GR", "GRC"]),
+        ("Greece", &["EL", "GR", "GRC", "Ｇｒｅｅｃｅ"]),
         (
             "Netherlands",
             &["Netherlands (Kingdom of the)", "The Netherlands", "NLD"],

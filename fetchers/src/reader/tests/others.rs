@@ -9,7 +9,8 @@ Greece,Medium,2020,0-99,1.5,2.25\nGreece,Medium,2020,100,0.5,0\nGreece,High,2020
     let wide = "country_code\tname\tage\t2015\t2020\n300\tGreece\t0-99\t9\t3.75\n300\tGreece\t100+\t9\t0.5\n";
     for text in [
         long,
-        &long.replace(",100,", ",100+,").replace("2020", "2020.0"),
+        &long.replace(",100,", ",100+,"),
+        &long.replace("0,", "0.0,"),
         wide,
     ] {
         let reading = read("reader = 'wpp'\nyear = 2020", text).unwrap();
