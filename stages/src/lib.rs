@@ -1,3 +1,4 @@
 //! The stages of the analysis, their graph and the report.
 
+mod code;
 pub mod demo;
