@@ -6,9 +6,8 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use crate::memo::Stamp;
+use crate::store::BLOBS;
 use crate::{BlobWriter, Digest, Error, Result, Store};
-
-pub(crate) const BLOBS: &str = "blobs-v1";
 
 /// A blob is *sealed* by dating it back to a whole multiple of this many seconds. Any later write
 /// breaks the seal, so one `stat` shows whether a blob needs hashing before it counts as present.

@@ -8,6 +8,10 @@ use crate::{Error, Result};
 /// The last byte is the version of the encoding.
 const HEADER: &[u8] = b"flow\x01";
 
+/// The most that one decoded value may take. Without a limit, bytes of another type that are read
+/// as a length would abort the process.
+const MOST_BYTES: usize = u32::MAX as usize;
+
 /// Encodes `value`. Equal values give equal bytes, provided that they hold no `HashMap`.
 ///
 /// The encoding names no fields, so serde's `flatten`, `tag`, `untagged` and `skip_serializing_if`
@@ -24,8 +28,8 @@ pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     let body = bytes
         .strip_prefix(HEADER)
         .ok_or_else(|| refusal::<T>("decode", "the bytes are in another format"))?;
-    // Borrowing checks a string's length against the input before anything is allocated.
-    let (value, used) = bincode::serde::borrow_decode_from_slice(body, bincode::config::standard())
+    let config = bincode::config::standard().with_limit::<MOST_BYTES>();
+    let (value, used) = bincode::serde::decode_from_slice(body, config)
         .map_err(|cause| refusal::<T>("decode", cause))?;
     if used < body.len() {
         return Err(refusal::<T>("decode", "bytes are left over"));

@@ -16,14 +16,18 @@ mod blob;
 pub mod codec;
 mod digest;
 mod error;
+mod inventory;
 mod memo;
 mod pin;
 mod record;
 mod store;
+#[cfg(test)]
+mod tests;
 mod writer;
 
 pub use digest::{Digest, ParseDigestError};
 pub use error::{Error, Result};
+pub use inventory::{Amount, Entry, Kind, Size, Verification};
 pub use memo::StatMemo;
 pub use pin::Pin;
 pub use record::Bucket;

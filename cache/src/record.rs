@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::store::RECORDS;
 use crate::{Digest, Error, Result, Store, codec};
 
 /// A folder of records in one format, named like `nodes-v1`. A new format takes a new number.
@@ -85,7 +86,7 @@ impl Store {
         if !is_name(name) {
             return Err(Error::Codec(format!("{name:?} cannot name a record")));
         }
-        Ok(self.root().join(format!("{bucket}/{name}")))
+        Ok(self.root().join(format!("{RECORDS}/{bucket}/{name}")))
     }
 }
 

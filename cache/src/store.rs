@@ -9,6 +9,8 @@ use tempfile::{NamedTempFile, TempDir};
 
 use crate::{Error, Result};
 
+pub(crate) const BLOBS: &str = "blobs-v1";
+pub(crate) const RECORDS: &str = "records-v1";
 pub(crate) const TEMPORARY: &str = "tmp-v1";
 pub(crate) const DAMAGED: &str = "damaged-v1";
 const LOCK: &str = "flow.lock";
@@ -19,7 +21,14 @@ const TAG: &str = "Signature: 8a477f597d28d172789f06886806bc55\n\
 #[derive(Clone, Debug)]
 pub struct Store {
     inner: Arc<Inner>,
-    writable: bool,
+    access: Access,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Access {
+    ReadOnly,
+    Shared,
+    Exclusive,
 }
 
 #[derive(Debug)]
@@ -32,11 +41,12 @@ impl Store {
     /// Opens the cache in `dir`, creating it if need be. Waits while it is being cleaned.
     pub fn open(dir: impl AsRef<Path>) -> Result<Self> {
         let root = absolute(dir.as_ref())?;
-        let temporary = root.join(TEMPORARY);
-        fs::create_dir_all(&temporary).map_err(Error::io("create the cache", &root))?;
+        fs::create_dir_all(&root).map_err(Error::io("create the cache", &root))?;
         let lock = open_lock(&root)?;
         share(&lock, &root)?;
-        let store = Self::new(root, true, Some(lock));
+        // Only now, since cleaning removes it.
+        fs::create_dir_all(root.join(TEMPORARY)).map_err(Error::io("create the cache", &root))?;
+        let store = Self::new(root, Access::Shared, Some(lock));
         store.tag()?;
         Ok(store)
     }
@@ -48,34 +58,35 @@ impl Store {
         if let Some(lock) = &lock {
             share(lock, &root)?;
         }
-        Ok(Self::new(root, false, lock))
+        Ok(Self::new(root, Access::ReadOnly, lock))
     }
 
     /// Opens the cache for cleaning, or fails with [`Error::Busy`] if anyone else has it open.
-    /// A folder that is no cache is opened read-only, so nothing in it can be removed.
     pub fn open_exclusive(dir: impl AsRef<Path>) -> Result<Self> {
         let root = absolute(dir.as_ref())?;
-        if !root.join(LOCK).exists() && !root.join(crate::blob::BLOBS).exists() {
-            return Ok(Self::new(root, false, None));
-        }
         let lock = open_lock(&root)?;
         match lock.try_lock() {
-            Ok(()) => Ok(Self::new(root, true, Some(lock))),
+            Ok(()) => Ok(Self::new(root, Access::Exclusive, Some(lock))),
             Err(TryLockError::WouldBlock) => Err(Error::Busy(root)),
             Err(TryLockError::Error(cause)) => Err(Error::io("lock the cache", &root)(cause)),
         }
     }
 
-    fn new(root: PathBuf, writable: bool, lock: Option<File>) -> Self {
+    /// Whether a cache has been made in `dir`.
+    pub fn exists(dir: &Path) -> bool {
+        dir.join(LOCK).exists() || dir.join(BLOBS).exists()
+    }
+
+    fn new(root: PathBuf, access: Access, lock: Option<File>) -> Self {
         let inner = Arc::new(Inner { root, _lock: lock });
-        Self { inner, writable }
+        Self { inner, access }
     }
 
     /// The same cache, for reads that must not even set a damaged file aside.
     pub fn read_only_view(&self) -> Self {
         Self {
             inner: self.inner.clone(),
-            writable: false,
+            access: Access::ReadOnly,
         }
     }
 
@@ -86,7 +97,7 @@ impl Store {
 
     /// Whether writes are refused.
     pub fn is_read_only(&self) -> bool {
-        !self.writable
+        self.access == Access::ReadOnly
     }
 
     /// An empty folder on the cache's file system, removed when dropped or by garbage collection.
@@ -105,9 +116,8 @@ impl Store {
             .map_err(Error::io("list", self.root()))?
             .flatten();
         let only_ours = entries.all(|entry| {
-            let name = entry.file_name();
-            let name = name.to_string_lossy();
-            name == LOCK || name == "CACHEDIR.TAG" || is_bucket(&name)
+            let ours = [BLOBS, RECORDS, TEMPORARY, DAMAGED, LOCK, "CACHEDIR.TAG"];
+            ours.iter().any(|name| entry.file_name() == *name)
         });
         if only_ours {
             self.write_whole(&path, &[TAG.as_bytes()])?;
@@ -120,6 +130,13 @@ impl Store {
             return Err(Error::ReadOnly(self.root().to_owned()));
         }
         Ok(())
+    }
+
+    pub(crate) fn check_exclusive(&self) -> Result<()> {
+        match self.access {
+            Access::Exclusive => Ok(()),
+            _ => Err(Error::Busy(self.root().to_owned())),
+        }
     }
 
     fn temporary_folder(&self) -> Result<PathBuf> {
@@ -147,18 +164,12 @@ impl Store {
 
     /// Moves a damaged file out of the way. It is kept, since it may be the last copy of a download.
     pub(crate) fn set_aside(&self, path: &Path) -> Error {
-        if let (true, Some(name)) = (self.writable, path.file_name()) {
+        if let (false, Some(name)) = (self.is_read_only(), path.file_name()) {
             // If this fails, the next reader finds the damage again.
             let _ = rename(path, &self.root().join(DAMAGED).join(name));
         }
         Error::Damaged(path.to_owned())
     }
-}
-
-/// Whether a folder is named like `blobs-v1`.
-pub(crate) fn is_bucket(name: &str) -> bool {
-    name.rsplit_once("-v")
-        .is_some_and(|(_, version)| version.parse::<u32>().is_ok())
 }
 
 pub(crate) fn install(file: NamedTempFile, path: &Path) -> Result<()> {

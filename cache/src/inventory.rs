@@ -1,0 +1,214 @@
+//! What is in the cache: its files, its size and its soundness.
+
+use std::fmt;
+use std::fs;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use serde::Serialize;
+
+use crate::pin::PINS;
+use crate::store::{BLOBS, DAMAGED, RECORDS, TEMPORARY};
+use crate::{Digest, Error, Result, Store, record};
+
+/// A file in the cache.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    pub kind: Kind,
+    pub bytes: u64,
+    pub modified: SystemTime,
+    path: PathBuf,
+}
+
+/// What a file in the cache is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Blob(Digest),
+    Record {
+        bucket: String,
+        name: String,
+    },
+    /// Being written, left by a killed run, or set aside as damaged.
+    Leftover,
+}
+
+/// A number of files and their total length.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Amount {
+    pub files: u64,
+    pub bytes: u64,
+}
+
+impl Amount {
+    /// Counts one more file.
+    pub fn add(&mut self, entry: &Entry) {
+        self.files += 1;
+        self.bytes += entry.bytes;
+    }
+}
+
+/// How much the cache holds.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Size {
+    pub total: Amount,
+    pub pinned: Amount,
+    pub other_blobs: Amount,
+    pub records: Amount,
+    pub leftovers: Amount,
+}
+
+/// What [`Store::verify`] found.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+pub struct Verification {
+    pub checked: Amount,
+    pub damaged: Vec<PathBuf>,
+}
+
+impl Store {
+    /// Every file that this version knows, in order of path.
+    pub fn entries(&self) -> Result<Vec<Entry>> {
+        let mut entries = Vec::new();
+        for top in [BLOBS, DAMAGED, RECORDS, TEMPORARY] {
+            let folder = self.root().join(top);
+            walk(&folder, &mut |path, metadata| {
+                let inside = path.strip_prefix(&folder).ok().and_then(Path::to_str);
+                let parts = inside.and_then(|inside| inside.split_once('/'));
+                let kind = match (top, parts) {
+                    (BLOBS, Some((_, name))) => name.parse().ok().map(Kind::Blob),
+                    (RECORDS, Some((bucket, name))) if record::is_name(name) => {
+                        Some(Kind::Record {
+                            bucket: bucket.to_owned(),
+                            name: name.to_owned(),
+                        })
+                    }
+                    (DAMAGED | TEMPORARY, _) => Some(Kind::Leftover),
+                    _ => None,
+                };
+                let (bytes, modified) = (metadata.len(), metadata.modified().unwrap_or(UNIX_EPOCH));
+                entries.extend(kind.map(|kind| Entry {
+                    kind,
+                    bytes,
+                    modified,
+                    path,
+                }));
+            })?;
+        }
+        entries.sort_by(|a, b| a.path.cmp(&b.path));
+        Ok(entries)
+    }
+
+    /// Adds up the files.
+    pub fn size(&self) -> Result<Size> {
+        // A damaged pin is for `verify` to report.
+        let pins = self.pins().unwrap_or_default();
+        let is_pinned = |digest| pins.iter().any(|pin| pin.digests.contains(digest));
+        let mut size = Size::default();
+        for entry in &self.entries()? {
+            size.total.add(entry);
+            match &entry.kind {
+                Kind::Blob(digest) if is_pinned(digest) => size.pinned.add(entry),
+                Kind::Blob(_) => size.other_blobs.add(entry),
+                Kind::Record { .. } => size.records.add(entry),
+                Kind::Leftover => size.leftovers.add(entry),
+            }
+        }
+        Ok(size)
+    }
+
+    /// Hashes every blob and record. Unless the store is read-only, damaged ones are set aside so
+    /// that a run makes them again. A damaged pin stays, to keep garbage collection off its data.
+    pub fn verify(&self) -> Result<Verification> {
+        let mut verification = Verification::default();
+        for entry in self.entries()? {
+            let checked = match &entry.kind {
+                Kind::Blob(digest) => self.verified_path(*digest).map(drop),
+                Kind::Record { bucket, name } if bucket == PINS.0 => {
+                    self.read_only_view().checked_record(bucket, name).map(drop)
+                }
+                Kind::Record { bucket, name } => self.checked_record(bucket, name).map(drop),
+                Kind::Leftover => continue,
+            };
+            verification.checked.add(&entry);
+            match checked {
+                Ok(()) | Err(Error::Missing(_)) => {}
+                Err(Error::Damaged(path)) => verification.damaged.push(path),
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(verification)
+    }
+
+    /// Removes `entries` and all leftovers. The store must be [exclusive](Store::open_exclusive).
+    pub fn sweep<'a>(&self, entries: impl IntoIterator<Item = &'a Entry>) -> Result<()> {
+        self.check_exclusive()?;
+        for entry in entries
+            .into_iter()
+            .filter(|entry| entry.kind != Kind::Leftover)
+        {
+            fs::remove_file(&entry.path).map_err(Error::io("remove", &entry.path))?;
+        }
+        for folder in [TEMPORARY, DAMAGED].map(|top| self.root().join(top)) {
+            if folder.exists() {
+                fs::remove_dir_all(&folder).map_err(Error::io("remove", &folder))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Follows no links, and passes over files that a running process removes meanwhile.
+fn walk(folder: &Path, visit: &mut impl FnMut(PathBuf, fs::Metadata)) -> Result<()> {
+    let entries = match fs::read_dir(folder) {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(()),
+        result => result.map_err(Error::io("list", folder))?,
+    };
+    for entry in entries.flatten() {
+        match entry.metadata() {
+            Ok(metadata) if metadata.is_dir() => walk(&entry.path(), visit)?,
+            Ok(metadata) => visit(entry.path(), metadata),
+            Err(_) => {}
+        }
+    }
+    Ok(())
+}
+
+impl fmt::Display for Amount {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let units = [("GB", 1e9), ("MB", 1e6), ("kB", 1e3)];
+        match units.iter().find(|(_, unit)| self.bytes as f64 >= *unit) {
+            Some((name, unit)) => write!(f, "{:.1} {name}", self.bytes as f64 / unit)?,
+            None => write!(f, "{} B", self.bytes)?,
+        }
+        write!(
+            f,
+            " in {} file{}",
+            self.files,
+            if self.files == 1 { "" } else { "s" }
+        )
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "pinned data  {}", self.pinned)?;
+        writeln!(f, "results      {}", self.other_blobs)?;
+        writeln!(f, "records      {}", self.records)?;
+        writeln!(f, "leftovers    {}", self.leftovers)?;
+        write!(f, "total        {}", self.total)
+    }
+}
+
+impl fmt::Display for Verification {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        for path in &self.damaged {
+            writeln!(f, "damaged: {}", path.display())?;
+        }
+        write!(
+            f,
+            "checked {}; {} damaged",
+            self.checked,
+            self.damaged.len()
+        )
+    }
+}

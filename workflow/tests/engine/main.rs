@@ -1,0 +1,13 @@
+//! The engine through its public interface. Most tests assert which nodes ran.
+
+mod commands;
+mod damage;
+mod explaining;
+mod failing;
+mod garbage;
+mod graphs;
+mod keys;
+mod publishing;
+mod scheduling;
+mod sources;
+mod world;
