@@ -14,6 +14,7 @@ pub mod protection;
 pub mod random;
 pub mod rates;
 pub mod repair;
+pub mod severity;
 pub mod synthetic;
 pub mod vaccine;
 pub mod variants;
