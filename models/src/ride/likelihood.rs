@@ -1,0 +1,481 @@
+//! The Poisson likelihood of a spline's coefficients, with its first two derivatives.
+//!
+//! Everything is kept between calls, and recomputed only from the first day that a change of
+//! coefficients or counts can reach. That gives the same bytes as recomputing it all.
+
+use std::ops::Range;
+
+use super::banded::Banded;
+use super::basis::Basis;
+use crate::delay::Delay;
+use crate::simd::{Cpu, LANES, TILE, dot, exp_each, ln, sum};
+
+/// Expected counts are held above this, so that a count on a day the delay cannot reach is finite.
+const LEAST: f64 = 1e-100;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Curvature {
+    /// The Hessian, with which Newton's method converges fastest but which may be indefinite.
+    Observed,
+    /// Fisher's information, JᵀJ/f.
+    Expected,
+}
+
+/// For each thing that is kept, the first day of expected counts for which it is out of date.
+#[derive(Clone, Copy, Debug, Default)]
+struct Stale {
+    expected: usize,
+    jacobian: usize,
+    misfit: usize,
+    gradient: usize,
+    information: [usize; 2],
+}
+
+const FRESH: usize = usize::MAX;
+
+/// Takes a mark, rounded down to a tile, unless nothing is out of date.
+fn claim(mark: &mut usize, days: usize) -> Option<usize> {
+    Some(std::mem::replace(mark, FRESH))
+        .filter(|&day| day < days)
+        .map(|day| day / TILE * TILE)
+}
+
+/// Daily arrays run to a whole number of tiles, and hold zeros after the last day.
+#[derive(Clone, Debug)]
+pub(super) struct Likelihood<'a> {
+    cpu: Cpu,
+    pub basis: &'a Basis,
+    delay: &'a [f64],
+    reversed: Vec<f64>,
+    /// For each coefficient, the days whose expected count it moves, and its place in `jacobian`.
+    reach: Vec<(Range<usize>, usize)>,
+    stale: Stale,
+    coefficients: Vec<f64>,
+    counts: Vec<f64>,
+    /// After as many zeros as the longest lag.
+    incidence: Vec<f64>,
+    expected: Vec<f64>,
+    /// 1 ÷ expected
+    inverse: Vec<f64>,
+    /// Each day's half deviance.
+    misfit: Vec<f64>,
+    /// 1 − count ÷ expected, with as many zeros after it as the longest lag.
+    residual: Vec<f64>,
+    /// The derivative of the misfit by each day's log incidence.
+    pull: Vec<f64>,
+    gradient: Vec<f64>,
+    jacobian: Vec<f64>,
+    information: [Banded; 2],
+    scratch: Vec<f64>,
+}
+
+impl<'a> Likelihood<'a> {
+    pub fn new(
+        cpu: Cpu,
+        basis: &'a Basis,
+        delay: &'a Delay,
+        counts: &[f64],
+        start: &[f64],
+    ) -> Self {
+        let delay = &delay.probabilities()[..delay.probabilities().len().min(basis.days)];
+        let (lag, padded, dof) = (
+            delay.len() - 1,
+            basis.days.next_multiple_of(TILE),
+            basis.knots.count,
+        );
+        let (mut reach, mut filled) = (Vec::new(), 0);
+        for column in &basis.columns {
+            let days = column.days.start
+                ..(column.days.end + lag)
+                    .min(basis.days)
+                    .next_multiple_of(LANES);
+            reach.push((days.clone(), filled));
+            filled += days.len().next_multiple_of(TILE);
+        }
+        let meets = |row: usize| {
+            reach[..row]
+                .iter()
+                .filter(|(days, _)| days.end > reach[row].0.start)
+                .count()
+        };
+        let information = Banded::zeros(dof, (0..dof).map(meets).fold(4, usize::max));
+        let zeros = |length| vec![0.0; length];
+        let mut likelihood = Self {
+            cpu,
+            basis,
+            delay,
+            reversed: delay.iter().rev().copied().collect(),
+            reach,
+            stale: Stale::default(),
+            coefficients: start.to_vec(),
+            counts: zeros(padded),
+            incidence: zeros(lag + padded),
+            expected: zeros(padded),
+            inverse: zeros(padded),
+            misfit: zeros(padded),
+            residual: zeros(padded + lag),
+            pull: zeros(padded),
+            gradient: zeros(dof),
+            jacobian: zeros(filled),
+            information: [information.clone(), information],
+            scratch: zeros(lag + padded + TILE),
+        };
+        likelihood.set_counts(0, counts);
+        likelihood
+    }
+
+    /// Becomes equal to `other`, of which it is a clone, without allocating.
+    pub fn reset_to(&mut self, other: &Self) {
+        self.stale = other.stale;
+        for (own, other) in [
+            (&mut self.coefficients, &other.coefficients),
+            (&mut self.counts, &other.counts),
+            (&mut self.incidence, &other.incidence),
+            (&mut self.expected, &other.expected),
+            (&mut self.inverse, &other.inverse),
+            (&mut self.misfit, &other.misfit),
+            (&mut self.residual, &other.residual),
+            (&mut self.pull, &other.pull),
+            (&mut self.gradient, &other.gradient),
+            (&mut self.jacobian, &other.jacobian),
+        ] {
+            own.copy_from_slice(other);
+        }
+        self.information
+            .iter_mut()
+            .zip(&other.information)
+            .for_each(|(own, other)| own.copy_from(other));
+    }
+
+    pub fn coefficients(&self) -> &[f64] {
+        &self.coefficients
+    }
+
+    /// N
+    pub fn total(&self) -> f64 {
+        self.cpu.run(
+            #[inline(always)]
+            || sum(&self.counts),
+        )
+    }
+
+    pub fn set_counts(&mut self, from: usize, counts: &[f64]) {
+        self.counts[from..][..counts.len()].copy_from_slice(counts);
+        let Stale {
+            misfit,
+            gradient,
+            information: [observed, _],
+            ..
+        } = &mut self.stale;
+        [misfit, gradient, observed]
+            .into_iter()
+            .for_each(|mark| *mark = from.min(*mark));
+    }
+
+    pub fn set_coefficients(&mut self, coefficients: &[f64]) {
+        let Some(first) = self
+            .coefficients
+            .iter()
+            .zip(coefficients)
+            .position(|(old, new)| old != new)
+        else {
+            return;
+        };
+        self.coefficients.copy_from_slice(coefficients);
+        let from = self.basis.columns[first].days.start;
+        let Stale {
+            expected,
+            jacobian,
+            misfit,
+            gradient,
+            information: [a, b],
+        } = &mut self.stale;
+        [expected, jacobian, misfit, gradient, a, b]
+            .into_iter()
+            .for_each(|mark| *mark = from.min(*mark));
+    }
+
+    pub fn incidence(&mut self) -> &[f64] {
+        self.update_expected();
+        &self.incidence[self.delay.len() - 1..][..self.basis.days]
+    }
+
+    /// The saturated log-likelihood less this one's. Unlike either, it is small and so exact.
+    pub fn misfit(&mut self) -> f64 {
+        self.update_expected();
+        let days = self.basis.days;
+        let from = claim(&mut self.stale.misfit, days).unwrap_or(days);
+        let (misfit, residual) = (&mut self.misfit, &mut self.residual[from..days]);
+        let (counts, expected, inverse) = (
+            &self.counts[from..days],
+            &self.expected[from..days],
+            &self.inverse[from..days],
+        );
+        self.cpu.run(
+            #[inline(always)]
+            || {
+                for (day, (misfit, residual)) in
+                    misfit[from..days].iter_mut().zip(residual).enumerate()
+                {
+                    let ratio = counts[day] * inverse[day];
+                    *residual = 1.0 - ratio;
+                    *misfit =
+                        counts[day].mul_add(ln(ratio + LEAST * LEAST), expected[day] - counts[day]);
+                }
+                sum(misfit)
+            },
+        )
+    }
+
+    /// The log-likelihood of other `counts` under the same expectations, but for Σ ln n!.
+    pub fn score(&mut self, counts: &[f64]) -> f64 {
+        self.update_expected();
+        let terms = counts.iter().zip(&self.expected);
+        self.cpu.run(
+            #[inline(always)]
+            || {
+                terms
+                    .map(|(count, &expected)| count * ln(expected) - expected)
+                    .sum()
+            },
+        )
+    }
+
+    /// Of the misfit.
+    pub fn gradient(&mut self) -> &[f64] {
+        let lag = self.delay.len() - 1;
+        if let Some(from) = claim(&mut self.stale.gradient, self.basis.days) {
+            self.misfit();
+            let from = from.saturating_sub(lag) / TILE * TILE;
+            self.cpu.correlate(
+                &self.residual[from..],
+                0..self.basis.days - from,
+                self.delay,
+                &mut self.pull[from..],
+            );
+            let (pull, incidence) = (&mut self.pull, &self.incidence[lag + from..]);
+            let moved = self.gradient.iter_mut().zip(&self.basis.columns);
+            self.cpu.run(
+                #[inline(always)]
+                || {
+                    for (pull, incidence) in pull[from..].iter_mut().zip(incidence) {
+                        *pull *= incidence;
+                    }
+                    for (slope, column) in moved {
+                        if column.days.end > from {
+                            *slope = dot(&column.weights, &pull[column.days.start..]);
+                        }
+                    }
+                },
+            );
+        }
+        &self.gradient
+    }
+
+    pub fn information(&mut self, curvature: Curvature) -> &Banded {
+        let kind = curvature as usize;
+        if let Some(from) = claim(&mut self.stale.information[kind], self.basis.days) {
+            self.update_jacobian();
+            if curvature == Curvature::Observed {
+                self.gradient();
+            }
+            let cpu = self.cpu;
+            cpu.run(
+                #[inline(always)]
+                || self.update_information(curvature, from),
+            );
+        }
+        &self.information[kind]
+    }
+
+    fn update_expected(&mut self) {
+        let (days, lag) = (self.basis.days, self.delay.len() - 1);
+        let Some(from) = claim(&mut self.stale.expected, days) else {
+            return;
+        };
+        let (incidence, terms) = (
+            &mut self.incidence[lag..],
+            self.basis.columns.iter().zip(&self.coefficients),
+        );
+        incidence[from..].fill(0.0);
+        self.cpu.run(
+            #[inline(always)]
+            || {
+                for (column, &coefficient) in terms {
+                    let first = from.clamp(column.days.start, column.days.end);
+                    let weights = &column.weights[first - column.days.start..];
+                    for (log, weight) in incidence[first..].iter_mut().zip(weights) {
+                        *log = weight.mul_add(coefficient, *log);
+                    }
+                }
+                exp_each(&mut incidence[from..days]);
+            },
+        );
+        self.cpu.correlate(
+            &self.incidence[from..],
+            0..lag + days - from,
+            &self.reversed,
+            &mut self.expected[from..],
+        );
+        let pairs = self.expected[from..days]
+            .iter_mut()
+            .zip(&mut self.inverse[from..days]);
+        self.cpu.run(
+            #[inline(always)]
+            || {
+                for (expected, inverse) in pairs {
+                    *expected += LEAST;
+                    *inverse = 1.0 / *expected;
+                }
+            },
+        );
+    }
+
+    /// Each column of J = ∂f/∂c is the delay convolved with that coefficient's share of incidence.
+    fn update_jacobian(&mut self) {
+        self.update_expected();
+        let Some(from) = claim(&mut self.stale.jacobian, self.basis.days) else {
+            return;
+        };
+        let lag = self.delay.len() - 1;
+        for (column, (days, place)) in self
+            .basis
+            .columns
+            .iter()
+            .zip(&self.reach)
+            .filter(|(column, _)| column.days.end > from)
+        {
+            let (filled, length) = (
+                lag..lag + column.weights.len(),
+                days.len().next_multiple_of(TILE),
+            );
+            self.scratch[..lag + length].fill(0.0);
+            let (shares, incidence) = (
+                &mut self.scratch[filled.clone()],
+                &self.incidence[lag + days.start..],
+            );
+            self.cpu.run(
+                #[inline(always)]
+                || multiply(&column.weights, incidence, shares),
+            );
+            let same = from.saturating_sub(days.start) / TILE * TILE;
+            let filled = filled.start.saturating_sub(same)..filled.end - same;
+            self.cpu.correlate(
+                &self.scratch[same..],
+                filled,
+                &self.reversed,
+                &mut self.jacobian[place + same..place + length],
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn update_information(&mut self, curvature: Curvature, from: usize) {
+        let (information, columns) = (
+            &mut self.information[curvature as usize],
+            &self.basis.columns,
+        );
+        for (row, (days, place)) in self
+            .reach
+            .iter()
+            .enumerate()
+            .filter(|(_, (days, _))| days.end > from)
+        {
+            let weighted = &mut self.scratch[..days.len()];
+            multiply(
+                &self.jacobian[*place..],
+                &self.inverse[days.start..],
+                weighted,
+            );
+            if curvature == Curvature::Observed {
+                for ((weighted, count), inverse) in weighted
+                    .iter_mut()
+                    .zip(&self.counts[days.start..])
+                    .zip(&self.inverse[days.start..])
+                {
+                    *weighted *= count * inverse;
+                }
+            }
+            let moved =
+                (information.first(row)..=row).filter(|&other| self.reach[other].0.end > from);
+            for other in moved.clone() {
+                let (other_days, place) = &self.reach[other];
+                let shared = &self.jacobian[*place..][..other_days.len()];
+                information[(row, other)] = dot(
+                    weighted,
+                    shared
+                        .get(days.start - other_days.start..)
+                        .unwrap_or_default(),
+                );
+            }
+            if curvature == Curvature::Observed {
+                let weighted = &mut self.scratch[..columns[row].weights.len()];
+                multiply(&columns[row].weights, &self.pull[days.start..], weighted);
+                for other in moved.filter(|other| other + 3 >= row) {
+                    let shared = columns[other]
+                        .weights
+                        .get(days.start - columns[other].days.start..);
+                    information[(row, other)] += dot(weighted, shared.unwrap_or_default());
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn multiply(a: &[f64], b: &[f64], products: &mut [f64]) {
+    for ((product, a), b) in products.iter_mut().zip(a).zip(b) {
+        *product = a * b;
+    }
+}
+
+/// Σ ln n!
+pub(super) fn log_factorials(counts: &[f64]) -> f64 {
+    counts
+        .iter()
+        .filter(|&&count| count > 0.0)
+        .map(|count| libm::lgamma(count + 1.0))
+        .sum()
+}
+
+/// The log-likelihood if each day's expectation were its count.
+pub(super) fn saturated(counts: &[f64]) -> f64 {
+    let terms = counts
+        .iter()
+        .filter(|&&count| count > 0.0)
+        .map(|&count| count * libm::log(count) - count);
+    terms.sum::<f64>() - log_factorials(counts)
+}
+
+/// The information matrix from nothing, over and over, for the benchmarks.
+pub struct Workload;
+
+impl Workload {
+    /// Returns the multiply-adds of one repeat that are not with a padding zero.
+    pub fn information(
+        cpu: Cpu,
+        counts: &[f64],
+        delay: &Delay,
+        dof: usize,
+        repeats: usize,
+    ) -> usize {
+        let basis = Basis::new(counts.len(), dof, 50);
+        let mut likelihood =
+            Likelihood::new(cpu, &basis, delay, counts, &basis.guess(counts, delay));
+        for _ in 0..repeats {
+            (likelihood.stale.jacobian, likelihood.stale.information) = (0, [0; 2]);
+            std::hint::black_box(likelihood.information(Curvature::Expected));
+        }
+        let moved_by = |day: usize| {
+            let reaching = likelihood
+                .reach
+                .iter()
+                .filter(|(days, _)| days.contains(&day));
+            let terms = reaching
+                .filter(|(days, place)| likelihood.jacobian[place + day - days.start] != 0.0)
+                .count();
+            4 * likelihood.delay.len().min(day + 1) + terms * (terms + 1) / 2
+        };
+        (0..counts.len()).map(moved_by).sum()
+    }
+}

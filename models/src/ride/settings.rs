@@ -1,0 +1,141 @@
+//! RIDE's settings. The defaults are those of Chapman et al. 2022.
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{ModelError, require, require_fraction};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    /// The spline's degrees of freedom, if they are not to be chosen.
+    pub dof: Option<usize>,
+    /// The weight of the roughness penalty, if it is not to be chosen.
+    pub lambda: Option<f64>,
+    pub dof_grid: Vec<usize>,
+    /// λ is chosen among `lambda_steps` values, log-spaced from the largest to the smallest.
+    pub largest_lambda: f64,
+    pub smallest_lambda: f64,
+    pub lambda_steps: usize,
+    /// How many times the counts are split at random to choose λ.
+    pub splits: usize,
+    pub held_out: f64,
+    /// The largest λ whose score is within this share of the best one's is taken.
+    pub score_tolerance: f64,
+    /// Days of zeros put in front.
+    pub front_padding: usize,
+    /// Days of each random extension.
+    pub extension_days: usize,
+    pub extensions: usize,
+    pub draws_per_extension: usize,
+    /// The last days, from which the extensions' trend is taken.
+    pub trend_days: usize,
+    /// The prior precision of the trend's standardised slope.
+    pub trend_precision: f64,
+    /// Up to this SD of the transformed counts, the trend is their mean.
+    pub trend_least_sd: f64,
+    /// The last knot lies this many days after the last day.
+    pub knot_overhang: usize,
+    /// Times λN, it is added to the precision of each knot's value.
+    pub ridge: f64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            dof: None,
+            lambda: None,
+            dof_grid: (6..=30).step_by(2).collect(),
+            largest_lambda: 1e-1,
+            smallest_lambda: 1e-8,
+            lambda_steps: 20,
+            splits: 2,
+            held_out: 0.25,
+            score_tolerance: 0.02,
+            front_padding: 10,
+            extension_days: 10,
+            extensions: 100,
+            draws_per_extension: 10,
+            trend_days: 28,
+            trend_precision: 100.0,
+            trend_least_sd: 0.5,
+            knot_overhang: 50,
+            ridge: 1e-6,
+        }
+    }
+}
+
+impl Settings {
+    pub fn validate(&self) -> Result<(), ModelError> {
+        require(
+            !self.dof_grid.is_empty(),
+            "dof_grid",
+            &self.dof_grid,
+            "a list of at least one",
+        )?;
+        let dofs = self
+            .dof
+            .iter()
+            .map(|&dof| ("dof", dof))
+            .chain(self.dof_grid.iter().map(|&dof| ("dof_grid", dof)));
+        let counts = [
+            ("lambda_steps", self.lambda_steps, 1, 1000),
+            ("splits", self.splits, 1, 1000),
+            ("front_padding", self.front_padding, 0, 1000),
+            ("extension_days", self.extension_days, 1, 1000),
+            ("extensions", self.extensions, 1, 10_000),
+            (
+                "draws_per_extension",
+                self.draws_per_extension,
+                1,
+                100_000 / self.extensions.max(1),
+            ),
+            ("trend_days", self.trend_days, 2, 1000),
+            ("knot_overhang", self.knot_overhang, 1, 1000),
+        ];
+        for (name, value, least, most) in dofs.map(|(name, dof)| (name, dof, 3, 1000)).chain(counts)
+        {
+            require(
+                (least..=most).contains(&value),
+                name,
+                value,
+                &format!("from {least} to {most}"),
+            )?;
+        }
+        let reals = [
+            ("largest_lambda", self.largest_lambda, 1e-12, 1e6),
+            (
+                "smallest_lambda",
+                self.smallest_lambda,
+                1e-12,
+                self.largest_lambda,
+            ),
+            ("held_out", self.held_out, 0.01, 0.99),
+            ("trend_precision", self.trend_precision, 0.0, 1e12),
+            ("trend_least_sd", self.trend_least_sd, 0.0, 1e12),
+            ("ridge", self.ridge, 0.0, 1.0),
+        ];
+        for (name, value, least, most) in self
+            .lambda
+            .map(|lambda| ("lambda", lambda, 0.0, 1e6))
+            .into_iter()
+            .chain(reals)
+        {
+            require(
+                (least..=most).contains(&value),
+                name,
+                value,
+                &format!("from {least:?} to {most:?}"),
+            )?;
+        }
+        require_fraction("score_tolerance", self.score_tolerance)
+    }
+
+    /// From the largest down.
+    pub(super) fn lambdas(&self) -> Vec<f64> {
+        let ratio = self.smallest_lambda / self.largest_lambda;
+        let part = |step: usize| step as f64 / (self.lambda_steps - 1).max(1) as f64;
+        (0..self.lambda_steps)
+            .map(|step| self.largest_lambda * libm::pow(ratio, part(step)))
+            .collect()
+    }
+}
