@@ -1,0 +1,225 @@
+//! Whether a manifest's parts fit together.
+
+use std::collections::BTreeMap;
+
+use super::{CountryEntry, Location, Manifest, Names, Role};
+use crate::reader::Kind;
+use crate::records::Country;
+
+/// What is wrong with a manifest, and where.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fault {
+    /// The keys that lead to the place.
+    pub path: Vec<String>,
+    pub message: String,
+    pub hint: String,
+}
+
+fn fault<T>(
+    path: &[&str],
+    message: impl Into<String>,
+    hint: impl Into<String>,
+) -> Result<T, Fault> {
+    let path = path.iter().map(|&part| part.to_owned()).collect();
+    Err(Fault {
+        path,
+        message: message.into(),
+        hint: hint.into(),
+    })
+}
+
+impl Role {
+    fn kind(self) -> Kind {
+        match self {
+            Self::Deaths | Self::AllAgeDeaths => Kind::Deaths,
+            Self::CareHomes => Kind::CareHomes,
+            Self::Doses => Kind::Doses,
+            Self::Variants => Kind::Sequences,
+            Self::Population | Self::FallbackPopulation => Kind::Population,
+            Self::Cases => Kind::Cases,
+            Self::Serology => Kind::Serology,
+        }
+    }
+
+    fn takes_several(self) -> bool {
+        matches!(
+            self,
+            Self::Deaths | Self::Population | Self::FallbackPopulation | Self::Serology
+        )
+    }
+}
+
+/// Names become parts of node names, where these two marks have a meaning.
+fn check_name(path: &[&str], name: &str) -> Result<(), Fault> {
+    if name.trim().is_empty() || name.contains(['/', '@']) || name.contains(char::is_control) {
+        return fault(
+            path,
+            "a name cannot be empty or hold `/`, `@` or a control character",
+            "rename it; a country's `aliases` can hold any spelling",
+        );
+    }
+    Ok(())
+}
+
+impl Manifest {
+    /// Finds the first fault that parsing cannot.
+    pub fn check(&self) -> Result<(), Fault> {
+        for (name, source) in &self.sources {
+            check_name(&["sources", name], name)?;
+            check_location(name, &source.location)?;
+        }
+        self.check_inputs(&["inputs"], &self.inputs)?;
+        for (country, entry) in &self.countries {
+            self.check_country(country, entry)?;
+        }
+        let pooled = || self.dose_pool.donors.iter().chain(&self.dose_pool.others);
+        match pooled().find(|country| pooled().filter(|other| other == country).count() > 1) {
+            Some(twice) => fault(
+                &["dose_pool"],
+                format!("{twice} is listed twice"),
+                "list it once",
+            ),
+            None => Ok(()),
+        }
+    }
+
+    /// Whether there is a source `name` that holds `kind`. The fault is placed at `path`.
+    pub fn check_source(&self, path: &[&str], name: &str, kind: Kind) -> Result<(), Fault> {
+        let fitting = self
+            .sources
+            .iter()
+            .filter(|(_, source)| source.reader.kind() == kind);
+        let fitting: Vec<&str> = fitting.map(|(name, _)| name.as_str()).collect();
+        if fitting.contains(&name) {
+            return Ok(());
+        }
+        let hint = match fitting.is_empty() {
+            true => format!("add a [sources.{name}] table"),
+            false => format!("choose from {}, or add a source", fitting.join(", ")),
+        };
+        fault(
+            path,
+            format!("there is no source of {kind} called `{name}`"),
+            hint,
+        )
+    }
+
+    fn check_inputs(&self, path: &[&str], inputs: &BTreeMap<Role, Names>) -> Result<(), Fault> {
+        for (role, names) in inputs {
+            let (key, names) = (role.to_string(), names.as_slice());
+            let path = [path, &[&key]].concat();
+            if names.len() > 1 && !role.takes_several() {
+                return fault(&path, "takes one source", "name only one");
+            }
+            for (index, name) in names.iter().enumerate() {
+                self.check_source(&path, name, role.kind())?;
+                if names[..index].contains(name) {
+                    return fault(&path, format!("`{name}` is listed twice"), "list it once");
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn check_country(&self, country: &Country, entry: &CountryEntry) -> Result<(), Fault> {
+        let at = |rest: &[&'static str]| [&["countries", country.0.as_str()], rest].concat();
+        check_name(&at(&[]), &country.0)?;
+        self.check_inputs(&at(&["inputs"]), &entry.inputs)?;
+        for role in [Role::Deaths, Role::Doses, Role::Variants, Role::Population] {
+            if self.sources_of(country, role).is_empty() {
+                let hint = format!("set `inputs.{role}`, for this country or for all");
+                return fault(&at(&[]), format!("has no source of {role}"), hint);
+            }
+        }
+        match &entry.deaths.care_home_share {
+            Some(share) if !(0.0..1.0).contains(&share.value) => {
+                return fault(
+                    &at(&["deaths", "care_home_share"]),
+                    "must be at least 0 and below 1",
+                    "write 35% as 0.35",
+                );
+            }
+            None if self.sources_of(country, Role::CareHomes).is_empty() => {
+                let hint = "set `inputs.care_homes`, or this country's `deaths.care_home_share`";
+                return fault(&at(&[]), "has no share of deaths in care homes", hint);
+            }
+            _ => {}
+        }
+        if entry
+            .deaths
+            .exclude
+            .iter()
+            .any(|dates| dates.to.is_some_and(|to| to.0 < dates.from.0))
+        {
+            return fault(
+                &at(&["deaths", "exclude"]),
+                "`to` comes before `from`",
+                "swap them",
+            );
+        }
+        let uptake: Vec<_> = entry
+            .doses
+            .uptake
+            .iter()
+            .flat_map(|uptake| &uptake.by_age)
+            .collect();
+        let overlaps = uptake.windows(2).any(|pair| {
+            pair[0]
+                .0
+                .0
+                .last
+                .is_none_or(|last| last >= pair[1].0.0.first)
+        });
+        if overlaps
+            || uptake
+                .iter()
+                .any(|(_, value)| !(0.0..f64::INFINITY).contains(*value))
+        {
+            return fault(
+                &at(&["doses", "uptake"]),
+                "has overlapping bands or a negative value",
+                "give each age one value of 0 or more",
+            );
+        }
+        Ok(())
+    }
+}
+
+fn check_location(name: &str, location: &Location) -> Result<(), Fault> {
+    let Location {
+        url,
+        path,
+        generated,
+        blake3,
+        git_blob,
+        ..
+    } = location;
+    let places = [url.is_some(), path.is_some(), generated.is_some()]
+        .into_iter()
+        .filter(|&set| set)
+        .count();
+    let pins = usize::from(blake3.is_some()) + usize::from(git_blob.is_some());
+    if places > 1 || places + pins == 0 {
+        return fault(
+            &["sources", name],
+            "needs either a `url` or a `path`",
+            "give one of them",
+        );
+    }
+    if pins > 1 || (git_blob.is_some() && path.is_some()) {
+        return fault(
+            &["sources", name, "git_blob"],
+            "can pin only a `url` that has no `blake3`",
+            "remove it",
+        );
+    }
+    let is_sha1 = |id: &String| id.len() == 40 && id.bytes().all(|byte| byte.is_ascii_hexdigit());
+    if !git_blob.iter().all(is_sha1) {
+        return fault(
+            &["sources", name, "git_blob"],
+            "must be 40 hexadecimal digits",
+            "`git hash-object FILE` prints it",
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,191 @@
+//! A country's entry in a manifest. Every departure from the plain method carries its reason.
+
+use std::collections::BTreeMap;
+
+use jiff::civil::{Date, ISOWeekDate, Weekday};
+use serde::{Deserialize, Serialize};
+
+use super::{Names, Role};
+use crate::records::Ages;
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct CountryEntry {
+    /// Other spellings in the sources, beyond the usual names and ISO codes.
+    pub aliases: Vec<String>,
+    pub inputs: BTreeMap<Role, Names>,
+    /// Why the country has sources of its own.
+    pub reason: String,
+    pub deaths: DeathRules,
+    pub doses: DoseRules,
+    pub variants: SequenceRules,
+    /// A published median, lower and upper bound by measure, for the manifest's `as_of`.
+    pub published: BTreeMap<String, [f64; 3]>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct DeathRules {
+    /// The series lacks the deaths in care homes.
+    pub hospital_only: Option<Because>,
+    /// Residents' share of all deaths, in place of the care-home source's.
+    pub care_home_share: Option<Share>,
+    pub exclude: Vec<ExcludedDates>,
+    pub correct: Vec<Correction>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct DoseRules {
+    /// Unknown products follow the country's own all-age rows.
+    pub types_from_all_ages: Option<Because>,
+    pub unknown_product: Option<UnknownProduct>,
+    pub backlog: Option<Backlog>,
+    pub uptake: Option<Uptake>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct SequenceRules {
+    pub database: Option<Database>,
+    pub exclude: Vec<ExcludedSequences>,
+    pub sparse_weeks: Option<SparseWeeks>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Because {
+    pub reason: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Share {
+    pub value: f64,
+    pub reason: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ExcludedDates {
+    pub from: Day,
+    /// The same as `from` if left out.
+    pub to: Option<Day>,
+    pub reason: String,
+}
+
+/// The right cumulative count of one band on one date.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Correction {
+    pub date: Day,
+    pub ages: Band,
+    pub deaths: f64,
+    pub reason: String,
+}
+
+/// The product code that doses of unknown product count as.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct UnknownProduct {
+    pub product: String,
+    pub reason: String,
+}
+
+/// Doses by age up to a date were reported at once.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Backlog {
+    pub until: Day,
+    pub reason: String,
+}
+
+/// Relative uptake within the source's broad bands. Ages left out get no doses.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Uptake {
+    pub by_age: BTreeMap<Band, f64>,
+    pub reason: String,
+}
+
+/// Another of the source's sequence databases, from a date on.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Database {
+    pub name: String,
+    pub from: Day,
+    pub reason: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ExcludedSequences {
+    pub weeks: Vec<Day>,
+    /// Every lineage if left out.
+    pub lineage: Option<String>,
+    pub reason: String,
+}
+
+/// Weeks with too few sequences of known lineage are left out.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SparseWeeks {
+    pub fewer_than: u32,
+    pub reason: String,
+}
+
+/// A date, or an ISO week such as `2021-W21`, which stands for its Sunday.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(try_from = "String")]
+pub struct Day(pub Date);
+
+impl TryFrom<String> for Day {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let sunday = || {
+            let (year, week) = text.split_once("-W")?;
+            let week = ISOWeekDate::new(year.parse().ok()?, week.parse().ok()?, Weekday::Sunday);
+            Some(week.ok()?.date())
+        };
+        let date = sunday().or_else(|| text.parse().ok()).map(Self);
+        date.ok_or_else(|| {
+            format!("`{text}` is neither a date like 2021-05-30 nor a week like 2021-W21")
+        })
+    }
+}
+
+/// Ages written `40-49` or `80+`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(try_from = "String", into = "String")]
+pub struct Band(pub Ages);
+
+impl TryFrom<String> for Band {
+    type Error = String;
+
+    fn try_from(text: String) -> Result<Self, String> {
+        let parse = || match text.strip_suffix('+') {
+            Some(first) => Some(Ages {
+                first: first.parse().ok()?,
+                last: None,
+            }),
+            None => {
+                let (first, last) = text.split_once('-')?;
+                let (first, last) = (first.parse().ok()?, last.parse().ok()?);
+                (first <= last).then_some(Ages {
+                    first,
+                    last: Some(last),
+                })
+            }
+        };
+        parse()
+            .map(Self)
+            .ok_or_else(|| format!("`{text}` is no age band like 40-49 or 80+"))
+    }
+}
+
+impl From<Band> for String {
+    fn from(Band(Ages { first, last }): Band) -> Self {
+        last.map_or_else(|| format!("{first}+"), |last| format!("{first}-{last}"))
+    }
+}
