@@ -1,0 +1,176 @@
+//! Panels under one title and legend.
+
+use std::fmt::{self, Write};
+
+use super::text::{Escaped, width};
+use super::{Colour, Plot, Stroke};
+
+/// An entry of the legend.
+#[derive(Clone, Debug)]
+pub struct Key {
+    name: String,
+    colour: Colour,
+    /// `None` for a filled area.
+    stroke: Option<Stroke>,
+}
+
+impl Key {
+    pub fn area(name: &str, colour: Colour) -> Self {
+        Self {
+            name: name.to_owned(),
+            colour,
+            stroke: None,
+        }
+    }
+
+    pub fn new(name: &str, colour: Colour, stroke: Stroke) -> Self {
+        Self {
+            stroke: Some(stroke),
+            ..Self::area(name, colour)
+        }
+    }
+
+    /// A sample of the mark, 20 by 12 pixels.
+    fn sample(&self) -> String {
+        let colour = self.colour;
+        match self.stroke {
+            None => format!(r#"<path fill="{colour}" d="M2 1h16v10H2z"/>"#),
+            Some(Stroke::Solid) => {
+                format!(r#"<path stroke-width="2.5" stroke="{colour}" d="M1 6h18"/>"#)
+            }
+            Some(Stroke::Dashed) => {
+                format!(r#"<path class="line dashed" stroke="{colour}" d="M1 6h18"/>"#)
+            }
+            Some(Stroke::Dots) => format!(r#"<circle fill="{colour}" cx="10" cy="6" r="3"/>"#),
+        }
+    }
+}
+
+/// How large the panels are.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Layout {
+    /// Small multiples.
+    Small,
+    /// Two abreast.
+    Large,
+}
+
+#[derive(Clone, Debug)]
+pub struct Figure {
+    /// Names the SVG file, so it is never taken from an input.
+    pub id: String,
+    pub title: String,
+    pub caption: String,
+    pub layout: Layout,
+    keys: Vec<Key>,
+    panels: Vec<Plot>,
+}
+
+impl Figure {
+    /// The rules that the charts' classes need.
+    pub const STYLE: &str = include_str!("style.css");
+
+    pub fn new(
+        id: &str,
+        title: &str,
+        layout: Layout,
+        panels: impl IntoIterator<Item = Plot>,
+    ) -> Self {
+        Self {
+            id: id.to_owned(),
+            title: title.to_owned(),
+            caption: String::new(),
+            layout,
+            keys: Vec::new(),
+            panels: panels.into_iter().collect(),
+        }
+    }
+
+    pub fn caption(self, caption: impl Into<String>) -> Self {
+        Self {
+            caption: caption.into(),
+            ..self
+        }
+    }
+
+    pub fn keys(mut self, keys: impl IntoIterator<Item = Key>) -> Self {
+        self.keys.extend(keys);
+        self
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.panels.is_empty()
+    }
+
+    /// The legend and panels as HTML that reflows, and the whole figure as an SVG file.
+    pub fn render(&self, synthetic: bool) -> Result<(String, String), fmt::Error> {
+        let (panel_width, columns, class) = match self.layout {
+            Layout::Small => (300.0, if self.panels.len() > 9 { 4 } else { 3 }, "small"),
+            Layout::Large => (420.0, 2, "large"),
+        };
+        let mut html = String::from(r#"<p class="legend">"#);
+        for key in &self.keys {
+            let (sample, name) = (key.sample(), Escaped(&key.name));
+            write!(
+                html,
+                r#"<span><svg viewBox="0 0 20 12" aria-hidden="true">{sample}</svg>{name}</span>"#
+            )?;
+        }
+        write!(html, r#"</p><div class="panels {class}">"#)?;
+
+        let across = self.panels.len().clamp(1, columns) as f64 * panel_width;
+        let file_width = across.max(1.4 * width(&self.title)) + 20.0;
+        let mut file = String::new();
+        let mut top = self.draw_heading(&mut file, file_width)?;
+        for row in self.panels.chunks(columns) {
+            for (column, panel) in row.iter().enumerate() {
+                let mut body = String::new();
+                let hover = panel.draw(&mut body, panel_width, synthetic)?;
+                let left = 10.0 + column as f64 * panel_width;
+                write!(file, r#"<g transform="translate({left} {top})">{body}</g>"#)?;
+                write!(
+                    html,
+                    r#"<svg viewBox="0 0 {panel_width} {}" role="img" aria-label="{}: {}" data-hover="{}">{body}</svg>"#,
+                    panel.height(panel_width),
+                    Escaped(&self.title),
+                    Escaped(&panel.title),
+                    Escaped(&hover)
+                )?;
+            }
+            top += row
+                .iter()
+                .map(|panel| panel.height(panel_width))
+                .fold(0.0, f64::max)
+                + 6.0;
+        }
+        let file = format!(
+            r##"<svg xmlns="http://www.w3.org/2000/svg" width="{file_width:.0}" height="{top}" viewBox="0 0 {file_width:.0} {top}"><desc>{}</desc><style>{}</style><rect width="100%" height="100%" fill="#fff"/>{file}</svg>"##,
+            Escaped(&self.caption),
+            Self::STYLE
+        );
+        Ok((html + "</div>", file + "\n"))
+    }
+
+    /// Returns where the panels can start.
+    fn draw_heading(&self, svg: &mut String, full_width: f64) -> Result<f64, fmt::Error> {
+        write!(
+            svg,
+            r#"<text class="heading" x="12" y="24">{}</text>"#,
+            Escaped(&self.title)
+        )?;
+        let (mut x, mut y) = (10.0, 36.0);
+        for key in &self.keys {
+            let room = width(&key.name) + 34.0;
+            if x + room > full_width && x > 10.0 {
+                (x, y) = (10.0, y + 18.0);
+            }
+            let (sample, name) = (key.sample(), Escaped(&key.name));
+            write!(
+                svg,
+                r#"<g transform="translate({x} {y})">{sample}<text x="24" y="10">{name}</text></g>"#
+            )?;
+            x += room;
+        }
+        Ok(if self.keys.is_empty() { y } else { y + 22.0 })
+    }
+}

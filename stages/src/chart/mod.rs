@@ -1,0 +1,42 @@
+//! Charts as SVG, for the report and as files.
+//!
+//! They are drawn here and not by a plotting crate because each mark carries its values for
+//! hovering, and because panels must reflow on a phone yet join into one figure for a paper.
+
+mod axis;
+mod figure;
+mod plot;
+mod series;
+mod text;
+
+pub use axis::Axis;
+pub use figure::{Figure, Key, Layout};
+pub use plot::{Dot, Plot, Row};
+pub use series::{Series, Stroke, day_number};
+pub use text::{interval, number};
+
+/// A CSS colour.
+pub type Colour = &'static str;
+
+/// Okabe and Ito's palette, which stays distinct under the common colour blindnesses.
+pub mod colour {
+    use super::Colour;
+
+    pub const BLUE: Colour = "#0072b2";
+    pub const ORANGE: Colour = "#e69f00";
+    pub const GREEN: Colour = "#009e73";
+    pub const VERMILION: Colour = "#d55e00";
+    pub const SKY: Colour = "#56b4e9";
+    pub const PURPLE: Colour = "#cc79a7";
+    pub const INK: Colour = "#222222";
+    pub const GREY: Colour = "#8a8a8a";
+    pub const SHADE: Colour = "#e4e4e4";
+
+    /// The `index`th colour of a set of categories; they repeat after eight.
+    pub fn category(index: usize) -> Colour {
+        [BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, INK, GREY][index % 8]
+    }
+
+    /// From young to old, cool to warm.
+    pub const AGES: [Colour; 6] = [SKY, BLUE, GREEN, ORANGE, VERMILION, INK];
+}

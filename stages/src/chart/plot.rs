@@ -1,0 +1,369 @@
+//! One panel: two axes and the marks between them.
+
+use std::fmt::{self, Write};
+
+use flow_models::interval::Interval;
+
+use super::axis::{Axis, Scale};
+use super::series::Series;
+use super::text::{Escaped, interval, number, shorten, width};
+use super::{Colour, colour};
+
+const TOP: f64 = 40.0;
+
+/// A labelled point of a scatter plot.
+#[derive(Clone, Debug)]
+pub struct Dot {
+    pub name: String,
+    /// Whether the name is written beside it as well as shown on hovering.
+    pub named: bool,
+    pub colour: Colour,
+    pub x: f64,
+    pub y: Interval,
+}
+
+/// One category of a horizontal chart.
+#[derive(Clone, Debug, Default)]
+pub struct Row {
+    pub name: String,
+    /// Stacked from 0.
+    pub bars: Vec<(String, Colour, f64)>,
+    /// A dot with whiskers each, one under the other.
+    pub estimates: Vec<(String, Colour, Interval)>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Plot {
+    pub(super) title: String,
+    x: Axis,
+    /// `None` for a chart of rows.
+    y: Option<Axis>,
+    series: Vec<Series>,
+    spans: Vec<(f64, f64)>,
+    dots: Vec<Dot>,
+    rows: Vec<Row>,
+}
+
+impl Plot {
+    pub fn new(title: &str, x: Axis, y: Axis) -> Self {
+        Self {
+            y: Some(y),
+            ..Self::rows(title, x, [])
+        }
+    }
+
+    /// Over dates, with a linear axis from 0.
+    pub fn over_time(title: &str, unit: &str) -> Self {
+        Self::new(title, Axis::dates(), Axis::linear(unit))
+    }
+
+    pub fn rows(title: &str, x: Axis, rows: impl IntoIterator<Item = Row>) -> Self {
+        let (series, spans, dots) = Default::default();
+        Self {
+            title: title.to_owned(),
+            x,
+            y: None,
+            series,
+            spans,
+            dots,
+            rows: rows.into_iter().collect(),
+        }
+    }
+
+    pub fn with(mut self, series: impl IntoIterator<Item = Series>) -> Self {
+        self.series.extend(series);
+        self
+    }
+
+    pub fn dots(mut self, dots: impl IntoIterator<Item = Dot>) -> Self {
+        let known = |dot: &Dot| dot.x.is_finite() && dot.y.median.is_finite();
+        self.dots.extend(dots.into_iter().filter(known));
+        self
+    }
+
+    /// Greys the background between pairs of x values.
+    pub fn shade(mut self, spans: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        self.spans.extend(spans);
+        self
+    }
+
+    fn row_height(&self) -> f64 {
+        let most = self
+            .rows
+            .iter()
+            .map(|row| row.estimates.len())
+            .max()
+            .unwrap_or(0);
+        (8.0 * most as f64 + 8.0).max(19.0)
+    }
+
+    fn top(&self) -> f64 {
+        if self.y.is_some() { TOP } else { TOP - 16.0 }
+    }
+
+    fn bottom(&self) -> f64 {
+        if self.x.label.is_empty() { 24.0 } else { 40.0 }
+    }
+
+    pub(super) fn height(&self, width: f64) -> f64 {
+        let inner = match self.y {
+            Some(_) => (0.68 * width - 70.0).round(),
+            None => self.row_height() * self.rows.len() as f64,
+        };
+        self.top() + inner + self.bottom()
+    }
+
+    /// The panel's elements; returns the data for hovering over its series.
+    pub(super) fn draw(
+        &self,
+        svg: &mut String,
+        full_width: f64,
+        synthetic: bool,
+    ) -> Result<String, fmt::Error> {
+        let names = self.rows.iter().map(|row| width(&shorten(&row.name, 30)));
+        let left = names.fold(32.0, f64::max) + 10.0;
+        let (right, floor) = (full_width - 16.0, self.height(full_width) - self.bottom());
+        let x = self.x.fit(self.x_values(), (left, right));
+        let title = shorten(&self.title, (full_width / 7.0) as usize);
+        write!(
+            svg,
+            r#"<text class="title" x="2" y="14">{}</text>"#,
+            Escaped(&title)
+        )?;
+        for &(from, to) in &self.spans {
+            let (from, to, top) = (x.at(from), x.at(to), self.top());
+            write!(
+                svg,
+                r#"<path fill="{}" d="M{from} {top}H{to}V{floor}H{from}z"/>"#,
+                colour::SHADE
+            )?;
+        }
+        self.draw_x_axis(svg, &x, floor)?;
+        match &self.y {
+            Some(axis) => self.draw_marks(svg, axis, &x, floor)?,
+            None => self.draw_rows(svg, &x)?,
+        }
+        if synthetic {
+            let y = self.top() - 10.0;
+            write!(
+                svg,
+                r#"<text class="stamp" x="{right}" y="{y}">SYNTHETIC</text>"#
+            )?;
+        }
+        let lists: Vec<_> = self
+            .series
+            .iter()
+            .filter(|s| !s.points.is_empty())
+            .map(Series::hover)
+            .collect();
+        Ok(match lists.is_empty() {
+            true => String::new(),
+            false => format!(
+                "[{},{left},{right},{},{},[{}]]",
+                self.x.is_dates(),
+                x.range.0,
+                x.range.1,
+                lists.join(",")
+            ),
+        })
+    }
+
+    fn x_values(&self) -> impl Iterator<Item = f64> {
+        let series = self
+            .series
+            .iter()
+            .flat_map(|series| series.points.iter().map(|&(x, _)| x));
+        let bars = self
+            .rows
+            .iter()
+            .map(|row| row.bars.iter().map(|bar| bar.2).sum());
+        let estimates = self
+            .rows
+            .iter()
+            .flat_map(|row| &row.estimates)
+            .flat_map(|(.., e)| [e.lower, e.upper]);
+        series
+            .chain(self.dots.iter().map(|dot| dot.x))
+            .chain(bars)
+            .chain(estimates)
+    }
+
+    fn draw_x_axis(&self, svg: &mut String, x: &Scale, floor: f64) -> fmt::Result {
+        let (left, right) = x.pixels;
+        let mut ticks = String::new();
+        for (value, label) in &x.ticks {
+            let at = x.at(*value);
+            write!(ticks, "M{at} {floor}v4")?;
+            if self.y.is_none() {
+                write!(
+                    svg,
+                    r#"<path class="grid" d="M{at} {}V{floor}"/>"#,
+                    self.top()
+                )?;
+            }
+            let at = at.min(right + 14.0 - width(label) / 2.0);
+            write!(
+                svg,
+                r#"<text class="x" x="{at}" y="{}">{label}</text>"#,
+                floor + 16.0
+            )?;
+        }
+        write!(
+            svg,
+            r#"<path class="axis" d="M{left} {floor}H{right}{ticks}"/>"#
+        )?;
+        if !self.x.label.is_empty() {
+            let middle = ((left + right) / 2.0)
+                .min(right + 14.0 - width(&self.x.label) / 2.2)
+                .round();
+            write!(
+                svg,
+                r#"<text class="x" x="{middle}" y="{}">{}</text>"#,
+                floor + 32.0,
+                Escaped(&self.x.label)
+            )?;
+        }
+        Ok(())
+    }
+
+    fn draw_marks(&self, svg: &mut String, axis: &Axis, x: &Scale, floor: f64) -> fmt::Result {
+        let (left, right) = x.pixels;
+        let points = self
+            .series
+            .iter()
+            .flat_map(|series| series.points.iter().map(|&(_, y)| y));
+        let values = points
+            .chain(self.dots.iter().map(|dot| dot.y))
+            .flat_map(|y| [y.lower, y.upper]);
+        let y = axis.fit(values, (floor, TOP));
+        write!(
+            svg,
+            r#"<text x="2" y="{}">{}</text>"#,
+            TOP - 10.0,
+            Escaped(&axis.label)
+        )?;
+        let mut grid = String::new();
+        for (value, label) in &y.ticks {
+            let at = y.at(*value);
+            write!(grid, "M{left} {at}H{right}")?;
+            write!(
+                svg,
+                r#"<text class="y" x="{}" y="{:.1}">{label}</text>"#,
+                left - 4.0,
+                at + 4.0
+            )?;
+        }
+        write!(svg, r#"<path class="grid" d="{grid}"/>"#)?;
+        self.series
+            .iter()
+            .try_for_each(|series| series.draw_band(svg, x, &y))?;
+        self.series
+            .iter()
+            .try_for_each(|series| series.draw_line(svg, x, &y))?;
+        self.draw_dots(svg, x, &y)
+    }
+
+    fn draw_dots(&self, svg: &mut String, x: &Scale, y: &Scale) -> fmt::Result {
+        let centre = |dot: &Dot| (x.at(dot.x), y.at(dot.y.median));
+        let mut taken: Vec<_> = self
+            .dots
+            .iter()
+            .map(centre)
+            .map(|(x, y)| (x - 3.0, x + 3.0, y))
+            .collect();
+        for dot in &self.dots {
+            let (at, level) = centre(dot);
+            let place = if self.x.is_dates() {
+                super::series::date_of(dot.x).to_string()
+            } else {
+                number(dot.x)
+            };
+            let tip = format!("{}, at {place}: {}", dot.name, interval(dot.y));
+            let whisker = format!("M{at} {}V{}", y.at(dot.y.lower), y.at(dot.y.upper));
+            estimate(svg, &tip, dot.colour, &whisker, (at, level))?;
+            if dot.named {
+                let name = shorten(&dot.name, 24);
+                let (start, level) = free_place(&taken, (at, level), 0.85 * width(&name), x.pixels);
+                taken.push((start, start + 0.85 * width(&name), level));
+                write!(
+                    svg,
+                    r#"<text class="name" x="{start:.1}" y="{:.1}">{}</text>"#,
+                    level + 3.0,
+                    Escaped(&name)
+                )?;
+            }
+        }
+        Ok(())
+    }
+
+    fn draw_rows(&self, svg: &mut String, x: &Scale) -> fmt::Result {
+        let height = self.row_height();
+        for (index, row) in self.rows.iter().enumerate() {
+            let middle = self.top() + height * (index as f64 + 0.5);
+            let name = shorten(&row.name, 30);
+            write!(
+                svg,
+                r#"<text class="y" x="{}" y="{}">{}</text>"#,
+                x.pixels.0 - 6.0,
+                middle + 4.0,
+                Escaped(&name)
+            )?;
+            let mut sum = 0.0;
+            for (part, colour, value) in row.bars.iter().filter(|bar| bar.2 > 0.0) {
+                let (from, to) = (x.at(sum), x.at(sum + value));
+                sum += value;
+                let tip = format!("{}, {part}: {}", row.name, number(*value));
+                let shape = format!("M{from} {}H{to}v13H{from}z", middle - 6.5);
+                write!(
+                    svg,
+                    r#"<path fill="{colour}" d="{shape}"><title>{}</title></path>"#,
+                    Escaped(&tip)
+                )?;
+            }
+            for (place, (part, colour, value)) in row.estimates.iter().enumerate() {
+                if !value.median.is_finite() {
+                    continue;
+                }
+                let level = middle + 8.0 * (place as f64 - (row.estimates.len() - 1) as f64 / 2.0);
+                let tip = format!("{}, {part}: {}", row.name, interval(*value));
+                let whisker = format!("M{} {level}H{}", x.at(value.lower), x.at(value.upper));
+                estimate(svg, &tip, colour, &whisker, (x.at(value.median), level))?;
+            }
+        }
+        Ok(())
+    }
+}
+
+fn estimate(
+    svg: &mut String,
+    tip: &str,
+    colour: Colour,
+    whisker: &str,
+    (x, y): (f64, f64),
+) -> fmt::Result {
+    write!(
+        svg,
+        r#"<g><title>{}</title><path class="line" stroke="{colour}" d="{whisker}"/><circle fill="{colour}" cx="{x}" cy="{y}" r="3"/></g>"#,
+        Escaped(tip)
+    )
+}
+
+/// Where a name can start beside its dot and cover the least of the dots and names so far.
+fn free_place(
+    taken: &[(f64, f64, f64)],
+    (x, y): (f64, f64),
+    width: f64,
+    (left, right): (f64, f64),
+) -> (f64, f64) {
+    let places = [0.0, -9.0, 9.0]
+        .into_iter()
+        .flat_map(|rise| [(x + 5.0, y + rise), (x - 5.0 - width, y + rise)]);
+    let clashes = |&(start, level): &(f64, f64)| {
+        let covers = |&&(from, to, other): &&(f64, f64, f64)| {
+            from < start + width && start < to && (other - level).abs() < 9.0
+        };
+        taken.iter().filter(covers).count()
+            + 9 * usize::from(start < left || start + width > right + 14.0)
+    };
+    places.min_by_key(clashes).unwrap_or((x, y))
+}

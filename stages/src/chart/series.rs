@@ -1,0 +1,163 @@
+//! Values along an axis, drawn as a line with or without its interval.
+
+use std::fmt::Write;
+
+use flow_models::calendar::{Date, add_days, days_between};
+use flow_models::interval::Interval;
+
+use super::Colour;
+use super::axis::Scale;
+use super::text::rounded;
+
+const EPOCH: Date = jiff::civil::date(1970, 1, 1);
+
+/// A date's place on a date axis.
+pub fn day_number(date: Date) -> f64 {
+    days_between(EPOCH, date).into()
+}
+
+pub(super) fn date_of(day: f64) -> Date {
+    add_days(EPOCH, day as i32)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stroke {
+    Solid,
+    Dashed,
+    Dots,
+}
+
+#[derive(Clone, Debug)]
+pub struct Series {
+    name: String,
+    colour: Colour,
+    stroke: Stroke,
+    pub(super) points: Vec<(f64, Interval)>,
+}
+
+impl Series {
+    /// Medians as a line inside the band of their intervals. Missing values are left out.
+    pub fn band(
+        name: &str,
+        colour: Colour,
+        points: impl IntoIterator<Item = (f64, Interval)>,
+    ) -> Self {
+        let known = |(x, y): &(f64, Interval)| {
+            [*x, y.median, y.lower, y.upper]
+                .iter()
+                .all(|v| v.is_finite())
+        };
+        Self {
+            name: name.to_owned(),
+            colour,
+            stroke: Stroke::Solid,
+            points: points.into_iter().filter(known).collect(),
+        }
+    }
+
+    pub fn line(name: &str, colour: Colour, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self::band(
+            name,
+            colour,
+            points.into_iter().map(|(x, y)| (x, Interval::exact(y))),
+        )
+    }
+
+    pub fn stroke(self, stroke: Stroke) -> Self {
+        Self { stroke, ..self }
+    }
+
+    fn is_uncertain(&self) -> bool {
+        self.points.iter().any(|(_, y)| y.lower != y.upper)
+    }
+
+    pub(super) fn draw_band(&self, svg: &mut String, x: &Scale, y: &Scale) -> std::fmt::Result {
+        if !self.is_uncertain() {
+            return Ok(());
+        }
+        let upper = self
+            .points
+            .iter()
+            .map(|&(at, value)| (x.at(at), y.at(value.upper)));
+        let lower = self
+            .points
+            .iter()
+            .rev()
+            .map(|&(at, value)| (x.at(at), y.at(value.lower)));
+        write!(
+            svg,
+            r#"<path class="band" fill="{}" d="{}z"/>"#,
+            self.colour,
+            path(upper.chain(lower), false)?
+        )
+    }
+
+    pub(super) fn draw_line(&self, svg: &mut String, x: &Scale, y: &Scale) -> std::fmt::Result {
+        if self.points.is_empty() {
+            return Ok(());
+        }
+        let class = match self.stroke {
+            _ if self.points.len() == 1 => "dots",
+            Stroke::Solid => "line",
+            Stroke::Dashed => "line dashed",
+            Stroke::Dots => "dots",
+        };
+        let points = self
+            .points
+            .iter()
+            .map(|&(at, value)| (x.at(at), y.at(value.median)));
+        write!(
+            svg,
+            r#"<path class="{class}" stroke="{}" d="{}"/>"#,
+            self.colour,
+            path(points, class == "dots")?
+        )
+    }
+
+    /// What the page's script shows on hovering: name, colour, steps along x, then the values.
+    pub(super) fn hover(&self) -> String {
+        let list = |pick: fn(Interval) -> f64| {
+            let short = |value: f64| {
+                if value.abs() < 1e-6 {
+                    0.0
+                } else {
+                    rounded(value)
+                }
+            };
+            self.points
+                .iter()
+                .map(|&(_, y)| short(pick(y)).to_string())
+                .collect::<Vec<_>>()
+                .join(",")
+        };
+        let mut before = 0.0;
+        let steps = self
+            .points
+            .iter()
+            .map(|&(x, _)| (x - std::mem::replace(&mut before, x)).to_string());
+        let mut lists = vec![steps.collect::<Vec<_>>().join(","), list(|y| y.median)];
+        if self.is_uncertain() {
+            lists.extend([list(|y| y.lower), list(|y| y.upper)]);
+        }
+        let name = serde_json::Value::from(self.name.as_str());
+        format!(r#"[{name},"{}",[{}]]"#, self.colour, lists.join("],["))
+    }
+}
+
+/// Relative moves keep a page of several hundred charts small.
+fn path(points: impl Iterator<Item = (f64, f64)>, dots: bool) -> Result<String, std::fmt::Error> {
+    let (mut text, mut at) = (String::new(), (0.0, 0.0));
+    for (index, (x, y)) in points.enumerate() {
+        let step = |to: f64, from: f64| (10.0 * (to - from)).round() / 10.0 + 0.0;
+        let verb = if index == 0 || dots { "m" } else { " " };
+        write!(
+            text,
+            "{verb}{} {}{}",
+            step(x, at.0),
+            step(y, at.1),
+            if dots { "h0" } else { "" }
+        )?;
+        at = (x, y);
+    }
+    Ok(text)
+}
