@@ -1,1 +1,22 @@
-fn main() {}
+//! The command line: arguments, progress and printing.
+
+mod args;
+mod commands;
+mod output;
+mod progress;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+fn main() -> ExitCode {
+    let cli = args::Cli::parse();
+    output::start_logging();
+    match commands::dispatch(cli) {
+        Ok(status) => status,
+        Err(error) => {
+            output::error(&error.message, error.hint.as_deref());
+            ExitCode::from(if error.usage { 2 } else { 1 })
+        }
+    }
+}

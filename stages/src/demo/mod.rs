@@ -14,6 +14,7 @@ mod checks;
 mod deaths;
 mod ecdc;
 mod faults;
+mod recipe;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -23,6 +24,7 @@ use std::fmt::{self, Write};
 pub use deaths::INED_SHEET;
 pub use faults::{DeathSource, Fault, Reporting, source_of};
 use flow_models::synthetic::{Country, World};
+pub use recipe::{Files, PREFIX, Recipe, stage};
 
 /// Each file's name and content. `truth.csv` is no input: it holds the answers.
 pub fn files(world: &World) -> Vec<(&'static str, Vec<u8>)> {
@@ -36,6 +38,7 @@ pub fn files(world: &World) -> Vec<(&'static str, Vec<u8>)> {
         ("ecdc-cases.csv", ecdc::cases(world)),
         ("wpp.csv", tables::population(world)),
         ("ifr.csv", tables::risks(&world.risks.fatality)),
+        ("age-weights.csv", tables::risks(&world.risks.fatality)),
         ("ihr.csv", tables::risks(&world.risks.hospitalisation)),
         ("serotracker.csv", checks::serotracker(world)),
         ("truth.csv", checks::truth(world)),

@@ -1,0 +1,117 @@
+//! What the commands that run a graph share: the runtime, Ctrl-C, and telling how it went.
+
+use std::collections::BTreeMap;
+use std::process::ExitCode;
+
+use flow_stages::config::Config;
+use flow_stages::plan::Plan;
+use flow_stages::session::Session;
+use flow_stages::{CAUTION, Error, Result};
+use flow_workflow::{Cancel, Outcome, RunRecord, Store};
+
+use crate::output;
+use crate::progress::Progress;
+
+/// Beyond this many, warnings would bury the result. `run.json` has them all.
+const WARNINGS_SHOWN: usize = 40;
+
+/// Waits for `work`, with Ctrl-C and a scheduler's SIGTERM turned into `cancel`.
+pub fn block_on<T>(cancel: &Cancel, work: impl Future<Output = Result<T>>) -> Result<T> {
+    let runtime = tokio::runtime::Runtime::new()
+        .map_err(|error| Error::new(format!("cannot start threads: {error}")))?;
+    let cancel = cancel.clone();
+    let result = runtime.block_on(async {
+        let stopped = stop_signal();
+        tokio::spawn(async move {
+            stopped.await;
+            cancel.cancel();
+        });
+        work.await
+    });
+    // A computation that was cancelled need not be waited for.
+    runtime.shutdown_background();
+    result
+}
+
+/// Listens from the call on, not from the first poll.
+#[cfg(unix)]
+fn stop_signal() -> impl Future<Output = ()> {
+    use tokio::signal::unix::{SignalKind, signal};
+    let signals = [SignalKind::interrupt(), SignalKind::terminate()].map(signal);
+    async {
+        let [Ok(mut interrupt), Ok(mut terminate)] = signals else {
+            return std::future::pending().await;
+        };
+        tokio::select! { _ = interrupt.recv() => {}, _ = terminate.recv() => {} }
+    }
+}
+
+#[cfg(not(unix))]
+async fn stop_signal() {
+    if tokio::signal::ctrl_c().await.is_err() {
+        std::future::pending().await
+    }
+}
+
+/// Runs the plan with progress shown.
+pub async fn run(
+    session: &Session,
+    config: &Config,
+    plan: &Plan,
+    store: &Store,
+) -> Result<RunRecord> {
+    let mut progress = Progress::new();
+    session
+        .run(config, plan, store, |event| progress.observe(event))
+        .await
+}
+
+/// Prints the warnings that are not cautions. One that several nodes give is printed once.
+pub fn tell_warnings(run: &RunRecord) {
+    let lines = grouped(run, false);
+    lines.iter().take(WARNINGS_SHOWN).for_each(output::warning);
+    if let Some(more @ 1..) = lines.len().checked_sub(WARNINGS_SHOWN) {
+        output::warning(format_args!(
+            "and {more} more, which `flow log {}` lists",
+            run.id
+        ));
+    }
+}
+
+/// Prints what must be read last: cautions and failures. Returns the exit status.
+pub fn tell_outcome(run: &RunRecord) -> ExitCode {
+    grouped(run, true).iter().for_each(output::warning);
+    for failure in &run.failures {
+        output::error(failure, failure.hint.as_deref());
+    }
+    match run.outcome {
+        Outcome::Succeeded => ExitCode::SUCCESS,
+        Outcome::Failed => ExitCode::FAILURE,
+        Outcome::Cancelled => {
+            output::note("interrupted; the same command goes on from what is cached");
+            ExitCode::from(130)
+        }
+    }
+}
+
+fn grouped(run: &RunRecord, cautions: bool) -> Vec<String> {
+    let mut alike = BTreeMap::<&str, Vec<_>>::new();
+    let wanted = || {
+        run.warnings
+            .iter()
+            .filter(|warning| warning.message.starts_with(CAUTION) == cautions)
+    };
+    for warning in wanted() {
+        alike.entry(&warning.message).or_default().push(warning);
+    }
+    let line = |warning: &flow_workflow::Warning| {
+        let same = alike.remove(warning.message.as_str())?;
+        Some(match (&warning.node, same.len()) {
+            (Some(node), count @ 2..) => {
+                format!("{node} and {} more: {}", count - 1, warning.message)
+            }
+            _ => warning.to_string(),
+        })
+    };
+    wanted().filter_map(line).collect()
+}

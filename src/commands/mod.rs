@@ -1,0 +1,31 @@
+//! One file for each command.
+
+pub mod completions;
+pub mod config;
+pub mod deconvolve;
+pub mod demo;
+mod execute;
+pub mod graph;
+pub mod log;
+pub mod run;
+pub mod why;
+
+use std::process::ExitCode;
+
+use flow_stages::Result;
+
+use crate::args::{Cli, Command};
+
+pub fn dispatch(Cli { command, global }: Cli) -> Result<ExitCode> {
+    let done = match command {
+        Command::Run(command) => return command.execute(&global),
+        Command::Why(command) => command.execute(&global),
+        Command::Graph(command) => command.execute(&global),
+        Command::Log(command) => command.execute(&global),
+        Command::Deconvolve(command) => command.execute(&global),
+        Command::Config(command) => command.execute(&global),
+        Command::Demo(command) => command.execute(),
+        Command::Completions(command) => command.execute(),
+    };
+    done.map(|()| ExitCode::SUCCESS)
+}

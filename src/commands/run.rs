@@ -1,0 +1,136 @@
+//! `flow run`
+
+use std::process::ExitCode;
+
+use clap::Args;
+use flow_stages::chart::interval;
+use flow_stages::config::Config;
+use flow_stages::session::Session;
+use flow_stages::{Result, headline};
+use flow_workflow::{Outcome, RunRecord, Store};
+
+use super::execute;
+use crate::args::{Global, Manner, Subject};
+use crate::output;
+
+const EXAMPLES: &str = "\
+Examples:
+  flow run
+  flow run --snapshot 2021-11-21 --until burden
+  flow run --snapshot 2021-11-21 --country Belgium --set burden.immune_escape=0.3";
+
+/// Run the analysis, reusing every result whose inputs have not changed
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Run {
+    /// Stop after this stage, such as clean, deconvolve or burden
+    #[arg(short = 'U', long, value_name = "STAGE")]
+    until: Option<String>,
+    /// Say what would run and why, and change nothing
+    #[arg(short = 'n', long)]
+    dry_run: bool,
+    /// Run this stage even if it is cached; may be repeated
+    #[arg(short = 'R', long = "forcerun", value_name = "STAGE")]
+    forced: Vec<String>,
+    #[command(flatten)]
+    subject: Subject,
+    #[command(flatten)]
+    manner: Manner,
+}
+
+impl Run {
+    pub fn execute(self, global: &Global) -> Result<ExitCode> {
+        let config = self.subject.request(global)?.load()?;
+        let session = Session {
+            forced: self.forced,
+            ..self.manner.apply(global.session(&config.setup)?)
+        };
+        let plan = session.plan(&config, self.until.as_deref())?;
+        if self.dry_run {
+            let forecast = session.forecast(&config, &plan)?;
+            if global.json {
+                output::json(&forecast)
+            } else {
+                output::line(forecast)
+            }?;
+            return Ok(ExitCode::SUCCESS);
+        }
+        let store = Store::open(&session.cache)?;
+        let run = execute::block_on(
+            &session.cancel,
+            execute::run(&session, &config, &plan, &store),
+        )?;
+        conclude(&run, &config, &session, &store, global.json)
+    }
+}
+
+/// Prints a finished run's warnings, results and failures.
+pub fn conclude(
+    run: &RunRecord,
+    config: &Config,
+    session: &Session,
+    store: &Store,
+    json: bool,
+) -> Result<ExitCode> {
+    if run.outcome == Outcome::Cancelled {
+        return Ok(execute::tell_outcome(run));
+    }
+    execute::tell_warnings(run);
+    let has_table = run.published.contains_key("burden.csv");
+    let results = if has_table {
+        headline::of_run(run, store)?
+    } else {
+        Vec::new()
+    };
+    if json {
+        output::json(&serde_json::json!({ "results": results, "run": run }))?;
+        return Ok(execute::tell_outcome(run));
+    }
+    let synthetic = config.analysis.manifest.synthetic;
+    if !results.is_empty() {
+        let kind = if synthetic { "SYNTHETIC data. " } else { "" };
+        output::line(format_args!(
+            "\n{kind}Still to come per 100,000 as of {}, with 95% intervals:\n",
+            config.timeline.last()
+        ))?;
+        let rows = results.into_iter().map(|result| {
+            let coverage = format!("{:.0}%", 100.0 * result.coverage);
+            vec![
+                result.country,
+                coverage,
+                interval(result.hospitalisations_per_100k),
+                interval(result.deaths_per_100k),
+            ]
+        });
+        output::table(
+            &["country", "coverage", "hospitalisations", "deaths"],
+            1,
+            rows,
+        )?;
+        output::line("")?;
+    }
+    output::line(format_args!(
+        "Run {}: {} in {:.2} s.",
+        run.id,
+        run.tally(),
+        run.seconds
+    ))?;
+    if let Some(out) = session.out.as_deref().filter(|_| !run.published.is_empty()) {
+        let out = out.strip_prefix(&session.project).unwrap_or(out);
+        let main = ["report.html", "burden.csv"]
+            .into_iter()
+            .find(|&file| run.published.contains_key(file));
+        let start = main.map(|file| format!("; start with {}", out.join(file).display()));
+        output::line(format_args!(
+            "The files are in {}{}",
+            out.display(),
+            start.unwrap_or_default()
+        ))?;
+    }
+    if synthetic {
+        output::line(
+            "These countries are invented. For real data: flow run --snapshot 2021-11-21",
+        )?;
+    }
+    Ok(execute::tell_outcome(run))
+}

@@ -1,0 +1,114 @@
+//! Results go to standard output, everything else to standard error.
+
+use std::fmt::Display;
+use std::io::{ErrorKind, Write};
+
+use console::{Alignment, measure_text_width, pad_str, style};
+use flow_stages::{Error, Result};
+use serde::Serialize;
+
+/// Shows what the libraries log. `FLOW_LOG=debug` shows more.
+pub fn start_logging() {
+    let level = std::env::var("FLOW_LOG")
+        .ok()
+        .and_then(|level| level.parse().ok());
+    tracing_subscriber::fmt()
+        .with_writer(std::io::stderr)
+        .with_max_level(level.unwrap_or(tracing::Level::WARN))
+        .with_target(false)
+        .without_time()
+        .log_internal_errors(false)
+        .init();
+}
+
+/// Text from a file must not be able to steer the terminal.
+pub fn plain(text: impl Display) -> String {
+    text.to_string().replace(
+        |c: char| c.is_control() && !matches!(c, '\n' | '\t'),
+        "\u{fffd}",
+    )
+}
+
+/// A reader that has gone, as `head` does, has all that it wanted.
+pub fn bytes(bytes: &[u8]) -> Result<()> {
+    let mut out = std::io::stdout().lock();
+    match out.write_all(bytes).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::io("standard output".as_ref(), error))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn line(text: impl Display) -> Result<()> {
+    bytes((plain(text) + "\n").as_bytes())
+}
+
+pub fn json(value: &impl Serialize) -> Result<()> {
+    let text =
+        serde_json::to_string_pretty(value).map_err(|error| Error::new(error.to_string()))?;
+    bytes((text + "\n").as_bytes())
+}
+
+/// Rows under a header. The first `labels` columns are set left, the others right.
+pub fn table(
+    header: &[&str],
+    labels: usize,
+    rows: impl IntoIterator<Item = Vec<String>>,
+) -> Result<()> {
+    let header = header.iter().map(|&name| name.to_owned()).collect();
+    let rows: Vec<Vec<String>> = [header].into_iter().chain(rows).collect();
+    let width = |column: usize| {
+        rows.iter()
+            .map(|row| measure_text_width(&row[column]))
+            .max()
+            .unwrap_or(0)
+    };
+    let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
+    rows.iter().try_for_each(|row| {
+        let side = |column| {
+            if column < labels {
+                Alignment::Left
+            } else {
+                Alignment::Right
+            }
+        };
+        let cells = row
+            .iter()
+            .enumerate()
+            .map(|(column, cell)| pad_str(cell, widths[column], side(column), None));
+        line(cells.collect::<Vec<_>>().join("   ").trim_end())
+    })
+}
+
+/// A line for standard error, which may be closed.
+pub fn note(text: impl Display) {
+    styled_note(plain(text));
+}
+
+fn styled_note(text: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{text}");
+}
+
+pub fn warning(text: impl Display) {
+    styled_note(format_args!(
+        "{} {}",
+        style("warning:").for_stderr().yellow().bold(),
+        plain(text)
+    ));
+}
+
+pub fn error(text: impl Display, hint: Option<&str>) {
+    styled_note(format_args!(
+        "{} {}",
+        style("error:").for_stderr().red().bold(),
+        plain(text)
+    ));
+    if let Some(hint) = hint {
+        styled_note(format_args!(
+            "{} {}",
+            style("hint:").for_stderr().cyan().bold(),
+            plain(hint)
+        ));
+    }
+}

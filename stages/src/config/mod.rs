@@ -1,0 +1,392 @@
+//! A run's configuration: defaults, then the snapshot's manifest, `flow.toml` and the flags.
+
+mod layers;
+mod parameters;
+mod setup;
+mod snapshot;
+
+use std::collections::BTreeMap;
+
+use flow_fetchers::manifest::{Fault, Manifest};
+use flow_fetchers::reader::Kind;
+use flow_fetchers::records::Country;
+use flow_models::calendar::{Date, Timeline};
+use flow_models::error::ModelError;
+use serde::{Deserialize, Serialize};
+use toml::Table;
+
+pub use layers::{Layer, Layers};
+pub use parameters::{Parameters, Rates};
+pub use setup::Setup;
+pub use snapshot::{DEMO, NONE, Snapshots};
+
+use crate::error::{Error, Result, suggest};
+use crate::stage::BASELINE;
+
+/// The project's file of settings.
+pub const FILE: &str = "flow.toml";
+
+/// The top-level keys with which `flow.toml` and `--set` change the manifest.
+const MANIFEST_KEYS: [&str; 5] = ["as_of", "sources", "inputs", "dose_pool", "countries"];
+
+/// Twenty-five years. Memory and time grow with the days, and a longer span is a mistyped date.
+const MOST_DAYS: usize = 9132;
+
+/// What the user asked for.
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub snapshots: Snapshots,
+    pub snapshot: Option<String>,
+    /// All of the snapshot's if empty.
+    pub countries: Vec<String>,
+    pub as_of: Option<Date>,
+    pub seed: Option<u64>,
+    /// Each of the form `KEY=VALUE`.
+    pub sets: Vec<String>,
+}
+
+/// Everything that the built-in results depend on, but for the code and the files' content.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Analysis {
+    /// With every override applied.
+    pub manifest: Manifest,
+    pub parameters: Parameters,
+    pub countries: Vec<Country>,
+}
+
+/// A checked configuration.
+#[derive(Clone, Debug)]
+pub struct Config {
+    pub analysis: Analysis,
+    pub timeline: Timeline,
+    /// Each scenario's full parameters.
+    pub scenarios: BTreeMap<String, Parameters>,
+    pub setup: Setup,
+    /// Where the setup came from, for errors with a line.
+    pub setup_layers: Layers,
+    /// The flags that give this configuration again, beside the same files.
+    pub flags: Vec<String>,
+    /// Whether a `flow.toml` had a say in it.
+    pub has_file: bool,
+}
+
+fn table_of(value: &impl Serialize) -> Table {
+    Table::try_from(value).expect("settings are made of what TOML can hold")
+}
+
+impl Request {
+    /// No flags at all.
+    pub fn new(snapshots: Snapshots) -> Self {
+        Self {
+            snapshots,
+            snapshot: None,
+            countries: Vec::new(),
+            as_of: None,
+            seed: None,
+            sets: Vec::new(),
+        }
+    }
+
+    /// The setup alone, for commands that need no snapshot.
+    pub fn setup(&self) -> Result<Setup> {
+        split_setup(&mut self.layers()?).resolve(table_of(&Setup::default()))
+    }
+
+    /// `flow.toml` and the flags, whose top-level keys are all known.
+    fn layers(&self) -> Result<Vec<Layer>> {
+        let folder = &self.snapshots.project;
+        let file = Some(folder.join(FILE)).filter(|file| file.exists());
+        let file = file.map(|file| Layer::read(&file));
+        let sets = self
+            .sets
+            .iter()
+            .map(|set| (format!("--set {set}"), set.clone()));
+        let as_of = self
+            .as_of
+            .map(|date| (format!("--as-of {date}"), format!("as_of={date}")));
+        let seed = self
+            .seed
+            .map(|seed| (format!("--seed {seed}"), format!("seed={seed}")));
+        let flags = sets
+            .chain(as_of)
+            .chain(seed)
+            .map(|(label, set)| Layer::assignment(label, &set, folder));
+        let layers = file.into_iter().chain(flags).collect::<Result<Vec<_>>>()?;
+
+        let known = [
+            table_of(&Setup::default()),
+            table_of(&Parameters::default()),
+        ];
+        let known = || {
+            known
+                .iter()
+                .flat_map(Table::keys)
+                .map(String::as_str)
+                .chain(MANIFEST_KEYS)
+        };
+        let mut keys = layers.iter().flat_map(|layer| layer.table.keys());
+        match keys.find(|&key| known().all(|known| known != key)).cloned() {
+            Some(key) => Err(Layers(layers)
+                .blame(std::slice::from_ref(&key), "unknown key")
+                .hint(suggest(&key, known()))),
+            None => Ok(layers),
+        }
+    }
+
+    pub fn load(&self) -> Result<Config> {
+        let mut user = self.layers()?;
+        let setup_layers = split_setup(&mut user);
+        let mut setup: Setup = setup_layers.resolve(table_of(&Setup::default()))?;
+        setup.snapshot = self.snapshot.clone().unwrap_or(setup.snapshot);
+
+        let mut snapshot = self.snapshots.find(&setup.snapshot)?;
+        let pinned_parameters = snapshot.within("parameters")?;
+        snapshot.table.remove("parameters");
+        let own_date = snapshot
+            .table
+            .get("as_of")
+            .and_then(|date| date.as_str()?.parse().ok());
+        let changes = user.iter_mut().map(|layer| layer.split_off(&MANIFEST_KEYS));
+        let manifest = Layers([snapshot].into_iter().chain(changes).collect());
+        let parameters = Layers([pinned_parameters].into_iter().chain(user).collect());
+
+        let mut config = Config::resolve(&manifest, &parameters, &self.countries)?;
+        if own_date != Some(config.timeline.last()) {
+            let entries = config.analysis.manifest.countries.values_mut();
+            entries.for_each(|entry| entry.published.clear());
+        }
+        let pair = |flag: &str, value: &dyn ToString| [flag.to_owned(), value.to_string()];
+        let flags = [
+            pair("--snapshot", &setup.snapshot),
+            pair("--as-of", &config.timeline.last()),
+            pair("--seed", &config.analysis.parameters.seed),
+        ];
+        let countries = config
+            .analysis
+            .countries
+            .iter()
+            .filter(|_| !self.countries.is_empty());
+        let flags = flags
+            .into_iter()
+            .chain(countries.map(|country| pair("--country", country)));
+        config.flags = flags
+            .chain(self.sets.iter().map(|set| pair("--set", set)))
+            .flatten()
+            .collect();
+        config.has_file = self.snapshots.project.join(FILE).exists();
+        Ok(Config {
+            setup,
+            setup_layers,
+            ..config
+        })
+    }
+}
+
+fn split_setup(layers: &mut [Layer]) -> Layers {
+    let defaults = table_of(&Setup::default());
+    let keys: Vec<&str> = defaults.keys().map(String::as_str).collect();
+    Layers(
+        layers
+            .iter_mut()
+            .map(|layer| layer.split_off(&keys))
+            .collect(),
+    )
+}
+
+impl Config {
+    /// Checks an analysis that was not typed, such as a recorded run's. Errors call it `label`.
+    pub fn of(analysis: &Analysis, label: &str) -> Result<Self> {
+        let layers = |table| Layers(vec![Layer::of_table(label, table)]);
+        let countries: Vec<_> = analysis
+            .countries
+            .iter()
+            .map(|country| country.0.clone())
+            .collect();
+        Self::resolve(
+            &layers(table_of(&analysis.manifest)),
+            &layers(table_of(&analysis.parameters)),
+            &countries,
+        )
+    }
+
+    fn resolve(
+        manifest_layers: &Layers,
+        parameter_layers: &Layers,
+        countries: &[String],
+    ) -> Result<Self> {
+        let mut manifest: Manifest = manifest_layers.resolve(Table::new())?;
+        manifest
+            .check()
+            .map_err(|fault| placed(manifest_layers, fault))?;
+        let parameters = checked(parameter_layers, &Parameters::default(), &manifest)?;
+        let last = *manifest
+            .as_of
+            .get_or_insert(parameters.variants.covered_until);
+        let timeline = timeline(parameters.start, last).map_err(|message| {
+            let layers = Layers([&parameter_layers.0[..], &manifest_layers.0[..]].concat());
+            let moved = parameters.start != Parameters::default().start;
+            layers
+                .blame(&[if moved { "start" } else { "as_of" }.into()], &message)
+                .hint("check the two dates")
+        })?;
+        let scenario = |name: &String| {
+            Ok((
+                name.clone(),
+                scenario(name, parameter_layers, &parameters, &manifest)?,
+            ))
+        };
+        Ok(Self {
+            scenarios: parameters
+                .scenarios
+                .keys()
+                .map(scenario)
+                .collect::<Result<_>>()?,
+            analysis: Analysis {
+                countries: select(&manifest, countries)?,
+                manifest,
+                parameters,
+            },
+            timeline,
+            setup: Setup::default(),
+            setup_layers: Layers::default(),
+            flags: Vec::new(),
+            has_file: false,
+        })
+    }
+
+    /// The setup and parameters as a `flow.toml`.
+    pub fn settings(&self) -> Table {
+        let mut table = table_of(&self.setup);
+        table.insert("as_of".into(), self.timeline.last().to_string().into());
+        table.extend(table_of(&self.analysis.parameters));
+        table
+    }
+}
+
+/// The days of an analysis, or why there can be none.
+pub fn timeline(start: Date, last: Date) -> Result<Timeline, String> {
+    match Timeline::new(start, last) {
+        Some(timeline) if timeline.days() <= MOST_DAYS => Ok(timeline),
+        Some(_) => Err(format!(
+            "from {start} to {last} is more than {MOST_DAYS} days"
+        )),
+        None => Err(format!(
+            "the analysis would end on {last}, before it starts on {start}"
+        )),
+    }
+}
+
+fn placed(
+    layers: &Layers,
+    Fault {
+        path,
+        message,
+        hint,
+    }: Fault,
+) -> Error {
+    layers.blame(&path, &message).hint(hint)
+}
+
+fn checked(layers: &Layers, defaults: &Parameters, manifest: &Manifest) -> Result<Parameters> {
+    let parameters: Parameters = layers.resolve(table_of(defaults))?;
+    parameters
+        .validate()
+        .map_err(|(section, error)| match error {
+            ModelError::Parameter {
+                name,
+                value,
+                requirement,
+            } => {
+                let path: Vec<_> = [section]
+                    .into_iter()
+                    .chain(name.split('.'))
+                    .map(str::to_owned)
+                    .collect();
+                layers.blame(&path, &format!("is {value}, but must be {requirement}"))
+            }
+            ModelError::Data(message) => layers.blame(&[section.to_owned()], &message),
+        })?;
+    let tables = [
+        (["rates", "ifr"], &parameters.rates.ifr),
+        (["rates", "ihr"], &parameters.rates.ihr),
+        (["deaths", "weights"], &parameters.deaths.weights),
+    ];
+    for (path, name) in tables
+        .into_iter()
+        .filter(|_| !manifest.countries.is_empty())
+    {
+        manifest
+            .check_source(&path, name, Kind::Rates)
+            .map_err(|fault| placed(layers, fault))?;
+    }
+    Ok(parameters)
+}
+
+fn scenario(
+    name: &str,
+    layers: &Layers,
+    base: &Parameters,
+    manifest: &Manifest,
+) -> Result<Parameters> {
+    let own = layers
+        .0
+        .iter()
+        .map(|layer| layer.within("scenarios")?.within(name));
+    let own = Layers(own.collect::<Result<_>>()?);
+    if name == BASELINE
+        || name.trim().is_empty()
+        || name.contains('/')
+        || name.contains(char::is_control)
+    {
+        let message = format!("a scenario's name cannot be `{BASELINE}`, be empty or hold `/`");
+        return Err(layers
+            .blame(&["scenarios".into(), name.into()], &message)
+            .hint("rename it"));
+    }
+    let shared = ["start", "seed", "scenarios"];
+    if let Some(key) = shared
+        .into_iter()
+        .find(|&key| base.scenarios[name].contains_key(key))
+    {
+        return Err(own
+            .blame(&[key.into()], "is the same for all scenarios")
+            .hint("set it at the top level"));
+    }
+    checked(&own, base, manifest)
+}
+
+/// The countries asked for, by name or alias in any letter case, in the manifest's order.
+fn select(manifest: &Manifest, names: &[String]) -> Result<Vec<Country>> {
+    let find = |name: &String| {
+        let same = |known: &String| known.to_lowercase() == name.trim().to_lowercase();
+        let entries = || manifest.countries.iter();
+        let found = entries().find(|(country, _)| country.0 == *name);
+        let found = found.or_else(|| {
+            entries().find(|(country, entry)| same(&country.0) || entry.aliases.iter().any(same))
+        });
+        found.map(|(country, _)| country).ok_or_else(|| {
+            let known = manifest.countries.keys().map(|country| country.0.as_str());
+            Error::usage(format!(
+                "the snapshot {} has no country `{name}`",
+                manifest.name
+            ))
+            .hint(suggest(name, known))
+        })
+    };
+    let chosen = names.iter().map(find).collect::<Result<Vec<_>>>()?;
+    let all = manifest.countries.keys();
+    Ok(all
+        .filter(|country| names.is_empty() || chosen.contains(country))
+        .cloned()
+        .collect())
+}
+
+/// Settings given as `--set KEY=VALUE` alone, on top of their defaults.
+pub(crate) fn assignments<T: Default + Serialize + serde::de::DeserializeOwned>(
+    sets: &[String],
+) -> Result<T> {
+    let layers = sets
+        .iter()
+        .map(|set| Layer::assignment(format!("--set {set}"), set, "".as_ref()));
+    Layers(layers.collect::<Result<_>>()?).resolve(table_of(&T::default()))
+}

@@ -1,0 +1,178 @@
+//! Which synthetic world to make, and the manifest that reads its files.
+
+use std::fmt::Write;
+use std::path::Path;
+
+use flow_fetchers::manifest::VERSION;
+use flow_models::calendar::Timeline;
+use flow_models::synthetic::{Shape, World, code_of, name_of};
+use flow_workflow::{Context, Failure};
+use serde::Serialize;
+
+use super::{DeathSource, Fault, files, source_of};
+use crate::code::code;
+use crate::stage::Stage;
+
+/// Starts every invented country's name, so that each row of each table says what it is.
+pub const PREFIX: &str = "Synthetic-";
+
+/// Each source's name, file and reader.
+const SOURCES: [(&str, &str, &str); 12] = [
+    ("coverage", "coverage.csv", "coverage"),
+    ("ined", "ined.csv", "ined"),
+    ("who-daily", "who-daily.csv", "who-daily"),
+    ("ltccovid", "care-homes.csv", "ltccovid"),
+    ("ecdc-doses", "ecdc-doses.csv", "ecdc-doses"),
+    ("ecdc-variants", "ecdc-variants.csv", "ecdc-variants"),
+    ("wpp", "wpp.csv", "wpp"),
+    ("ifr", "ifr.csv", "rates"),
+    ("age-weights", "age-weights.csv", "rates"),
+    ("ihr", "ihr.csv", "rates"),
+    ("ecdc-cases", "ecdc-cases.csv", "ecdc-cases"),
+    ("serotracker", "serotracker.csv", "serotracker"),
+];
+
+/// The default is the built-in demo.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub struct Recipe {
+    pub seed: u64,
+    pub countries: usize,
+    pub timeline: Timeline,
+}
+
+/// Where a manifest finds the files.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Files {
+    /// The node `fetch/demo` makes them.
+    Generated,
+    /// In the manifest's folder.
+    Beside,
+}
+
+impl Default for Recipe {
+    fn default() -> Self {
+        let Shape {
+            countries,
+            timeline,
+        } = Shape::default();
+        Self {
+            seed: 1,
+            countries,
+            timeline,
+        }
+    }
+}
+
+pub fn stage() -> Stage<Recipe> {
+    Stage::new("fetch", code!(), |recipe, context: &mut Context| {
+        recipe
+            .files()
+            .iter()
+            .try_for_each(|(name, bytes)| context.write_bytes(name, bytes))
+    })
+}
+
+impl Recipe {
+    fn files(&self) -> Vec<(&'static str, Vec<u8>)> {
+        files(&World::generate(
+            self.seed,
+            &Shape {
+                countries: self.countries,
+                timeline: self.timeline,
+            },
+        ))
+    }
+
+    /// Writes the files and `snapshot.toml` into `folder`. Overwrites nothing.
+    pub fn write_to(&self, folder: &Path) -> Result<(), Failure> {
+        let mut files = self.files();
+        files.push(("snapshot.toml", self.manifest(Files::Beside).into_bytes()));
+        if let Some(path) = files
+            .iter()
+            .map(|(name, _)| folder.join(name))
+            .find(|path| path.exists())
+        {
+            return Err(Failure::new(format!("{}: already exists", path.display()))
+                .with_hint("choose an empty folder"));
+        }
+        let write = |(name, bytes): &(&str, Vec<u8>)| std::fs::write(folder.join(name), bytes);
+        let written =
+            std::fs::create_dir_all(folder).and_then(|()| files.iter().try_for_each(write));
+        written.map_err(|error| {
+            Failure::new(format!("{}: {error}", folder.display()))
+                .with_hint("check the path and its permissions")
+        })
+    }
+
+    pub fn manifest(&self, files: Files) -> String {
+        let mut text = String::new();
+        self.write_manifest(&mut text, files)
+            .expect("a string takes any text");
+        text
+    }
+
+    fn write_manifest(&self, text: &mut String, files: Files) -> std::fmt::Result {
+        let name = |index| format!("{PREFIX}{}", name_of(index));
+        let donors =
+            (0..self.countries).filter(|&index| !source_of(index).has(Fault::DosesWithoutAges));
+        write!(
+            text,
+            r#"version = {VERSION}
+name = "demo"
+description = "A synthetic epidemic in {} invented countries"
+as_of = {}
+synthetic = true
+
+[parameters]
+start = {}
+variants.covered_until = {1}
+
+[inputs]
+deaths = "coverage"
+all_age_deaths = "who-daily"
+care_homes = "ltccovid"
+doses = "ecdc-doses"
+variants = "ecdc-variants"
+population = "wpp"
+cases = "ecdc-cases"
+serology = "serotracker"
+
+[dose_pool]
+donors = {:?}
+"#,
+            self.countries,
+            self.timeline.last(),
+            self.timeline.first(),
+            donors.map(name).collect::<Vec<_>>(),
+        )?;
+        let key = if files == Files::Generated {
+            "generated"
+        } else {
+            "path"
+        };
+        for (source, file, reader) in SOURCES {
+            writeln!(
+                text,
+                "\n[sources.{source}]\n{key} = {file:?}\ncredit = \"made up\"\nreader = {reader:?}"
+            )?;
+            if reader == "wpp" {
+                writeln!(text, "year = 2020")?;
+            }
+        }
+        for index in 0..self.countries {
+            writeln!(
+                text,
+                "\n[countries.{:?}]\naliases = {:?}",
+                name(index),
+                [name_of(index), code_of(index)]
+            )?;
+            if source_of(index).deaths == DeathSource::Ined {
+                writeln!(
+                    text,
+                    "inputs.deaths = \"ined\"\nreason = \"COVerAGE lacks the country.\""
+                )?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,92 @@
+//! The nodes that write the tables of the stages that run.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use flow_workflow::{Handle, NodeId};
+
+use super::Parts;
+use super::wiring::{Draft, Ports, Wiring};
+use crate::config::Config;
+use crate::tables::{self, Params, Spec, marks};
+
+impl Wiring<'_> {
+    /// Adds every table whose parts are all among the `running` nodes' outputs.
+    pub fn tables(
+        &mut self,
+        config: &Config,
+        parts: &Parts,
+        scenarios: &BTreeMap<String, Parts>,
+        running: &BTreeSet<NodeId>,
+    ) -> Vec<NodeId> {
+        let mut parts = parts.clone();
+        for (name, scenario) in scenarios {
+            for (country, own) in &mut parts {
+                own.insert(
+                    format!("scenario {name}"),
+                    scenario[country]["burden"].clone(),
+                );
+            }
+        }
+        for own in parts.values_mut() {
+            own.retain(|_, port| running.contains(&port.node));
+        }
+        let written = tables::all()
+            .into_iter()
+            .filter_map(|spec| self.table(config, spec, &parts, true));
+        let mut written: Vec<Handle> = written.collect();
+
+        let missing = written
+            .iter()
+            .map(|table| (table.id().to_string(), table.output("missing")));
+        let params = marks::Params {
+            synthetic: self.manifest.synthetic,
+        };
+        let marks = Draft::new("tables/marks", marks::stage(), params, Ports::new())
+            .optional(missing.collect());
+        written.push(self.add(marks));
+        written.iter().map(|table| table.id().clone()).collect()
+    }
+
+    /// The node of one table, unless `parts` lacks what it needs. One that is not `published`
+    /// is named after its countries and has the one output `csv`.
+    pub fn table(
+        &mut self,
+        config: &Config,
+        spec: Spec,
+        parts: &Parts,
+        published: bool,
+    ) -> Option<Handle> {
+        let has = |own: &Ports, start: &str| own.keys().any(|name| tables::is_part(name, start));
+        let first = parts.values().next()?;
+        if !spec.parts.iter().all(|start| has(first, start)) {
+            return None;
+        }
+        let mut inputs = Ports::new();
+        for (country, own) in parts {
+            let taken = own
+                .iter()
+                .filter(|(name, _)| spec.parts.iter().any(|start| tables::is_part(name, start)));
+            inputs.extend(taken.map(|(name, port)| (format!("{country}/{name}"), port.clone())));
+        }
+        let params = Params {
+            name: spec.name.to_owned(),
+            countries: parts.keys().cloned().collect(),
+            timeline: config.timeline,
+            synthetic: self.manifest.synthetic,
+            published,
+        };
+        let id = format!("tables/{}", spec.name);
+        Some(self.add(match published {
+            true => Draft::new(id, spec.stage, params, Ports::new()).optional(inputs),
+            false => {
+                let countries: Vec<_> = parts.keys().map(|country| country.0.as_str()).collect();
+                Draft::new(
+                    format!("{id}/{}", countries.join("+")),
+                    spec.stage,
+                    params,
+                    inputs,
+                )
+            }
+        }))
+    }
+}

@@ -1,0 +1,79 @@
+//! `simulate/COUNTRY`: infections and immune states, for every posterior draw.
+
+use flow_models::age::{AgeGroup, ByGroup, ByYear};
+use flow_models::calendar::Timeline;
+use flow_models::deaths::Setting;
+use flow_models::immunity::{self, Cap, Inputs};
+use flow_models::interval::Interval;
+use flow_models::random::stream;
+use flow_models::rates::FatalityDraws;
+use flow_models::ride::Posterior;
+use flow_workflow::{Context, Failure};
+use serde::Serialize;
+
+use crate::code::code;
+use crate::risk;
+use crate::stage::{Stage, refused, warn_all};
+
+#[derive(Serialize)]
+pub struct Params {
+    pub timeline: Timeline,
+    pub immunity: immunity::Parameters,
+}
+
+pub fn stage() -> Stage<Params> {
+    Stage::new("simulate", code!(), run).seeded().taking(0.2)
+}
+
+fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
+    let posteriors =
+        Setting::series().map(|(group, setting)| context.read(&format!("{group}/{setting}")));
+    let posteriors = posteriors.collect::<Result<Vec<Posterior>, _>>()?;
+    let curves: Vec<_> = Setting::series()
+        .zip(posteriors.iter().map(Posterior::curves))
+        .collect();
+
+    let (count, mut stream) = (posteriors[0].draws(), stream(context.seed()));
+    let mut draw = || risk::draws(context, "ifr", count, &mut stream);
+    let fatality = FatalityDraws {
+        community: draw()?,
+        care_home: draw()?,
+    };
+    let inputs = Inputs {
+        timeline: params.timeline,
+        population: context.read::<ByYear>("population")?.group_sums(),
+        protection: &context.read("protection")?,
+        fatality: &fatality,
+        parameters: &params.immunity,
+    };
+    let mut incidence = |group: AgeGroup, setting: Setting, day: usize, draws: &mut [f64]| {
+        let wanted = curves
+            .iter()
+            .filter(|(series, _)| *series == (group, setting));
+        wanted.for_each(|(_, curves)| curves.on_day(day, draws));
+    };
+    let simulation = immunity::simulate(inputs, &mut incidence)
+        .map_err(refused("check the IFR table and the country's deaths"))?;
+
+    let risk = ByGroup::from_fn(|group| Interval::of(&mut fatality.community[group].clone()));
+    context.write("ifr", &risk)?;
+    context.write("daily", &simulation.daily)?;
+    context.write("last day", &simulation.last_day)?;
+    context.write("caps", &simulation.caps)?;
+    warn_all(context, capped(&simulation.caps).as_slice())
+}
+
+fn capped(caps: &[Cap]) -> Option<String> {
+    let each = |cap: &Cap| {
+        format!(
+            "{} ({:.1}% of draws, from {})",
+            cap.group,
+            100.0 * cap.share_of_draws,
+            cap.first_date
+        )
+    };
+    let ages = caps.iter().map(each).collect::<Vec<_>>().join(", ");
+    (!caps.is_empty()).then(|| {
+        format!("more infections were inferred than there were people to infect, at ages {ages}")
+    })
+}

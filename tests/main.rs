@@ -1,0 +1,5 @@
+//! The binary, driven as a user drives it. One test program, since each costs a link.
+
+mod caching;
+mod published;
+mod support;
