@@ -25,16 +25,21 @@ pub fn encode<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
 
 /// Decodes what [`encode`] made of the same type.
 pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+    match split(bytes)? {
+        (value, []) => Ok(value),
+        _ => Err(refusal::<T>("decode", "bytes are left over")),
+    }
+}
+
+/// Decodes the first fields of a struct, which `T` repeats, and gives the bytes after them.
+pub fn split<T: DeserializeOwned>(bytes: &[u8]) -> Result<(T, &[u8])> {
     let body = bytes
         .strip_prefix(HEADER)
         .ok_or_else(|| refusal::<T>("decode", "the bytes are in another format"))?;
     let config = bincode::config::standard().with_limit::<MOST_BYTES>();
     let (value, used) = bincode::serde::decode_from_slice(body, config)
         .map_err(|cause| refusal::<T>("decode", cause))?;
-    if used < body.len() {
-        return Err(refusal::<T>("decode", "bytes are left over"));
-    }
-    Ok(value)
+    Ok((value, &body[used..]))
 }
 
 fn refusal<T: ?Sized>(action: &str, cause: impl std::fmt::Display) -> Error {

@@ -144,8 +144,7 @@ impl Store {
         Ok(self.root().join(TEMPORARY))
     }
 
-    /// Like [`Store::scratch`], for one file.
-    pub fn scratch_file(&self) -> Result<NamedTempFile> {
+    pub(crate) fn scratch_file(&self) -> Result<NamedTempFile> {
         let parent = self.temporary_folder()?;
         // Unlike tempfile's default, this leaves the permissions to the umask, so a team can share.
         tempfile::Builder::new()

@@ -1,8 +1,7 @@
 //! A node that runs another program in a scratch folder.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File};
-use std::io::{Read, Seek, SeekFrom};
+use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::process::Stdio;
@@ -12,15 +11,12 @@ use flow_cache::Error;
 use serde::Serialize;
 use tokio::runtime;
 
+use crate::log::{Log, STREAMS};
 use crate::publish::{check_relative, published_path};
-use crate::{Context, Failure, Node, Stop, Store, Task, process};
+use crate::{Context, Failure, Node, Stop, Task, process};
 
 /// Stands for the code in a command's key. It changes if commands are given their inputs otherwise.
 pub(crate) const PROTOCOL: &str = "command-1";
-
-const LOGS: [&str; 2] = ["stdout", "stderr"];
-const TAIL_BYTES: u64 = 4096;
-const TAIL_LINES: usize = 20;
 
 /// A program, its arguments and the files that it must write. No shell is involved.
 ///
@@ -100,7 +96,7 @@ impl Command {
                 () if node.inputs.contains_key(file) => {
                     format!("`{file}` is both input and output")
                 }
-                () if LOGS.contains(&name.as_str()) => {
+                () if STREAMS.contains(&name.as_str()) => {
                     format!("`{name}` is what the command prints")
                 }
                 () => continue,
@@ -120,27 +116,18 @@ impl Command {
         loop {
             let scratch = task.store.scratch()?;
             let folder = scratch.path();
-            // Beside the folder and not in it, so that the program finds only its inputs there.
-            let logs = [task.store.scratch_file()?, task.store.scratch_file()?];
-            let mut program = self.prepare(task, context, folder)?;
-            let handle = |log: &tempfile::NamedTempFile| {
-                log.as_file()
-                    .try_clone()
-                    .map_err(Error::io("open", log.path()))
-            };
-            program.stdout(handle(&logs[0])?).stderr(handle(&logs[1])?);
-            let ended = runtime.block_on(process::run(program, self.timeout, &task.cancel));
+            let program = self.prepare(task, context, folder)?;
+            let mut logs = Log::both(&task.store);
+            let ended =
+                runtime.block_on(process::run(program, self.timeout, &task.cancel, &mut logs));
             match ended.and_then(|()| Ok(self.check_written(folder)?)) {
                 Ok(()) => {
                     for (name, file) in &self.outputs {
                         context.add(name, task.store.put_file(&folder.join(file)))?;
                     }
-                    for (name, log) in LOGS
-                        .iter()
-                        .zip(&logs)
-                        .filter(|(_, log)| length(log.as_file()) > 0)
-                    {
-                        context.add(name, task.store.put_file(log.path()))?;
+                    for mut log in logs {
+                        log.keep()
+                            .map_or(Ok(()), |kept| context.add(log.name, kept))?;
                     }
                     if failed > 0 {
                         context.warn(format!("the command succeeded at attempt {}", failed + 1));
@@ -152,10 +139,7 @@ impl Command {
                     if failed > 0 {
                         failure.message += &format!(" (the last of {} attempts)", failed + 1);
                     }
-                    for (name, log) in LOGS.iter().zip(&logs) {
-                        failure.message +=
-                            &excerpt(name, log.path(), &task.store).unwrap_or_default();
-                    }
+                    failure.message.extend(logs.map(Log::excerpt));
                     return Err(failure.into());
                 }
                 Err(stop) => return Err(stop),
@@ -220,33 +204,4 @@ impl Command {
             ),
         }
     }
-}
-
-fn length(file: &File) -> u64 {
-    file.metadata().map_or(0, |metadata| metadata.len())
-}
-
-/// The end of a log, and where the whole of it is kept.
-fn excerpt(name: &str, log: &Path, store: &Store) -> Option<String> {
-    let mut file = File::open(log).ok()?;
-    file.seek(SeekFrom::Start(length(&file).saturating_sub(TAIL_BYTES)))
-        .ok()?;
-    let mut tail = Vec::new();
-    file.take(TAIL_BYTES)
-        .read_to_end(&mut tail)
-        .ok()
-        .filter(|&count| count > 0)?;
-    let mut text = match store.put_file(log) {
-        Ok(digest) => format!(
-            "\n{name} (all of it is in {}):",
-            store.blob_path(digest).display()
-        ),
-        Err(_) => format!("\n{name}:"),
-    };
-    let tail = String::from_utf8_lossy(&tail);
-    let lines: Vec<&str> = tail.lines().collect();
-    for line in &lines[lines.len().saturating_sub(TAIL_LINES)..] {
-        text += &format!("\n  {}", line.replace(char::is_control, " "));
-    }
-    Some(text)
 }

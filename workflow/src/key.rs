@@ -93,7 +93,8 @@ impl Explanation {
             seed,
             inputs,
         } = self;
-        let mut message = b"flow node key 1".to_vec();
+        let mut message = Vec::with_capacity(2048);
+        message.extend(b"flow node key 1");
         let mut add = |kind: u8, part: &[u8]| {
             message.push(kind);
             message.extend((part.len() as u64).to_le_bytes());

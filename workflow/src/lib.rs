@@ -47,6 +47,7 @@ mod graph;
 mod history;
 mod key;
 mod ledger;
+mod log;
 mod node;
 mod options;
 mod parameters;

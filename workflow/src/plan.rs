@@ -7,8 +7,9 @@ use flow_cache::StatMemo;
 use serde::Serialize;
 
 use crate::history::Past;
+use crate::result::Made;
 use crate::source::{self, Origin, Source};
-use crate::{Digest, Explanation, Failure, Graph, History, Node, NodeId, NodeResult, NodeRun};
+use crate::{Digest, Explanation, Failure, Graph, History, Node, NodeId, NodeRun};
 use crate::{Options, Port, Reason, Store, reason, why};
 
 /// What a run would do. `Display` lists the nodes that are not cached, then the counts.
@@ -154,7 +155,7 @@ impl Planner<'_> {
     }
 
     fn look_up(&mut self, node: &Node, explanation: &Explanation) -> (Forecast, Option<Outputs>) {
-        match NodeResult::recall(&self.store, explanation.key(), drop) {
+        match Made::recall(&self.store, explanation.key(), drop) {
             Some(result) if !self.is_forced(node) => (Forecast::Cached, Some(result.outputs)),
             _ => (
                 Forecast::WouldRun {

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::io::{self, ErrorKind, Write};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::Path;
-use std::process::Stdio;
+use std::pin::pin;
+use std::process::{ExitStatus, Stdio};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
@@ -12,6 +13,7 @@ use rustix::process::{Pid, Signal, kill_process_group};
 use tokio::process::{Child, Command};
 use tokio::time::{sleep, timeout};
 
+use crate::log::Log;
 use crate::{Cancel, Failure, Stop};
 
 /// The time between SIGTERM and SIGKILL.
@@ -21,6 +23,7 @@ pub(crate) async fn run(
     mut program: Command,
     limit: Option<Duration>,
     cancel: &Cancel,
+    [out, err]: &mut [Log<'_>; 2],
 ) -> Result<(), Stop> {
     let name = Path::new(program.as_std().get_program()).file_name();
     let name = name.unwrap_or_default().to_string_lossy().into_owned();
@@ -34,23 +37,42 @@ pub(crate) async fn run(
         let hint = "check that it is installed and in PATH, and that a script starts with `#!`";
         failure(format!("cannot be started: {cause}"), hint)
     })?;
-    let stop = tokio::select! {
-        status = child.wait() => {
-            let status = status.map_err(Failure::from)?;
-            return match (status.code(), status.signal().unwrap_or_default()) {
-                (Some(0), _) => Ok(()),
-                (Some(code), _) => Err(failure(format!("exited with status {code}"), "mend the command and run again")),
-                (None, signal) => Err(failure(format!("was killed by signal {signal}"), "check whether it ran out of memory")),
-            };
+    let (stdout, stderr) = (child.stdout.take(), child.stderr.take());
+    let mut logging = pin!(async { tokio::join!(out.drain(stdout), err.drain(stderr)) });
+    let mut ending = pin!(async {
+        let stop = tokio::select! {
+            status = child.wait() => return match status.map_err(Failure::from)? {
+                status if status.success() => Ok(()),
+                status => Err(failure(ending_of(status), "mend the command and run again")),
+            },
+            Some(limit) = expiry(limit) => {
+                failure(format!("timed out after {limit:?}"), "raise the stage's time-out")
+            }
+            () = cancel.cancelled() => Stop::Cancelled,
+        };
+        group.signal(Signal::TERM);
+        let _ = timeout(GRACE, child.wait()).await;
+        group.signal(Signal::KILL);
+        let _ = child.start_kill();
+        let _ = child.wait().await;
+        Err(stop)
+    });
+    tokio::select! {
+        _ = &mut logging => ending.await,
+        ended = &mut ending => {
+            group.signal(Signal::KILL);
+            // A process that has left the group could hold the pipes for ever.
+            let _ = timeout(GRACE, logging).await;
+            ended
         }
-        Some(limit) = expiry(limit) => failure(format!("timed out after {limit:?}"), "raise the stage's time-out"),
-        () = cancel.cancelled() => Stop::Cancelled,
-    };
-    group.signal(Signal::TERM);
-    let _ = timeout(GRACE, child.wait()).await;
-    drop(group);
-    let _ = child.wait().await;
-    Err(stop)
+    }
+}
+
+fn ending_of(status: ExitStatus) -> String {
+    match (status.code(), status.signal().unwrap_or_default()) {
+        (Some(code), _) => format!("exited with status {code}"),
+        (None, signal) => format!("was killed by signal {signal}"),
+    }
 }
 
 async fn expiry(limit: Option<Duration>) -> Option<Duration> {
@@ -59,7 +81,10 @@ async fn expiry(limit: Option<Duration>) -> Option<Duration> {
 }
 
 async fn start(program: &mut Command) -> io::Result<(Child, Group)> {
-    program.process_group(0);
+    program
+        .process_group(0)
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped());
     // The watchdog must be there before the first program is.
     Watchdog::update(|_| false);
     let mut spawned = program.spawn();

@@ -2,9 +2,8 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use crate::{
-    Digest, Event, Failure, Graph, NodeResult, NodeRun, Problem, RunRecord, Status, Warning,
-};
+use crate::result::Made;
+use crate::{Digest, Event, Failure, Graph, NodeRun, Problem, RunRecord, Status, Warning};
 
 /// A node that has its status.
 pub(crate) struct Ended {
@@ -68,14 +67,21 @@ impl<'a> Progress<'a> {
         }
     }
 
-    pub fn succeed(&mut self, node: usize, status: Status, result: NodeResult, seconds: f64) {
+    pub fn succeed(
+        &mut self,
+        node: usize,
+        status: Status,
+        key: Digest,
+        result: Made,
+        seconds: f64,
+    ) {
         let warnings = (result.warnings.into_iter())
             .map(|message| self.warning(Some(node), message))
             .collect();
         let ended = Ended {
             outputs: result.outputs,
             warnings,
-            ..self.blank(node, status, Some(result.explanation.key()), seconds)
+            ..self.blank(node, status, Some(key), seconds)
         };
         self.end(node, ended);
     }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use flow_cache::Bucket;
+use flow_cache::{Bucket, codec};
 use serde::{Deserialize, Serialize};
 
 use crate::{Digest, Explanation, Failure, Store};
@@ -14,12 +14,48 @@ pub(crate) const ATTEMPTS: Bucket = Bucket("attempts-v1");
 /// The stored result of a node.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct NodeResult {
-    pub explanation: Explanation,
     pub outputs: BTreeMap<String, Digest>,
     /// Shown again whenever the result is used.
     pub warnings: Vec<String>,
     /// How long it took to make.
     pub seconds: f64,
+    pub explanation: Explanation,
+}
+
+/// The first fields of a [`NodeResult`]: all that a cache hit needs to decode.
+#[derive(Deserialize)]
+pub(crate) struct Made {
+    pub outputs: BTreeMap<String, Digest>,
+    pub warnings: Vec<String>,
+}
+
+impl Made {
+    /// What is stored under `key`, if all its outputs are there too. `warn` hears of damage.
+    pub fn recall(store: &Store, key: Digest, mut warn: impl FnMut(String)) -> Option<Self> {
+        let mut report = |error: flow_cache::Error| {
+            if !matches!(error, flow_cache::Error::Missing(_)) {
+                warn(remade(&error));
+            }
+        };
+        let bytes = store
+            .record_bytes(RESULTS, &key.to_string())
+            .map_err(&mut report)
+            .ok()??;
+        let (made, _) = codec::split::<Self>(&bytes).map_err(&mut report).ok()?;
+        let checks = made.outputs.values().map(|&digest| store.check(digest));
+        let faults = checks.filter_map(Result::err).map(report).count();
+        (faults == 0).then_some(made)
+    }
+}
+
+impl From<NodeResult> for Made {
+    fn from(
+        NodeResult {
+            outputs, warnings, ..
+        }: NodeResult,
+    ) -> Self {
+        Self { outputs, warnings }
+    }
 }
 
 impl NodeResult {
@@ -29,16 +65,9 @@ impl NodeResult {
     }
 
     /// The result stored under `key` if all its outputs are there too. `warn` hears of damage.
-    pub fn recall(store: &Store, key: Digest, mut warn: impl FnMut(String)) -> Option<Self> {
-        let mut report = |error: flow_cache::Error| {
-            if !matches!(error, flow_cache::Error::Missing(_)) {
-                warn(remade(&error));
-            }
-        };
-        let result = Self::load(store, key).map_err(&mut report).ok()??;
-        let checks = result.outputs.values().map(|&digest| store.check(digest));
-        let faults = checks.filter_map(Result::err).map(report).count();
-        (faults == 0).then_some(result)
+    pub fn recall(store: &Store, key: Digest, warn: impl FnMut(String)) -> Option<Self> {
+        Made::recall(store, key, warn)?;
+        Self::load(store, key).ok()?
     }
 
     /// The digest of the output called `name`.

@@ -13,6 +13,7 @@ use tokio::task::{self, JoinSet};
 
 use crate::graph::Wiring;
 use crate::progress::{Ended, Progress};
+use crate::result::Made;
 use crate::source::{self, Obtained};
 use crate::{Digest, Event, Explanation, Failure, Graph, Node, NodeResult, Options, Port};
 use crate::{Status, Stop, Store, Task};
@@ -229,13 +230,14 @@ impl<'a, 'p> Pass<'a, 'p> {
             return false;
         }
         let warn = |message| self.progress.warn(Some(node), message);
-        let Some(result) = NodeResult::recall(self.setting.store, key, warn) else {
+        let Some(result) = Made::recall(self.setting.store, key, warn) else {
             return false;
         };
         let unchanged =
             |ended: &Ended| ended.run.key == Some(key) && ended.outputs == result.outputs;
         if !self.progress.ended[node].as_ref().is_some_and(unchanged) {
-            self.progress.succeed(node, Status::Cached, result, 0.0);
+            self.progress
+                .succeed(node, Status::Cached, key, result, 0.0);
         }
         self.settle(node);
         true
@@ -321,8 +323,9 @@ impl<'a, 'p> Pass<'a, 'p> {
                     true => (Status::Ran, obtained.result.seconds),
                     false => (Status::Cached, 0.0),
                 };
+                let key = obtained.result.explanation.key();
                 self.progress
-                    .succeed(node, status, obtained.result, seconds);
+                    .succeed(node, status, key, obtained.result.into(), seconds);
                 self.settle(node);
             }
             Err(Stop::Failed(failure)) => self.fail(node, key, failure, waited),

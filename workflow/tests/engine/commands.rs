@@ -178,3 +178,12 @@ fn no_child_is_left_when_flow_is_killed() {
     flow.wait().unwrap();
     assert!(started && child_ends(&world));
 }
+
+#[test]
+fn more_output_than_a_pipe_holds_is_kept_whole() {
+    let world = World::new();
+    let script = "head -c 300000 /dev/zero >&2; head -c 200000 /dev/zero";
+    let record = world.run(&graph_from([node(shell(script, ""))]));
+    let length = |stream| record.bytes(&world.store(), "own", stream).unwrap().len();
+    assert_eq!([length("stdout"), length("stderr")], [200_000, 300_000]);
+}
