@@ -244,13 +244,7 @@ impl<'a, 'p> Pass<'a, 'p> {
     }
 
     fn start_queued(&mut self) {
-        let Setting {
-            graph,
-            store,
-            options,
-            memo,
-            ..
-        } = *self.setting;
+        let options = self.setting.options;
         if self.is_stopping() {
             return;
         }
@@ -268,7 +262,8 @@ impl<'a, 'p> Pass<'a, 'p> {
         while self.busy[Lane::Download as usize] < options.downloads.max(1)
             && let Some((_, Reverse(node))) = self.downloads.pop()
         {
-            let source = graph.nodes[node].clone();
+            let Setting { store, memo, .. } = *self.setting;
+            let source = self.setting.graph.nodes[node].clone();
             let obtain = source::obtain(source, store.clone(), memo.clone(), self.is_forced(node));
             let cancel = options.cancel.clone();
             self.start(node, None, Lane::Download, async move {
