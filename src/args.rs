@@ -43,6 +43,7 @@ pub enum Command {
     Log(commands::log::Log),
     Deconvolve(commands::deconvolve::Deconvolve),
     Config(commands::config::Config),
+    Init(commands::init::Init),
     Demo(commands::demo::Demo),
     Completions(commands::completions::Completions),
 }

@@ -6,6 +6,7 @@ pub mod deconvolve;
 pub mod demo;
 mod execute;
 pub mod graph;
+pub mod init;
 pub mod log;
 pub mod run;
 pub mod why;
@@ -24,6 +25,7 @@ pub fn dispatch(Cli { command, global }: Cli) -> Result<ExitCode> {
         Command::Log(command) => command.execute(&global),
         Command::Deconvolve(command) => command.execute(&global),
         Command::Config(command) => command.execute(&global),
+        Command::Init(command) => command.execute(),
         Command::Demo(command) => command.execute(),
         Command::Completions(command) => command.execute(),
     };

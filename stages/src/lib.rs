@@ -13,6 +13,7 @@ mod deconvolve;
 pub mod demo;
 mod error;
 pub mod headline;
+pub mod own;
 pub mod plan;
 mod protection;
 mod read;

@@ -31,6 +31,8 @@ pub struct Command {
     argv: Vec<String>,
     env: BTreeMap<String, String>,
     outputs: BTreeMap<String, String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    logs: Option<String>,
     #[serde(skip)]
     timeout: Option<Duration>,
     #[serde(skip)]
@@ -44,6 +46,7 @@ impl Command {
             argv: argv.into_iter().map(Into::into).collect(),
             env: BTreeMap::new(),
             outputs: BTreeMap::new(),
+            logs: None,
             timeout: None,
             retries: 0,
         }
@@ -58,6 +61,13 @@ impl Command {
     /// Declares that the program writes `file` in its folder, which becomes the output `name`.
     pub fn output(mut self, name: impl Into<String>, file: impl Into<String>) -> Self {
         self.outputs.insert(name.into(), file.into());
+        self
+    }
+
+    /// Keeps what it prints as `FOLDER/stdout.log` and `FOLDER/stderr.log`, which are published
+    /// if `folder` starts with `out/`.
+    pub fn logs_in(mut self, folder: impl Into<String>) -> Self {
+        self.logs = Some(folder.into());
         self
     }
 
@@ -126,8 +136,11 @@ impl Command {
                         context.add(name, task.store.put_file(&folder.join(file)))?;
                     }
                     for mut log in logs {
-                        log.keep()
-                            .map_or(Ok(()), |kept| context.add(log.name, kept))?;
+                        let name = match &self.logs {
+                            Some(folder) => format!("{folder}/{}.log", log.name),
+                            None => log.name.to_owned(),
+                        };
+                        log.keep().map_or(Ok(()), |kept| context.add(&name, kept))?;
                     }
                     if failed > 0 {
                         context.warn(format!("the command succeeded at attempt {}", failed + 1));

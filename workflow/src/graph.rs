@@ -70,6 +70,11 @@ impl Graph {
         Ok(&self.nodes[self.position(id)?])
     }
 
+    /// Whether there is a node called `id`.
+    pub fn contains(&self, id: &str) -> bool {
+        self.index.contains_key(id)
+    }
+
     /// The stages, in the order they first appear.
     pub fn stages(&self) -> Vec<&str> {
         let mut seen = BTreeSet::new();

@@ -6,6 +6,7 @@ mod setup;
 mod snapshot;
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use flow_fetchers::manifest::{Fault, Manifest};
 use flow_fetchers::reader::Kind;
@@ -64,6 +65,8 @@ pub struct Config {
     pub setup: Setup,
     /// Where the setup came from, for errors with a line.
     pub setup_layers: Layers,
+    /// The folder from which own stages' files are named.
+    pub project: PathBuf,
     /// The flags that give this configuration again, beside the same files.
     pub flags: Vec<String>,
     /// Whether a `flow.toml` had a say in it.
@@ -133,10 +136,24 @@ impl Request {
         }
     }
 
+    /// Whether there are own stages, and nothing that was asked for concerns a snapshot.
+    fn wants_no_analysis(&self, setup: &Setup, setup_layers: &Layers, others: &[Layer]) -> bool {
+        let names_one = |layer: &Layer| layer.table.contains_key("snapshot");
+        let mut other_keys = others.iter().flat_map(|layer| layer.table.keys());
+        !setup.stages.is_empty()
+            && !setup.stages.values().any(|stage| stage.uses_analysis())
+            && !setup_layers.0.iter().any(names_one)
+            && other_keys.all(|key| key == "seed")
+            && self.countries.is_empty()
+    }
+
     pub fn load(&self) -> Result<Config> {
         let mut user = self.layers()?;
         let setup_layers = split_setup(&mut user);
         let mut setup: Setup = setup_layers.resolve(table_of(&Setup::default()))?;
+        if self.wants_no_analysis(&setup, &setup_layers, &user) {
+            setup.snapshot = NONE.into();
+        }
         setup.snapshot = self.snapshot.clone().unwrap_or(setup.snapshot);
 
         let mut snapshot = self.snapshots.find(&setup.snapshot)?;
@@ -177,6 +194,7 @@ impl Request {
         Ok(Config {
             setup,
             setup_layers,
+            project: self.snapshots.project.clone(),
             ..config
         })
     }
@@ -249,6 +267,7 @@ impl Config {
             timeline,
             setup: Setup::default(),
             setup_layers: Layers::default(),
+            project: PathBuf::new(),
             flags: Vec::new(),
             has_file: false,
         })

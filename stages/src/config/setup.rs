@@ -1,15 +1,17 @@
-//! The settings that say where and how a project runs. None of them changes a built-in result.
+//! The settings that say where and how a project runs, and the stages that it adds.
 
 use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
 use super::snapshot::DEMO;
+use crate::own::Stages;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Setup {
     pub snapshot: String,
+    pub stages: Stages,
     pub out: PathBuf,
     pub cache: PathBuf,
 }
@@ -18,6 +20,7 @@ impl Default for Setup {
     fn default() -> Self {
         Self {
             snapshot: DEMO.into(),
+            stages: Stages::new(),
             out: "results".into(),
             cache: ".flow".into(),
         }

@@ -1,6 +1,8 @@
 //! Builds the graph of a configuration. Only this module sees all stages and all settings.
 
 mod country;
+mod launch;
+mod own;
 mod sources;
 mod tables;
 mod wiring;
@@ -32,7 +34,8 @@ pub const TABLES: &str = "tables";
 
 /// `until` is a stage; without one, everything that the configuration has switched on.
 pub fn build(config: &Config, until: Option<&str>, fetcher: Arc<Fetcher>) -> Result<Plan> {
-    let mut wiring = Wiring::new(&config.analysis.manifest, fetcher);
+    own::check(config)?;
+    let mut wiring = Wiring::new(config, fetcher);
     let main = Case {
         parameters: &config.analysis.parameters,
         timeline: config.timeline,
@@ -47,6 +50,7 @@ pub fn build(config: &Config, until: Option<&str>, fetcher: Arc<Fetcher>) -> Res
     });
     let scenarios: BTreeMap<String, Parts> = scenarios.collect();
     wiring.case = None;
+    wiring.own_stages(config, &tables::with_scenarios(&parts, &scenarios))?;
 
     let mut targets = match until.filter(|&stage| stage != TABLES) {
         Some(stage) => wiring

@@ -9,6 +9,20 @@ use super::wiring::{Draft, Ports, Wiring};
 use crate::config::Config;
 use crate::tables::{self, Params, Spec, marks};
 
+/// The main analysis's parts, and each scenario's burden among them.
+pub fn with_scenarios(parts: &Parts, scenarios: &BTreeMap<String, Parts>) -> Parts {
+    let mut parts = parts.clone();
+    for (name, scenario) in scenarios {
+        for (country, own) in &mut parts {
+            own.insert(
+                format!("scenario {name}"),
+                scenario[country]["burden"].clone(),
+            );
+        }
+    }
+    parts
+}
+
 impl Wiring<'_> {
     /// Adds every table whose parts are all among the `running` nodes' outputs.
     pub fn tables(
@@ -18,15 +32,7 @@ impl Wiring<'_> {
         scenarios: &BTreeMap<String, Parts>,
         running: &BTreeSet<NodeId>,
     ) -> Vec<NodeId> {
-        let mut parts = parts.clone();
-        for (name, scenario) in scenarios {
-            for (country, own) in &mut parts {
-                own.insert(
-                    format!("scenario {name}"),
-                    scenario[country]["burden"].clone(),
-                );
-            }
-        }
+        let mut parts = with_scenarios(parts, scenarios);
         for own in parts.values_mut() {
             own.retain(|_, port| running.contains(&port.node));
         }
@@ -34,6 +40,9 @@ impl Wiring<'_> {
             .into_iter()
             .filter_map(|spec| self.table(config, spec, &parts, true));
         let mut written: Vec<Handle> = written.collect();
+        if parts.is_empty() && !self.manifest.synthetic {
+            return Vec::new();
+        }
 
         let missing = written
             .iter()
@@ -48,7 +57,7 @@ impl Wiring<'_> {
     }
 
     /// The node of one table, unless `parts` lacks what it needs. One that is not `published`
-    /// is named after its countries and has the one output `csv`.
+    /// is named after its country, or `all`, and has the one output `csv`.
     pub fn table(
         &mut self,
         config: &Config,
@@ -79,9 +88,9 @@ impl Wiring<'_> {
         Some(self.add(match published {
             true => Draft::new(id, spec.stage, params, Ports::new()).optional(inputs),
             false => {
-                let countries: Vec<_> = parts.keys().map(|country| country.0.as_str()).collect();
+                let only = parts.keys().next().filter(|_| parts.len() == 1);
                 Draft::new(
-                    format!("{id}/{}", countries.join("+")),
+                    format!("{id}/{}", only.map_or("all", |country| &country.0)),
                     spec.stage,
                     params,
                     inputs,

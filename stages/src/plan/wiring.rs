@@ -9,6 +9,8 @@ use flow_fetchers::records::Country;
 use flow_workflow::{Graph, Handle, Node, Port};
 use serde::Serialize;
 
+use super::launch::Files;
+use crate::config::Config;
 use crate::stage::Stage;
 
 /// Outputs by the name under which a node takes them.
@@ -66,6 +68,7 @@ pub struct Wiring<'a> {
     pub graph: Graph,
     pub manifest: &'a Manifest,
     pub(super) fetcher: Arc<Fetcher>,
+    pub(super) files: Files,
     /// The scenario or date being wired, or `None` for the main analysis.
     pub case: Option<String>,
     added: HashMap<String, Vec<(Identity, Handle)>>,
@@ -74,11 +77,12 @@ pub struct Wiring<'a> {
 }
 
 impl<'a> Wiring<'a> {
-    pub fn new(manifest: &'a Manifest, fetcher: Arc<Fetcher>) -> Self {
+    pub fn new(config: &'a Config, fetcher: Arc<Fetcher>) -> Self {
         Self {
             graph: Graph::new(),
-            manifest,
+            manifest: &config.analysis.manifest,
             fetcher,
+            files: Files::new(&config.project),
             case: None,
             added: HashMap::new(),
             sources: BTreeMap::new(),

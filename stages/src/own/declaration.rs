@@ -1,0 +1,192 @@
+//! `[stages.NAME]`, and what can be checked of one by itself.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use toml::Value;
+
+use super::Mistake;
+
+/// The user's stages by name.
+pub type Stages = BTreeMap<String, OwnStage>;
+
+/// The files under which a command's two streams are published.
+pub(crate) const LOGS: [&str; 2] = ["stdout.log", "stderr.log"];
+
+const LONGEST_NAME: usize = 100;
+const LONGEST_TIMEOUT: f64 = 366.0 * 86_400.0;
+
+/// A program that runs as one node, or as one for each item of a fan-out.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct OwnStage {
+    pub command: Vec<String>,
+    /// Files and folders, beyond the files that the command names.
+    #[serde(default)]
+    pub inputs: Vec<String>,
+    /// Built-in tables.
+    #[serde(default)]
+    pub tables: Vec<String>,
+    /// Other own stages, each as `STAGE` or `STAGE/OUTPUT`.
+    #[serde(default)]
+    pub needs: Vec<String>,
+    #[serde(default)]
+    pub outputs: Vec<String>,
+    #[serde(default)]
+    pub params: BTreeMap<String, Value>,
+    pub for_each: Option<FanOut>,
+    /// In seconds, for each attempt.
+    pub timeout: Option<f64>,
+    #[serde(default)]
+    pub retries: u8,
+    pub replaces: Option<BuiltIn>,
+}
+
+/// What a stage runs once for.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Value", into = "Value")]
+pub enum FanOut {
+    Countries,
+    List(Vec<String>),
+}
+
+/// A built-in stage that an own stage can stand in for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum BuiltIn {
+    Deconvolve,
+    Variants,
+}
+
+impl TryFrom<Value> for FanOut {
+    type Error = &'static str;
+
+    fn try_from(value: Value) -> Result<Self, Self::Error> {
+        match value {
+            Value::String(word) if word == "country" => Ok(Self::Countries),
+            Value::Array(items) if !items.is_empty() => {
+                Ok(Self::List(items.iter().map(text).collect()))
+            }
+            _ => Err("must be \"country\" or a list of at least one item"),
+        }
+    }
+}
+
+impl From<FanOut> for Value {
+    fn from(fan_out: FanOut) -> Self {
+        match fan_out {
+            FanOut::Countries => "country".into(),
+            FanOut::List(items) => items.into(),
+        }
+    }
+}
+
+/// A value as a program gets it. Lists and tables are JSON.
+pub(crate) fn text(value: &Value) -> String {
+    match value {
+        Value::String(text) => text.clone(),
+        Value::Array(_) | Value::Table(_) => serde_json::json!(value).to_string(),
+        other => other.to_string(),
+    }
+}
+
+impl OwnStage {
+    /// Whether it has any use for a snapshot.
+    pub fn uses_analysis(&self) -> bool {
+        !self.tables.is_empty()
+            || self.replaces.is_some()
+            || self.for_each == Some(FanOut::Countries)
+    }
+
+    /// The parameters as environment variables.
+    pub(crate) fn variables(&self) -> impl Iterator<Item = (String, String)> {
+        let params = self.params.iter();
+        params.map(|(name, value)| (format!("FLOW_PARAM_{}", name.to_uppercase()), text(value)))
+    }
+
+    /// A parameter as a program gets it.
+    pub(crate) fn param(&self, name: &str) -> Option<String> {
+        self.params.get(name).map(text)
+    }
+
+    pub(crate) fn time_limit(&self) -> Option<Duration> {
+        self.timeout.map(Duration::from_secs_f64)
+    }
+
+    pub(crate) fn check(&self, name: &str) -> Result<(), Mistake> {
+        if !is_word(name, "_-") || name.starts_with('-') {
+            return Err(Mistake::new(
+                "cannot name a stage, as it also names a folder",
+                "use up to 100 letters, digits, `_` and `-`",
+            ));
+        }
+        if self.command.first().is_none_or(String::is_empty) {
+            let hint = "name a program, as in [\"Rscript\", \"plot.R\"]";
+            return Err(Mistake::new("is empty", hint).under("command"));
+        }
+        if (self.timeout).is_some_and(|seconds| !(seconds > 0.0 && seconds <= LONGEST_TIMEOUT)) {
+            let message = "must be above 0 and at most a year";
+            return Err(Mistake::new(message, "give it in seconds").under("timeout"));
+        }
+        self.check_params()?;
+        self.check_outputs()?;
+        let fixed = [
+            ("tables", !self.tables.is_empty()),
+            ("needs", !self.needs.is_empty()),
+            ("outputs", !self.outputs.is_empty()),
+            ("for_each", self.for_each.is_some()),
+        ];
+        match fixed.into_iter().find(|(_, set)| *set) {
+            Some((key, _)) if self.replaces.is_some() => Err(Mistake::new(
+                "is fixed by the stage that this one replaces",
+                "remove it; `inputs` and `params` can be used",
+            )
+            .under(key)),
+            _ => Ok(()),
+        }
+    }
+
+    fn check_params(&self) -> Result<(), Mistake> {
+        let mut seen = BTreeSet::new();
+        for name in self.params.keys() {
+            if !is_word(name, "_") || !seen.insert(name.to_uppercase()) {
+                let mistake = Mistake::new(
+                    "cannot name an environment variable of its own",
+                    "use letters, digits and `_`, and names that differ by more than case",
+                );
+                return Err(mistake.under(name).under("params"));
+            }
+        }
+        Ok(())
+    }
+
+    fn check_outputs(&self) -> Result<(), Mistake> {
+        let mut seen = BTreeSet::from(LOGS.map(str::to_owned));
+        for (index, output) in self.outputs.iter().enumerate() {
+            let plain = |part: &str| {
+                !matches!(part, "" | "." | "..")
+                    && !part.contains(|c: char| c.is_control() || "{}*".contains(c))
+            };
+            let mistake = if !output.split('/').all(plain) {
+                Mistake::new(
+                    format!("{output:?} is not a plain file name"),
+                    "use one such as `fit.csv`; each item of a fan-out has a folder of its own",
+                )
+            } else if !seen.insert(output.to_lowercase()) {
+                let message = format!("`{output}` is already an output or a log");
+                Mistake::new(message, "give it another name")
+            } else {
+                continue;
+            };
+            return Err(mistake.at("outputs", index));
+        }
+        Ok(())
+    }
+}
+
+/// Whether `text` is short and made of ASCII letters, digits and the `others`.
+pub(super) fn is_word(text: &str, others: &str) -> bool {
+    (1..=LONGEST_NAME).contains(&text.len())
+        && (text.chars()).all(|c| c.is_ascii_alphanumeric() || others.contains(c))
+}

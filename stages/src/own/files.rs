@@ -1,0 +1,170 @@
+//! Finds the files that a stage lists or that its command names, so that all are in its key.
+
+use std::collections::{BTreeMap, HashMap};
+use std::fs::File;
+use std::io::Read;
+use std::path::{Component, Path, PathBuf};
+
+use super::Mistake;
+
+/// The scratch folder's place for files from outside the project.
+pub const OUTSIDE: &str = "outside";
+
+/// Marks an output folder.
+const LEDGER: &str = ".flow-published";
+const DEEPEST: usize = 32;
+
+/// Files by their path in the scratch folder.
+pub type Copies = BTreeMap<String, PathBuf>;
+
+/// How the first word of a command is started.
+#[derive(Clone)]
+pub enum Program {
+    /// A binary on `PATH`, which is not in the key.
+    Installed,
+    /// A script of the project, which runs as a copy.
+    Script,
+    /// It runs where it is, since it may look for its libraries there.
+    InPlace { path: String, hash: String },
+}
+
+pub struct Finder {
+    project: PathBuf,
+    programs: HashMap<String, Program>,
+}
+
+impl Finder {
+    pub fn new(project: &Path) -> Self {
+        Self {
+            project: project.to_owned(),
+            programs: HashMap::new(),
+        }
+    }
+
+    /// Where a file goes in the scratch folder: one of the project keeps its path.
+    pub fn place(&self, path: &str) -> String {
+        let path = Path::new(path);
+        let path = path.strip_prefix(&self.project).unwrap_or(path);
+        let mut parts = Vec::new();
+        let mut outside = false;
+        for component in path.components() {
+            match component {
+                Component::Normal(part) => parts.push(part.to_string_lossy()),
+                Component::CurDir => {}
+                Component::ParentDir if parts.pop().is_some() => {}
+                _ => outside = true,
+            }
+        }
+        let start = outside.then_some(OUTSIDE.into());
+        start.into_iter().chain(parts).collect::<Vec<_>>().join("/")
+    }
+
+    /// Whether `path` is that of an ordinary file.
+    pub fn is_file(&self, path: &str) -> bool {
+        let path = self.project.join(path);
+        let is_device = ["/dev", "/proc", "/sys"].map(|root| path.starts_with(root));
+        is_device == [false; 3] && path.is_file()
+    }
+
+    /// Adds a file, or all in a folder but hidden ones and Python's byte code.
+    pub fn add(&self, path: &str, copies: &mut Copies) -> Result<(), Mistake> {
+        let full = self.project.join(path);
+        let folders = full.ancestors();
+        let mut folders = folders.take_while(|folder| !self.project.starts_with(folder));
+        if !path.contains("..") && folders.any(|folder| folder.join(LEDGER).exists()) {
+            return Err(Mistake::new(
+                format!("`{path}` is in an output folder, so it is an earlier run's"),
+                "name it under `tables` or `needs`, or copy it elsewhere",
+            ));
+        }
+        self.walk(path, copies, 0)
+    }
+
+    fn walk(&self, path: &str, copies: &mut Copies, depth: usize) -> Result<(), Mistake> {
+        let full = self.project.join(path);
+        let unreadable = |error: &dyn std::fmt::Display| {
+            let hint = "check the path, which starts from the folder of flow.toml";
+            Mistake::new(format!("`{path}`: {error}"), hint)
+        };
+        let kind = full.metadata().map_err(|error| unreadable(&error))?;
+        if kind.is_file() {
+            let place = self.place(path);
+            let other = copies.insert(place.clone(), full.clone());
+            return match other.filter(|other| other.canonicalize().ok() != full.canonicalize().ok())
+            {
+                Some(other) => Err(Mistake::new(
+                    format!("`{path}` and `{}` would both be `{place}`", other.display()),
+                    "move or rename one of them",
+                )),
+                None => Ok(()),
+            };
+        }
+        if depth > DEEPEST {
+            return Err(unreadable(&"the folders are linked in a circle"));
+        }
+        for entry in full.read_dir().map_err(|error| unreadable(&error))? {
+            let entry = entry.map_err(|error| unreadable(&error))?;
+            let name = (entry.file_name().into_string())
+                .map_err(|name| unreadable(&format_args!("the name {name:?} is not UTF-8")))?;
+            let is_output = entry.path().join(LEDGER).exists();
+            if !name.starts_with('.') && name != "__pycache__" && !is_output {
+                self.walk(&format!("{path}/{name}"), copies, depth + 1)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn program(&mut self, name: &str) -> Result<Program, Mistake> {
+        if !self.programs.contains_key(name) {
+            self.programs.insert(name.to_owned(), self.look_up(name)?);
+        }
+        Ok(self.programs[name].clone())
+    }
+
+    fn look_up(&self, name: &str) -> Result<Program, Mistake> {
+        let own = self.project.join(name);
+        if is_script(&own) && !self.place(name).starts_with(OUTSIDE) {
+            return Ok(Program::Script);
+        }
+        let path = if name.contains('/') {
+            Some(own)
+        } else {
+            let folders = std::env::var_os("PATH").unwrap_or_default();
+            let mut paths = std::env::split_paths(&folders).map(|folder| folder.join(name));
+            let found = paths.find(|path| path.is_file());
+            found.filter(|path| path.is_absolute() && is_script(path))
+        };
+        let Some(path) = path else {
+            return Ok(Program::Installed);
+        };
+        let mut hasher = blake3::Hasher::new();
+        (File::open(&path).and_then(|file| hasher.update_reader(file).map(drop))).map_err(
+            |error| {
+                let hint = "check the path; the program and each argument are texts of their own";
+                Mistake::new(format!("`{name}`: {error}"), hint)
+            },
+        )?;
+        Ok(Program::InPlace {
+            path: path.display().to_string(),
+            hash: hasher.finalize().to_string(),
+        })
+    }
+}
+
+fn is_script(path: &Path) -> bool {
+    let mut start = [0; 2];
+    let mut read = || File::open(path)?.read_exact(&mut start);
+    path.is_file() && read().is_ok() && &start == b"#!"
+}
+
+/// The parts of an argument that may be paths: itself, a flag's value, and the words of code.
+pub fn candidates(argument: &str) -> impl Iterator<Item = &str> {
+    let value = argument.split_once('=').map(|(_, value)| value);
+    let quoted = argument.split(['"', '\'']);
+    let words = argument.split(|c: char| c.is_whitespace() || "\"'=,;()<>|&`".contains(c));
+    let mut parts: Vec<_> = [argument].into_iter().chain(value).collect();
+    parts.extend(quoted.chain(words));
+    parts.sort_unstable();
+    parts.dedup();
+    (parts.into_iter()).filter(|part| !part.is_empty() && !part.contains(char::is_control))
+}
