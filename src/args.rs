@@ -3,7 +3,8 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use flow_stages::cluster;
 use flow_stages::config::{Request, Setup, Snapshots};
 use flow_stages::session::Session;
 use flow_stages::{Error, Result};
@@ -46,6 +47,8 @@ pub enum Command {
     Init(commands::init::Init),
     Demo(commands::demo::Demo),
     Completions(commands::completions::Completions),
+    #[command(name = cluster::WORKER, hide = true)]
+    Worker(commands::worker::Worker),
 }
 
 #[derive(Args)]
@@ -125,6 +128,9 @@ pub struct Manner {
     /// How many nodes run at once [default: every core]
     #[arg(short, long, visible_alias = "cores", value_name = "N")]
     pub jobs: Option<NonZeroUsize>,
+    /// Where the heavy nodes run
+    #[arg(short, long, value_enum, default_value_t = Executor::Local)]
+    executor: Executor,
     /// After a failure, finish whatever does not depend on it
     #[arg(short, long)]
     pub keep_going: bool,
@@ -139,11 +145,21 @@ pub struct Manner {
     pub offline: bool,
 }
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Executor {
+    Local,
+    Slurm,
+}
+
 impl Manner {
     pub fn apply(&self, session: Session) -> Session {
         Session {
             out: self.out.clone().or(session.out),
             jobs: self.jobs.map(usize::from),
+            executor: match self.executor {
+                Executor::Local => cluster::Executor::Local,
+                Executor::Slurm => cluster::Executor::Slurm,
+            },
             keep_going: self.keep_going,
             mirror: self.mirror.clone(),
             offline: self.offline,

@@ -2,4 +2,5 @@
 
 mod caching;
 mod published;
+mod slurm;
 mod support;

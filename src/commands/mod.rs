@@ -10,6 +10,7 @@ pub mod init;
 pub mod log;
 pub mod run;
 pub mod why;
+pub mod worker;
 
 use std::process::ExitCode;
 
@@ -28,6 +29,7 @@ pub fn dispatch(Cli { command, global }: Cli) -> Result<ExitCode> {
         Command::Init(command) => command.execute(),
         Command::Demo(command) => command.execute(),
         Command::Completions(command) => command.execute(),
+        Command::Worker(command) => command.execute(),
     };
     done.map(|()| ExitCode::SUCCESS)
 }

@@ -7,6 +7,7 @@
 mod burden;
 pub mod chart;
 mod clean;
+pub mod cluster;
 mod code;
 pub mod config;
 mod deconvolve;

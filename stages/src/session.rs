@@ -6,6 +6,7 @@ use std::sync::Arc;
 use flow_fetchers::download::Fetcher;
 use flow_workflow::{Cancel, Event, Options, RunRecord, Store};
 
+use crate::cluster::{self, Executor};
 use crate::config::{Analysis, Config};
 use crate::error::{Error, Result};
 use crate::plan::{self, Plan};
@@ -25,6 +26,7 @@ pub struct Session {
     pub offline: bool,
     /// Every core if `None`.
     pub jobs: Option<usize>,
+    pub executor: Executor,
     pub keep_going: bool,
     /// Stages to run even if they are cached.
     pub forced: Vec<String>,
@@ -41,6 +43,7 @@ impl Session {
             mirror: None,
             offline: false,
             jobs: None,
+            executor: Executor::Local,
             keep_going: false,
             forced: Vec::new(),
             cancel: Cancel::default(),
@@ -84,7 +87,11 @@ impl Session {
         store: &Store,
         observer: impl FnMut(Event<'_>) + Send,
     ) -> Result<RunRecord> {
-        Ok(flow_workflow::run(&plan.graph, store, &self.options(config, plan), observer).await?)
+        let mut options = self.options(config, plan);
+        if self.executor == Executor::Slurm {
+            options.executor = Some(Arc::new(cluster::slurm(self, config, plan)?));
+        }
+        Ok(flow_workflow::run(&plan.graph, store, &options, observer).await?)
     }
 
     fn options(&self, config: &Config, plan: &Plan) -> Options {

@@ -61,6 +61,7 @@ mod render;
 mod result;
 mod run;
 mod schedule;
+pub mod slurm;
 mod source;
 mod task;
 mod why;

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use flow_workflow::slurm;
 use serde::{Deserialize, Serialize};
 
 use super::snapshot::DEMO;
@@ -14,6 +15,7 @@ pub struct Setup {
     pub stages: Stages,
     pub out: PathBuf,
     pub cache: PathBuf,
+    pub slurm: slurm::Settings,
 }
 
 impl Default for Setup {
@@ -23,6 +25,7 @@ impl Default for Setup {
             stages: Stages::new(),
             out: "results".into(),
             cache: ".flow".into(),
+            slurm: slurm::Settings::default(),
         }
     }
 }

@@ -27,6 +27,8 @@ type Parts = BTreeMap<Country, Ports>;
 pub struct Plan {
     pub graph: Graph,
     pub targets: Vec<NodeId>,
+    /// What [`build`] was given, with which a job builds the same graph.
+    pub until: Option<String>,
 }
 
 /// The stage that writes the tables of whichever other stages run.
@@ -64,6 +66,7 @@ pub fn build(config: &Config, until: Option<&str>, fetcher: Arc<Fetcher>) -> Res
     Ok(Plan {
         graph: wiring.graph,
         targets,
+        until: until.map(str::to_owned),
     })
 }
 

@@ -1,0 +1,228 @@
+//! `sbatch`, `squeue` and `scancel`. Nothing needs `sacct`, which many clusters lack.
+
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::fmt;
+use std::path::Path;
+use std::process::Stdio;
+use std::time::Duration;
+
+use tokio::process::Command;
+
+use super::{Launch, Settings, folder};
+use crate::Failure;
+
+/// Every job's script. All that varies is in its arguments, which no shell interprets.
+pub(super) const SCRIPT: &str = "#!/bin/sh\nexec \"$@\"\n";
+
+/// Longer than Slurm's own retries take.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+/// What `sbatch` says when the fault is not in the request.
+const PASSING: [&str; 4] = ["timed out", "Unable to contact", "temporarily", "try again"];
+
+/// The states that a job leaves only by being requeued.
+const ENDED: [&str; 10] = [
+    "BOOT_FAIL",
+    "CANCELLED",
+    "COMPLETED",
+    "DEADLINE",
+    "FAILED",
+    "NODE_FAIL",
+    "OUT_OF_MEMORY",
+    "PREEMPTED",
+    "REVOKED",
+    "TIMEOUT",
+];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct JobId(u64);
+
+impl fmt::Display for JobId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// A job's line in the queue.
+#[derive(Debug)]
+pub(super) struct Listing {
+    pub state: String,
+    pub reason: String,
+}
+
+impl Listing {
+    pub fn has_ended(&self) -> bool {
+        ENDED.contains(&self.state.as_str())
+    }
+
+    /// Whether it will wait until someone steps in.
+    pub fn is_stuck(&self) -> bool {
+        let reason = self.reason.to_lowercase();
+        let signs = ["held", "partition", "invalid", "perjob", "badconstraints"];
+        !self.has_ended() && signs.iter().any(|sign| reason.contains(sign))
+    }
+}
+
+/// Why no job was submitted.
+pub(super) struct Refusal {
+    pub failure: Failure,
+    /// The same request may well succeed later.
+    pub passing: bool,
+}
+
+impl From<Failure> for Refusal {
+    fn from(failure: Failure) -> Self {
+        Self {
+            failure,
+            passing: false,
+        }
+    }
+}
+
+pub(super) fn check_installed() -> Result<(), Failure> {
+    let path = std::env::var_os("PATH").unwrap_or_default();
+    let lacks = |name: &&str| !std::env::split_paths(&path).any(|dir| dir.join(name).is_file());
+    match ["sbatch", "squeue", "scancel"].into_iter().find(lacks) {
+        None => Ok(()),
+        Some(name) => Err(Failure::new(format!("`{name}` is not in PATH")).with_hint(
+            "run flow on a login node of the cluster with Slurm's module loaded, or run it locally",
+        )),
+    }
+}
+
+pub(super) async fn submit(
+    name: &str,
+    settings: &Settings,
+    launch: &Launch,
+    job: &Path,
+) -> Result<JobId, Refusal> {
+    let mut chdir = OsString::from("--chdir=");
+    chdir.push(job);
+    let mut sbatch = Command::new("sbatch");
+    sbatch
+        .args([
+            "--parsable",
+            "--nodes=1",
+            "--ntasks=1",
+            "--export=ALL",
+            "--open-mode=append",
+        ])
+        .arg(format!("--job-name={name}"))
+        .arg(format!("--cpus-per-task={}", settings.cpus))
+        .arg(format!("--output={}", literal(&job.join(folder::LOG))))
+        .arg(chdir)
+        .args(settings.requests())
+        .arg(job.join(folder::SCRIPT))
+        .arg(&launch.program)
+        .args(&launch.arguments)
+        .arg(job);
+    let printed = call(sbatch).await.map_err(|said| {
+        let passing = PASSING.iter().any(|sign| said.contains(sign));
+        let hint = match passing {
+            true => "check the cluster with `sinfo`, then run again",
+            false => "check the partition, account, cpus, memory, time and options under [slurm]",
+        };
+        let failure = Failure::new(format!("sbatch refused the job: {said}")).with_hint(hint);
+        Refusal { failure, passing }
+    })?;
+    job_id(&printed).ok_or_else(|| {
+        Failure::new(format!(
+            "sbatch printed no job number, but {:?}",
+            printed.trim()
+        ))
+        .with_hint("check that `sbatch --parsable` works on this cluster")
+        .into()
+    })
+}
+
+/// Slurm takes a log's path as a pattern with `%` in it, unless it holds a backslash.
+fn literal(path: &Path) -> String {
+    let path = path.to_string_lossy();
+    match path.contains('\\') {
+        true => path.replace('\\', r"\\"),
+        false => path.replace('%', "%%"),
+    }
+}
+
+/// `ID` or `ID;CLUSTER`, perhaps after a site's notices.
+fn job_id(printed: &str) -> Option<JobId> {
+    let number = |line: &str| line.split(';').next()?.trim().parse().ok();
+    printed.lines().rev().find_map(number).map(JobId)
+}
+
+/// Asks by name, since `squeue` fails if asked for a number that it has forgotten.
+pub(super) async fn queue(name: &str) -> Result<HashMap<JobId, Listing>, String> {
+    let mut squeue = Command::new("squeue");
+    squeue
+        .args(["--noheader", "--all", "--states=all", "--format=%i|%T|%r"])
+        .arg(format!("--name={name}"));
+    let listing = |line: &str| {
+        let mut fields = line.splitn(3, '|').map(str::trim);
+        let id = JobId(fields.next()?.parse().ok()?);
+        let (state, reason) = (fields.next()?.to_owned(), fields.next()?.to_owned());
+        Some((id, Listing { state, reason }))
+    };
+    Ok(call(squeue).await?.lines().filter_map(listing).collect())
+}
+
+pub(super) async fn cancel(jobs: &[JobId]) {
+    if jobs.is_empty() {
+        return;
+    }
+    let ids: Vec<String> = jobs.iter().map(JobId::to_string).collect();
+    let mut scancel = Command::new("scancel");
+    scancel.arg("--quiet").args(&ids);
+    if let Err(said) = call(scancel).await {
+        tracing::warn!(
+            "`scancel {}` failed, so run it yourself: {said}",
+            ids.join(" ")
+        );
+    }
+}
+
+/// What the command printed, or else why it failed.
+async fn call(mut command: Command) -> Result<String, String> {
+    // A user's defaults for these commands could filter flow's jobs out, or make sbatch block.
+    let harmful = [
+        "SQUEUE_",
+        "SCANCEL_",
+        "SBATCH_WAIT",
+        "SBATCH_ARRAY",
+        "SBATCH_ERROR",
+    ];
+    for (name, _) in std::env::vars_os() {
+        if harmful
+            .iter()
+            .any(|start| name.to_string_lossy().starts_with(start))
+        {
+            command.env_remove(name);
+        }
+    }
+    // In a group of its own, so that Ctrl-C cannot end sbatch before it has told the job's number.
+    command
+        .stdin(Stdio::null())
+        .process_group(0)
+        .kill_on_drop(true);
+    let output = tokio::time::timeout(PATIENCE, command.output())
+        .await
+        .map_err(|_| format!("timed out after {PATIENCE:?}"))?
+        .map_err(|cause| format!("cannot be started: {cause}"))?;
+    let said = String::from_utf8_lossy(&output.stderr);
+    match said.trim() {
+        _ if output.status.success() => Ok(String::from_utf8_lossy(&output.stdout).into_owned()),
+        "" => Err(output.status.to_string()),
+        said => Err(said.replace('\n', "; ")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{JobId, job_id};
+
+    #[test]
+    fn the_job_number_is_found_among_a_sites_notices() {
+        assert_eq!(job_id("90% of quota used\n4711;north\n"), Some(JobId(4711)));
+        assert_eq!(job_id("90% of quota used\n"), None);
+    }
+}

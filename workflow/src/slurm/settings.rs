@@ -1,0 +1,162 @@
+//! What to ask of the cluster, and how patient to be with it.
+
+use std::fmt;
+use std::time::Duration;
+
+use serde::{Deserialize, Deserializer, Serialize, de};
+
+/// No wait is longer than a week.
+const LONGEST_WAIT: f64 = 604_800.0;
+
+/// Options of `sbatch` that would hide a job from flow, or run it more than once.
+const RESERVED: [&str; 11] = [
+    "array",
+    "chdir",
+    "clusters",
+    "error",
+    "job-name",
+    "ntasks",
+    "output",
+    "quiet",
+    "test-only",
+    "wait",
+    "wrap",
+];
+
+/// The `[slurm]` table. None of it changes a result.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    /// Of each job, which runs that many nodes at once.
+    pub cpus: usize,
+    /// Of each job, such as `4G`.
+    pub memory: Word,
+    /// Of each job, such as `1:30:00`.
+    pub time: Word,
+    pub partition: Word,
+    pub account: Word,
+    /// Further options of `sbatch`, such as `--qos=short`.
+    pub options: Vec<String>,
+    /// A node that is expected to take less runs locally.
+    pub min_seconds: f64,
+    /// The expected work for each CPU of a job.
+    pub batch_seconds: f64,
+    /// How many jobs are queued or running at once.
+    pub max_jobs: usize,
+    /// How often a node is submitted again after losing its job.
+    pub retries: u32,
+    /// The time between calls of `squeue`.
+    pub poll_seconds: f64,
+    /// How long a file may take to appear on another machine.
+    pub latency_seconds: f64,
+    /// How long `squeue` may keep failing.
+    pub outage_seconds: f64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            cpus: 1,
+            memory: Word::default(),
+            time: Word::default(),
+            partition: Word::default(),
+            account: Word::default(),
+            options: Vec::new(),
+            min_seconds: 0.1,
+            batch_seconds: 120.0,
+            max_jobs: 100,
+            retries: 2,
+            poll_seconds: 10.0,
+            latency_seconds: 60.0,
+            outage_seconds: 900.0,
+        }
+    }
+}
+
+impl Settings {
+    /// The first key whose value is unusable, and what it must be.
+    pub fn check(&self) -> Result<(), (&'static str, String)> {
+        for (key, count) in [("cpus", self.cpus), ("max_jobs", self.max_jobs)] {
+            if count == 0 {
+                return Err((key, "must be at least 1".into()));
+            }
+        }
+        let times = [
+            ("min_seconds", self.min_seconds, 0.0),
+            ("batch_seconds", self.batch_seconds, 0.0),
+            ("poll_seconds", self.poll_seconds, 0.1),
+            ("latency_seconds", self.latency_seconds, 0.0),
+            ("outage_seconds", self.outage_seconds, 0.0),
+        ];
+        for (key, seconds, least) in times {
+            if !(least..=LONGEST_WAIT).contains(&seconds) {
+                return Err((key, format!("must be from {least} to {LONGEST_WAIT}")));
+            }
+        }
+        for option in &self.options {
+            let name = option.strip_prefix("--").and_then(|o| o.split('=').next());
+            let fault = match name {
+                None | Some("") => "must be written `--name` or `--name=value`",
+                Some(name) if RESERVED.contains(&name) => "would keep flow from following its jobs",
+                Some(_) => continue,
+            };
+            return Err(("options", format!("holds `{option}`, which {fault}")));
+        }
+        Ok(())
+    }
+
+    /// The arguments of `sbatch` that ask for resources.
+    pub(super) fn requests(&self) -> impl Iterator<Item = String> {
+        let words = [
+            ("mem", &self.memory),
+            ("time", &self.time),
+            ("partition", &self.partition),
+            ("account", &self.account),
+        ];
+        let given = words.into_iter().filter(|(_, word)| !word.0.is_empty());
+        given
+            .map(|(option, word)| format!("--{option}={}", word.0))
+            .chain(self.options.iter().cloned())
+    }
+
+    pub(super) fn poll(&self) -> Duration {
+        Duration::from_secs_f64(self.poll_seconds)
+    }
+
+    pub(super) fn latency(&self) -> Duration {
+        Duration::from_secs_f64(self.latency_seconds)
+    }
+}
+
+/// A value that Slurm interprets, written as text or a whole number. Empty is the cluster's default.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[serde(transparent)]
+pub struct Word(pub String);
+
+impl<'de> Deserialize<'de> for Word {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct Visitor;
+
+        impl de::Visitor<'_> for Visitor {
+            type Value = Word;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("text or a whole number, as sbatch takes it")
+            }
+
+            fn visit_str<E>(self, text: &str) -> Result<Word, E> {
+                Ok(Word(text.to_owned()))
+            }
+
+            fn visit_i64<E>(self, number: i64) -> Result<Word, E> {
+                Ok(Word(number.to_string()))
+            }
+
+            fn visit_u64<E>(self, number: u64) -> Result<Word, E> {
+                Ok(Word(number.to_string()))
+            }
+        }
+
+        deserializer.deserialize_any(Visitor)
+    }
+}
