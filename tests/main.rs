@@ -1,6 +1,8 @@
 //! The binary, driven as a user drives it. One test program, since each costs a link.
 
 mod caching;
+mod own_stages;
 mod published;
 mod slurm;
+mod stand_ins;
 mod support;

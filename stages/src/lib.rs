@@ -14,6 +14,7 @@ mod deconvolve;
 pub mod demo;
 mod error;
 pub mod headline;
+mod incidence;
 pub mod own;
 pub mod plan;
 mod protection;

@@ -7,11 +7,11 @@ use flow_models::immunity::{self, Cap, Inputs};
 use flow_models::interval::Interval;
 use flow_models::random::stream;
 use flow_models::rates::FatalityDraws;
-use flow_models::ride::Posterior;
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
 use crate::code::code;
+use crate::incidence::Incidence;
 use crate::risk;
 use crate::stage::{Stage, refused, warn_all};
 
@@ -26,12 +26,10 @@ pub fn stage() -> Stage<Params> {
 }
 
 fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
-    let posteriors =
-        Setting::series().map(|(group, setting)| context.read(&format!("{group}/{setting}")));
-    let posteriors = posteriors.collect::<Result<Vec<Posterior>, _>>()?;
-    let curves: Vec<_> = Setting::series()
-        .zip(posteriors.iter().map(Posterior::curves))
-        .collect();
+    let posteriors = Setting::series()
+        .map(|(group, setting)| Incidence::read(context, &format!("{group}/{setting}")));
+    let posteriors = posteriors.collect::<Result<Vec<_>, _>>()?;
+    let curves: Vec<_> = Setting::series().zip(&posteriors).collect();
 
     let (count, mut stream) = (posteriors[0].draws(), stream(context.seed()));
     let mut draw = || risk::draws(context, "ifr", count, &mut stream);

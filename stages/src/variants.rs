@@ -6,6 +6,7 @@ mod settings;
 use flow_fetchers::manifest::SequenceRules;
 use flow_fetchers::records::Sequences;
 use flow_models::calendar::{Date, Timeline, days_between};
+use flow_models::repair::Repair;
 use flow_models::variants::{self, Fit, Model};
 use flow_workflow::{Context, Failure};
 use serde::{Deserialize, Serialize};
@@ -41,8 +42,16 @@ pub fn stage() -> Stage<Params> {
     Stage::new("variants", code!(), run)
 }
 
-fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
-    let (timeline, groups) = (params.timeline, params.lineages.groups());
+/// The sequences that count, by date and group.
+#[derive(Serialize, Deserialize)]
+pub struct Counted {
+    pub counts: Vec<(Date, Vec<f64>)>,
+    pub repairs: Vec<Repair>,
+    pub warnings: Vec<String>,
+}
+
+pub fn counted(params: &Params, context: &Context) -> Result<Counted, Failure> {
+    let timeline = params.timeline;
     let rows: Vec<Sequences> = required(context, &format!("variants/{}", params.source))?;
     let mut repairs = Vec::new();
     let kept = count::keep(rows, params, &mut repairs)?;
@@ -59,6 +68,20 @@ fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
         ));
     }
     warnings.extend(count::displacement(&kept, &counts, &params.lineages));
+    Ok(Counted {
+        counts,
+        repairs,
+        warnings,
+    })
+}
+
+fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
+    let (timeline, groups) = (params.timeline, params.lineages.groups());
+    let Counted {
+        counts,
+        repairs,
+        mut warnings,
+    } = counted(params, context)?;
     let fit = if counts.is_empty() {
         warnings.push(format!(
             "there are no sequences up to {}, so all infections count as {}",

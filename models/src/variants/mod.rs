@@ -29,6 +29,8 @@ pub enum Model {
     Linear,
     /// A natural cubic spline with knots at the first, median and last dates with sequences.
     Spline,
+    /// The shares were estimated elsewhere.
+    Given,
 }
 
 impl fmt::Display for Model {
@@ -37,6 +39,7 @@ impl fmt::Display for Model {
             Self::Constant => "constant",
             Self::Linear => "linear",
             Self::Spline => "spline",
+            Self::Given => "given",
         })
     }
 }
@@ -164,7 +167,7 @@ impl Axis {
         };
         let bend = |knot: f64| (cube(knot) - cube(1.0)) / (1.0 - knot);
         match model {
-            Model::Constant => vec![1.0],
+            Model::Constant | Model::Given => vec![1.0],
             Model::Linear => vec![1.0, time - 0.5],
             Model::Spline => vec![1.0, time - 0.5, bend(0.0) - bend(self.knot)],
         }

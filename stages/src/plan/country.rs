@@ -8,6 +8,7 @@ use flow_workflow::{Handle, Port};
 
 use super::wiring::{Draft, Ports, Wiring, ports};
 use crate::config::Parameters;
+use crate::incidence::Draws;
 use crate::{burden, clean, deconvolve, protection, simulate, variants};
 
 const POPULATION: [Role; 2] = [Role::Population, Role::FallbackPopulation];
@@ -75,7 +76,11 @@ impl Wiring<'_> {
                 deconvolve: parameters.deconvolve.clone(),
             };
             let counts = ports([("deaths", deaths.output(&series))]);
-            let fit = self.add(Draft {
+            let own = self.own_deconvolve(country, &series, case, &counts);
+            let input = own
+                .as_ref()
+                .map_or(series.clone(), |_| Draws::input(&series));
+            let built_in = Draft {
                 // Both settings of an age group are shares of one series, so they wander alike.
                 stream: Some(format!("deconvolve/{country}/{group}")),
                 ..Draft::new(
@@ -85,10 +90,11 @@ impl Wiring<'_> {
                     counts,
                 )
                 .of(country)
-            });
+            };
+            let fit = own.unwrap_or_else(|| self.add(built_in));
             parts.insert(format!("fit {series}"), fit.output("fit"));
             parts.insert(format!("warnings of fit {series}"), fit.output("warnings"));
-            inputs.insert(series, fit.output("posterior"));
+            inputs.insert(input, fit.output("posterior"));
         }
         let params = simulate::Params {
             timeline,
@@ -237,14 +243,7 @@ impl Wiring<'_> {
             rules: self.manifest.countries[country].variants.clone(),
         };
         let inputs = self.records(country, &[Role::Variants]);
-        self.add(
-            Draft::new(
-                format!("variants/{country}"),
-                variants::stage(),
-                params,
-                inputs,
-            )
-            .of(country),
-        )
+        let id = format!("variants/{country}");
+        self.any_variants(country, Draft::new(id, variants::stage(), params, inputs))
     }
 }

@@ -4,6 +4,7 @@ mod country;
 mod launch;
 mod own;
 mod sources;
+mod stand_in;
 mod tables;
 mod wiring;
 
@@ -38,6 +39,7 @@ pub const TABLES: &str = "tables";
 pub fn build(config: &Config, until: Option<&str>, fetcher: Arc<Fetcher>) -> Result<Plan> {
     own::check(config)?;
     let mut wiring = Wiring::new(config, fetcher);
+    wiring.find_stand_ins(config)?;
     let main = Case {
         parameters: &config.analysis.parameters,
         timeline: config.timeline,

@@ -52,7 +52,8 @@ impl Wiring<'_> {
     pub fn own_stages(&mut self, config: &Config, parts: &Parts) -> Result<()> {
         let stages = &config.setup.stages;
         let place = |name, mistake: Mistake| located(config, mistake.under(name));
-        let built_in = self.graph.nodes();
+        let stand_ins: HashSet<_> = self.stand_ins.ids().collect();
+        let built_in = (self.graph.nodes()).filter(|node| !stand_ins.contains(node.id()));
         let mut taken: HashSet<&str> = built_in.map(Node::stage).chain(RESERVED).collect();
         taken.extend(LATER.iter().filter(|_| !parts.is_empty()));
         let mut items = Items::new();

@@ -10,6 +10,7 @@ use flow_workflow::{Graph, Handle, Node, Port};
 use serde::Serialize;
 
 use super::launch::Files;
+use super::stand_in::StandIns;
 use crate::config::Config;
 use crate::stage::Stage;
 
@@ -69,6 +70,7 @@ pub struct Wiring<'a> {
     pub manifest: &'a Manifest,
     pub(super) fetcher: Arc<Fetcher>,
     pub(super) files: Files,
+    pub(super) stand_ins: StandIns,
     /// The scenario or date being wired, or `None` for the main analysis.
     pub case: Option<String>,
     added: HashMap<String, Vec<(Identity, Handle)>>,
@@ -83,6 +85,7 @@ impl<'a> Wiring<'a> {
             manifest: &config.analysis.manifest,
             fetcher,
             files: Files::new(&config.project),
+            stand_ins: StandIns::default(),
             case: None,
             added: HashMap::new(),
             sources: BTreeMap::new(),
