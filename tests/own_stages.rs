@@ -51,6 +51,7 @@ fn a_workflow_without_epidemiology_runs_only_its_own_stages() {
     project.ok("run --until clean");
     assert!(!project.path("results/top/top.txt").exists());
 
+    project.write("flow.toml", "stages.s.command = ['true']");
     let printed = project.ok("run -n --set burden.immune_escape=0.3").stdout;
     assert_holds(&printed, &["burden"]);
 }
@@ -65,7 +66,10 @@ fn a_script_a_file_a_parameter_or_the_seed_reruns_what_it_must() {
     project.write("data/b.txt", "apple\n");
     assert_eq!(commands(&project, "run"), ["clean", "top"]);
     assert_eq!(project.read("results/top/top.txt"), "apple\n");
-    assert_eq!(commands(&project, "run --set stages.top.params.lines=2"), ["top"]);
+    assert_eq!(
+        commands(&project, "run --set stages.top.params.lines=2"),
+        ["top"]
+    );
     project.ok("why top").prints(&["FLOW_PARAM_LINES"]);
     assert_eq!(commands(&project, "run --seed 2"), ["clean", "top"]);
     assert!(commands(&project, "run --set stages.top.timeout=9").is_empty());
@@ -82,7 +86,8 @@ fn an_unlisted_script_is_in_the_key_however_the_command_names_it() {
         in_code = {{ command = ["sh", "-c", "sh tools/s.sh|cat"] }}
         by_flag = {{ command = ["sh", "-c", 'sh "${{0#*=}}"', "--file=tools/s.sh"] }}
         by_param = {{ command = ["sh", "{{params.s}}"], params = {{ s = "tools/s.sh" }} }}
-        outside = {{ command = ["sh", "{outside}"] }}
+        outside_argument = {{ command = ["sh", "{outside}"] }}
+        outside_param = {{ command = ["sh", "-c", 'sh "$FLOW_PARAM_S"'], params.s = "{outside}" }}
         outside_in_code = {{ command = ["sh", "-c", "sh '{outside}'"] }}
         outside_program = {{ command = ["{outside}"] }}
         "#
@@ -94,7 +99,7 @@ fn an_unlisted_script_is_in_the_key_however_the_command_names_it() {
         let mode = std::os::unix::fs::PermissionsExt::from_mode(0o755);
         std::fs::set_permissions(&outside, mode).unwrap();
         let ran = commands(&project, "run");
-        assert_eq!(ran.len(), 7, "{ran:?}");
+        assert_eq!(ran.len(), 8, "{ran:?}");
         for stage in ran {
             let printed = project.read(&format!("results/{stage}/stdout.log"));
             assert_eq!(printed.trim(), word, "{stage}");
@@ -112,7 +117,15 @@ fn an_earlier_run_s_result_is_refused_as_an_input() {
 
 #[test]
 fn items_stay_text_and_are_gathered_by_their_folders() {
-    let items = ["plain", "two words", "../up", "$(touch x); *", "{item}", "items.csv", ""];
+    let items = [
+        "plain",
+        "two words",
+        "../up",
+        "$(touch x); *",
+        "{item}",
+        "items.csv",
+        "",
+    ];
     let project = project(&format!(
         r#"
         [stages.say]
@@ -139,7 +152,9 @@ fn items_stay_text_and_are_gathered_by_their_folders() {
         assert_eq!(said, format!("1|{item}|{item}"));
     }
     assert_eq!(project.read("results/all/stdout.log").trim(), "7");
-    project.edit("flow.toml", |text| text.replace("\"plain\"", "\"plain\", 8"));
+    project.edit("flow.toml", |text| {
+        text.replace("\"plain\"", "\"plain\", 8")
+    });
     assert_eq!(commands(&project, "run"), ["again/8", "all", "say/8"]);
 }
 
@@ -179,7 +194,11 @@ fn a_failed_stage_shows_its_log_and_publishes_nothing() {
         ("echo x > a; echo no luck >&2; exit 3", "", "no luck"),
         ("echo x > a; exit 3", "retries = 2", "3 attempts"),
         ("echo forgot", "", "did not write `a`"),
-        ("echo x > a; echo waiting; sleep 60", "timeout = 0.5", "waiting"),
+        (
+            "echo x > a; echo waiting; sleep 60",
+            "timeout = 0.5",
+            "waiting",
+        ),
     ];
     for (script, setting, phrase) in cases {
         let project = project(&format!(
@@ -212,7 +231,11 @@ fn a_mistake_comes_with_its_line_and_a_next_step() {
         ("outputs = ['../up']", "plain file name"),
     ];
     for (line, phrase) in cases {
-        let rest = ["command = ['true']", "params = { days = 1 }", "outputs = ['b']"];
+        let rest = [
+            "command = ['true']",
+            "params = { days = 1 }",
+            "outputs = ['b']",
+        ];
         let rest = rest.into_iter().filter(|other| other[..6] != line[..6]);
         let project = project(&format!(
             "[stages.first]\ncommand = ['true']\noutputs = ['a.csv']\n[stages.second]\n{line}\n{}",
@@ -221,7 +244,9 @@ fn a_mistake_comes_with_its_line_and_a_next_step() {
         project.flow("run").exits(1).says(&["flow.toml:5", phrase]);
     }
     let ring = chain();
-    ring.edit("flow.toml", |text| text.replace("inputs = [\"data", "needs = [\"top"));
+    ring.edit("flow.toml", |text| {
+        text.replace("inputs = [\"data", "needs = [\"top")
+    });
     (ring.flow("run").exits(1)).says(&["flow.toml:9", "clean needs top needs clean"]);
     let clash = project("snapshot = 'demo'\n[stages.clean]\ncommand = ['true']");
     (clash.flow("run").exits(1)).says(&["flow.toml:2", "built-in", "rename"]);
@@ -243,12 +268,19 @@ fn init_writes_a_file_whose_comments_work_and_overwrites_nothing() {
     let project = Project::empty();
     project.ok("init");
     project.ok("run -n");
-    project.edit("flow.toml", |text| text.replace("\n# ", "\n## ").replace("\n#", "\n"));
+    project.edit("flow.toml", |text| {
+        text.replace("\n# ", "\n## ").replace("\n#", "\n")
+    });
     let edited = project.read("flow.toml");
     project.flow("init").exits(1).says(&["exists already"]);
     assert_eq!(project.read("flow.toml"), edited);
     project.ok("run --until preview --country Synthetic-Mockland --as-of 2020-08-01");
-    assert_eq!(project.rows("results/preview/Synthetic-Mockland/top.csv").len(), 4);
+    assert_eq!(
+        project
+            .rows("results/preview/Synthetic-Mockland/top.csv")
+            .len(),
+        4
+    );
 }
 
 /// A copy of a folder under `examples/`.

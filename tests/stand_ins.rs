@@ -7,7 +7,9 @@ const ONE: &str = "--country Synthetic-Mockland --as-of 2021-08-01";
 
 fn replacing(stage: &str, script: &str) -> Project {
     let project = Project::quick();
-    project.configure(&format!("[stages.mine]\nreplaces = '{stage}'\ncommand = ['sh', 'mine.sh']"));
+    project.configure(&format!(
+        "[stages.mine]\nreplaces = '{stage}'\ncommand = ['sh', 'mine.sh']"
+    ));
     project.write("mine.sh", script);
     project
 }
@@ -48,8 +50,11 @@ fn the_given_draws_reach_the_burden_and_a_wrong_scale_is_questioned() {
     let project = replacing("deconvolve", &counts_times(1.0, ""));
     let run = format!("run {ONE}");
     project.ok(&run).says(&["one draw"]);
-    let [deaths, incidence] = ["deaths", "deconvolved"].map(|name| project.rows(&format!("results/{name}.csv")));
-    let total = |rows: &[crate::support::Row], column| rows.iter().map(|row| row.number(column)).sum::<f64>();
+    let [deaths, incidence] =
+        ["deaths", "deconvolved"].map(|name| project.rows(&format!("results/{name}.csv")));
+    let total = |rows: &[crate::support::Row], column| {
+        rows.iter().map(|row| row.number(column)).sum::<f64>()
+    };
     assert_eq!(total(&incidence, "incidence"), total(&deaths, "deaths"));
     assert!(burden(&project, "recovered") > 0.0);
 
@@ -63,14 +68,21 @@ fn a_scenario_reruns_the_stand_in_only_if_its_inputs_differ() {
     let project = replacing("deconvolve", &counts_times(1.0, ""));
     project.configure("[scenarios]\nsame.burden.immune_escape = 0.3\nshort.delay.longest = 50");
     let ran = project.ran(&format!("run --until mine {ONE}"));
-    let count = |end| (ran.iter().filter(|id| id.starts_with("mine/") && id.ends_with(end))).count();
+    let count = |end| {
+        (ran.iter()
+            .filter(|id| id.starts_with("mine/") && id.ends_with(end)))
+        .count()
+    };
     assert!(count("@short") > 0);
     assert_eq!((count("@same"), count("")), (0, 2 * count("@short")));
 }
 
 #[test]
 fn the_given_shares_reach_the_tables_and_the_burden() {
-    let (own, built_in) = (replacing("variants", &only_first_group("")), Project::quick());
+    let (own, built_in) = (
+        replacing("variants", &only_first_group("")),
+        Project::quick(),
+    );
     let run = format!("run {ONE}");
     own.ok(&run).says(&["`mine` stands in for variants"]);
     built_in.ok(&run);
@@ -81,7 +93,10 @@ fn the_given_shares_reach_the_tables_and_the_burden() {
         assert_eq!(row.number("share"), f64::from(is_first));
         assert_eq!(row.text("sequences"), other.text("sequences"));
     }
-    assert_eq!(own.rows("results/variant_fits.csv")[0].text("model"), "given");
+    assert_eq!(
+        own.rows("results/variant_fits.csv")[0].text("model"),
+        "given"
+    );
     assert_ne!(burden(&own, "deaths"), burden(&built_in, "deaths"));
 }
 

@@ -1,4 +1,32 @@
 //! The mathematics of flow: pure functions on typed arrays. No I/O and no async.
+//!
+//! The main analysis goes through these modules in turn:
+//!
+//! | Modules | Give |
+//! |---|---|
+//! | [`population`], [`deaths`], [`doses`] | complete series by [`age`] group, from what was reported |
+//! | [`variants`], [`protection`] | daily variant shares, and what the doses protect against |
+//! | [`delay`], [`ride`] | when those who died were infected |
+//! | [`rates`], [`immunity`] | all infections, and who is still susceptible |
+//! | [`burden`] | the hospitalisations and deaths that could still come |
+//!
+//! A daily series is a slice over a [`calendar::Timeline`]. Whatever is random takes a
+//! [`random::Seed`], and a refused input is an [`error::ModelError`]. [`synthetic`] makes up data
+//! whose truth is known. For a whole program, see `examples/deconvolve.rs`.
+//!
+//! ```
+//! use flow_models::{delay::Delay, ride};
+//!
+//! // Each death comes 10 days after infection, and deaths peak on day 50.
+//! let delay = Delay::new((0..=10).map(|lag| f64::from(lag == 10)).collect())?;
+//! let wave = |day: i32| 300.0 * (-(f64::from(day - 50) / 15.0).powi(2)).exp();
+//! let deaths: Vec<u32> = (0..100).map(|day| wave(day).round() as u32).collect();
+//!
+//! let incidence = ride::fit_once(&deaths, &delay, 10, 1e-4)?.incidence;
+//! let peak = (0..100).max_by(|&a, &b| incidence[a].total_cmp(&incidence[b]));
+//! assert!(matches!(peak, Some(39..=41)));
+//! # Ok::<(), flow_models::error::ModelError>(())
+//! ```
 
 pub mod age;
 pub mod burden;

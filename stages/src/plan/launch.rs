@@ -85,12 +85,16 @@ impl<'a> Launcher<'a> {
                 }
             }
         }
+        // A file of the project may happen to be called as one that the run makes.
+        let is_input = |path: &&str| {
+            let place = finder.place(path);
+            !inputs.contains_key(&place) && !outputs.contains(&place) && finder.is_file(path)
+        };
+        let values = variables.iter().flat_map(|(_, value)| candidates(value));
+        for path in values.filter(is_input) {
+            finder.add(path, &mut copies)?;
+        }
         for (index, argument) in argv.iter_mut().enumerate().skip(1) {
-            // A file of the project may happen to be called as one that the run makes.
-            let is_input = |path: &&str| {
-                let place = finder.place(path);
-                !inputs.contains_key(&place) && !outputs.contains(&place) && finder.is_file(path)
-            };
             for path in candidates(argument).filter(is_input) {
                 finder.add(path, &mut copies).map_err(in_command(index))?;
             }
