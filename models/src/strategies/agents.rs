@@ -1,0 +1,132 @@
+//! One repetition's people and care homes.
+
+use super::chance::{Chance, Discrete, Purpose};
+use super::population::Class;
+use super::{Parameters, Population};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Role {
+    Other,
+    Resident,
+    Worker,
+}
+
+/// Which set of risks applies to an agent.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Protection {
+    None,
+    OneDose,
+    TwoDoses,
+    /// Vaccinated before the start.
+    Earlier,
+}
+
+/// Four bytes, as contacts fall anywhere in the population.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Agent {
+    pub class: Class,
+    pub role: Role,
+    pub protection: Protection,
+    pub susceptible: bool,
+}
+
+pub(super) struct Agents {
+    pub all: Vec<Agent>,
+    /// Each home's residents and workers.
+    homes: Vec<Vec<u32>>,
+    /// Every resident.
+    residents: Vec<u32>,
+    chance: Chance,
+}
+
+impl Agents {
+    pub fn new(
+        parameters: &Parameters,
+        population: &Population,
+        classes: &Discrete,
+        chance: Chance,
+    ) -> Self {
+        let expected_residents = population.mean(|class| class.resident_share(parameters));
+        let works = expected_residents * parameters.workers_per_resident
+            / population.mean(|class| class.is_of_working_age().into());
+        let limits = |class: Class| {
+            let resides = class.resident_share(parameters);
+            (
+                resides,
+                resides
+                    + (1.0 - resides)
+                        * if class.is_of_working_age() {
+                            works
+                        } else {
+                            0.0
+                        },
+            )
+        };
+        let limits: Vec<_> = Class::all().map(limits).collect();
+        let (of_class, of_role) = (chance.of(Purpose::Class), chance.of(Purpose::Role));
+        let (mut residents, mut workers) = (Vec::new(), Vec::new());
+        let agent = |id: u32| {
+            let class = classes.draw(of_class.nth(id));
+            let role = match of_role.nth(id).uniform() {
+                luck if luck >= limits[class].1 => Role::Other,
+                luck if luck < limits[class].0 => Role::Resident,
+                _ => Role::Worker,
+            };
+            match role {
+                Role::Resident => residents.push(id),
+                Role::Worker => workers.push(id),
+                Role::Other => {}
+            }
+            Agent {
+                class: Class(class as u8),
+                role,
+                protection: Protection::None,
+                susceptible: true,
+            }
+        };
+        let all = (0..parameters.agents).map(agent).collect();
+
+        // A sum of Poisson counts is one, and keeps each mean within what inversion can draw.
+        let expected = parameters.homes_per_million * f64::from(parameters.agents) / 1e6;
+        let parts = (expected / 100.0) as u32 + 1;
+        let homes: u32 = (0..parts)
+            .map(|part| {
+                chance
+                    .of(Purpose::Homes)
+                    .nth(part)
+                    .poisson(expected / f64::from(parts))
+            })
+            .sum();
+        let mut agents = Self {
+            all,
+            homes: vec![Vec::new(); homes.max(1) as usize],
+            residents,
+            chance,
+        };
+        for id in [agents.residents.clone(), workers].concat() {
+            let home = agents.home_of(id);
+            agents.homes[home].push(id);
+        }
+        agents
+    }
+
+    /// A worker joins the home of a resident picked at random, so larger homes get more.
+    fn home_of(&self, id: u32) -> usize {
+        let chance = self.chance.of(Purpose::Home).nth(id);
+        match self.all[id as usize].role {
+            Role::Worker if !self.residents.is_empty() => {
+                self.home_of(self.residents[chance.below(self.residents.len())])
+            }
+            _ => chance.below(self.homes.len()),
+        }
+    }
+
+    /// Everyone who lives or works in the agent's home.
+    pub fn housemates(&self, id: u32) -> &[u32] {
+        &self.homes[self.home_of(id)]
+    }
+
+    pub fn chance(&self, purpose: Purpose, id: u32) -> Chance {
+        self.chance.of(purpose).nth(id)
+    }
+}

@@ -1,0 +1,134 @@
+//! Random numbers addressed by name, not drawn in turn.
+
+use crate::random::Seed;
+
+/// What a number is for.
+#[derive(Clone, Copy)]
+pub(super) enum Purpose {
+    Class,
+    Role,
+    Home,
+    Start,
+    Progress,
+    Fate,
+    Contagiousness,
+    Incubation,
+    Infectious,
+    Stay,
+    Contacts,
+    Homes,
+}
+
+/// 64 random bits, from which any number of independent others can be derived.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Chance(u64);
+
+impl Chance {
+    pub fn of_repetition(seed: Seed, repetition: u32) -> Self {
+        let words = seed
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&word| u64::from_le_bytes(word));
+        words
+            .fold(Self(0), |chance, word| Self(chance.0 ^ word).nth(0))
+            .nth(repetition)
+    }
+
+    /// Output `index` of the SplitMix64 generator that starts here.
+    pub fn nth(self, index: u32) -> Self {
+        let z = self
+            .0
+            .wrapping_add((u64::from(index) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        Self(z ^ (z >> 31))
+    }
+
+    pub fn of(self, purpose: Purpose) -> Self {
+        self.nth(purpose as u32)
+    }
+
+    /// From 0 to just under 1.
+    pub fn uniform(self) -> f64 {
+        (self.0 >> 11) as i64 as f64 / (1u64 << 53) as f64
+    }
+
+    pub fn below(self, count: usize) -> usize {
+        ((u128::from(self.0) * count as u128) >> 64) as usize
+    }
+
+    /// By inversion, so that a larger mean never gives fewer. For means up to a few hundred.
+    pub fn poisson(self, mean: f64) -> u32 {
+        let mut left = self.uniform();
+        if left < 1.0 - mean {
+            return 0;
+        }
+        let (mut count, mut mass) = (0, libm::exp(-mean));
+        while left >= mass && mass > 0.0 {
+            left -= mass;
+            count += 1;
+            mass *= mean / f64::from(count);
+        }
+        count
+    }
+}
+
+/// A distribution over 0, 1, 2 …
+#[derive(Clone, Debug)]
+pub(super) struct Discrete {
+    cumulative: Vec<f64>,
+    /// For each of 256 equal stretches of probability, where to start looking.
+    guide: Vec<usize>,
+}
+
+impl Discrete {
+    pub fn new(weights: impl IntoIterator<Item = f64>) -> Self {
+        let add = |sum: &mut f64, weight: f64| {
+            *sum += weight;
+            Some(*sum)
+        };
+        let sums: Vec<f64> = weights.into_iter().scan(0.0, add).collect();
+        let cumulative: Vec<f64> = sums.iter().map(|sum| sum / sums[sums.len() - 1]).collect();
+        let guide = (0..256)
+            .map(|part| cumulative.partition_point(|&sum| sum <= f64::from(part) / 256.0))
+            .collect();
+        Self { cumulative, guide }
+    }
+
+    /// Weights that start at 1 and go on by `ratio(k)` from `k - 1` to `k`, far into the tail.
+    fn of_ratios(mean: f64, ratio: impl Fn(f64) -> f64) -> impl Iterator<Item = f64> {
+        (0..30 + 12 * mean as u32).scan(1.0, move |weight, k| {
+            *weight *= if k == 0 { 1.0 } else { ratio(k.into()) };
+            Some(*weight)
+        })
+    }
+
+    fn without_zero(weights: impl Iterator<Item = f64>) -> Self {
+        Self::new([0.0].into_iter().chain(weights.skip(1)))
+    }
+
+    /// Redrawn until positive.
+    pub fn positive_poisson(mean: f64) -> Self {
+        Self::without_zero(Self::of_ratios(mean, |k| mean / k))
+    }
+
+    /// The failures before a third success; the second is redrawn until positive.
+    pub fn negative_binomial(mean: f64) -> (Self, Self) {
+        let weights = || Self::of_ratios(mean, |k| (k + 2.0) / k * mean / (3.0 + mean));
+        (Self::new(weights()), Self::without_zero(weights()))
+    }
+
+    pub fn exceeds(&self, value: f64) -> f64 {
+        1.0 - self.cumulative.get(value as usize).unwrap_or(&1.0)
+    }
+
+    pub fn draw(&self, chance: Chance) -> usize {
+        let uniform = chance.uniform();
+        let mut value = self.guide[(256.0 * uniform) as usize];
+        while self.cumulative[value] <= uniform {
+            value += 1;
+        }
+        value
+    }
+}
