@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::config::{Analysis, Config, Setup};
 use crate::error::{Error, Result};
+use crate::own::Findings;
 use crate::plan::Plan;
 use crate::session::Session;
 
@@ -30,6 +31,7 @@ struct Frozen {
     until: Option<String>,
     analysis: Analysis,
     setup: Setup,
+    findings: Findings,
 }
 
 /// The executor whose jobs start this very program.
@@ -38,12 +40,22 @@ pub(crate) fn slurm(session: &Session, config: &Config, plan: &Plan) -> Result<S
     settings.check().map_err(|(key, requirement)| {
         (config.setup_layers).blame(&["slurm".into(), key.into()], &requirement)
     })?;
+    for stage in settings.seconds.keys() {
+        // No error, as the graph of one run need not have every stage.
+        if let Err(Failure { message, hint }) = plan.graph.nodes_of_stage(stage) {
+            tracing::warn!(
+                "`slurm.seconds`: {message} in this run; {}",
+                hint.unwrap_or_default()
+            );
+        }
+    }
     let frozen = Frozen {
         version: env!("CARGO_PKG_VERSION").to_owned(),
-        project: session.project.clone(),
+        project: config.project.clone(),
         until: plan.until.clone(),
         analysis: config.analysis.clone(),
         setup: config.setup.clone(),
+        findings: plan.findings.clone(),
     };
     let launch = Launch {
         program: std::env::current_exe().map_err(|error| Error::io("flow".as_ref(), error))?,
@@ -80,10 +92,12 @@ fn thaw(recipe: &str) -> Result<Graph> {
     }
     let session = Session {
         offline: true,
-        ..Session::new(frozen.project, &frozen.setup)
+        ..Session::new(frozen.project.clone(), &frozen.setup)
     };
     let config = Config {
         setup: frozen.setup,
+        project: frozen.project,
+        findings: frozen.findings,
         ..Config::of(&frozen.analysis, "the run's configuration")?
     };
     Ok(session.plan(&config, frozen.until.as_deref())?.graph)

@@ -291,3 +291,73 @@ fn a_bad_setting_is_told_with_its_line() {
             .says(&["flow.toml:2", said]);
     }
 }
+
+const OWN: &str = r#"
+[stages.join]
+command = ["./join.sh", "{item}"]
+inputs = ["parts"]
+outputs = ["joined.txt"]
+params = { day = 2021-11-21, share = 0.1 }
+for_each = ["a b", "$(c)", "d"]
+"#;
+
+fn with_own_stage() -> Cluster {
+    let cluster = Cluster::new();
+    let project = &cluster.project;
+    project.write(
+        "flow.toml",
+        format!("slurm = {{ poll_seconds = 1, latency_seconds = 0 }}\n{OWN}"),
+    );
+    project.write(
+        "join.sh",
+        "#!/bin/sh\n{ echo \"$1 $FLOW_SEED\"; cat parts/*; } >joined.txt\n",
+    );
+    project.write("parts/one", "1\n");
+    cluster
+}
+
+#[test]
+fn an_own_stage_runs_on_its_files_as_they_were_when_the_run_began() {
+    let cluster = with_own_stage();
+    let project = &cluster.project;
+    let expected = local_outputs(project, "run");
+    let handle = |job: Job| {
+        assert_eq!(job.nodes().len(), 3);
+        fs::remove_file(project.path("join.sh")).unwrap();
+        project.write("parts/one", "edited\n");
+        project.write("parts/two", "added\n");
+        job.run();
+    };
+    cluster.serve("run", handle).exits(0);
+    assert_eq!(project.outputs("results"), expected);
+    assert!(cluster.job(1).is_some());
+}
+
+#[test]
+fn a_stage_that_is_said_to_be_long_gets_a_job_for_each_node() {
+    let cluster = with_own_stage();
+    let run = "run --set slurm.seconds.join=600 --set slurm.seconds.jion=1";
+    cluster
+        .serve(run, |job| job.run())
+        .exits(0)
+        .says(&["did you mean `join`?"]);
+    assert_eq!(cluster.calls("sbatch").len(), 3);
+}
+
+#[test]
+fn a_job_skips_what_was_cached_while_it_waited_unless_the_stage_is_forced() {
+    let cluster = with_own_stage();
+    let project = &cluster.project;
+    let tally = project.path("tally");
+    project.edit("join.sh", |script| {
+        format!("{script}echo >>'{}'\n", tally.display())
+    });
+    let handle = |job: Job| {
+        project.ok("run --out meanwhile");
+        job.run();
+    };
+    cluster.serve("run", handle).exits(0);
+    assert_eq!(project.read("tally").lines().count(), 3);
+    cluster.serve("run -R join", |job| job.run()).exits(0);
+    assert_eq!(project.read("tally").lines().count(), 6);
+}

@@ -22,6 +22,7 @@ pub use setup::Setup;
 pub use snapshot::{DEMO, NONE, Snapshots};
 
 use crate::error::{Error, Result, suggest};
+use crate::own::Findings;
 use crate::stage::BASELINE;
 
 /// The project's file of settings.
@@ -67,6 +68,8 @@ pub struct Config {
     pub setup_layers: Layers,
     /// The folder from which own stages' files are named.
     pub project: PathBuf,
+    /// What is taken as known of those files.
+    pub findings: Findings,
     /// The flags that give this configuration again, beside the same files.
     pub flags: Vec<String>,
     /// Whether a `flow.toml` had a say in it.
@@ -268,6 +271,7 @@ impl Config {
             setup: Setup::default(),
             setup_layers: Layers::default(),
             project: PathBuf::new(),
+            findings: Findings::default(),
             flags: Vec::new(),
             has_file: false,
         })

@@ -1,9 +1,12 @@
 //! Finds the files that a stage lists or that its command names, so that all are in its key.
 
-use std::collections::{BTreeMap, HashMap};
+use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
 
 use super::Mistake;
 
@@ -18,7 +21,7 @@ const DEEPEST: usize = 32;
 pub type Copies = BTreeMap<String, PathBuf>;
 
 /// How the first word of a command is started.
-#[derive(Clone)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Program {
     /// A binary on `PATH`, which is not in the key.
     Installed,
@@ -28,17 +31,33 @@ pub enum Program {
     InPlace { path: String, hash: String },
 }
 
+/// What the file system answered, so that a Slurm job builds the same nodes whatever has changed.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Findings {
+    is_file: BTreeMap<String, bool>,
+    files_under: BTreeMap<String, Vec<String>>,
+    programs: BTreeMap<String, Program>,
+}
+
 pub struct Finder {
     project: PathBuf,
-    programs: HashMap<String, Program>,
+    found: RefCell<Findings>,
 }
 
 impl Finder {
-    pub fn new(project: &Path) -> Self {
+    /// The file system is asked only what `found` does not say.
+    pub fn new(project: &Path, found: Findings) -> Self {
         Self {
             project: project.to_owned(),
-            programs: HashMap::new(),
+            found: RefCell::new(found),
         }
+    }
+
+    pub fn into_findings(self) -> Findings {
+        let mut found = self.found.into_inner();
+        // Such a program runs as it is by then, so a job must hash it again.
+        (found.programs).retain(|_, program| !matches!(program, Program::InPlace { .. }));
+        found
     }
 
     /// Where a file goes in the scratch folder: one of the project keeps its path.
@@ -61,13 +80,35 @@ impl Finder {
 
     /// Whether `path` is that of an ordinary file.
     pub fn is_file(&self, path: &str) -> bool {
-        let path = self.project.join(path);
-        let is_device = ["/dev", "/proc", "/sys"].map(|root| path.starts_with(root));
-        is_device == [false; 3] && path.is_file()
+        let look = || {
+            let path = self.project.join(path);
+            let is_device = ["/dev", "/proc", "/sys"].map(|root| path.starts_with(root));
+            is_device == [false; 3] && path.is_file()
+        };
+        let known = &mut self.found.borrow_mut().is_file;
+        *known.entry(path.to_owned()).or_insert_with(look)
     }
 
     /// Adds a file, or all in a folder but hidden ones and Python's byte code.
     pub fn add(&self, path: &str, copies: &mut Copies) -> Result<(), Mistake> {
+        let known = &mut self.found.borrow_mut().files_under;
+        if !known.contains_key(path) {
+            known.insert(path.to_owned(), self.list(path)?);
+        }
+        for path in &known[path] {
+            let (place, full) = (self.place(path), self.project.join(path));
+            let differs = |other: &PathBuf| other.canonicalize().ok() != full.canonicalize().ok();
+            if let Some(other) = copies.insert(place.clone(), full.clone()).filter(differs) {
+                return Err(Mistake::new(
+                    format!("`{path}` and `{}` would both be `{place}`", other.display()),
+                    "move or rename one of them",
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn list(&self, path: &str) -> Result<Vec<String>, Mistake> {
         let full = self.project.join(path);
         let folders = full.ancestors();
         let mut folders = folders.take_while(|folder| !self.project.starts_with(folder));
@@ -77,10 +118,12 @@ impl Finder {
                 "name it under `tables` or `needs`, or copy it elsewhere",
             ));
         }
-        self.walk(path, copies, 0)
+        let mut files = Vec::new();
+        self.walk(path, &mut files, 0)?;
+        Ok(files)
     }
 
-    fn walk(&self, path: &str, copies: &mut Copies, depth: usize) -> Result<(), Mistake> {
+    fn walk(&self, path: &str, files: &mut Vec<String>, depth: usize) -> Result<(), Mistake> {
         let full = self.project.join(path);
         let unreadable = |error: &dyn std::fmt::Display| {
             let hint = "check the path, which starts from the folder of flow.toml";
@@ -88,16 +131,8 @@ impl Finder {
         };
         let kind = full.metadata().map_err(|error| unreadable(&error))?;
         if kind.is_file() {
-            let place = self.place(path);
-            let other = copies.insert(place.clone(), full.clone());
-            return match other.filter(|other| other.canonicalize().ok() != full.canonicalize().ok())
-            {
-                Some(other) => Err(Mistake::new(
-                    format!("`{path}` and `{}` would both be `{place}`", other.display()),
-                    "move or rename one of them",
-                )),
-                None => Ok(()),
-            };
+            files.push(path.to_owned());
+            return Ok(());
         }
         if depth > DEEPEST {
             return Err(unreadable(&"the folders are linked in a circle"));
@@ -108,17 +143,18 @@ impl Finder {
                 .map_err(|name| unreadable(&format_args!("the name {name:?} is not UTF-8")))?;
             let is_output = entry.path().join(LEDGER).exists();
             if !name.starts_with('.') && name != "__pycache__" && !is_output {
-                self.walk(&format!("{path}/{name}"), copies, depth + 1)?;
+                self.walk(&format!("{path}/{name}"), files, depth + 1)?;
             }
         }
         Ok(())
     }
 
     pub fn program(&mut self, name: &str) -> Result<Program, Mistake> {
-        if !self.programs.contains_key(name) {
-            self.programs.insert(name.to_owned(), self.look_up(name)?);
+        let known = &mut self.found.borrow_mut().programs;
+        if !known.contains_key(name) {
+            known.insert(name.to_owned(), self.look_up(name)?);
         }
-        Ok(self.programs[name].clone())
+        Ok(known[name].clone())
     }
 
     fn look_up(&self, name: &str) -> Result<Program, Mistake> {

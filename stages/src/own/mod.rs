@@ -8,6 +8,7 @@ pub(crate) mod order;
 pub(crate) mod stand_in;
 
 pub use declaration::{BuiltIn, FanOut, OwnStage, Stages};
+pub use files::Findings;
 
 /// What is wrong with a declaration, and under which of its keys.
 #[derive(Debug)]

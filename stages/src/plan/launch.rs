@@ -1,7 +1,7 @@
 //! Turns an own stage's declaration into a command, and its files into nodes.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use flow_workflow::{Command, Node, Port};
 
@@ -9,7 +9,7 @@ use super::wiring::{Ports, Wiring};
 use crate::config::Config;
 use crate::error::Error;
 use crate::own::files::{Copies, Finder, Program, candidates};
-use crate::own::{Mistake, OwnStage, arguments};
+use crate::own::{Findings, Mistake, OwnStage, arguments};
 
 /// The stage of the nodes that hash the user's files.
 pub const FILES: &str = "files";
@@ -31,11 +31,15 @@ pub struct Files {
 }
 
 impl Files {
-    pub fn new(project: &Path) -> Self {
+    pub fn new(config: &Config) -> Self {
         Self {
-            finder: Finder::new(project),
+            finder: Finder::new(&config.project, config.findings.clone()),
             nodes: HashMap::new(),
         }
+    }
+
+    pub fn into_findings(self) -> Findings {
+        self.finder.into_findings()
     }
 }
 

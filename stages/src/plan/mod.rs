@@ -17,6 +17,7 @@ use flow_workflow::{Graph, NodeId};
 
 use crate::config::Config;
 use crate::error::{Error, Result};
+use crate::own::Findings;
 use country::Case;
 use wiring::{Ports, Wiring};
 
@@ -30,6 +31,8 @@ pub struct Plan {
     pub targets: Vec<NodeId>,
     /// What [`build`] was given, with which a job builds the same graph.
     pub until: Option<String>,
+    /// What it found of the own stages' files, for the same purpose.
+    pub findings: Findings,
 }
 
 /// The stage that writes the tables of whichever other stages run.
@@ -69,6 +72,7 @@ pub fn build(config: &Config, until: Option<&str>, fetcher: Arc<Fetcher>) -> Res
         graph: wiring.graph,
         targets,
         until: until.map(str::to_owned),
+        findings: wiring.files.into_findings(),
     })
 }
 

@@ -84,7 +84,7 @@ impl<'a> Wiring<'a> {
             graph: Graph::new(),
             manifest: &config.analysis.manifest,
             fetcher,
-            files: Files::new(&config.project),
+            files: Files::new(config),
             stand_ins: StandIns::default(),
             case: None,
             added: HashMap::new(),

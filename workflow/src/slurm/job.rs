@@ -14,6 +14,7 @@ use crate::{Failure, NodeResult, Stop, Task};
 /// A task that the run is waiting for.
 pub(super) struct Ticket {
     task: Task,
+    seconds: f64,
     reply: oneshot::Sender<Report>,
     forced: bool,
     /// How many jobs were lost while it ran, or before anything ran.
@@ -21,11 +22,12 @@ pub(super) struct Ticket {
 }
 
 impl Ticket {
-    pub fn new(task: Task, reply: oneshot::Sender<Report>) -> Self {
+    pub fn new(task: Task, seconds: f64, reply: oneshot::Sender<Report>) -> Self {
         // The scheduler hands over a node with a whole result only if it is forced.
         let forced = NodeResult::recall(task.store(), task.explanation.key(), drop).is_some();
         Self {
             task,
+            seconds,
             reply,
             forced,
             losses: 0,
@@ -33,7 +35,7 @@ impl Ticket {
     }
 
     pub fn seconds(&self) -> f64 {
-        self.task.node().expected_seconds()
+        self.seconds
     }
 
     pub fn answer(self, report: Report) {

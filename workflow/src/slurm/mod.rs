@@ -61,7 +61,7 @@ impl Slurm {
 
 impl Executor for Slurm {
     fn takes(&self, node: &Node) -> bool {
-        node.expected_seconds() >= self.settings.min_seconds
+        self.settings.expected_seconds(node) >= self.settings.min_seconds
     }
 
     fn execute(&self, task: Task) -> Pending<Result<NodeResult, Stop>> {
@@ -72,9 +72,10 @@ impl Executor for Slurm {
             sender
         });
         let cancel = task.cancel().clone();
+        let seconds = self.settings.expected_seconds(task.node());
         let (reply, answer) = oneshot::channel();
         // A ticket that is dropped, here or later, closes `answer`.
-        let _ = dispatcher.send(Ticket::new(task, reply));
+        let _ = dispatcher.send(Ticket::new(task, seconds, reply));
         Box::pin(async move {
             answer
                 .await

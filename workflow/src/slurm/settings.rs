@@ -1,9 +1,12 @@
 //! What to ask of the cluster, and how patient to be with it.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
 use serde::{Deserialize, Deserializer, Serialize, de};
+
+use crate::Node;
 
 /// No wait is longer than a week.
 const LONGEST_WAIT: f64 = 604_800.0;
@@ -37,6 +40,8 @@ pub struct Settings {
     pub account: Word,
     /// Further options of `sbatch`, such as `--qos=short`.
     pub options: Vec<String>,
+    /// By stage, how long one node takes, in place of [`Node::expected_seconds`].
+    pub seconds: BTreeMap<String, f64>,
     /// A node that is expected to take less runs locally.
     pub min_seconds: f64,
     /// The expected work for each CPU of a job.
@@ -62,6 +67,7 @@ impl Default for Settings {
             partition: Word::default(),
             account: Word::default(),
             options: Vec::new(),
+            seconds: BTreeMap::new(),
             min_seconds: 0.1,
             batch_seconds: 120.0,
             max_jobs: 100,
@@ -88,7 +94,8 @@ impl Settings {
             ("latency_seconds", self.latency_seconds, 0.0),
             ("outage_seconds", self.outage_seconds, 0.0),
         ];
-        for (key, seconds, least) in times {
+        let guesses = self.seconds.values().map(|&guess| ("seconds", guess, 0.0));
+        for (key, seconds, least) in times.into_iter().chain(guesses) {
             if !(least..=LONGEST_WAIT).contains(&seconds) {
                 return Err((key, format!("must be from {least} to {LONGEST_WAIT}")));
             }
@@ -117,6 +124,11 @@ impl Settings {
         given
             .map(|(option, word)| format!("--{option}={}", word.0))
             .chain(self.options.iter().cloned())
+    }
+
+    pub(super) fn expected_seconds(&self, node: &Node) -> f64 {
+        let given = self.seconds.get(node.stage()).copied();
+        given.unwrap_or(node.expected_seconds())
     }
 
     pub(super) fn poll(&self) -> Duration {
