@@ -63,7 +63,7 @@ fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
     let start = Instant::now();
     while !holds() {
         assert!(
-            start.elapsed().as_secs() < 240,
+            start.elapsed().as_secs() < 150,
             "gave up waiting until {what}"
         );
         std::thread::sleep(Duration::from_millis(50));

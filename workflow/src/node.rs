@@ -11,6 +11,9 @@ use crate::parameters::{self, Parameters};
 use crate::source::{Origin, Source};
 use crate::{Command, Context, Digest, Failure, Store};
 
+/// The seconds that a node is expected to take unless [`Node::cost`] says otherwise.
+pub(crate) const NEGLIGIBLE: f64 = 0.001;
+
 /// A node's name, such as `deconvolve/Belgium/80+/care-home`.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(transparent)]
@@ -199,7 +202,7 @@ impl Node {
             inputs: BTreeMap::new(),
             repeated_input: None,
             stream: None,
-            cost: 0.001,
+            cost: NEGLIGIBLE,
             tag: None,
         }
     }

@@ -150,7 +150,9 @@ impl Dispatcher {
         if !gathered || self.jobs.len() >= max_jobs || Instant::now() < self.next_submission {
             return;
         }
-        let waiting = std::mem::take(&mut self.waiting);
+        let mut waiting = std::mem::take(&mut self.waiting);
+        // So that the same nodes make the same jobs, in whatever order they came.
+        waiting.sort_by(|a, b| a.node().cmp(b.node()));
         let mut refusal = None;
         for tickets in pack(waiting, Ticket::seconds, batch_seconds, cpus) {
             if refusal.is_some() || self.jobs.len() >= max_jobs || cancel.is_cancelled() {

@@ -9,7 +9,7 @@ use tokio::sync::oneshot;
 use super::client::{self, JobId, Listing};
 use super::folder::{self, Batch, Item, Report};
 use super::{Launch, Settings};
-use crate::{Failure, NodeResult, Stop, Task};
+use crate::{Failure, NodeId, NodeResult, Stop, Task};
 
 /// A task that the run is waiting for.
 pub(super) struct Ticket {
@@ -32,6 +32,10 @@ impl Ticket {
             forced,
             losses: 0,
         }
+    }
+
+    pub fn node(&self) -> &NodeId {
+        self.task.node().id()
     }
 
     pub fn seconds(&self) -> f64 {

@@ -7,6 +7,7 @@ use std::time::Duration;
 use serde::{Deserialize, Deserializer, Serialize, de};
 
 use crate::Node;
+use crate::node::NEGLIGIBLE;
 
 /// No wait is longer than a week.
 const LONGEST_WAIT: f64 = 604_800.0;
@@ -40,7 +41,7 @@ pub struct Settings {
     pub account: Word,
     /// Further options of `sbatch`, such as `--qos=short`.
     pub options: Vec<String>,
-    /// By stage, how long one node takes, in place of [`Node::expected_seconds`].
+    /// By stage, how long one node takes, in place of what [`Node::cost`] set.
     pub seconds: BTreeMap<String, f64>,
     /// A node that is expected to take less runs locally.
     pub min_seconds: f64,
@@ -127,8 +128,11 @@ impl Settings {
     }
 
     pub(super) fn expected_seconds(&self, node: &Node) -> f64 {
-        let given = self.seconds.get(node.stage()).copied();
-        given.unwrap_or(node.expected_seconds())
+        match (node.expected_seconds(), self.seconds.get(node.stage())) {
+            // A stage may also have a node that only keeps its books.
+            (own, Some(&given)) if own > NEGLIGIBLE => given,
+            (own, _) => own,
+        }
     }
 
     pub(super) fn poll(&self) -> Duration {
