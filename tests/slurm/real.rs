@@ -146,8 +146,8 @@ fn a_requeued_job_goes_on_where_it_was() {
         slurm(&format!("scontrol requeue {job}"));
         let state = || slurm(&format!("squeue --noheader --format=%T --jobs={job}"));
         wait_until("it is back in the queue", || state().trim() == "PENDING");
-        // Slurm would hold it back for two minutes.
-        slurm(&format!("scontrol update JobId={job} StartTime=now"));
+        // Slurm would hold it back for two minutes, and rejects a start within the same second.
+        slurm(&format!("scontrol update JobId={job} StartTime=now+3"));
     });
     assert_eq!(
         outcome.stderr.matches("submitted").count(),
