@@ -1,6 +1,7 @@
 //! `flow run --executor slurm`
 
 mod faults;
+mod own;
 mod real;
 mod stand_in;
 

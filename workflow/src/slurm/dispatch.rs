@@ -6,8 +6,9 @@ use tokio::sync::mpsc::UnboundedReceiver;
 use tokio::time::{MissedTickBehavior, interval};
 
 use super::client::{self, JobId, Refusal};
-use super::job::{self, Answers, Job, Ticket};
+use super::job::{self, Answers, Job};
 use super::pack::pack;
+use super::ticket::{Ticket, fail_together};
 use super::{Launch, Settings};
 use crate::{Cancel, Failure, Stop};
 
@@ -110,7 +111,7 @@ impl Dispatcher {
                     "run again when the cluster answers; the nodes that finished are cached",
                 );
             let submitted: Vec<_> = self.jobs.drain(..).flat_map(Job::into_tickets).collect();
-            job::fail_together(submitted.into_iter().chain(self.waiting.drain(..)), failure);
+            fail_together(submitted.into_iter().chain(self.waiting.drain(..)), failure);
         }
     }
 
@@ -193,7 +194,7 @@ impl Dispatcher {
             self.next_submission = Instant::now() + self.settings.poll();
         } else {
             self.refusals = 0;
-            job::fail_together(self.waiting.drain(..), failure);
+            fail_together(self.waiting.drain(..), failure);
         }
     }
 }

@@ -9,7 +9,7 @@ use flow_cache::Error;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{Digest, Failure, NodeResult, Order, Stop, Store};
+use crate::{Digest, Failure, NodeResult, Order, Stop};
 
 /// A [`Batch`]. The version is that of every file in the folder.
 pub(super) const BATCH: &str = "batch-v1.json";
@@ -78,12 +78,6 @@ pub(super) fn names(folder: &Path) -> BTreeSet<String> {
     entries
         .filter_map(|entry| entry.file_name().into_string().ok())
         .collect()
-}
-
-/// Whether a blob that another machine stored has arrived.
-pub(super) fn has_arrived(store: &Store, digest: Digest) -> bool {
-    // A blob that is still on its way must not be set aside as damaged.
-    store.read_only_view().contains(digest)
 }
 
 /// The last lines of the log, indented, to end a message with.

@@ -4,57 +4,12 @@ use std::collections::BTreeMap;
 use std::time::Instant;
 
 use tempfile::TempDir;
-use tokio::sync::oneshot;
 
 use super::client::{self, JobId, Listing};
 use super::folder::{self, Batch, Item, Report};
+use super::ticket::Ticket;
 use super::{Launch, Settings};
-use crate::{Failure, NodeId, NodeResult, Stop, Task};
-
-/// A task that the run is waiting for.
-pub(super) struct Ticket {
-    task: Task,
-    seconds: f64,
-    reply: oneshot::Sender<Report>,
-    forced: bool,
-    /// How many jobs were lost while it ran, or before anything ran.
-    losses: u32,
-}
-
-impl Ticket {
-    pub fn new(task: Task, seconds: f64, reply: oneshot::Sender<Report>) -> Self {
-        // The scheduler hands over a node with a whole result only if it is forced.
-        let forced = NodeResult::recall(task.store(), task.explanation.key(), drop).is_some();
-        Self {
-            task,
-            seconds,
-            reply,
-            forced,
-            losses: 0,
-        }
-    }
-
-    pub fn node(&self) -> &NodeId {
-        self.task.node().id()
-    }
-
-    pub fn seconds(&self) -> f64 {
-        self.seconds
-    }
-
-    pub fn answer(self, report: Report) {
-        // Nobody listens if the run was dropped.
-        let _ = self.reply.send(report);
-    }
-}
-
-/// Tells of a failure that the tickets share once: the first fails and the others are skipped.
-pub(super) fn fail_together(tickets: impl IntoIterator<Item = Ticket>, failure: Failure) {
-    let mut failure = Some(failure);
-    for ticket in tickets {
-        ticket.answer(Err(failure.take().map_or(Stop::Cancelled, Stop::Failed)));
-    }
-}
+use crate::{Failure, Stop};
 
 /// Writes the folder of a job for `tickets`, of which there must be one at least.
 pub(super) fn prepare(
@@ -132,10 +87,7 @@ impl Job {
         }
         let arrived = |(&item, ticket): (&usize, &Ticket)| {
             let name = names.get(&folder::report(item))?;
-            let report: Report = folder::read(&path.join(name))?;
-            let mut outputs = report.iter().flat_map(|result| result.outputs.values());
-            let whole = outputs.all(|&digest| folder::has_arrived(ticket.task.store(), digest));
-            whole.then_some((item, report))
+            Some((item, ticket.accept(folder::read(&path.join(name))?)?))
         };
         let reports: Vec<_> = self.open.iter().filter_map(arrived).collect();
         for (item, report) in reports {

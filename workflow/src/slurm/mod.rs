@@ -9,6 +9,7 @@ mod folder;
 mod job;
 mod pack;
 mod settings;
+mod ticket;
 mod worker;
 
 use std::ffi::OsString;
@@ -22,7 +23,7 @@ pub use worker::Worker;
 
 use crate::{Executor, Failure, Node, NodeResult, Pending, Stop, Task};
 use dispatch::Dispatcher;
-use job::Ticket;
+use ticket::Ticket;
 
 /// How a job comes by the graph.
 #[derive(Clone, Debug)]

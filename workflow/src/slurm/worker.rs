@@ -7,7 +7,7 @@ use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
 use super::folder::{self, Batch, Item, Report};
-use crate::{Cancel, Failure, Graph, NodeResult, Stop, Store, Task};
+use crate::{Cancel, Digest, Failure, Graph, NodeResult, Stop, Store, Task};
 
 /// How long to wait for the batch itself, which is what holds the configured wait.
 const FIRST_WAIT: Duration = Duration::from_secs(60);
@@ -43,7 +43,7 @@ impl Worker {
     async fn recipe(&self) -> Result<String, Failure> {
         let digest = self.batch.recipe;
         wait_for(self.latency, || {
-            folder::has_arrived(&self.store, digest).then_some(())
+            has_arrived(&self.store, digest).then_some(())
         })
         .await;
         String::from_utf8(self.store.read(digest)?).map_err(Failure::new)
@@ -110,7 +110,7 @@ async fn perform(task: Task, forced: bool, latency: Duration) -> Report {
         order
             .inputs
             .values()
-            .all(|&input| folder::has_arrived(&store, input))
+            .all(|&input| has_arrived(&store, input))
     };
     tokio::select! {
         _ = wait_for(latency, || arrived().then_some(())) => {}
@@ -121,6 +121,12 @@ async fn perform(task: Task, forced: bool, latency: Duration) -> Report {
         return Err(Stop::Cancelled);
     }
     report
+}
+
+/// Whether a blob that another machine stored has arrived.
+fn has_arrived(store: &Store, digest: Digest) -> bool {
+    // A blob that is still on its way must not be set aside as damaged.
+    store.read_only_view().contains(digest)
 }
 
 async fn wait_for<T>(limit: Duration, look: impl Fn() -> Option<T>) -> Option<T> {
