@@ -135,7 +135,7 @@ proptest! {
 #[test]
 #[ignore = "needs ../shared"]
 fn shares_and_aics_agree_with_r_multinom() {
-    type Line = (String, Date, [f64; 3], [f64; 3], [f64; 2]);
+    type Line = (String, Date, [Option<f64>; 3], [f64; 3], [f64; 2]);
     let path = concat!(
         env!("CARGO_MANIFEST_DIR"),
         "/../../shared/reference/variants.csv"
@@ -149,7 +149,13 @@ fn shares_and_aics_agree_with_r_multinom() {
     let mut misses = Vec::new();
     for (country, lines) in countries {
         let timeline = Timeline::new(lines[0].1, lines[lines.len() - 1].1).unwrap();
-        let counts: Vec<_> = lines.iter().map(|line| (line.1, line.2.to_vec())).collect();
+        // R leaves a week with a blank count out of the likelihood, but only after placing the
+        // knots. A vanishing count gives a date the same standing here.
+        let observation = |line: &Line| {
+            let counts: Option<Vec<f64>> = line.2.into_iter().collect();
+            (line.1, counts.unwrap_or(vec![1e-12; 3]))
+        };
+        let counts: Vec<_> = lines.iter().map(observation).collect();
         let fit = fit(&counts, timeline).unwrap();
         let furthest = (lines.iter())
             .flat_map(|line| {
