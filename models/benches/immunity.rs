@@ -103,7 +103,11 @@ fn main() {
     for (name, value, unit) in [
         ("immunity/peak", peak / 1e9, "G multiply-adds/s"),
         ("immunity/difference equations", 1e3 * equations, "ms"),
-        ("immunity/difference equations, share of peak", 100.0 * rate / peak, "%"),
+        (
+            "immunity/difference equations, share of peak",
+            100.0 * rate / peak,
+            "%",
+        ),
         ("immunity/with daily intervals", 1e3 * whole, "ms"),
     ] {
         println!("{name}\t{value:.1}\t{unit}");

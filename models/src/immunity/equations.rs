@@ -6,6 +6,7 @@ use pulp::Simd;
 
 use super::parameters::Course;
 use super::rows::Row;
+use super::snapshot::{Quantity, Snapshot};
 use crate::protection;
 
 /// Days that share one pass over the history. With [`TILE`] this fills 12 of 16 registers.
@@ -46,37 +47,6 @@ impl Forcing {
     }
 }
 
-/// Every draw at the end of one day.
-pub struct Snapshot {
-    pub infections: Row,
-    pub susceptible: Row,
-    pub vaccinated: Row,
-    pub infected: Row,
-    pub recovered: Row,
-    pub cumulative: Row,
-}
-
-impl Snapshot {
-    pub fn new(draws: usize) -> Self {
-        let [
-            infections,
-            susceptible,
-            vaccinated,
-            infected,
-            recovered,
-            cumulative,
-        ] = std::array::from_fn(|_| Row::new(draws));
-        Self {
-            infections,
-            susceptible,
-            vaccinated,
-            infected,
-            recovered,
-            cumulative,
-        }
-    }
-}
-
 /// What one age group carries from day to day.
 pub struct Cohort {
     pub susceptible: Row,
@@ -108,7 +78,7 @@ impl Cohort {
         }
     }
 
-    /// Infects and vaccinates. `out.infections` comes in as the infections that the deaths
+    /// Infects and vaccinates. The infections in `out` come in as those that the deaths
     /// imply at *IFR_u*. Returns whether a cap bound in any draw.
     #[inline(always)]
     pub fn step<S: Simd>(
@@ -132,7 +102,7 @@ impl Cohort {
         let (exposed_slot, protected_slot) =
             (day % self.rings[0], self.rings[0] + day % self.rings[1]);
         let history = vectors::<S>(&mut self.history);
-        let infections = vectors::<S>(&mut out.infections);
+        let infections = vectors::<S>(&mut out[Quantity::Infections]);
         let len = infections.len();
         let susceptible = &mut vectors::<S>(&mut self.susceptible)[..len];
         let vaccinated = &mut vectors::<S>(&mut self.vaccinated)[..len];
@@ -161,9 +131,9 @@ impl Cohort {
             history[first_slot + TILE * exposed_slot] = simd.sub_f64s(infections[i], protected);
             history[first_slot + TILE * protected_slot] = protected;
         }
-        out.susceptible.copy_from_slice(&self.susceptible);
-        out.vaccinated.copy_from_slice(&self.vaccinated);
-        out.cumulative.copy_from_slice(&self.cumulative);
+        out[Quantity::Susceptible].copy_from_slice(&self.susceptible);
+        out[Quantity::Vaccinated].copy_from_slice(&self.vaccinated);
+        out[Quantity::Cumulative].copy_from_slice(&self.cumulative);
         simd.reduce_max_f64s(most_lost) > 0.0
     }
 
@@ -188,18 +158,13 @@ impl Cohort {
                 }
             }
             for (day, sums) in out.iter_mut().zip(infected) {
-                vectors::<S>(&mut day.infected).as_chunks_mut::<TILE>().0[tile] = sums;
+                vectors::<S>(&mut day[Quantity::Infected])
+                    .as_chunks_mut::<TILE>()
+                    .0[tile] = sums;
             }
         }
         for day in out {
-            for ((recovered, ever), now) in day
-                .recovered
-                .iter_mut()
-                .zip(&*day.cumulative)
-                .zip(&*day.infected)
-            {
-                *recovered = if ever > now { ever - now } else { 0.0 };
-            }
+            day.derive_recovered();
         }
     }
 }

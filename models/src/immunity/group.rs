@@ -2,9 +2,10 @@
 
 use pulp::Simd;
 
-use super::equations::{BLOCK, Cohort, Forcing, Snapshot};
+use super::equations::{BLOCK, Cohort, Forcing};
 use super::results::{Cap, Draw, State};
 use super::rows::Row;
+use super::snapshot::{Quantity, Snapshot};
 use super::{Incidence, Inputs};
 use crate::age::AgeGroup;
 use crate::calendar::{Date, add_days};
@@ -72,12 +73,12 @@ impl<'a> Group<'a> {
         let protection = &self.inputs.protection[self.age];
         for ((day, today), snapshot) in (first_day..).zip(&protection[first_day..]).zip(&mut *block)
         {
-            self.infer(day, incidence, &mut snapshot.infections)?;
+            self.infer(day, incidence, &mut snapshot[Quantity::Infections])?;
             if day + 1 == protection.len() {
                 let shares = self
                     .in_care_homes
                     .iter()
-                    .zip(&*snapshot.infections)
+                    .zip(&snapshot[Quantity::Infections])
                     .map(share);
                 self.care_home_share = shares.collect();
             }
@@ -141,14 +142,14 @@ impl<'a> Group<'a> {
         let ever_vaccinated = self.coverage * self.inputs.population[self.age];
         let draw = |(i, &infection_fatality_risk): (usize, &f64)| Draw {
             state: State {
-                susceptible: last.susceptible[i],
-                vaccinated: last.vaccinated[i],
-                infected: last.infected[i],
-                recovered: last.recovered[i],
+                susceptible: last[Quantity::Susceptible][i],
+                vaccinated: last[Quantity::Vaccinated][i],
+                infected: last[Quantity::Infected][i],
+                recovered: last[Quantity::Recovered][i],
             },
-            cumulative_infections: last.cumulative[i],
-            vaccinated_and_ever_infected: (ever_vaccinated - last.vaccinated[i])
-                .clamp(0.0, last.cumulative[i]),
+            cumulative_infections: last[Quantity::Cumulative][i],
+            vaccinated_and_ever_infected: (ever_vaccinated - last[Quantity::Vaccinated][i])
+                .clamp(0.0, last[Quantity::Cumulative][i]),
             care_home_share: self.care_home_share[i],
             infection_fatality_risk,
         };

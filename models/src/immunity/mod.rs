@@ -8,6 +8,7 @@ mod group;
 mod parameters;
 mod results;
 mod rows;
+mod snapshot;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -21,10 +22,11 @@ use crate::error::ModelError;
 use crate::protection;
 use crate::rates::FatalityDraws;
 
-use equations::{BLOCK, Snapshot};
+use equations::BLOCK;
 use group::Group;
 pub use parameters::Parameters;
 pub use results::{Cap, Daily, Day, Draw, LastDay, Simulation, State};
+use snapshot::Snapshot;
 use summary::Summary;
 
 /// Overwrites the slice with every draw of one series on one day: the infections of that day
@@ -53,7 +55,7 @@ pub fn simulate(
     })
 }
 
-/// [`simulate`] without the daily intervals, which take most of its time.
+/// [`simulate`] without the daily intervals, in about half the time.
 pub fn last_day(
     inputs: Inputs<'_>,
     incidence: &mut Incidence<'_>,
