@@ -79,7 +79,7 @@ fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
     let (timeline, groups) = (params.timeline, params.lineages.groups());
     let Counted {
         counts,
-        repairs,
+        mut repairs,
         mut warnings,
     } = counted(params, context)?;
     let fit = if counts.is_empty() {
@@ -97,7 +97,11 @@ fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
             ..fit
         })
     } else {
-        variants::fit(&counts, timeline)
+        variants::fit_without(
+            &counts,
+            &count::incomplete(&counts, params, &mut repairs),
+            timeline,
+        )
     };
     let fit = fit.map_err(refused("check the country's source of variants"))?;
     if days_between(fit.observed.last(), timeline.last()) > LONGEST_EXTRAPOLATION {

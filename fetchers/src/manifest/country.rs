@@ -50,6 +50,7 @@ pub struct SequenceRules {
     pub database: Option<Database>,
     pub exclude: Vec<ExcludedSequences>,
     pub sparse_weeks: Option<SparseWeeks>,
+    pub incomplete: Option<IncompleteWeeks>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -123,6 +124,14 @@ pub struct ExcludedSequences {
     pub weeks: Vec<Day>,
     /// Every lineage if left out.
     pub lineage: Option<String>,
+    pub reason: String,
+}
+
+/// Weeks whose report leaves out a variant. They help to place the knots, but are not fitted.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct IncompleteWeeks {
+    pub weeks: Vec<Day>,
     pub reason: String,
 }
 

@@ -66,12 +66,24 @@ pub struct Fit {
 /// Fits both models to counts by group and keeps the one with the lower AIC.
 /// Counts of one date add up; those after the timeline's end are not looked at.
 pub fn fit(observations: &[(Date, Vec<f64>)], timeline: Timeline) -> Result<Fit, ModelError> {
-    let counts = by_date(observations, timeline.last())?;
+    fit_without(observations, &[], timeline)
+}
+
+/// [`fit`] with the counts of the `unfitted` dates left out once they have placed the knots.
+pub fn fit_without(
+    observations: &[(Date, Vec<f64>)],
+    unfitted: &[Date],
+    timeline: Timeline,
+) -> Result<Fit, ModelError> {
+    let mut counts = by_date(observations, timeline.last())?;
     let dates: Vec<Date> = counts.keys().copied().collect();
-    let axis = Axis::new(&dates).ok_or_else(|| {
-        let last = timeline.last();
-        ModelError::Data(format!("there are no sequences up to {last}"))
-    })?;
+    counts.retain(|date, _| !unfitted.contains(date));
+    let axis = Axis::new(&dates)
+        .filter(|_| !counts.is_empty())
+        .ok_or_else(|| {
+            let last = timeline.last();
+            ModelError::Data(format!("there are no sequences up to {last}"))
+        })?;
     let groups = observations[0].1.len();
     let seen: Vec<usize> = (0..groups)
         .filter(|&group| counts.values().any(|row| row[group] > 0.0))
@@ -95,8 +107,8 @@ pub fn fit(observations: &[(Date, Vec<f64>)], timeline: Timeline) -> Result<Fit,
         timeline.dates().map(on).collect()
     };
 
-    let linear = (dates.len() >= 2).then(|| regress(Model::Linear, RIDGE));
-    let spline = (dates.len() >= 3).then(|| regress(Model::Spline, RIDGE));
+    let linear = (counts.len() >= 2).then(|| regress(Model::Linear, RIDGE));
+    let spline = (counts.len() >= 3).then(|| regress(Model::Spline, RIDGE));
     let [aic_linear, aic_spline] = [&linear, &spline].map(|fit| fit.as_ref().map(Regression::aic));
     let (chosen, regression) = match (linear, spline) {
         (_, Some(spline)) if aic_spline < aic_linear => (Model::Spline, spline),

@@ -149,14 +149,17 @@ fn shares_and_aics_agree_with_r_multinom() {
     let mut misses = Vec::new();
     for (country, lines) in countries {
         let timeline = Timeline::new(lines[0].1, lines[lines.len() - 1].1).unwrap();
-        // R leaves a week with a blank count out of the likelihood, but only after placing the
-        // knots. A vanishing count gives a date the same standing here.
-        let observation = |line: &Line| {
-            let counts: Option<Vec<f64>> = line.2.into_iter().collect();
-            (line.1, counts.unwrap_or(vec![1e-12; 3]))
-        };
-        let counts: Vec<_> = lines.iter().map(observation).collect();
-        let fit = fit(&counts, timeline).unwrap();
+        // R leaves a week with a blank count out of the likelihood, but only after placing the knots.
+        let counts: Vec<_> = lines
+            .iter()
+            .map(|line| (line.1, line.2.map(Option::unwrap_or_default).to_vec()))
+            .collect();
+        let blank: Vec<_> = lines
+            .iter()
+            .filter(|line| line.2.contains(&None))
+            .map(|line| line.1)
+            .collect();
+        let fit = fit_without(&counts, &blank, timeline).unwrap();
         let furthest = (lines.iter())
             .flat_map(|line| {
                 fit.shares[timeline.index(line.1).unwrap()]

@@ -79,11 +79,8 @@ pub(super) fn keep(
                     .as_ref()
                     .is_none_or(|name| name.eq_ignore_ascii_case(&row.lineage))
             };
-            // A source may end its weeks on another day than the rule does.
             exclude(&mut rows, &detail, &|row| {
-                row.date.iso_week_date().first_of_week().ok()
-                    == week.0.iso_week_date().first_of_week().ok()
-                    && named(row)
+                same_week(row.date, week.0) && named(row)
             });
         }
     }
@@ -96,6 +93,31 @@ pub(super) fn keep(
         }
     }
     Ok(rows)
+}
+
+/// A source may end its weeks on another day than a rule does.
+fn same_week(a: Date, b: Date) -> bool {
+    let [a, b] = [a, b].map(Date::iso_week_date);
+    (a.year(), a.week()) == (b.year(), b.week())
+}
+
+/// The dates that are counted but not fitted.
+pub(super) fn incomplete(
+    counts: &[(Date, Vec<f64>)],
+    params: &Params,
+    repairs: &mut Vec<Repair>,
+) -> Vec<Date> {
+    let Some(rule) = &params.rules.incomplete else {
+        return Vec::new();
+    };
+    let weeks = counts
+        .iter()
+        .filter(|(date, _)| rule.weeks.iter().any(|week| same_week(*date, week.0)));
+    let detail = format!("not fitted: {}", rule.reason);
+    repairs.extend(weeks.clone().map(|(date, counts)| {
+        Repair::on(RepairKind::Excluded, *date, &detail).of(counts.iter().sum())
+    }));
+    weeks.map(|&(date, _)| date).collect()
 }
 
 pub(super) fn by_group(rows: &[Sequences], lineages: &Lineages) -> Vec<(Date, Vec<f64>)> {

@@ -83,18 +83,7 @@ impl Settings {
             group
                 .effectiveness
                 .validate()
-                .map_err(|error| match error {
-                    ModelError::Parameter {
-                        name: key,
-                        value,
-                        requirement,
-                    } => ModelError::Parameter {
-                        name: format!("groups.{name}.effectiveness.{key}"),
-                        value,
-                        requirement,
-                    },
-                    other => other,
-                })?;
+                .map_err(|error| error.within(&format!("groups.{name}.effectiveness")))?;
         }
         Ok(())
     }
