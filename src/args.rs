@@ -42,6 +42,8 @@ pub enum Command {
     Why(commands::why::Why),
     Graph(commands::graph::Graph),
     Log(commands::log::Log),
+    Diff(commands::diff::Diff),
+    History(commands::history::History),
     Deconvolve(commands::deconvolve::Deconvolve),
     Config(commands::config::Config),
     Init(commands::init::Init),

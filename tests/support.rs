@@ -6,8 +6,8 @@ use std::process::Command;
 
 use serde_json::Value;
 
-/// Few draws and small grids, for tests of anything but the numbers.
-pub const QUICK: &str = "deconvolve = { extensions = 8, draws_per_extension = 5, dof_grid = [12], lambda_steps = 3, splits = 1 }\n";
+/// Few draws, small grids and no companion models, for tests of anything but the numbers.
+pub const QUICK: &str = "deconvolve = { extensions = 8, draws_per_extension = 5, dof_grid = [12], lambda_steps = 3, splits = 1 }\ncompanions = []\n";
 
 /// The demo's countries.
 pub const COUNTRIES: [&str; 4] = [

@@ -14,6 +14,16 @@ pub enum ModelError {
     Data(String),
 }
 
+impl ModelError {
+    /// The same refusal, with the parameter named as a key of the table `section`.
+    pub fn within(mut self, section: &str) -> Self {
+        if let Self::Parameter { name, .. } = &mut self {
+            *name = format!("{section}.{name}");
+        }
+        self
+    }
+}
+
 /// Refuses the parameter by name unless `holds`.
 pub fn require(
     holds: bool,

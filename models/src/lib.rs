@@ -31,6 +31,7 @@
 pub mod age;
 pub mod burden;
 pub mod calendar;
+pub mod checks;
 pub mod deaths;
 pub mod delay;
 pub mod doses;

@@ -4,8 +4,10 @@ pub mod completions;
 pub mod config;
 pub mod deconvolve;
 pub mod demo;
+pub mod diff;
 mod execute;
 pub mod graph;
+pub mod history;
 pub mod init;
 pub mod log;
 pub mod run;
@@ -21,6 +23,8 @@ use crate::args::{Cli, Command};
 pub fn dispatch(Cli { command, global }: Cli) -> Result<ExitCode> {
     let done = match command {
         Command::Run(command) => return command.execute(&global),
+        Command::History(command) => return command.execute(&global),
+        Command::Diff(command) => command.execute(&global),
         Command::Why(command) => command.execute(&global),
         Command::Graph(command) => command.execute(&global),
         Command::Log(command) => command.execute(&global),

@@ -29,6 +29,9 @@ struct Frozen {
     version: String,
     project: PathBuf,
     until: Option<String>,
+    dates: Vec<jiff::civil::Date>,
+    flags: Vec<String>,
+    has_file: bool,
     analysis: Analysis,
     setup: Setup,
     findings: Findings,
@@ -53,6 +56,9 @@ pub(crate) fn slurm(session: &Session, config: &Config, plan: &Plan) -> Result<S
         version: env!("CARGO_PKG_VERSION").to_owned(),
         project: config.project.clone(),
         until: plan.until.clone(),
+        dates: plan.dates.clone(),
+        flags: config.flags.clone(),
+        has_file: config.has_file,
         analysis: config.analysis.clone(),
         setup: config.setup.clone(),
         findings: plan.findings.clone(),
@@ -98,7 +104,13 @@ fn thaw(recipe: &str) -> Result<Graph> {
         setup: frozen.setup,
         project: frozen.project,
         findings: frozen.findings,
+        flags: frozen.flags,
+        has_file: frozen.has_file,
         ..Config::of(&frozen.analysis, "the run's configuration")?
     };
-    Ok(session.plan(&config, frozen.until.as_deref())?.graph)
+    let plan = match frozen.dates.is_empty() {
+        true => session.plan(&config, frozen.until.as_deref()),
+        false => session.plan_history(&config, &frozen.dates),
+    };
+    Ok(plan?.graph)
 }

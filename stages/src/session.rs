@@ -69,6 +69,11 @@ impl Session {
         Ok(plan)
     }
 
+    /// The graph of the analysis as of each of the rising `dates`.
+    pub fn plan_history(&self, config: &Config, dates: &[jiff::civil::Date]) -> Result<Plan> {
+        plan::history(config, dates, self.fetcher())
+    }
+
     /// What [`Session::run`] would do. Changes nothing.
     pub fn forecast(&self, config: &Config, plan: &Plan) -> Result<flow_workflow::Plan> {
         let store = Store::open_read_only(&self.cache)?;

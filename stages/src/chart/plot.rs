@@ -32,6 +32,22 @@ pub struct Row {
     pub estimates: Vec<(String, Colour, Interval)>,
 }
 
+impl Row {
+    pub fn estimates<'a>(
+        name: &str,
+        estimates: impl IntoIterator<Item = (&'a str, Colour, Interval)>,
+    ) -> Self {
+        let estimates = estimates
+            .into_iter()
+            .map(|(part, colour, value)| (part.to_owned(), colour, value));
+        Self {
+            name: name.to_owned(),
+            bars: Vec::new(),
+            estimates: estimates.collect(),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Plot {
     pub(super) title: String,

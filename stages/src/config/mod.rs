@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use toml::Table;
 
 pub use layers::{Layer, Layers};
-pub use parameters::{Parameters, Rates};
+pub use parameters::{COMPANIONS, Parameters, Rates};
 pub use setup::Setup;
 pub use snapshot::{DEMO, NONE, Snapshots};
 
@@ -76,8 +76,24 @@ pub struct Config {
     pub has_file: bool,
 }
 
-fn table_of(value: &impl Serialize) -> Table {
+pub(crate) fn table_of(value: &impl Serialize) -> Table {
     Table::try_from(value).expect("settings are made of what TOML can hold")
+}
+
+/// Every value that is no table, by its dotted key.
+pub(crate) fn flatten(table: &Table) -> Vec<(String, &toml::Value)> {
+    let mut values = Vec::new();
+    for (key, value) in table {
+        match value.as_table() {
+            Some(inner) => values.extend(
+                flatten(inner)
+                    .into_iter()
+                    .map(|(rest, value)| (format!("{key}.{rest}"), value)),
+            ),
+            None => values.push((key.clone(), value)),
+        }
+    }
+    values
 }
 
 impl Request {
@@ -277,6 +293,16 @@ impl Config {
         })
     }
 
+    /// The snapshot's country that the setting `key` calls `name`.
+    pub fn country(&self, name: &str, key: &str) -> Result<Country> {
+        let found = select(&self.analysis.manifest, &[name.to_owned()]);
+        let found = found.map_err(|error| Error {
+            message: format!("`{key}`: {error}"),
+            ..error
+        });
+        Ok(found?.remove(0))
+    }
+
     /// The setup and parameters as a `flow.toml`.
     pub fn settings(&self) -> Table {
         let mut table = table_of(&self.setup);
@@ -329,6 +355,16 @@ fn checked(layers: &Layers, defaults: &Parameters, manifest: &Manifest) -> Resul
             }
             ModelError::Data(message) => layers.blame(&[section.to_owned()], &message),
         })?;
+    if let Some(name) = parameters
+        .companions
+        .iter()
+        .find(|name| !COMPANIONS.contains(&name.as_str()))
+    {
+        let message = format!("there is no companion model `{name}`");
+        return Err(layers
+            .blame(&["companions".into()], &message)
+            .hint(suggest(name, COMPANIONS)));
+    }
     let tables = [
         (["rates", "ifr"], &parameters.rates.ifr),
         (["rates", "ihr"], &parameters.rates.ihr),
@@ -366,7 +402,15 @@ fn scenario(
             .blame(&["scenarios".into(), name.into()], &message)
             .hint("rename it"));
     }
-    let shared = ["start", "seed", "scenarios"];
+    let shared = [
+        "start",
+        "seed",
+        "scenarios",
+        "companions",
+        "strategies",
+        "icu",
+        "wave",
+    ];
     if let Some(key) = shared
         .into_iter()
         .find(|&key| base.scenarios[name].contains_key(key))

@@ -4,10 +4,13 @@ use std::collections::BTreeMap;
 
 use flow_models::calendar::Date;
 use flow_models::error::{ModelError, require};
-use flow_models::{burden, immunity, ride};
+use flow_models::{burden, icu, immunity, ride, wave};
 use serde::{Deserialize, Serialize};
 
-use crate::{clean, deconvolve, variants};
+use crate::{clean, deconvolve, strategies, variants};
+
+/// The stages that a plain run can do without.
+pub const COMPANIONS: [&str; 4] = ["severity", "strategies", "icu", "wave"];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -23,7 +26,12 @@ pub struct Parameters {
     pub deconvolve: ride::Settings,
     pub immunity: immunity::Parameters,
     pub burden: burden::Scenario,
-    /// Each scenario's changes to the above.
+    /// Those of [`COMPANIONS`] that a run without `--until` includes.
+    pub companions: Vec<String>,
+    pub strategies: strategies::Settings,
+    pub icu: icu::Parameters,
+    pub wave: wave::Parameters,
+    /// Each scenario's changes to the main analysis.
     pub scenarios: BTreeMap<String, toml::Table>,
 }
 
@@ -51,6 +59,10 @@ impl Default for Parameters {
             deconvolve: Default::default(),
             immunity: Default::default(),
             burden: Default::default(),
+            companions: COMPANIONS.map(str::to_owned).into(),
+            strategies: Default::default(),
+            icu: Default::default(),
+            wave: Default::default(),
             scenarios: BTreeMap::new(),
         }
     }
@@ -75,6 +87,9 @@ impl Parameters {
             ("deconvolve", self.deconvolve.validate()),
             ("immunity", self.immunity.validate()),
             ("burden", self.burden.validate()),
+            ("strategies", self.strategies.validate()),
+            ("icu", self.icu.validate()),
+            ("wave", self.wave.validate()),
         ];
         checks
             .into_iter()

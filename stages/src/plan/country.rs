@@ -133,6 +133,8 @@ impl Wiring<'_> {
         }
         parts.extend(ports([
             ("population", population),
+            ("shares", variants.output("shares")),
+            ("warnings of infections", simulate.output("warnings")),
             ("protection", protection.output("daily")),
             ("last protection", protection.output("last day")),
             ("warnings of coverage", protection.output("warnings")),

@@ -1,10 +1,12 @@
 //! Builds the graph of a configuration. Only this module sees all stages and all settings.
 
+mod companions;
 mod country;
 mod launch;
 mod own;
 mod sources;
 mod stand_in;
+mod summary;
 mod tables;
 mod wiring;
 
@@ -13,9 +15,10 @@ use std::sync::Arc;
 
 use flow_fetchers::download::Fetcher;
 use flow_fetchers::records::Country;
+use flow_models::calendar::Date;
 use flow_workflow::{Graph, NodeId};
 
-use crate::config::Config;
+use crate::config::{Analysis, COMPANIONS, Config};
 use crate::error::{Error, Result};
 use crate::own::Findings;
 use country::Case;
@@ -33,6 +36,8 @@ pub struct Plan {
     pub until: Option<String>,
     /// What it found of the own stages' files, for the same purpose.
     pub findings: Findings,
+    /// Likewise what [`history`] was given; empty for any other plan.
+    pub dates: Vec<Date>,
 }
 
 /// The stage that writes the tables of whichever other stages run.
@@ -47,7 +52,7 @@ pub fn build(config: &Config, until: Option<&str>, fetcher: Arc<Fetcher>) -> Res
         parameters: &config.analysis.parameters,
         timeline: config.timeline,
     };
-    let parts = wiring.countries(config, main);
+    let mut parts = wiring.countries(config, main);
     let scenarios = config.scenarios.iter().map(|(name, parameters)| {
         wiring.case = Some(name.clone());
         (
@@ -57,23 +62,75 @@ pub fn build(config: &Config, until: Option<&str>, fetcher: Arc<Fetcher>) -> Res
     });
     let scenarios: BTreeMap<String, Parts> = scenarios.collect();
     wiring.case = None;
-    wiring.own_stages(config, &tables::with_scenarios(&parts, &scenarios))?;
+    let companions = wiring.companions(config, &mut parts)?;
+    wiring.checks(config, &mut parts);
+    let with_scenarios = tables::with_scenarios(&parts, &scenarios);
+    if !parts.is_empty() {
+        wiring.summarise(config, &with_scenarios, &companions)?;
+    }
+    wiring.own_stages(config, &with_scenarios)?;
 
     let mut targets = match until.filter(|&stage| stage != TABLES) {
         Some(stage) => wiring
             .graph
             .nodes_of_stage(stage)
             .map_err(|failure| Error::from(failure).of_usage())?,
-        None => wiring.graph.nodes().map(|node| node.id().clone()).collect(),
+        None => {
+            let nodes = wiring
+                .graph
+                .nodes()
+                .filter(|node| is_on(config, node.stage()));
+            // A source is read only for a stage that needs it, and a table written for one that runs.
+            let wanted = nodes.filter(|node| !["fetch", "read", TABLES].contains(&node.stage()));
+            wanted.map(|node| node.id().clone()).collect()
+        }
     };
     let running: BTreeSet<NodeId> = wiring.graph.ancestors(&targets)?;
-    targets.extend(wiring.tables(config, &parts, &scenarios, &running));
+    let runs = |stage: &str| {
+        wiring
+            .graph
+            .nodes()
+            .any(|node| node.stage() == stage && running.contains(node.id()))
+    };
+    let standing = companions
+        .tables
+        .into_iter()
+        .filter(|(stage, _)| runs(stage));
+    let standing = standing.map(|(_, table)| table).collect();
+    targets.extend(wiring.tables(config, &parts, &scenarios, &running, standing));
     Ok(Plan {
         graph: wiring.graph,
         targets,
         until: until.map(str::to_owned),
         findings: wiring.files.into_findings(),
+        dates: Vec::new(),
     })
+}
+
+/// The main analysis as of each of the rising `dates`, and their comparison.
+pub fn history(config: &Config, dates: &[Date], fetcher: Arc<Fetcher>) -> Result<Plan> {
+    let mut wiring = Wiring::new(config, fetcher);
+    wiring.find_stand_ins(config)?;
+    let history = wiring.history(config, dates)?;
+    let targets = vec![wiring.marks(std::slice::from_ref(&history)), history];
+    Ok(Plan {
+        graph: wiring.graph,
+        targets,
+        until: None,
+        findings: wiring.files.into_findings(),
+        dates: dates.to_vec(),
+    })
+}
+
+/// Whether a run without `--until` includes the stage.
+fn is_on(config: &Config, stage: &str) -> bool {
+    let Analysis {
+        parameters,
+        countries,
+        ..
+    } = &config.analysis;
+    !COMPANIONS.contains(&stage)
+        || (!countries.is_empty() && parameters.companions.iter().any(|name| name == stage))
 }
 
 impl Wiring<'_> {

@@ -17,9 +17,6 @@ use crate::tables;
 /// Names that stand for a folder of inputs.
 const RESERVED: [&str; 3] = [super::TABLES, super::launch::FILES, files::OUTSIDE];
 
-/// Built-in stages that are wired after the user's.
-const LATER: [&str; 1] = ["report"];
-
 /// The items of each stage that has a fan-out.
 type Items<'a> = BTreeMap<&'a str, Vec<Item>>;
 
@@ -54,8 +51,7 @@ impl Wiring<'_> {
         let place = |name, mistake: Mistake| located(config, mistake.under(name));
         let stand_ins: HashSet<_> = self.stand_ins.ids().collect();
         let built_in = (self.graph.nodes()).filter(|node| !stand_ins.contains(node.id()));
-        let mut taken: HashSet<&str> = built_in.map(Node::stage).chain(RESERVED).collect();
-        taken.extend(LATER.iter().filter(|_| !parts.is_empty()));
+        let taken: HashSet<&str> = built_in.map(Node::stage).chain(RESERVED).collect();
         let mut items = Items::new();
         for (name, stage) in stages {
             if taken.contains(name.as_str()) {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use flow_workflow::{Handle, NodeId};
+use flow_workflow::{Handle, NodeId, Port};
 
 use super::Parts;
 use super::wiring::{Draft, Ports, Wiring};
@@ -24,36 +24,42 @@ pub fn with_scenarios(parts: &Parts, scenarios: &BTreeMap<String, Parts>) -> Par
 }
 
 impl Wiring<'_> {
-    /// Adds every table whose parts are all among the `running` nodes' outputs.
+    /// Adds every table whose parts are all among the `running` nodes' outputs, and returns them
+    /// after those already `written`.
     pub fn tables(
         &mut self,
         config: &Config,
         parts: &Parts,
         scenarios: &BTreeMap<String, Parts>,
         running: &BTreeSet<NodeId>,
+        mut written: Vec<NodeId>,
     ) -> Vec<NodeId> {
         let mut parts = with_scenarios(parts, scenarios);
         for own in parts.values_mut() {
             own.retain(|_, port| running.contains(&port.node));
         }
-        let written = tables::all()
+        let by_country = tables::all()
             .into_iter()
             .filter_map(|spec| self.table(config, spec, &parts, true));
-        let mut written: Vec<Handle> = written.collect();
-        if parts.is_empty() && !self.manifest.synthetic {
-            return Vec::new();
+        written.extend(by_country.map(|table| table.id().clone()));
+        if written.is_empty() && !self.manifest.synthetic {
+            return written;
         }
 
-        let missing = written
+        written.push(self.marks(&written));
+        written
+    }
+
+    /// The node that marks the output folder as synthetic, or as lacking part of the `tables`.
+    pub fn marks(&mut self, tables: &[NodeId]) -> NodeId {
+        let missing = tables
             .iter()
-            .map(|table| (table.id().to_string(), table.output("missing")));
+            .map(|table| (table.to_string(), Port::new(table.clone(), "missing")));
         let params = marks::Params {
             synthetic: self.manifest.synthetic,
         };
-        let marks = Draft::new("tables/marks", marks::stage(), params, Ports::new())
-            .optional(missing.collect());
-        written.push(self.add(marks));
-        written.iter().map(|table| table.id().clone()).collect()
+        let marks = Draft::new("tables/marks", marks::stage(), params, Ports::new());
+        self.add(marks.optional(missing.collect())).id().clone()
     }
 
     /// The node of one table, unless `parts` lacks what it needs. One that is not `published`

@@ -60,8 +60,20 @@ pub fn by_country(
     }
 }
 
-/// Writes `NAME.csv` and `NAME.parquet`. If anything is `missing`, every row says so.
+/// Writes the node's table, and the output `missing` that `tables/marks` reads.
 pub fn publish(
+    context: &mut Context,
+    name: &str,
+    table: Table,
+    synthetic: bool,
+    missing: &[String],
+) -> Result<(), Failure> {
+    write_formats(context, name, table, synthetic, missing)?;
+    context.write("missing", missing)
+}
+
+/// Writes `NAME.csv` and `NAME.parquet`. If anything is `missing`, every row says so.
+pub fn write_formats(
     context: &mut Context,
     name: &str,
     mut table: Table,
@@ -81,6 +93,5 @@ pub fn publish(
     context.write_bytes(
         &format!("out/{name}.parquet"),
         table.to_parquet(&notes).map_err(Failure::new)?,
-    )?;
-    context.write("missing", missing)
+    )
 }

@@ -1,5 +1,6 @@
 //! The report as data, and its rendering as one self-contained page.
 
+use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
 use crate::chart::Figure;
@@ -17,31 +18,61 @@ const SCRIPTS: [&str; 5] = [
 #[derive(Clone, Debug, Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Block {
-    Heading { text: String },
-    Text { text: String },
-    Code { text: String },
-    List { items: Vec<String> },
+    Text {
+        text: String,
+    },
+    Code {
+        text: String,
+    },
+    List {
+        items: Vec<String>,
+    },
     /// The first `labels` columns are text, the others numbers.
-    Table { caption: String, header: Vec<String>, labels: usize, rows: Vec<Vec<String>> },
-    Figure { title: String, caption: String, file: String, html: String },
+    Table {
+        caption: String,
+        header: Vec<String>,
+        labels: usize,
+        rows: Vec<Vec<String>>,
+    },
+    Figure {
+        title: String,
+        caption: String,
+        file: String,
+        html: String,
+    },
+    /// Several blocks in the place of one.
+    Group {
+        blocks: Vec<Block>,
+    },
     /// Closed until the reader opens it.
-    Folded { summary: String, blocks: Vec<Block> },
+    Folded {
+        summary: String,
+        blocks: Vec<Block>,
+    },
     /// One pane at a time, chosen from a list.
-    Choice { label: String, panes: Vec<(String, Vec<Block>)> },
+    Choice {
+        label: String,
+        panes: Vec<(String, Vec<Block>)>,
+    },
     /// `cases` is JSON for the script of that `name`.
-    Calculator { name: &'static str, title: String, cases: String },
+    Calculator {
+        name: &'static str,
+        title: String,
+        cases: String,
+    },
 }
 
 impl Block {
-    pub fn heading(text: impl Into<String>) -> Self {
-        Self::Heading { text: text.into() }
-    }
-
     pub fn text(text: impl Into<String>) -> Self {
         Self::Text { text: text.into() }
     }
 
-    pub fn table(caption: impl Into<String>, header: &[&str], labels: usize, rows: impl IntoIterator<Item = Vec<String>>) -> Self {
+    pub fn table(
+        caption: impl Into<String>,
+        header: &[&str],
+        labels: usize,
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) -> Self {
         Self::Table {
             caption: caption.into(),
             header: header.iter().map(|&name| name.to_owned()).collect(),
@@ -51,7 +82,10 @@ impl Block {
     }
 
     pub fn folded(self, summary: impl Into<String>) -> Self {
-        Self::Folded { summary: summary.into(), blocks: vec![self] }
+        Self::Folded {
+            summary: summary.into(),
+            blocks: vec![self],
+        }
     }
 }
 
@@ -64,20 +98,74 @@ struct Section {
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Page {
-    pub title: String,
-    pub subtitle: String,
+    title: &'static str,
+    subtitle: String,
     /// What must be read before any number.
     pub alerts: Vec<String>,
-    pub synthetic: bool,
+    synthetic: bool,
     sections: Vec<Section>,
     /// Each figure's file name and SVG.
     #[serde(skip)]
-    pub files: Vec<(String, String)>,
+    files: Vec<(String, String)>,
 }
 
 impl Page {
+    pub fn new(title: &'static str, subtitle: String, synthetic: bool) -> Self {
+        let alert = "SYNTHETIC: these countries and their data are invented. For real data: flow run --snapshot 2021-11-21";
+        Self {
+            title,
+            subtitle,
+            synthetic,
+            alerts: Vec::from_iter(synthetic.then(|| alert.to_owned())),
+            ..Self::default()
+        }
+    }
+
+    /// A section that opens with `lead`, if there is anything to follow it.
+    pub fn section_with_lead(
+        &mut self,
+        id: &'static str,
+        title: &'static str,
+        lead: &str,
+        blocks: Vec<Block>,
+    ) {
+        if !blocks.is_empty() {
+            self.section(id, title, [Block::text(lead)].into_iter().chain(blocks));
+        }
+    }
+
+    /// A section of figures alone.
+    pub fn figures(
+        &mut self,
+        id: &'static str,
+        title: &'static str,
+        figures: impl IntoIterator<Item = Figure>,
+    ) {
+        let blocks: Vec<_> = figures
+            .into_iter()
+            .filter_map(|figure| self.figure(figure))
+            .collect();
+        self.section(id, title, blocks);
+    }
+
+    /// Writes the page as `name`, and its figures.
+    pub fn publish(self, context: &mut Context, name: &str) -> Result<(), Failure> {
+        context.write_bytes(
+            &format!("out/{name}"),
+            self.to_html().map_err(Failure::new)?,
+        )?;
+        self.files
+            .iter()
+            .try_for_each(|(file, svg)| context.write_bytes(&format!("out/{file}"), svg))
+    }
+
     /// A section without blocks is left out.
-    pub fn section(&mut self, id: &'static str, title: &'static str, blocks: impl IntoIterator<Item = Block>) {
+    pub fn section(
+        &mut self,
+        id: &'static str,
+        title: &'static str,
+        blocks: impl IntoIterator<Item = Block>,
+    ) {
         let blocks: Vec<_> = blocks.into_iter().collect();
         if !blocks.is_empty() {
             self.sections.push(Section { id, title, blocks });
@@ -89,19 +177,30 @@ impl Page {
         if figure.is_empty() {
             return None;
         }
-        let (html, svg) = figure.render(self.synthetic).expect("a string takes any text");
+        let (html, svg) = figure
+            .render(self.synthetic)
+            .expect("a string takes any text");
         let file = format!("figures/{}.svg", figure.id);
         self.files.push((file.clone(), svg));
-        Some(Block::Figure { title: figure.title, caption: figure.caption, file, html })
+        Some(Block::Figure {
+            title: figure.title,
+            caption: figure.caption,
+            file,
+            html,
+        })
     }
 
-    pub fn to_html(&self) -> Result<String, minijinja::Error> {
+    fn to_html(&self) -> Result<String, minijinja::Error> {
         let context = minijinja::context! {
             page => minijinja::value::Serde(self),
             style => [include_str!("page.css"), Figure::STYLE].concat(),
             script => SCRIPTS.concat(),
         };
         // The name's ending turns escaping on.
-        minijinja::Environment::new().render_named_str("page.html", include_str!("page.html"), context)
+        minijinja::Environment::new().render_named_str(
+            "page.html",
+            include_str!("page.html"),
+            context,
+        )
     }
 }

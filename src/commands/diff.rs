@@ -1,0 +1,160 @@
+//! `flow diff`
+
+use std::path::Path;
+
+use clap::Args;
+use flow_stages::Result;
+use flow_stages::chart::{interval, number};
+use flow_stages::diff::{self, Move};
+use flow_workflow::{Event, History, RunRecord, Store};
+
+use super::execute;
+use crate::args::{Global, Manner};
+use crate::output;
+
+const EXAMPLES: &str = "\
+Examples:
+  flow diff previous latest
+  flow diff 3fa2 results/run.json --attribute";
+
+/// Compare two runs: what differs, and how each country's result moved
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Diff {
+    /// The start of a run's id, `latest`, `previous`, an output folder or its run.json
+    #[arg(default_value = "previous")]
+    old: String,
+    #[arg(default_value = "latest")]
+    new: String,
+    /// Rerun with one change at a time, and say how much of each move is due to which
+    #[arg(long)]
+    attribute: bool,
+    #[command(flatten)]
+    manner: Manner,
+}
+
+impl Diff {
+    pub fn execute(self, global: &Global) -> Result<()> {
+        let session = self.manner.apply(global.plain_session()?);
+        let store = if self.attribute {
+            Store::open(&session.cache)
+        } else {
+            Store::open_read_only(&session.cache)
+        }?;
+        let history = History::new(&store, &session.project);
+        let find = |name: &str| -> Result<RunRecord> {
+            match [Path::new(name).join("run.json"), name.into()]
+                .into_iter()
+                .find(|path| path.is_file())
+            {
+                Some(path) => diff::read_record(&path),
+                None => Ok(history.find(name)?),
+            }
+        };
+        let (old, new) = (find(&self.old)?, find(&self.new)?);
+        let mut diff = diff::Diff::between(&store, &old, &new)?;
+        if self.attribute {
+            let tell = |name: &str, event: Event<'_>| {
+                if let Event::Planned(_) = event {
+                    output::note(format_args!("trying: {name}"));
+                }
+            };
+            execute::block_on(
+                &session.cancel,
+                diff.attribute(&session, &store, [&old, &new], tell),
+            )?;
+        }
+        diff.notes.iter().for_each(output::warning);
+        if global.json {
+            return output::json(&diff);
+        }
+        output::line(format_args!("old: {old}\nnew: {new}\n"))?;
+        print(&diff)
+    }
+}
+
+fn print(diff: &diff::Diff) -> Result<()> {
+    for change in &diff.changes {
+        let [old, new] =
+            [&change.old, &change.new].map(|value| value.as_deref().unwrap_or("(absent)"));
+        output::line(format_args!(
+            "{} {}: {old} -> {new}",
+            change.kind, change.name
+        ))?;
+    }
+    let lists = [
+        ("code differs in", Vec::from_iter(diff.code.iter().cloned())),
+        ("only in the old run", diff.only_in_old.clone()),
+        ("only in the new run", diff.only_in_new.clone()),
+    ];
+    for (title, names) in lists.iter().filter(|(_, names)| !names.is_empty()) {
+        output::line(format_args!("{title}: {}", names.join(", ")))?;
+    }
+    if diff.changes.is_empty() || diff.moves.is_empty() {
+        output::line(&diff.nodes)?;
+    }
+    let (moved, same): (Vec<&Move>, Vec<&Move>) =
+        diff.moves.iter().partition(|moved| moved.old != moved.new);
+    if !moved.is_empty() {
+        output::line("")?;
+        output::table(
+            &[
+                "country",
+                "per 100,000",
+                "old",
+                "new",
+                "change",
+                "against the old interval",
+            ],
+            2,
+            moved.into_iter().flat_map(rows),
+        )?;
+    }
+    if !same.is_empty() {
+        output::line(format_args!(
+            "\n{} of {} results are unchanged.",
+            same.len(),
+            diff.moves.len()
+        ))?;
+    }
+    Ok(())
+}
+
+fn rows(moved: &Move) -> Vec<Vec<String>> {
+    let signed = |value: f64| {
+        format!(
+            "{}{}",
+            if value > 0.0 { "+" } else { "" },
+            number((value * 1e9).round() / 1e9)
+        )
+    };
+    let side = if moved.against_interval.abs() > 1.0 {
+        "OUTSIDE"
+    } else {
+        "inside"
+    };
+    let against = format!(
+        "{side}, {:.0}% of the way to its end",
+        100.0 * moved.against_interval.abs()
+    );
+    let measure = moved.measure.trim_end_matches("_per_100k").to_owned();
+    let first = vec![
+        moved.country.clone(),
+        measure,
+        interval(moved.old),
+        interval(moved.new),
+        signed(moved.change),
+        against,
+    ];
+    let causes = moved.causes.iter().map(|(cause, part)| {
+        vec![
+            String::new(),
+            format!("  {cause}"),
+            String::new(),
+            String::new(),
+            signed(*part),
+            String::new(),
+        ]
+    });
+    [first].into_iter().chain(causes).collect()
+}
