@@ -35,6 +35,10 @@ def layered(nodes: int) -> Graph:
     }
 
 
+def independent(nodes: int) -> Graph:
+    return {f"n{place}": [] for place in range(nodes)}
+
+
 def flow_file(graph: Graph) -> str:
     return "".join(
         f'[stages.{name}]\ncommand = ["sh", "-c", "echo {name} > {name}.txt"]\n'
@@ -106,20 +110,21 @@ def report(name: str, value: float, unit: str) -> None:
     print(f"overhead/{name}\t{value:.4g}\t{unit}", flush=True)
 
 
-def compare(nodes: int, rounds: dict[str, int], tools: list[Tool], scratch: Path) -> dict[str, float]:
-    graph = layered(nodes)
+def compare(
+    label: str, graph: Graph, rounds: dict[str, int], tools: list[Tool], scratch: Path
+) -> dict[str, float]:
     times: dict[str, list[float]] = {}
     for turn in range(max(rounds.values())):
         for tool in (tool for tool in tools if turn < rounds.get(tool.name, 0)):
-            cold, idle = tool.cold_and_idle(graph, scratch / f"{tool.name}-{nodes}-{turn}")
+            cold, idle = tool.cold_and_idle(graph, scratch / f"{tool.name}-{label}-{turn}")
             times.setdefault(f"{tool.name}/cold", []).append(cold)
             times.setdefault(f"{tool.name}/no-op", []).append(idle)
     medians = {name: statistics.median(seconds) for name, seconds in times.items()}
     for name, seconds in medians.items():
-        report(f"{nodes}/{name}", seconds, "s")
-    report(f"{nodes}/cold/flow-over-ninja", medians["flow/cold"] / medians["ninja/cold"], "ratio")
+        report(f"{label}/{name}", seconds, "s")
+    report(f"{label}/cold/flow-over-ninja", medians["flow/cold"] / medians["ninja/cold"], "ratio")
     for state in ("cold", "no-op"):
-        report(f"{nodes}/flow/{state}/per-node", 1e6 * medians[f"flow/{state}"] / nodes, "us")
+        report(f"{label}/flow/{state}/per-node", 1e6 * medians[f"flow/{state}"] / len(graph), "us")
     return medians
 
 
@@ -128,7 +133,7 @@ def main() -> None:
     parser.add_argument("flow", type=Path, help="the flow binary, built with --release")
     parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)))
     parser.add_argument("--scratch", type=Path, help="a folder on the file system to measure")
-    parser.add_argument("--small", action="store_true", help="only the 200 nodes")
+    parser.add_argument("--small", action="store_true", help="only the graphs of 200 nodes")
     arguments = parser.parse_args()
     if not arguments.flow.is_file():
         parser.error(f"{arguments.flow} is missing; build it with `cargo build --release`")
@@ -142,13 +147,15 @@ def main() -> None:
         Tool("snakemake", [str(snakemake()), f"-c{arguments.jobs}"], "Snakefile", snakemake_file),
     ]
     report("jobs", arguments.jobs, "count")
-    with tempfile.TemporaryDirectory(dir=arguments.scratch) as scratch:
-        small = compare(200, {"flow": 9, "ninja": 9, "snakemake": 1}, tools, Path(scratch))
+    with tempfile.TemporaryDirectory(dir=arguments.scratch) as name:
+        scratch, rounds = Path(name), {"flow": 9, "ninja": 9}
+        small = compare("200", layered(200), rounds | {"snakemake": 1}, tools, scratch)
         lead = small["snakemake/no-op"] / small["flow/no-op"]
         report("200/no-op/snakemake-over-flow", lead, "ratio")
+        compare("200-independent", independent(200), rounds, tools, scratch)
         if not arguments.small:
-            compare(2_000, {"flow": 3, "ninja": 3}, tools, Path(scratch))
-            compare(20_000, {"flow": 1, "ninja": 1}, tools, Path(scratch))
+            compare("2000", layered(2_000), {"flow": 3, "ninja": 3}, tools, scratch)
+            compare("20000", layered(20_000), {"flow": 1, "ninja": 1}, tools, scratch)
 
 
 if __name__ == "__main__":

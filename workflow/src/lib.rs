@@ -64,6 +64,7 @@ mod schedule;
 pub mod slurm;
 mod source;
 mod task;
+mod threads;
 mod why;
 
 pub use cancel::Cancel;

@@ -11,7 +11,7 @@ use flow_cache::{Error, StatMemo};
 use crate::ledger::{self, Claims, Ledger};
 use crate::progress::Progress;
 use crate::schedule::Setting;
-use crate::{Digest, Event, Failure, RunRecord, Stop, Store};
+use crate::{Digest, Event, Failure, RunRecord, Stop, threads};
 
 const RECORD: &str = "run.json";
 /// Inside the output folder, so that a rename never crosses file systems.
@@ -91,12 +91,12 @@ impl Folder {
         self.locked = true;
         let mut warnings = Vec::new();
         let published = wanted(progress).and_then(|files| {
-            self.update(&files, setting.store, setting.memo, &mut warnings)?;
+            self.update(&files, setting, &mut warnings)?;
             Ok(files)
         });
         if let Err(Stop::Failed(_)) = published {
             // The record will say that this run failed, so no table may stand beside it.
-            let _ = self.update(&Files::new(), setting.store, setting.memo, &mut warnings);
+            let _ = self.update(&Files::new(), setting, &mut warnings);
         }
         for message in warnings {
             progress.warn(None, message);
@@ -107,33 +107,34 @@ impl Folder {
     fn update(
         &mut self,
         files: &Files,
-        store: &Store,
-        memo: &StatMemo,
+        setting: &Setting<'_>,
         warnings: &mut Vec<String>,
     ) -> Result<(), Stop> {
+        let (store, memo, jobs) = (setting.store, setting.memo, setting.options.jobs);
         let ledger_path = self.root.join(ledger::NAME);
         let claims = self
             .ledger
             .read()
             .map_err(Error::io("read", &ledger_path))?;
         // Everything is copied before anything is replaced, so that the swap itself is brief.
-        let mut staged = Vec::new();
-        for (name, &digest) in files {
+        let staging = self.staging()?;
+        let numbered = Vec::from_iter(files.iter().enumerate());
+        let staged = threads::map(&numbered, jobs, |&(number, (name, &digest))| {
             let found = memo.digest(&self.root.join(name)).ok();
-            if found != Some(digest) {
-                let copy = self.staging(&staged.len().to_string())?;
-                store
-                    .copy_to(digest, &copy)
-                    .map_err(|error| match error.is_loss() {
-                        true => Stop::Lost {
-                            digest,
-                            message: error.to_string(),
-                        },
-                        false => error.into(),
-                    })?;
-                staged.push((name, copy, found));
+            if found == Some(digest) {
+                return None;
             }
-        }
+            let copy = staging.join(number.to_string());
+            Some(match store.copy_to(digest, &copy) {
+                Ok(()) => Ok((name, copy, found)),
+                Err(error) if error.is_loss() => Err(Stop::Lost {
+                    digest,
+                    message: error.to_string(),
+                }),
+                Err(error) => Err(error.into()),
+            })
+        });
+        let staged: Vec<_> = staged.into_iter().flatten().collect::<Result<_, _>>()?;
         let stale: Vec<&String> = claims
             .keys()
             .filter(|name| !files.contains_key(*name))
@@ -148,15 +149,18 @@ impl Folder {
         for name in stale {
             warnings.extend(self.withdraw(name, &claims, memo)?);
         }
-        for (name, copy, found) in staged {
-            let target = self.root.join(name);
+        for (name, _, found) in &staged {
             if found.is_some_and(|found| !is_ours(&claims, name, found)) {
-                warnings.push(make_way(&target, claims.contains_key(name))?);
+                warnings.push(make_way(&self.root.join(name), claims.contains_key(*name))?);
             }
+        }
+        let moved = threads::map(&staged, jobs, |(name, copy, _)| {
+            let target = self.root.join(name);
             let parent = target.parent().unwrap_or(&self.root);
             (fs::create_dir_all(parent).and_then(|()| fs::rename(copy, &target)))
-                .map_err(Error::io("write", &target))?;
-        }
+                .map_err(Error::io("write", &target))
+        });
+        moved.into_iter().collect::<Result<(), _>>()?;
         Ok(self
             .ledger
             .replace(files)
@@ -192,7 +196,7 @@ impl Folder {
         if !self.locked {
             return Ok(());
         }
-        let (copy, target) = (self.staging(RECORD)?, self.root.join(RECORD));
+        let (copy, target) = (self.staging()?.join(RECORD), self.root.join(RECORD));
         let mut text = serde_json::to_vec_pretty(record).map_err(Failure::new)?;
         text.push(b'\n');
         // Renaming over an old file would make ext4 wait for the disk.
@@ -201,10 +205,10 @@ impl Folder {
         Ok(written.map_err(Error::io("write", &target))?)
     }
 
-    fn staging(&self, name: &str) -> Result<PathBuf, Error> {
+    fn staging(&self) -> Result<PathBuf, Error> {
         let folder = self.root.join(STAGING);
         fs::create_dir_all(&folder).map_err(Error::io("create", &folder))?;
-        Ok(folder.join(name))
+        Ok(folder)
     }
 }
 

@@ -7,7 +7,7 @@ use std::time::Instant;
 use flow_cache::StatMemo;
 
 use crate::node::Work;
-use crate::task::on_own_thread;
+use crate::threads::on_own_thread;
 use crate::{Digest, Explanation, Failure, Node, NodeResult, Pending, Store, result};
 
 pub(crate) const OUTPUT: &str = "file";

@@ -10,12 +10,10 @@ use serde::{Deserialize, Serialize};
 use tokio::runtime;
 
 use crate::node::Work;
+use crate::threads::on_own_thread;
 use crate::{
     Cancel, Context, Digest, Explanation, Failure, Graph, Node, NodeId, NodeResult, Store,
 };
-
-/// As much stack as a main thread has.
-const STACK_BYTES: usize = 8 << 20;
 
 /// Work under way.
 pub type Pending<T> = Pin<Box<dyn Future<Output = T> + Send>>;
@@ -155,18 +153,4 @@ impl Task {
         }
         result
     }
-}
-
-/// Unlike tokio's blocking pool, a thread of its own does not hold up the end of the program.
-pub(crate) async fn on_own_thread<T: Send + 'static>(
-    work: impl FnOnce() -> T + Send + 'static,
-) -> Result<T, Failure> {
-    let (sender, receiver) = tokio::sync::oneshot::channel();
-    let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-    thread
-        .spawn(move || drop(sender.send(work())))
-        .map_err(|cause| {
-            Failure::new(format!("cannot start a thread: {cause}")).with_hint("try fewer jobs")
-        })?;
-    (receiver.await).map_err(|_| Failure::new("a worker thread panicked"))
 }
