@@ -189,6 +189,21 @@ fn one_country_s_change_reruns_one_node_of_a_fan_out() {
 }
 
 #[test]
+fn many_outputs_are_published_each_to_its_own_folder() {
+    let items = Vec::from_iter(0..100);
+    let project = project(&format!(
+        "stages.say = {{ command = ['echo', '{{item}}'], for_each = {items:?} }}"
+    ));
+    project.ok("run -j 3");
+    for item in items {
+        assert_eq!(
+            project.read(&format!("results/say/{item}/stdout.log")),
+            format!("{item}\n")
+        );
+    }
+}
+
+#[test]
 fn a_failed_stage_shows_its_log_and_publishes_nothing() {
     let cases = [
         ("echo x > a; echo no luck >&2; exit 3", "", "no luck"),

@@ -159,7 +159,7 @@ impl Finder {
 
     fn look_up(&self, name: &str) -> Result<Program, Mistake> {
         let own = self.project.join(name);
-        if is_script(&own) && !self.place(name).starts_with(OUTSIDE) {
+        if is_script(&own) && !Path::new(&self.place(name)).starts_with(OUTSIDE) {
             return Ok(Program::Script);
         }
         let path = if name.contains('/') {
