@@ -13,10 +13,17 @@ use jiff::civil::Date;
 use crate::commands;
 
 /// The manifests that are compiled in.
-const BUILT_IN: &[(&str, &str)] = &[(
-    "2021-11-21",
-    include_str!("../data-snapshots/2021-11-21.toml"),
-)];
+const BUILT_IN: &[(&str, &str)] = &[
+    (
+        "2021-11-21",
+        include_str!("../data-snapshots/2021-11-21.toml"),
+    ),
+    (
+        "2021-11-30",
+        include_str!("../data-snapshots/2021-11-30.toml"),
+    ),
+    ("live", include_str!("../data-snapshots/live.toml")),
+];
 
 const EXAMPLES: &str = "\
 Examples:
@@ -44,6 +51,8 @@ pub enum Command {
     Log(commands::log::Log),
     Diff(commands::diff::Diff),
     History(commands::history::History),
+    Refresh(commands::refresh::Refresh),
+    Snapshot(commands::snapshot::Snapshot),
     Deconvolve(commands::deconvolve::Deconvolve),
     Config(commands::config::Config),
     Init(commands::init::Init),

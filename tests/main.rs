@@ -3,6 +3,8 @@
 mod caching;
 mod own_stages;
 mod published;
+mod refresh;
 mod slurm;
+mod snapshots;
 mod stand_ins;
 mod support;

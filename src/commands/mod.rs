@@ -10,7 +10,9 @@ pub mod graph;
 pub mod history;
 pub mod init;
 pub mod log;
+pub mod refresh;
 pub mod run;
+pub mod snapshot;
 pub mod why;
 pub mod worker;
 
@@ -25,6 +27,8 @@ pub fn dispatch(Cli { command, global }: Cli) -> Result<ExitCode> {
         Command::Run(command) => return command.execute(&global),
         Command::History(command) => return command.execute(&global),
         Command::Diff(command) => command.execute(&global),
+        Command::Refresh(command) => return command.execute(&global),
+        Command::Snapshot(command) => return command.execute(&global),
         Command::Why(command) => command.execute(&global),
         Command::Graph(command) => command.execute(&global),
         Command::Log(command) => command.execute(&global),

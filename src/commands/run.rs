@@ -6,6 +6,7 @@ use clap::Args;
 use flow_stages::chart::interval;
 use flow_stages::config::Config;
 use flow_stages::session::Session;
+use flow_stages::snapshots::Verdict;
 use flow_stages::{Result, headline};
 use flow_workflow::{Outcome, RunRecord, Store};
 
@@ -76,6 +77,8 @@ pub fn conclude(
         return Ok(execute::tell_outcome(run));
     }
     execute::tell_warnings(run);
+    let verdict = Verdict::of(config, run, store)?;
+    tell_snapshot(config, verdict.as_ref());
     let has_table = run.published.contains_key("burden.csv");
     let results = if has_table {
         headline::of_run(run, store)?
@@ -83,7 +86,9 @@ pub fn conclude(
         Vec::new()
     };
     if json {
-        output::json(&serde_json::json!({ "results": results, "run": run }))?;
+        output::json(
+            &serde_json::json!({ "results": results, "against_recorded_run": verdict, "run": run }),
+        )?;
         return Ok(execute::tell_outcome(run));
     }
     let synthetic = config.analysis.manifest.synthetic;
@@ -133,4 +138,46 @@ pub fn conclude(
         )?;
     }
     Ok(execute::tell_outcome(run))
+}
+
+/// What is stale in the snapshot, what it overruled, and whether it gave what it gave before.
+fn tell_snapshot(config: &Config, verdict: Option<&Verdict>) {
+    for (name, source) in &config.analysis.manifest.sources {
+        if let Some(date) = source.location.stale_since {
+            output::warning(format_args!(
+                "the source `{name}` could not be refreshed; its copy is that of {date}"
+            ));
+        }
+    }
+    if !config.ignored.is_empty() {
+        let keys = config.ignored.join(", ");
+        output::warning(format_args!(
+            "the snapshot is frozen, so flow.toml's other values are not used for {keys}; --set still applies"
+        ));
+    }
+    let Some(Verdict {
+        recorded_version,
+        version,
+        same,
+        different,
+    }) = verdict
+    else {
+        return;
+    };
+    if recorded_version != version {
+        output::warning(format_args!(
+            "the recorded run was made by flow {recorded_version}, and this is {version}"
+        ));
+    }
+    if !different.is_empty() {
+        output::warning(format_args!(
+            "the results DIFFER from the recorded run's in {}",
+            different.join(", ")
+        ));
+    } else if !same.is_empty() {
+        output::note(format_args!(
+            "all {} tables are the same as in the recorded run",
+            same.len()
+        ));
+    }
 }

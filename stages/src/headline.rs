@@ -3,12 +3,12 @@
 use flow_models::burden::{Burden, Measure};
 use flow_models::interval::Interval;
 use flow_workflow::{RunRecord, Status, Store};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 
 /// One country's result at all ages.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Headline {
     /// With `@SCENARIO` after it for a scenario's result.
     pub country: String,

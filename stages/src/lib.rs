@@ -29,6 +29,7 @@ mod risk;
 pub mod series;
 pub mod session;
 mod simulate;
+pub mod snapshots;
 mod stage;
 mod strategies;
 pub mod table;

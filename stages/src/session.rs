@@ -3,13 +3,14 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use flow_fetchers::download::Fetcher;
+use flow_fetchers::download::{Fetcher, Limits};
 use flow_workflow::{Cancel, Event, Options, RunRecord, Store};
 
 use crate::cluster::{self, Executor};
 use crate::config::{Analysis, Config};
 use crate::error::{Error, Result};
 use crate::plan::{self, Plan};
+use crate::snapshots;
 
 /// The field of a run's record that holds its [`Analysis`].
 const ANALYSIS: &str = "analysis";
@@ -24,6 +25,7 @@ pub struct Session {
     pub out: Option<PathBuf>,
     pub mirror: Option<PathBuf>,
     pub offline: bool,
+    pub limits: Limits,
     /// Every core if `None`.
     pub jobs: Option<usize>,
     pub executor: Executor,
@@ -42,6 +44,7 @@ impl Session {
             project,
             mirror: None,
             offline: false,
+            limits: setup.download,
             jobs: None,
             executor: Executor::Local,
             keep_going: false,
@@ -50,12 +53,17 @@ impl Session {
         }
     }
 
+    /// For a run that publishes nothing and stays out of the project's log.
+    pub fn aside(&self, store: &Store) -> Self {
+        Self {
+            project: store.root().to_owned(),
+            out: None,
+            ..self.clone()
+        }
+    }
+
     pub fn fetcher(&self) -> Arc<Fetcher> {
-        Arc::new(Fetcher::new(
-            self.mirror.clone(),
-            self.offline,
-            Default::default(),
-        ))
+        Arc::new(Fetcher::new(self.mirror.clone(), self.offline, self.limits))
     }
 
     /// The graph up to the stage `until`, or all of it.
@@ -96,7 +104,14 @@ impl Session {
         if self.executor == Executor::Slurm {
             options.executor = Some(Arc::new(cluster::slurm(self, config, plan)?));
         }
-        Ok(flow_workflow::run(&plan.graph, store, &options, observer).await?)
+        let run = flow_workflow::run(&plan.graph, store, &options, observer).await?;
+        // A run that publishes nothing is a trial, whose inputs need not be kept. After a failure
+        // the cache may be unwritable, and that error must not hide the first.
+        if self.out.is_some() {
+            let kept = snapshots::keep_data(&config.analysis, Some(&run), store);
+            run.succeeded().then_some(kept).transpose()?;
+        }
+        Ok(run)
     }
 
     fn options(&self, config: &Config, plan: &Plan) -> Options {
@@ -151,9 +166,7 @@ impl Analysis {
         })?;
         for (name, source) in &mut analysis.manifest.sources {
             if let Some(&digest) = run.inputs.get(format!("fetch/{name}").as_str()) {
-                let location = &mut source.location;
-                location.file = location.label();
-                (location.blake3, location.git_blob, location.path) = (Some(digest), None, None);
+                snapshots::pin(&mut source.location, digest);
             }
         }
         Ok(analysis)

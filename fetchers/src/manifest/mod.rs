@@ -10,6 +10,7 @@ use std::fmt;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
+use crate::reader::Wanted;
 use crate::records::Country;
 
 pub use check::Fault;
@@ -106,7 +107,7 @@ impl Manifest {
     }
 
     /// The countries that `source` is read for, analysed or only pooled.
-    pub fn countries_of(&self, source: &str) -> Vec<Country> {
+    pub fn wanted(&self, source: &str) -> Wanted {
         let pool = &self.dose_pool;
         let uses = |country: &&Country, roles: &[Role]| {
             let mut sources = roles
@@ -136,9 +137,12 @@ impl Manifest {
             .map(|(country, _)| country)
             .chain(donors)
             .chain(others);
-        all.cloned()
-            .collect::<std::collections::BTreeSet<_>>()
-            .into_iter()
+        let aliases = |country| {
+            self.countries
+                .get(country)
+                .map(|entry| entry.aliases.clone())
+        };
+        all.map(|country| (country.clone(), aliases(country).unwrap_or_default()))
             .collect()
     }
 }

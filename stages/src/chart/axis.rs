@@ -108,7 +108,16 @@ impl Scale {
 }
 
 fn labelled(ticks: Vec<f64>) -> ((f64, f64), Vec<(f64, String)>) {
-    let label = |value: f64| match value.abs() {
+    // One unit along a linear axis; a logarithmic one needs several.
+    let is_even = ticks[0] <= 0.0;
+    let size = |value: f64| {
+        if is_even && value != 0.0 {
+            ticks[ticks.len() - 1]
+        } else {
+            value.abs()
+        }
+    };
+    let label = |value: f64| match size(value) {
         1e6.. => format!("{}M", number(value / 1e6)),
         1e4.. => format!("{}k", number(value / 1e3)),
         _ => number(value),
@@ -116,7 +125,7 @@ fn labelled(ticks: Vec<f64>) -> ((f64, f64), Vec<(f64, String)>) {
     let range = (ticks[0], ticks[ticks.len() - 1]);
     (
         range,
-        ticks.into_iter().map(|tick| (tick, label(tick))).collect(),
+        ticks.iter().map(|&tick| (tick, label(tick))).collect(),
     )
 }
 
@@ -141,7 +150,9 @@ fn linear_ticks(low: f64, high: f64, room: f64) -> Vec<f64> {
 fn log_ticks(low: f64, high: f64) -> Vec<f64> {
     let last = libm::log10(high).floor() as i32 + 1;
     let first = (libm::log10(low).floor() as i32).max(last - 8);
-    let steps: &[f64] = if last - first <= 3 {
+    let steps: &[f64] = if high / low < 20.0 {
+        &[1.0, 2.0, 3.0, 5.0, 7.0]
+    } else if last - first <= 3 {
         &[1.0, 2.0, 5.0]
     } else {
         &[1.0]
@@ -216,7 +227,7 @@ mod tests {
         );
         assert_eq!(
             labels(Axis::log(""), &[0.0, 30.0, 410.0]),
-            ["20", "50", "100", "200", "500"]
+            ["30", "50", "70", "100", "200", "300", "500"]
         );
         let days = [
             jiff::civil::date(2020, 1, 3),

@@ -123,6 +123,8 @@ impl Plot {
 
     pub(super) fn height(&self, width: f64) -> f64 {
         let inner = match self.y {
+            // Names need room.
+            Some(_) if self.dots.iter().any(|dot| dot.named) => (0.8 * width).round(),
             Some(_) => (0.68 * width - 70.0).round(),
             None => self.row_height() * self.rows.len() as f64,
         };
@@ -136,8 +138,11 @@ impl Plot {
         full_width: f64,
         synthetic: bool,
     ) -> Result<String, fmt::Error> {
-        let names = self.rows.iter().map(|row| width(&shorten(&row.name, 30)));
-        let left = names.fold(32.0, f64::max) + 10.0;
+        let names = self
+            .rows
+            .iter()
+            .map(|row| 0.92 * width(&shorten(&row.name, 36)));
+        let left = names.fold(32.0, f64::max).round() + 12.0;
         let (right, floor) = (full_width - 16.0, self.height(full_width) - self.bottom());
         let x = self.x.fit(self.x_values(), (left, right));
         let title = shorten(&self.title, (full_width / 7.0) as usize);
@@ -192,6 +197,7 @@ impl Plot {
         let bars = self
             .rows
             .iter()
+            .filter(|row| !row.bars.is_empty())
             .map(|row| row.bars.iter().map(|bar| bar.2).sum());
         let estimates = self
             .rows
@@ -316,7 +322,7 @@ impl Plot {
         let height = self.row_height();
         for (index, row) in self.rows.iter().enumerate() {
             let middle = self.top() + height * (index as f64 + 0.5);
-            let name = shorten(&row.name, 30);
+            let name = shorten(&row.name, 36);
             write!(
                 svg,
                 r#"<text class="y" x="{}" y="{}">{}</text>"#,
@@ -359,7 +365,7 @@ fn estimate(
 ) -> fmt::Result {
     write!(
         svg,
-        r#"<g><title>{}</title><path class="line" stroke="{colour}" d="{whisker}"/><circle fill="{colour}" cx="{x}" cy="{y}" r="3"/></g>"#,
+        r#"<g><title>{}</title><path class="whisker" stroke="{colour}" d="{whisker}"/><circle fill="{colour}" cx="{x}" cy="{y}" r="3"/></g>"#,
         Escaped(tip)
     )
 }

@@ -2,6 +2,7 @@
 
 mod layers;
 mod parameters;
+mod request;
 mod setup;
 mod snapshot;
 
@@ -18,6 +19,7 @@ use toml::Table;
 
 pub use layers::{Layer, Layers};
 pub use parameters::{COMPANIONS, Parameters, Rates};
+pub use request::{FILE, Request};
 pub use setup::Setup;
 pub use snapshot::{DEMO, NONE, Snapshots};
 
@@ -25,27 +27,8 @@ use crate::error::{Error, Result, suggest};
 use crate::own::Findings;
 use crate::stage::BASELINE;
 
-/// The project's file of settings.
-pub const FILE: &str = "flow.toml";
-
-/// The top-level keys with which `flow.toml` and `--set` change the manifest.
-const MANIFEST_KEYS: [&str; 5] = ["as_of", "sources", "inputs", "dose_pool", "countries"];
-
 /// Twenty-five years. Memory and time grow with the days, and a longer span is a mistyped date.
 const MOST_DAYS: usize = 9132;
-
-/// What the user asked for.
-#[derive(Clone, Debug)]
-pub struct Request {
-    pub snapshots: Snapshots,
-    pub snapshot: Option<String>,
-    /// All of the snapshot's if empty.
-    pub countries: Vec<String>,
-    pub as_of: Option<Date>,
-    pub seed: Option<u64>,
-    /// Each of the form `KEY=VALUE`.
-    pub sets: Vec<String>,
-}
 
 /// Everything that the built-in results depend on, but for the code and the files' content.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -74,6 +57,10 @@ pub struct Config {
     pub flags: Vec<String>,
     /// Whether a `flow.toml` had a say in it.
     pub has_file: bool,
+    /// A frozen snapshot's manifest, and its analysis before any flag.
+    pub frozen: Option<(PathBuf, Analysis)>,
+    /// The keys of `flow.toml` that a frozen snapshot overrules.
+    pub ignored: Vec<String>,
 }
 
 pub(crate) fn table_of(value: &impl Serialize) -> Table {
@@ -94,140 +81,6 @@ pub(crate) fn flatten(table: &Table) -> Vec<(String, &toml::Value)> {
         }
     }
     values
-}
-
-impl Request {
-    /// No flags at all.
-    pub fn new(snapshots: Snapshots) -> Self {
-        Self {
-            snapshots,
-            snapshot: None,
-            countries: Vec::new(),
-            as_of: None,
-            seed: None,
-            sets: Vec::new(),
-        }
-    }
-
-    /// The setup alone, for commands that need no snapshot.
-    pub fn setup(&self) -> Result<Setup> {
-        split_setup(&mut self.layers()?).resolve(table_of(&Setup::default()))
-    }
-
-    /// `flow.toml` and the flags, whose top-level keys are all known.
-    fn layers(&self) -> Result<Vec<Layer>> {
-        let folder = &self.snapshots.project;
-        let file = Some(folder.join(FILE)).filter(|file| file.exists());
-        let file = file.map(|file| Layer::read(&file));
-        let sets = self
-            .sets
-            .iter()
-            .map(|set| (format!("--set {set}"), set.clone()));
-        let as_of = self
-            .as_of
-            .map(|date| (format!("--as-of {date}"), format!("as_of={date}")));
-        let seed = self
-            .seed
-            .map(|seed| (format!("--seed {seed}"), format!("seed={seed}")));
-        let flags = sets
-            .chain(as_of)
-            .chain(seed)
-            .map(|(label, set)| Layer::assignment(label, &set, folder));
-        let layers = file.into_iter().chain(flags).collect::<Result<Vec<_>>>()?;
-
-        let known = [
-            table_of(&Setup::default()),
-            table_of(&Parameters::default()),
-        ];
-        let known = || {
-            known
-                .iter()
-                .flat_map(Table::keys)
-                .map(String::as_str)
-                .chain(MANIFEST_KEYS)
-        };
-        let mut keys = layers.iter().flat_map(|layer| layer.table.keys());
-        match keys.find(|&key| known().all(|known| known != key)).cloned() {
-            Some(key) => Err(Layers(layers)
-                .blame(std::slice::from_ref(&key), "unknown key")
-                .hint(suggest(&key, known()))),
-            None => Ok(layers),
-        }
-    }
-
-    /// Whether there are own stages, and nothing that was asked for concerns a snapshot.
-    fn wants_no_analysis(&self, setup: &Setup, setup_layers: &Layers, others: &[Layer]) -> bool {
-        let names_one = |layer: &Layer| layer.table.contains_key("snapshot");
-        let mut other_keys = others.iter().flat_map(|layer| layer.table.keys());
-        !setup.stages.is_empty()
-            && !setup.stages.values().any(|stage| stage.uses_analysis())
-            && !setup_layers.0.iter().any(names_one)
-            && other_keys.all(|key| key == "seed")
-            && self.countries.is_empty()
-    }
-
-    pub fn load(&self) -> Result<Config> {
-        let mut user = self.layers()?;
-        let setup_layers = split_setup(&mut user);
-        let mut setup: Setup = setup_layers.resolve(table_of(&Setup::default()))?;
-        if self.wants_no_analysis(&setup, &setup_layers, &user) {
-            setup.snapshot = NONE.into();
-        }
-        setup.snapshot = self.snapshot.clone().unwrap_or(setup.snapshot);
-
-        let mut snapshot = self.snapshots.find(&setup.snapshot)?;
-        let pinned_parameters = snapshot.within("parameters")?;
-        snapshot.table.remove("parameters");
-        let own_date = snapshot
-            .table
-            .get("as_of")
-            .and_then(|date| date.as_str()?.parse().ok());
-        let changes = user.iter_mut().map(|layer| layer.split_off(&MANIFEST_KEYS));
-        let manifest = Layers([snapshot].into_iter().chain(changes).collect());
-        let parameters = Layers([pinned_parameters].into_iter().chain(user).collect());
-
-        let mut config = Config::resolve(&manifest, &parameters, &self.countries)?;
-        if own_date != Some(config.timeline.last()) {
-            let entries = config.analysis.manifest.countries.values_mut();
-            entries.for_each(|entry| entry.published.clear());
-        }
-        let pair = |flag: &str, value: &dyn ToString| [flag.to_owned(), value.to_string()];
-        let flags = [
-            pair("--snapshot", &setup.snapshot),
-            pair("--as-of", &config.timeline.last()),
-            pair("--seed", &config.analysis.parameters.seed),
-        ];
-        let countries = config
-            .analysis
-            .countries
-            .iter()
-            .filter(|_| !self.countries.is_empty());
-        let flags = flags
-            .into_iter()
-            .chain(countries.map(|country| pair("--country", country)));
-        config.flags = flags
-            .chain(self.sets.iter().map(|set| pair("--set", set)))
-            .flatten()
-            .collect();
-        config.has_file = self.snapshots.project.join(FILE).exists();
-        Ok(Config {
-            setup,
-            setup_layers,
-            project: self.snapshots.project.clone(),
-            ..config
-        })
-    }
-}
-
-fn split_setup(layers: &mut [Layer]) -> Layers {
-    let defaults = table_of(&Setup::default());
-    let keys: Vec<&str> = defaults.keys().map(String::as_str).collect();
-    Layers(
-        layers
-            .iter_mut()
-            .map(|layer| layer.split_off(&keys))
-            .collect(),
-    )
 }
 
 impl Config {
@@ -290,6 +143,8 @@ impl Config {
             findings: Findings::default(),
             flags: Vec::new(),
             has_file: false,
+            frozen: None,
+            ignored: Vec::new(),
         })
     }
 

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use flow_fetchers::download::Limits;
 use flow_workflow::slurm;
 use serde::{Deserialize, Serialize};
 
@@ -15,6 +16,7 @@ pub struct Setup {
     pub stages: Stages,
     pub out: PathBuf,
     pub cache: PathBuf,
+    pub download: Limits,
     pub slurm: slurm::Settings,
 }
 
@@ -25,6 +27,7 @@ impl Default for Setup {
             stages: Stages::new(),
             out: "results".into(),
             cache: ".flow".into(),
+            download: Limits::default(),
             slurm: slurm::Settings::default(),
         }
     }

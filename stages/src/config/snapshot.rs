@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use flow_fetchers::manifest::VERSION;
+use flow_fetchers::manifest::{Manifest, VERSION};
 
 use super::layers::{Layer, Layers};
 use crate::demo;
@@ -13,6 +13,17 @@ pub const DEMO: &str = "demo";
 
 /// The snapshot without data, for a workflow of the user's own stages alone.
 pub const NONE: &str = "none";
+
+/// A longer chain of `extends` is a loop.
+const MOST_EXTENDED: usize = 16;
+
+pub(super) struct Found {
+    /// The snapshot's own is the last.
+    pub layers: Vec<Layer>,
+    pub name: String,
+    /// `None` for one that is compiled in.
+    pub path: Option<PathBuf>,
+}
 
 /// Where snapshots are looked for: a project's folder, then those compiled in.
 #[derive(Clone, Debug)]
@@ -41,9 +52,60 @@ impl Snapshots {
         names.into_iter().collect()
     }
 
-    /// The manifest that `name` stands for, in a format that this release reads.
-    pub fn find(&self, name: &str) -> Result<Layer> {
-        let layer = self.locate(name)?;
+    /// What `list` stands for in a run: the newest snapshot that was pinned from it, or itself.
+    pub(super) fn newest(&self, list: &str) -> Result<String> {
+        let name = self
+            .locate(list)?
+            .0
+            .table
+            .get("name")
+            .and_then(|name| name.as_str().map(str::to_owned));
+        let pinned = name
+            .map(|name| crate::snapshots::newest(&self.folder(), &name))
+            .transpose()?;
+        Ok(pinned.flatten().unwrap_or_else(|| list.to_owned()))
+    }
+
+    /// A snapshot as it stands, without `flow.toml`.
+    pub fn describe(&self, name: &str) -> Result<Manifest> {
+        let mut layers = self.find(name)?.layers;
+        layers
+            .iter_mut()
+            .for_each(|layer| drop(layer.split_off(&["parameters", "frozen"])));
+        Layers(layers).resolve(toml::Table::new())
+    }
+
+    /// The manifest that `name` stands for, after those that it extends.
+    pub(super) fn find(&self, name: &str) -> Result<Found> {
+        let (layer, path) = self.locate(name)?;
+        let mut layers = vec![self.checked(layer)?];
+        while let Some(parent) = layers[0].table.get("extends").cloned() {
+            let blame =
+                |message: &str| Layers(vec![layers[0].clone()]).blame(&["extends".into()], message);
+            let Some(parent) = parent.as_str().filter(|_| layers.len() < MOST_EXTENDED) else {
+                return Err(
+                    blame("must name another snapshot, and not lead back to this one")
+                        .hint("`flow snapshot list` shows them"),
+                );
+            };
+            let (mut parent, _) = self.locate(parent).map_err(|error| Error {
+                hint: error.hint.clone(),
+                ..blame(&error.message)
+            })?;
+            // Each snapshot has its own date, and freezes nothing for another.
+            parent.split_off(&["as_of", "frozen"]);
+            layers[0].table.remove("extends");
+            layers.insert(0, self.checked(parent)?);
+        }
+        Ok(Found {
+            layers,
+            name: name.to_owned(),
+            path,
+        })
+    }
+
+    /// The manifest, if this release reads its format.
+    pub(super) fn checked(&self, layer: Layer) -> Result<Layer> {
         match layer.table.get("version").and_then(toml::Value::as_integer) {
             Some(version) if version > VERSION.into() => {
                 let message =
@@ -56,18 +118,19 @@ impl Snapshots {
         }
     }
 
-    fn locate(&self, name: &str) -> Result<Layer> {
+    fn locate(&self, name: &str) -> Result<(Layer, Option<PathBuf>)> {
         let is_path = name.ends_with(".toml") || Path::new(name).components().count() > 1;
         let own = self.folder().join(format!("{name}.toml"));
         if !is_path && own.is_file() {
-            return Layer::read(&own);
+            return Ok((Layer::read(&own)?, Some(own)));
         }
         let text = match self.built_in.iter().find(|(known, _)| *known == name) {
             Some((_, text)) => (*text).to_owned(),
             None if name == DEMO => demo::Recipe::default().manifest(demo::Files::Generated),
             None if name == NONE => format!("version = {VERSION}\nname = \"{NONE}\""),
             None if is_path || self.project.join(name).is_file() => {
-                return Layer::read(&self.project.join(name));
+                let path = self.project.join(name);
+                return Ok((Layer::read(&path)?, Some(path)));
             }
             None => {
                 let hint = suggest(name, self.names().iter().map(String::as_str));
@@ -77,6 +140,9 @@ impl Snapshots {
                 );
             }
         };
-        Layer::parse(&format!("snapshot {name}"), &text, &self.project)
+        Ok((
+            Layer::parse(&format!("snapshot {name}"), &text, &self.project)?,
+            None,
+        ))
     }
 }

@@ -102,10 +102,8 @@ async fn trial(
     analysis.parameters.scenarios.clear();
     let config = Config::of(&analysis, name)?;
     let session = Session {
-        project: store.root().to_owned(),
-        out: None,
         keep_going: false,
-        ..session.clone()
+        ..session.aside(store)
     };
     let mut plan = session.plan(&config, Some("burden"))?;
     plan.targets.retain(|id| {

@@ -20,21 +20,10 @@ impl Wiring<'_> {
         let source = &manifest.sources[name];
         let label = source.location.label().unwrap_or_else(|| name.to_owned());
         let file = self.fetch(name, &label, &source.location);
-        let with_aliases = |country| {
-            let aliases = manifest
-                .countries
-                .get(&country)
-                .map(|entry| entry.aliases.clone());
-            (country, aliases.unwrap_or_default())
-        };
         let params = read::Params {
             file: label,
             settings: source.reader.clone(),
-            wanted: manifest
-                .countries_of(name)
-                .into_iter()
-                .map(with_aliases)
-                .collect(),
+            wanted: manifest.wanted(name),
         };
         let read = self.add(Draft::new(
             format!("read/{name}"),
