@@ -206,3 +206,11 @@ fn loopback_bypasses_the_systems_proxy() {
     assert!(String::from_utf8_lossy(&child.stdout).contains("ok. 1 passed"));
     assert_eq!(proxy.requests().len(), 0);
 }
+
+#[tokio::test]
+async fn https_to_a_server_without_it_is_a_network_error() {
+    let (bench, fetcher) = (Bench::new(), online("retries = 0"));
+    let url = bench.server.url("/d").replace("http", "https");
+    let error = fetcher.latest("who", &url, None, &bench.store).await;
+    assert!(matches!(error.unwrap_err().cause(), Cause::Network(_)));
+}
