@@ -4,6 +4,7 @@ mod caching;
 mod own_stages;
 mod published;
 mod refresh;
+mod severity;
 mod slurm;
 mod snapshots;
 mod stand_ins;

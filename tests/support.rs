@@ -7,7 +7,8 @@ use std::process::Command;
 use serde_json::Value;
 
 /// Few draws, small grids and no companion models, for tests of anything but the numbers.
-pub const QUICK: &str = "deconvolve = { extensions = 8, draws_per_extension = 5, dof_grid = [12], lambda_steps = 3, splits = 1 }\ncompanions = []\n";
+pub const QUICK: &str = "deconvolve = { extensions = 8, draws_per_extension = 5, dof_grid = [12], lambda_steps = 3, splits = 1 }\ncompanions = []\n\
+    severity = { chains = 2, warmup = 100, draws = 40 }\n";
 
 /// The demo's countries.
 pub const COUNTRIES: [&str; 4] = [

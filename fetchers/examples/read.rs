@@ -63,6 +63,9 @@ fn print_reading(reader: &Reader, file: &str, countries: &[String]) -> Result<()
             Records::Rates(rows) => print_rows(name, rows),
             Records::Cases(rows) => print_rows(name, rows),
             Records::Serology(rows) => print_rows(name, rows),
+            Records::Outcomes(rows) => print_rows(name, rows),
+            Records::Patients(rows) => print_rows(name, rows),
+            Records::PublishedRisks(rows) => print_rows(name, rows),
         }
     }
     Ok(())

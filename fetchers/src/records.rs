@@ -63,6 +63,10 @@ pub enum Records {
     Rates(Vec<Rate>),
     Cases(Vec<Cases>),
     Serology(Vec<Serosurvey>),
+    /// This and the next two belong to no country.
+    Outcomes(Vec<Outcomes>),
+    Patients(Vec<Patients>),
+    PublishedRisks(Vec<PublishedRisk>),
 }
 
 /// Deaths up to the end of `date`. A band whose value is missing on a date has no row.
@@ -137,4 +141,49 @@ pub struct Serosurvey {
     pub study: String,
     pub prevalence: f64,
     pub interval: Option<(f64, f64)>,
+}
+
+/// One age band of an antibody survey, with the outcomes counted there by the survey's end.
+#[derive(Clone, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
+pub struct Outcomes {
+    pub location: String,
+    /// The middle of the band.
+    pub age: f64,
+    pub population: u64,
+    pub prevalence: Share,
+    /// Sensitivity and specificity, where the prevalence is a raw rate of positive tests.
+    pub test: Option<(f64, f64)>,
+    pub severe: Option<u64>,
+    pub critical: Option<u64>,
+    pub deaths: Option<u64>,
+}
+
+/// Deaths among one study's patients of one age band.
+#[derive(Clone, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
+pub struct Patients {
+    /// Otherwise they were anywhere in hospital.
+    pub intensive_care: bool,
+    pub study: String,
+    pub location: String,
+    /// The middle of the band.
+    pub age: f64,
+    pub patients: u64,
+    pub deaths: u64,
+}
+
+/// One study's infection fatality risk for one age band.
+#[derive(Clone, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
+pub struct PublishedRisk {
+    pub study: String,
+    /// The middle of the band.
+    pub age: f64,
+    pub risk: Share,
+}
+
+/// A fraction with its 95% interval.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
+pub struct Share {
+    pub value: f64,
+    pub lower: f64,
+    pub upper: f64,
 }

@@ -1,6 +1,7 @@
 //! Risks of hospitalisation and death given infection, by age, and draws of them.
 
 use rand::RngExt;
+use rand::seq::IndexedRandom;
 use serde::{Deserialize, Serialize};
 
 use crate::age::{AgeBand, ByGroup, ByYear};
@@ -96,6 +97,16 @@ impl Risk {
     }
 }
 
+/// Draws whole samples with replacement, so that a draw's age groups keep their correlation.
+/// `None` if there are no samples.
+pub fn resample(samples: &[ByGroup<f64>], draws: usize, stream: &mut Stream) -> Option<RiskDraws> {
+    let picks = (0..draws).map(|_| samples.choose(stream));
+    let picks: Vec<_> = picks.collect::<Option<_>>()?;
+    Some(ByGroup::from_fn(|group| {
+        picks.iter().map(|sample| sample[group]).collect()
+    }))
+}
+
 /// Draws of the infection fatality risk in the unvaccinated.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct FatalityDraws {
@@ -122,6 +133,15 @@ mod tests {
     fn rates(bands: &[(u8, u8, f64, f64)]) -> Result<Rates, ModelError> {
         let band = |&(first, last, value, lower)| (AgeBand::new(first, last), value, lower);
         Rates::from_bands(&bands.iter().map(band).collect::<Vec<_>>())
+    }
+
+    #[test]
+    fn resampling_keeps_a_samples_ages_together() {
+        let samples = [0.1, 0.2].map(|risk| ByGroup::from_fn(|_| risk));
+        let draws = resample(&samples, 50, &mut stream([1; 32])).unwrap();
+        assert_eq!(draws[Under40], draws[From80]);
+        assert!(draws[Forties].contains(&0.1) && draws[Forties].contains(&0.2));
+        assert_eq!(resample(&[], 1, &mut stream([1; 32])), None);
     }
 
     #[test]

@@ -28,6 +28,7 @@ mod report;
 mod risk;
 pub mod series;
 pub mod session;
+mod severity;
 mod simulate;
 pub mod snapshots;
 mod stage;

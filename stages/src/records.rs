@@ -1,7 +1,8 @@
 //! The outputs of `read`, as the stages after it take them.
 
 use flow_fetchers::records::{
-    CareHomeDeaths, Cases, CumulativeDeaths, Doses, People, Rate, Records, Sequences, Serosurvey,
+    CareHomeDeaths, Cases, CumulativeDeaths, Doses, Outcomes, Patients, People, PublishedRisk,
+    Rate, Records, Sequences, Serosurvey,
 };
 use flow_models::rates::Rates;
 use flow_workflow::{Context, Failure};
@@ -28,7 +29,8 @@ macro_rules! rows {
 
 rows!(
     Deaths: Vec<CumulativeDeaths>, Doses: Vec<Doses>, Sequences: Vec<Sequences>, Population: Vec<People>,
-    CareHomes: CareHomeDeaths, Rates: Vec<Rate>, Cases: Vec<Cases>, Serology: Vec<Serosurvey>
+    CareHomes: CareHomeDeaths, Rates: Vec<Rate>, Cases: Vec<Cases>, Serology: Vec<Serosurvey>,
+    Outcomes: Vec<Outcomes>, Patients: Vec<Patients>, PublishedRisks: Vec<PublishedRisk>
 );
 
 /// The input `name`, or `None` where the source has nothing for the country.

@@ -58,7 +58,21 @@ fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
     context.write("daily", &simulation.daily)?;
     context.write("last day", &simulation.last_day)?;
     context.write("caps", &simulation.caps)?;
-    warn_all(context, capped(&simulation.caps).as_slice())
+    let frailty = params.immunity.care_home_frailty;
+    let warnings = [capped(&simulation.caps), beyond_certain(&fatality, frailty)];
+    warn_all(context, &Vec::from_iter(warnings.into_iter().flatten()))
+}
+
+/// A fatality risk above 1 infers fewer infections than there were deaths.
+fn beyond_certain(fatality: &FatalityDraws, frailty: f64) -> Option<String> {
+    let risks = &fatality.care_home[AgeGroup::From80];
+    let beyond = risks.iter().filter(|&risk| risk * frailty > 1.0).count();
+    (beyond > 0).then(|| {
+        format!(
+            "at ages 80+ the fatality risk in care homes is above 1 in {:.1}% of draws, which infer too few infections there; lower `immunity.care_home_frailty`",
+            100.0 * beyond as f64 / risks.len() as f64
+        )
+    })
 }
 
 fn capped(caps: &[Cap]) -> Option<String> {

@@ -72,6 +72,11 @@ impl Manifest {
         for (country, entry) in &self.countries {
             self.check_country(country, entry)?;
         }
+        if let Some(data) = &self.severity_data {
+            for (key, name, kind) in data.sources() {
+                self.check_source(&["severity_data", key], name, kind)?;
+            }
+        }
         let pooled = || self.dose_pool.donors.iter().chain(&self.dose_pool.others);
         match pooled().find(|country| pooled().filter(|other| other == country).count() > 1) {
             Some(twice) => fault(

@@ -2,6 +2,7 @@
 
 mod check;
 mod country;
+mod severity;
 mod source;
 
 use std::collections::BTreeMap;
@@ -15,6 +16,7 @@ use crate::records::Country;
 
 pub use check::Fault;
 pub use country::*;
+pub use severity::{Listed, SeverityData};
 pub use source::{LOCATION_KEYS, Location, Source};
 
 /// The newest format of manifest that this release reads.
@@ -41,6 +43,8 @@ pub struct Manifest {
     pub dose_pool: DosePool,
     #[serde(default)]
     pub countries: BTreeMap<Country, CountryEntry>,
+    /// Without it there is no stage `severity`.
+    pub severity_data: Option<SeverityData>,
 }
 
 /// What a source is used for.

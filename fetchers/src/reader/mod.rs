@@ -15,6 +15,7 @@ mod reading;
 mod reported;
 mod series;
 mod serology;
+mod severity;
 mod span;
 mod sum;
 mod table;
@@ -57,6 +58,9 @@ pub enum Reader {
     OnsAntibodies(OneCountry),
     Serotracker(Plain),
     Table(Box<Layout>),
+    SeveritySerology(Plain),
+    SeverityMortality(Plain),
+    SeverityLiterature(Plain),
 }
 
 /// Settings of a reader that has none of its own.
@@ -102,6 +106,9 @@ impl Reader {
             Self::EcdcCases(_) | Self::UkCases(_) => Kind::Cases,
             Self::OnsAntibodies(_) | Self::Serotracker(_) => Kind::Serology,
             Self::Table(layout) => layout.holds.into(),
+            Self::SeveritySerology(_) => Kind::Outcomes,
+            Self::SeverityMortality(_) => Kind::Patients,
+            Self::SeverityLiterature(_) => Kind::PublishedRisks,
         }
     }
 
@@ -134,6 +141,9 @@ impl Reader {
             Self::OnsAntibodies(own) => serology::read_ons(input(&own.decoding), &own.country),
             Self::Serotracker(own) => serology::read_serotracker(input(&own.decoding)),
             Self::Table(own) => table::read(input(&own.decoding), own, table::Numbers::Any),
+            Self::SeveritySerology(own) => severity::read_serology(input(&own.decoding)),
+            Self::SeverityMortality(own) => severity::read_mortality(input(&own.decoding)),
+            Self::SeverityLiterature(own) => severity::read_literature(input(&own.decoding)),
         }
     }
 }

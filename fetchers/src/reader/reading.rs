@@ -69,6 +69,9 @@ pub enum Kind {
     Rates,
     Cases,
     Serology,
+    Outcomes,
+    Patients,
+    PublishedRisks,
 }
 
 impl fmt::Display for Kind {
@@ -82,6 +85,9 @@ impl fmt::Display for Kind {
             Self::Rates => "rates",
             Self::Cases => "cases",
             Self::Serology => "serology",
+            Self::Outcomes => "outcomes among the infected",
+            Self::Patients => "deaths among patients",
+            Self::PublishedRisks => "published fatality risks",
         })
     }
 }

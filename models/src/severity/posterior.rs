@@ -3,8 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::diagnostics::Diagnostics;
-use crate::age::{ByGroup, ByYear};
+use crate::age::{AgeGroup, ByGroup, ByYear};
 use crate::interval::quantile;
+
+/// The age at which the data's bands of 80+ enter the fits. A mean over ages 80 to 100 would extend
+/// the curve past the data, and weigh centenarians like 80-year-olds.
+const OPEN_GROUP_AGE: f64 = 85.0;
 
 /// A risk whose log odds are linear in age.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -80,7 +84,7 @@ impl Posterior {
         Estimate::of(self.samples.iter().map(|sample| sample.curve.slope))
     }
 
-    /// `count` draws of each group's risk, the plain mean over its single years.
+    /// `count` draws of each group's risk, the plain mean over its single years, or for 80+ that at 85.
     ///
     /// The six risks of a draw come from one sample. Samples are taken evenly from all chains,
     /// and repeat if more are asked for than there are.
@@ -89,7 +93,10 @@ impl Posterior {
             .filter_map(|draw| self.samples.get(draw * self.samples.len() / count))
             .map(|sample| {
                 let risks = ByYear::from_fn(|age| sample.curve.risk(f64::from(age)));
-                ByGroup::from_fn(|group| risks.mean(group.band()))
+                ByGroup::from_fn(|group| match group {
+                    AgeGroup::From80 => sample.curve.risk(OPEN_GROUP_AGE),
+                    _ => risks.mean(group.band()),
+                })
             })
             .collect()
     }

@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 use toml::Table;
 
 pub use layers::{Layer, Layers};
-pub use parameters::{COMPANIONS, Parameters, Rates};
+pub use parameters::{COMPANIONS, Parameters, Rates, RatesFrom};
 pub use request::{FILE, Request};
 pub use setup::Setup;
 pub use snapshot::{DEMO, NONE, Snapshots};
@@ -219,6 +219,12 @@ fn checked(layers: &Layers, defaults: &Parameters, manifest: &Manifest) -> Resul
         return Err(layers
             .blame(&["companions".into()], &message)
             .hint(suggest(name, COMPANIONS)));
+    }
+    if parameters.rates.from == RatesFrom::Severity && manifest.severity_data.is_none() {
+        let path = ["rates".into(), "from".into()];
+        return Err(layers
+            .blame(&path, NO_SEVERITY_DATA.0)
+            .hint(NO_SEVERITY_DATA.1));
     }
     let tables = [
         (["rates", "ifr"], &parameters.rates.ifr),

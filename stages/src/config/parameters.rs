@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use flow_models::calendar::Date;
 use flow_models::error::{ModelError, require};
-use flow_models::{burden, icu, immunity, ride, wave};
+use flow_models::{burden, icu, immunity, ride, severity, wave};
 use serde::{Deserialize, Serialize};
 
 use crate::{clean, deconvolve, strategies, variants};
@@ -28,6 +28,7 @@ pub struct Parameters {
     pub burden: burden::Scenario,
     /// Those of [`COMPANIONS`] that a run without `--until` includes.
     pub companions: Vec<String>,
+    pub severity: severity::Settings,
     pub strategies: strategies::Settings,
     pub icu: icu::Parameters,
     pub wave: wave::Parameters,
@@ -39,8 +40,18 @@ pub struct Parameters {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Rates {
+    pub from: RatesFrom,
     pub ifr: String,
     pub ihr: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum RatesFrom {
+    /// The sources that `ifr` and `ihr` name.
+    Tables,
+    /// The posteriors of fatal and of severe infection.
+    Severity,
 }
 
 impl Default for Parameters {
@@ -52,6 +63,7 @@ impl Default for Parameters {
             doses: Default::default(),
             variants: Default::default(),
             rates: Rates {
+                from: RatesFrom::Tables,
                 ifr: "ifr".into(),
                 ihr: "ihr".into(),
             },
@@ -60,6 +72,7 @@ impl Default for Parameters {
             immunity: Default::default(),
             burden: Default::default(),
             companions: COMPANIONS.map(str::to_owned).into(),
+            severity: Default::default(),
             strategies: Default::default(),
             icu: Default::default(),
             wave: Default::default(),
@@ -87,6 +100,7 @@ impl Parameters {
             ("deconvolve", self.deconvolve.validate()),
             ("immunity", self.immunity.validate()),
             ("burden", self.burden.validate()),
+            ("severity", self.severity.validate()),
             ("strategies", self.strategies.validate()),
             ("icu", self.icu.validate()),
             ("wave", self.wave.validate()),

@@ -15,6 +15,7 @@ mod deaths;
 mod ecdc;
 mod faults;
 mod recipe;
+mod severity;
 mod tables;
 #[cfg(test)]
 mod tests;

@@ -9,7 +9,7 @@ use flow_models::synthetic::{Shape, World, code_of, name_of};
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
-use super::{DeathSource, Fault, files, source_of};
+use super::{DeathSource, Fault, files, severity, source_of};
 use crate::code::code;
 use crate::stage::Stage;
 
@@ -17,7 +17,7 @@ use crate::stage::Stage;
 pub const PREFIX: &str = "Synthetic-";
 
 /// Each source's name, file and reader.
-const SOURCES: [(&str, &str, &str); 12] = [
+const SOURCES: [(&str, &str, &str); 15] = [
     ("coverage", "coverage.csv", "coverage"),
     ("ined", "ined.csv", "ined"),
     ("who-daily", "who-daily.csv", "who-daily"),
@@ -30,6 +30,21 @@ const SOURCES: [(&str, &str, &str); 12] = [
     ("ihr", "ihr.csv", "rates"),
     ("ecdc-cases", "ecdc-cases.csv", "ecdc-cases"),
     ("serotracker", "serotracker.csv", "serotracker"),
+    (
+        "severity-serology",
+        "severity-serology.csv",
+        "severity-serology",
+    ),
+    (
+        "severity-mortality",
+        "severity-mortality.csv",
+        "severity-mortality",
+    ),
+    (
+        "severity-literature",
+        "severity-literature.csv",
+        "severity-literature",
+    ),
 ];
 
 /// The default is the built-in demo.
@@ -74,13 +89,15 @@ pub fn stage() -> Stage<Recipe> {
 
 impl Recipe {
     fn files(&self) -> Vec<(&'static str, Vec<u8>)> {
-        files(&World::generate(
+        let mut files = files(&World::generate(
             self.seed,
             &Shape {
                 countries: self.countries,
                 timeline: self.timeline,
             },
-        ))
+        ));
+        files.extend(severity::files(self.seed));
+        files
     }
 
     /// Writes the files and `snapshot.toml` into `folder`. Overwrites nothing.
@@ -159,6 +176,7 @@ donors = {:?}
                 writeln!(text, "year = 2020")?;
             }
         }
+        text.push_str(&severity::manifest(self.seed));
         for index in 0..self.countries {
             writeln!(
                 text,

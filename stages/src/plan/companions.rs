@@ -18,6 +18,8 @@ use crate::{icu, strategies, wave};
 pub struct Companions {
     /// Each table's node, with the stage whose running calls for it.
     pub tables: Vec<(&'static str, NodeId)>,
+    /// Empty if the snapshot has no data for it.
+    pub severity: Ports,
     /// By population.
     pub icu: Ports,
     /// By the scenario's node.
@@ -35,8 +37,18 @@ pub fn pick(parts: &Ports, names: &[&str]) -> Ports {
 
 impl Wiring<'_> {
     /// Adds the nodes of all companions; which of them run is settled later.
-    pub fn companions(&mut self, config: &Config, parts: &mut Parts) -> Result<Companions> {
-        let mut companions = Companions::default();
+    pub fn companions(
+        &mut self,
+        config: &Config,
+        parts: &mut Parts,
+        severity: Ports,
+    ) -> Result<Companions> {
+        let tables = self.severity_tables(&severity).into_iter();
+        let mut companions = Companions {
+            tables: tables.map(|table| ("severity", table)).collect(),
+            severity,
+            ..Companions::default()
+        };
         self.strategies(config, parts, &mut companions)?;
         self.icu(config, parts, &mut companions);
         self.wave(config, parts)?;

@@ -7,9 +7,9 @@ use flow_models::deaths::Setting;
 use flow_workflow::{Handle, Port};
 
 use super::wiring::{Draft, Ports, Wiring, ports};
-use crate::config::Parameters;
+use crate::config::{Parameters, RatesFrom};
 use crate::incidence::Draws;
-use crate::{burden, clean, deconvolve, protection, simulate, variants};
+use crate::{burden, clean, deconvolve, protection, risk, simulate, variants};
 
 const POPULATION: [Role; 2] = [Role::Population, Role::FallbackPopulation];
 
@@ -148,8 +148,14 @@ impl Wiring<'_> {
     }
 
     /// The input from which [`crate::risk::draws`] draws the risk `name`.
-    fn risk(&mut self, name: &str, source: &str, _parameters: &Parameters) -> Ports {
-        ports([(name, self.read(source).output("shared"))])
+    fn risk(&mut self, name: &str, source: &str, parameters: &Parameters) -> Ports {
+        match parameters.rates.from {
+            RatesFrom::Tables => ports([(name, self.read(source).output("shared"))]),
+            RatesFrom::Severity => {
+                let samples = self.severity(&parameters.severity)[name].clone();
+                ports([(&risk::samples_input(name), samples)])
+            }
+        }
     }
 
     fn deaths(&mut self, country: &Country, case: Case<'_>, population: &Port) -> Handle {

@@ -4,6 +4,7 @@ mod companions;
 mod country;
 mod launch;
 mod own;
+mod severity;
 mod sources;
 mod stand_in;
 mod summary;
@@ -18,7 +19,7 @@ use flow_fetchers::records::Country;
 use flow_models::calendar::Date;
 use flow_workflow::{Graph, NodeId};
 
-use crate::config::{Analysis, COMPANIONS, Config};
+use crate::config::{Analysis, COMPANIONS, Config, NO_SEVERITY_DATA};
 use crate::error::{Error, Result};
 use crate::own::Findings;
 use country::Case;
@@ -48,6 +49,11 @@ pub fn build(config: &Config, until: Option<&str>, fetcher: Arc<Fetcher>) -> Res
     own::check(config)?;
     let mut wiring = Wiring::new(config, fetcher);
     wiring.find_stand_ins(config)?;
+    // Before any scenario, so that the main settings' fits have the plain names.
+    let severity = wiring.severity(&config.analysis.parameters.severity);
+    if until == Some("severity") && severity.is_empty() {
+        return Err(Error::new(NO_SEVERITY_DATA.0).hint(NO_SEVERITY_DATA.1));
+    }
     let main = Case {
         parameters: &config.analysis.parameters,
         timeline: config.timeline,
@@ -62,7 +68,7 @@ pub fn build(config: &Config, until: Option<&str>, fetcher: Arc<Fetcher>) -> Res
     });
     let scenarios: BTreeMap<String, Parts> = scenarios.collect();
     wiring.case = None;
-    let companions = wiring.companions(config, &mut parts)?;
+    let companions = wiring.companions(config, &mut parts, severity)?;
     wiring.checks(config, &mut parts);
     let with_scenarios = tables::with_scenarios(&parts, &scenarios);
     if !parts.is_empty() {

@@ -7,7 +7,7 @@ use flow_workflow::NodeId;
 use super::companions::{Companions, pick};
 use super::wiring::{Draft, Ports, Wiring};
 use super::{Case, Parts, is_on};
-use crate::config::{Config, flatten, timeline};
+use crate::config::{Config, RatesFrom, flatten, timeline};
 use crate::error::{Error, Result};
 use crate::tables::is_part;
 use crate::{checks, history, report};
@@ -61,6 +61,15 @@ impl Wiring<'_> {
                 .iter()
                 .filter(|_| strategies)
                 .map(|(id, port)| (format!("/{id}"), port.clone())),
+        );
+        let joined = parameters.rates.from == RatesFrom::Severity;
+        inputs.extend(
+            companions
+                .severity
+                .iter()
+                .filter(|(name, _)| report::SEVERITY_PARTS.contains(&name.as_str()))
+                .filter(|_| joined || is_on(config, "severity"))
+                .map(|(name, port)| (format!("/severity/{name}"), port.clone())),
         );
 
         let used = self.graph.ancestors(
@@ -130,6 +139,7 @@ impl Wiring<'_> {
                 .iter()
                 .map(|(name, table)| (name.clone(), changes(table)))
                 .collect(),
+            rates_from_severity: joined,
             icu: icu.then(|| parameters.icu.clone()),
             strategies: companions
                 .scenarios

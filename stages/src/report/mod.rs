@@ -10,6 +10,7 @@ mod over_time;
 mod page;
 mod quality;
 mod remaining;
+mod severity;
 mod strategies;
 
 use std::collections::BTreeMap;
@@ -26,6 +27,7 @@ use crate::view::View;
 use data::Data;
 pub use data::PARTS;
 use page::Page;
+pub use severity::PARTS as SEVERITY_PARTS;
 
 #[derive(Serialize)]
 pub struct Params {
@@ -46,6 +48,8 @@ pub struct Params {
     pub parameters: String,
     /// Each scenario's changes, as TOML.
     pub scenarios: BTreeMap<String, String>,
+    /// Whether the main analysis draws its risks from the inputs `/severity/NAME`.
+    pub rates_from_severity: bool,
     /// `None` unless that model ran. Its populations are the inputs `/icu/NAME`.
     pub icu: Option<flow_models::icu::Parameters>,
     /// Each has the input `/ID`.
@@ -87,6 +91,7 @@ fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
         country::add(&mut page, &countries);
         checks::add(&mut page, params, &countries);
     }
+    severity::add(&mut page, params, context)?;
     strategies::add(&mut page, params, context)?;
     companions::add(&mut page, params, context, &countries)?;
     quality::add(&mut page, params, context, &countries)?;

@@ -6,6 +6,7 @@ pub mod companions;
 mod estimated;
 mod fitted;
 pub mod marks;
+pub mod severity;
 mod write;
 
 pub use write::{Params, Spec, publish, write_formats};

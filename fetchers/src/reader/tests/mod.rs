@@ -2,6 +2,7 @@ mod deaths;
 mod others;
 mod real_files;
 mod series;
+mod severity;
 mod table;
 mod vaccines_and_variants;
 

@@ -129,8 +129,9 @@ fn deaths_outside_are_added_where_listed_and_repeats_then_blanked() {
 fn a_draw_of_group_risks_comes_from_one_sample() {
     let posterior = posterior_of(&[(-9.0, 0.1), (0.0, 0.0)]);
     let draws = posterior.group_draws(4);
-    let oldest = (80..=100).map(|age| posterior.samples()[0].curve.risk(f64::from(age)));
-    assert!((draws[0][AgeGroup::From80] - oldest.sum::<f64>() / 21.0).abs() < 1e-12);
+    let risk = |age| posterior.samples()[0].curve.risk(f64::from(age));
+    assert!((draws[0][AgeGroup::Forties] - (40..50).map(risk).sum::<f64>() / 10.0).abs() < 1e-12);
+    assert_eq!(draws[0][AgeGroup::From80], risk(85));
     assert_eq!((draws.len(), draws[3].0), (4, [0.5; 6]));
 }
 
