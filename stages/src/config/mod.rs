@@ -27,6 +27,12 @@ use crate::error::{Error, Result, suggest};
 use crate::own::Findings;
 use crate::stage::BASELINE;
 
+/// The fault and its hint.
+pub(crate) const NO_SEVERITY_DATA: (&str, &str) = (
+    "the snapshot has no data for the stage `severity`",
+    "add a [severity_data] table and its sources, as `flow demo FOLDER` writes them",
+);
+
 /// Twenty-five years. Memory and time grow with the days, and a longer span is a mistyped date.
 const MOST_DAYS: usize = 9132;
 

@@ -14,7 +14,14 @@ use crate::error::{Result, suggest};
 pub const FILE: &str = "flow.toml";
 
 /// The top-level keys with which `flow.toml` and `--set` change the manifest.
-const MANIFEST_KEYS: [&str; 5] = ["as_of", "sources", "inputs", "dose_pool", "countries"];
+const MANIFEST_KEYS: [&str; 6] = [
+    "as_of",
+    "sources",
+    "inputs",
+    "dose_pool",
+    "countries",
+    "severity_data",
+];
 
 /// The table that marks a manifest as holding a whole analysis.
 const FROZEN: &str = "frozen";
