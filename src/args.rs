@@ -53,6 +53,7 @@ pub enum Command {
     History(commands::history::History),
     Refresh(commands::refresh::Refresh),
     Snapshot(commands::snapshot::Snapshot),
+    Cache(commands::cache::Cache),
     Deconvolve(commands::deconvolve::Deconvolve),
     Config(commands::config::Config),
     Init(commands::init::Init),

@@ -3,6 +3,7 @@
 mod caching;
 mod own_stages;
 mod published;
+mod recovery;
 mod refresh;
 mod severity;
 mod slurm;

@@ -1,5 +1,6 @@
 //! One file for each command.
 
+pub mod cache;
 pub mod completions;
 pub mod config;
 pub mod deconvolve;
@@ -32,6 +33,7 @@ pub fn dispatch(Cli { command, global }: Cli) -> Result<ExitCode> {
         Command::Why(command) => command.execute(&global),
         Command::Graph(command) => command.execute(&global),
         Command::Log(command) => command.execute(&global),
+        Command::Cache(command) => command.execute(&global),
         Command::Deconvolve(command) => command.execute(&global),
         Command::Config(command) => command.execute(&global),
         Command::Init(command) => command.execute(),
