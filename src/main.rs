@@ -13,7 +13,7 @@ fn main() -> ExitCode {
     let cli = args::Cli::parse();
     output::start_logging();
     // Once this is caught, a write beyond a file-size limit is an error and not a silent death.
-    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());
     match commands::dispatch(cli) {
         Ok(status) => status,
         Err(error) => {
