@@ -130,6 +130,8 @@ fn a_failed_write_is_told_and_leaves_nothing_broken() {
     for (name, hash) in project.outputs("other") {
         assert_eq!(expected.get(&name), Some(&hash), "{name} is not whole");
     }
-    assert!(project.ran(&format!("{RUN} --out other")).is_empty());
+    project
+        .ok(&format!("{RUN} --out other"))
+        .prints(&[": 0 ran"]);
     assert_eq!(project.outputs("other"), expected);
 }

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use flow_fetchers::archive::{self, ArchiveError, DEFAULT_MAX_BYTES, Entries};
+use flow_fetchers::manifest::{Manifest, SeverityData};
 use flow_workflow::{RunRecord, Store};
 
 use super::{Recorded, files, freeze};
@@ -24,6 +25,7 @@ impl From<ArchiveError> for Error {
 /// Packs the analysis of a finished `run`, with every file that it read.
 pub fn export(config: &Config, run: &RunRecord, store: &Store, to: &Path) -> Result<()> {
     let mut analysis = Analysis::of_run(run)?;
+    drop_unread_severity_data(&mut analysis.manifest);
     // A file that the run did not read stays behind, and so does the path to it.
     for location in analysis
         .manifest
@@ -55,6 +57,22 @@ pub fn export(config: &Config, run: &RunRecord, store: &Store, to: &Path) -> Res
         store.put(files::json(&recorded).as_bytes())?,
     );
     Ok(archive::export(to, &entries, store)?)
+}
+
+/// A local file that the run did not read is out of reach elsewhere, and would fail a plain run.
+fn drop_unread_severity_data(manifest: &mut Manifest) {
+    let sources = &mut manifest.sources;
+    let stays_behind = |name: &str| {
+        sources
+            .get(name)
+            .is_some_and(|source| source.location.path.is_some())
+    };
+    let unread = manifest
+        .severity_data
+        .take_if(|data| data.sources().any(|(_, name, _)| stays_behind(name)));
+    for (_, name, _) in unread.iter().flat_map(SeverityData::sources) {
+        sources.remove(name);
+    }
 }
 
 /// Checks an archive, and says how many files it holds.
