@@ -1,10 +1,13 @@
 //! The three tables of Herrera-Esposito and de los Campos, whose rates are in percent.
 
 use std::cmp::Ordering;
+use std::collections::HashMap;
+
+use unicode_normalization::UnicodeNormalization;
 
 use super::ledger::Ledger;
 use super::{Input, Reading};
-use crate::decode::{Column, ReadError, Row, Table, Unit};
+use crate::decode::{Column, ReadError, Row, Table, Unit, quoted};
 use crate::records::{Outcomes, Patients, PublishedRisk, Records, Share};
 
 pub(super) fn read_serology(input: Input<'_>) -> Result<Reading, ReadError> {
@@ -42,7 +45,7 @@ pub(super) fn read_serology(input: Input<'_>) -> Result<Reading, ReadError> {
     for column in [population, severe, critical, deaths] {
         table.expect_whole(column);
     }
-    let mut rows = Vec::new();
+    let (mut rows, mut locations) = (Vec::new(), Names::default());
     while let Some(row) = table.next_row()? {
         let people = row.whole(population)?;
         let count = |column| match row.is_missing(column) {
@@ -63,7 +66,7 @@ pub(super) fn read_serology(input: Input<'_>) -> Result<Reading, ReadError> {
             _ => None,
         };
         let outcomes = Outcomes {
-            location: name(row, location)?,
+            location: locations.read(row, location)?,
             age: middle_age(row, age)?,
             population: people.into(),
             prevalence: share(row, [value, lower, upper])?,
@@ -82,7 +85,7 @@ pub(super) fn read_mortality(input: Input<'_>) -> Result<Reading, ReadError> {
         input.open_columns(["Type", "Study", "Location", "meanAge", "Patients", "Deaths"])?;
     table.expect_whole(patients);
     table.expect_whole(deaths);
-    let mut rows = Vec::new();
+    let (mut rows, mut studies, mut locations) = (Vec::new(), Names::default(), Names::default());
     while let Some(row) = table.next_row()? {
         if !["ICU", "Hospitalized", "Hospitalised", "Hospital"]
             .iter()
@@ -92,8 +95,8 @@ pub(super) fn read_mortality(input: Input<'_>) -> Result<Reading, ReadError> {
         }
         let cohort = Patients {
             intensive_care: row.is(ward, "ICU"),
-            study: name(row, study)?,
-            location: name(row, location)?,
+            study: studies.read(row, study)?,
+            location: locations.read(row, location)?,
             age: middle_age(row, age)?,
             patients: row.whole(patients)?.into(),
             deaths: row.whole(deaths)?.into(),
@@ -119,7 +122,7 @@ pub(super) fn read_literature(input: Input<'_>) -> Result<Reading, ReadError> {
         "Proportion_L",
         "Proportion_H",
     ])?;
-    let (mut rows, mut others) = (Vec::new(), 0);
+    let (mut rows, mut studies, mut others) = (Vec::new(), Names::default(), 0);
     while let Some(row) = table.next_row()? {
         if row.is(kind, "IHR") {
             others += 1;
@@ -133,7 +136,7 @@ pub(super) fn read_literature(input: Input<'_>) -> Result<Reading, ReadError> {
             ));
         }
         let risk = PublishedRisk {
-            study: name(row, study)?,
+            study: studies.read(row, study)?,
             age: middle_age(row, age)?,
             risk: share(row, [value, lower, upper])?,
         };
@@ -172,10 +175,32 @@ fn finish<T: PartialOrd>(
     })
 }
 
-fn name(row: Row<'_>, column: Column) -> Result<String, ReadError> {
-    match row.text(column) {
-        text if text.is_empty() => Err(row.error(column, "the name is missing", "fill it in")),
-        text => Ok(text.into_owned()),
+/// A column's spellings by their lower case. Rows are grouped by name, so a second spelling would
+/// split a group.
+#[derive(Default)]
+struct Names(HashMap<String, String>);
+
+impl Names {
+    fn read(&mut self, row: Row<'_>, column: Column) -> Result<String, ReadError> {
+        let name: String = Vec::from_iter(row.text(column).split_whitespace())
+            .join(" ")
+            .nfc()
+            .collect();
+        if name.is_empty() {
+            return Err(row.error(column, "the name is missing", "fill it in"));
+        }
+        match self
+            .0
+            .entry(name.to_lowercase())
+            .or_insert_with(|| name.clone())
+        {
+            first if *first == name => Ok(name),
+            first => Err(row.reject(
+                column,
+                &format!("is also spelt {}", quoted(first)),
+                "spell it one way",
+            )),
+        }
     }
 }
 

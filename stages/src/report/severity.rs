@@ -113,7 +113,8 @@ fn panel(outcome: Outcome, fit: &Posterior, rows: &[SerologyRow]) -> Plot {
             }
             None => row.prevalence,
         };
-        let risk = 100.0 * count as f64 / (row.population as f64 * prevalence);
+        // As in the fit, no fewer were infected than had the outcome.
+        let risk = 100.0 * (count as f64 / (row.population as f64 * prevalence)).min(1.0);
         Some(Dot {
             name: row.location.clone(),
             named: false,

@@ -45,6 +45,23 @@ fn only_fatality_risks_are_kept_from_the_literature() {
 }
 
 #[test]
+fn look_alike_names_are_one_group_or_refused() {
+    let with = |name: &str| {
+        table(
+            "literature",
+            LITERATURE,
+            &format!("IFR,Gen\u{e8}ve Nord,5,1,1,2\nIFR,{name},15,1,1,2"),
+        )
+    };
+    assert_eq!(
+        with("Gene\u{300}ve\u{a0}Nord").unwrap(),
+        with("Gen\u{e8}ve Nord").unwrap()
+    );
+    let error = with("gen\u{e8}ve nord").unwrap_err().to_string();
+    assert!(error.contains("is also spelt"), "{error}");
+}
+
+#[test]
 fn impossible_rows_are_refused_with_their_place() {
     for (name, header, rows, problem) in [
         (
