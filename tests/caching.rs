@@ -242,11 +242,3 @@ fn scenarios_share_everything_upstream() {
     );
     assert_ne!(deaths("sooner"), deaths("baseline"));
 }
-
-#[test]
-fn a_misspelt_stage_gets_a_suggestion() {
-    Project::empty()
-        .flow("run --until burdn")
-        .exits(2)
-        .says(&["burdn", "did you mean `burden`"]);
-}

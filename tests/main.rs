@@ -1,11 +1,16 @@
 //! The binary, driven as a user drives it. One test program, since each costs a link.
 
 mod caching;
+mod companions;
+mod comparing;
+mod demo;
+mod mistakes;
 mod own_stages;
 mod published;
 mod recovery;
 mod refresh;
 mod severity;
+mod report;
 mod slurm;
 mod snapshots;
 mod stand_ins;

@@ -29,7 +29,7 @@ function seriesAt(svg, pointer) {
     return { at: best, colour, text: `${name}: ${shown(median[index])}${range}` };
   });
   const lines = [];
-  let heading = NaN;
+  let heading = Infinity;
   for (const { at, colour, text } of nearest.filter((one) => Math.abs(one.at - wanted) < (high - low) / 8)) {
     if (at !== heading) {
       lines.push(element("b", dates ? new Date(at * 864e5).toISOString().slice(0, 10) : shown(at)));
