@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use crate::memo::Stamp;
 use crate::store::BLOBS;
-use crate::{BlobWriter, Digest, Error, Result, Store};
+use crate::{BlobWriter, Digest, Error, Result, Store, packed};
 
 /// A blob is *sealed* by dating it back to a whole multiple of this many seconds. Any later write
 /// breaks the seal, so one `stat` shows whether a blob needs hashing before it counts as present.
@@ -58,7 +58,7 @@ impl Store {
         if is_sealed(&fs::metadata(&path).map_err(unreadable(digest, &path))?) {
             return Ok(());
         }
-        self.verified_path(digest)?;
+        self.verify_blob(digest)?;
         if !self.is_read_only() {
             // Only the owner may set times; anyone else hashes again next time.
             let _ = File::open(&path).and_then(|file| seal(&file));
@@ -70,22 +70,37 @@ impl Store {
     pub fn read(&self, digest: Digest) -> Result<Vec<u8>> {
         let path = self.blob_path(digest);
         let bytes = fs::read(&path).map_err(unreadable(digest, &path))?;
+        let bytes = packed::unpack(&bytes, digest).unwrap_or(bytes);
         self.verify_as(digest, Digest::of(&bytes), &path)?;
         Ok(bytes)
     }
 
     /// Verifies a blob in constant memory and gives its path, for a reader that streams.
+    /// A packed blob is unpacked for good.
     pub fn verified_path(&self, digest: Digest) -> Result<PathBuf> {
         let path = self.blob_path(digest);
+        if packed::is_packed(&path, digest) {
+            self.put(&self.read(digest)?)?;
+        }
+        self.verify_blob(digest).map(|()| path)
+    }
+
+    pub(crate) fn verify_blob(&self, digest: Digest) -> Result<()> {
+        let path = self.blob_path(digest);
+        if packed::is_packed(&path, digest) {
+            return self.read(digest).map(drop);
+        }
         let found = Digest::of_file(&path).map_err(unreadable(digest, &path))?;
-        self.verify_as(digest, found, &path)?;
-        Ok(path)
+        self.verify_as(digest, found, &path)
     }
 
     /// Copies a blob to the file `target`, verifying it on the way. After an error the caller must
     /// discard `target`.
     pub fn copy_to(&self, digest: Digest, target: &Path) -> Result<()> {
         let path = self.blob_path(digest);
+        if packed::is_packed(&path, digest) {
+            return fs::write(target, self.read(digest)?).map_err(Error::io("write", target));
+        }
         let mut blob = File::open(&path).map_err(unreadable(digest, &path))?;
         let file = File::create(target).map_err(Error::io("write", target))?;
         let mut hashing = crate::writer::Hashing::new(file);

@@ -122,7 +122,7 @@ impl Store {
         let mut verification = Verification::default();
         for entry in self.entries()? {
             let checked = match &entry.kind {
-                Kind::Blob(digest) => self.verified_path(*digest).map(drop),
+                Kind::Blob(digest) => self.verify_blob(*digest),
                 Kind::Record { bucket, name } if bucket == PINS.0 => {
                     self.read_only_view().checked_record(bucket, name).map(drop)
                 }

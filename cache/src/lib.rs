@@ -18,6 +18,7 @@ mod digest;
 mod error;
 mod inventory;
 mod memo;
+mod packed;
 mod pin;
 mod record;
 mod store;

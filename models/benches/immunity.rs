@@ -1,7 +1,6 @@
 //! The difference equations and their daily quantiles, at the size of one real country.
 
-use std::hint::black_box;
-use std::time::Instant;
+mod support;
 
 use flow_models::age::{AgeBand, AgeGroup, ByGroup};
 use flow_models::calendar::{Date, Timeline, add_days};
@@ -13,6 +12,7 @@ use flow_models::rates::{FatalityDraws, Rates};
 use flow_models::vaccine::ByDose;
 use rand::RngExt;
 use rand_distr::StandardNormal;
+use support::{peak, report, seconds};
 
 const DAYS: usize = 689;
 const DRAWS: usize = 1000;
@@ -35,37 +35,6 @@ fn posterior(stream: &mut Stream) -> Vec<Vec<f64>> {
             .collect()
     };
     (0..DAYS).map(day).collect()
-}
-
-/// The fastest of several runs, which other work on the machine disturbs least.
-fn seconds<T>(mut work: impl FnMut() -> T) -> f64 {
-    let time = |_| {
-        let start = Instant::now();
-        black_box(work());
-        start.elapsed().as_secs_f64()
-    };
-    (0..15).map(time).fold(f64::MAX, f64::min)
-}
-
-/// Independent chains of multiply-adds in registers. Gives how many it did.
-struct Peak;
-
-impl pulp::WithSimd for Peak {
-    type Output = usize;
-
-    #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, simd: S) -> usize {
-        const ROUNDS: usize = 2_000_000;
-        let half = simd.splat_f64s(black_box(0.5));
-        let mut chains = black_box([half; 12]);
-        for _ in 0..ROUNDS {
-            for chain in &mut chains {
-                *chain = simd.mul_add_f64s(*chain, half, half);
-            }
-        }
-        black_box(chains);
-        ROUNDS * chains.len() * S::F64_LANES
-    }
 }
 
 fn main() {
@@ -92,24 +61,17 @@ fn main() {
     let curves = posterior(&mut stream);
     let mut incidence =
         |_: AgeGroup, _: Setting, day: usize, out: &mut [f64]| out.copy_from_slice(&curves[day]);
-    let equations = seconds(|| immunity::last_day(inputs, &mut incidence).unwrap());
-    let whole = seconds(|| immunity::simulate(inputs, &mut incidence).unwrap());
+    let equations = seconds(15, || immunity::last_day(inputs, &mut incidence).unwrap());
+    let whole = seconds(15, || immunity::simulate(inputs, &mut incidence).unwrap());
 
-    let run_peak = || pulp::Arch::new().dispatch(Peak);
-    let peak = run_peak() as f64 / seconds(run_peak);
     // Only the lags count as work: three stays in a row after E, and two after L.
     let lags = 5 * usize::from(inputs.parameters.longest_stay);
     let rate = (AgeGroup::ALL.len() * DAYS * DRAWS * lags) as f64 / equations;
-    for (name, value, unit) in [
-        ("immunity/peak", peak / 1e9, "G multiply-adds/s"),
-        ("immunity/difference equations", 1e3 * equations, "ms"),
-        (
-            "immunity/difference equations, share of peak",
-            100.0 * rate / peak,
-            "%",
-        ),
-        ("immunity/with daily intervals", 1e3 * whole, "ms"),
-    ] {
-        println!("{name}\t{value:.1}\t{unit}");
-    }
+    report("difference equations, one country", 1e3 * equations, "ms");
+    report("difference equations", 100.0 * rate / peak(), "% of peak");
+    report(
+        "difference equations with daily intervals, one country",
+        1e3 * whole,
+        "ms",
+    );
 }

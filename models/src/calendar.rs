@@ -1,6 +1,5 @@
 //! The run of days that every daily series covers.
 
-use jiff::ToSpan;
 pub use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
@@ -37,7 +36,7 @@ impl Timeline {
     }
 
     pub fn dates(self) -> impl Iterator<Item = Date> {
-        self.first.series(1.day()).take(self.days())
+        std::iter::successors(Some(self.first), |date| date.tomorrow().ok()).take(self.days())
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use flow_stages::{Error, Result, series};
+use flow_stages::{Result, series};
 
 use crate::args::Global;
 use crate::output;
@@ -60,11 +60,6 @@ impl Deconvolve {
         if global.json {
             return output::json(&result.table.to_json());
         }
-        output::bytes(
-            &result
-                .table
-                .to_csv()
-                .map_err(|error| Error::new(error.to_string()))?,
-        )
+        output::bytes(&result.table.to_csv())
     }
 }

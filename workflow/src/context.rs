@@ -78,12 +78,18 @@ impl Context {
 
     /// Writes an output for other stages. See [`flow_cache::codec`] for what can be encoded.
     pub fn write<T: Serialize + ?Sized>(&mut self, name: &str, value: &T) -> Result<(), Failure> {
-        self.write_bytes(name, codec::encode(value)?)
+        self.add(name, self.store.put_packed(&codec::encode(value)?))
     }
 
     /// Writes an output as it is. One named `out/PATH` is published as `PATH`.
     pub fn write_bytes(&mut self, name: &str, bytes: impl AsRef<[u8]>) -> Result<(), Failure> {
-        self.add(name, self.store.put(bytes.as_ref()))
+        // What is published is only ever copied out, so it can be kept compressed.
+        let put = if name.starts_with("out/") {
+            Store::put_packed
+        } else {
+            Store::put
+        };
+        self.add(name, put(&self.store, bytes.as_ref()))
     }
 
     /// Starts an output of any size; [`Context::keep`] ends it.

@@ -11,6 +11,10 @@ const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 /// Products and sums of numbers within e^±230, about 1e±100, stay finite and normal.
 const WIDEST: f64 = 230.0;
 
+/// The multiply-adds in one [`exp`], for the benchmarks.
+#[doc(hidden)]
+pub const EXP_MULTIPLY_ADDS: usize = 15;
+
 /// e^x, with `x` held within ±230.
 #[inline(always)]
 pub fn exp(x: f64) -> f64 {

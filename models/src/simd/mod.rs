@@ -9,7 +9,7 @@ mod tests;
 
 use std::ops::Range;
 
-pub use elementary::{exp, ln};
+pub use elementary::{EXP_MULTIPLY_ADDS, exp, ln};
 
 /// Sums run in this many separate lanes, whatever the registers hold.
 pub const LANES: usize = 8;

@@ -69,5 +69,5 @@ fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
     for item in &params.items {
         table.push(&[Cell::Text(&item.text), Cell::Text(&item.folder)]);
     }
-    context.write_bytes(&params.output, table.to_csv().map_err(Failure::new)?)
+    context.write_bytes(&params.output, table.to_csv())
 }

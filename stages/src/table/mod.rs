@@ -180,7 +180,7 @@ mod tests {
 
     #[test]
     fn text_stays_text_in_a_spreadsheet() {
-        let text = String::from_utf8(sample().to_csv().unwrap()).unwrap();
+        let text = String::from_utf8(sample().to_csv()).unwrap();
         let rows = "'=cmd(),2021-03-04,-2\n\"a, \"\"b\"\"\",2021-03-04,\n80+,2021-03-04,0.125\n";
         assert_eq!(text, format!("name,date,n\n{rows}"));
     }

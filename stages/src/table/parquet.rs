@@ -2,6 +2,10 @@
 
 use flow_models::calendar::days_between;
 use polars::prelude::*;
+use polars_parquet::write::{
+    CompressionOptions, Encoding, FileWriter, KeyValue, RowGroupIterator, Version, WriteOptions,
+    ZstdLevel,
+};
 
 use super::{Table, Values, expand};
 
@@ -12,18 +16,30 @@ impl Table {
             .columns
             .iter()
             .map(|(name, values)| column(name.into(), values));
-        let mut frame = DataFrame::new(self.rows, columns.collect())?;
+        let frame = DataFrame::new(self.rows, columns.collect())?;
+        let schema = frame.schema().to_arrow(CompatLevel::newest());
+        let options = WriteOptions {
+            statistics: StatisticsOptions::empty(),
+            compression: CompressionOptions::Zstd(Some(ZstdLevel::try_new(1)?)),
+            version: Version::V1,
+            data_page_size: None,
+        };
+        // polars' own writer would hash every cell into a dictionary, which takes longer than all
+        // the rest. Compression does as well on long runs of one text.
+        let encodings = schema.iter().map(|_| vec![Encoding::Plain]).collect();
+        let chunks = frame
+            .iter_chunks(CompatLevel::newest(), false)
+            .filter(|chunk| !chunk.is_empty());
+        let groups = RowGroupIterator::try_new(chunks.map(Ok), &schema, options, encodings)?;
+        let mut writer = FileWriter::try_new(Vec::new(), schema, options)?;
+        for group in groups {
+            writer.write(self.rows as u64, group?)?;
+        }
         let notes = notes
             .iter()
-            .map(|&(key, value)| (key.to_owned(), value.to_owned()));
-        let mut bytes = Vec::new();
-        ParquetWriter::new(&mut bytes)
-            .with_key_value_metadata(Some(KeyValueMetadata::from_static(notes.collect())))
-            .with_statistics(StatisticsOptions::empty())
-            // The scheduler already keeps the cores busy.
-            .set_parallel(false)
-            .finish(&mut frame)?;
-        Ok(bytes)
+            .map(|&(key, value)| KeyValue::new(key.to_owned(), value.to_owned()));
+        writer.end(Some(notes.collect()))?;
+        Ok(writer.into_inner())
     }
 }
 

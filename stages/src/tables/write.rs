@@ -56,7 +56,7 @@ pub fn by_country(
         .try_for_each(|country| rows(country, &mut table))?;
     match params.published {
         true => publish(context, &params.name, table, params.synthetic, &missing),
-        false => context.write_bytes("csv", table.to_csv().map_err(Failure::new)?),
+        false => context.write_bytes("csv", table.to_csv()),
     }
 }
 
@@ -86,10 +86,7 @@ pub fn write_formats(
         table.add_constant("incomplete", "true");
         notes.push(("incomplete", &lacks));
     }
-    context.write_bytes(
-        &format!("out/{name}.csv"),
-        table.to_csv().map_err(Failure::new)?,
-    )?;
+    context.write_bytes(&format!("out/{name}.csv"), table.to_csv())?;
     context.write_bytes(
         &format!("out/{name}.parquet"),
         table.to_parquet(&notes).map_err(Failure::new)?,

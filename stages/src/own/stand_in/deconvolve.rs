@@ -60,7 +60,7 @@ fn write_inputs(given: &Given, context: &mut Context) -> Result<(), Failure> {
         lags.push(&[Number(f64::from(lag)), Number(probability)]);
     }
     for (name, table) in INPUTS.into_iter().zip([counts, lags]) {
-        context.write_bytes(name, table.to_csv().map_err(Failure::new)?)?;
+        context.write_bytes(name, table.to_csv())?;
     }
     Ok(())
 }

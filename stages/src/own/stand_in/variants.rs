@@ -51,7 +51,7 @@ fn write_inputs(params: &variants::Params, context: &mut Context) -> Result<(), 
         (groups.iter()).for_each(|group| grid.push(&[Date(date), Text(group)]));
     }
     for (name, table) in INPUTS.into_iter().zip([sequences, grid]) {
-        context.write_bytes(name, table.to_csv().map_err(Failure::new)?)?;
+        context.write_bytes(name, table.to_csv())?;
     }
     context.write("counted", &counted)
 }

@@ -1,0 +1,76 @@
+"""Whole runs: cold, cached, after one change, and at ten times the size."""
+
+import shutil
+import statistics
+from collections.abc import Sequence
+from pathlib import Path
+
+from measure import Cost, report, run, seconds_by_stage
+
+# Recorded for R's `incidental` 0.1 on the same series and class of processor; not measured here.
+R_SECONDS = 794.0
+
+
+def cold(binary: Path, folder: Path, arguments: Sequence[str]) -> Cost:
+    for made in (".flow", "results"):
+        shutil.rmtree(folder / made, ignore_errors=True)
+    return run(binary, folder, arguments)
+
+
+def deconvolve(binary: Path, folder: Path, series: Path) -> None:
+    cpu = statistics.median(run(binary, folder, ["deconvolve", str(series)]).cpu for _ in range(21))
+    report("flow deconvolve", 1e3 * cpu, "CPU-ms")
+    report("R's recorded time over that", R_SECONDS / cpu, "times")
+
+
+def real(binary: Path, folder: Path, data: Path) -> None:
+    arguments = ["run", "--snapshot", "2021-11-21", "--mirror", str(data), "--offline", "--until", "burden"]
+    one = min((cold(binary, folder, [*arguments, "-j", "1"]) for _ in range(3)), key=lambda cost: cost.wall)
+    for stage, seconds in seconds_by_stage(folder).items():
+        report(f"cold run, stage {stage}", seconds, "s")
+    report("cold run, sum of its stages", sum(seconds_by_stage(folder).values()), "s")
+    arguments += ["-j", "2"]
+    two = min((cold(binary, folder, arguments) for _ in range(3)), key=lambda cost: cost.wall)
+    report("cold run", two.cpu, "CPU-s")
+    report("cold run on two cores", two.wall, "s")
+    report("cold run, memory", two.megabytes, "MB")
+    report("cold run, cache", sum(path.stat().st_blocks * 512 for path in (folder / ".flow").rglob("*")) / 1e6, "MB")
+    report("two cores over one", one.wall / two.wall, "times")
+
+    # A file's time counts as proof only once it is a little old, so the first runs hash again.
+    idle = statistics.median(run(binary, folder, arguments).cpu for _ in range(15))
+    report("nothing changed", 100 * idle / two.cpu, "% of cold")
+
+    # One more death in England on the last day.
+    lines = (data / "deaths/england-ons-by-region.csv").read_text().splitlines()
+    column = lines[0].split(",").index('"ons_death_hosp_80_plus"')
+    place = next(place for place, line in enumerate(lines) if line.startswith('"2021-11-21"'))
+    cells = lines[place].split(",")
+    cells[column] = str(int(cells[column].replace("NA", "0")) + 1)
+    lines[place] = ",".join(cells)
+    (folder / "england.csv").write_text("\n".join(lines))
+    changed = run(binary, folder, [*arguments, "--set", "sources.ons-deaths.path=england.csv"])
+    report("one country's deaths changed, in a CSV file", 100 * changed.cpu / two.cpu, "% of cold")
+
+    # A rule changes Belgium's deaths, and another name has the file read again as an edit would.
+    rule = 'countries.Belgium.deaths.exclude=[{from=2021-09-01,to=2021-09-10,reason="benchmark"}]'
+    changed = run(binary, folder, [*arguments, "--set", rule, "--set", 'sources.coverage.file=changed.rds'])
+    report("one country's deaths changed, in the R data file", 100 * changed.cpu / two.cpu, "% of cold")
+
+
+def growth(binary: Path, folder: Path) -> None:
+    def cost(name: str, world: Sequence[str], flags: Sequence[str] = ()) -> Cost:
+        run(binary, folder, ["demo", name, *world])
+        return cold(binary, folder, ["run", "--snapshot", f"{name}/snapshot.toml", "--until", "burden", "-j", "2", *flags])
+
+    usual = min((cost(f"usual{turn}", []) for turn in range(3)), key=lambda cost: cost.cpu)
+    report("demo", usual.cpu, "CPU-s")
+    report("demo, memory", usual.megabytes, "MB")
+    larger = {
+        "countries": cost("countries", ["--countries", "40"]),
+        "days": cost("days", ["--days", "6890"]),
+        "draws": cost("draws", [], ["--set", "deconvolve.extensions=1000"]),
+    }
+    for name, large in larger.items():
+        report(f"ten times the {name}", large.cpu / usual.cpu, "times")
+        report(f"ten times the {name}, memory", large.megabytes, "MB")

@@ -1,0 +1,58 @@
+#!/usr/bin/env python3
+"""Runs the benchmarks, and prints `name, value, unit` lines separated by tabs."""
+
+import argparse
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import calibration
+import pipeline
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def call(*command: str | Path) -> None:
+    subprocess.run(command, cwd=ROOT, check=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help="[default: all]")
+    parser.add_argument("--shared", type=Path, default=ROOT.parent / "shared", help="holds data/ and reference/")
+    parser.add_argument("--binary", type=Path, help="[default: a release build of this checkout]")
+    parser.add_argument("--worlds", type=int, default=50, help="for the calibration")
+    options = parser.parse_args()
+    binary: Path = (options.binary or ROOT / "target/release/flow").resolve()
+    data, series = (options.shared.resolve() / name for name in ("data", "reference/ride/england-all-ages.csv"))
+
+    def bench(name: str, *arguments: Path) -> None:
+        call("cargo", "bench", "--quiet", "--locked", "-p", "flow-models", "--bench", name, "--", *arguments)
+
+    parts: dict[str, Callable[[Path], None]] = {
+        "ride": lambda _: bench("ride", series),
+        "immunity": lambda _: bench("immunity"),
+        "strategies": lambda _: bench("strategies"),
+        "deconvolve": lambda folder: pipeline.deconvolve(binary, folder, series),
+        "real": lambda folder: pipeline.real(binary, folder, data),
+        "growth": lambda folder: pipeline.growth(binary, folder),
+        "calibration": lambda folder: calibration.calibrate(binary, folder, options.worlds),
+        "overhead": lambda _: call(sys.executable, "benchmarks/overhead.py", binary),
+        "severity": lambda _: call(sys.executable, "benchmarks/severity/compare.py"),
+    }
+    chosen: list[str] = options.parts or list(parts)
+    if unknown := set(chosen) - set(parts):
+        parser.error(f"there is no part {', '.join(unknown)}; choose from {', '.join(parts)}")
+    if {"ride", "deconvolve", "real"} & set(chosen) and not data.is_dir():
+        parser.error(f"{data} is missing: give --shared, or leave out the parts ride, deconvolve and real")
+    if not options.binary:
+        call("cargo", "build", "--quiet", "--release", "--locked")
+    for name in chosen:
+        with tempfile.TemporaryDirectory() as folder:
+            parts[name](Path(folder))
+
+
+if __name__ == "__main__":
+    main()

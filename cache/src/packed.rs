@@ -1,0 +1,81 @@
+//! Blobs that are stored compressed, under the hash of their plain bytes.
+//!
+//! Such a file is that hash followed by one zstd frame. No plain content can begin with its own
+//! hash, so the two kinds cannot be mistaken for each other.
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::path::Path;
+
+use crate::{Digest, Error, Result, Store, blob, store};
+
+/// Smaller blobs would save hardly a disk block.
+const LEAST_BYTES: usize = 16 * 1024;
+
+impl Store {
+    /// Like [`Store::put`], but compressed where that saves a fifth. Not for content that is read
+    /// through its path.
+    pub fn put_packed(&self, bytes: &[u8]) -> Result<Digest> {
+        let frame = (bytes.len() >= LEAST_BYTES)
+            .then(|| zstd::bulk::compress(bytes, 1).ok())
+            .flatten();
+        let Some(frame) = frame.filter(|frame| 5 * frame.len() < 4 * bytes.len()) else {
+            return self.put(bytes);
+        };
+        let digest = Digest::of(bytes);
+        if self.read_only_view().verify_blob(digest).is_err() {
+            let mut file = self.scratch_file()?;
+            let written = file
+                .write_all(digest.as_bytes())
+                .and_then(|()| file.write_all(&frame));
+            written.map_err(Error::io("write to the cache", self.root()))?;
+            // An unsealed blob is only slower to check.
+            let _ = blob::seal(file.as_file());
+            store::install(file, &self.blob_path(digest))?;
+        }
+        Ok(digest)
+    }
+}
+
+pub(crate) fn is_packed(path: &Path, digest: Digest) -> bool {
+    let mut start = [0; 32];
+    File::open(path)
+        .and_then(|mut file| file.read_exact(&mut start))
+        .is_ok()
+        && start == *digest.as_bytes()
+}
+
+/// `None` for a plain blob, and for a packed one that is too damaged to unpack.
+pub(crate) fn unpack(stored: &[u8], digest: Digest) -> Option<Vec<u8>> {
+    zstd::stream::decode_all(stored.strip_prefix(digest.as_bytes())?).ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_packed_blob_reads_as_a_plain_one_and_its_damage_is_noticed() {
+        let folder = tempfile::tempdir().unwrap();
+        let store = Store::open(folder.path().join("cache")).unwrap();
+        let text: Vec<u8> = (0..20_000)
+            .flat_map(|row| format!("row,{}\n", row % 7).into_bytes())
+            .collect();
+        let digest = store.put_packed(&text).unwrap();
+        let stored = std::fs::read(store.blob_path(digest)).unwrap();
+        assert!(digest == Digest::of(&text) && stored.len() < text.len() / 10);
+
+        store.copy_to(digest, &folder.path().join("copy")).unwrap();
+        assert_eq!(std::fs::read(folder.path().join("copy")).unwrap(), text);
+        assert_eq!(
+            std::fs::read(store.verified_path(digest).unwrap()).unwrap(),
+            text
+        );
+        for place in [0, stored.len() - 9] {
+            let mut damaged = stored.clone();
+            damaged[place] ^= 0x10;
+            std::fs::write(store.blob_path(digest), damaged).unwrap();
+            assert!(store.read(digest).unwrap_err().is_loss());
+        }
+    }
+}
