@@ -101,7 +101,7 @@ def snakemake() -> Path:
     program = folder / "bin" / "snakemake"
     if not program.exists():
         subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-        install = [folder / "bin" / "pip", "install", "--quiet", f"snakemake=={SNAKEMAKE}"]
+        install = [str(folder / "bin" / "pip"), "install", "--quiet", f"snakemake=={SNAKEMAKE}"]
         subprocess.run(install, check=True, stdout=sys.stderr)
     return program
 

@@ -14,4 +14,5 @@ mod severity;
 mod slurm;
 mod snapshots;
 mod stand_ins;
+mod stored;
 mod support;

@@ -36,7 +36,7 @@ fn names_stay_text_and_every_chart_says_synthetic() {
             "--set scenarios.escape.burden.immune_escape=0.5",
         ],
     );
-    assert!(!page.contains("id=\"strategies\"") && !page.contains("NaN") && !page.contains("http"));
+    assert!(!page.contains("id=\"strategies\"") && !page.contains("NaN") && !page.contains("://"));
     assert_eq!(
         page.matches("role=\"img\"").count(),
         page.matches(">SYNTHETIC</text>").count()

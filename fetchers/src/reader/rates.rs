@@ -65,6 +65,15 @@ pub(super) fn read(input: Input<'_>, settings: &Rates) -> Result<Reading, ReadEr
         let hint = "give every age one band, from 0 to an open one such as 80+";
         return Err(table.error(flaw, hint).in_column(table.heading(age)));
     }
+    // Fractions read as percent would be a hundred times too small, and look like any other risk.
+    if settings.unit.is_none() && rates.values().all(|rate| rate.upper < 0.01) {
+        let hint = "set `unit = \"fraction\"` or `unit = \"percent\"`; a spreadsheet keeps 5% as the fraction 0.05";
+        let error = table.error(
+            "every value is under 1, so they may be fractions or percent",
+            hint,
+        );
+        return Err(error.in_column(table.heading(value)));
+    }
     Ok(Reading {
         shared: Some(Records::Rates(rates.into_values().collect())),
         ..ledger.finish(&table)

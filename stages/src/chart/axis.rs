@@ -19,6 +19,8 @@ pub struct Axis {
     kind: Kind,
     pub(super) label: String,
     include: Vec<f64>,
+    /// The axis makes room for a band only up to half as much again as its line.
+    pub(super) follows_lines: bool,
 }
 
 impl Axis {
@@ -27,6 +29,7 @@ impl Axis {
             kind,
             label: label.to_owned(),
             include: Vec::new(),
+            follows_lines: false,
         }
     }
 
@@ -53,6 +56,14 @@ impl Axis {
     pub fn including(mut self, value: f64) -> Self {
         self.include.push(value);
         self
+    }
+
+    /// For intervals so wide in places that they would flatten everything else.
+    pub fn following_lines(self) -> Self {
+        Self {
+            follows_lines: true,
+            ..self
+        }
     }
 
     pub(super) fn is_dates(&self) -> bool {

@@ -254,9 +254,16 @@ impl Plot {
             .series
             .iter()
             .flat_map(|series| series.points.iter().map(|&(_, y)| y));
+        let reach = |y: Interval| {
+            if axis.follows_lines {
+                y.upper.min(1.5 * y.median)
+            } else {
+                y.upper
+            }
+        };
         let values = points
             .chain(self.dots.iter().map(|dot| dot.y))
-            .flat_map(|y| [y.lower, y.upper]);
+            .flat_map(|y| [y.lower, reach(y)]);
         let y = axis.fit(values, (floor, TOP));
         write!(
             svg,

@@ -79,7 +79,12 @@ fn figures(country: &Data, stem: &str) -> [Figure; 5] {
         country.weekly(|day| country.states.all_ages[day].infections),
     );
     let infections = vec![
-        Plot::over_time("All ages", "infections a day").with([all_ages]),
+        Plot::new(
+            "All ages",
+            Axis::dates(),
+            Axis::linear("infections a day").following_lines(),
+        )
+        .with([all_ages]),
         infections(country, "By age"),
     ];
     let share = |state: usize| {
@@ -131,7 +136,7 @@ fn figures(country: &Data, stem: &str) -> [Figure; 5] {
         figure("infections", "inferred infections", Layout::Large, infections)
             .keys([Key::new("All ages", colour::PURPLE, Stroke::Solid)])
             .keys(age_keys(Some(Stroke::Solid)))
-            .caption("Medians with 95% intervals."),
+            .caption("Medians with 95% intervals, which may run off the top in the last weeks."),
         figure("states", "immune states", Layout::Large, vec![states, by_age])
             .keys(STATES.map(|(name, colour)| Key::area(name, colour)))
             .caption("Medians with 95% intervals. Those infected on the day are in none of the three states."),

@@ -27,7 +27,7 @@ pub fn add(page: &mut Page, countries: &[Data]) {
         figure(
             "infections",
             "Inferred infections by age",
-            "Medians with 95% intervals; each panel has its own scale. The last three weeks rest on few deaths.",
+            "Medians with 95% intervals; each panel has its own scale. The last three weeks rest on few deaths, and their intervals may run off the top.",
             &|country| infections(country, &country.name),
         ),
         figure(
@@ -85,7 +85,12 @@ pub fn infections(country: &Data, title: &str) -> Plot {
                 .scaled(1e5 / country.people.sum(group.band()))
         })
     };
-    Plot::over_time(title, "a day per 100,000 of the age group").with(by_age(rate))
+    Plot::new(
+        title,
+        Axis::dates(),
+        Axis::linear("a day per 100,000 of that age").following_lines(),
+    )
+    .with(by_age(rate))
 }
 
 /// Weekly values from a month before the first dose took effect.

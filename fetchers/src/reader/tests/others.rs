@@ -79,6 +79,13 @@ fn rates_become_fractions_that_cover_every_age() {
         read("reader = 'rates'", text.replace("60+", "65+")),
         &["60-64"],
     );
+    let fractions = text
+        .replace("25,12.5,50", "0.25,0.125,0.5")
+        .replace("0.5%,0,1", "0.005,0,0.01");
+    assert_refused(
+        read("reader = 'rates'", fractions),
+        &["fractions or percent"],
+    );
     assert_refused(
         read("reader = 'rates'\nunit = 'fraction'", text),
         &["line 2", "from 0 to 1"],
