@@ -41,6 +41,22 @@ pub fn require(
     })
 }
 
+/// Refuses the first parameter that lies outside its `(name, value, least, most)`.
+pub fn require_ranges<'a, T: PartialOrd + std::fmt::Debug>(
+    ranges: impl IntoIterator<Item = (&'a str, T, T, T)>,
+) -> Result<(), ModelError> {
+    ranges
+        .into_iter()
+        .try_for_each(|(name, value, least, most)| {
+            require(
+                least <= value && value <= most,
+                name,
+                &value,
+                &format!("from {least:?} to {most:?}"),
+            )
+        })
+}
+
 pub fn require_fraction(name: &str, value: f64) -> Result<(), ModelError> {
     require((0.0..=1.0).contains(&value), name, value, "from 0 to 1")
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{ModelError, require, require_fraction};
+use crate::error::{ModelError, require, require_fraction, require_ranges};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -92,15 +92,7 @@ impl Settings {
             ("trend_days", self.trend_days, 2, 1000),
             ("knot_overhang", self.knot_overhang, 1, 1000),
         ];
-        for (name, value, least, most) in dofs.map(|(name, dof)| (name, dof, 3, 1000)).chain(counts)
-        {
-            require(
-                (least..=most).contains(&value),
-                name,
-                value,
-                &format!("from {least} to {most}"),
-            )?;
-        }
+        require_ranges(dofs.map(|(name, dof)| (name, dof, 3, 1000)).chain(counts))?;
         let reals = [
             ("largest_lambda", self.largest_lambda, 1e-12, 1e6),
             (
@@ -114,19 +106,12 @@ impl Settings {
             ("trend_least_sd", self.trend_least_sd, 0.0, 1e12),
             ("ridge", self.ridge, 0.0, 1.0),
         ];
-        for (name, value, least, most) in self
-            .lambda
-            .map(|lambda| ("lambda", lambda, 0.0, 1e6))
-            .into_iter()
-            .chain(reals)
-        {
-            require(
-                (least..=most).contains(&value),
-                name,
-                value,
-                &format!("from {least:?} to {most:?}"),
-            )?;
-        }
+        require_ranges(
+            self.lambda
+                .map(|lambda| ("lambda", lambda, 0.0, 1e6))
+                .into_iter()
+                .chain(reals),
+        )?;
         require_fraction("score_tolerance", self.score_tolerance)
     }
 

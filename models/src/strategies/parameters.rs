@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::scenario::Vaccine;
-use crate::error::{ModelError, require};
+use crate::error::{ModelError, require, require_ranges};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -124,14 +124,7 @@ impl Parameters {
             ),
             ("dose_rate", self.dose_rate, 0.0, 1.0),
         ];
-        for (name, value, least, most) in ranges {
-            require(
-                (least..=most).contains(&value),
-                name,
-                value,
-                &format!("from {least} to {most}"),
-            )?;
-        }
+        require_ranges(ranges)?;
         let taken = self.initial_recovered
             + self.initial_incidence * (self.incubation + self.infectious + self.stay);
         require(

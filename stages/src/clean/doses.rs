@@ -4,6 +4,7 @@ use flow_fetchers::manifest::DoseRules;
 use flow_fetchers::records;
 use flow_models::calendar::{Timeline, days_between};
 use flow_models::doses::{self, Given, Lags, Peculiarities};
+use flow_models::repair::RepairKind;
 use flow_models::vaccine::{Dose, VaccineType};
 use flow_workflow::{Context, Failure};
 use serde::{Deserialize, Serialize};
@@ -115,6 +116,13 @@ fn run(
     ))?;
 
     let mut warnings = Vec::new();
+    if cleaned
+        .repairs
+        .iter()
+        .any(|repair| repair.kind == RepairKind::AgesImputed)
+    {
+        warnings.push("the doses have no ages, which are borrowed from other countries; the burden may lie well outside its interval".to_owned());
+    }
     let given = rows
         .iter()
         .filter(|row| row.period.first <= timeline.last() && row.first + row.second > 0.0);
