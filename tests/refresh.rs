@@ -95,6 +95,11 @@ fn new_content_pins_a_snapshot_and_the_old_one_still_gives_its_bytes() {
         "the list stands for its newest snapshot"
     );
 
+    night
+        .project
+        .ok("run --until burden")
+        .says(&["stands for its newest snapshot"]);
+
     // A year on: the parameters have changed, and the local files and the results are gone.
     let names = night.snapshots();
     night.project.configure("burden.severity = 3");

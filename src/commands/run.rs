@@ -149,6 +149,12 @@ fn tell_snapshot(config: &Config, verdict: Option<&Verdict>) {
             ));
         }
     }
+    if let Some(list) = &config.list {
+        let name = &config.setup.snapshot;
+        output::warning(format_args!(
+            "{list} stands for its newest snapshot, {name}; later changes to it or to its local files count only after `flow refresh`"
+        ));
+    }
     if !config.ignored.is_empty() {
         let keys = config.ignored.join(", ");
         output::warning(format_args!(

@@ -34,7 +34,7 @@ fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
         .map_err(refused("check `variants.groups` and the doses"))?;
     let over = doses.iter().filter_map(|(group, doses)| {
         let first_doses = doses.a1.last()? + doses.b1.last()?;
-        (first_doses > 1.0).then(|| format!("{group} ({:.0}%)", 100.0 * first_doses))
+        (first_doses > 1.0).then(|| format!("{group} ({:.1}%)", 100.0 * first_doses))
     });
     let over = Some(over.collect::<Vec<_>>()).filter(|over| !over.is_empty());
     let warning = over.map(|over| {

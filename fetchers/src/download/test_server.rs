@@ -185,6 +185,14 @@ impl Drop for Server {
 
 fn answer(stream: &TcpStream, state: &Mutex<State>) -> io::Result<()> {
     let mut reader = BufReader::new(stream);
+    // A TLS greeting is no request, and may hold no line end to wait for.
+    if !reader
+        .fill_buf()?
+        .first()
+        .is_some_and(u8::is_ascii_uppercase)
+    {
+        return Ok(());
+    }
     let mut lines = (&mut reader).lines().map_while(Result::ok);
     let first = lines.next().unwrap_or_default();
     let path = first.split(' ').nth(1).unwrap_or_default().to_owned();

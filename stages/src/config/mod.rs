@@ -65,6 +65,8 @@ pub struct Config {
     pub has_file: bool,
     /// A frozen snapshot's manifest, and its analysis before any flag.
     pub frozen: Option<(PathBuf, Analysis)>,
+    /// The source list that was asked for, if this is its newest snapshot.
+    pub list: Option<String>,
     /// The keys of `flow.toml` that a frozen snapshot overrules.
     pub ignored: Vec<String>,
 }
@@ -150,6 +152,7 @@ impl Config {
             flags: Vec::new(),
             has_file: false,
             frozen: None,
+            list: None,
             ignored: Vec::new(),
         })
     }

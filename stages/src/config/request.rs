@@ -153,6 +153,8 @@ impl Request {
             name,
             path,
         } = find(self.snapshot.as_ref().unwrap_or(&setup.snapshot))?;
+        let asked = self.snapshot.clone().unwrap_or(setup.snapshot);
+        let list = Some(asked).filter(|asked| *asked != name);
         setup.snapshot = name;
 
         let mut parameters = manifest
@@ -202,6 +204,7 @@ impl Request {
             flags: self.flags(&setup.snapshot, &config),
             has_file: has_file && frozen.is_none(),
             ignored: unused_file.map_or(Vec::new(), |file| differing(&file.table, &config)),
+            list,
             frozen: path.zip(as_frozen.map(|frozen| frozen.analysis)),
             setup,
             setup_layers,

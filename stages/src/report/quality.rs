@@ -127,7 +127,7 @@ pub fn add(
             ]
         })
     });
-    let (mut notes, mut files) = (Vec::new(), Vec::new());
+    let (mut notes, mut read_warnings, mut files) = (Vec::new(), Vec::new(), Vec::new());
     for source in &params.sources {
         let shown = |note: &Note| {
             note.country
@@ -137,13 +137,18 @@ pub fn add(
         let own = context
             .read_if_ready::<Vec<Note>>(&format!("/notes/{}", source.name))?
             .unwrap_or_default();
-        notes.extend(own.into_iter().filter(shown).map(|note| {
-            vec![
-                source.name.clone(),
-                note.country.map(|country| country.0).unwrap_or_default(),
-                note.text,
-            ]
-        }));
+        for Note {
+            country,
+            text,
+            warning,
+        } in own.into_iter().filter(shown)
+        {
+            let country = country.map(|country| country.0).unwrap_or_default();
+            match warning {
+                true => read_warnings.push(vec![country, format!("source {}", source.name), text]),
+                false => notes.push(vec![source.name.clone(), country, text]),
+            }
+        }
         let hash = context
             .digest(&format!("/file/{}", source.name))
             .map_or_else(|_| "failed".into(), |digest| digest.short());
@@ -165,7 +170,7 @@ pub fn add(
             "Warnings, among them coarse bands and caps that bound",
             &["Country", "About", "Warning"],
             3,
-            warnings,
+            read_warnings.into_iter().chain(warnings),
         ),
         Block::table(
             "Repairs by kind; repairs.csv lists each",

@@ -37,10 +37,14 @@ impl State {
     }
 }
 
-/// The last snapshot that was pinned from the source list `list`.
+/// The last snapshot that was pinned from the source list `list`. A list without a live source
+/// can be run as it stands, so it has none.
 pub(crate) fn newest(folder: &Path, list: &str) -> Result<Option<String>> {
     match check_name(list) {
-        Ok(()) => Ok(State::read(folder, list)?.snapshots.pop()),
+        Ok(()) => {
+            let mut state = State::read(folder, list)?;
+            Ok(state.snapshots.pop().filter(|_| !state.sources.is_empty()))
+        }
         Err(_) => Ok(None),
     }
 }
