@@ -189,6 +189,25 @@ fn one_country_s_change_reruns_one_node_of_a_fan_out() {
 }
 
 #[test]
+fn without_a_snapshot_a_stage_may_have_the_name_of_a_built_in_one() {
+    let project = project("[stages]\nfetch.command = ['true']\nwave.command = ['true']");
+    assert_eq!(commands(&project, "run"), ["fetch", "wave"]);
+}
+
+#[test]
+fn a_companion_s_table_is_an_input() {
+    let project = Project::quick();
+    project.configure(
+        "stages.copy = { command = ['cp', 'tables/icu.csv', 'a'], tables = ['icu'], outputs = ['a'] }",
+    );
+    project.ok("run --until copy --country Synthetic-Mockland");
+    assert_eq!(
+        project.rows("results/copy/a"),
+        project.rows("results/icu.csv")
+    );
+}
+
+#[test]
 fn many_outputs_are_published_each_to_its_own_folder() {
     let items = Vec::from_iter(0..100);
     let project = project(&format!(

@@ -61,6 +61,10 @@ fn the_given_draws_reach_the_burden_and_a_wrong_scale_is_questioned() {
     project.write("mine.sh", counts_times(0.0, ""));
     project.ok(&run).says(&["implies 0 deaths"]);
     assert_eq!(burden(&project, "recovered"), 0.0);
+    project
+        .flow("diff --attribute")
+        .exits(1)
+        .says(&["`mine`, which stood in"]);
 }
 
 #[test]

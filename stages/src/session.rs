@@ -15,6 +15,9 @@ use crate::snapshots;
 /// The field of a run's record that holds its [`Analysis`].
 const ANALYSIS: &str = "analysis";
 
+/// The field that names the own stages which stood in for built-in ones.
+const STAND_INS: &str = "stand_ins";
+
 /// Where and how to run. None of it changes a result.
 #[derive(Clone, Debug)]
 pub struct Session {
@@ -121,7 +124,10 @@ impl Session {
             countries,
         } = &config.analysis;
         let defaults = Options::new(&self.project);
+        let stages = config.setup.stages.iter();
+        let stand_ins = stages.filter_map(|(name, stage)| stage.replaces.and(Some(name.as_str())));
         let extra = [
+            (STAND_INS, stand_ins.collect()),
             ("as_of", serde_json::json!(config.timeline.last())),
             ("synthetic", manifest.synthetic.into()),
             (
@@ -147,6 +153,13 @@ impl Session {
             ..defaults
         }
     }
+}
+
+/// The own stages that stood in for built-in ones. With any, [`Analysis::of_run`] is not enough
+/// to repeat the run.
+pub fn stand_ins(run: &RunRecord) -> Vec<&str> {
+    let names = run.extra.get(STAND_INS).and_then(|names| names.as_array());
+    (names.into_iter().flatten().filter_map(|name| name.as_str())).collect()
 }
 
 impl Analysis {

@@ -119,15 +119,25 @@ fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
             fit.undetermined_days
         ));
     }
-    context.write("repairs", &repairs)?;
-    context.write("shares", &fit.shares)?;
-    context.write(
-        "variants",
-        &Variants {
-            groups,
-            counts,
-            fit,
-        },
-    )?;
-    warn_all(context, &warnings)
+    Variants {
+        groups,
+        counts,
+        fit,
+    }
+    .write(context, &repairs, &warnings)
+}
+
+impl Variants {
+    /// Writes all the outputs of the stage.
+    pub fn write(
+        &self,
+        context: &mut Context,
+        repairs: &[Repair],
+        warnings: &[String],
+    ) -> Result<(), Failure> {
+        context.write("repairs", repairs)?;
+        context.write("shares", &self.fit.shares)?;
+        context.write("variants", self)?;
+        warn_all(context, warnings)
+    }
 }

@@ -24,6 +24,11 @@ impl Diff {
         runs: [&RunRecord; 2],
         mut observer: impl FnMut(&str, Event<'_>) + Send,
     ) -> Result<()> {
+        if let Some(stage) = runs.into_iter().flat_map(crate::session::stand_ins).next() {
+            let message =
+                format!("a record cannot rerun `{stage}`, which stood in for a built-in stage");
+            return Err(Error::new(message).hint("leave out --attribute"));
+        }
         let [old, new] = runs.map(Analysis::of_run);
         let (mut old, new) = (old?, new?);
         self.moves.iter_mut().for_each(|moved| moved.causes.clear());

@@ -46,7 +46,6 @@ pub const TABLES: &str = "tables";
 
 /// `until` is a stage; without one, everything that the configuration has switched on.
 pub fn build(config: &Config, until: Option<&str>, fetcher: Arc<Fetcher>) -> Result<Plan> {
-    own::check(config)?;
     let mut wiring = Wiring::new(config, fetcher);
     wiring.find_stand_ins(config)?;
     // Before any scenario, so that the main settings' fits have the plain names.
@@ -82,12 +81,12 @@ pub fn build(config: &Config, until: Option<&str>, fetcher: Arc<Fetcher>) -> Res
             .nodes_of_stage(stage)
             .map_err(|failure| Error::from(failure).of_usage())?,
         None => {
-            let nodes = wiring
-                .graph
-                .nodes()
-                .filter(|node| is_on(config, node.stage()));
             // A source is read only for a stage that needs it, and a table written for one that runs.
-            let wanted = nodes.filter(|node| !["fetch", "read", TABLES].contains(&node.stage()));
+            let built_in =
+                |stage| is_on(config, stage) && !["fetch", "read", TABLES].contains(&stage);
+            let wanted = (wiring.graph.nodes()).filter(|node| {
+                config.setup.stages.contains_key(node.stage()) || built_in(node.stage())
+            });
             wanted.map(|node| node.id().clone()).collect()
         }
     };

@@ -49,8 +49,9 @@ fn layout(replaced: BuiltIn) -> ([&'static str; 2], &'static str) {
 }
 
 impl Wiring<'_> {
-    /// Finds the stand-ins' programs and files. It comes before any country is wired.
+    /// Checks all own stages and finds the stand-ins' files. It comes before any country is wired.
     pub fn find_stand_ins(&mut self, config: &Config) -> Result<()> {
+        super::own::check(config)?;
         for (name, stage) in &config.setup.stages {
             let Some(replaced) = stage.replaces else {
                 continue;

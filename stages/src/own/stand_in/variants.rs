@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::grid::Grid;
 use crate::code::code;
 use crate::error::suggest;
-use crate::stage::{Stage, warn_all};
+use crate::stage::Stage;
 use crate::table::Cell::{Date, Number, Text};
 use crate::table::{Kind, Table, spreadsheet_text};
 use crate::variants::{self, Counted, Variants};
@@ -98,8 +98,6 @@ fn read_output(params: &Params, context: &mut Context) -> Result<(), Failure> {
     ));
     let span = counts.first().zip(counts.last());
     let observed = span.and_then(|(first, last)| Timeline::new(first.0, last.0));
-    context.write("repairs", &repairs)?;
-    context.write("shares", &shares)?;
     let fit = Fit {
         timeline,
         shares,
@@ -111,13 +109,10 @@ fn read_output(params: &Params, context: &mut Context) -> Result<(), Failure> {
         undetermined_days: 0,
     };
     let groups = groups.clone();
-    context.write(
-        "variants",
-        &Variants {
-            groups,
-            counts,
-            fit,
-        },
-    )?;
-    warn_all(context, &warnings)
+    Variants {
+        groups,
+        counts,
+        fit,
+    }
+    .write(context, &repairs, &warnings)
 }
