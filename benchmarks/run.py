@@ -18,6 +18,13 @@ def call(*command: str | Path) -> None:
     subprocess.run(command, cwd=ROOT, check=True)
 
 
+def severity() -> None:
+    environment = ROOT / "target/severity-venv"
+    call(sys.executable, "-m", "venv", environment)
+    call(environment / "bin/pip", "install", "--quiet", "-r", "benchmarks/severity/requirements.txt")
+    call(environment / "bin/python", "benchmarks/severity/compare.py")
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help="[default: all]")
@@ -40,7 +47,7 @@ def main() -> None:
         "growth": lambda folder: pipeline.growth(binary, folder),
         "calibration": lambda folder: calibration.calibrate(binary, folder, options.worlds),
         "overhead": lambda _: call(sys.executable, "benchmarks/overhead.py", binary),
-        "severity": lambda _: call(sys.executable, "benchmarks/severity/compare.py"),
+        "severity": lambda _: severity(),
     }
     chosen: list[str] = options.parts or list(parts)
     if unknown := set(chosen) - set(parts):
