@@ -25,6 +25,11 @@ impl Value<'_> {
 /// The cells of one column; those past its end are empty.
 pub enum Cells {
     Text(Vec<Option<Arc<str>>>),
+    /// Each cell is a span of `text`, already trimmed.
+    Joined {
+        text: String,
+        spans: Vec<[u32; 2]>,
+    },
     /// NaN is an empty cell.
     Numbers(Vec<f64>),
     Mixed(Vec<Stored>),
@@ -34,6 +39,7 @@ impl Cells {
     pub fn height(&self) -> usize {
         match self {
             Self::Text(cells) => cells.len(),
+            Self::Joined { spans, .. } => spans.len(),
             Self::Numbers(cells) => cells.len(),
             Self::Mixed(cells) => cells.len(),
         }
@@ -58,6 +64,10 @@ impl Grid {
     pub fn cell(&self, row: usize, column: usize) -> Value<'_> {
         let value = self.columns.get(column).and_then(|cells| match cells {
             Cells::Text(cells) => Some(Value::Text(trimmed(cells.get(row)?.as_deref()?))),
+            Cells::Joined { text, spans } => {
+                let [start, end] = *spans.get(row)?;
+                Some(Value::Text(&text[start as usize..end as usize]))
+            }
             Cells::Numbers(cells) => cells
                 .get(row)
                 .filter(|n| !n.is_nan())

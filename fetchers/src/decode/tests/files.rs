@@ -1,11 +1,6 @@
-use rds2rust::{Attributes, FactorData, RObject, S3ObjectData};
-
-use super::{rows, rows_with};
+use super::{CLEAN, READ, rows, rows_with};
 use crate::decode::{Decoding, Table, limits};
 use crate::fixtures::{assert_refused, data_frame, file, gzip, rds, workbook, zip};
-
-const CLEAN: &str = "date,place,count\n2021-03-01,Zürich,1234\n2021-03-13,Genève,0.5\n";
-const READ: [&str; 2] = ["2021-03-01 Zürich 1234", "2021-03-13 Genève 0.5"];
 
 #[test]
 fn every_way_of_saving_text_gives_the_same_rows() {
@@ -76,22 +71,6 @@ fn containers_are_told_by_content() {
     ] {
         assert_eq!(rows(bytes).unwrap(), READ);
     }
-}
-
-#[test]
-fn r_factors_and_dates_are_read_as_they_print() {
-    let mut frame = data_frame(CLEAN);
-    frame.columns["place"] = RObject::Factor(Box::new(FactorData {
-        values: vec![2, 1],
-        levels: vec![Some("Genève".into()), Some("Zürich".into())],
-        ordered: false,
-    }));
-    frame.columns["date"] = RObject::S3Object(Box::new(S3ObjectData {
-        base: Box::new(RObject::Real(vec![18_687.0, 18_699.0].into())),
-        class: vec!["Date".into()],
-        attributes: Attributes::new(),
-    }));
-    assert_eq!(rows(rds(frame)).unwrap(), READ);
 }
 
 #[test]

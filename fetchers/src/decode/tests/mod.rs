@@ -1,9 +1,13 @@
 mod cells;
 mod files;
+mod frames;
 mod properties;
 
 use super::{Decoding, ReadError, Table};
 use crate::fixtures::file;
+
+const CLEAN: &str = "date,place,count\n2021-03-01,Zürich,1234\n2021-03-13,Genève,0.5\n";
+const READ: [&str; 2] = ["2021-03-01 Zürich 1234", "2021-03-13 Genève 0.5"];
 
 /// Each row of a `date,place,count` table as one line of text.
 fn rows_with(bytes: impl AsRef<[u8]>, settings: &str) -> Result<Vec<String>, ReadError> {

@@ -1,5 +1,7 @@
 //! A data frame saved by R's `saveRDS`.
 
+mod text;
+
 use std::sync::Arc;
 
 use jiff::Span;
@@ -12,17 +14,26 @@ use super::{ReadError, quoted};
 
 /// The frame's rows count as lines, from 1, as R prints them.
 pub fn open(origin: &Origin, bytes: Vec<u8>) -> Result<(Grid, Header), ReadError> {
-    let parsed = rds2rust::read_rds(&bytes).map_err(|cause| origin.unreadable(cause))?;
+    let mut split = text::split(&bytes);
     drop(bytes);
+    let parsed = rds2rust::read_rds(&split.rest).map_err(|cause| origin.unreadable(cause))?;
     let columns = named_columns(parsed.object).ok_or_else(|| {
         origin.error(
             "holds no data frame",
             "save a data frame with saveRDS(), or use CSV",
         )
     })?;
+    // rds2rust keeps one column of each name.
+    if split.width.is_some_and(|width| width != columns.len()) {
+        return Err(origin.error(
+            "has columns without a name of their own",
+            "give each column its own name in R, and save the frame again",
+        ));
+    }
     let (mut grid, mut names) = (Grid::default(), Vec::new());
-    for (name, object) in columns {
-        let cells = cells(object, &[])
+    for (position, (name, object)) in columns.into_iter().enumerate() {
+        let cells = (split.columns.remove(&position))
+            .or_else(|| cells(object, &[]))
             .filter(|cells| names.is_empty() || cells.height() == grid.height)
             .ok_or_else(|| {
                 origin.error(
