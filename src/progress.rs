@@ -1,12 +1,15 @@
 //! A run's progress: a bar for each stage on a terminal, a line for each node elsewhere.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::IsTerminal;
 
 use flow_workflow::{Event, Node, Status};
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
 use crate::output;
+
+/// More stages than this would not fit a small terminal, and share one bar.
+const MOST_BARS: usize = 20;
 
 pub struct Progress {
     /// `None` where standard error is no terminal.
@@ -75,17 +78,16 @@ impl Progress {
         let style = ProgressStyle::with_template(template)
             .expect("the template is valid")
             .progress_chars("━╸─");
+        let new = |name: &str| {
+            let bar = ProgressBar::new(0).with_style(style.clone());
+            screen.add(bar.with_prefix(output::plain(name)))
+        };
+        let stages: HashSet<&str> = nodes.iter().map(|node| node.stage()).collect();
+        let shared = (stages.len() > MOST_BARS).then(|| new("all stages"));
         for node in nodes {
-            let new = || {
-                screen.add(
-                    ProgressBar::new(0)
-                        .with_style(style.clone())
-                        .with_prefix(output::plain(node.stage())),
-                )
-            };
             self.bars
                 .entry(node.stage().to_owned())
-                .or_insert_with(new)
+                .or_insert_with(|| shared.clone().unwrap_or_else(|| new(node.stage())))
                 .inc_length(1);
         }
     }
