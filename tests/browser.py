@@ -36,6 +36,8 @@ with sync_playwright() as playwright:
     icu.locator("select").select_option("paper-immunised")
     icu.get_by_label("Breakthrough").fill("140")
     seen["refusal"] = icu.locator("output").inner_text()
+    icu.get_by_label("Breakthrough").fill("1")
+    seen["impossible"] = icu.locator("output").inner_text()
     icu.get_by_label("Breakthrough").fill("40")
     icu.get_by_label("80+").first.fill("750")
     seen["icu"] = results(icu)

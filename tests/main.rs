@@ -4,6 +4,7 @@ mod caching;
 mod companions;
 mod comparing;
 mod demo;
+mod doubts;
 mod mistakes;
 mod own_stages;
 mod published;

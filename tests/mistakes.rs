@@ -35,6 +35,10 @@ fn wrong_flags_are_named_with_a_suggestion() {
             "strategies.model.agents",
         ),
         ("run --set icu.breakthrough=0", "icu.breakthrough"),
+        (
+            "run --set icu.effectiveness=0.5",
+            "at least 1 − `breakthrough`",
+        ),
         ("run --set wave.coverage.60-70=0.5", "60-69"),
         ("run --set companions=[\"waev\"]", "did you mean `wave`"),
         ("run --as-of 2019-01-01", "before it starts"),

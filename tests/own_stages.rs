@@ -347,3 +347,20 @@ fn the_r_example_ranks_the_countries_by_their_peaks() {
         assert!(total > 0.0 && total == peak.number("deaths"), "{peak:?}");
     }
 }
+
+#[test]
+fn a_file_that_is_read_in_place_and_edited_meanwhile_leaves_no_result() {
+    let project = project(
+        r#"[stages.s]
+command = ["sh", "-c", 'test -z "$EDIT" || echo two > "$FLOW_PARAM_F"; cat "$FLOW_PARAM_F" > o.txt']
+outputs = ["o.txt"]
+"#,
+    );
+    project.configure(&format!("params.f = '{}'", project.path("x.txt").display()));
+    project.write("x.txt", "one\n");
+    let edited = crate::support::Outcome::of(project.command("run").env("EDIT", "yes"));
+    edited.exits(1).says(&["x.txt changed during the run"]);
+    project.write("x.txt", "one\n");
+    project.ok("run");
+    assert_eq!(project.read("results/s/o.txt"), "one\n");
+}

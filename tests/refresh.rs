@@ -223,3 +223,51 @@ fn a_first_refresh_needs_every_source_and_a_list_cannot_be_run_unpinned() {
         .ok("config --snapshot live")
         .prints(&["as_of = \"2021-11-21\""]);
 }
+
+#[test]
+fn a_copy_of_the_same_size_that_has_lost_its_counts_is_refused() {
+    let night = Night::first();
+    let good = night.project.read("world/coverage.csv");
+    let zeroed = good.lines().map(|line| {
+        let mut cells = Vec::from_iter(line.split(','));
+        if line.starts_with("Fictivia") && cells[5] == "80" {
+            cells[8] = "0";
+        }
+        cells.join(",") + "\n"
+    });
+    night.serve([Reply::ok(String::from_iter(zeroed))]);
+    let refused = night.project.flow(REFRESH).exits(3);
+    refused.says(&["Synthetic-Fictivia has 0%", "deaths aged 80-84"]);
+}
+
+#[test]
+fn unchanged_sources_still_bring_the_output_folder_up_to_date() {
+    let night = Night::first();
+    let (project, first) = (&night.project, night.project.outputs("results"));
+    project.ok("run --until burden --set burden.severity=3");
+    project.ok(REFRESH);
+    assert_eq!(project.outputs("results"), first);
+
+    project.configure("seed = 2");
+    let new = project.ok("refresh --until clean --country Fictivia");
+    assert!(!new.stderr.contains("recorded run") && !new.stdout.contains("result moved"));
+    project.ok(REFRESH).prints(&["Moved since"]);
+    project
+        .flow(&format!("{REFRESH} --detailed-status"))
+        .exits(4);
+    let record = project.read(&format!(
+        "data-snapshots/{}.results.json",
+        night.snapshots()[1]
+    ));
+    assert!(record.contains("burden.csv"));
+}
+
+#[test]
+fn a_run_names_the_parameters_that_a_refresh_was_given() {
+    let night = Night::first();
+    night
+        .project
+        .ok(&format!("{REFRESH} --set burden.severity=2"));
+    let plain = night.project.ok("run --until burden");
+    plain.says(&["the snapshot has burden.severity = 2.0"]);
+}

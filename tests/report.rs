@@ -107,6 +107,7 @@ fn the_page_works_in_a_browser_and_its_calculators_agree_with_the_models() {
         seen["refusal"].as_str().unwrap(),
         &["enter a number from 0 to 100"],
     );
+    assert_holds(seen["impossible"].as_str().unwrap(), &["at least 100%"]);
 
     // The same edits as the script made, with the infections fixed as it fixed them.
     let icu =

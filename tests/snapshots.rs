@@ -180,3 +180,22 @@ fn an_unlisted_lineage_that_takes_over_is_never_counted_in_silence() {
         .ok(&format!("{RUN} --set variants.covered_until=2020-10-01"))
         .says(&["CAUTION", "Omicron, of boosters or of waning"]);
 }
+
+#[test]
+fn a_partial_export_says_how_far_it_runs_and_no_other_file_is_overwritten() {
+    let origin = Project::with_files();
+    let export = "snapshot export world/snapshot.toml --country Examplia --until burden";
+    origin.ok(&format!("{export} out.zip"));
+    origin.ok(&format!("{export} out.zip"));
+    let (copy, outcome) = import(&origin, "out.zip");
+    outcome.exits(0).prints(&["--offline --until burden"]);
+    copy.ok("snapshot verify demo --offline")
+        .prints(&["0 failed"]);
+
+    origin.write("notes.txt", "mine");
+    origin
+        .flow(&format!("{export} notes.txt"))
+        .exits(1)
+        .says(&["notes.txt: it exists"]);
+    assert_eq!(origin.read("notes.txt"), "mine");
+}

@@ -131,3 +131,18 @@ fn a_table_that_breaks_the_layout_is_refused_with_its_place() {
         }
     }
 }
+
+#[test]
+fn a_stand_in_shows_in_a_diff_and_cannot_be_exported() {
+    let project = replacing("deconvolve", &counts_times(1.0, ""));
+    project.ok(&format!("run --until burden {ONE}"));
+    project.write("mine.sh", counts_times(1.1, ""));
+    project.ok(&format!("run --until burden {ONE} --set icu.capacity=6"));
+    project
+        .ok("diff")
+        .prints(&["icu.capacity", "files/mine.sh"]);
+    project
+        .flow("snapshot export")
+        .exits(1)
+        .says(&["cannot hold `mine`"]);
+}

@@ -104,6 +104,13 @@ impl Parameters {
             self.effectiveness,
             "at least 0 and below 1",
         )?;
+        // Otherwise an infection would be more dangerous to the immunised than to others.
+        require(
+            self.effectiveness + self.breakthrough >= 1.0 - 1e-12,
+            "effectiveness",
+            self.effectiveness,
+            "at least 1 − `breakthrough`, since it includes the protection against infection",
+        )?;
         require_positive("capacity", self.capacity)?;
         let possible = self
             .incidence

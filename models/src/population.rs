@@ -1,6 +1,6 @@
 //! Population by single year of age.
 
-use crate::age::{AgeBand, ByYear, OLDEST};
+use crate::age::{AgeBand, AgeGroup, ByYear, OLDEST};
 use crate::error::ModelError;
 
 /// Why the bands do not cover every age exactly once, if they do not.
@@ -38,6 +38,12 @@ pub fn by_year(parts: &[Vec<(AgeBand, f64)>]) -> Result<ByYear, ModelError> {
                     "the population aged {band} is {count}"
                 )));
             }
+            // Spread evenly to 100, such a band would put far too many people in the oldest group.
+            if band.last() == OLDEST && band.first() < AgeGroup::From80.band().first() {
+                return Err(ModelError::Data(format!(
+                    "the population's last band is {band}, but it must start at 80 or later"
+                )));
+            }
             for age in band.years() {
                 people[age] += count / band.years().len() as f64;
             }
@@ -57,12 +63,18 @@ mod tests {
 
     #[test]
     fn sexes_add_and_bands_spread_evenly() {
-        let part = vec![(AgeBand::new(0, 49), 500.0), (AgeBand::new(50, 120), 102.0)];
+        let part = vec![(AgeBand::new(0, 79), 800.0), (AgeBand::new(80, 120), 42.0)];
         let people = by_year(&[part.clone(), part]).unwrap();
         assert_eq!(
-            (people[0], people[49], people[50], people[100]),
+            (people[0], people[79], people[80], people[100]),
             (20.0, 20.0, 4.0, 4.0)
         );
+    }
+
+    #[test]
+    fn an_open_band_under_80_is_refused() {
+        let part = vec![(AgeBand::new(0, 74), 800.0), (AgeBand::new(75, 120), 42.0)];
+        assert!(by_year(&[part]).unwrap_err().to_string().contains("75+"));
     }
 
     #[test]

@@ -92,6 +92,8 @@ fn print(diff: &diff::Diff) -> Result<()> {
     }
     if diff.changes.is_empty() || diff.moves.is_empty() {
         output::line(&diff.nodes)?;
+    } else {
+        diff.own.iter().try_for_each(output::line)?;
     }
     let (moved, same): (Vec<&Move>, Vec<&Move>) =
         diff.moves.iter().partition(|moved| moved.old != moved.new);

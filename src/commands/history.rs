@@ -68,6 +68,8 @@ impl History {
             &session.cancel,
             execute::run(&session, &config, &plan, &store),
         )?;
+        execute::tell_warnings(&run);
+        super::run::tell_snapshot(&config, None);
         if let Some(out) = session
             .out
             .filter(|_| run.published.contains_key("history.csv"))
@@ -104,10 +106,9 @@ impl History {
                     .unwrap_or(&out)
                     .join("history.html");
                 output::line(format_args!(
-                    "\n{CAVEAT}\n\nRun {}: {}, {} warnings. Start with {}",
+                    "\n{CAVEAT}\n\nRun {}: {}. Start with {}",
                     run.id,
                     run.tally(),
-                    run.warnings.len(),
                     page.display()
                 ))?;
             }

@@ -66,7 +66,15 @@ impl Refresh {
             accept: self.accept,
         };
         let (refreshed, ran) = execute::block_on(&session.cancel, async {
-            let refreshed = refresh(&request, &list, &session, &store, &policy).await?;
+            let refreshed = refresh(
+                &request,
+                &list,
+                &session,
+                &store,
+                &policy,
+                self.until.as_deref(),
+            )
+            .await?;
             let Some(config) = &refreshed.to_run else {
                 return Ok((refreshed, None));
             };
@@ -79,14 +87,14 @@ impl Refresh {
             .await?;
             Ok((refreshed, Some(ran)))
         })?;
-        let recorded = ran
-            .as_ref()
-            .filter(|ran| ran.succeeded())
-            .map(|ran| refreshed.record(ran, &store))
-            .transpose()?;
+        let record = || {
+            let succeeded = ran.as_ref().filter(|ran| ran.succeeded());
+            (succeeded.map(|ran| refreshed.record(ran, &store))).transpose()
+        };
 
         let mut status = ExitCode::SUCCESS;
         if global.json {
+            let recorded = record()?;
             let [before, results] = [&refreshed.before, &recorded]
                 .map(|recorded| recorded.as_ref().map(|recorded| &recorded.results));
             output::json(
@@ -98,6 +106,8 @@ impl Refresh {
             if let Some((ran, config)) = ran.as_ref().zip(refreshed.to_run.as_ref()) {
                 status = run::conclude(ran, config, &session, &store, false)?;
             }
+            // Only now, or the run would be found the same as its own record.
+            let recorded = record()?.filter(|recorded| !recorded.results.is_empty());
             refreshed
                 .before
                 .as_ref()
@@ -137,7 +147,9 @@ fn print(refreshed: &Refreshed) -> Result<()> {
     output::line(match (refreshed.is_new, &refreshed.to_run) {
         (true, _) => format!("\nPinned the snapshot {name}."),
         (false, Some(_)) => {
-            format!("\nNothing changed, but the snapshot {name} had not been run to the end.")
+            format!(
+                "\nNothing changed, but the snapshot {name} had not been run to the end, or its results were not in the output folder."
+            )
         }
         (false, None) => {
             format!("\nNothing changed since the snapshot {name}, so nothing was run.")
@@ -153,12 +165,11 @@ fn print_moves(before: &Recorded, now: &Recorded) -> Result<()> {
         ]
     };
     let moved = now.results.iter().filter_map(|new| {
-        let old = medians(
-            before
-                .results
-                .iter()
-                .find(|old| old.country == new.country)?,
-        );
+        let Some(old) = before.results.iter().find(|old| old.country == new.country) else {
+            let cells = medians(new).map(|new| format!("none -> {}", number(new)));
+            return Some([new.country.clone()].into_iter().chain(cells).collect());
+        };
+        let old = medians(old);
         let cells = old.into_iter().zip(medians(new)).map(|(old, new)| {
             format!(
                 "{} -> {} ({:+.1}%)",

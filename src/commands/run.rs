@@ -141,7 +141,7 @@ pub fn conclude(
 }
 
 /// What is stale in the snapshot, what it overruled, and whether it gave what it gave before.
-fn tell_snapshot(config: &Config, verdict: Option<&Verdict>) {
+pub fn tell_snapshot(config: &Config, verdict: Option<&Verdict>) {
     for (name, source) in &config.analysis.manifest.sources {
         if let Some(date) = source.location.stale_since {
             output::warning(format_args!(
@@ -153,6 +153,12 @@ fn tell_snapshot(config: &Config, verdict: Option<&Verdict>) {
         let name = &config.setup.snapshot;
         output::warning(format_args!(
             "{list} stands for its newest snapshot, {name}; later changes to it or to its local files count only after `flow refresh`"
+        ));
+    }
+    if !config.departures.is_empty() {
+        let values = config.departures.join(", ");
+        output::warning(format_args!(
+            "unlike its list now, the snapshot has {values}"
         ));
     }
     if !config.ignored.is_empty() {

@@ -6,9 +6,9 @@ use std::process::ExitCode;
 use clap::{Args, Subcommand};
 use flow_stages::config::{Config, Request};
 use flow_stages::session::Session;
-use flow_stages::snapshots::transfer;
+use flow_stages::snapshots::{Recorded, transfer};
 use flow_stages::{Error, Result};
-use flow_workflow::Store;
+use flow_workflow::{NodeId, Store};
 use serde_json::json;
 
 use super::execute;
@@ -34,7 +34,7 @@ enum Action {
     List,
     /// Show a snapshot's countries and sources
     Show { name: Option<String> },
-    /// Check that every file of a snapshot can be had with its hash, or that an export is whole
+    /// Check that every file that a snapshot reads can be had with its hash, or that an export is whole
     Verify {
         #[arg(value_name = "NAME|ARCHIVE")]
         name: Option<String>,
@@ -108,6 +108,7 @@ impl Snapshot {
                 }
                 .load()?;
                 let archive = archive.unwrap_or("flow-export.zip".into());
+                transfer::check_export(&config, &archive)?;
                 let (session, store) = aside(&config, &manner, global)?;
                 let out = store.scratch()?;
                 let session = Session {
@@ -120,7 +121,7 @@ impl Snapshot {
                     execute::run(&session, &config, &plan, &store),
                 )?;
                 if run.succeeded() {
-                    transfer::export(&config, &run, &store, &archive)?;
+                    transfer::export(&config, &run, until.as_deref(), &store, &archive)?;
                     let line = format!(
                         "Wrote {}. It holds the data themselves: mind their licences before passing it on.",
                         archive.display()
@@ -134,11 +135,14 @@ impl Snapshot {
             }
             Action::Import { archive, name } => {
                 let store = Store::open(global.plain_session()?.cache)?;
-                let name =
+                let (name, until) =
                     transfer::import(&archive, name.as_deref(), &global.snapshots()?, &store)?;
+                let flag = until
+                    .as_ref()
+                    .map_or(String::new(), |stage| format!(" --until {stage}"));
                 tell(
-                    json!({ "snapshot": name }),
-                    format!("Imported. To run it: flow run --snapshot {name} --offline"),
+                    json!({ "snapshot": name, "until": until }),
+                    format!("Imported. To run it: flow run --snapshot {name} --offline{flag}"),
                 )?;
             }
         }
@@ -225,7 +229,21 @@ fn verify(config: &Config, manner: &Manner, global: &Global) -> Result<ExitCode>
         keep_going: true,
         ..session
     };
-    let plan = session.plan(config, Some("fetch"))?;
+    let until = Recorded::of_config(config)?.and_then(|recorded| recorded.until);
+    // An export may stop at an own stage, which it does not hold.
+    let mut plan =
+        (session.plan(config, until.as_deref())).or_else(|_| session.plan(config, None))?;
+    let is_file = |id: &NodeId| {
+        plan.graph
+            .node(id.as_str())
+            .is_ok_and(|node| node.stage() == "fetch")
+    };
+    plan.targets = plan
+        .graph
+        .ancestors(&plan.targets)?
+        .into_iter()
+        .filter(is_file)
+        .collect();
     let fetch = || execute::block_on(&session.cancel, session.run(config, &plan, &store, |_| {}));
     let mut run = fetch()?;
     // Reading sets a damaged copy aside, so that a second pass fetches it again or fails.

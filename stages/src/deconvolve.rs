@@ -82,6 +82,20 @@ pub fn seeds(shared: [u8; 32], series: &str) -> Seeds {
     }
 }
 
+/// A warning if the fit implies far more or fewer counts in the last two weeks than there are.
+pub fn late_misfit(counts: &[u32], expected: &[f64]) -> Option<String> {
+    let start = counts.len().saturating_sub(14);
+    let counted: f64 = counts[start..].iter().copied().map(f64::from).sum();
+    let implied: f64 = expected[start..].iter().sum();
+    let (low, high) = (counted.min(implied), counted.max(implied));
+    (high > 2.0 * low + 5.0 * (low + 4.0).sqrt()).then(|| {
+        format!(
+            "the fit implies {implied:.0} in the last 14 days, against {counted:.0} counted, so the \
+             latest incidence is unreliable; counts that come in batches should be spread over their days"
+        )
+    })
+}
+
 fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
     let counts: Vec<u32> = context.read("deaths")?;
     let delay = params
@@ -99,20 +113,16 @@ fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
     ))?;
     let narrow = |values: &[f64]| values.iter().map(|&value| value as f32).collect();
     let incidence = posterior.point();
+    let expected = delay.apply(&incidence);
     let fit = Fit {
-        expected: narrow(&delay.apply(&incidence)),
+        expected: narrow(&expected),
         incidence: narrow(&incidence),
         dof: posterior.dof(),
         lambda: posterior.lambda(),
     };
     context.write("fit", &fit)?;
     context.write("posterior", &posterior)?;
-    warn_all(
-        context,
-        &posterior
-            .warnings()
-            .iter()
-            .map(ToString::to_string)
-            .collect::<Vec<_>>(),
-    )
+    let warnings = posterior.warnings().iter().map(ToString::to_string);
+    let warnings = warnings.chain(late_misfit(&counts, &expected));
+    warn_all(context, &Vec::from_iter(warnings))
 }

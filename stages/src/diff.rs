@@ -13,6 +13,7 @@ use serde::Serialize;
 use crate::config::Analysis;
 use crate::error::{Error, Result};
 use crate::headline::{self, Headline};
+use crate::{plan, session};
 pub use changes::Change;
 
 #[derive(Clone, Debug, Serialize)]
@@ -23,13 +24,15 @@ pub struct Diff {
     pub changes: Vec<Change>,
     /// The stages whose code differs.
     pub code: BTreeSet<String>,
+    /// What differs in the users' own stages and their files.
+    pub own: BTreeSet<String>,
     /// For the countries that have a result in both runs.
     pub moves: Vec<Move>,
     pub only_in_old: Vec<String>,
     pub only_in_new: Vec<String>,
     /// Node by node, users' own stages included.
     pub nodes: Comparison,
-    /// Why a change could not be tried on its own.
+    /// What could not be attributed, and why.
     pub notes: Vec<String>,
 }
 
@@ -108,6 +111,7 @@ impl Diff {
             code: recoded
                 .filter_map(|change| Some(new.node(change.node.as_str())?.stage.clone()))
                 .collect(),
+            own: own_changes(&nodes, old, new),
             moves: before
                 .iter()
                 .flat_map(|headline| MEASURES.map(|measure| moved(&headline.country, measure)))
@@ -119,6 +123,25 @@ impl Diff {
             notes: Vec::new(),
         })
     }
+}
+
+fn own_changes(nodes: &Comparison, old: &RunRecord, new: &RunRecord) -> BTreeSet<String> {
+    let own = session::own_stages(new);
+    let mut lines = BTreeSet::new();
+    for (reason, ids) in nodes.root_causes() {
+        for node in ids.into_iter().filter_map(|id| new.node(id.as_str())) {
+            if node.stage == plan::FILES {
+                lines.insert(format!("{}: {reason}", node.id));
+            } else if own.contains(&node.stage.as_str()) {
+                lines.insert(format!("stage {}: {reason}", node.stage));
+            }
+        }
+    }
+    let [before, after] = [old, new].map(session::stand_ins);
+    if before != after {
+        lines.insert(format!("stand-ins: {before:?} -> {after:?}"));
+    }
+    lines
 }
 
 /// A `run.json`.

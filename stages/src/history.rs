@@ -1,5 +1,7 @@
 //! `history`: the analysis as of each of several dates, and how its infections were later revised.
 
+use std::collections::BTreeMap;
+
 use flow_fetchers::records::Country;
 use flow_models::burden::{Burden, Measures};
 use flow_models::calendar::Date;
@@ -20,7 +22,7 @@ pub const CAVEAT: &str = "Each date cuts one vintage of the data. Deaths and dos
 /// The estimates whose revisions are followed, both at all ages.
 const MEASURES: [&str; 2] = ["cumulative_infections", "daily_infections"];
 
-/// Each country has the parts `burden DATE`, `states DATE` and `warnings DATE`.
+/// Each country has the parts `burden DATE`, `states DATE` and `warnings DATE ABOUT`.
 #[derive(Serialize)]
 pub struct Params {
     pub countries: Vec<Country>,
@@ -139,17 +141,29 @@ fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
         (!missing.is_empty())
             .then(|| format!("INCOMPLETE: this page lacks {}.", missing.join(", "))),
     );
+    let mut warnings = Vec::new();
     for view in views {
+        let mut cautioned = BTreeMap::<&str, Vec<(&str, String)>>::new();
+        for (name, texts) in view.read_all::<Vec<String>>("warnings ")? {
+            let (date, about) = name.split_once(' ').unwrap_or((name, ""));
+            for text in texts {
+                if text.starts_with(CAUTION) {
+                    (cautioned.entry(about).or_default()).push((date, text.clone()));
+                }
+                warnings.push(vec![view.name.into(), date.into(), about.into(), text]);
+            }
+        }
         // The first date's caution stands for the later ones.
-        let warnings = view.read_all::<Vec<String>>("warnings ")?.into_iter();
-        let mut cautions = warnings
-            .flat_map(|(date, texts)| texts.into_iter().map(move |text| (date, text)))
-            .filter(|(_, text)| text.starts_with(CAUTION));
-        alerts.extend(
-            cautions
-                .next()
-                .map(|(date, text)| format!("{}, from {date}. {text}", view.name)),
-        );
+        alerts.extend(cautioned.into_values().map(|cautions| {
+            let mut dates = Vec::from_iter(cautions.iter().map(|&(date, _)| date));
+            dates.dedup();
+            format!(
+                "{}, as of {}. {}",
+                view.name,
+                dates.join(", "),
+                cautions[0].1
+            )
+        }));
     }
 
     let keys = [
@@ -188,5 +202,5 @@ fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
     crate::tables::write_formats(context, "history", burdens, params.synthetic, &missing)?;
     publish(context, "revisions", revisions, params.synthetic, &missing)?;
     context.write("revisions", &Revisions::of(&courses))?;
-    crate::report::history::publish(context, &courses, params.synthetic, alerts)
+    crate::report::history::publish(context, &courses, params.synthetic, alerts, warnings)
 }

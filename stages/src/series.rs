@@ -10,7 +10,7 @@ use flow_models::error::ModelError;
 use flow_models::ride::{self, Settings};
 use flow_workflow::Seed;
 
-use crate::deconvolve::{DelayToDeath, seeds};
+use crate::deconvolve::{DelayToDeath, late_misfit, seeds};
 use crate::error::{Error, Result};
 use crate::table::Cell::{Date, Number};
 use crate::table::{Kind, Table, significant};
@@ -87,6 +87,11 @@ pub fn deconvolve(request: &Request) -> Result<Deconvolved> {
         .map(whole)
         .collect::<Result<Vec<_>>>()?;
 
+    let days = counts.len();
+    if let Some(dof) = request.dof.filter(|&dof| dof > days) {
+        let message = format!("--dof is {dof}, but the series has only {days} days");
+        return Err(Error::usage(message).hint("choose fewer, or leave it out"));
+    }
     let (incidence, intervals) = match request.dof.zip(request.lambda) {
         Some((dof, lambda)) => {
             let fit = ride::fit_once(&counts, &delay, dof, lambda).map_err(of_counts)?;
@@ -105,6 +110,7 @@ pub fn deconvolve(request: &Request) -> Result<Deconvolved> {
             (posterior.point(), posterior.intervals())
         }
     };
+    notes.extend(late_misfit(&counts, &delay.apply(&incidence)));
     let numbers = ["count", "incidence", "lower", "upper"].map(|name| (name, Kind::Number));
     let mut table = Table::new(&[&[("date", Kind::Date)], &numbers[..]].concat());
     for (day, (date, &count)) in dates.zip(&series.counts).enumerate() {

@@ -18,6 +18,9 @@ const ANALYSIS: &str = "analysis";
 /// The field that names the own stages which stood in for built-in ones.
 const STAND_INS: &str = "stand_ins";
 
+/// The field that names all own stages.
+const OWN_STAGES: &str = "own_stages";
+
 /// Where and how to run. None of it changes a result.
 #[derive(Clone, Debug)]
 pub struct Session {
@@ -128,6 +131,7 @@ impl Session {
         let stand_ins = stages.filter_map(|(name, stage)| stage.replaces.and(Some(name.as_str())));
         let extra = [
             (STAND_INS, stand_ins.collect()),
+            (OWN_STAGES, config.setup.stages.keys().cloned().collect()),
             ("as_of", serde_json::json!(config.timeline.last())),
             ("synthetic", manifest.synthetic.into()),
             (
@@ -158,7 +162,16 @@ impl Session {
 /// The own stages that stood in for built-in ones. With any, [`Analysis::of_run`] is not enough
 /// to repeat the run.
 pub fn stand_ins(run: &RunRecord) -> Vec<&str> {
-    let names = run.extra.get(STAND_INS).and_then(|names| names.as_array());
+    listed(run, STAND_INS)
+}
+
+/// The stages that the run's `flow.toml` declared.
+pub fn own_stages(run: &RunRecord) -> Vec<&str> {
+    listed(run, OWN_STAGES)
+}
+
+fn listed<'a>(run: &'a RunRecord, field: &str) -> Vec<&'a str> {
+    let names = run.extra.get(field).and_then(|names| names.as_array());
     (names.into_iter().flatten().filter_map(|name| name.as_str())).collect()
 }
 

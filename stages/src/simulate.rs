@@ -1,7 +1,7 @@
 //! `simulate/COUNTRY`: infections and immune states, for every posterior draw.
 
 use flow_models::age::{AgeGroup, ByGroup, ByYear};
-use flow_models::calendar::Timeline;
+use flow_models::calendar::{Timeline, days_between};
 use flow_models::deaths::Setting;
 use flow_models::immunity::{self, Cap, Inputs};
 use flow_models::interval::Interval;
@@ -13,7 +13,7 @@ use serde::Serialize;
 use crate::code::code;
 use crate::incidence::Incidence;
 use crate::risk;
-use crate::stage::{Stage, refused, warn_all};
+use crate::stage::{CAUTION, Stage, refused, warn_all};
 
 #[derive(Serialize)]
 pub struct Params {
@@ -59,7 +59,10 @@ fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
     context.write("last day", &simulation.last_day)?;
     context.write("caps", &simulation.caps)?;
     let frailty = params.immunity.care_home_frailty;
-    let warnings = [capped(&simulation.caps), beyond_certain(&fatality, frailty)];
+    let warnings = [
+        capped(&simulation.caps, params.timeline),
+        beyond_certain(&fatality, frailty),
+    ];
     warn_all(context, &Vec::from_iter(warnings.into_iter().flatten()))
 }
 
@@ -75,7 +78,7 @@ fn beyond_certain(fatality: &FatalityDraws, frailty: f64) -> Option<String> {
     })
 }
 
-fn capped(caps: &[Cap]) -> Option<String> {
+fn capped(caps: &[Cap], timeline: Timeline) -> Option<String> {
     let each = |cap: &Cap| {
         format!(
             "{} ({:.1}% of draws, from {})",
@@ -85,7 +88,18 @@ fn capped(caps: &[Cap]) -> Option<String> {
         )
     };
     let ages = caps.iter().map(each).collect::<Vec<_>>().join(", ");
+    // No epidemic runs out of people in its first month: the fit has too few deaths to hold it.
+    let is_early = |cap: &Cap| {
+        days_between(timeline.first(), cap.first_date) < 30 && cap.share_of_draws > 0.025
+    };
+    let mark = if caps.iter().any(is_early) {
+        CAUTION
+    } else {
+        ""
+    };
     (!caps.is_empty()).then(|| {
-        format!("more infections were inferred than there were people to infect, at ages {ages}")
+        format!(
+            "{mark}more infections were inferred than there were people to infect, at ages {ages}"
+        )
     })
 }

@@ -46,6 +46,12 @@ impl<P> Stage<P> {
 /// Starts a warning that questions the results themselves. Such a one is shown above all others.
 pub const CAUTION: &str = "CAUTION: ";
 
+/// The `cautions`, marked as such, and then the `warnings`.
+pub fn with_cautions(cautions: &[String], warnings: &[String]) -> Vec<String> {
+    let marked = cautions.iter().map(|text| format!("{CAUTION}{text}"));
+    marked.chain(warnings.iter().cloned()).collect()
+}
+
 /// The name under which the main analysis stands beside the scenarios.
 pub const BASELINE: &str = "baseline";
 

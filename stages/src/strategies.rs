@@ -35,6 +35,20 @@ fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
         None => Population::europe(),
         Some(date) => country(context, date)?,
     };
+    let model = &params.model;
+    let reached = population.deaths_reached(model);
+    if reached < 0.95 {
+        context.warn(format!(
+            "the risk of death is only {:.0}% of what `death_factor` = {} asks, since no more can die than fall severely ill",
+            100.0 * reached,
+            model.death_factor
+        ));
+    }
+    let seeds = f64::from(model.agents) * model.initial_incidence / 1e5
+        * (model.incubation + model.infectious);
+    if params.start.is_none() && seeds < 10.0 {
+        context.warn("under 10 agents are infected at the start, so the epidemic may die out by chance; raise `strategies.model.agents`");
+    }
     let outcome =
         strategies::simulate(&params.model, &population, &params.scenario, context.seed());
     context.write(

@@ -1,6 +1,7 @@
 //! `variants/COUNTRY`: the daily share of each variant group.
 
 mod count;
+mod doubts;
 mod settings;
 
 use flow_fetchers::manifest::SequenceRules;
@@ -54,10 +55,11 @@ pub fn counted(params: &Params, context: &Context) -> Result<Counted, Failure> {
     let timeline = params.timeline;
     let rows: Vec<Sequences> = required(context, &format!("variants/{}", params.source))?;
     let mut repairs = Vec::new();
+    let mut warnings = Vec::from_iter(doubts::unmatched(&rows, params));
+    warnings.extend(doubts::idle_rules(&rows, params));
     let kept = count::keep(rows, params, &mut repairs)?;
     let counts = count::by_group(&kept, &params.lineages);
 
-    let mut warnings = Vec::new();
     if timeline.last() > params.covered_until {
         warnings.push(format!(
             "{CAUTION}the variant groups and effectivenesses are meant for dates up to {} \
@@ -67,7 +69,7 @@ pub fn counted(params: &Params, context: &Context) -> Result<Counted, Failure> {
             timeline.last()
         ));
     }
-    warnings.extend(count::displacement(&kept, &counts, &params.lineages));
+    warnings.extend(doubts::displacement(&kept, &counts, &params.lineages));
     Ok(Counted {
         counts,
         repairs,

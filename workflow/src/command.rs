@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Stdio;
 use std::time::Duration;
 
@@ -12,6 +12,7 @@ use serde::Serialize;
 use tokio::runtime;
 
 use crate::log::{Log, STREAMS};
+use crate::original::{Keyed, Original};
 use crate::publish::{check_relative, published_path};
 use crate::{Context, Failure, Node, Stop, Task, process};
 
@@ -37,6 +38,8 @@ pub struct Command {
     timeout: Option<Duration>,
     #[serde(skip)]
     retries: u32,
+    #[serde(skip)]
+    originals: Vec<Original>,
 }
 
 impl Command {
@@ -49,6 +52,7 @@ impl Command {
             logs: None,
             timeout: None,
             retries: 0,
+            originals: Vec::new(),
         }
     }
 
@@ -80,6 +84,14 @@ impl Command {
     /// Tries this many more times after a failure, each time in a fresh folder.
     pub fn retries(mut self, retries: u32) -> Self {
         self.retries = retries;
+        self
+    }
+
+    /// Declares that the program may read the file at `path` itself. If that changes during the
+    /// run, the node fails, so that no result is kept under the key of other content.
+    pub fn reads_original(mut self, path: impl Into<PathBuf>, keyed: Keyed) -> Self {
+        let path = path.into();
+        self.originals.push(Original { path, keyed });
         self
     }
 
@@ -128,10 +140,14 @@ impl Command {
             let folder = scratch.path();
             let program = self.prepare(task, context, folder)?;
             let mut logs = Log::both(&task.store);
+            let stamps = Vec::from_iter(self.originals.iter().map(Original::stamp));
             let ended =
                 runtime.block_on(process::run(program, self.timeout, &task.cancel, &mut logs));
             match ended.and_then(|()| Ok(self.check_written(folder)?)) {
                 Ok(()) => {
+                    for (original, before) in self.originals.iter().zip(stamps) {
+                        original.check(before, context)?;
+                    }
                     for (name, file) in &self.outputs {
                         context.add(name, task.store.put_file(&folder.join(file)))?;
                     }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::path::Path;
 
 use flow_cache::StatMemo;
 use serde::Serialize;
@@ -10,13 +11,30 @@ use crate::history::Past;
 use crate::result::Made;
 use crate::source::{self, Origin, Source};
 use crate::{Digest, Explanation, Failure, Graph, History, Node, NodeId, NodeRun};
-use crate::{Options, Port, Reason, Store, reason, why};
+use crate::{Options, Port, Reason, RunRecord, Store, publish, reason, why};
 
 /// What a run would do. `Display` lists the nodes that are not cached, then the counts.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Plan {
     /// In the order in which the nodes were added to the graph.
     pub steps: Vec<Step>,
+    /// The files to publish that are known without running anything.
+    #[serde(skip)]
+    published: Outputs,
+}
+
+impl Plan {
+    /// Whether a run would change nothing: all is cached, and `out` holds just what it gave.
+    pub fn is_done(&self, out: &Path) -> bool {
+        let is_there = |(name, digest): (&String, &Digest)| {
+            Digest::of_file(&out.join(name)).is_ok_and(|found| found == *digest)
+        };
+        let record = std::fs::read(out.join(publish::RECORD)).unwrap_or_default();
+        (self.steps.iter()).all(|step| step.forecast == Forecast::Cached)
+            && serde_json::from_slice::<RunRecord>(&record)
+                .is_ok_and(|run| run.succeeded() && run.published == self.published)
+            && self.published.iter().all(is_there)
+    }
 }
 
 /// What a run would do with one node.
@@ -92,7 +110,12 @@ pub fn plan(graph: &Graph, store: &Store, options: &Options) -> Result<Plan, Fai
             },
         );
     }
+    let outputs = planner.outputs.iter().flatten().flatten();
+    let published = outputs.filter_map(|(name, &digest)| {
+        Some((publish::published_path(name).ok()??.to_owned(), digest))
+    });
     Ok(Plan {
+        published: published.collect(),
         steps: steps.into_values().collect(),
     })
 }

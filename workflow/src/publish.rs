@@ -13,7 +13,7 @@ use crate::progress::Progress;
 use crate::schedule::Setting;
 use crate::{Digest, Event, Failure, RunRecord, Stop, threads};
 
-const RECORD: &str = "run.json";
+pub(crate) const RECORD: &str = "run.json";
 /// Inside the output folder, so that a rename never crosses file systems.
 const STAGING: &str = ".flow-staging";
 const LOCK_POLL: Duration = Duration::from_millis(20);

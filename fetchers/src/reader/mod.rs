@@ -112,6 +112,16 @@ impl Reader {
         }
     }
 
+    /// Whether the file holds new deaths, which the reader adds up from its first date.
+    pub fn adds_up_deaths(&self) -> bool {
+        match self {
+            Self::Table(layout) => {
+                layout.holds == Holds::Deaths && layout.cumulative == Some(false)
+            }
+            other => matches!(other, Self::WhoMonthly(_)),
+        }
+    }
+
     /// Reads the file at `path`, which messages call `label`.
     pub fn read(&self, path: &Path, label: &str, wanted: &Wanted) -> Result<Reading, ReadError> {
         let input = |decoding| Input {

@@ -37,14 +37,17 @@ impl fmt::Display for Origin {
 }
 
 /// The all-age cumulative series, straight between its dates and never falling.
-struct Guide {
+pub(super) struct Guide {
     dates: Vec<Date>,
     deaths: Vec<f64>,
 }
 
 impl Guide {
-    fn new(reports: impl Iterator<Item = (Date, f64)>) -> Self {
-        let (dates, deaths): (Vec<_>, Vec<_>) = reports.unzip();
+    pub fn of(inputs: &Inputs<'_>) -> Self {
+        let reports = inputs.all_ages.iter().copied();
+        let (dates, deaths): (Vec<_>, Vec<_>) = reports
+            .filter(|&(date, _)| date <= inputs.timeline.last())
+            .unzip();
         Self {
             dates,
             deaths: isotonic(&deaths),
@@ -52,7 +55,7 @@ impl Guide {
     }
 
     /// 0 before the series starts, and level after it ends.
-    fn on(&self, date: Date) -> f64 {
+    pub fn on(&self, date: Date) -> f64 {
         let next = self.dates.partition_point(|&known| known <= date);
         let Some(last) = next.checked_sub(1) else {
             return 0.0;
@@ -64,7 +67,7 @@ impl Guide {
         self.deaths[last] + part * (self.deaths[next] - self.deaths[last])
     }
 
-    fn reaches(&self, date: Date) -> bool {
+    pub fn reaches(&self, date: Date) -> bool {
         self.dates.last().is_some_and(|&last| last >= date)
     }
 }
@@ -97,20 +100,15 @@ pub(super) fn every_day(
             point.date
         )));
     }
-    let known = inputs
-        .all_ages
-        .iter()
-        .copied()
-        .filter(|&(date, _)| date <= last);
     let mut filler = Filler {
-        guide: Guide::new(known),
+        guide: Guide::of(inputs),
         longest: inputs.longest_interpolation.into(),
         cumulative: ByGroup::default(),
         origin: Vec::new(),
         reached: Point {
             date: add_days(first, -1),
             deaths: ByGroup::default(),
-            coarse: false,
+            coarse: 0.0,
         },
         log,
     };

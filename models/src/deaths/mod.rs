@@ -1,6 +1,7 @@
 //! From cumulative reports in any age bands to whole daily deaths by age group and setting.
 
 mod care_homes;
+mod doubts;
 mod fill;
 mod monotone;
 mod regroup;
@@ -85,6 +86,8 @@ pub struct Deaths {
     pub coarse_share: f64,
     pub repairs: Vec<Repair>,
     pub warnings: Vec<String>,
+    /// Warnings that put the results themselves in doubt.
+    pub cautions: Vec<String>,
 }
 
 impl Deaths {
@@ -117,7 +120,8 @@ struct Log {
 struct Point {
     date: Date,
     deaths: ByGroup<f64>,
-    coarse: bool,
+    /// The share of them that was reported in coarse bands.
+    coarse: f64,
 }
 
 impl Point {
@@ -141,7 +145,7 @@ pub fn clean(inputs: &Inputs<'_>) -> Result<Deaths, ModelError> {
     }
     let (cumulative, origin) = fill::every_day(&points, inputs, &mut log)?;
     let (community, care_home) = care_homes::split(cumulative, inputs, &mut log);
-    Ok(Deaths {
+    let mut deaths = Deaths {
         timeline: inputs.timeline,
         community: ByGroup::from_fn(|group| whole_daily(&community[group])),
         care_home: ByGroup::from_fn(|group| whole_daily(&care_home[group])),
@@ -149,15 +153,16 @@ pub fn clean(inputs: &Inputs<'_>) -> Result<Deaths, ModelError> {
         coarse_share,
         repairs: log.repairs,
         warnings: log.warnings,
-    })
+        cautions: Vec::new(),
+    };
+    doubts::add(&mut deaths, inputs);
+    Ok(deaths)
 }
 
 fn coarse_share(points: &[Point]) -> f64 {
     let (mut coarse, mut before) = (0.0, 0.0);
     for point in points {
-        if point.coarse {
-            coarse += point.total() - before;
-        }
+        coarse += point.coarse * (point.total() - before);
         before = point.total();
     }
     if before > 0.0 { coarse / before } else { 0.0 }

@@ -67,7 +67,7 @@ pub(super) fn regroup(date: Date, reports: &[Report], weights: &ByYear) -> Point
     let mut point = Point {
         date,
         deaths: ByGroup::default(),
-        coarse: false,
+        coarse: 0.0,
     };
     for report in reports {
         for (group, share) in weights.split(report.band).iter() {
@@ -76,7 +76,12 @@ pub(super) fn regroup(date: Date, reports: &[Report], weights: &ByYear) -> Point
         let spanned = AgeGroup::ALL
             .iter()
             .filter_map(|group| group.band().overlap(report.band));
-        point.coarse |= spanned.count() >= 3;
+        if spanned.count() >= 3 {
+            point.coarse += report.deaths;
+        }
+    }
+    if point.coarse > 0.0 {
+        point.coarse /= point.total();
     }
     point
 }

@@ -79,6 +79,13 @@ impl Ledger {
         self.0.keys().next().map(|slot| slot.week())
     }
 
+    /// The first day of the first period with any doses.
+    pub fn first_dose(&self) -> Option<Date> {
+        let has_doses = |counts: &Counts| Dose::ALL.iter().any(|&dose| counts.total(dose) > 0.0);
+        let first = self.0.iter().find(|(_, counts)| has_doses(counts));
+        first.map(|(slot, _)| slot.first_day)
+    }
+
     /// A row for children alone is no split by age.
     pub fn has_age_split(&self) -> bool {
         self.0

@@ -1,6 +1,7 @@
 //! From reported doses to daily doses per person by age group, vaccine type and dose.
 
 mod ages;
+mod doubts;
 mod ledger;
 mod pool;
 #[cfg(test)]
@@ -66,9 +67,12 @@ pub struct Doses {
     pub timeline: Timeline,
     /// Cumulative doses per person, by the day they were given.
     pub given: ByGroup<ByDose<Vec<f64>>>,
-    /// The last day that any report covers.
+    /// The last day that any report in use covers.
     pub last_report: Option<Date>,
     pub repairs: Vec<Repair>,
+    pub warnings: Vec<String>,
+    /// Warnings that put the results themselves in doubt.
+    pub cautions: Vec<String>,
 }
 
 impl Doses {
@@ -102,8 +106,28 @@ pub fn clean(
 ) -> Result<Doses, ModelError> {
     let mut repairs = Vec::new();
     let mut ledger = Ledger::new(rows, timeline.last());
-    let last_report = ledger.span().map(|(_, last)| last);
     let by_age = ledger.has_age_split();
+    let in_use = ledger.0.keys().filter(|slot| slot.band.is_some() == by_age);
+    let last_report = in_use.map(|slot| slot.last_day).max();
+    let mut warnings = Vec::new();
+    let mut cautions = Vec::from_iter(doubts::late_start(&ledger, pool, timeline.last()));
+    if by_age {
+        cautions.extend(doubts::missing_ages(rows));
+        match doubts::shortfall(&ledger, population) {
+            Some((true, text)) => cautions.push(text),
+            Some((false, text)) => warnings.push(text),
+            None => {}
+        }
+    } else if ledger.first_dose().is_some() {
+        let text = "the doses have no ages, which are borrowed from other countries; \
+                    the burden may lie well outside its interval";
+        match peculiarities.backlog_until {
+            Some(until) => {
+                cautions.push(format!("{text}. The ages come with a backlog by {until}"))
+            }
+            None => warnings.push(text.into()),
+        }
+    }
     ledger.type_unknown(peculiarities, pool, by_age, &mut repairs)?;
     if !by_age {
         ages::borrow(&mut ledger, population, pool, &mut repairs)?;
@@ -116,5 +140,7 @@ pub fn clean(
         given,
         last_report,
         repairs,
+        warnings,
+        cautions,
     })
 }

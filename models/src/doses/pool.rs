@@ -52,6 +52,8 @@ pub struct Pool {
     share_b: BTreeMap<(Option<AgeBand>, Dose), BTreeMap<Date, Mean>>,
     /// Doses per person in each of [`BANDS`], by week of the roll-out.
     uptake: BTreeMap<(Dose, i32), [Mean; 7]>,
+    /// The day of each country's first dose, in order.
+    starts: Vec<Date>,
 }
 
 impl Pool {
@@ -62,6 +64,8 @@ impl Pool {
             .map(|member| Ledger::new(&member.rows, until))
             .collect();
         let mut pool = Self::of_types(&ledgers);
+        pool.starts = ledgers.iter().filter_map(Ledger::first_dose).collect();
+        pool.starts.sort();
         for (member, ledger) in members.iter().zip(&ledgers) {
             if let Some(population) = member.donor.as_ref().filter(|_| ledger.has_age_split()) {
                 pool.add_donor(ledger, population);
@@ -105,6 +109,11 @@ impl Pool {
         for ((dose, week, index), doses) in per_person {
             self.uptake.entry((dose, week)).or_default()[index].add(doses);
         }
+    }
+
+    /// The median day on which a roll-out began.
+    pub(super) fn usual_start(&self) -> Option<Date> {
+        self.starts.get(self.starts.len() / 2).copied()
     }
 
     /// From the pooled band that shares most years with `band`, in the nearest week that has one.

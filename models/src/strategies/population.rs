@@ -169,6 +169,17 @@ impl Population {
         }
     }
 
+    /// The deaths per infection that the agents get, over those that the parameters ask for.
+    /// Only those in hospital die, so a high `death_factor` runs into a cap.
+    pub fn deaths_reached(&self, parameters: &Parameters) -> f64 {
+        let reached = self.mean(|class| {
+            let share = class.resident_share(parameters);
+            share * class.risks_of(true, parameters).death
+                + (1.0 - share) * class.risks_of(false, parameters).death
+        });
+        reached / self.mean(|class| class.risks(parameters).death)
+    }
+
     pub(super) fn mean(&self, value: impl Fn(Class) -> f64) -> f64 {
         Class::all()
             .zip(&self.shares)

@@ -9,9 +9,10 @@ use flow_models::repair::{Repair, RepairKind};
 use flow_workflow::{Context, Failure};
 use serde::{Deserialize, Serialize};
 
+use super::death_sources::{Source, apply_rules, check_starts};
 use crate::code::code;
 use crate::records::{names_under, optional, rates, required};
-use crate::stage::{Stage, band, refused, warn_all};
+use crate::stage::{Stage, band, refused, warn_all, with_cautions};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -37,6 +38,8 @@ pub struct Params {
     pub longest_interpolation: u16,
     /// In order of preference.
     pub sources: Vec<String>,
+    /// Those of them that give new deaths, and not running totals.
+    pub added_up: Vec<String>,
     pub rules: DeathRules,
 }
 
@@ -46,12 +49,17 @@ pub fn stage() -> Stage<Params> {
 
 fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
     let mut repairs = Vec::new();
-    let sources = params
-        .sources
-        .iter()
-        .map(|name| required(context, &format!("deaths/{name}")));
-    let mut sources = sources.collect::<Result<Vec<Vec<CumulativeDeaths>>, _>>()?;
-    apply_rules(&mut sources, params, &mut repairs)?;
+    let sources = params.sources.iter().map(|name| {
+        Ok(Source {
+            name,
+            added_up: params.added_up.contains(name),
+            rows: required(context, &format!("deaths/{name}"))?,
+        })
+    });
+    let mut sources = sources.collect::<Result<Vec<_>, Failure>>()?;
+    let last = params.timeline.last();
+    check_starts(&sources, last)?;
+    let warnings = apply_rules(&mut sources, &params.rules, last, &mut repairs)?;
     let report = |row: &CumulativeDeaths| Report {
         date: row.date,
         band: band(row.ages),
@@ -59,7 +67,7 @@ fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
     };
     let sources: Vec<Vec<_>> = sources
         .iter()
-        .map(|rows| rows.iter().map(report).collect())
+        .map(|source| source.rows.iter().map(report).collect())
         .collect();
 
     let population: ByYear = context.read("population")?;
@@ -80,56 +88,8 @@ fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
     repairs.extend_from_slice(&cleaned.repairs);
     context.write("repairs", &repairs)?;
     context.write("deaths", &cleaned)?;
-    warn_all(context, &cleaned.warnings)
-}
-
-fn apply_rules(
-    sources: &mut [Vec<CumulativeDeaths>],
-    params: &Params,
-    repairs: &mut Vec<Repair>,
-) -> Result<(), Failure> {
-    let applies = |date: Date| date <= params.timeline.last();
-    for rule in params
-        .rules
-        .correct
-        .iter()
-        .filter(|rule| applies(rule.date.0))
-    {
-        let date = rule.date.0;
-        let row = sources
-            .iter_mut()
-            .flatten()
-            .find(|row| row.date == date && band(row.ages) == band(rule.ages.0));
-        let row = row.ok_or_else(|| {
-            Failure::new(format!(
-                "`deaths.correct`: no source has ages {} on {date}",
-                band(rule.ages.0)
-            ))
-            .with_hint("name a date and a band that the source has")
-        })?;
-        let detail = format!(
-            "ages {} from {} to {}: {}",
-            band(row.ages),
-            row.deaths,
-            rule.deaths,
-            rule.reason
-        );
-        repairs.push(Repair::on(RepairKind::Corrected, date, detail).of(rule.deaths - row.deaths));
-        row.deaths = rule.deaths;
-    }
-    for rule in params
-        .rules
-        .exclude
-        .iter()
-        .filter(|rule| applies(rule.from.0))
-    {
-        let (from, to) = (rule.from.0, rule.to.unwrap_or(rule.from).0);
-        for rows in sources.iter_mut() {
-            rows.retain(|row| !(from..=to).contains(&row.date));
-        }
-        repairs.push(Repair::new(RepairKind::Excluded, from, to, &rule.reason));
-    }
-    Ok(())
+    let warnings = [warnings, cleaned.warnings].concat();
+    warn_all(context, &with_cautions(&cleaned.cautions, &warnings))
 }
 
 fn all_ages(context: &Context) -> Result<Vec<(Date, f64)>, Failure> {

@@ -4,14 +4,13 @@ use flow_fetchers::manifest::DoseRules;
 use flow_fetchers::records;
 use flow_models::calendar::{Timeline, days_between};
 use flow_models::doses::{self, Given, Lags, Peculiarities};
-use flow_models::repair::RepairKind;
 use flow_models::vaccine::{Dose, VaccineType};
 use flow_workflow::{Context, Failure};
 use serde::{Deserialize, Serialize};
 
 use crate::code::code;
 use crate::records::required;
-use crate::stage::{Stage, band, refused, warn_all};
+use crate::stage::{Stage, band, refused, warn_all, with_cautions};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -115,14 +114,7 @@ fn run(
         "check the country's source of doses, its `doses` rules and `dose_pool`",
     ))?;
 
-    let mut warnings = Vec::new();
-    if cleaned
-        .repairs
-        .iter()
-        .any(|repair| repair.kind == RepairKind::AgesImputed)
-    {
-        warnings.push("the doses have no ages, which are borrowed from other countries; the burden may lie well outside its interval".to_owned());
-    }
+    let mut warnings = with_cautions(&cleaned.cautions, &cleaned.warnings);
     let given = rows
         .iter()
         .filter(|row| row.period.first <= timeline.last() && row.first + row.second > 0.0);

@@ -69,6 +69,8 @@ pub struct Config {
     pub list: Option<String>,
     /// The keys of `flow.toml` that a frozen snapshot overrules.
     pub ignored: Vec<String>,
+    /// The parameters that the snapshot was pinned with, where its `list` now has others.
+    pub departures: Vec<String>,
 }
 
 pub(crate) fn table_of(value: &impl Serialize) -> Table {
@@ -154,6 +156,7 @@ impl Config {
             frozen: None,
             list: None,
             ignored: Vec::new(),
+            departures: Vec::new(),
         })
     }
 

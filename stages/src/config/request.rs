@@ -117,7 +117,19 @@ impl Request {
 
     /// The configuration to run. A source list that has been refreshed stands for its newest snapshot.
     pub fn load(&self) -> Result<Config> {
-        self.load_with(|name| self.snapshots.find(&self.snapshots.newest(name)?))
+        let mut config =
+            self.load_with(|name| self.snapshots.find(&self.snapshots.newest(name)?))?;
+        if let Some(Ok(list)) = config.list.is_some().then(|| self.load_list()) {
+            let [pinned, listed] = [&config, &list].map(|it| table_of(&it.analysis.parameters));
+            let listed = flatten(&listed);
+            let departures = flatten(&pinned)
+                .into_iter()
+                .filter(|pair| !listed.contains(pair));
+            config.departures = departures
+                .map(|(key, value)| format!("{key} = {value}"))
+                .collect();
+        }
+        Ok(config)
     }
 
     /// The same with a source list left as it is, to be refreshed.

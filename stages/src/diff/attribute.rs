@@ -64,6 +64,10 @@ impl Diff {
                 )),
             }
         }
+        if (self.moves.iter()).any(|moved| result(&base, &moved.country, moved.measure).is_none()) {
+            self.notes
+                .push("the scenarios' moves are not attributed".into());
+        }
         for moved in self
             .moves
             .iter_mut()

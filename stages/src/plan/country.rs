@@ -173,10 +173,14 @@ impl Wiring<'_> {
                 ("care homes' mean", table.output("shared")),
             ]));
         }
+        let sources = manifest.sources_of(country, Role::Deaths);
+        let added_up =
+            (sources.iter()).filter(|&name| manifest.sources[name].reader.adds_up_deaths());
         let params = clean::deaths::Params {
             timeline: case.timeline,
             longest_interpolation: settings.longest_interpolation,
-            sources: manifest.sources_of(country, Role::Deaths).to_vec(),
+            sources: sources.to_vec(),
+            added_up: added_up.cloned().collect(),
             rules: manifest.countries[country].deaths.clone(),
         };
         self.add(

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use flow_workflow::{Command, Node, Port};
+use flow_workflow::{Command, Keyed, Node, Port};
 
 use super::wiring::{Ports, Wiring};
 use crate::config::Config;
@@ -74,6 +74,7 @@ impl<'a> Launcher<'a> {
         let mut variables: Vec<_> = stage.variables().collect();
         variables.extend(item.map(|item| ("FLOW_ITEM".into(), item.into())));
 
+        let mut originals = Vec::new();
         let in_command = |index| move |mistake: Mistake| mistake.at("command", index);
         let program = finder.place(&argv[0]);
         if !inputs.contains_key(&program) {
@@ -84,6 +85,7 @@ impl<'a> Launcher<'a> {
                     argv[0] = program;
                 }
                 Program::InPlace { path, hash } => {
+                    originals.extend(hash.parse().map(|hash| (path.clone(), Keyed::Digest(hash))));
                     argv[0] = path;
                     variables.push(("FLOW_PROGRAM_HASH".into(), hash));
                 }
@@ -109,6 +111,16 @@ impl<'a> Launcher<'a> {
             }
         }
 
+        let passed = argv
+            .iter()
+            .skip(1)
+            .chain(variables.iter().map(|(_, value)| value));
+        for path in passed.flat_map(|text| candidates(text)) {
+            if path.starts_with('/') && is_input(&path) {
+                originals.push((path.to_owned(), Keyed::Input(finder.place(path))));
+            }
+        }
+
         for (place, path) in copies {
             let port = wiring.file(&place, path);
             if inputs.insert(place.clone(), port).is_some() {
@@ -121,6 +133,9 @@ impl<'a> Launcher<'a> {
             return Err(Mistake::new(message, "give the output another name").at("outputs", index));
         }
         let mut command = Command::new(argv).retries(stage.retries.into());
+        for (path, keyed) in originals {
+            command = command.reads_original(path, keyed);
+        }
         if let Some(limit) = stage.time_limit() {
             command = command.timeout(limit);
         }

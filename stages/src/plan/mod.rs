@@ -23,6 +23,7 @@ use crate::config::{Analysis, COMPANIONS, Config, NO_SEVERITY_DATA};
 use crate::error::{Error, Result};
 use crate::own::Findings;
 use country::Case;
+pub(crate) use launch::FILES;
 use wiring::{Ports, Wiring};
 
 /// What each country's nodes give, by the name of the part.
@@ -68,6 +69,12 @@ pub fn build(config: &Config, until: Option<&str>, fetcher: Arc<Fetcher>) -> Res
     let scenarios: BTreeMap<String, Parts> = scenarios.collect();
     wiring.case = None;
     let companions = wiring.companions(config, &mut parts, severity)?;
+    if until == Some("strategies") && companions.scenarios.is_empty() {
+        return Err(
+            Error::usage("none of `strategies.populations` is in this run")
+                .hint("add one of them with --country, or add Europe to that list"),
+        );
+    }
     wiring.checks(config, &mut parts);
     let with_scenarios = tables::with_scenarios(&parts, &scenarios);
     if !parts.is_empty() {

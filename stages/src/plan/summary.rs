@@ -168,12 +168,12 @@ impl Wiring<'_> {
                     timeline,
                 },
             ) {
-                for (name, part) in [
-                    ("burden", "burden"),
-                    ("states", "states"),
-                    ("warnings", "warnings of variants"),
-                ] {
-                    inputs.insert(format!("{country}/{name} {date}"), own[part].clone());
+                for (part, port) in own {
+                    if let Some(about) = part.strip_prefix("warnings of ") {
+                        inputs.insert(format!("{country}/warnings {date} {about}"), port);
+                    } else if matches!(part.as_str(), "burden" | "states") {
+                        inputs.insert(format!("{country}/{part} {date}"), port);
+                    }
                 }
             }
         }

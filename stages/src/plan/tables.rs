@@ -9,15 +9,18 @@ use super::wiring::{Draft, Ports, Wiring};
 use crate::config::Config;
 use crate::tables::{self, Params, Spec, marks};
 
-/// The main analysis's parts, and each scenario's burden among them.
+/// The main analysis's parts, and among them each scenario's burden and its own warnings.
 pub fn with_scenarios(parts: &Parts, scenarios: &BTreeMap<String, Parts>) -> Parts {
     let mut parts = parts.clone();
     for (name, scenario) in scenarios {
         for (country, own) in &mut parts {
-            own.insert(
-                format!("scenario {name}"),
-                scenario[country]["burden"].clone(),
-            );
+            for (part, port) in &scenario[country] {
+                if part == "burden" {
+                    own.insert(format!("scenario {name}"), port.clone());
+                } else if tables::is_part(part, "warnings of ") && own.get(part) != Some(port) {
+                    own.insert(format!("{part} in the scenario {name}"), port.clone());
+                }
+            }
         }
     }
     parts

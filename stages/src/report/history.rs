@@ -8,11 +8,13 @@ use super::percent;
 use crate::chart::{Figure, Key, Layout, Plot, Series, Stroke, colour, day_number};
 use crate::history::{CAVEAT, Course, Revisions};
 
+/// Each of the `warnings` is a country, a date, a subject and a text.
 pub fn publish(
     context: &mut Context,
     courses: &[Course],
     synthetic: bool,
     alerts: Vec<String>,
+    warnings: Vec<Vec<String>>,
 ) -> Result<(), Failure> {
     let mut page = Page::new("Remaining burden over time", CAVEAT.into(), synthetic);
     page.alerts.extend(alerts);
@@ -86,5 +88,11 @@ pub fn publish(
         rows,
     )]);
     page.section("revisions", "Revisions", blocks.collect::<Vec<_>>());
+    if !warnings.is_empty() {
+        let header = ["Country", "As of", "About", "Warning"];
+        let caption = "A jump between two dates may come from the data, and not from the epidemic";
+        let table = Block::table(caption, &header, header.len(), warnings);
+        page.section("warnings", "Warnings", vec![table]);
+    }
     page.publish(context, "history.html")
 }

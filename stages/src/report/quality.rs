@@ -47,7 +47,11 @@ pub fn alerts(
             .iter()
             .filter_map(|(_, text)| text.strip_prefix(CAUTION))
         {
-            cautions.entry(text).or_default().push(&country.name);
+            let names = cautions.entry(text).or_default();
+            // A scenario may repeat the baseline's.
+            if names.last() != Some(&country.name.as_str()) {
+                names.push(&country.name);
+            }
         }
     }
     for (text, names) in cautions {

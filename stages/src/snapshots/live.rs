@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use flow_cache::{Digest, codec};
+use flow_cache::Digest;
 use flow_fetchers::download::{Download, Fetcher};
 use flow_fetchers::manifest::Source;
 use flow_fetchers::reader::Wanted;
@@ -11,10 +11,8 @@ use flow_workflow::Store;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
+use super::amounts::Amounts;
 use crate::error::{Error, Result};
-
-/// A copy with less than this share of the last good one's rows for a country has shrunk sharply.
-const LEAST_SHARE: f64 = 0.8;
 
 #[derive(Clone, Debug, Default)]
 pub struct Policy {
@@ -29,10 +27,9 @@ pub(super) struct LastGood {
     pub download: Download,
     /// The last day on which the publisher served it.
     pub confirmed: Date,
-    /// Stands for the reader's settings, under which alone the sizes can be compared.
+    /// Stands for the reader's settings, under which alone the amounts can be compared.
     settings: Digest,
-    /// How much each country has in it, as the size of its records.
-    sizes: BTreeMap<String, usize>,
+    amounts: BTreeMap<String, Amounts>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -105,9 +102,8 @@ impl Job {
             .iter()
             .map(|(country, records)| (country.0.as_str(), records));
         let parts = parts.chain(reading.shared.iter().map(|records| ("the table", records)));
-        let sizes =
-            parts.map(|(name, records)| Ok((name.to_owned(), codec::encode(records)?.len())));
-        let sizes: BTreeMap<_, _> = sizes.collect::<Result<_>>()?;
+        let amounts = parts.map(|(name, records)| Ok((name.to_owned(), Amounts::of(records)?)));
+        let amounts: BTreeMap<_, _> = amounts.collect::<Result<_>>()?;
 
         let still_wanted = |name: &String| {
             name == "the table"
@@ -120,18 +116,13 @@ impl Job {
         let before = previous
             .filter(|_| !self.may_shrink)
             .into_iter()
-            .flat_map(|previous| &previous.sizes);
-        let mut shares = before
+            .flat_map(|previous| &previous.amounts);
+        let mut losses = before
             .filter(|(name, _)| still_wanted(name))
-            .map(|(name, &old)| {
-                (
-                    name,
-                    sizes.get(name).map_or(0.0, |&new| new as f64 / old as f64),
-                )
-            });
-        match shares.find(|&(_, share)| share < LEAST_SHARE) {
-            Some((name, share)) => Err(Error::new(format!(
-                "{label}: it has shrunk: {name} has {:.0}% of the last good copy's data",
+            .filter_map(|(name, old)| Some((name, old.sharp_loss(amounts.get(name))?)));
+        match losses.next() {
+            Some((name, (what, share))) => Err(Error::new(format!(
+                "{label}: it has shrunk: {name} has {:.0}% of the last good copy's {what}",
                 100.0 * share
             ))
             .hint(format!(
@@ -142,7 +133,7 @@ impl Job {
                 download,
                 confirmed: self.today,
                 settings,
-                sizes,
+                amounts,
             }),
         }
     }

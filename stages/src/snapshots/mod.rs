@@ -1,5 +1,6 @@
 //! Frozen snapshots: pinned by a refresh, carried in an export, and checked on a rerun.
 
+mod amounts;
 mod files;
 mod freeze;
 mod live;

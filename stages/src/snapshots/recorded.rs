@@ -21,6 +21,9 @@ pub struct Recorded {
     /// The hash of each CSV table.
     pub tables: BTreeMap<String, Digest>,
     pub results: Vec<Headline>,
+    /// The stage for which alone an export has the data.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub until: Option<String>,
 }
 
 /// How a rerun compares with the recorded run.
@@ -50,7 +53,21 @@ impl Recorded {
                 .map(|(name, &digest)| (name.clone(), digest))
                 .collect(),
             results: headline::of_run(run, store)?,
+            until: None,
         })
+    }
+
+    /// What an `earlier` record says stands; this one adds the tables that it lacks.
+    pub(super) fn after(mut self, earlier: Option<Self>) -> Self {
+        let Some(mut earlier) = earlier else {
+            return self;
+        };
+        self.tables.append(&mut earlier.tables);
+        earlier.tables = self.tables;
+        if earlier.results.is_empty() {
+            earlier.results = self.results;
+        }
+        earlier
     }
 
     pub(super) fn path(manifest: &Path) -> PathBuf {
@@ -63,7 +80,7 @@ impl Recorded {
     }
 
     /// The record of the very analysis that `config` describes: no flag may have changed it.
-    pub(super) fn of_config(config: &Config) -> Result<Option<Self>> {
+    pub fn of_config(config: &Config) -> Result<Option<Self>> {
         let unchanged = config
             .frozen
             .as_ref()

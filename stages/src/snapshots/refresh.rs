@@ -25,7 +25,7 @@ pub struct Refreshed {
     /// The newest snapshot, whether or not this refresh pinned it.
     pub snapshot: String,
     pub is_new: bool,
-    /// The snapshot's configuration, unless it has already been run to the end.
+    /// The snapshot's configuration, unless the output folder already holds all that is asked.
     pub to_run: Option<Config>,
     /// What the last snapshot before it to finish gave.
     pub before: Option<Recorded>,
@@ -37,7 +37,7 @@ pub struct Refreshed {
 impl Refreshed {
     /// Notes that the snapshot has been run. Until then, each refresh runs it again.
     pub fn record(&self, run: &RunRecord, store: &Store) -> Result<Recorded> {
-        let recorded = Recorded::of(run, store)?;
+        let recorded = Recorded::of(run, store)?.after(Recorded::beside(&self.manifest)?);
         files::write(
             &Recorded::path(&self.manifest),
             files::json(&recorded).as_bytes(),
@@ -59,6 +59,7 @@ pub async fn refresh(
     session: &Session,
     store: &Store,
     policy: &Policy,
+    until: Option<&str>,
 ) -> Result<Refreshed> {
     let (folder, mut analysis) = (request.snapshots.folder(), list.analysis.clone());
     let list_name = analysis.manifest.name.clone();
@@ -145,17 +146,25 @@ pub async fn refresh(
         .rev()
         .skip(1)
         .map(|name| Recorded::beside(&manifest(name)));
+    let config = Config {
+        setup: list.setup.clone(),
+        setup_layers: list.setup_layers.clone(),
+        ..config
+    };
+    let is_done = Recorded::beside(&manifest(&snapshot))?.is_some() && {
+        let forecast = session.forecast(&config, &session.plan(&config, until)?)?;
+        (session.out.as_deref()).is_none_or(|out| forecast.is_done(out))
+    };
+    let has_results =
+        |recorded: &Result<Recorded>| !matches!(recorded, Ok(it) if it.results.is_empty());
     Ok(Refreshed {
         sources,
         is_new,
-        to_run: Recorded::beside(&manifest(&snapshot))?
-            .is_none()
-            .then(|| Config {
-                setup: list.setup.clone(),
-                setup_layers: list.setup_layers.clone(),
-                ..config
-            }),
-        before: earlier.filter_map(Result::transpose).next().transpose()?,
+        to_run: (!is_done).then_some(config),
+        before: earlier
+            .filter_map(Result::transpose)
+            .find(has_results)
+            .transpose()?,
         manifest: manifest(&snapshot),
         snapshot,
         _lock: lock,

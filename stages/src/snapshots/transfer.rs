@@ -22,8 +22,33 @@ impl From<ArchiveError> for Error {
     }
 }
 
-/// Packs the analysis of a finished `run`, with every file that it read.
-pub fn export(config: &Config, run: &RunRecord, store: &Store, to: &Path) -> Result<()> {
+/// Refuses an export that could not be repeated, or that would destroy another file.
+pub fn check_export(config: &Config, to: &Path) -> Result<()> {
+    let mut stages = config.setup.stages.iter();
+    if let Some((name, _)) = stages.find(|(_, stage)| stage.replaces.is_some()) {
+        let message =
+            format!("an export cannot hold `{name}`, which stands in for a built-in stage");
+        return Err(Error::new(message)
+            .hint("export without that stage, and pass flow.toml and its program on beside it"));
+    }
+    if to.exists() && verify(to).is_err() {
+        return Err(Error::new(format!(
+            "{}: it exists, and is no whole export",
+            to.display()
+        ))
+        .hint("choose another name, or remove the file"));
+    }
+    Ok(())
+}
+
+/// Packs the analysis of a `run` that finished the stage `until`, with every file that it read.
+pub fn export(
+    config: &Config,
+    run: &RunRecord,
+    until: Option<&str>,
+    store: &Store,
+    to: &Path,
+) -> Result<()> {
     let mut analysis = Analysis::of_run(run)?;
     drop_unread_severity_data(&mut analysis.manifest);
     // A file that the run did not read stays behind, and so does the path to it.
@@ -39,7 +64,8 @@ pub fn export(config: &Config, run: &RunRecord, store: &Store, to: &Path) -> Res
             .and_then(Path::file_name)
             .map(Into::into);
     }
-    let recorded = Recorded::of_config(config)?.map_or_else(|| Recorded::of(run, store), Ok)?;
+    let mut recorded = Recorded::of(run, store)?.after(Recorded::of_config(config)?);
+    recorded.until = until.map(str::to_owned);
     let fetched = analysis
         .manifest
         .sources
@@ -80,13 +106,14 @@ pub fn verify(path: &Path) -> Result<usize> {
     Ok(archive::verify(path, DEFAULT_MAX_BYTES)?.len())
 }
 
-/// Unpacks an export into the project and its cache. Returns the snapshot's name there.
+/// Unpacks an export into the project and its cache. Returns the snapshot's name there, and the
+/// stage up to which it has the data if it has not all.
 pub fn import(
     path: &Path,
     name: Option<&str>,
     snapshots: &Snapshots,
     store: &Store,
-) -> Result<String> {
+) -> Result<(String, Option<String>)> {
     let label = path.display().to_string();
     let entries = archive::import(path, DEFAULT_MAX_BYTES, store)?;
     let refuse = |why: String| {
@@ -107,7 +134,7 @@ pub fn import(
         Ok::<_, Error>(store.read(*digest)?)
     };
     let (manifest, results) = (text(MANIFEST)?, text(RESULTS)?);
-    files::parse_json::<Recorded>(&results, &format!("{label}, {RESULTS}"))?;
+    let recorded = files::parse_json::<Recorded>(&results, &format!("{label}, {RESULTS}"))?;
     let layer = Layer::parse(
         &format!("{label}, {MANIFEST}"),
         &String::from_utf8_lossy(&manifest),
@@ -152,5 +179,5 @@ pub fn import(
     if !Recorded::path(&target).exists() {
         files::write(&Recorded::path(&target), &results, false)?;
     }
-    Ok(name.to_owned())
+    Ok((name.to_owned(), recorded.until))
 }

@@ -140,7 +140,26 @@ fn burden(params: &Params, context: &mut Context) -> Result<(), Failure> {
     )
 }
 
+/// The scenarios whose every country has the baseline's result.
+fn idle_scenarios(params: &Params, context: &Context) -> Vec<String> {
+    let (countries, _) = View::split(context, &params.countries);
+    let is_idle = |scenario: &&str| {
+        countries.iter().all(|country| {
+            let digest = |part: &str| context.digest(&format!("{}/{part}", country.name)).ok();
+            digest("burden") == digest(&format!("scenario {scenario}"))
+        })
+    };
+    let names = countries
+        .iter()
+        .take(1)
+        .flat_map(|country| country.parts("scenario "));
+    names.filter(is_idle).map(str::to_owned).collect()
+}
+
 fn scenarios(params: &Params, context: &mut Context) -> Result<(), Failure> {
+    for name in idle_scenarios(params, context) {
+        context.warn(format!("the scenario `{name}` changes no result; its settings are the baseline's, or are not in use"));
+    }
     let columns = with_intervals(&[("scenario", Kind::Text), COUNTRY, AGES, MEASURE]);
     by_country(params, context, &columns, |country, table| {
         push_burden(

@@ -3,12 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use flow_fetchers::records::Sequences;
-use flow_models::calendar::{Date, days_between};
+use flow_models::calendar::Date;
 use flow_models::repair::{Repair, RepairKind};
 use flow_workflow::Failure;
 
 use super::{Lineages, Params};
-use crate::stage::CAUTION;
 
 /// The rows of known lineage up to the last day that the country's rules leave.
 pub(super) fn keep(
@@ -96,7 +95,7 @@ pub(super) fn keep(
 }
 
 /// A source may end its weeks on another day than a rule does.
-fn same_week(a: Date, b: Date) -> bool {
+pub(super) fn same_week(a: Date, b: Date) -> bool {
     let [a, b] = [a, b].map(Date::iso_week_date);
     (a.year(), a.week()) == (b.year(), b.week())
 }
@@ -128,46 +127,4 @@ pub(super) fn by_group(rows: &[Sequences], lineages: &Lineages) -> Vec<(Date, Ve
             [lineages.group_of(&row.lineage)] += row.count;
     }
     counts.into_iter().collect()
-}
-
-/// A caution if unlisted lineages have come back after the listed ones had taken over.
-///
-/// The first group stands for what circulated before the listed ones, so its effectiveness says
-/// nothing about a variant that displaces them.
-pub(super) fn displacement(
-    rows: &[Sequences],
-    counts: &[(Date, Vec<f64>)],
-    lineages: &Lineages,
-) -> Option<String> {
-    /// Fewer sequences than this say little about a share.
-    const ENOUGH: f64 = 20.0;
-    const TAKEN_OVER: f64 = 0.1;
-    const DISPLACED: f64 = 0.25;
-
-    // The first date and the unlisted share of the shortest run of weeks up to `end` with enough.
-    let unlisted = |end: usize| {
-        let (mut rest, mut all) = (0.0, 0.0);
-        counts[..=end].iter().rev().find_map(|(date, counts)| {
-            rest += counts[0];
-            all += counts.iter().sum::<f64>();
-            (all >= ENOUGH).then_some((*date, rest / all))
-        })
-    };
-    let last = counts.len().checked_sub(1)?;
-    let (since, share) = unlisted(last).filter(|&(_, share)| share >= DISPLACED)?;
-    (0..last)
-        .filter_map(unlisted)
-        .find(|&(_, share)| share < TAKEN_OVER)?;
-    let recent = rows
-        .iter()
-        .filter(|row| days_between(since, row.date) >= 0 && lineages.group_of(&row.lineage) == 0);
-    let commonest = recent.max_by(|a, b| a.count.total_cmp(&b.count))?;
-    Some(format!(
-        "{CAUTION}unlisted lineages, chiefly {}, are displacing the listed ones: {:.0}% of the latest \
-         sequences. They are given the effectiveness of {}, so the results do not hold for them. \
-         Add a group under `variants.groups`, or choose an earlier --as-of.",
-        commonest.lineage,
-        100.0 * share,
-        lineages.groups()[0]
-    ))
 }

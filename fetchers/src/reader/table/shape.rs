@@ -10,6 +10,9 @@ use crate::decode::{ReadError, dates};
 use crate::reader::bands::{self, Bands};
 use crate::records::{Ages, Cases, CumulativeDeaths, Doses, People, Records, Sequences};
 
+/// So many days without a row may be a hole in the file.
+const LONG_SILENCE: i32 = 28;
+
 impl Combiner<'_> {
     pub fn file(&mut self, mut totals: Vec<Total>, names: &Names) -> Result<(), ReadError> {
         let text = |name: Option<Name>| name.map(|name| names.text(name).to_owned());
@@ -160,6 +163,14 @@ impl Combiner<'_> {
         let mut rows = Vec::new();
         let mut period = first.period;
         for counts in totals.chunk_by(|one, next| one.period == next.period) {
+            let next = counts[0].period.first;
+            if dates::days_between(period.first, next) >= LONG_SILENCE {
+                let from = period.first;
+                let text = format!(
+                    "no row is dated from {from} until {next}, so that time is taken to have no deaths"
+                );
+                self.ledger.warn(Some(self.place), text);
+            }
             while period.last <= counts[0].period.last {
                 if period == counts[0].period {
                     for count in counts {

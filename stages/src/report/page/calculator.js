@@ -2,7 +2,7 @@
 
 /**
  * @typedef {{ label: string, owner: any, key: string | number, scale: number, most: number }} Field
- * @typedef {{ groups: (one: any) => [string, Field[]][], header: string[], rows: (one: any) => [string, ...number[]][] }} Model
+ * @typedef {{ groups: (one: any) => [string, Field[]][], fault?: (one: any) => string, header: string[], rows: (one: any) => [string, ...number[]][] }} Model
  */
 
 /** @type {(field: Field) => HTMLElement} */
@@ -34,6 +34,8 @@ function calculator(name, model) {
     const update = () => {
       const wrong = /** @type {HTMLInputElement | null} */ (form.querySelector("input:invalid"));
       if (wrong) return result.replaceChildren(`${wrong.parentElement?.textContent}: enter a number from 0 to ${wrong.max}.`);
+      const fault = model.fault?.(one);
+      if (fault) return result.replaceChildren(fault);
       const rows = model.rows(one).map(([label, ...values]) => {
         const cells = values.map((value) => Object.assign(cell("td", shown(value), 1), { title: String(value) }));
         return element("tr", cell("td", label, 0), ...cells);

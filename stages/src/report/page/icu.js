@@ -18,6 +18,10 @@ calculator("icu", {
       ],
     ];
   },
+  fault: ({ parameters: { breakthrough, effectiveness } }) =>
+    breakthrough > 0 && effectiveness + breakthrough >= 1 - 1e-12
+      ? ""
+      : "Breakthrough must be above 0, and add up with effectiveness to at least 100%.",
   header: ["Per 100,000 a week", "Result"],
   rows: ({ parameters: { risk, breakthrough, effectiveness, capacity, incidence }, population: { people, immunised } }) => {
     /** @type {(at: (decade: number) => number) => number} */

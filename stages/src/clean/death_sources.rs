@@ -1,0 +1,100 @@
+//! A country's sources of deaths before they are joined: its rules, and whether they fit together.
+
+use flow_fetchers::manifest::DeathRules;
+use flow_fetchers::records::CumulativeDeaths;
+use flow_models::calendar::Date;
+use flow_models::repair::{Repair, RepairKind};
+use flow_workflow::Failure;
+
+use crate::stage::band;
+
+pub struct Source<'a> {
+    pub name: &'a str,
+    /// Whether the reader made the running totals, from 0 on the file's first date.
+    pub added_up: bool,
+    pub rows: Vec<CumulativeDeaths>,
+}
+
+impl Source<'_> {
+    /// At all ages, on the last date that `allowed` lets through.
+    fn total(&self, allowed: impl Fn(Date) -> bool) -> f64 {
+        let dates = self.rows.iter().map(|row| row.date);
+        let date = dates.filter(|&date| allowed(date)).max();
+        let rows = self.rows.iter().filter(|row| Some(row.date) == date);
+        rows.map(|row| row.deaths).sum()
+    }
+}
+
+/// Refuses new counts that begin in mid-epidemic: beside another source, their totals would fall.
+pub fn check_starts(sources: &[Source<'_>], last: Date) -> Result<(), Failure> {
+    for late in sources.iter().filter(|source| source.added_up) {
+        let first = late.rows.iter().map(|row| row.date).min();
+        let Some(first) = first.filter(|&first| first <= last) else {
+            continue;
+        };
+        for other in sources {
+            let lacking = other.total(|date| date < first) - late.total(|date| date == first);
+            if lacking > (0.05 * late.total(|date| date <= last)).max(10.0) {
+                return Err(Failure::new(format!(
+                    "the source `{}` counts new deaths from {first} on, so its totals lack \
+                     {lacking:.0} that `{}` reports before then",
+                    late.name, other.name
+                ))
+                .with_hint(
+                    "give it running totals since the epidemic began, with `cumulative = true`",
+                ));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Applies the rules that begin by `last`, and returns warnings.
+pub fn apply_rules(
+    sources: &mut [Source<'_>],
+    rules: &DeathRules,
+    last: Date,
+    repairs: &mut Vec<Repair>,
+) -> Result<Vec<String>, Failure> {
+    for rule in rules.correct.iter().filter(|rule| rule.date.0 <= last) {
+        let (date, ages) = (rule.date.0, band(rule.ages.0));
+        let found = sources.iter_mut().find_map(|source| {
+            let mut rows = source.rows.iter();
+            let old = rows.find(|row| row.date == date && band(row.ages) == ages)?;
+            Some((old.deaths, source))
+        });
+        let (old, source) = found.ok_or_else(|| {
+            Failure::new(format!(
+                "`deaths.correct`: no source has ages {ages} on {date}"
+            ))
+            .with_hint("name a date and a band that the source has")
+        })?;
+        for row in source.rows.iter_mut().filter(|row| band(row.ages) == ages) {
+            if row.date == date {
+                row.deaths = rule.deaths;
+            } else if row.date > date && source.added_up {
+                // The wrong count is in every later total too.
+                row.deaths += rule.deaths - old;
+            }
+        }
+        let detail = format!("ages {ages} from {old} to {}: {}", rule.deaths, rule.reason);
+        repairs.push(Repair::on(RepairKind::Corrected, date, detail).of(rule.deaths - old));
+    }
+    let mut warnings = Vec::new();
+    for rule in rules.exclude.iter().filter(|rule| rule.from.0 <= last) {
+        let (from, to) = (rule.from.0, rule.to.unwrap_or(rule.from).0);
+        for source in sources.iter_mut() {
+            let within = source.total(|date| date <= to) - source.total(|date| date < from);
+            if source.added_up && within > 0.0 && source.rows.iter().any(|row| row.date > to) {
+                warnings.push(format!(
+                    "`deaths.exclude` spreads the {within:.0} deaths that `{}` has from {from} to \
+                     {to}, and does not remove them; `deaths.correct` does",
+                    source.name
+                ));
+            }
+            source.rows.retain(|row| !(from..=to).contains(&row.date));
+        }
+        repairs.push(Repair::new(RepairKind::Excluded, from, to, &rule.reason));
+    }
+    Ok(warnings)
+}
