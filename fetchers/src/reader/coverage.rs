@@ -27,6 +27,7 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
     let mut ledger = Ledger::new(input.wanted);
     let mut spans = Spans::default();
     let mut found: BTreeMap<Place, BTreeMap<(Date, Ages), Sexes>> = BTreeMap::new();
+    let mut last_date: Option<(String, Date)> = None;
     while let Some(row) = table.next_row()? {
         let Some(place) = ledger.place_of(row, country) else {
             continue;
@@ -43,7 +44,15 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
             ledger.count(place, "totals and rows of unknown age set aside");
             continue;
         };
-        let date = row.date(date)?;
+        // A date stands on some sixty rows in a run.
+        let date = match &last_date {
+            Some((text, day)) if *text == row.text(date) => *day,
+            _ => {
+                last_date
+                    .insert((row.text(date).into_owned(), row.date(date)?))
+                    .1
+            }
+        };
         spans.include(place, date, row.line());
         let sexes = found
             .entry(place)
