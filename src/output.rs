@@ -87,7 +87,8 @@ pub fn note(text: impl Display) {
 }
 
 fn styled_note(text: impl Display) {
-    let _ = writeln!(std::io::stderr(), "{text}");
+    // In one write, which also keeps the lines of runs that share a log apart.
+    let _ = std::io::stderr().write_all(format!("{text}\n").as_bytes());
 }
 
 pub fn warning(text: impl Display) {

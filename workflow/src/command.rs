@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use flow_cache::Error;
 use serde::Serialize;
+use tempfile::TempDir;
 use tokio::runtime;
 
 use crate::log::{Log, STREAMS};
@@ -128,16 +129,17 @@ impl Command {
         Ok(())
     }
 
+    /// Leaves its last folder in `scratch`, for the caller to remove.
     pub(crate) fn run(
         &self,
         task: &Task,
         context: &mut Context,
         runtime: &runtime::Handle,
+        scratch: &mut Option<TempDir>,
     ) -> Result<(), Stop> {
         let mut failed = 0;
         loop {
-            let scratch = task.store.scratch()?;
-            let folder = scratch.path();
+            let folder = scratch.insert(task.store.scratch()?).path();
             let program = self.prepare(task, context, folder)?;
             let mut logs = Log::both(&task.store);
             let stamps = Vec::from_iter(self.originals.iter().map(Original::stamp));

@@ -69,6 +69,7 @@ pub async fn run(
             _ => break,
         }
     }
+    crate::threads::wait_until_tidy();
     if let Err(error) = memo.save(store) {
         progress.warn(None, error.to_string());
     }

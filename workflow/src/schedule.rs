@@ -256,7 +256,7 @@ impl<'a, 'p> Pass<'a, 'p> {
                 node,
                 Some(task.explanation.key()),
                 Lane::Local,
-                ran(task.run()),
+                ran(task.run_untidily()),
             );
         }
         while self.busy[Lane::Download as usize] < options.downloads.max(1)

@@ -7,10 +7,11 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
+use tempfile::TempDir;
 use tokio::runtime;
 
 use crate::node::Work;
-use crate::threads::on_own_thread;
+use crate::threads::{leaving_behind, wait_until_tidy};
 use crate::{
     Cancel, Context, Digest, Explanation, Failure, Graph, Node, NodeId, NodeResult, Store,
 };
@@ -125,10 +126,20 @@ impl Task {
 
     /// Runs the node here, cached or not, and stores its outputs and result.
     pub async fn run(self) -> Result<NodeResult, Stop> {
+        let result = self.run_untidily().await;
+        wait_until_tidy();
+        result
+    }
+
+    /// Like [`Task::run`], but a command's scratch folder may not be gone yet.
+    pub(crate) async fn run_untidily(self) -> Result<NodeResult, Stop> {
         let cancel = self.cancel.clone();
         let is_command = matches!(self.node.work, Work::Command(_));
         let runtime = runtime::Handle::current();
-        let done = on_own_thread(move || self.run_here(&runtime));
+        let done = leaving_behind(move || {
+            let mut scratch = None;
+            (self.run_here(&runtime, &mut scratch), scratch)
+        });
         // A command ends its processes first. A function cannot be stopped, so it is left behind.
         tokio::select! {
             done = done => done?,
@@ -136,12 +147,16 @@ impl Task {
         }
     }
 
-    fn run_here(self, runtime: &runtime::Handle) -> Result<NodeResult, Stop> {
+    fn run_here(
+        self,
+        runtime: &runtime::Handle,
+        scratch: &mut Option<TempDir>,
+    ) -> Result<NodeResult, Stop> {
         let start = Instant::now();
         let mut context = Context::new(self.store.clone(), self.explanation.clone());
         let outcome = catch_unwind(AssertUnwindSafe(|| match &self.node.work {
             Work::Compute(computation) => Ok(computation.run(&mut context)?),
-            Work::Command(command) => command.run(&self, &mut context, runtime),
+            Work::Command(command) => command.run(&self, &mut context, runtime, scratch),
             Work::Source(_) => unreachable!("a source has no explanation to make a task from"),
         }));
         let outcome = outcome.unwrap_or_else(|panic| Err(Failure::from_panic(panic).into()));

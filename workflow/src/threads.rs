@@ -1,7 +1,7 @@
 //! Threads for work that blocks.
 
 use std::sync::mpsc::{self, Sender};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Condvar, Mutex, PoisonError};
 use std::thread;
 
 use crate::Failure;
@@ -20,21 +20,48 @@ type Worker = Sender<Job>;
 /// Starting a thread costs about a tenth as much as a trivial command, so they are used again.
 static IDLE: Mutex<Vec<Worker>> = Mutex::new(Vec::new());
 
+/// How many jobs have given their result and are still dropping what they left.
+static TIDYING: (Mutex<usize>, Condvar) = (Mutex::new(0), Condvar::new());
+
 /// Unlike tokio's blocking pool, these threads do not hold up the end of the program.
 pub(crate) async fn on_own_thread<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Result<T, Failure> {
+    leaving_behind(|| (work(), None::<()>)).await
+}
+
+/// Like [`on_own_thread`], but the second value is dropped after the first is handed over.
+/// Removing a folder can wait longer for the disk than a small command takes.
+pub(crate) async fn leaving_behind<T: Send + 'static, L>(
+    work: impl FnOnce() -> (T, Option<L>) + Send + 'static,
+) -> Result<T, Failure> {
     let idle = || IDLE.lock().unwrap_or_else(PoisonError::into_inner);
+    let tidying = || TIDYING.0.lock().unwrap_or_else(PoisonError::into_inner);
     let (sender, receiver) = tokio::sync::oneshot::channel();
-    let job = Job(Box::new(move |worker| {
-        let result = work();
-        idle().push(worker.clone());
-        drop(sender.send(result));
+    let job = Job(Box::new(move |worker| match work() {
+        (result, None) => {
+            idle().push(worker.clone());
+            drop(sender.send(result));
+        }
+        (result, Some(left)) => {
+            *tidying() += 1;
+            drop(sender.send(result));
+            drop(left);
+            idle().push(worker.clone());
+            *tidying() -= 1;
+            TIDYING.1.notify_all();
+        }
     }));
     let waiting = idle().pop();
     // A job that cannot be sent is dropped, which the receiver notices.
     drop(waiting.map_or_else(start, Ok)?.send(job));
     (receiver.await).map_err(|_| Failure::new("a worker thread panicked"))
+}
+
+/// Waits until all that jobs left behind is gone.
+pub(crate) fn wait_until_tidy() {
+    let tidying = TIDYING.0.lock().unwrap_or_else(PoisonError::into_inner);
+    drop(TIDYING.1.wait_while(tidying, |count| *count > 0));
 }
 
 fn start() -> Result<Worker, Failure> {
