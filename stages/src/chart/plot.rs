@@ -138,10 +138,11 @@ impl Plot {
         full_width: f64,
         synthetic: bool,
     ) -> Result<String, fmt::Error> {
+        // With room for a wider typeface, where there is no Helvetica or Arial.
         let names = self
             .rows
             .iter()
-            .map(|row| 0.92 * width(&shorten(&row.name, 36)));
+            .map(|row| 1.03 * width(&shorten(&row.name, 36)));
         let left = names.fold(32.0, f64::max).round() + 12.0;
         let (right, floor) = (full_width - 16.0, self.height(full_width) - self.bottom());
         let x = self.x.fit(self.x_values(), (left, right));
