@@ -2,7 +2,7 @@
 
 Both sample the same density on the same coordinates, with four chains one after another, the
 same lengths, acceptance target and kind of mass matrix, in double precision. Prints
-tab-separated name, value and unit. docs/severity.md has the commands.
+tab-separated name, value and unit. `benchmarks/run.py severity` installs what it needs.
 """
 
 import argparse
