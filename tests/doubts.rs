@@ -85,12 +85,35 @@ fn lost_deaths_are_noticed() {
     let both =
         format!("{CLEAN} --set countries.Synthetic-Examplia.inputs.deaths=['coverage','own']");
     project.ok(&both);
+    let both = both.replace("'coverage','own'", "'own','coverage'");
     without(&project, "own.csv", |line| line < "2021-06", &both)
         .exits(1)
         .says(&[
             "`own` counts new deaths from 2021-06-01",
             "cumulative = true",
         ]);
+}
+
+#[test]
+fn rows_that_are_not_used_raise_no_doubt() {
+    let project = world();
+    national(&project);
+    let is_quiet = |outcome: Outcome| !outcome.exits(0).stderr.contains("warning");
+    let late = |line: &str| line < "2020-08";
+    assert!(is_quiet(without(
+        &project,
+        "world/who-daily.csv",
+        late,
+        CLEAN
+    )));
+
+    let inputs = "countries.Synthetic-Examplia.inputs.deaths";
+    let both = format!("{CLEAN} --set {inputs}=['coverage','own']");
+    let within = |line: &str| {
+        let is_stalled = line.contains("85+") && line > "2020-11";
+        line < "2020-09" || ("2021-06".."2022").contains(&line) || is_stalled
+    };
+    assert!(is_quiet(without(&project, "own.csv", within, &both)));
 }
 
 #[test]
@@ -111,6 +134,9 @@ fn a_correction_takes_a_mistyped_count_out_of_all_later_totals() {
         "{rules}.correct=[{{date=2020-01-10,ages='85+',deaths=0,reason='typo'}}]"
     ));
     assert_eq!(corrected, right);
+    let of_one_day = "[{date=2021-03-10,ages='85+',deaths=5,reason='typo'}]";
+    let refused = project.flow(&format!("{rules}.correct={of_one_day}"));
+    refused.exits(1).says(&["is below the", "running total"]);
     project
         .ok(&format!(
             "{rules}.exclude=[{{from=2020-01-10,reason='typo'}}]"
@@ -128,7 +154,7 @@ fn only_the_deaths_in_a_coarse_band_count_as_coarse() {
     project.ok(CLEAN).says(&["three or more age groups"]);
     let quality = project.rows("results/death_quality.csv");
     let share = find(&quality, &[("country", COUNTRIES[0])]).number("coarse_share");
-    assert!((0.05..0.15).contains(&share), "{share}");
+    assert!((0.09..0.11).contains(&share), "{share}");
 }
 
 #[test]

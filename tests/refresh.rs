@@ -263,6 +263,25 @@ fn unchanged_sources_still_bring_the_output_folder_up_to_date() {
 }
 
 #[test]
+fn a_refresh_that_reruns_a_snapshot_reports_that_run_s_results() {
+    let night = Night::first();
+    let refresh = format!("{REFRESH} --json");
+    let results = || {
+        let printed = night.project.ok(&refresh).stdout;
+        serde_json::from_str::<serde_json::Value>(&printed).unwrap()["results"].clone()
+    };
+    std::fs::remove_dir_all(night.project.path("results")).unwrap();
+    let built_in = results();
+    let stand_in = "[stages.mine]\nreplaces = 'deconvolve'\ncommand = ['sh', 'mine.sh']";
+    night.project.configure(stand_in);
+    night
+        .project
+        .write("mine.sh", crate::stand_ins::counts_times(2.0, ""));
+    let own = results();
+    assert!(built_in.is_array() && own.is_array() && built_in != own);
+}
+
+#[test]
 fn a_run_names_the_parameters_that_a_refresh_was_given() {
     let night = Night::first();
     night

@@ -192,6 +192,10 @@ fn a_partial_export_says_how_far_it_runs_and_no_other_file_is_overwritten() {
     copy.ok("snapshot verify demo --offline")
         .prints(&["0 failed"]);
 
+    origin.configure("stages.s.command = ['true']");
+    let own = origin.flow("snapshot export --until s");
+    own.exits(2).says(&["cannot hold the own stage `s`"]);
+
     origin.write("notes.txt", "mine");
     origin
         .flow(&format!("{export} notes.txt"))

@@ -20,7 +20,7 @@ fn burden(project: &Project, measure: &str) -> f64 {
 }
 
 /// One draw, which is the counts times `factor`, after the editing command `spoil`.
-fn counts_times(factor: f64, spoil: &str) -> String {
+pub fn counts_times(factor: f64, spoil: &str) -> String {
     format!(
         r#"awk -F, 'NR == 1 {{ print "draw,date,incidence" }} NR > 1 {{ print "1," $1 "," $2 * {factor} }}' counts.csv | sed '{spoil}' > incidence.csv"#
     )

@@ -108,7 +108,7 @@ impl Snapshot {
                 }
                 .load()?;
                 let archive = archive.unwrap_or("flow-export.zip".into());
-                transfer::check_export(&config, &archive)?;
+                transfer::check_export(&config, until.as_deref(), &archive)?;
                 let (session, store) = aside(&config, &manner, global)?;
                 let out = store.scratch()?;
                 let session = Session {
@@ -230,9 +230,7 @@ fn verify(config: &Config, manner: &Manner, global: &Global) -> Result<ExitCode>
         ..session
     };
     let until = Recorded::of_config(config)?.and_then(|recorded| recorded.until);
-    // An export may stop at an own stage, which it does not hold.
-    let mut plan =
-        (session.plan(config, until.as_deref())).or_else(|_| session.plan(config, None))?;
+    let mut plan = session.plan(config, until.as_deref())?;
     let is_file = |id: &NodeId| {
         plan.graph
             .node(id.as_str())

@@ -21,12 +21,12 @@ pub(crate) struct Original {
 }
 
 /// Changes with every write, also one that is undone.
-pub(crate) type Stamp = Option<(u64, i64, i64)>;
+pub(crate) type Stamp = Option<(u64, u64, i64, i64)>;
 
 impl Original {
     pub fn stamp(&self) -> Stamp {
         let found = self.path.metadata().ok()?;
-        Some((found.ino(), found.ctime(), found.ctime_nsec()))
+        Some((found.ino(), found.len(), found.mtime(), found.mtime_nsec()))
     }
 
     /// Fails unless the file has held the key's content ever since it had the stamp `before`.

@@ -25,9 +25,18 @@ pub(super) fn add(deaths: &mut Deaths, inputs: &Inputs<'_>) {
         deaths.doubt(extended > 0.5 * total, text);
     }
     against_all_ages(deaths, inputs);
+    let mut taken: Option<(Date, Date)> = None;
     for source in inputs.sources {
-        let stalled = stalled_band(source, inputs.timeline.last());
-        deaths.cautions.extend(stalled);
+        let is_used = |report: &&Report| {
+            let is_taken = taken.is_some_and(|(from, to)| (from..=to).contains(&report.date));
+            !is_taken && report.date <= inputs.timeline.last()
+        };
+        let used = Vec::from_iter(source.iter().filter(is_used));
+        deaths.cautions.extend(stalled_band(&used));
+        let spans = used.iter().map(|report| (report.date, report.date));
+        taken = spans
+            .chain(taken)
+            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
     }
 }
 
@@ -83,7 +92,9 @@ fn against_all_ages(deaths: &mut Deaths, inputs: &Inputs<'_>) {
     if apart(1.25) {
         return tell(apart(1.5), 0, last);
     }
-    let lacking = (WINDOW..=last).filter_map(|to| {
+    // A series that starts late has all its earlier deaths on its first date.
+    let is_covered = |to: &usize| inputs.all_ages[0].0 <= eve(to - WINDOW);
+    let lacking = (WINDOW..=last).filter(is_covered).filter_map(|to| {
         let (ours, theirs) = between(to - WINDOW, to);
         (theirs > MANY.max(0.05 * expected) && ours < 0.25 * theirs).then_some((to, theirs - ours))
     });
@@ -93,9 +104,9 @@ fn against_all_ages(deaths: &mut Deaths, inputs: &Inputs<'_>) {
 }
 
 /// A band that stands still while the others rise by so much that it must have had many deaths.
-fn stalled_band(source: &[Report], until: Date) -> Option<String> {
+fn stalled_band(source: &[&Report]) -> Option<String> {
     let mut bands = BTreeMap::<AgeBand, BTreeMap<Date, f64>>::new();
-    for report in source.iter().filter(|report| report.date <= until) {
+    for report in source {
         (bands.entry(report.band).or_default()).insert(report.date, report.deaths);
     }
     let mut worst = (MANY, None);

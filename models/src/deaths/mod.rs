@@ -160,10 +160,16 @@ pub fn clean(inputs: &Inputs<'_>) -> Result<Deaths, ModelError> {
 }
 
 fn coarse_share(points: &[Point]) -> f64 {
-    let (mut coarse, mut before) = (0.0, 0.0);
+    let (mut coarse, mut before, mut coarse_before) = (0.0, 0.0, 0.0);
     for point in points {
-        coarse += point.coarse * (point.total() - before);
-        before = point.total();
+        let (total, coarse_now) = (point.total(), point.coarse * point.total());
+        let rise = (total - before).max(0.0);
+        // Where the bands have just become coarse, they also hold deaths that were reported finely.
+        coarse += match coarse_before > 0.0 {
+            true => f64::clamp(coarse_now - coarse_before, 0.0, rise),
+            false => point.coarse * rise,
+        };
+        (before, coarse_before) = (total, coarse_now);
     }
     if before > 0.0 { coarse / before } else { 0.0 }
 }

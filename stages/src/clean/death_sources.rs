@@ -16,6 +16,16 @@ pub struct Source<'a> {
 }
 
 impl Source<'_> {
+    /// Its first and last date up to `last`.
+    fn span(&self, last: Date) -> Option<(Date, Date)> {
+        let dates = self
+            .rows
+            .iter()
+            .map(|row| row.date)
+            .filter(|&date| date <= last);
+        dates.clone().min().zip(dates.max())
+    }
+
     /// At all ages, on the last date that `allowed` lets through.
     fn total(&self, allowed: impl Fn(Date) -> bool) -> f64 {
         let dates = self.rows.iter().map(|row| row.date);
@@ -27,11 +37,15 @@ impl Source<'_> {
 
 /// Refuses new counts that begin in mid-epidemic: beside another source, their totals would fall.
 pub fn check_starts(sources: &[Source<'_>], last: Date) -> Result<(), Failure> {
-    for late in sources.iter().filter(|source| source.added_up) {
-        let first = late.rows.iter().map(|row| row.date).min();
-        let Some(first) = first.filter(|&first| first <= last) else {
+    for (rank, late) in sources.iter().enumerate().filter(|(_, it)| it.added_up) {
+        let Some((first, end)) = late.span(last) else {
             continue;
         };
+        let earlier = sources[..rank].iter().filter_map(|it| it.span(last));
+        let taken = earlier.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        if taken.is_some_and(|(from, to)| from <= first && end <= to) {
+            continue;
+        }
         for other in sources {
             let lacking = other.total(|date| date < first) - late.total(|date| date == first);
             if lacking > (0.05 * late.total(|date| date <= last)).max(10.0) {
@@ -69,6 +83,14 @@ pub fn apply_rules(
             ))
             .with_hint("name a date and a band that the source has")
         })?;
+        let earlier = (source.rows.iter()).rfind(|row| row.date < date && band(row.ages) == ages);
+        if let Some(earlier) = earlier.filter(|row| source.added_up && row.deaths > rule.deaths) {
+            return Err(Failure::new(format!(
+                "`deaths.correct`: {} on {date} is below the {} that ages {ages} had by {}",
+                rule.deaths, earlier.deaths, earlier.date
+            ))
+            .with_hint("give the running total: add that day's deaths to this one"));
+        }
         for row in source.rows.iter_mut().filter(|row| band(row.ages) == ages) {
             if row.date == date {
                 row.deaths = rule.deaths;

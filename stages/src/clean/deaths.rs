@@ -58,8 +58,8 @@ fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
     });
     let mut sources = sources.collect::<Result<Vec<_>, Failure>>()?;
     let last = params.timeline.last();
-    check_starts(&sources, last)?;
     let warnings = apply_rules(&mut sources, &params.rules, last, &mut repairs)?;
+    check_starts(&sources, last)?;
     let report = |row: &CumulativeDeaths| Report {
         date: row.date,
         band: band(row.ages),

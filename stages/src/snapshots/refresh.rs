@@ -35,12 +35,14 @@ pub struct Refreshed {
 }
 
 impl Refreshed {
-    /// Notes that the snapshot has been run. Until then, each refresh runs it again.
+    /// Notes that the snapshot has been run, and returns what this run gave.
+    /// Until then, each refresh runs it again.
     pub fn record(&self, run: &RunRecord, store: &Store) -> Result<Recorded> {
-        let recorded = Recorded::of(run, store)?.after(Recorded::beside(&self.manifest)?);
+        let recorded = Recorded::of(run, store)?;
+        let kept = recorded.clone().after(Recorded::beside(&self.manifest)?);
         files::write(
             &Recorded::path(&self.manifest),
-            files::json(&recorded).as_bytes(),
+            files::json(&kept).as_bytes(),
             true,
         )?;
         Ok(recorded)

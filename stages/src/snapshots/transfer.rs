@@ -23,7 +23,13 @@ impl From<ArchiveError> for Error {
 }
 
 /// Refuses an export that could not be repeated, or that would destroy another file.
-pub fn check_export(config: &Config, to: &Path) -> Result<()> {
+pub fn check_export(config: &Config, until: Option<&str>, to: &Path) -> Result<()> {
+    if let Some(name) = until.filter(|&name| config.setup.stages.contains_key(name)) {
+        return Err(
+            Error::usage(format!("an export cannot hold the own stage `{name}`"))
+                .hint("give --until a built-in stage, or leave it out"),
+        );
+    }
     let mut stages = config.setup.stages.iter();
     if let Some((name, _)) = stages.find(|(_, stage)| stage.replaces.is_some()) {
         let message =
