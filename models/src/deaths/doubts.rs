@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::fill::Guide;
-use super::{Deaths, Inputs, Origin, Report, Setting};
+use super::{Deaths, Origin, Report, Setting};
 use crate::age::AgeBand;
 use crate::calendar::{Date, add_days};
 
@@ -13,7 +13,7 @@ const MANY: f64 = 100.0;
 /// Long enough that a series by day of death and one by day of report mostly overlap.
 const WINDOW: usize = 56;
 
-pub(super) fn add(deaths: &mut Deaths, inputs: &Inputs<'_>) {
+pub(super) fn add(deaths: &mut Deaths, guide: &Guide) {
     let total = deaths.total(|_| true) as f64;
     let extended = deaths.total(|origin| origin == Origin::Extended) as f64;
     if extended > MANY.max(0.25 * total) {
@@ -24,20 +24,7 @@ pub(super) fn add(deaths: &mut Deaths, inputs: &Inputs<'_>) {
         );
         deaths.doubt(extended > 0.5 * total, text);
     }
-    against_all_ages(deaths, inputs);
-    let mut taken: Option<(Date, Date)> = None;
-    for source in inputs.sources {
-        let is_used = |report: &&Report| {
-            let is_taken = taken.is_some_and(|(from, to)| (from..=to).contains(&report.date));
-            !is_taken && report.date <= inputs.timeline.last()
-        };
-        let used = Vec::from_iter(source.iter().filter(is_used));
-        deaths.cautions.extend(stalled_band(&used));
-        let spans = used.iter().map(|report| (report.date, report.date));
-        taken = spans
-            .chain(taken)
-            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
-    }
+    against_all_ages(deaths, guide);
 }
 
 impl Deaths {
@@ -59,9 +46,9 @@ impl Deaths {
     }
 }
 
-fn against_all_ages(deaths: &mut Deaths, inputs: &Inputs<'_>) {
-    let guide = Guide::of(inputs);
-    let eve = |day: usize| add_days(inputs.timeline.first(), day as i32 - 1);
+fn against_all_ages(deaths: &mut Deaths, guide: &Guide) {
+    let first = deaths.timeline.first();
+    let eve = |day: usize| add_days(first, day as i32 - 1);
     let mut ours = deaths.running_total();
     ours.truncate(
         (0..ours.len())
@@ -93,7 +80,7 @@ fn against_all_ages(deaths: &mut Deaths, inputs: &Inputs<'_>) {
         return tell(apart(1.5), 0, last);
     }
     // A series that starts late has all its earlier deaths on its first date.
-    let is_covered = |to: &usize| inputs.all_ages[0].0 <= eve(to - WINDOW);
+    let is_covered = |to: &usize| guide.begins_by(eve(to - WINDOW));
     let lacking = (WINDOW..=last).filter(is_covered).filter_map(|to| {
         let (ours, theirs) = between(to - WINDOW, to);
         (theirs > MANY.max(0.05 * expected) && ours < 0.25 * theirs).then_some((to, theirs - ours))
@@ -104,7 +91,7 @@ fn against_all_ages(deaths: &mut Deaths, inputs: &Inputs<'_>) {
 }
 
 /// A band that stands still while the others rise by so much that it must have had many deaths.
-fn stalled_band(source: &[&Report]) -> Option<String> {
+pub(super) fn stalled_band<'a>(source: impl Iterator<Item = &'a Report>) -> Option<String> {
     let mut bands = BTreeMap::<AgeBand, BTreeMap<Date, f64>>::new();
     for report in source {
         (bands.entry(report.band).or_default()).insert(report.date, report.deaths);

@@ -67,6 +67,10 @@ impl Guide {
         self.deaths[last] + part * (self.deaths[next] - self.deaths[last])
     }
 
+    pub fn begins_by(&self, date: Date) -> bool {
+        self.dates.first().is_some_and(|&first| first <= date)
+    }
+
     pub fn reaches(&self, date: Date) -> bool {
         self.dates.last().is_some_and(|&last| last >= date)
     }
@@ -78,7 +82,7 @@ fn elapsed(from: Date, date: Date, to: Date) -> f64 {
 
 /// The days filled so far, from the timeline's first.
 struct Filler<'a> {
-    guide: Guide,
+    guide: &'a Guide,
     longest: i32,
     cumulative: ByGroup<Vec<f64>>,
     origin: Vec<Origin>,
@@ -88,6 +92,7 @@ struct Filler<'a> {
 
 pub(super) fn every_day(
     points: &[Point],
+    guide: &Guide,
     inputs: &Inputs<'_>,
     log: &mut Log,
 ) -> Result<(ByGroup<Vec<f64>>, Vec<Origin>), ModelError> {
@@ -101,7 +106,7 @@ pub(super) fn every_day(
         )));
     }
     let mut filler = Filler {
-        guide: Guide::of(inputs),
+        guide,
         longest: inputs.longest_interpolation.into(),
         cumulative: ByGroup::default(),
         origin: Vec::new(),
@@ -129,7 +134,7 @@ impl Filler<'_> {
     fn advance(&mut self, to: Point, origin: Origin, progress: impl Fn(&Guide, Date) -> f64) {
         let from = self.reached;
         for day in 1..=days_between(from.date, to.date) {
-            let done = progress(&self.guide, add_days(from.date, day));
+            let done = progress(self.guide, add_days(from.date, day));
             for group in AgeGroup::ALL {
                 let rise = to.deaths[group] - from.deaths[group];
                 self.cumulative[group].push(from.deaths[group] + done * rise);

@@ -113,6 +113,7 @@ impl Deaths {
 struct Log {
     repairs: Vec<Repair>,
     warnings: Vec<String>,
+    cautions: Vec<String>,
 }
 
 /// Cumulative deaths by age group on one date.
@@ -143,7 +144,8 @@ pub fn clean(inputs: &Inputs<'_>) -> Result<Deaths, ModelError> {
             100.0 * coarse_share
         ));
     }
-    let (cumulative, origin) = fill::every_day(&points, inputs, &mut log)?;
+    let guide = fill::Guide::of(inputs);
+    let (cumulative, origin) = fill::every_day(&points, &guide, inputs, &mut log)?;
     let (community, care_home) = care_homes::split(cumulative, inputs, &mut log);
     let mut deaths = Deaths {
         timeline: inputs.timeline,
@@ -153,9 +155,9 @@ pub fn clean(inputs: &Inputs<'_>) -> Result<Deaths, ModelError> {
         coarse_share,
         repairs: log.repairs,
         warnings: log.warnings,
-        cautions: Vec::new(),
+        cautions: log.cautions,
     };
-    doubts::add(&mut deaths, inputs);
+    doubts::add(&mut deaths, &guide);
     Ok(deaths)
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Inputs, Log, Point, Report};
+use super::{Inputs, Log, Point, Report, doubts};
 use crate::age::{AgeGroup, ByGroup, ByYear};
 use crate::calendar::Date;
 use crate::error::ModelError;
@@ -28,6 +28,8 @@ pub(super) fn combine(inputs: &Inputs<'_>, log: &mut Log) -> Result<Vec<Point>, 
                 by_date.entry(report.date).or_default().push(*report);
             }
         }
+        log.cautions
+            .extend(doubts::stalled_band(by_date.values().flatten()));
         for (date, reports) in by_date {
             if let Some(wild) = reports
                 .iter()

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use flow_fetchers::manifest::ExcludedSequences;
 use flow_fetchers::records::Sequences;
 use flow_models::calendar::Date;
 use flow_models::repair::{Repair, RepairKind};
@@ -73,14 +74,7 @@ pub(super) fn keep(
             rule.reason
         );
         for week in &rule.weeks {
-            let named = |row: &Sequences| {
-                rule.lineage
-                    .as_ref()
-                    .is_none_or(|name| name.eq_ignore_ascii_case(&row.lineage))
-            };
-            exclude(&mut rows, &detail, &|row| {
-                same_week(row.date, week.0) && named(row)
-            });
+            exclude(&mut rows, &detail, &|row| is_excluded(row, rule, week.0));
         }
     }
     if let Some(rule) = &rules.sparse_weeks {
@@ -94,8 +88,14 @@ pub(super) fn keep(
     Ok(rows)
 }
 
+/// Whether `rule` takes the row out of `week`, which is one of its weeks.
+pub(super) fn is_excluded(row: &Sequences, rule: &ExcludedSequences, week: Date) -> bool {
+    same_week(row.date, week)
+        && (rule.lineage.as_ref()).is_none_or(|name| name.eq_ignore_ascii_case(&row.lineage))
+}
+
 /// A source may end its weeks on another day than a rule does.
-pub(super) fn same_week(a: Date, b: Date) -> bool {
+fn same_week(a: Date, b: Date) -> bool {
     let [a, b] = [a, b].map(Date::iso_week_date);
     (a.year(), a.week()) == (b.year(), b.week())
 }

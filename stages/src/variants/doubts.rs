@@ -3,7 +3,7 @@
 use flow_fetchers::records::Sequences;
 use flow_models::calendar::{Date, days_between};
 
-use super::count::same_week;
+use super::count::is_excluded;
 use super::{Lineages, Params};
 use crate::stage::CAUTION;
 
@@ -60,6 +60,9 @@ pub(super) fn unmatched(rows: &[Sequences], params: &Params) -> Option<String> {
     let groups = lineages.groups();
     let absent = (1..groups.len()).filter(|&group| known.iter().all(|row| row.0 != group));
     let absent = Vec::from_iter(absent.map(|group| groups[group].as_str()));
+    if absent.is_empty() {
+        return None;
+    }
     // The commonest unlisted lineage of the last four weeks with sequences, if the unlisted are many.
     let unlisted = |until: Date| {
         let dates = known.iter().map(|(_, row)| row.date);
@@ -73,15 +76,13 @@ pub(super) fn unmatched(rows: &[Sequences], params: &Params) -> Option<String> {
         (share >= DISPLACED).then_some((commonest, share))
     };
     let (commonest, share) = unlisted(params.timeline.last()).and(unlisted(Date::MAX))?;
-    (!absent.is_empty()).then(|| {
-        format!(
-            "{CAUTION}no sequence belongs to {}, while unlisted lineages, chiefly {}, are {:.0}% \
-             of the source's latest. If it has other names for them, add those under `variants.groups`.",
-            absent.join(" or "),
-            commonest.lineage,
-            100.0 * share
-        )
-    })
+    Some(format!(
+        "{CAUTION}no sequence belongs to {}, while unlisted lineages, chiefly {}, are {:.0}% \
+         of the source's latest. If it has other names for them, add those under `variants.groups`.",
+        absent.join(" or "),
+        commonest.lineage,
+        100.0 * share
+    ))
 }
 
 /// A warning for each rule of exclusion that is due and finds nothing.
@@ -91,10 +92,7 @@ pub(super) fn idle_rules(rows: &[Sequences], params: &Params) -> Vec<String> {
             .weeks
             .iter()
             .find(|week| week.0 <= params.timeline.last())?;
-        let is_hit = |row: &Sequences| {
-            (rule.lineage.as_ref()).is_none_or(|name| name.eq_ignore_ascii_case(&row.lineage))
-                && rule.weeks.iter().any(|week| same_week(row.date, week.0))
-        };
+        let is_hit = |row| rule.weeks.iter().any(|week| is_excluded(row, rule, week.0));
         (!rows.iter().any(is_hit)).then(|| {
             format!(
                 "`variants.exclude` finds no row of {} in its weeks from {}",
