@@ -4,9 +4,9 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use flow_stages::cluster;
-use flow_stages::config::{Request, Setup, Snapshots};
-use flow_stages::session::Session;
+use flow_stages::project::cluster;
+use flow_stages::project::config::{Request, Setup, Snapshots};
+use flow_stages::project::session::Session;
 use flow_stages::{Error, Result};
 use jiff::civil::Date;
 

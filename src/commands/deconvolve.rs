@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use flow_stages::{Result, series};
+use flow_stages::Result;
+use flow_stages::project::series;
 
 use crate::args::Global;
 use crate::output;

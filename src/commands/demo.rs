@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use flow_stages::config::timeline;
-use flow_stages::demo::Recipe;
+use flow_stages::project::config::timeline;
+use flow_stages::project::demo::Recipe;
 use flow_stages::{Error, Result};
 use jiff::ToSpan;
 

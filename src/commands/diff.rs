@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use clap::Args;
+use flow_report::chart::{interval, number};
 use flow_stages::Result;
-use flow_stages::chart::{interval, number};
-use flow_stages::diff::{self, Move};
+use flow_stages::project::diff::{self, Move};
 use flow_workflow::{Event, History, RunRecord, Store};
 
 use super::execute;

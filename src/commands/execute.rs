@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::process::ExitCode;
 
-use flow_stages::config::Config;
-use flow_stages::plan::Plan;
-use flow_stages::session::Session;
+use flow_stages::project::config::Config;
+use flow_stages::project::plan::Plan;
+use flow_stages::project::session::Session;
 use flow_stages::{CAUTION, Error, Result};
 use flow_workflow::{Cancel, Outcome, RunRecord, Store};
 

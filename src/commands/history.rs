@@ -3,8 +3,8 @@
 use std::process::ExitCode;
 
 use clap::Args;
-use flow_stages::history::{CAVEAT, Revisions};
-use flow_stages::session::Session;
+use flow_stages::project::history::{CAVEAT, Revisions};
+use flow_stages::project::session::Session;
 use flow_stages::{Error, Result};
 use flow_workflow::Store;
 use jiff::ToSpan;

@@ -5,7 +5,7 @@ use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 
 use clap::Args;
-use flow_stages::config::FILE;
+use flow_stages::project::config::FILE;
 use flow_stages::{Error, Result};
 
 use crate::output;

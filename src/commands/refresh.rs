@@ -3,12 +3,12 @@
 use std::process::ExitCode;
 
 use clap::Args;
+use flow_report::chart::number;
 use flow_stages::Result;
-use flow_stages::chart::number;
-use flow_stages::config::DEMO;
-use flow_stages::headline::Headline;
-use flow_stages::snapshots::refresh::{LIVE, Refreshed, refresh};
-use flow_stages::snapshots::{Condition, Policy, Recorded};
+use flow_stages::project::config::DEMO;
+use flow_stages::project::headline::Headline;
+use flow_stages::project::snapshots::refresh::{LIVE, Refreshed, refresh};
+use flow_stages::project::snapshots::{Condition, Policy, Recorded};
 use flow_workflow::Store;
 
 use super::{execute, run};

@@ -3,11 +3,12 @@
 use std::process::ExitCode;
 
 use clap::Args;
-use flow_stages::chart::interval;
-use flow_stages::config::Config;
-use flow_stages::session::Session;
-use flow_stages::snapshots::Verdict;
-use flow_stages::{Result, headline};
+use flow_report::chart::interval;
+use flow_stages::Result;
+use flow_stages::project::config::Config;
+use flow_stages::project::headline;
+use flow_stages::project::session::Session;
+use flow_stages::project::snapshots::Verdict;
 use flow_workflow::{Outcome, RunRecord, Store};
 
 use super::execute;

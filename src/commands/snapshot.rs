@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, Subcommand};
-use flow_stages::config::{Config, Request};
-use flow_stages::session::Session;
-use flow_stages::snapshots::{Recorded, transfer};
+use flow_stages::project::config::{Config, Request};
+use flow_stages::project::session::Session;
+use flow_stages::project::snapshots::{Recorded, transfer};
 use flow_stages::{Error, Result};
 use flow_workflow::{NodeId, Store};
 use serde_json::json;

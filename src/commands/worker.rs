@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use flow_stages::{Result, cluster};
+use flow_stages::Result;
+use flow_stages::project::cluster;
 use flow_workflow::Cancel;
 
 use super::execute;

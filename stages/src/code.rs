@@ -30,7 +30,7 @@ mod tests {
         ];
         for (stage, model) in stages {
             assert!(reaches(stage, model), "{stage} misses {model}");
-            for other in ["report", "chart", "tables", "config", "plan"] {
+            for other in ["report", "tables", "project"] {
                 assert!(
                     !reaches(stage, &format!("flow_stages::{other}")),
                     "{stage} reaches {other}"
@@ -38,7 +38,7 @@ mod tests {
             }
         }
         assert!(
-            reaches("report", "flow_stages::chart")
+            reaches("report", "flow_report::chart")
                 && !reaches("deconvolve", "flow_models::immunity")
         );
     }

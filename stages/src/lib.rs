@@ -5,39 +5,30 @@
 //! [`session::Session`] runs it.
 
 mod burden;
-pub mod chart;
 mod checks;
 mod clean;
-pub mod cluster;
 mod code;
-pub mod config;
+mod compat;
 mod deconvolve;
-pub mod demo;
-pub mod diff;
 mod error;
-pub mod headline;
-pub mod history;
 mod icu;
 mod incidence;
-pub mod own;
-pub mod plan;
+pub mod project;
 mod protection;
 mod read;
 mod records;
 mod report;
 mod risk;
-pub mod series;
-pub mod session;
 mod severity;
 mod simulate;
-pub mod snapshots;
 mod stage;
 mod strategies;
-pub mod table;
 mod tables;
 mod variants;
 mod view;
 mod wave;
 
+#[doc(hidden)]
+pub use compat::*;
 pub use error::{Error, Result};
 pub use stage::CAUTION;

@@ -3,10 +3,10 @@
 use flow_models::burden::{Burden, Measure};
 
 use super::data::{Data, OUTCOMES, Outcome, ranked};
-use super::page::{Block, Page};
 use super::{Params, long_date, percent};
-use crate::chart::{Axis, Figure, Key, Layout, Plot, Row, Stroke, colour, interval, number};
 use crate::stage::BASELINE;
+use flow_report::chart::{Axis, Figure, Key, Layout, Plot, Row, Stroke, colour, interval, number};
+use flow_report::page::{Block, Page};
 
 pub fn add(page: &mut Page, params: &Params, countries: &[Data]) {
     let panel = |outcome: Outcome| {

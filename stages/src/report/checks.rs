@@ -8,11 +8,11 @@ use flow_models::interval::Interval;
 
 use super::Params;
 use super::data::{Data, OUTCOMES, Outcome, ranked};
-use super::page::{Block, Page};
-use crate::chart::{
+use crate::checks::Survey;
+use flow_report::chart::{
     Axis, Dot, Figure, Key, Layout, Plot, Row, Series, Stroke, colour, day_number, interval, number,
 };
-use crate::checks::Survey;
+use flow_report::page::{Block, Page};
 
 /// A study with so many rounds at the same ages is drawn as a curve of its own.
 const ROUNDS: usize = 10;

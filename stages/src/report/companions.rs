@@ -7,8 +7,8 @@ use serde_json::json;
 
 use super::Params;
 use super::data::{Data, OUTCOMES, Outcome, ranked};
-use super::page::{Block, Page};
-use crate::chart::{Axis, Figure, Key, Layout, Plot, Row, Stroke, colour, interval};
+use flow_report::chart::{Axis, Figure, Key, Layout, Plot, Row, Stroke, colour, interval};
+use flow_report::page::{Block, Page};
 
 pub fn add(
     page: &mut Page,
@@ -67,6 +67,7 @@ fn icu(page: &mut Page, params: &Params, context: &Context) -> Result<(), Failur
     let figure = Figure::new("icu", "Weekly admissions to intensive care", Layout::Large, panels)
         .keys([Key::new("From the estimated immunity", colour::BLUE, Stroke::Dots), Key::new("The paper's cases", colour::ORANGE, Stroke::Dots)])
         .caption(format!("Medians with 95% intervals, at the same incidence for all ages. Capacity is {} admissions per 100,000 a week.", parameters.capacity));
+    page.add_script(include_str!("icu.js"));
     let calculator = Block::Calculator {
         name: "icu",
         title: "Try another incidence or immunisation".into(),
@@ -148,6 +149,7 @@ fn wave(page: &mut Page, countries: &[Data]) {
         order.iter().map(row),
     )
     .folded("As a table");
+    page.add_script(include_str!("wave.js"));
     let calculator = Block::Calculator {
         name: "wave",
         title: "What if coverage were different?".into(),

@@ -6,8 +6,10 @@ use flow_models::deaths::Origin;
 
 use super::data::{Data, OUTCOMES, STATES, age_keys};
 use super::over_time::infections;
-use super::page::{Block, Page};
-use crate::chart::{Axis, Figure, Key, Layout, Plot, Row, Series, Stroke, colour, day_number};
+use flow_report::chart::{
+    Axis, Figure, Key, Layout, Plot, Row, Series, Stroke, colour, day_number,
+};
+use flow_report::page::{Block, Page};
 
 pub fn add(page: &mut Page, countries: &[Data]) {
     let pane = |(country, number): (&Data, usize)| {

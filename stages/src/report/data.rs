@@ -10,11 +10,11 @@ use flow_models::repair::Repair;
 use flow_models::{protection, wave};
 use flow_workflow::Failure;
 
-use crate::chart::{Axis, Colour, Key, Plot, Row, Series, Stroke, colour, day_number};
 use crate::checks::Checks;
 use crate::deconvolve::Fit;
 use crate::variants::Variants;
 use crate::view::View;
+use flow_report::chart::{Axis, Colour, Key, Plot, Row, Series, Stroke, colour, day_number};
 
 /// What the report takes of each country. One that ends in a space stands for all that begin so.
 pub const PARTS: [&str; 13] = [

@@ -3,10 +3,10 @@
 use flow_workflow::{Context, Failure};
 
 use super::data::OUTCOMES;
-use super::page::{Block, Page};
 use super::percent;
-use crate::chart::{Figure, Key, Layout, Plot, Series, Stroke, colour, day_number};
-use crate::history::{CAVEAT, Course, Revisions};
+use crate::project::history::{CAVEAT, Course, Revisions};
+use flow_report::chart::{Figure, Key, Layout, Plot, Series, Stroke, colour, day_number};
+use flow_report::page::{Block, Page};
 
 /// Each of the `warnings` is a country, a date, a subject and a text.
 pub fn publish(
@@ -94,5 +94,5 @@ pub fn publish(
         let table = Block::table(caption, &header, header.len(), warnings);
         page.section("warnings", "Warnings", vec![table]);
     }
-    page.publish(context, "history.html")
+    super::publish(page, context, "history.html")
 }

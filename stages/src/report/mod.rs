@@ -7,7 +7,6 @@ mod country;
 mod data;
 pub mod history;
 mod over_time;
-mod page;
 mod quality;
 mod remaining;
 mod severity;
@@ -26,7 +25,7 @@ use crate::strategies::Label;
 use crate::view::View;
 use data::Data;
 pub use data::PARTS;
-use page::Page;
+use flow_report::page::Page;
 pub use severity::PARTS as SEVERITY_PARTS;
 
 #[derive(Serialize)]
@@ -95,7 +94,14 @@ fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
     strategies::add(&mut page, params, context)?;
     companions::add(&mut page, params, context, &countries)?;
     quality::add(&mut page, params, context, &countries)?;
-    page.publish(context, "report.html")
+    publish(page, context, "report.html")
+}
+
+fn publish(page: Page, context: &mut Context, name: &str) -> Result<(), Failure> {
+    for file in page.into_files(name).map_err(Failure::new)? {
+        context.write_bytes(&format!("out/{}", file.path), file.text)?;
+    }
+    Ok(())
 }
 
 fn long_date(date: Date) -> String {

@@ -4,8 +4,8 @@ use flow_models::age::AgeGroup;
 use flow_models::interval::Interval;
 
 use super::data::{Data, age_keys, by_age};
-use super::page::Page;
-use crate::chart::{Axis, Figure, Layout, Plot, Stroke};
+use flow_report::chart::{Axis, Figure, Layout, Plot, Stroke};
+use flow_report::page::Page;
 
 pub fn add(page: &mut Page, countries: &[Data]) {
     let figure = |id: &str, title: &str, caption: &str, panel: &dyn Fn(&Data) -> Plot| {

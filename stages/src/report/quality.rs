@@ -7,10 +7,10 @@ use flow_models::deaths::Origin;
 use flow_workflow::{Context, Failure};
 
 use super::data::Data;
-use super::page::{Block, Page};
 use super::{Params, percent};
-use crate::chart::number;
 use crate::stage::CAUTION;
+use flow_report::chart::number;
+use flow_report::page::{Block, Page};
 
 const LIMITS: [&str; 7] = [
     "The result is a ceiling: what would follow if everyone were exposed on the last day, with no further vaccination. It does not say when, or whether.",

@@ -4,8 +4,8 @@ use flow_models::age::{AgeBand, OLDEST};
 use flow_models::burden::Measure;
 
 use super::data::{Data, OUTCOMES, Outcome, STATES, age_keys, ranked};
-use super::page::Page;
-use crate::chart::{Axis, Dot, Figure, Key, Layout, Plot, Row, colour};
+use flow_report::chart::{Axis, Dot, Figure, Key, Layout, Plot, Row, colour};
+use flow_report::page::Page;
 
 pub fn add(page: &mut Page, countries: &[Data]) {
     let by_age = |outcome: Outcome| {

@@ -5,10 +5,10 @@ use flow_models::severity::{Estimate, Outcome, Posterior, SerologyRow, Ward, rog
 use flow_workflow::{Context, Failure};
 
 use super::Params;
-use super::page::{Block, Page};
-use crate::chart::{
+use flow_report::chart::{
     Axis, Dot, Figure, Key, Layout, Plot, Series, Stroke, colour, interval, number,
 };
+use flow_report::page::{Block, Page};
 
 /// Each is the input `/severity/NAME`.
 pub const PARTS: [&str; 6] = [

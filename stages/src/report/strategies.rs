@@ -7,9 +7,9 @@ use flow_models::strategies::{Outcome, Summary};
 use flow_workflow::{Context, Failure};
 
 use super::Params;
-use super::page::{Block, Page};
-use crate::chart::{Axis, Figure, Key, Layout, Plot, Row, Series, Stroke, colour, interval};
 use crate::strategies::Label;
+use flow_report::chart::{Axis, Figure, Key, Layout, Plot, Row, Series, Stroke, colour, interval};
+use flow_report::page::{Block, Page};
 
 const TOTALS: [(&str, &str); 4] = [
     ("Infections", "per 100,000"),

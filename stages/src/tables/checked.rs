@@ -5,8 +5,8 @@ use flow_workflow::{Context, Failure};
 use super::write::{Params, Spec, by_country};
 use crate::checks::Checks;
 use crate::code::code;
-use crate::table::Cell::{Date, Number, Text};
-use crate::table::{ALL_AGES, Kind, significant, with_intervals};
+use flow_report::table::Cell::{Date, Number, Text};
+use flow_report::table::{ALL_AGES, Kind, significant, with_intervals};
 
 const KEYS: [(&str, Kind); 3] = [
     ("country", Kind::Text),

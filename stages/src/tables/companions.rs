@@ -10,8 +10,8 @@ use super::write::{self, Spec, by_country, publish};
 use crate::code::code;
 use crate::stage::Stage;
 use crate::strategies::Label;
-use crate::table::Cell::{self, Number, Text};
-use crate::table::{ALL_AGES, Kind, Table, significant, with_intervals};
+use flow_report::table::Cell::{self, Number, Text};
+use flow_report::table::{ALL_AGES, Kind, Table, significant, with_intervals};
 
 /// For a table whose rows are not those of countries alone. Each row has an input of its name.
 #[derive(Serialize)]

@@ -9,9 +9,9 @@ use flow_workflow::{Context, Failure};
 
 use super::write::{Params, Spec, by_country};
 use crate::code::code;
-use crate::table::Cell::{Date, Text};
-use crate::table::{ALL_AGES, Kind, Table, with_intervals};
 use crate::view::View;
+use flow_report::table::Cell::{Date, Text};
+use flow_report::table::{ALL_AGES, Kind, Table, with_intervals};
 
 /// Daily estimates are far less certain than this many digits.
 const DIGITS: i32 = 5;

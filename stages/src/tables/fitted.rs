@@ -8,9 +8,9 @@ use flow_workflow::{Context, Failure};
 use super::write::{Params, Spec, by_country};
 use crate::code::code;
 use crate::deconvolve::Fit;
-use crate::table::Cell::{Date, Number, Text};
-use crate::table::{Kind, significant};
 use crate::variants::Variants;
+use flow_report::table::Cell::{Date, Number, Text};
+use flow_report::table::{Kind, significant};
 
 pub fn specs() -> Vec<Spec> {
     vec![

@@ -8,8 +8,8 @@ use super::write::publish;
 use crate::code::code;
 use crate::severity::rows;
 use crate::stage::Stage;
-use crate::table::Cell::{self, Number, Text};
-use crate::table::{Kind, Table};
+use flow_report::table::Cell::{self, Number, Text};
+use flow_report::table::{Kind, Table};
 
 /// The ages at which the curves are given.
 const AGES: std::ops::RangeInclusive<u8> = 0..=100;

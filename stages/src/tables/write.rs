@@ -6,8 +6,8 @@ use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
 use crate::stage::Stage;
-use crate::table::{Kind, Table};
 use crate::view::View;
+use flow_report::table::{Kind, Table};
 
 #[derive(Serialize)]
 pub struct Params {

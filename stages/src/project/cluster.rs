@@ -1,0 +1,116 @@
+//! Running on Slurm: the configuration that a job is given, and the graph that it makes of it.
+
+use std::path::{Path, PathBuf};
+
+use flow_workflow::slurm::{Launch, Slurm, Worker};
+use flow_workflow::{Cancel, Failure, Graph};
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::project::config::{Analysis, Config, Setup};
+use crate::project::own::Findings;
+use crate::project::plan::Plan;
+use crate::project::session::Session;
+
+/// The subcommand of this program that calls [`work`].
+pub const WORKER: &str = "worker";
+
+/// Where the heavy nodes run.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Executor {
+    #[default]
+    Local,
+    Slurm,
+}
+
+/// A run's configuration as it stood at the start, since its files may be edited while jobs wait.
+#[derive(Serialize, Deserialize)]
+struct Frozen {
+    version: String,
+    project: PathBuf,
+    until: Option<String>,
+    dates: Vec<jiff::civil::Date>,
+    flags: Vec<String>,
+    has_file: bool,
+    analysis: Analysis,
+    setup: Setup,
+    findings: Findings,
+}
+
+/// The executor whose jobs start this very program.
+pub(crate) fn slurm(session: &Session, config: &Config, plan: &Plan) -> Result<Slurm> {
+    let settings = &config.setup.slurm;
+    settings.check().map_err(|(key, requirement)| {
+        (config.setup_layers).blame(&["slurm".into(), key.into()], &requirement)
+    })?;
+    for stage in settings.seconds.keys() {
+        // No error, as the graph of one run need not have every stage.
+        if let Err(Failure { message, hint }) = plan.graph.nodes_of_stage(stage) {
+            tracing::warn!(
+                "`slurm.seconds`: {message} in this run; {}",
+                hint.unwrap_or_default()
+            );
+        }
+    }
+    let frozen = Frozen {
+        version: env!("CARGO_PKG_VERSION").to_owned(),
+        project: config.project.clone(),
+        until: plan.until.clone(),
+        dates: plan.dates.clone(),
+        flags: config.flags.clone(),
+        has_file: config.has_file,
+        analysis: config.analysis.clone(),
+        setup: config.setup.clone(),
+        findings: plan.findings.clone(),
+    };
+    let launch = Launch {
+        program: std::env::current_exe().map_err(|error| Error::io("flow".as_ref(), error))?,
+        arguments: vec![WORKER.into()],
+        recipe: toml::to_string(&frozen).map_err(|error| {
+            Error::new(format!(
+                "the configuration cannot be written for Slurm: {error}"
+            ))
+            .hint("work in a folder whose path is UTF-8")
+        })?,
+        keep_going: session.keep_going,
+    };
+    Ok(Slurm::new(settings.clone(), launch)?)
+}
+
+/// Does the work of the job whose folder is `job`.
+pub async fn work(job: &Path, cancel: &Cancel) -> Result<()> {
+    let build = |recipe: &str| {
+        thaw(recipe).map_err(|Error { message, hint, .. }| Failure { message, hint })
+    };
+    Ok(Worker::open(job).await?.run(build, cancel).await?)
+}
+
+fn thaw(recipe: &str) -> Result<Graph> {
+    let another = |detail: &str| {
+        Error::new(format!(
+            "the job runs another flow than the one that submitted it: {detail}"
+        ))
+        .hint("run again, and do not replace flow while its jobs wait")
+    };
+    let frozen: Frozen = toml::from_str(recipe).map_err(|error| another(error.message()))?;
+    if frozen.version != env!("CARGO_PKG_VERSION") {
+        return Err(another(&format!("that was version {}", frozen.version)));
+    }
+    let session = Session {
+        offline: true,
+        ..Session::new(frozen.project.clone(), &frozen.setup)
+    };
+    let config = Config {
+        setup: frozen.setup,
+        project: frozen.project,
+        findings: frozen.findings,
+        flags: frozen.flags,
+        has_file: frozen.has_file,
+        ..Config::of(&frozen.analysis, "the run's configuration")?
+    };
+    let plan = match frozen.dates.is_empty() {
+        true => session.plan(&config, frozen.until.as_deref()),
+        false => session.plan_history(&config, &frozen.dates),
+    };
+    Ok(plan?.graph)
+}

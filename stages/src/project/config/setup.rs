@@ -1,0 +1,34 @@
+//! The settings that say where and how a project runs, and the stages that it adds.
+
+use std::path::PathBuf;
+
+use flow_fetchers::download::Limits;
+use flow_workflow::slurm;
+use serde::{Deserialize, Serialize};
+
+use super::snapshot::DEMO;
+use crate::project::own::Stages;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Setup {
+    pub snapshot: String,
+    pub stages: Stages,
+    pub out: PathBuf,
+    pub cache: PathBuf,
+    pub download: Limits,
+    pub slurm: slurm::Settings,
+}
+
+impl Default for Setup {
+    fn default() -> Self {
+        Self {
+            snapshot: DEMO.into(),
+            stages: Stages::new(),
+            out: "results".into(),
+            cache: ".flow".into(),
+            download: Limits::default(),
+            slurm: slurm::Settings::default(),
+        }
+    }
+}
