@@ -5,6 +5,8 @@
 
 use std::fmt;
 
+use flow_models::age::{AgeBand, OLDEST};
+use flow_models::interval::Interval;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
@@ -19,7 +21,11 @@ impl fmt::Display for Country {
     }
 }
 
-/// Whole years of age, both ends included; no `last` means "and older".
+/// An age band as a source file spells it: both ends are included, and no `last` means "and older".
+///
+/// The released records and their stored form hold this type. It also keeps ages over 100 apart, so
+/// that a reader can check a file's bands for gaps and overlaps. For any other use, convert it with
+/// [`AgeBand::from`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Ages {
     pub first: u8,
@@ -31,6 +37,12 @@ impl Ages {
         first: 0,
         last: None,
     };
+}
+
+impl From<Ages> for AgeBand {
+    fn from(ages: Ages) -> Self {
+        Self::new(ages.first, ages.last.unwrap_or(OLDEST))
+    }
 }
 
 impl fmt::Display for Ages {
@@ -180,10 +192,22 @@ pub struct PublishedRisk {
     pub risk: Share,
 }
 
-/// A fraction with its 95% interval.
+/// A published fraction with its 95% interval.
+///
+/// The released records hold this type. For any other use, convert it with [`Interval::from`].
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Share {
     pub value: f64,
     pub lower: f64,
     pub upper: f64,
+}
+
+impl From<Share> for Interval {
+    fn from(share: Share) -> Self {
+        Self {
+            median: share.value,
+            lower: share.lower,
+            upper: share.upper,
+        }
+    }
 }

@@ -74,6 +74,18 @@ impl AgeGroup {
         Self::From80,
     ];
 
+    /// Returns the group that holds people of this age in years.
+    pub const fn of(age: u8) -> Self {
+        match age {
+            0..40 => Self::Under40,
+            40..50 => Self::Forties,
+            50..60 => Self::Fifties,
+            60..70 => Self::Sixties,
+            70..80 => Self::Seventies,
+            80.. => Self::From80,
+        }
+    }
+
     pub const fn band(self) -> AgeBand {
         match self {
             Self::Under40 => AgeBand::new(0, 39),

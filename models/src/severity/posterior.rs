@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::diagnostics::Diagnostics;
 use crate::age::{AgeGroup, ByGroup, ByYear};
-use crate::interval::quantile;
+use crate::interval::{Interval, quantile};
 
 /// The age at which the data's bands of 80+ enter the fits. A mean over ages 80 to 100 would extend
 /// the curve past the data, and weigh centenarians like 80-year-olds.
@@ -37,11 +37,24 @@ pub struct Sample {
 }
 
 /// A posterior mean with the 2.5% and 97.5% quantiles.
+///
+/// Released functions return this type. For any other use, convert it with [`Interval::from`].
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Estimate {
     pub mean: f64,
     pub lower: f64,
     pub upper: f64,
+}
+
+impl From<Estimate> for Interval {
+    /// The mean stands as the interval's centre.
+    fn from(value: Estimate) -> Self {
+        Self {
+            median: value.mean,
+            lower: value.lower,
+            upper: value.upper,
+        }
+    }
 }
 
 impl Estimate {

@@ -18,7 +18,7 @@ mod tests;
 use serde::{Deserialize, Serialize};
 
 use crate::error::ModelError;
-use crate::interval::quantile;
+use crate::interval::{Interval, quantile};
 use crate::random::Seed;
 
 pub use parameters::Parameters;
@@ -44,12 +44,25 @@ pub const DAILY: [&str; 5] = [
 ];
 
 /// Over the repetitions: their mean and SD, and the range of the middle 95%.
+///
+/// Released results hold this type. For any other use, convert it with [`Interval::from`].
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Summary {
     pub mean: f64,
     pub sd: f64,
     pub lower: f64,
     pub upper: f64,
+}
+
+impl From<Summary> for Interval {
+    /// The mean stands as the interval's centre.
+    fn from(value: Summary) -> Self {
+        Self {
+            median: value.mean,
+            lower: value.lower,
+            upper: value.upper,
+        }
+    }
 }
 
 impl Summary {
