@@ -1,4 +1,4 @@
-//! Lets an edit here change the digests of the stages that call it.
+//! Puts this crate into the digest of the code, so that an edit here reruns the built-in stages.
 
 fn main() -> Result<(), String> {
     flow_fingerprint::export()

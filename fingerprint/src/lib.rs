@@ -1,11 +1,13 @@
-//! Build-time digests of the code behind each stage.
+//! A digest, made at build time, of all the code that can decide a stage's result.
 //!
-//! A module's digest covers its own tokens, every module that it can reach by naming it, the
-//! `impl` blocks for the types found there, included files, and the locked versions of third-party
-//! crates. Comments, documentation and `#[cfg(test)]` items do not count. Where the tokens leave
-//! doubt, more is counted.
+//! This crate is internal to flow. It keeps its released paths, but it is not meant for other
+//! programs.
 //!
-//! A library that stages call has a `links` key in its manifest and this build script:
+//! The digest covers whole crates, the lock file, the workspace's manifest, and the compiler with
+//! its settings. Any edit counts, even to a comment, because a needless rerun costs seconds and a
+//! missed one gives a stale number.
+//!
+//! A library that stages call has a `links` key in its manifest, and this build script:
 //!
 //! ```no_run
 //! flow_fingerprint::export().unwrap();
@@ -14,24 +16,20 @@
 //! The crate of the stages has this one:
 //!
 //! ```no_run
-//! let settings = flow_fingerprint::Settings { always: &[], ignored: &["flow_workflow"] };
-//! flow_fingerprint::generate(&settings).unwrap();
+//! flow_fingerprint::write_digest().unwrap();
 //! ```
 //!
-//! and a module `code` that holds `include!(concat!(env!("OUT_DIR"), "/code.rs"));`. Its macro
-//! `code!()` gives the digest of the calling module, so call it where the stage's function is named.
+//! It then gets the digest with `include_str!(concat!(env!("OUT_DIR"), "/digest.txt"))`.
 
-mod closure;
-mod crate_index;
-mod include;
-mod items;
+mod compat;
+mod digest;
+mod files;
+mod includes;
 mod lockfile;
-mod mentions;
-mod module;
-mod resolve;
 mod script;
 #[cfg(test)]
 mod tests;
-mod tokens;
 
-pub use script::{Settings, export, generate};
+#[allow(deprecated)]
+pub use compat::{Settings, generate};
+pub use script::{export, write_digest};

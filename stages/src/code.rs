@@ -1,45 +1,28 @@
-//! `code!()`: the digest of the calling module and of all the code that it can reach.
-//!
-//! Call it in the file that names the stage's function, after `use crate::code::code`.
+//! What stands for the code in the key of every built-in node.
 
-include!(concat!(env!("OUT_DIR"), "/code.rs"));
+use std::any::TypeId;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::LazyLock;
 
-#[cfg(test)]
-mod tests {
-    use super::CLOSURES;
+/// The digest of the workspace's libraries, the lock file and the compiler.
+const SOURCES: &str = include_str!(concat!(env!("OUT_DIR"), "/digest.txt"));
 
-    /// Whether an edit to a module whose path starts with `part` reruns the stage in `module`.
-    fn reaches(module: &str, part: &str) -> bool {
-        let (_, closure) = CLOSURES
-            .iter()
-            .find(|(name, _)| *name == format!("flow_stages::{module}"))
-            .unwrap();
-        closure.iter().any(|name| name.starts_with(part))
-    }
+/// `cargo install` without `--locked` builds with other versions than the lock file names, and no
+/// build script is told which. Cargo does derive a crate's identity from the versions, features and
+/// profiles of all that it depends on, and the id of any type in the crate carries that identity.
+pub(crate) static CODE: LazyLock<String> = LazyLock::new(|| {
+    struct InThisCrate;
+    let mut identity = DefaultHasher::new();
+    TypeId::of::<InThisCrate>().hash(&mut identity);
+    let both = format!("{SOURCES} {}", identity.finish());
+    blake3::hash(both.as_bytes()).to_string()
+});
 
-    #[test]
-    fn a_stage_is_keyed_on_its_models_and_not_on_the_report() {
-        let stages = [
-            ("read", "flow_fetchers::decode"),
-            ("clean::deaths", "flow_models::deaths::fill"),
-            ("variants", "flow_models::variants::newton"),
-            ("deconvolve", "flow_models::simd::elementary"),
-            ("simulate", "flow_models::immunity::equations"),
-            ("burden", "flow_models::rates"),
-            ("strategies", "flow_models::strategies::epidemic"),
-        ];
-        for (stage, model) in stages {
-            assert!(reaches(stage, model), "{stage} misses {model}");
-            for other in ["report", "tables", "project"] {
-                assert!(
-                    !reaches(stage, &format!("flow_stages::{other}")),
-                    "{stage} reaches {other}"
-                );
-            }
-        }
-        assert!(
-            reaches("report", "flow_report::chart")
-                && !reaches("deconvolve", "flow_models::immunity")
-        );
-    }
+/// The digest of all the code that a built-in stage can run, as a `&'static str`.
+macro_rules! code {
+    () => {
+        $crate::code::CODE.as_str()
+    };
 }
+
+pub(crate) use code;

@@ -27,25 +27,3 @@ pub fn draws(
     resample(&samples, count, stream)
         .ok_or_else(|| Failure::new(format!("input `{input}` is empty")))
 }
-
-#[cfg(test)]
-mod tests {
-    use crate::code::CLOSURES;
-
-    #[test]
-    fn the_stages_that_draw_risks_are_not_keyed_on_the_sampler() {
-        let covers_sampler = |stage: &str| {
-            let (_, modules) = CLOSURES
-                .iter()
-                .find(|(name, _)| name.strip_prefix("flow_stages::") == Some(stage))
-                .unwrap();
-            modules
-                .iter()
-                .any(|module| module.starts_with("flow_models::severity"))
-        };
-        assert_eq!(
-            ["severity::fit", "simulate", "burden", "deconvolve"].map(covers_sampler),
-            [true, false, false, false]
-        );
-    }
-}

@@ -42,6 +42,7 @@ mod compare;
 mod context;
 mod event;
 mod failure;
+mod function;
 mod garbage;
 mod graph;
 mod history;

@@ -192,7 +192,7 @@ impl Node {
         Self::new(id.into(), stage.into(), "", work)
     }
 
-    fn new(id: NodeId, stage: String, code: &str, work: Work) -> Self {
+    pub(crate) fn new(id: NodeId, stage: String, code: &str, work: Work) -> Self {
         Self {
             id,
             stage,

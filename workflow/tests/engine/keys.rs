@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use flow_workflow::{Node, Port, Status};
+use flow_workflow::{Context, Failure, Node, Port, Status};
 use serde::Serialize;
 
 use crate::world::{Design, World, graph_from, writing};
@@ -191,4 +191,30 @@ fn the_order_of_a_map_changes_no_key() {
         distinct([(); 4].map(|()| (0..50).zip(50..).collect::<HashMap<u8, u8>>())),
         1
     );
+}
+
+fn write_one(_: &(), context: &mut Context) -> Result<(), Failure> {
+    context.write_bytes("out/number.txt", "1")
+}
+
+fn write_two(_: &(), context: &mut Context) -> Result<(), Failure> {
+    context.write_bytes("out/number.txt", "2")
+}
+
+#[test]
+fn two_functions_under_one_name_and_code_get_two_keys() {
+    let world = World::new();
+    let one = graph_from([Node::function("number", "number", "1", (), write_one)]);
+    let two = graph_from([Node::function("number", "number", "1", (), write_two)]);
+    assert_eq!(world.ran(&one), "number");
+    assert_eq!(world.ran(&two), "number");
+    assert_eq!(world.read("out/number.txt"), "2");
+    assert_eq!(world.ran(&one), "");
+    assert_eq!(world.read("out/number.txt"), "1");
+}
+
+#[test]
+#[should_panic(expected = "no name of its own")]
+fn a_closure_cannot_be_keyed_by_its_name() {
+    Node::function("number", "number", "1", (), |_, _| Ok(()));
 }
