@@ -1,7 +1,8 @@
 //! Fills the placeholders of a command. An argument stays one argument, and a value is never code.
 
-use super::declaration::is_word;
-use super::{Mistake, OwnStage};
+use flow_fetchers::manifest::Fault;
+
+use super::declaration::{OwnStage, is_word};
 use crate::error::suggest;
 
 /// Programs that run an argument as code, with the letters of the flags that make them do so.
@@ -22,14 +23,14 @@ const INTERPRETERS: [(&str, &str); 13] = [
 ];
 
 /// The stage's command for one item, if it has a fan-out.
-pub fn fill(stage: &OwnStage, item: Option<&str>) -> Result<Vec<String>, Mistake> {
+pub fn fill(stage: &OwnStage, item: Option<&str>) -> Result<Vec<String>, Fault> {
     let arguments = stage.command.iter().enumerate();
     let filled = arguments.map(|(index, argument)| {
         let filled = match is_code(&stage.command[..index], argument) {
             true => unfilled(argument),
             false => fill_one(argument, stage, item),
         };
-        filled.map_err(|mistake| mistake.at("command", index))
+        filled.map_err(|fault| fault.at("command", index))
     });
     filled.collect()
 }
@@ -52,9 +53,9 @@ fn is_code(before: &[String], argument: &str) -> bool {
     argument.contains('{') && before.iter().enumerate().any(runs_code)
 }
 
-fn unfilled(code: &str) -> Result<String, Mistake> {
+fn unfilled(code: &str) -> Result<String, Fault> {
     if code.contains("{item}") || code.contains("{params.") {
-        return Err(Mistake::new(
+        return Err(Fault::new(
             "a value cannot be pasted into code",
             "read FLOW_ITEM or FLOW_PARAM_NAME from the environment, or pass a further argument",
         ));
@@ -62,7 +63,7 @@ fn unfilled(code: &str) -> Result<String, Mistake> {
     Ok(code.to_owned())
 }
 
-fn fill_one(argument: &str, stage: &OwnStage, item: Option<&str>) -> Result<String, Mistake> {
+fn fill_one(argument: &str, stage: &OwnStage, item: Option<&str>) -> Result<String, Fault> {
     let (mut filled, mut rest) = (String::new(), argument);
     while let Some((before, after)) = rest.split_once('{') {
         filled += before;
@@ -83,7 +84,7 @@ fn fill_one(argument: &str, stage: &OwnStage, item: Option<&str>) -> Result<Stri
     Ok(filled + rest)
 }
 
-fn value(name: &str, stage: &OwnStage, item: Option<&str>) -> Result<String, Mistake> {
+fn value(name: &str, stage: &OwnStage, item: Option<&str>) -> Result<String, Fault> {
     let found = match name.strip_prefix("params.") {
         Some(param) => stage.param(param),
         None => item.filter(|_| name == "item").map(str::to_owned),
@@ -96,7 +97,7 @@ fn value(name: &str, stage: &OwnStage, item: Option<&str>) -> Result<String, Mis
             _ if known.is_empty() => "the stage has no `params` and no `for_each`".into(),
             _ => suggest(name, known.iter().map(String::as_str)),
         };
-        Mistake::new(
+        Fault::new(
             format!("there is no placeholder `{{{name}}}`"),
             format!("{hint} (for the text itself, write `{{{{{name}}}}}`)"),
         )

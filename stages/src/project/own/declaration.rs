@@ -3,10 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
+use flow_fetchers::manifest::Fault;
 use serde::{Deserialize, Serialize};
 use toml::Value;
-
-use super::Mistake;
 
 /// The user's stages by name.
 pub type Stages = BTreeMap<String, OwnStage>;
@@ -114,20 +113,20 @@ impl OwnStage {
         self.timeout.map(Duration::from_secs_f64)
     }
 
-    pub(crate) fn check(&self, name: &str) -> Result<(), Mistake> {
+    pub(crate) fn check(&self, name: &str) -> Result<(), Fault> {
         if !is_word(name, "_-") || name.starts_with('-') {
-            return Err(Mistake::new(
+            return Err(Fault::new(
                 "cannot name a stage, as it also names a folder",
                 "use up to 100 letters, digits, `_` and `-`",
             ));
         }
         if self.command.first().is_none_or(String::is_empty) {
             let hint = "name a program, as in [\"Rscript\", \"plot.R\"]";
-            return Err(Mistake::new("is empty", hint).under("command"));
+            return Err(Fault::new("is empty", hint).under("command"));
         }
         if (self.timeout).is_some_and(|seconds| !(seconds > 0.0 && seconds <= LONGEST_TIMEOUT)) {
             let message = "must be above 0 and at most a year";
-            return Err(Mistake::new(message, "give it in seconds").under("timeout"));
+            return Err(Fault::new(message, "give it in seconds").under("timeout"));
         }
         self.check_params()?;
         self.check_outputs()?;
@@ -138,7 +137,7 @@ impl OwnStage {
             ("for_each", self.for_each.is_some()),
         ];
         match fixed.into_iter().find(|(_, set)| *set) {
-            Some((key, _)) if self.replaces.is_some() => Err(Mistake::new(
+            Some((key, _)) if self.replaces.is_some() => Err(Fault::new(
                 "is fixed by the stage that this one replaces",
                 "remove it; `inputs` and `params` can be used",
             )
@@ -147,39 +146,39 @@ impl OwnStage {
         }
     }
 
-    fn check_params(&self) -> Result<(), Mistake> {
+    fn check_params(&self) -> Result<(), Fault> {
         let mut seen = BTreeSet::new();
         for name in self.params.keys() {
             if !is_word(name, "_") || !seen.insert(name.to_uppercase()) {
-                let mistake = Mistake::new(
+                let fault = Fault::new(
                     "cannot name an environment variable of its own",
                     "use letters, digits and `_`, and names that differ by more than case",
                 );
-                return Err(mistake.under(name).under("params"));
+                return Err(fault.under(name).under("params"));
             }
         }
         Ok(())
     }
 
-    fn check_outputs(&self) -> Result<(), Mistake> {
+    fn check_outputs(&self) -> Result<(), Fault> {
         let mut seen = BTreeSet::from(LOGS.map(str::to_owned));
         for (index, output) in self.outputs.iter().enumerate() {
             let plain = |part: &str| {
                 !matches!(part, "" | "." | "..")
                     && !part.contains(|c: char| c.is_control() || "{}*".contains(c))
             };
-            let mistake = if !output.split('/').all(plain) {
-                Mistake::new(
+            let fault = if !output.split('/').all(plain) {
+                Fault::new(
                     format!("{output:?} is not a plain file name"),
                     "use one such as `fit.csv`; each item of a fan-out has a folder of its own",
                 )
             } else if !seen.insert(output.to_lowercase()) {
                 let message = format!("`{output}` is already an output or a log");
-                Mistake::new(message, "give it another name")
+                Fault::new(message, "give it another name")
             } else {
                 continue;
             };
-            return Err(mistake.at("outputs", index));
+            return Err(fault.at("outputs", index));
         }
         Ok(())
     }

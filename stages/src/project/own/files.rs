@@ -6,9 +6,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
+use flow_fetchers::manifest::Fault;
 use serde::{Deserialize, Serialize};
-
-use super::Mistake;
 
 /// The scratch folder's place for files from outside the project.
 pub const OUTSIDE: &str = "outside";
@@ -90,7 +89,7 @@ impl Finder {
     }
 
     /// Adds a file, or all in a folder but hidden ones and Python's byte code.
-    pub fn add(&self, path: &str, copies: &mut Copies) -> Result<(), Mistake> {
+    pub fn add(&self, path: &str, copies: &mut Copies) -> Result<(), Fault> {
         let known = &mut self.found.borrow_mut().files_under;
         if !known.contains_key(path) {
             known.insert(path.to_owned(), self.list(path)?);
@@ -99,7 +98,7 @@ impl Finder {
             let (place, full) = (self.place(path), self.project.join(path));
             let differs = |other: &PathBuf| other.canonicalize().ok() != full.canonicalize().ok();
             if let Some(other) = copies.insert(place.clone(), full.clone()).filter(differs) {
-                return Err(Mistake::new(
+                return Err(Fault::new(
                     format!("`{path}` and `{}` would both be `{place}`", other.display()),
                     "move or rename one of them",
                 ));
@@ -108,12 +107,12 @@ impl Finder {
         Ok(())
     }
 
-    fn list(&self, path: &str) -> Result<Vec<String>, Mistake> {
+    fn list(&self, path: &str) -> Result<Vec<String>, Fault> {
         let full = self.project.join(path);
         let folders = full.ancestors();
         let mut folders = folders.take_while(|folder| !self.project.starts_with(folder));
         if !path.contains("..") && folders.any(|folder| folder.join(LEDGER).exists()) {
-            return Err(Mistake::new(
+            return Err(Fault::new(
                 format!("`{path}` is in an output folder, so it is an earlier run's"),
                 "name it under `tables` or `needs`, or copy it elsewhere",
             ));
@@ -123,11 +122,11 @@ impl Finder {
         Ok(files)
     }
 
-    fn walk(&self, path: &str, files: &mut Vec<String>, depth: usize) -> Result<(), Mistake> {
+    fn walk(&self, path: &str, files: &mut Vec<String>, depth: usize) -> Result<(), Fault> {
         let full = self.project.join(path);
         let unreadable = |error: &dyn std::fmt::Display| {
             let hint = "check the path, which starts from the folder of flow.toml";
-            Mistake::new(format!("`{path}`: {error}"), hint)
+            Fault::new(format!("`{path}`: {error}"), hint)
         };
         let kind = full.metadata().map_err(|error| unreadable(&error))?;
         if kind.is_file() {
@@ -149,7 +148,7 @@ impl Finder {
         Ok(())
     }
 
-    pub fn program(&mut self, name: &str) -> Result<Program, Mistake> {
+    pub fn program(&mut self, name: &str) -> Result<Program, Fault> {
         let known = &mut self.found.borrow_mut().programs;
         if !known.contains_key(name) {
             known.insert(name.to_owned(), self.look_up(name)?);
@@ -157,7 +156,7 @@ impl Finder {
         Ok(known[name].clone())
     }
 
-    fn look_up(&self, name: &str) -> Result<Program, Mistake> {
+    fn look_up(&self, name: &str) -> Result<Program, Fault> {
         let own = self.project.join(name);
         if is_script(&own) && !Path::new(&self.place(name)).starts_with(OUTSIDE) {
             return Ok(Program::Script);
@@ -177,7 +176,7 @@ impl Finder {
         (File::open(&path).and_then(|file| hasher.update_reader(file).map(drop))).map_err(
             |error| {
                 let hint = "check the path; the program and each argument are texts of their own";
-                Mistake::new(format!("`{name}`: {error}"), hint)
+                Fault::new(format!("`{name}`: {error}"), hint)
             },
         )?;
         Ok(Program::InPlace {

@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::{Mistake, OwnStage, Stages};
+use flow_fetchers::manifest::Fault;
+
+use super::declaration::{OwnStage, Stages};
 use crate::error::suggest;
 
 /// An entry of `needs`.
@@ -13,11 +15,11 @@ pub struct Need<'a> {
 }
 
 /// What `STAGE` or `STAGE/OUTPUT` stands for.
-pub fn need<'a>(text: &'a str, stages: &'a Stages) -> Result<Need<'a>, Mistake> {
+pub fn need<'a>(text: &'a str, stages: &'a Stages) -> Result<Need<'a>, Fault> {
     let (name, output) = (text.split_once('/')).map_or((text, None), |(a, b)| (a, Some(b)));
     let stage = stages.get(name).ok_or_else(|| {
         let hint = suggest(name, stages.keys().map(String::as_str));
-        Mistake::new(
+        Fault::new(
             format!("there is no own stage `{name}`"),
             format!("{hint} (built-in results go under `tables`, files under `inputs`)"),
         )
@@ -28,14 +30,14 @@ pub fn need<'a>(text: &'a str, stages: &'a Stages) -> Result<Need<'a>, Mistake> 
                 Some(_) => "take the replaced stage's results under `tables`",
                 None => "declare the files that it writes",
             };
-            return Err(Mistake::new(format!("`{name}` has no `outputs`"), hint));
+            return Err(Fault::new(format!("`{name}` has no `outputs`"), hint));
         }
         None => &stage.outputs,
         Some(output) => {
             let found = stage.outputs.iter().find(|known| *known == output);
             std::slice::from_ref(found.ok_or_else(|| {
                 let hint = suggest(output, stage.outputs.iter().map(String::as_str));
-                Mistake::new(format!("`{name}` has no output `{output}`"), hint)
+                Fault::new(format!("`{name}` has no output `{output}`"), hint)
             })?)
         }
     };
@@ -47,7 +49,7 @@ pub fn need<'a>(text: &'a str, stages: &'a Stages) -> Result<Need<'a>, Mistake> 
 }
 
 /// Refuses an unknown name or a cycle. It does not recurse, since a chain may be very long.
-pub fn check(stages: &Stages) -> Result<(), Mistake> {
+pub fn check(stages: &Stages) -> Result<(), Fault> {
     // Whether each stage that was reached is still on the path.
     let mut open = HashMap::<&str, bool>::new();
     for start in stages.keys() {
@@ -56,7 +58,7 @@ pub fn check(stages: &Stages) -> Result<(), Mistake> {
             let next = stages[name].needs.get(index);
             open.insert(name, next.is_some());
             let Some(next) = next else { continue };
-            let place = |mistake: Mistake| mistake.at("needs", index).under(name);
+            let place = |fault: Fault| fault.at("needs", index).under(name);
             let next = need(next, stages).map_err(place)?.name;
             path.push((name, index + 1));
             match open.get(next) {
@@ -66,7 +68,7 @@ pub fn check(stages: &Stages) -> Result<(), Mistake> {
                     let names = path.iter().map(|(name, _)| *name);
                     let ring: Vec<_> = names.skip_while(|&name| name != next).collect();
                     let message = format!("a cycle: {} needs {next}", ring.join(" needs "));
-                    return Err(place(Mistake::new(message, "remove one of these needs")));
+                    return Err(place(Fault::new(message, "remove one of these needs")));
                 }
             }
         }

@@ -3,13 +3,14 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
+use flow_fetchers::manifest::Fault;
 use flow_workflow::{Command, Keyed, Node, Port};
 
 use super::wiring::{Ports, Wiring};
 use crate::error::Error;
 use crate::project::config::Config;
 use crate::project::own::files::{Copies, Finder, Program, candidates};
-use crate::project::own::{Findings, Mistake, OwnStage, arguments};
+use crate::project::own::{Findings, OwnStage, arguments};
 
 /// The stage of the nodes that hash the user's files.
 pub const FILES: &str = "files";
@@ -18,7 +19,7 @@ pub const FILES: &str = "files";
 pub const SECONDS: f64 = 1.0;
 
 /// The error for a mistake whose path starts with the stage's name.
-pub fn located(config: &Config, mistake: Mistake) -> Error {
+pub fn located(config: &Config, mistake: Fault) -> Error {
     let mistake = mistake.under("stages");
     let error = config.setup_layers.blame(&mistake.path, &mistake.message);
     error.hint(mistake.hint)
@@ -51,7 +52,7 @@ pub struct Launcher<'a> {
 }
 
 impl<'a> Launcher<'a> {
-    pub fn new(stage: &'a OwnStage, files: &Files) -> Result<Self, Mistake> {
+    pub fn new(stage: &'a OwnStage, files: &Files) -> Result<Self, Fault> {
         let mut listed = Copies::new();
         for (index, path) in stage.inputs.iter().enumerate() {
             let added = files.finder.add(path, &mut listed);
@@ -67,7 +68,7 @@ impl<'a> Launcher<'a> {
         item: Option<&str>,
         outputs: &[String],
         inputs: &mut Ports,
-    ) -> Result<Command, Mistake> {
+    ) -> Result<Command, Fault> {
         let (stage, finder) = (self.stage, &mut wiring.files.finder);
         let mut argv = arguments::fill(stage, item)?;
         let mut copies = self.listed.clone();
@@ -75,7 +76,7 @@ impl<'a> Launcher<'a> {
         variables.extend(item.map(|item| ("FLOW_ITEM".into(), item.into())));
 
         let mut originals = Vec::new();
-        let in_command = |index| move |mistake: Mistake| mistake.at("command", index);
+        let in_command = |index| move |mistake: Fault| mistake.at("command", index);
         let program = finder.place(&argv[0]);
         if !inputs.contains_key(&program) {
             match finder.program(&argv[0]).map_err(in_command(0))? {
@@ -125,12 +126,12 @@ impl<'a> Launcher<'a> {
             let port = wiring.file(&place, path);
             if inputs.insert(place.clone(), port).is_some() {
                 let message = format!("the file `{place}` hides a table or a stage's output");
-                return Err(Mistake::new(message, "move or rename the file").under("inputs"));
+                return Err(Fault::new(message, "move or rename the file").under("inputs"));
             }
         }
         if let Some(index) = outputs.iter().position(|file| inputs.contains_key(file)) {
             let message = format!("`{}` is also an input", outputs[index]);
-            return Err(Mistake::new(message, "give the output another name").at("outputs", index));
+            return Err(Fault::new(message, "give the output another name").at("outputs", index));
         }
         let mut command = Command::new(argv).retries(stage.retries.into());
         for (path, keyed) in originals {

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use flow_fetchers::manifest::Fault;
 use flow_fetchers::records::Country;
 use flow_workflow::{Node, Port};
 
@@ -11,7 +12,7 @@ use super::wiring::{Ports, Wiring};
 use crate::error::{Result, suggest};
 use crate::project::config::Config;
 use crate::project::own::items::{self, INDEX, Item};
-use crate::project::own::{FanOut, Mistake, OwnStage, files, order};
+use crate::project::own::{FanOut, OwnStage, files, order};
 use crate::tables;
 
 /// Names that stand for a folder of inputs.
@@ -29,13 +30,13 @@ pub fn check(config: &Config) -> Result<()> {
         let earlier = stage.replaces.and_then(|one| replaced.insert(one, name));
         let mistake = match earlier {
             Some(other) => {
-                Mistake::new(format!("`{other}` replaces it too"), "keep one").under("replaces")
+                Fault::new(format!("`{other}` replaces it too"), "keep one").under("replaces")
             }
             None if config.analysis.countries.is_empty()
                 && (stage.replaces.is_some() || stage.for_each == Some(FanOut::Countries)) =>
             {
                 let message = "runs for each country, but the snapshot has none";
-                Mistake::new(message, "name another with `snapshot` or --snapshot")
+                Fault::new(message, "name another with `snapshot` or --snapshot")
             }
             None => return Ok(()),
         };
@@ -48,7 +49,7 @@ impl Wiring<'_> {
     /// Adds the stages that replace none. They can take any table of `parts` or of the graph.
     pub fn own_stages(&mut self, config: &Config, parts: &Parts) -> Result<()> {
         let stages = &config.setup.stages;
-        let place = |name, mistake: Mistake| located(config, mistake.under(name));
+        let place = |name, mistake: Fault| located(config, mistake.under(name));
         let stand_ins: HashSet<_> = self.stand_ins.ids().collect();
         let built_in = (self.graph.nodes()).filter(|node| !stand_ins.contains(node.id()));
         let taken: HashSet<&str> = built_in.map(Node::stage).chain(RESERVED).collect();
@@ -56,7 +57,7 @@ impl Wiring<'_> {
         for (name, stage) in stages {
             if taken.contains(name.as_str()) {
                 let hint = "rename it; to stand in for a built-in stage, also set `replaces`";
-                return Err(place(name, Mistake::new("is a built-in name", hint)));
+                return Err(place(name, Fault::new("is a built-in name", hint)));
             }
             if let Some(fan_out) = &stage.for_each {
                 let listed = list(fan_out, config).map_err(|mistake| place(name, mistake))?;
@@ -77,7 +78,7 @@ impl Wiring<'_> {
     }
 }
 
-fn list(fan_out: &FanOut, config: &Config) -> Result<Vec<Item>, Mistake> {
+fn list(fan_out: &FanOut, config: &Config) -> Result<Vec<Item>, Fault> {
     let countries = config.analysis.countries.iter();
     let items: Vec<_> = match fan_out {
         FanOut::Countries => countries.map(|country| Item::new(&country.0)).collect(),
@@ -85,7 +86,7 @@ fn list(fan_out: &FanOut, config: &Config) -> Result<Vec<Item>, Mistake> {
     };
     match items::repeated(&items) {
         None => Ok(items),
-        Some(index) => Err(Mistake::new(
+        Some(index) => Err(Fault::new(
             format!("{:?} is there twice", items[index].text),
             "make the items differ by more than letter case",
         )
@@ -118,7 +119,7 @@ fn index_of(stage: &str) -> Port {
 }
 
 impl Own<'_> {
-    fn wire(&self, wiring: &mut Wiring) -> Result<(), Mistake> {
+    fn wire(&self, wiring: &mut Wiring) -> Result<(), Fault> {
         let launcher = Launcher::new(self.stage, &wiring.files)?;
         let (mut shared, mut paired) = (Ports::new(), Vec::new());
         for text in &self.stage.needs {
@@ -174,7 +175,7 @@ impl Own<'_> {
     }
 
     /// The stage's tables, with the rows of the countries in `parts`.
-    fn tables(&self, wiring: &mut Wiring, parts: &Parts) -> Result<Ports, Mistake> {
+    fn tables(&self, wiring: &mut Wiring, parts: &Parts) -> Result<Ports, Fault> {
         let named = self.stage.tables.iter().enumerate().map(|(index, name)| {
             let spec = tables::all().into_iter().find(|spec| spec.name == name);
             let port = match spec {
@@ -200,7 +201,7 @@ fn take(need: &order::Need, item: Option<&Item>, folder: &str, inputs: &mut Port
     }
 }
 
-fn no_table(name: &str, wiring: &Wiring) -> Mistake {
+fn no_table(name: &str, wiring: &Wiring) -> Fault {
     let by_country = tables::all().into_iter().map(|spec| spec.name);
     let others = wiring.graph.nodes().map(|node| node.id().as_str());
     let others = others.filter_map(|id| id.strip_prefix("tables/").filter(|id| !id.contains('/')));
@@ -209,5 +210,5 @@ fn no_table(name: &str, wiring: &Wiring) -> Mistake {
         true => "choose a snapshot and settings that give it".into(),
         false => suggest(name, known),
     };
-    Mistake::new(format!("this run has no table `{name}`"), hint)
+    Fault::new(format!("this run has no table `{name}`"), hint)
 }
