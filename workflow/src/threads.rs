@@ -1,29 +1,37 @@
 //! Threads for work that blocks.
 
-use std::sync::mpsc::{self, Sender};
-use std::sync::{Condvar, Mutex, PoisonError};
-use std::thread;
+use std::sync::{Condvar, LazyLock, Mutex, MutexGuard, PoisonError};
+use std::{io, thread};
 
-use crate::Failure;
+use tokio::runtime::{Builder, Runtime};
+use tokio::sync::oneshot;
 
-/// As much stack as a main thread has.
+use crate::failure::Failure;
+
+/// Each thread gets as much stack as a main thread has.
 const STACK_BYTES: usize = 8 << 20;
+
+/// The scheduler limits the jobs, so the pool's own limit only has to be out of the way.
+const MOST_THREADS: usize = 1 << 16;
 
 /// Fewer small jobs than this do not pay for a thread.
 const LEAST_SHARE: usize = 32;
 
-/// It is given the way to its thread, to put among the idle ones.
-struct Job(Box<dyn FnOnce(&Worker) + Send>);
-
-type Worker = Sender<Job>;
-
-/// Starting a thread costs about a tenth as much as a trivial command, so they are used again.
-static IDLE: Mutex<Vec<Worker>> = Mutex::new(Vec::new());
+/// This runtime exists only for its pool of blocking threads. The caller's runtime may give its
+/// threads less stack, and it waits for them when it is dropped. This one is never dropped, so a
+/// cancelled computation does not hold up the end of the program.
+static POOL: LazyLock<io::Result<Runtime>> = LazyLock::new(|| {
+    Builder::new_current_thread()
+        .thread_stack_size(STACK_BYTES)
+        .max_blocking_threads(MOST_THREADS)
+        .build()
+});
 
 /// How many jobs have given their result and are still dropping what they left.
-static TIDYING: (Mutex<usize>, Condvar) = (Mutex::new(0), Condvar::new());
+static TIDYING: Mutex<usize> = Mutex::new(0);
+static TIDIED: Condvar = Condvar::new();
 
-/// Unlike tokio's blocking pool, these threads do not hold up the end of the program.
+/// Runs `work` on a thread of the pool, so that the scheduler can go on meanwhile.
 pub(crate) async fn on_own_thread<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> Result<T, Failure> {
@@ -35,45 +43,30 @@ pub(crate) async fn on_own_thread<T: Send + 'static>(
 pub(crate) async fn leaving_behind<T: Send + 'static, L>(
     work: impl FnOnce() -> (T, Option<L>) + Send + 'static,
 ) -> Result<T, Failure> {
-    let idle = || IDLE.lock().unwrap_or_else(PoisonError::into_inner);
-    let tidying = || TIDYING.0.lock().unwrap_or_else(PoisonError::into_inner);
-    let (sender, receiver) = tokio::sync::oneshot::channel();
-    let job = Job(Box::new(move |worker| match work() {
-        (result, None) => {
-            idle().push(worker.clone());
-            drop(sender.send(result));
-        }
+    let pool = POOL
+        .as_ref()
+        .map_err(|cause| Failure::new(format!("cannot start threads: {cause}")))?;
+    let (sender, receiver) = oneshot::channel();
+    pool.spawn_blocking(move || match work() {
+        (result, None) => drop(sender.send(result)),
         (result, Some(left)) => {
             *tidying() += 1;
             drop(sender.send(result));
             drop(left);
-            idle().push(worker.clone());
             *tidying() -= 1;
-            TIDYING.1.notify_all();
+            TIDIED.notify_all();
         }
-    }));
-    let waiting = idle().pop();
-    // A job that cannot be sent is dropped, which the receiver notices.
-    drop(waiting.map_or_else(start, Ok)?.send(job));
+    });
     (receiver.await).map_err(|_| Failure::new("a worker thread panicked"))
 }
 
 /// Waits until all that jobs left behind is gone.
 pub(crate) fn wait_until_tidy() {
-    let tidying = TIDYING.0.lock().unwrap_or_else(PoisonError::into_inner);
-    drop(TIDYING.1.wait_while(tidying, |count| *count > 0));
+    drop(TIDIED.wait_while(tidying(), |count| *count > 0));
 }
 
-fn start() -> Result<Worker, Failure> {
-    let (sender, jobs) = mpsc::channel::<Job>();
-    let own = sender.clone();
-    let thread = thread::Builder::new().stack_size(STACK_BYTES);
-    thread
-        .spawn(move || jobs.into_iter().for_each(|Job(job)| job(&own)))
-        .map_err(|cause| {
-            Failure::new(format!("cannot start a thread: {cause}")).with_hint("try fewer jobs")
-        })?;
-    Ok(sender)
+fn tidying() -> MutexGuard<'static, usize> {
+    TIDYING.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Maps many small jobs in order, on up to `jobs` threads.

@@ -187,3 +187,12 @@ fn an_executor_runs_the_nodes_it_takes_if_it_has_the_same_code() {
     world.options.executor = None;
     assert_eq!(world.ran(&world.graph()), "");
 }
+
+#[test]
+fn a_stage_has_more_stack_than_an_ordinary_thread() {
+    let deep = Node::compute("deep", "deep", "1", (), |_, context| {
+        let mut bytes = [0_u8; 3 << 20];
+        context.write("length", &std::hint::black_box(&mut bytes).len())
+    });
+    assert_eq!(World::new().ran(&graph_from([deep])), "deep");
+}
