@@ -1,19 +1,18 @@
 //! Blobs: files named by the hash of their bytes.
 
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-use crate::memo::Stamp;
-use crate::store::BLOBS;
-use crate::{BlobWriter, Digest, Error, Result, Store, packed};
+use crate::digest::Digest;
+use crate::error::{Error, Result};
+use crate::packed;
+use crate::seal::{is_sealed, seal};
+use crate::stamp::Stamp;
+use crate::store::{self, Store};
+use crate::writer::{BlobWriter, Hashing};
 
-/// A blob is *sealed* by dating it back to a whole multiple of this many seconds. Any later write
-/// breaks the seal, so one `stat` shows whether a blob needs hashing before it counts as present.
-const SEAL_SECONDS: u64 = 1024;
-
-/// How often a file that changes under the copy is tried.
+/// How many times a file is copied before giving up, if it keeps changing during the copy.
 const COPY_ATTEMPTS: usize = 3;
 
 impl Store {
@@ -24,6 +23,26 @@ impl Store {
             .write_all(bytes)
             .map_err(Error::io("write to the cache", self.root()))?;
         writer.finish()
+    }
+
+    /// Like [`Store::put`], but compressed where that saves a fifth. Not for content that is read
+    /// through its path.
+    pub fn put_packed(&self, bytes: &[u8]) -> Result<Digest> {
+        let Some(frame) = packed::compress(bytes) else {
+            return self.put(bytes);
+        };
+        let digest = Digest::of(bytes);
+        if self.read_only_view().verify_blob(digest).is_err() {
+            let mut file = self.scratch_file()?;
+            let written = file
+                .write_all(digest.as_bytes())
+                .and_then(|()| file.write_all(&frame));
+            written.map_err(Error::io("write to the cache", self.root()))?;
+            // An unsealed blob is only slower to check.
+            let _ = seal(file.as_file());
+            store::install(file, &self.blob_path(digest))?;
+        }
+        Ok(digest)
     }
 
     /// Starts a blob of any size.
@@ -52,7 +71,7 @@ impl Store {
     }
 
     /// Checks that a blob is present, and hashes it only if it was written to since it was stored.
-    /// Damage that the file system did not date is left for the read to find.
+    /// Damage that left the modification time unchanged is found when the blob is read.
     pub fn check(&self, digest: Digest) -> Result<()> {
         let path = self.blob_path(digest);
         if is_sealed(&fs::metadata(&path).map_err(unreadable(digest, &path))?) {
@@ -76,7 +95,7 @@ impl Store {
     }
 
     /// Verifies a blob in constant memory and gives its path, for a reader that streams.
-    /// A packed blob is unpacked for good.
+    /// A compressed blob is replaced by its plain form.
     pub fn verified_path(&self, digest: Digest) -> Result<PathBuf> {
         let path = self.blob_path(digest);
         if packed::is_packed(&path, digest) {
@@ -103,15 +122,9 @@ impl Store {
         }
         let mut blob = File::open(&path).map_err(unreadable(digest, &path))?;
         let file = File::create(target).map_err(Error::io("write", target))?;
-        let mut hashing = crate::writer::Hashing::new(file);
+        let mut hashing = Hashing::new(file);
         copy((&mut blob, &path), (&mut hashing, target))?;
         self.verify_as(digest, hashing.digest(), &path)
-    }
-
-    /// Where a blob is or would be. Nothing is checked: to read it, use [`Store::verified_path`].
-    pub fn blob_path(&self, digest: Digest) -> PathBuf {
-        let name = digest.to_string();
-        self.root().join(format!("{BLOBS}/{}/{name}", &name[..1]))
     }
 
     fn verify_as(&self, expected: Digest, found: Digest, path: &Path) -> Result<()> {
@@ -141,18 +154,4 @@ fn unreadable(digest: Digest, path: &Path) -> impl FnOnce(io::Error) -> Error {
         ErrorKind::NotFound => Error::Missing(digest),
         _ => Error::io("read", path)(cause),
     }
-}
-
-pub(crate) fn seal(file: &File) -> io::Result<()> {
-    let now = SystemTime::now().duration_since(UNIX_EPOCH);
-    let periods = now.unwrap_or_default().as_secs() / SEAL_SECONDS;
-    file.set_modified(UNIX_EPOCH + Duration::from_secs(periods.saturating_sub(1) * SEAL_SECONDS))
-}
-
-fn is_sealed(metadata: &Metadata) -> bool {
-    let age = metadata.modified().map(|at| at.duration_since(UNIX_EPOCH));
-    let dated =
-        matches!(age, Ok(Ok(age)) if age.subsec_nanos() == 0 && age.as_secs() % SEAL_SECONDS == 0);
-    // A power cut can leave a renamed file dated but empty.
-    dated && metadata.len() > 0
 }

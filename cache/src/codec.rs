@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 
 /// The last byte is the version of the encoding.
 const HEADER: &[u8] = b"flow\x01";

@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
-use crate::Digest;
+use crate::digest::Digest;
 
 /// The result of a store operation.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -19,7 +19,7 @@ pub enum Error {
         cause: io::Error,
     },
     /// No blob has this digest.
-    #[error("{} is not in the cache", .0.short())]
+    #[error("the file with the hash {} is not in the cache", .0.short())]
     Missing(Digest),
     /// A blob or record does not match its checksum.
     #[error("{}: this cache file is damaged", .0.display())]

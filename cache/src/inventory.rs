@@ -8,9 +8,11 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use serde::Serialize;
 
+use crate::digest::Digest;
+use crate::error::{Error, Result};
 use crate::pin::PINS;
-use crate::store::{BLOBS, DAMAGED, RECORDS, TEMPORARY};
-use crate::{Digest, Error, Result, Store, record};
+use crate::record;
+use crate::store::{BLOBS, DAMAGED, RECORDS, Store, TEMPORARY};
 
 /// A file in the cache.
 #[derive(Clone, Debug)]
@@ -157,7 +159,7 @@ impl Store {
     }
 }
 
-/// Follows no links, and passes over files that a running process removes meanwhile.
+/// Lists the files under a folder. It follows no links, and skips files that are removed meanwhile.
 fn walk(folder: &Path, visit: &mut impl FnMut(PathBuf, fs::Metadata)) -> Result<()> {
     let entries = match fs::read_dir(folder) {
         Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(()),

@@ -1,5 +1,8 @@
 //! A content-addressed store that several processes can share.
 //!
+//! This crate is internal to flow. It keeps its released paths, but its types may gain fields and
+//! variants. Other programs should use the store through `flow-workflow`.
+//!
 //! A *blob* is named by the hash of its bytes. A *record* has a name of the caller's choice and
 //! carries its own checksum. Both are written to a temporary file and renamed, and both are checked
 //! when read, so nothing needs `fsync`: a file torn by a power cut is noticed like any other damage.
@@ -21,6 +24,8 @@ mod memo;
 mod packed;
 mod pin;
 mod record;
+mod seal;
+mod stamp;
 mod store;
 #[cfg(test)]
 mod tests;

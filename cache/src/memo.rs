@@ -1,47 +1,18 @@
 //! Remembers the digests of files outside the cache, so that unchanged ones are not read again.
 
 use std::collections::BTreeMap;
-use std::fs::{self, Metadata};
-use std::os::unix::fs::MetadataExt;
+use std::fs;
 use std::path::Path;
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::time::SystemTime;
 
-use serde::{Deserialize, Serialize};
-
-use crate::{Bucket, Digest, Error, Result, Store};
+use crate::digest::Digest;
+use crate::error::{Error, Result};
+use crate::record::Bucket;
+use crate::stamp::Stamp;
+use crate::store::Store;
 
 const STATS: Bucket = Bucket("stats-v1");
-
-/// What `stat` says of a file. Unlike the modification time, the change time cannot be set back.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Stamp {
-    size: u64,
-    inode: u64,
-    modified: (i64, i64),
-    changed: (i64, i64),
-}
-
-impl Stamp {
-    pub(crate) fn of(metadata: &Metadata) -> Self {
-        Self {
-            size: metadata.len(),
-            inode: metadata.ino(),
-            modified: (metadata.mtime(), metadata.mtime_nsec()),
-            changed: (metadata.ctime(), metadata.ctime_nsec()),
-        }
-    }
-
-    /// Whether a write after `now` must give another stamp. A second write within one tick of the
-    /// file system's clock would not: git calls such a file racily clean.
-    fn is_settled(&self, now: SystemTime) -> bool {
-        let (seconds, nanoseconds) = self.changed.max(self.modified);
-        let tick = if nanoseconds == 0 { 3000 } else { 50 };
-        let touched = Duration::new(seconds.max(0) as u64, nanoseconds as u32);
-        now.duration_since(UNIX_EPOCH)
-            .is_ok_and(|now| touched + Duration::from_millis(tick) < now)
-    }
-}
 
 /// Digests by path, each valid while the file's size, times and inode stay as they were.
 #[derive(Debug)]

@@ -4,37 +4,21 @@
 //! hash, so the two kinds cannot be mistaken for each other.
 
 use std::fs::File;
-use std::io::{Read, Write};
+use std::io::Read;
 use std::path::Path;
 
-use crate::{Digest, Error, Result, Store, blob, store};
+use crate::digest::Digest;
 
 /// Smaller blobs would save hardly a disk block.
 const LEAST_BYTES: usize = 16 * 1024;
 
-impl Store {
-    /// Like [`Store::put`], but compressed where that saves a fifth. Not for content that is read
-    /// through its path.
-    pub fn put_packed(&self, bytes: &[u8]) -> Result<Digest> {
-        let frame = (bytes.len() >= LEAST_BYTES)
-            .then(|| zstd::bulk::compress(bytes, 1).ok())
-            .flatten();
-        let Some(frame) = frame.filter(|frame| 5 * frame.len() < 4 * bytes.len()) else {
-            return self.put(bytes);
-        };
-        let digest = Digest::of(bytes);
-        if self.read_only_view().verify_blob(digest).is_err() {
-            let mut file = self.scratch_file()?;
-            let written = file
-                .write_all(digest.as_bytes())
-                .and_then(|()| file.write_all(&frame));
-            written.map_err(Error::io("write to the cache", self.root()))?;
-            // An unsealed blob is only slower to check.
-            let _ = blob::seal(file.as_file());
-            store::install(file, &self.blob_path(digest))?;
-        }
-        Ok(digest)
+/// The zstd frame of `bytes`, if they are many enough and it saves a fifth of them.
+pub(crate) fn compress(bytes: &[u8]) -> Option<Vec<u8>> {
+    if bytes.len() < LEAST_BYTES {
+        return None;
     }
+    let frame = zstd::bulk::compress(bytes, 1).ok()?;
+    (5 * frame.len() < 4 * bytes.len()).then_some(frame)
 }
 
 pub(crate) fn is_packed(path: &Path, digest: Digest) -> bool {
@@ -45,7 +29,7 @@ pub(crate) fn is_packed(path: &Path, digest: Digest) -> bool {
         && start == *digest.as_bytes()
 }
 
-/// `None` for a plain blob, and for a packed one that is too damaged to unpack.
+/// The plain bytes of a packed blob. Gives `None` if it is not packed, or too damaged to unpack.
 pub(crate) fn unpack(stored: &[u8], digest: Digest) -> Option<Vec<u8>> {
     zstd::stream::decode_all(stored.strip_prefix(digest.as_bytes())?).ok()
 }
@@ -53,6 +37,7 @@ pub(crate) fn unpack(stored: &[u8], digest: Digest) -> Option<Vec<u8>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::store::Store;
 
     #[test]
     fn a_packed_blob_reads_as_a_plain_one_and_its_damage_is_noticed() {

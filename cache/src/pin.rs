@@ -4,7 +4,10 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Bucket, Digest, Result, Store};
+use crate::digest::Digest;
+use crate::error::Result;
+use crate::record::Bucket;
+use crate::store::Store;
 
 pub(crate) const PINS: Bucket = Bucket("pins-v1");
 

@@ -7,8 +7,10 @@ use std::path::PathBuf;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::store::RECORDS;
-use crate::{Digest, Error, Result, Store, codec};
+use crate::codec;
+use crate::digest::Digest;
+use crate::error::{Error, Result};
+use crate::store::{RECORDS, Store};
 
 /// A folder of records in one format, named like `nodes-v1`. A new format takes a new number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use tempfile::{NamedTempFile, TempDir};
 
-use crate::{Error, Result};
+use crate::digest::Digest;
+use crate::error::{Error, Result};
 
 pub(crate) const BLOBS: &str = "blobs-v1";
 pub(crate) const RECORDS: &str = "records-v1";
@@ -44,7 +45,7 @@ impl Store {
         fs::create_dir_all(&root).map_err(Error::io("create the cache", &root))?;
         let lock = open_lock(&root)?;
         share(&lock, &root)?;
-        // Only now, since cleaning removes it.
+        // Cleaning removes this folder, so it is made only once the lock is held.
         fs::create_dir_all(root.join(TEMPORARY)).map_err(Error::io("create the cache", &root))?;
         let store = Self::new(root, Access::Shared, Some(lock));
         store.tag()?;
@@ -95,6 +96,12 @@ impl Store {
         &self.inner.root
     }
 
+    /// Where a blob is or would be. Nothing is checked: to read it, use [`Store::verified_path`].
+    pub fn blob_path(&self, digest: Digest) -> PathBuf {
+        let name = digest.to_string();
+        self.root().join(format!("{BLOBS}/{}/{name}", &name[..1]))
+    }
+
     /// Whether writes are refused.
     pub fn is_read_only(&self) -> bool {
         self.access == Access::ReadOnly
@@ -106,7 +113,7 @@ impl Store {
         TempDir::new_in(&parent).map_err(Error::io("create a folder", &parent))
     }
 
-    /// Tells backup tools to pass the folder by, unless it also holds files of the user's.
+    /// Tells backup tools to skip the folder, unless it also holds files of the user's.
     fn tag(&self) -> Result<()> {
         let path = self.root().join("CACHEDIR.TAG");
         if fs::read(&path).is_ok_and(|found| found == TAG.as_bytes()) {
@@ -161,7 +168,8 @@ impl Store {
         install(file, path)
     }
 
-    /// Moves a damaged file out of the way. It is kept, since it may be the last copy of a download.
+    /// Moves a damaged file out of the way. It is kept, since it may be the last copy of a
+    /// download.
     pub(crate) fn set_aside(&self, path: &Path) -> Error {
         if let (false, Some(name)) = (self.is_read_only(), path.file_name()) {
             // If this fails, the next reader finds the damage again.

@@ -5,7 +5,10 @@ use std::path::Path;
 
 use tempfile::NamedTempFile;
 
-use crate::{Digest, Error, Result, Store, blob, store};
+use crate::digest::Digest;
+use crate::error::{Error, Result};
+use crate::seal::seal;
+use crate::store::{self, Store};
 
 /// A blob being written. Dropping it without [`BlobWriter::finish`] stores nothing.
 pub struct BlobWriter {
@@ -48,7 +51,7 @@ impl BlobWriter {
         // Leaving a sound copy in place spares its readers on a network file system.
         if Digest::of_file(&path).ok() != Some(digest) {
             // An unsealed blob is only slower to check.
-            let _ = blob::seal(written.inner.as_file());
+            let _ = seal(written.inner.as_file());
             store::install(written.inner, &path)?;
         }
         Ok(digest)

@@ -7,17 +7,23 @@ use std::path::{Path, PathBuf};
 use std::process::Stdio;
 use std::time::Duration;
 
-use flow_cache::Error;
+use flow_cache::{Error, Store};
 use serde::Serialize;
 use tempfile::TempDir;
 use tokio::runtime;
 
+use crate::cancel::Cancel;
+use crate::context::Context;
+use crate::failure::Failure;
+use crate::key::Seed;
 use crate::log::{Log, STREAMS};
 use crate::original::{Keyed, Original};
-use crate::publish::{check_relative, published_path};
-use crate::{Context, Failure, Node, Stop, Task, process};
+use crate::paths::{check_relative, published_path};
+use crate::process;
+use crate::stop::Stop;
 
-/// Stands for the code in a command's key. It changes if commands are given their inputs otherwise.
+/// Stands for the code in a command's key, so that an upgrade of flow does not rerun commands.
+/// Raise its number if a command with the same key would be given anything different.
 pub(crate) const PROTOCOL: &str = "command-1";
 
 /// A program, its arguments and the files that it must write. No shell is involved.
@@ -41,6 +47,14 @@ pub struct Command {
     retries: u32,
     #[serde(skip)]
     originals: Vec<Original>,
+}
+
+/// What a command needs from the run that it is part of.
+pub(crate) struct Host<'a> {
+    pub store: &'a Store,
+    pub cancel: &'a Cancel,
+    pub seed: Option<&'a Seed>,
+    pub runtime: &'a runtime::Handle,
 }
 
 impl Command {
@@ -96,7 +110,7 @@ impl Command {
         self
     }
 
-    pub(crate) fn check(&self, node: &Node) -> Result<(), Failure> {
+    pub(crate) fn check(&self, inputs: &[&str]) -> Result<(), Failure> {
         if self.argv.first().is_none_or(String::is_empty) {
             return Err(Failure::new("the command is empty").with_hint("name a program to run"));
         }
@@ -110,13 +124,12 @@ impl Command {
                     .with_hint("use letters, digits and underscores"),
             );
         }
-        node.inputs()
-            .try_for_each(|(name, _)| check_relative(name))?;
+        inputs.iter().try_for_each(|name| check_relative(name))?;
         for (name, file) in &self.outputs {
             published_path(name)?;
             check_relative(file)?;
             let clash = match () {
-                () if node.inputs.contains_key(file) => {
+                () if inputs.contains(&file.as_str()) => {
                     format!("`{file}` is both input and output")
                 }
                 () if STREAMS.contains(&name.as_str()) => {
@@ -132,26 +145,26 @@ impl Command {
     /// Leaves its last folder in `scratch`, for the caller to remove.
     pub(crate) fn run(
         &self,
-        task: &Task,
+        host: &Host<'_>,
         context: &mut Context,
-        runtime: &runtime::Handle,
         scratch: &mut Option<TempDir>,
     ) -> Result<(), Stop> {
         let mut failed = 0;
         loop {
-            let folder = scratch.insert(task.store.scratch()?).path();
-            let program = self.prepare(task, context, folder)?;
-            let mut logs = Log::both(&task.store);
+            let folder = scratch.insert(host.store.scratch()?).path();
+            let program = self.prepare(host, context, folder)?;
+            let mut logs = Log::both(host.store);
             let stamps = Vec::from_iter(self.originals.iter().map(Original::stamp));
             let ended =
-                runtime.block_on(process::run(program, self.timeout, &task.cancel, &mut logs));
+                host.runtime
+                    .block_on(process::run(program, self.timeout, host.cancel, &mut logs));
             match ended.and_then(|()| Ok(self.check_written(folder)?)) {
                 Ok(()) => {
                     for (original, before) in self.originals.iter().zip(stamps) {
                         original.check(before, context)?;
                     }
                     for (name, file) in &self.outputs {
-                        context.add(name, task.store.put_file(&folder.join(file)))?;
+                        context.add(name, host.store.put_file(&folder.join(file)))?;
                     }
                     for mut log in logs {
                         let name = match &self.logs {
@@ -181,7 +194,7 @@ impl Command {
     /// Fills the scratch folder. Inputs are copies, so that no program can spoil the cache.
     fn prepare(
         &self,
-        task: &Task,
+        host: &Host<'_>,
         context: &Context,
         folder: &Path,
     ) -> Result<tokio::process::Command, Failure> {
@@ -211,7 +224,7 @@ impl Command {
             .env_remove("FLOW_SEED")
             .env_remove("FLOW_SEED_HEX");
         program.envs(&self.env);
-        if let Some(seed) = &task.explanation.seed {
+        if let Some(seed) = host.seed {
             let bytes @ [a, b, c, d, ..] = seed.bytes();
             program.env(
                 "FLOW_SEED",

@@ -3,11 +3,14 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use flow_cache::Store;
 use serde::Serialize;
 
 use crate::history::Indexed;
-use crate::reason::paired;
-use crate::{NodeId, NodeRun, Reason, RunRecord, Status, Store, why};
+use crate::id::NodeId;
+use crate::reason::{Reason, paired};
+use crate::record::{NodeRun, RunRecord, Status};
+use crate::why;
 
 /// The differences between two runs. `Display` leads with the root causes.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]

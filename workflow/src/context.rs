@@ -8,7 +8,7 @@ use flow_cache::{BlobWriter, codec};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{Digest, Explanation, Failure, NodeResult, Stop, Store, publish};
+use crate::{Digest, Explanation, Failure, NodeResult, Stop, Store, paths};
 
 /// What a stage reads from and writes to. Nothing written counts unless the stage succeeds.
 pub struct Context {
@@ -117,7 +117,7 @@ impl Context {
         stored: flow_cache::Result<Digest>,
     ) -> Result<(), Failure> {
         let digest = stored.map_err(|error| self.void(error))?;
-        publish::published_path(name)?;
+        paths::published_path(name)?;
         match self.outputs.insert(name.to_owned(), digest) {
             None => Ok(()),
             Some(_) => Err(Failure::new(format!("output `{name}` is written twice"))),

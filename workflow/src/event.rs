@@ -2,7 +2,9 @@
 
 use std::path::Path;
 
-use crate::{Failure, Node, NodeRun, Warning};
+use crate::failure::Failure;
+use crate::node::Node;
+use crate::record::{NodeRun, Warning};
 
 /// A step of a run, for progress bars and log lines.
 #[derive(Clone, Copy, Debug)]

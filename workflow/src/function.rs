@@ -6,7 +6,8 @@ use serde::Serialize;
 
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::node::{Computation, Node, NodeId, Work};
+use crate::id::NodeId;
+use crate::node::{Computation, Node, Work};
 use crate::parameters::{self, Parameters};
 
 struct Named<P, F> {

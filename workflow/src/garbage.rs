@@ -6,11 +6,12 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use flow_cache::{Amount, Entry, Kind};
+use flow_cache::{Amount, Digest, Entry, Kind, Store};
 use serde::Serialize;
 
-use crate::result::{ATTEMPTS, RESULTS};
-use crate::{Digest, Failure, History, NodeResult, Store};
+use crate::failure::Failure;
+use crate::history::History;
+use crate::result::{ATTEMPTS, NodeResult, RESULTS};
 
 /// What to remove from a cache.
 #[derive(Clone, Debug, Default)]
@@ -28,7 +29,7 @@ pub struct Cleaning {
 pub struct Cleaned {
     pub removed: Amount,
     pub kept: Amount,
-    /// Whether what may not be removed is more than the budget.
+    /// Whether the files that must be kept are by themselves larger than the budget.
     pub over_budget: bool,
     pub dry_run: bool,
 }
@@ -40,7 +41,7 @@ enum Need {
     Protected,
 }
 
-/// By a blob's digest or a node's key.
+/// When each blob and each node's record was last needed, by its digest or key.
 #[derive(Default)]
 struct Needs(HashMap<Digest, Need>);
 

@@ -7,8 +7,10 @@ use petgraph::Direction::{Incoming, Outgoing};
 use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use crate::node::Work;
-use crate::{Failure, Handle, Node, NodeId, Options};
+use crate::failure::Failure;
+use crate::id::{Handle, NodeId};
+use crate::node::{Node, Work};
+use crate::options::Options;
 
 /// A workflow. Nodes may be added in any order; [`Graph::check`] says whether they fit together.
 #[derive(Debug, Default)]
@@ -23,7 +25,7 @@ pub struct Graph {
 #[derive(Debug)]
 pub(crate) struct Wiring {
     edges: DiGraph<(), ()>,
-    /// Producers before consumers.
+    /// The nodes in an order that puts each after those whose outputs it reads.
     pub order: Vec<usize>,
 }
 
@@ -157,7 +159,9 @@ impl Graph {
                 .with_hint("give one of them another name"));
         }
         match &node.work {
-            Work::Command(command) => command.check(node)?,
+            Work::Command(command) => {
+                command.check(&Vec::from_iter(node.inputs().map(|(name, _)| name)))?
+            }
             Work::Source(_) if !node.inputs.is_empty() => {
                 return Err(Failure::new("a source cannot have inputs"));
             }

@@ -3,11 +3,13 @@
 use std::collections::HashMap;
 use std::path::Path;
 
-use flow_cache::Bucket;
+use flow_cache::{Bucket, Digest, Store};
 
-use crate::{Digest, Failure, NodeId, NodeRun, RunRecord, Store};
+use crate::failure::Failure;
+use crate::id::NodeId;
+use crate::record::{NodeRun, RunRecord};
 
-/// JSON, as `PROJECT/START-ID`, so that names sort by time.
+/// Runs are stored as JSON under the name `PROJECT/START-ID`, so that names sort by time.
 pub(crate) const RUNS: Bucket = Bucket("runs-v1");
 
 /// The runs made from one working folder.
@@ -86,7 +88,7 @@ impl History {
         Ok(self.store.put_record_bytes(RUNS, &name, &json)?)
     }
 
-    /// Newest first.
+    /// The names of the stored runs, newest first.
     pub(crate) fn names(&self) -> Result<Vec<String>, Failure> {
         let names = self.store.record_names(RUNS, &self.project.to_string())?;
         Ok(names

@@ -2,16 +2,15 @@
 
 use std::collections::BTreeMap;
 
+use flow_cache::Digest;
 use serde::{Deserialize, Serialize};
 
-use crate::node::Work;
-use crate::parameters::{self, Parameters};
-use crate::{Digest, Failure, Node, Port};
+use crate::id::Port;
 
 /// Everything that a node's result may depend on. The key is computed from this and nothing else.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Explanation {
-    /// The node's name, which tells apart two functions that share a file and so a `code`.
+    /// The node's name, or the one that it was given to share results with other nodes.
     pub name: String,
     pub stage: String,
     pub code: String,
@@ -49,39 +48,6 @@ pub struct InputUse {
 }
 
 impl Explanation {
-    /// Explains `node`, given the content of each input by name and port.
-    pub(crate) fn of(
-        node: &Node,
-        seed: u64,
-        mut content: impl FnMut(&str, &Port) -> Option<Digest>,
-    ) -> Result<Self, Failure> {
-        let parameters = match &node.work {
-            Work::Compute(computation) => computation.parameters()?,
-            Work::Command(command) => parameters::flatten(command)?,
-            Work::Source(_) => return Err(Failure::new("a source is keyed by its content")),
-        };
-        let inputs = node.inputs().map(|(name, port)| {
-            let (digest, from) = (content(name, port), port.clone());
-            (name.to_owned(), InputUse { digest, from })
-        });
-        Ok(Self {
-            seed: (node.stream.clone()).map(|stream| Seed { run: seed, stream }),
-            inputs: inputs.collect(),
-            ..Self::with_parameters(node, parameters)
-        })
-    }
-
-    pub(crate) fn with_parameters(node: &Node, parameters: Parameters) -> Self {
-        Self {
-            name: (node.key_name.clone()).unwrap_or_else(|| node.id.to_string()),
-            stage: node.stage.clone(),
-            code: node.code.clone(),
-            parameters,
-            seed: None,
-            inputs: BTreeMap::new(),
-        }
-    }
-
     /// The key under which the result is cached.
     pub fn key(&self) -> Digest {
         // No `..` here, so that a new field cannot be left out of the key.

@@ -6,9 +6,10 @@ use std::io::{self, Read, Seek};
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
-use crate::Digest;
+use flow_cache::Digest;
 
-pub(crate) const NAME: &str = ".flow-published";
+use crate::paths::{LEDGER, check_relative};
+
 const HEADER: &str = "flow published files 1\n";
 
 /// The contents that flow may have left at each path.
@@ -26,7 +27,7 @@ impl Ledger {
         let mut options = File::options();
         options.read(true).write(true).create(true).truncate(false);
         Ok(Self {
-            file: options.open(folder.join(NAME))?,
+            file: options.open(folder.join(LEDGER))?,
             text: Vec::new(),
         })
     }
@@ -50,7 +51,7 @@ impl Ledger {
         for line in String::from_utf8_lossy(&self.text).lines() {
             if let Some((digest, path)) = line.split_once(' ')
                 && let Ok(digest) = digest.parse()
-                && crate::publish::check_relative(path).is_ok()
+                && check_relative(path).is_ok()
             {
                 claims.entry(path.to_owned()).or_default().insert(digest);
             }

@@ -2,10 +2,8 @@
 
 use std::io::Write;
 
-use flow_cache::BlobWriter;
+use flow_cache::{BlobWriter, Digest, Store};
 use tokio::io::{AsyncRead, AsyncReadExt};
-
-use crate::{Digest, Store};
 
 /// The streams, which are also the names of the outputs that keep them.
 pub(crate) const STREAMS: [&str; 2] = ["stdout", "stderr"];
@@ -13,7 +11,7 @@ pub(crate) const STREAMS: [&str; 2] = ["stdout", "stderr"];
 const TAIL_BYTES: usize = 4096;
 const TAIL_LINES: usize = 20;
 
-/// Streams into the store. A command that prints nothing costs no file.
+/// A log that is written to the store as it arrives. If nothing is printed, no file is made.
 pub(crate) struct Log<'a> {
     pub name: &'static str,
     store: &'a Store,
@@ -51,7 +49,7 @@ impl<'a> Log<'a> {
         Some(self.writer.take()?.and_then(BlobWriter::finish))
     }
 
-    /// Its last lines and where the whole is kept, to follow a message.
+    /// The log's last lines and the place of the whole log, for the end of an error message.
     pub fn excerpt(mut self) -> String {
         let name = self.name;
         let mut text = match self

@@ -1,81 +1,21 @@
 //! A node: some work, and everything that the work may see.
 
-use std::borrow::Borrow;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
 
-use serde::{Deserialize, Serialize};
+use flow_cache::{Digest, Store};
+use serde::Serialize;
 
+use crate::command::{Command, PROTOCOL};
+use crate::context::Context;
+use crate::failure::Failure;
+use crate::id::{NodeId, Port};
+use crate::origin::{Origin, Source};
 use crate::parameters::{self, Parameters};
-use crate::source::{Origin, Source};
-use crate::{Command, Context, Digest, Failure, Store};
 
 /// The seconds that a node is expected to take unless [`Node::cost`] says otherwise.
 pub(crate) const NEGLIGIBLE: f64 = 0.001;
-
-/// A node's name, such as `deconvolve/Belgium/80+/care-home`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(transparent)]
-pub struct NodeId(String);
-
-impl NodeId {
-    /// The name as text.
-    pub fn as_str(&self) -> &str {
-        &self.0
-    }
-}
-
-impl<T: Into<String>> From<T> for NodeId {
-    fn from(id: T) -> Self {
-        Self(id.into())
-    }
-}
-
-impl Borrow<str> for NodeId {
-    fn borrow(&self) -> &str {
-        &self.0
-    }
-}
-
-impl fmt::Display for NodeId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&self.0)
-    }
-}
-
-/// A node that has been added to a graph.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Handle(pub(crate) NodeId);
-
-impl Handle {
-    /// The node's name.
-    pub fn id(&self) -> &NodeId {
-        &self.0
-    }
-
-    /// One of the outputs that the node will write. A source or file has one, `file`.
-    pub fn output(&self, name: impl Into<String>) -> Port {
-        Port::new(self.0.clone(), name)
-    }
-}
-
-/// An output of a node.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Port {
-    pub node: NodeId,
-    pub output: String,
-}
-
-impl Port {
-    /// Names an output of a node that may be added later.
-    pub fn new(node: impl Into<NodeId>, output: impl Into<String>) -> Self {
-        Self {
-            node: node.into(),
-            output: output.into(),
-        }
-    }
-}
 
 #[derive(Debug)]
 pub(crate) struct Input {
@@ -144,7 +84,7 @@ impl Node {
     ///
     /// `code` must change whenever the function's behaviour may have. Every serialised field of
     /// `parameters` is in the key; a field that serde skips is not, so the result must not depend
-    /// on one.
+    /// on one. [`Node::function`] also puts the function's name in the key.
     pub fn compute<P: Serialize + Send + Sync + 'static>(
         id: impl Into<NodeId>,
         stage: impl Into<String>,
@@ -159,7 +99,7 @@ impl Node {
     /// Another program. Each input is a file in its scratch folder, under the input's name.
     pub fn command(id: impl Into<NodeId>, stage: impl Into<String>, command: Command) -> Self {
         let work = Work::Command(command);
-        Self::new(id.into(), stage.into(), crate::command::PROTOCOL, work)
+        Self::new(id.into(), stage.into(), PROTOCOL, work)
     }
 
     /// A download, with the one output `file`. `fetch` puts the content in the store.
@@ -176,7 +116,8 @@ impl Node {
         F: Future<Output = Result<Digest, Failure>> + Send + 'static,
     {
         let origin = Origin::Fetch(Box::new(move |store| Box::pin(fetch(store))));
-        Self::new(id.into(), stage.into(), "", Source::work(origin, expected))
+        let work = Work::Source(Source::new(origin, expected));
+        Self::new(id.into(), stage.into(), "", work)
     }
 
     /// A local file, with the one output `file`. Dependants read a copy in the store.
@@ -188,7 +129,7 @@ impl Node {
         path: impl Into<PathBuf>,
         expected: Option<Digest>,
     ) -> Self {
-        let work = Source::work(Origin::File(path.into()), expected);
+        let work = Work::Source(Source::new(Origin::File(path.into()), expected));
         Self::new(id.into(), stage.into(), "", work)
     }
 
@@ -253,13 +194,13 @@ impl Node {
         self
     }
 
-    /// A guess at the running time, so that the longest chains start first. Not in the key.
+    /// A guess at the running time, so that the longest chains start first. It is not in the key.
     pub fn cost(mut self, seconds: f64) -> Self {
         self.cost = seconds.max(0.0);
         self
     }
 
-    /// A label for observers and executors, such as a country. Not in the key.
+    /// A label for observers and executors, such as a country. It is not in the key.
     pub fn tag(mut self, tag: impl Into<String>) -> Self {
         self.tag = Some(tag.into());
         self
@@ -275,12 +216,12 @@ impl Node {
         &self.stage
     }
 
-    /// What [`Node::cost`] set.
+    /// The expected running time, as set by [`Node::cost`].
     pub fn expected_seconds(&self) -> f64 {
         self.cost
     }
 
-    /// What [`Node::tag`] set.
+    /// The label that was set by [`Node::tag`], if any.
     pub fn label(&self) -> Option<&str> {
         self.tag.as_deref()
     }

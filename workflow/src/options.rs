@@ -5,7 +5,9 @@ use std::sync::Arc;
 
 use serde_json::{Map, Value};
 
-use crate::{Cancel, Executor, NodeId};
+use crate::cancel::Cancel;
+use crate::id::NodeId;
+use crate::task::Executor;
 
 /// The settings of one [`run`](crate::run) or [`plan`](crate::plan). Start from [`Options::new`].
 #[derive(Clone)]

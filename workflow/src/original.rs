@@ -3,9 +3,12 @@
 use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 
-use crate::{Context, Digest, Failure};
+use flow_cache::Digest;
 
-/// What the node's key takes such a file to hold.
+use crate::context::Context;
+use crate::failure::Failure;
+
+/// The content that the node's key assumes the file to have.
 #[derive(Clone, Debug)]
 pub enum Keyed {
     /// The same as the input of this name.
@@ -20,7 +23,7 @@ pub(crate) struct Original {
     pub keyed: Keyed,
 }
 
-/// Changes with every write, also one that is undone.
+/// A file's inode, length and modification time, which show even a write that was undone.
 pub(crate) type Stamp = Option<(u64, u64, i64, i64)>;
 
 impl Original {

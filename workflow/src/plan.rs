@@ -4,19 +4,28 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::Path;
 
-use flow_cache::StatMemo;
+use flow_cache::{Digest, StatMemo, Store};
 use serde::Serialize;
 
-use crate::history::Past;
+use crate::failure::Failure;
+use crate::graph::Graph;
+use crate::history::{History, Past};
+use crate::id::{NodeId, Port};
+use crate::key::Explanation;
+use crate::node::Node;
+use crate::options::Options;
+use crate::origin::{Origin, Source};
+use crate::paths;
+use crate::reason::{self, Reason};
+use crate::record::{NodeRun, RunRecord};
 use crate::result::Made;
-use crate::source::{self, Origin, Source};
-use crate::{Digest, Explanation, Failure, Graph, History, Node, NodeId, NodeRun};
-use crate::{Options, Port, Reason, RunRecord, Store, publish, reason, why};
+use crate::source;
+use crate::why;
 
 /// What a run would do. `Display` lists the nodes that are not cached, then the counts.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Plan {
-    /// In the order in which the nodes were added to the graph.
+    /// One step for each node, in the order in which the nodes were added to the graph.
     pub steps: Vec<Step>,
     /// The files to publish that are known without running anything.
     #[serde(skip)]
@@ -29,7 +38,7 @@ impl Plan {
         let is_there = |(name, digest): (&String, &Digest)| {
             Digest::of_file(&out.join(name)).is_ok_and(|found| found == *digest)
         };
-        let record = std::fs::read(out.join(publish::RECORD)).unwrap_or_default();
+        let record = std::fs::read(out.join(paths::RECORD)).unwrap_or_default();
         (self.steps.iter()).all(|step| step.forecast == Forecast::Cached)
             && serde_json::from_slice::<RunRecord>(&record)
                 .is_ok_and(|run| run.succeeded() && run.published == self.published)
@@ -112,7 +121,7 @@ pub fn plan(graph: &Graph, store: &Store, options: &Options) -> Result<Plan, Fai
     }
     let outputs = planner.outputs.iter().flatten().flatten();
     let published = outputs.filter_map(|(name, &digest)| {
-        Some((publish::published_path(name).ok()??.to_owned(), digest))
+        Some((paths::published_path(name).ok()??.to_owned(), digest))
     });
     Ok(Plan {
         published: published.collect(),

@@ -13,8 +13,10 @@ use rustix::process::{Pid, Signal, kill_process_group};
 use tokio::process::{Child, Command};
 use tokio::time::{sleep, timeout};
 
+use crate::cancel::Cancel;
+use crate::failure::Failure;
 use crate::log::Log;
-use crate::{Cancel, Failure, Stop};
+use crate::stop::Stop;
 
 /// The time between SIGTERM and SIGKILL.
 const GRACE: Duration = Duration::from_millis(500);

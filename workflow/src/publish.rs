@@ -6,50 +6,21 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use flow_cache::{Error, StatMemo};
+use flow_cache::{Digest, Error, StatMemo};
 
-use crate::ledger::{self, Claims, Ledger};
+use crate::event::Event;
+use crate::failure::Failure;
+use crate::ledger::{Claims, Ledger};
+use crate::paths::{LEDGER, RECORD, STAGING, published_path};
 use crate::progress::Progress;
+use crate::record::RunRecord;
 use crate::schedule::Setting;
-use crate::{Digest, Event, Failure, RunRecord, Stop, threads};
+use crate::stop::Stop;
+use crate::threads;
 
-pub(crate) const RECORD: &str = "run.json";
-/// Inside the output folder, so that a rename never crosses file systems.
-const STAGING: &str = ".flow-staging";
 const LOCK_POLL: Duration = Duration::from_millis(20);
 
 type Files = BTreeMap<String, Digest>;
-
-/// Where in the output folder an output goes, if it is published at all.
-pub(crate) fn published_path(output: &str) -> Result<Option<&str>, Failure> {
-    let Some(path) = output.strip_prefix("out/") else {
-        return Ok(None);
-    };
-    check_relative(path)?;
-    let top = path.split('/').next().unwrap_or(path);
-    if [RECORD, STAGING, ledger::NAME]
-        .iter()
-        .any(|own| own.eq_ignore_ascii_case(top))
-    {
-        return Err(
-            Failure::new(format!("flow itself writes `{top}` in the output folder"))
-                .with_hint("give the output another name"),
-        );
-    }
-    Ok(Some(path))
-}
-
-/// Refuses a path that could name anything outside the folder that it is joined to.
-pub(crate) fn check_relative(path: &str) -> Result<(), Failure> {
-    let plain = |part: &str| !matches!(part, "" | "." | "..") && !part.contains(char::is_control);
-    if path.split('/').all(plain) {
-        return Ok(());
-    }
-    Err(
-        Failure::new(format!("{path:?} is not a plain path inside a folder"))
-            .with_hint("use a name such as `table.csv` or `tables/one.csv`"),
-    )
-}
 
 /// An output folder. It is locked from [`Folder::publish`] until it is dropped.
 pub(crate) struct Folder {
@@ -59,7 +30,7 @@ pub(crate) struct Folder {
 }
 
 impl Folder {
-    /// Called before any work, so that a folder that cannot be written to wastes none.
+    /// Opens the folder before any node runs, so that no work is wasted if it cannot be written to.
     pub fn open(root: &Path) -> Result<Self, Failure> {
         let ledger = fs::create_dir_all(root).and_then(|()| Ledger::open(root));
         Ok(Self {
@@ -111,7 +82,7 @@ impl Folder {
         warnings: &mut Vec<String>,
     ) -> Result<(), Stop> {
         let (store, memo, jobs) = (setting.store, setting.memo, setting.options.jobs);
-        let ledger_path = self.root.join(ledger::NAME);
+        let ledger_path = self.root.join(LEDGER);
         let claims = self
             .ledger
             .read()
@@ -143,7 +114,7 @@ impl Folder {
             self.ledger
                 .add(files)
                 .map_err(Error::io("write", &ledger_path))?;
-            // While the files are a mixture, no record vouches for them.
+            // Until the swap ends the folder mixes two runs' files, so it must hold no `run.json`.
             remove(&self.root.join(RECORD))?;
         }
         for name in stale {

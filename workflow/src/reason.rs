@@ -3,9 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
+use flow_cache::{Digest, Store};
 use serde::Serialize;
 
-use crate::{Digest, Explanation, NodeId, NodeRun, Status, Store, source};
+use crate::id::NodeId;
+use crate::key::Explanation;
+use crate::record::{NodeRun, Status};
+use crate::source;
 
 /// One reason for a node to run. A value of `None` was absent.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -22,7 +26,7 @@ pub enum Reason {
     Lost,
     /// The name or stage under which it is keyed changed.
     Renamed { old: String, new: String },
-    /// The code of the stage, or code that it calls, changed.
+    /// The code changed: the program was rebuilt, or the node runs another function.
     Code { old: String, new: String },
     /// A source's content changed.
     Content {
@@ -51,7 +55,7 @@ pub enum Reason {
     Unrecorded,
 }
 
-/// In the order of the manual.
+/// The reasons for which a node runs, in the order in which the manual lists them.
 const PREDICATES: [fn(&Explanation, &Explanation) -> Vec<Reason>; 5] =
     [renamed, code, parameters, seed, inputs];
 

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::{Failure, Graph, NodeId};
+use crate::failure::Failure;
+use crate::graph::Graph;
+use crate::id::NodeId;
 
 /// Labelled boxes and the arrows between them.
 struct Drawing {

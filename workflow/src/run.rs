@@ -3,16 +3,23 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use flow_cache::StatMemo;
+use flow_cache::{StatMemo, Store};
 
+use crate::event::Event;
+use crate::failure::Failure;
+use crate::graph::Graph;
+use crate::history::History;
+use crate::node::Node;
+use crate::options::Options;
 use crate::progress::Progress;
 use crate::publish::Folder;
+use crate::record::{Outcome, Problem, RunRecord};
+use crate::result::remade;
 use crate::schedule::{self, Setting};
-use crate::{
-    Event, Failure, Graph, History, Node, Options, Outcome, Problem, RunRecord, Stop, Store,
-};
+use crate::stop::Stop;
+use crate::threads::wait_until_tidy;
 
-/// Damage deep in a chain is uncovered one link per pass.
+/// Each pass uncovers one more damaged result in a chain of nodes, so a run may need several.
 const MOST_PASSES: usize = 32;
 
 /// Brings the targets up to date, publishes their `out/` outputs and records the run.
@@ -37,7 +44,7 @@ pub async fn run(
     progress.tell(Event::Planned(&nodes));
     let memo = Arc::new(
         StatMemo::load(store, history.project).unwrap_or_else(|error| {
-            progress.warn(None, crate::result::remade(&error));
+            progress.warn(None, remade(&error));
             StatMemo::empty(history.project)
         }),
     );
@@ -69,7 +76,7 @@ pub async fn run(
             _ => break,
         }
     }
-    crate::threads::wait_until_tidy();
+    wait_until_tidy();
     if let Err(error) = memo.save(store) {
         progress.warn(None, error.to_string());
     }

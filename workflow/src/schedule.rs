@@ -8,15 +8,22 @@ use std::collections::{BinaryHeap, HashMap, VecDeque};
 use std::sync::Arc;
 use std::time::Instant;
 
-use flow_cache::StatMemo;
+use flow_cache::{Digest, StatMemo, Store};
 use tokio::task::{self, JoinSet};
 
-use crate::graph::Wiring;
+use crate::event::Event;
+use crate::failure::Failure;
+use crate::graph::{Graph, Wiring};
+use crate::id::Port;
+use crate::key::Explanation;
+use crate::node::Node;
+use crate::options::Options;
 use crate::progress::{Ended, Progress};
-use crate::result::Made;
+use crate::record::Status;
+use crate::result::{Made, NodeResult};
 use crate::source::{self, Obtained};
-use crate::{Digest, Event, Explanation, Failure, Graph, Node, NodeResult, Options, Port};
-use crate::{Status, Stop, Store, Task};
+use crate::stop::Stop;
+use crate::task::Task;
 
 /// What stays the same from pass to pass.
 pub(crate) struct Setting<'a> {
@@ -200,7 +207,7 @@ impl<'a, 'p> Pass<'a, 'p> {
         }
     }
 
-    /// `None` if the node must be skipped for want of a producer.
+    /// Gives `None` if the node must be skipped because a node that it needs has no result.
     fn explain(&self, node: &Node) -> Result<Option<Explanation>, Failure> {
         let options = self.setting.options;
         let producer = |port: &Port| -> Option<&Ended> {

@@ -1,39 +1,23 @@
 //! Nodes that bring content in from outside: downloads and local files.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
 
-use flow_cache::StatMemo;
+use flow_cache::{Digest, StatMemo, Store};
 
-use crate::node::Work;
+use crate::failure::Failure;
+use crate::key::Explanation;
+use crate::node::Node;
+use crate::origin::{Origin, Source};
+use crate::result::{self, NodeResult};
 use crate::threads::on_own_thread;
-use crate::{Digest, Explanation, Failure, Node, NodeResult, Pending, Store, result};
 
 pub(crate) const OUTPUT: &str = "file";
 /// The one parameter of a source: the hash that it is keyed by.
 pub(crate) const CONTENT: &str = "content";
 
-pub(crate) enum Origin {
-    Fetch(Box<dyn Fn(Store) -> Pending<Result<Digest, Failure>> + Send + Sync>),
-    File(PathBuf),
-}
-
-pub(crate) struct Source {
-    pub origin: Origin,
-    pub expected: Option<Digest>,
-    pub pin: Option<String>,
-}
-
 impl Source {
-    pub fn work(origin: Origin, expected: Option<Digest>) -> Work {
-        Work::Source(Self {
-            origin,
-            expected,
-            pin: None,
-        })
-    }
-
     /// The explanation, if it can be had without reading or fetching anything.
     pub fn foreseen(&self, node: &Node, memo: &StatMemo) -> Option<Explanation> {
         let content = match &self.origin {
@@ -78,7 +62,7 @@ fn accept(expected: Option<Digest>, found: Digest) -> Result<Digest, Failure> {
         Some(expected) if expected != found => Err(Failure::new(format!(
             "the content's hash is {found}, but {expected} is pinned"
         ))
-        .with_hint("supply the pinned file, or pin the new hash if the change is meant")),
+        .with_hint("supply the pinned file, or pin the new hash if the change is intended")),
         _ => Ok(found),
     }
 }
@@ -86,12 +70,12 @@ fn accept(expected: Option<Digest>, found: Digest) -> Result<Digest, Failure> {
 /// A source's content, now in the store.
 pub(crate) struct Obtained {
     pub result: NodeResult,
-    /// False if the cache turned out to have it all along.
+    /// This is false if the cache turned out to have the content already.
     pub is_new: bool,
     pub warnings: Vec<String>,
 }
 
-/// Gets the content of a source that the cache could not answer for at a glance.
+/// Fetches or reads a source whose content the cache could not supply from its key alone.
 pub(crate) async fn obtain(
     node: Arc<Node>,
     store: Store,

@@ -2,22 +2,25 @@
 
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::pin::Pin;
 use std::sync::Arc;
 use std::time::Instant;
 
+use flow_cache::{Digest, Store};
 use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 use tokio::runtime;
 
-use crate::node::Work;
+use crate::cancel::Cancel;
+use crate::command::Host;
+use crate::context::Context;
+use crate::failure::Failure;
+use crate::id::NodeId;
+use crate::key::Explanation;
+use crate::node::{Node, Work};
+use crate::pending::Pending;
+use crate::result::NodeResult;
+use crate::stop::Stop;
 use crate::threads::{leaving_behind, wait_until_tidy};
-use crate::{
-    Cancel, Context, Digest, Explanation, Failure, Graph, Node, NodeId, NodeResult, Store,
-};
-
-/// Work under way.
-pub type Pending<T> = Pin<Box<dyn Future<Output = T> + Send>>;
 
 /// Somewhere other than this process for nodes to run.
 pub trait Executor: Send + Sync {
@@ -29,29 +32,6 @@ pub trait Executor: Send + Sync {
     /// Tasks are handed over as soon as they are ready, outside the limit on jobs. When
     /// [`Task::cancel`] fires, the future should clean up and end: the run waits for it.
     fn execute(&self, task: Task) -> Pending<Result<NodeResult, Stop>>;
-}
-
-/// Why a task gave no result.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Stop {
-    /// The node failed.
-    Failed(Failure),
-    /// An input is damaged or gone. The scheduler makes it again and retries the node.
-    Lost { digest: Digest, message: String },
-    /// The run was cancelled.
-    Cancelled,
-}
-
-impl From<Failure> for Stop {
-    fn from(failure: Failure) -> Self {
-        Self::Failed(failure)
-    }
-}
-
-impl From<flow_cache::Error> for Stop {
-    fn from(error: flow_cache::Error) -> Self {
-        Self::Failed(error.into())
-    }
 }
 
 /// A task as data, for another process that has built the same graph.
@@ -71,28 +51,6 @@ pub struct Task {
     pub(crate) explanation: Explanation,
     pub(crate) store: Store,
     pub(crate) cancel: Cancel,
-}
-
-impl Graph {
-    /// The task for an order. Fails if this graph's code or parameters give another key.
-    pub fn task(&self, order: &Order, store: &Store, cancel: &Cancel) -> Result<Task, Failure> {
-        let node = self.nodes[self.position(order.node.as_str())?].clone();
-        let content = |name: &str, _: &_| order.inputs.get(name).copied();
-        let explanation = Explanation::of(&node, order.seed, content)?;
-        if explanation.key() != order.key {
-            return Err(
-                Failure::new("the code or parameters changed after the run began")
-                    .at(&order.node)
-                    .with_hint("run again, with the same flow and settings on every machine"),
-            );
-        }
-        Ok(Task {
-            node,
-            explanation,
-            store: store.clone(),
-            cancel: cancel.clone(),
-        })
-    }
 }
 
 impl Task {
@@ -131,7 +89,8 @@ impl Task {
         result
     }
 
-    /// Like [`Task::run`], but a command's scratch folder may not be gone yet.
+    /// Like [`Task::run`], but it may return while a command's scratch folder is still being
+    /// removed.
     pub(crate) async fn run_untidily(self) -> Result<NodeResult, Stop> {
         let cancel = self.cancel.clone();
         let is_command = matches!(self.node.work, Work::Command(_));
@@ -154,9 +113,15 @@ impl Task {
     ) -> Result<NodeResult, Stop> {
         let start = Instant::now();
         let mut context = Context::new(self.store.clone(), self.explanation.clone());
+        let host = Host {
+            store: &self.store,
+            cancel: &self.cancel,
+            seed: self.explanation.seed.as_ref(),
+            runtime,
+        };
         let outcome = catch_unwind(AssertUnwindSafe(|| match &self.node.work {
             Work::Compute(computation) => Ok(computation.run(&mut context)?),
-            Work::Command(command) => command.run(&self, &mut context, runtime, scratch),
+            Work::Command(command) => command.run(&host, &mut context, scratch),
             Work::Source(_) => unreachable!("a source has no explanation to make a task from"),
         }));
         let outcome = outcome.unwrap_or_else(|panic| Err(Failure::from_panic(panic).into()));

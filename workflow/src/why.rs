@@ -3,12 +3,16 @@
 use std::collections::HashSet;
 use std::fmt;
 
+use flow_cache::Store;
 use jiff::Timestamp;
 use serde::Serialize;
 
-use crate::history::{Indexed, Past, no_runs};
-use crate::reason::reasons;
-use crate::{Explanation, Failure, History, NodeId, Reason, Status, Store};
+use crate::failure::Failure;
+use crate::history::{History, Indexed, Past, no_runs};
+use crate::id::NodeId;
+use crate::key::Explanation;
+use crate::reason::{Reason, reasons};
+use crate::record::Status;
 
 /// `Display` shows no more than this many reasons for one node.
 const REASONS_SHOWN: usize = 12;

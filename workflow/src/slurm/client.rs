@@ -9,13 +9,15 @@ use std::time::Duration;
 
 use tokio::process::Command;
 
-use super::{Launch, Settings, folder};
-use crate::Failure;
+use super::folder;
+use super::launch::Launch;
+use super::settings::Settings;
+use crate::failure::Failure;
 
 /// Every job's script. All that varies is in its arguments, which no shell interprets.
 pub(super) const SCRIPT: &str = "#!/bin/sh\nexec \"$@\"\n";
 
-/// Longer than Slurm's own retries take.
+/// The wait for one of Slurm's commands, which is longer than its own retries take.
 const PATIENCE: Duration = Duration::from_secs(120);
 
 /// What `sbatch` says when the fault is not in the request.
@@ -56,7 +58,7 @@ impl Listing {
         ENDED.contains(&self.state.as_str())
     }
 
-    /// Whether it will wait until someone steps in.
+    /// Whether the job will stay in the queue until a person releases or changes it.
     pub fn is_stuck(&self) -> bool {
         let reason = self.reason.to_lowercase();
         let signs = ["held", "partition", "invalid", "perjob", "badconstraints"];
@@ -145,7 +147,7 @@ fn literal(path: &Path) -> String {
     }
 }
 
-/// `ID` or `ID;CLUSTER`, perhaps after a site's notices.
+/// Reads the job's number, which `sbatch` prints as `ID` or `ID;CLUSTER` after any notices.
 fn job_id(printed: &str) -> Option<JobId> {
     let number = |line: &str| line.split(';').next()?.trim().parse().ok();
     printed.lines().rev().find_map(number).map(JobId)

@@ -2,25 +2,29 @@
 
 use std::time::{Duration, Instant};
 
+use flow_cache::Digest;
 use tokio::sync::mpsc::UnboundedReceiver;
 use tokio::time::{MissedTickBehavior, interval};
 
 use super::client::{self, JobId, Refusal};
 use super::job::{self, Answers, Job};
+use super::launch::Launch;
 use super::pack::pack;
+use super::settings::Settings;
 use super::ticket::{Ticket, fail_together};
-use super::{Launch, Settings};
-use crate::{Cancel, Failure, Stop};
+use crate::cancel::Cancel;
+use crate::failure::Failure;
+use crate::stop::Stop;
 
 /// How often the jobs' folders are listed.
 const TICK: Duration = Duration::from_millis(500);
-/// Tasks wait for company until none has come for this long, or for one poll.
+/// Tasks are gathered into a job until no new one has come for this long, or for one poll at most.
 const QUIET: Duration = Duration::from_secs(1);
 
 pub(super) struct Dispatcher {
     settings: Settings,
     launch: Launch,
-    /// Shared by this run's jobs and no others.
+    /// The job name that all of this run's jobs have, and no others.
     name: String,
     waiting: Vec<Ticket>,
     /// When the first and the last of the waiting tickets came.
@@ -40,7 +44,7 @@ impl Dispatcher {
         Self {
             settings,
             launch,
-            name: format!("flow-{}", crate::Digest::of(unique.as_bytes()).short()),
+            name: format!("flow-{}", Digest::of(unique.as_bytes()).short()),
             waiting: Vec::new(),
             arrivals: (now, now),
             jobs: Vec::new(),
@@ -123,7 +127,7 @@ impl Dispatcher {
         self.jobs.retain(|job| !job.is_answered());
         let lost: Vec<Job> =
             (self.jobs.extract_if(.., |job| job.is_lost(&self.settings))).collect();
-        // In case Slurm brings one back.
+        // Slurm could still requeue a job that was given up, so it is cancelled.
         client::cancel(&ids(&lost)).await;
         for job in lost {
             for ticket in job.salvage(&self.settings, &mut answers) {
@@ -152,7 +156,7 @@ impl Dispatcher {
             return;
         }
         let mut waiting = std::mem::take(&mut self.waiting);
-        // So that the same nodes make the same jobs, in whatever order they came.
+        // Sorting makes the same nodes form the same jobs, in whatever order they came.
         waiting.sort_by(|a, b| a.node().cmp(b.node()));
         let mut refusal = None;
         for tickets in pack(waiting, Ticket::seconds, batch_seconds, cpus) {

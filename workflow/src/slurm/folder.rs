@@ -5,15 +5,18 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use flow_cache::Error;
+use flow_cache::{Digest, Error};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::{Digest, Failure, NodeResult, Order, Stop};
+use crate::failure::Failure;
+use crate::result::NodeResult;
+use crate::stop::Stop;
+use crate::task::Order;
 
-/// A [`Batch`]. The version is that of every file in the folder.
+/// This file holds a [`Batch`]. The version in its name applies to every file in the folder.
 pub(super) const BATCH: &str = "batch-v1.json";
-/// A [`Failure`]: why the worker would run nothing.
+/// This file holds a [`Failure`] that says why the worker refused the whole batch.
 pub(super) const REFUSAL: &str = "refusal.json";
 pub(super) const SCRIPT: &str = "job.sh";
 /// What Slurm and the worker printed.

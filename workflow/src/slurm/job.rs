@@ -7,9 +7,11 @@ use tempfile::TempDir;
 
 use super::client::{self, JobId, Listing};
 use super::folder::{self, Batch, Item, Report};
+use super::launch::Launch;
+use super::settings::Settings;
 use super::ticket::Ticket;
-use super::{Launch, Settings};
-use crate::{Failure, Stop};
+use crate::failure::Failure;
+use crate::stop::Stop;
 
 /// Writes the folder of a job for `tickets`, of which there must be one at least.
 pub(super) fn prepare(
@@ -46,7 +48,7 @@ pub(super) struct Job {
     warned: bool,
 }
 
-/// Answers that are held back until the jobs are tidied, as the last one ends the run.
+/// Answers are held back until the jobs are tidied, because the last answer ends the run.
 pub(super) type Answers = Vec<(Ticket, Report)>;
 
 impl Job {
@@ -69,7 +71,7 @@ impl Job {
         self.open.into_values()
     }
 
-    /// Takes the reports that have arrived, each once its outputs have too.
+    /// Takes each report that has arrived, but only when its outputs can be seen from here too.
     pub fn collect(&mut self, answers: &mut Answers) {
         let path = self.folder.path();
         let names = folder::names(path);
@@ -121,7 +123,7 @@ impl Job {
         (self.ended.as_ref()).is_some_and(|(since, _)| since.elapsed() >= settings.latency())
     }
 
-    /// The tickets of a lost job that get another. Those out of retries fail.
+    /// The tickets of a lost job that are to be submitted again. Those with no retries left fail.
     pub fn salvage(self, settings: &Settings, answers: &mut Answers) -> Vec<Ticket> {
         let state = self.ended.and_then(|(_, state)| state);
         let fate = match &state {

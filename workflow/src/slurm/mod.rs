@@ -7,36 +7,28 @@ mod client;
 mod dispatch;
 mod folder;
 mod job;
+mod launch;
 mod pack;
 mod settings;
 mod ticket;
 mod worker;
 
-use std::ffi::OsString;
-use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use tokio::sync::{mpsc, oneshot};
 
+pub use launch::Launch;
 pub use settings::{Settings, Word};
 pub use worker::Worker;
 
-use crate::{Executor, Failure, Node, NodeResult, Pending, Stop, Task};
+use crate::failure::Failure;
+use crate::node::Node;
+use crate::pending::Pending;
+use crate::result::NodeResult;
+use crate::stop::Stop;
+use crate::task::{Executor, Task};
 use dispatch::Dispatcher;
 use ticket::Ticket;
-
-/// How a job comes by the graph.
-#[derive(Clone, Debug)]
-pub struct Launch {
-    /// It must have this path on the compute nodes too.
-    pub program: PathBuf,
-    /// The job's folder is added as a last argument, for [`Worker::open`].
-    pub arguments: Vec<OsString>,
-    /// All that the program needs to build the graph again; see [`Worker::run`].
-    pub recipe: String,
-    /// Whether to submit more jobs once a node has failed.
-    pub keep_going: bool,
-}
 
 /// The executor of one run.
 pub struct Slurm {

@@ -6,8 +6,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Deserializer, Serialize, de};
 
-use crate::Node;
-use crate::node::NEGLIGIBLE;
+use crate::node::{NEGLIGIBLE, Node};
 
 /// No wait is longer than a week.
 const LONGEST_WAIT: f64 = 604_800.0;
@@ -31,11 +30,11 @@ const RESERVED: [&str; 11] = [
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
-    /// Of each job, which runs that many nodes at once.
+    /// The CPUs of each job, which runs that many nodes at once.
     pub cpus: usize,
-    /// Of each job, such as `4G`.
+    /// The memory of each job, such as `4G`.
     pub memory: Word,
-    /// Of each job, such as `1:30:00`.
+    /// The time limit of each job, such as `1:30:00`.
     pub time: Word,
     pub partition: Word,
     pub account: Word,
@@ -129,7 +128,7 @@ impl Settings {
 
     pub(super) fn expected_seconds(&self, node: &Node) -> f64 {
         match (node.expected_seconds(), self.seconds.get(node.stage())) {
-            // A stage may also have a node that only keeps its books.
+            // A stage's time is not meant for its trivial nodes, such as one that lists its items.
             (own, Some(&given)) if own > NEGLIGIBLE => given,
             (own, _) => own,
         }
@@ -144,7 +143,8 @@ impl Settings {
     }
 }
 
-/// A value that Slurm interprets, written as text or a whole number. Empty is the cluster's default.
+/// A value that Slurm interprets, written as text or a whole number. Empty is the cluster's
+/// default.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 #[serde(transparent)]
 pub struct Word(pub String);

@@ -3,7 +3,11 @@
 use tokio::sync::oneshot;
 
 use super::folder::Report;
-use crate::{Failure, NodeId, NodeResult, Stop, Task};
+use crate::failure::Failure;
+use crate::id::NodeId;
+use crate::result::NodeResult;
+use crate::stop::Stop;
+use crate::task::Task;
 
 /// A task that the run is waiting for.
 pub(super) struct Ticket {
@@ -17,7 +21,7 @@ pub(super) struct Ticket {
 
 impl Ticket {
     pub fn new(task: Task, seconds: f64, reply: oneshot::Sender<Report>) -> Self {
-        // The scheduler hands over a node with a whole result only if it is forced.
+        // The scheduler hands over a node that has a cached result only if the node is forced.
         let forced = NodeResult::recall(task.store(), task.explanation.key(), drop).is_some();
         Self {
             task,

@@ -1,15 +1,21 @@
-//! The inside of a job.
+//! What runs on a compute node, inside a Slurm job.
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use flow_cache::{Digest, Store};
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
 use super::folder::{self, Batch, Item, Report};
-use crate::{Cancel, Digest, Failure, Graph, NodeResult, Stop, Store, Task};
+use crate::cancel::Cancel;
+use crate::failure::Failure;
+use crate::graph::Graph;
+use crate::result::NodeResult;
+use crate::stop::Stop;
+use crate::task::Task;
 
-/// How long to wait for the batch itself, which is what holds the configured wait.
+/// How long to wait for the batch file. The configured wait cannot be used, as it is in that file.
 const FIRST_WAIT: Duration = Duration::from_secs(60);
 const LOOK_AGAIN: Duration = Duration::from_millis(250);
 /// Slurm ends a job by signalling each of its processes, and a command may get its signal first.
