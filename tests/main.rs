@@ -7,6 +7,7 @@ mod demo;
 mod doubts;
 mod mistakes;
 mod own_stages;
+mod protocol;
 mod published;
 mod recovery;
 mod refresh;

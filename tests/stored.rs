@@ -1,25 +1,61 @@
-//! What earlier versions stored must open whole.
+//! What earlier versions stored must open whole, and serve all that it safely can.
 
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use crate::support::{Outcome, Project, find};
+use flow_cache::{Bucket, Digest, Store};
 
-fn unpacked() -> impl Iterator<Item = Project> {
-    let fixtures =
-        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures")).unwrap();
-    let archives: Vec<_> = fixtures.map(|file| file.unwrap().path()).collect();
-    assert!(!archives.is_empty());
-    archives.into_iter().map(|archive| {
-        let project = Project::empty();
-        Outcome::of(
-            Command::new("tar")
-                .arg("-xzf")
-                .arg(archive)
-                .current_dir(project.path("")),
-        )
-        .exits(0);
-        project
-    })
+use crate::support::{Outcome, Project, find, stages};
+
+/// A run of the analysis, with the export that it was imported from.
+const ANALYSIS: &str = "format-1.tar.gz";
+/// A run of two own stages, one of which reads a built-in table.
+const OWN_STAGES: &str = "format-1-own.tar.gz";
+
+const RUN_ANALYSIS: &str = "run --snapshot demo --until burden --offline";
+
+pub fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/fixtures")
+        .join(name)
+}
+
+pub fn unpack(name: &str) -> Project {
+    let project = Project::empty();
+    let mut tar = Command::new("tar");
+    Outcome::of(
+        tar.arg("-xzf")
+            .arg(fixture(name))
+            .current_dir(project.path("")),
+    )
+    .exits(0);
+    project
+}
+
+/// A fixture as its owner would find it after upgrading flow. Runs are filed under the hash of the
+/// project's path, so they are filed again, byte for byte, under the path of this copy.
+fn upgraded(name: &str) -> Project {
+    const RUNS: Bucket = Bucket("runs-v1");
+    let project = unpack(name);
+    let path = project.path("").canonicalize().unwrap();
+    let here = Digest::of(path.as_os_str().as_encoded_bytes());
+    let store = Store::open(project.path(".flow")).unwrap();
+    for folder in store.record_names(RUNS, "").unwrap() {
+        for run in store.record_names(RUNS, &folder).unwrap() {
+            let bytes = store
+                .record_bytes(RUNS, &format!("{folder}/{run}"))
+                .unwrap();
+            store
+                .put_record_bytes(RUNS, &format!("{here}/{run}"), &bytes.unwrap())
+                .unwrap();
+        }
+    }
+    project
+}
+
+fn run_id(project: &Project) -> String {
+    project.record()["id"].as_str().unwrap().to_owned()
 }
 
 fn deaths(project: &Project) -> f64 {
@@ -31,34 +67,76 @@ fn deaths(project: &Project) -> f64 {
 }
 
 #[test]
-fn an_old_cache_keeps_its_data_its_results_and_its_records() {
-    for project in unpacked() {
-        project.ok("cache verify");
-        project
-            .ok("diff results results")
-            .prints(&["2 of 2 results are unchanged"]);
-        let run = project
-            .ok("run --snapshot demo --until burden --offline --out again")
-            .says(&["recorded run"]);
-        assert!(!run.stderr.contains("damaged"));
-        project.ok("diff results again");
+fn an_old_cache_is_sound_and_still_explains_its_runs() {
+    let project = upgraded(ANALYSIS);
+    let old = run_id(&project);
+    project.ok("cache verify");
+    project
+        .ok("snapshot verify demo --offline")
+        .prints(&["0 failed"]);
+    project
+        .ok("log")
+        .prints(&[&old, "succeeded", "40 ran, 9 cached"]);
+    project
+        .ok("why burden")
+        .prints(&[&format!("ran in run {old}"), "no earlier run"]);
+    project
+        .ok(&format!("diff {old} results"))
+        .prints(&["2 of 2 results are unchanged"]);
+}
+
+#[test]
+fn an_old_cache_serves_its_pinned_data_but_no_result_of_other_code() {
+    let project = upgraded(ANALYSIS);
+    let (old, downloads) = (run_id(&project), project.nodes("cached"));
+    assert_eq!((stages(&downloads), downloads.len()), (vec!["fetch"], 9));
+
+    let run = project.ok(RUN_ANALYSIS).says(&["recorded run"]);
+    assert!(!run.stderr.contains("damaged"), "{}", run.stderr);
+    assert_eq!(project.nodes("cached"), downloads);
+    let ran = project.nodes("ran");
+    for stage in ["read", "clean", "deconvolve", "simulate", "burden"] {
+        assert!(stages(&ran).contains(&stage), "{stage} did not run");
     }
+    project.ok("log").prints(&[&old, &run_id(&project)]);
+    project.ok("why burden").prints(&["code changed"]);
+    project
+        .ok(&format!("diff {old} latest"))
+        .prints(&["code differs in", "burden"]);
+    assert_eq!(project.ran(RUN_ANALYSIS), BTreeSet::new());
+}
+
+#[test]
+fn an_old_cache_serves_own_stages_although_the_stages_before_them_rerun() {
+    let project = upgraded(OWN_STAGES);
+    let (old, total) = (run_id(&project), project.read("results/total/total.txt"));
+    project.ok("cache verify");
+    std::fs::remove_dir_all(project.path("results")).unwrap();
+
+    let ran = project.ran("run --until total --offline");
+    assert!(stages(&ran).contains(&"clean"), "{ran:?}");
+    let cached = project.nodes("cached");
+    for node in ["draw/north", "draw/south", "total"] {
+        assert!(cached.contains(node), "{node} ran again");
+    }
+    assert_eq!(project.read("results/total/total.txt"), total);
+    project.ok("why total").prints(&["cached", &old]);
+
+    project.write("note.txt", "edited\n");
+    let ran = project.ran("run --until total --offline");
+    assert_eq!(stages(&ran), ["draw", "files", "total"]);
 }
 
 #[test]
 fn an_old_export_is_imported_and_runs() {
-    for old in unpacked() {
-        let project = Project::empty();
-        Outcome::of(
-            project
-                .command("snapshot import")
-                .arg(old.path("export.zip")),
-        )
-        .exits(0);
+    let (old, project) = (unpack(ANALYSIS), Project::empty());
+    Outcome::of(
         project
-            .ok("run --snapshot demo --until burden --offline")
-            .says(&["recorded run"]);
-        // Later code may draw other random numbers, but must analyse the same thing.
-        assert!((deaths(&project) / deaths(&old) - 1.0).abs() < 0.1);
-    }
+            .command("snapshot import")
+            .arg(old.path("export.zip")),
+    )
+    .exits(0);
+    project.ok(RUN_ANALYSIS).says(&["recorded run"]);
+    // Later code may draw other random numbers, but must analyse the same thing.
+    assert!((deaths(&project) / deaths(&old) - 1.0).abs() < 0.1);
 }
