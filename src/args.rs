@@ -93,7 +93,7 @@ impl Global {
         })
     }
 
-    /// The same for a command that takes no snapshot.
+    /// The project's session for a command that takes no snapshot.
     pub fn plain_session(&self) -> Result<Session> {
         self.session(&Request::new(self.snapshots()?).setup()?)
     }

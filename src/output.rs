@@ -21,7 +21,7 @@ pub fn start_logging() {
         .init();
 }
 
-/// Text from a file must not be able to steer the terminal.
+/// Replaces control characters, so that text from a file cannot steer the terminal.
 pub fn plain(text: impl Display) -> String {
     text.to_string().replace(
         |c: char| c.is_control() && !matches!(c, '\n' | '\t'),
@@ -29,7 +29,8 @@ pub fn plain(text: impl Display) -> String {
     )
 }
 
-/// A reader that has gone, as `head` does, has all that it wanted.
+/// Writes to standard output. A closed pipe is no error, since a reader such as `head` closes it
+/// once it has all that it wants.
 pub fn bytes(bytes: &[u8]) -> Result<()> {
     let mut out = std::io::stdout().lock();
     match out.write_all(bytes).and_then(|()| out.flush()) {
@@ -50,7 +51,7 @@ pub fn json(value: &impl Serialize) -> Result<()> {
     bytes((text + "\n").as_bytes())
 }
 
-/// Rows under a header. The first `labels` columns are set left, the others right.
+/// Prints rows under a header. The first `labels` columns are set left, the others right.
 pub fn table(
     header: &[&str],
     labels: usize,
@@ -81,13 +82,13 @@ pub fn table(
     })
 }
 
-/// A line for standard error, which may be closed.
+/// Prints a line on standard error, and carries on if that is closed.
 pub fn note(text: impl Display) {
     styled_note(plain(text));
 }
 
 fn styled_note(text: impl Display) {
-    // In one write, which also keeps the lines of runs that share a log apart.
+    // A single write keeps the line whole when several runs share a log.
     let _ = std::io::stderr().write_all(format!("{text}\n").as_bytes());
 }
 

@@ -8,11 +8,11 @@ use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
 use crate::output;
 
-/// More stages than this would not fit a small terminal, and share one bar.
+/// If there are more stages than this they share one bar, so as to fit a small terminal.
 const MOST_BARS: usize = 20;
 
 pub struct Progress {
-    /// `None` where standard error is no terminal.
+    /// The bars on the screen, or `None` if standard error is not a terminal.
     screen: Option<MultiProgress>,
     bars: HashMap<String, ProgressBar>,
     done: usize,

@@ -57,6 +57,35 @@ fn a_move_is_shared_out_among_its_causes() {
 }
 
 #[test]
+fn a_record_with_a_number_too_large_for_the_settings_is_refused_by_its_key() {
+    let project = Project::with_files();
+    project.ok("run --until clean --country Examplia");
+    for key in ["seed", "deconvolve.dof"] {
+        let write_record_with = |number: u64| {
+            let mut record = project.record();
+            let place =
+                (key.split('.')).fold(&mut record["parameters"], |value, part| &mut value[part]);
+            *place = number.into();
+            project.write("edited.json", record.to_string());
+        };
+        for number in [u64::MAX, 1 << 63] {
+            write_record_with(number);
+            let complaint = format!("`parameters.{key}` is {number}");
+            for runs in ["edited.json latest", "latest edited.json --attribute"] {
+                project
+                    .flow(&format!("diff {runs}"))
+                    .exits(1)
+                    .says(&[&complaint, "run.json"]);
+            }
+        }
+        write_record_with(i64::MAX as u64);
+        project
+            .ok("diff latest edited.json")
+            .prints(&[&format!("parameter {key}"), "-> 9223372036854775807"]);
+    }
+}
+
+#[test]
 fn a_history_is_the_runs_as_of_its_dates() {
     let project = Project::with_files();
     project

@@ -98,7 +98,7 @@ fn new_content_pins_a_snapshot_and_the_old_one_still_gives_its_bytes() {
     night
         .project
         .ok("run --until burden")
-        .says(&["stands for its newest snapshot"]);
+        .says(&["the newest snapshot of the source list"]);
 
     // A year on: the parameters have changed, and the local files and the results are gone.
     let names = night.snapshots();

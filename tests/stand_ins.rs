@@ -64,7 +64,7 @@ fn the_given_draws_reach_the_burden_and_a_wrong_scale_is_questioned() {
     project
         .flow("diff --attribute")
         .exits(1)
-        .says(&["`mine`, which stood in"]);
+        .says(&["your stage `mine` stood in"]);
 }
 
 #[test]

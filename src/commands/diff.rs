@@ -1,12 +1,11 @@
 //! `flow diff`
 
-use std::path::Path;
-
 use clap::Args;
 use flow_report::chart::{interval, number};
 use flow_stages::Result;
 use flow_stages::project::diff::{self, Move};
-use flow_workflow::{Event, History, RunRecord, Store};
+use flow_stages::project::record::find_run;
+use flow_workflow::{Event, History, Store};
 
 use super::execute;
 use crate::args::{Global, Manner};
@@ -42,16 +41,8 @@ impl Diff {
             Store::open_read_only(&session.cache)
         }?;
         let history = History::new(&store, &session.project);
-        let find = |name: &str| -> Result<RunRecord> {
-            match [Path::new(name).join("run.json"), name.into()]
-                .into_iter()
-                .find(|path| path.is_file())
-            {
-                Some(path) => diff::read_record(&path),
-                None => Ok(history.find(name)?),
-            }
-        };
-        let (old, new) = (find(&self.old)?, find(&self.new)?);
+        let old = find_run(&self.old, &history)?;
+        let new = find_run(&self.new, &history)?;
         let mut diff = diff::Diff::between(&store, &old, &new)?;
         if self.attribute {
             let tell = |name: &str, event: Event<'_>| {
@@ -122,14 +113,14 @@ fn print(diff: &diff::Diff) -> Result<()> {
     Ok(())
 }
 
+/// Writes a change with its sign. What is only the rounding error of a sum is shown as 0.
+fn signed(change: f64) -> String {
+    let sign = if change > 0.0 { "+" } else { "" };
+    format!("{sign}{}", number((change * 1e9).round() / 1e9))
+}
+
+/// One row for the move, and under it one for each of its causes.
 fn rows(moved: &Move) -> Vec<Vec<String>> {
-    let signed = |value: f64| {
-        format!(
-            "{}{}",
-            if value > 0.0 { "+" } else { "" },
-            number((value * 1e9).round() / 1e9)
-        )
-    };
     let side = if moved.against_interval.abs() > 1.0 {
         "OUTSIDE"
     } else {

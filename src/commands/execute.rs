@@ -7,7 +7,7 @@ use flow_stages::project::config::Config;
 use flow_stages::project::plan::Plan;
 use flow_stages::project::session::Session;
 use flow_stages::{CAUTION, Error, Result};
-use flow_workflow::{Cancel, Outcome, RunRecord, Store};
+use flow_workflow::{Cancel, Event, Outcome, RunRecord, Store};
 
 use crate::output;
 use crate::progress::Progress;
@@ -33,7 +33,8 @@ pub fn block_on<T>(cancel: &Cancel, work: impl Future<Output = Result<T>>) -> Re
     result
 }
 
-/// Listens from the call on, not from the first poll.
+/// Waits for Ctrl-C or SIGTERM. It listens from the moment of the call, so that a signal which
+/// comes before the future is first polled is not lost.
 #[cfg(unix)]
 fn stop_signal() -> impl Future<Output = ()> {
     use tokio::signal::unix::{SignalKind, signal};
@@ -53,17 +54,18 @@ async fn stop_signal() {
     }
 }
 
-/// Runs the plan with progress shown.
-pub async fn run(
-    session: &Session,
-    config: &Config,
-    plan: &Plan,
-    store: &Store,
-) -> Result<RunRecord> {
+/// An observer that shows the progress of a run until it is dropped.
+pub fn show_progress() -> impl FnMut(Event<'_>) + Send {
     let mut progress = Progress::new();
-    session
-        .run(config, plan, store, |event| progress.observe(event))
-        .await
+    move |event| progress.observe(event)
+}
+
+/// Runs the plan to its end with progress shown.
+pub fn run(session: &Session, config: &Config, plan: &Plan, store: &Store) -> Result<RunRecord> {
+    block_on(
+        &session.cancel,
+        session.run(config, plan, store, show_progress()),
+    )
 }
 
 /// Prints the warnings that are not cautions. One that several nodes give is printed once.

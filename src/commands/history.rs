@@ -1,13 +1,15 @@
 //! `flow history`
 
+use std::num::NonZeroU16;
 use std::process::ExitCode;
 
 use clap::Args;
+use clap::builder::TypedValueParser;
+use flow_stages::Result;
 use flow_stages::project::history::{CAVEAT, Revisions};
 use flow_stages::project::session::Session;
-use flow_stages::{Error, Result};
+use flow_stages::project::{conclusion, dates};
 use flow_workflow::Store;
-use jiff::ToSpan;
 use jiff::civil::Date;
 
 use super::execute;
@@ -27,8 +29,8 @@ pub struct History {
     #[arg(long, value_name = "DATE", conflicts_with = "as_of")]
     to: Option<Date>,
     /// Days between two dates
-    #[arg(long, value_name = "DAYS", default_value_t = 28, value_parser = clap::value_parser!(u16).range(1..))]
-    every: u16,
+    #[arg(long, value_name = "DAYS", default_value = "28", value_parser = clap::value_parser!(u16).range(1..).try_map(NonZeroU16::try_from))]
+    every: NonZeroU16,
     #[command(flatten)]
     subject: Subject,
     #[command(flatten)]
@@ -39,24 +41,7 @@ impl History {
     pub fn execute(mut self, global: &Global) -> Result<ExitCode> {
         self.subject.as_of = self.subject.as_of.or(self.to);
         let config = self.subject.request(global)?.load()?;
-        let last = config.timeline.last();
-        // The default leaves the first date half a year of data.
-        let from = self.from.unwrap_or(
-            last.saturating_sub(364.days())
-                .max(config.timeline.first().saturating_add(180.days())),
-        );
-        let mut dates: Vec<Date> = last
-            .series(-i32::from(self.every).days())
-            .take_while(|&date| date >= from)
-            .collect();
-        dates.reverse();
-        if dates.len() < 2 {
-            return Err(Error::usage(format!(
-                "from {from} to {last} there are not two dates {} days apart",
-                self.every
-            ))
-            .hint("choose an earlier --from or a smaller --every"));
-        }
+        let dates = dates::of_history(&config.timeline, self.from, self.every)?;
         let session = global.session(&config.setup)?;
         let session = self.manner.apply(Session {
             out: session.out.as_ref().map(|out| out.join("history")),
@@ -64,46 +49,21 @@ impl History {
         });
         let plan = session.plan_history(&config, &dates)?;
         let store = Store::open(&session.cache)?;
-        let run = execute::block_on(
-            &session.cancel,
-            execute::run(&session, &config, &plan, &store),
-        )?;
+        let run = execute::run(&session, &config, &plan, &store)?;
         execute::tell_warnings(&run);
-        super::run::tell_snapshot(&config, None);
-        if let Some(out) = session
-            .out
-            .filter(|_| run.published.contains_key("history.csv"))
+        super::run::tell_snapshot(&config);
+        if let Some(out) = &session.out
+            && let Some(revisions) = conclusion::revisions(&run, &store)?
         {
-            let revisions: Vec<Revisions> = run.read(&store, "history", "revisions")?;
             if global.json {
                 output::json(
                     &serde_json::json!({ "revisions": revisions, "caveat": CAVEAT, "run": run }),
                 )?;
             } else {
-                let percent = |share: f64| format!("{:.0}%", 100.0 * share);
-                let rows = revisions.into_iter().map(|row| {
-                    vec![
-                        row.country,
-                        row.measure,
-                        row.dates.to_string(),
-                        percent(row.median_revision),
-                        percent(row.inside),
-                    ]
-                });
-                output::table(
-                    &[
-                        "country",
-                        "estimate",
-                        "dates",
-                        "median revision",
-                        "later value inside",
-                    ],
-                    2,
-                    rows,
-                )?;
+                print_revisions(revisions)?;
                 let page = out
                     .strip_prefix(&session.project)
-                    .unwrap_or(&out)
+                    .unwrap_or(out)
                     .join("history.html");
                 output::line(format_args!(
                     "\n{CAVEAT}\n\nRun {}: {}. Start with {}",
@@ -115,4 +75,28 @@ impl History {
         }
         Ok(execute::tell_outcome(&run))
     }
+}
+
+fn print_revisions(revisions: Vec<Revisions>) -> Result<()> {
+    let percent = |share: f64| format!("{:.0}%", 100.0 * share);
+    let rows = revisions.into_iter().map(|row| {
+        vec![
+            row.country,
+            row.measure,
+            row.dates.to_string(),
+            percent(row.median_revision),
+            percent(row.inside),
+        ]
+    });
+    output::table(
+        &[
+            "country",
+            "estimate",
+            "dates",
+            "median revision",
+            "later value inside",
+        ],
+        2,
+        rows,
+    )
 }

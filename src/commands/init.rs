@@ -1,16 +1,12 @@
 //! `flow init`
 
-use std::fs::File;
-use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 
 use clap::Args;
-use flow_stages::project::config::FILE;
-use flow_stages::{Error, Result};
+use flow_stages::Result;
+use flow_stages::project::config::write_starting_file;
 
 use crate::output;
-
-const TEMPLATE: &str = include_str!("init.toml");
 
 /// Write a short flow.toml to start from; overwrites nothing
 #[derive(Args)]
@@ -23,15 +19,7 @@ pub struct Init {
 impl Init {
     pub fn execute(self) -> Result<()> {
         let folder = self.folder.unwrap_or_default();
-        std::fs::create_dir_all(&folder).map_err(|error| Error::io(&folder, error))?;
-        let path = folder.join(FILE);
-        let written =
-            File::create_new(&path).and_then(|mut file| file.write_all(TEMPLATE.as_bytes()));
-        written.map_err(|error| match error.kind() {
-            ErrorKind::AlreadyExists => Error::new(format!("{}: exists already", path.display()))
-                .hint("edit it, or name another folder"),
-            _ => Error::io(&path, error),
-        })?;
+        let path = write_starting_file(&folder)?;
         output::line(format_args!(
             "Wrote {}. In its folder, start with: flow run",
             path.display()

@@ -5,11 +5,9 @@ use std::process::ExitCode;
 use clap::Args;
 use flow_report::chart::number;
 use flow_stages::Result;
-use flow_stages::project::config::DEMO;
-use flow_stages::project::headline::Headline;
-use flow_stages::project::snapshots::refresh::{LIVE, Refreshed, refresh};
-use flow_stages::project::snapshots::{Condition, Policy, Recorded};
-use flow_workflow::Store;
+use flow_stages::project::refresh::{self, Ending, Finished, Moved};
+use flow_stages::project::snapshots::refresh::Refreshed;
+use flow_stages::project::snapshots::{Condition, Policy, Report};
 
 use super::{execute, run};
 use crate::args::{Global, Manner, Subject};
@@ -52,88 +50,65 @@ pub struct Refresh {
 
 impl Refresh {
     pub fn execute(self, global: &Global) -> Result<ExitCode> {
-        let mut request = self.subject.request(global)?;
-        if request.snapshot.is_none() && request.setup()?.snapshot == DEMO {
-            request.snapshot = Some(LIVE.into());
-        }
-        let list = request.load_list()?;
+        let request = self.subject.request(global)?;
+        let list = refresh::source_list(&request)?;
         let session = self.manner.apply(global.session(&list.setup)?);
-        // A misspelt stage is found before anything is fetched.
-        session.plan(&list, self.until.as_deref())?;
-        let store = Store::open(&session.cache)?;
         let policy = Policy {
             strict: self.strict,
             accept: self.accept,
         };
-        let (refreshed, ran) = execute::block_on(&session.cancel, async {
-            let refreshed = refresh(
-                &request,
-                &list,
-                &session,
-                &store,
-                &policy,
-                self.until.as_deref(),
-            )
-            .await?;
-            let Some(config) = &refreshed.to_run else {
-                return Ok((refreshed, None));
-            };
-            let ran = execute::run(
-                &session,
-                config,
-                &session.plan(config, self.until.as_deref())?,
-                &store,
-            )
-            .await?;
-            Ok((refreshed, Some(ran)))
-        })?;
-        let record = || {
-            let succeeded = ran.as_ref().filter(|ran| ran.succeeded());
-            (succeeded.map(|ran| refreshed.record(ran, &store))).transpose()
-        };
+        let until = self.until.as_deref();
+        let progress = execute::show_progress();
+        let work = refresh::refresh_and_run(&request, &list, &session, &policy, until, progress);
+        let finished = execute::block_on(&session.cancel, work)?;
 
-        let mut status = ExitCode::SUCCESS;
+        let mut run_status = ExitCode::SUCCESS;
         if global.json {
-            let recorded = record()?;
-            let [before, results] = [&refreshed.before, &recorded]
-                .map(|recorded| recorded.as_ref().map(|recorded| &recorded.results));
-            output::json(
-                &serde_json::json!({ "snapshot": refreshed.snapshot, "new": refreshed.is_new, "sources": refreshed.sources, "before": before, "results": results, "run": ran }),
-            )?;
-            status = ran.as_ref().map_or(status, execute::tell_outcome);
-        } else {
-            print(&refreshed)?;
-            if let Some((ran, config)) = ran.as_ref().zip(refreshed.to_run.as_ref()) {
-                status = run::conclude(ran, config, &session, &store, false)?;
-            }
-            // Only now, or the run would be found the same as its own record.
-            let recorded = record()?.filter(|recorded| !recorded.results.is_empty());
-            refreshed
-                .before
+            print_json(&finished)?;
+            run_status = finished
+                .run
                 .as_ref()
-                .zip(recorded.as_ref())
-                .map_or(Ok(()), |(before, now)| print_moves(before, now))?;
-        }
-        let mut stale = false;
-        for report in &refreshed.sources {
-            if let Condition::Stale { since, days, cause } = &report.condition {
-                output::warning(format_args!(
-                    "STALE: `{}` is the last good copy, of {since} and {days} days old: {cause}",
-                    report.source
-                ));
-                stale = true;
+                .map_or(run_status, execute::tell_outcome);
+        } else {
+            print_sources(&finished.refreshed)?;
+            if let Some(run) = &finished.run
+                && let Some(config) = &finished.refreshed.to_run
+            {
+                run_status = run::conclude(run, &finished.conclusion, config, &session, false)?;
             }
+            print_moves(&finished)?;
         }
-        Ok(match &ran {
-            Some(ran) if !ran.succeeded() => status,
-            _ if stale => ExitCode::from(STALE),
-            None if self.detailed_status => ExitCode::from(UNCHANGED),
-            _ => ExitCode::SUCCESS,
+        finished.refreshed.sources.iter().for_each(warn_if_stale);
+        Ok(match finished.ending() {
+            Ending::Stale => ExitCode::from(STALE),
+            Ending::Unchanged if self.detailed_status => ExitCode::from(UNCHANGED),
+            _ => run_status,
         })
     }
 }
 
-fn print(refreshed: &Refreshed) -> Result<()> {
+fn print_json(finished: &Finished) -> Result<()> {
+    let refreshed = &finished.refreshed;
+    output::json(&serde_json::json!({
+        "snapshot": refreshed.snapshot,
+        "new": refreshed.is_new,
+        "sources": refreshed.sources,
+        "before": refreshed.before.as_ref().map(|before| &before.results),
+        "results": finished.recorded.as_ref().map(|now| &now.results),
+        "run": finished.run,
+    }))
+}
+
+fn warn_if_stale(report: &Report) {
+    if let Condition::Stale { since, days, cause } = &report.condition {
+        output::warning(format_args!(
+            "STALE: `{}` is the last good copy, of {since} and {days} days old: {cause}",
+            report.source
+        ));
+    }
+}
+
+fn print_sources(refreshed: &Refreshed) -> Result<()> {
     let rows = refreshed.sources.iter().map(|report| {
         let condition = match report.condition {
             Condition::Changed => "changed".into(),
@@ -157,30 +132,10 @@ fn print(refreshed: &Refreshed) -> Result<()> {
     })
 }
 
-fn print_moves(before: &Recorded, now: &Recorded) -> Result<()> {
-    let medians = |headline: &Headline| {
-        [
-            headline.hospitalisations_per_100k.median,
-            headline.deaths_per_100k.median,
-        ]
+fn print_moves(finished: &Finished) -> Result<()> {
+    let (Some(before), Some(moved)) = (&finished.refreshed.before, finished.moves()) else {
+        return Ok(());
     };
-    let moved = now.results.iter().filter_map(|new| {
-        let Some(old) = before.results.iter().find(|old| old.country == new.country) else {
-            let cells = medians(new).map(|new| format!("none -> {}", number(new)));
-            return Some([new.country.clone()].into_iter().chain(cells).collect());
-        };
-        let old = medians(old);
-        let cells = old.into_iter().zip(medians(new)).map(|(old, new)| {
-            format!(
-                "{} -> {} ({:+.1}%)",
-                number(old),
-                number(new),
-                100.0 * (new / old - 1.0)
-            )
-        });
-        (old != medians(new)).then(|| [new.country.clone()].into_iter().chain(cells).collect())
-    });
-    let moved: Vec<Vec<String>> = moved.collect();
     let since = before.started.strftime("%Y-%m-%d %H:%M UTC");
     if moved.is_empty() {
         return output::line(format_args!("\nNo country's result moved since {since}."));
@@ -188,5 +143,31 @@ fn print_moves(before: &Recorded, now: &Recorded) -> Result<()> {
     output::line(format_args!(
         "\nMoved since {since}, per 100,000 (`flow diff --attribute` says why):\n"
     ))?;
-    output::table(&["country", "hospitalisations", "deaths"], 1, moved)
+    output::table(
+        &["country", "hospitalisations", "deaths"],
+        1,
+        moved.iter().map(move_row),
+    )
+}
+
+fn move_row(Moved { old, new, .. }: &Moved) -> Vec<String> {
+    vec![
+        new.country.clone(),
+        move_cell(
+            old.map(|old| old.hospitalisations_per_100k.median),
+            new.hospitalisations_per_100k.median,
+        ),
+        move_cell(
+            old.map(|old| old.deaths_per_100k.median),
+            new.deaths_per_100k.median,
+        ),
+    ]
+}
+
+fn move_cell(old: Option<f64>, new: f64) -> String {
+    let Some(old) = old else {
+        return format!("none -> {}", number(new));
+    };
+    let percent = 100.0 * (new / old - 1.0);
+    format!("{} -> {} ({percent:+.1}%)", number(old), number(new))
 }

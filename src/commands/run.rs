@@ -5,8 +5,9 @@ use std::process::ExitCode;
 use clap::Args;
 use flow_report::chart::interval;
 use flow_stages::Result;
+use flow_stages::project::conclusion::Conclusion;
 use flow_stages::project::config::Config;
-use flow_stages::project::headline;
+use flow_stages::project::headline::Headline;
 use flow_stages::project::session::Session;
 use flow_stages::project::snapshots::Verdict;
 use flow_workflow::{Outcome, RunRecord, Store};
@@ -58,62 +59,39 @@ impl Run {
             return Ok(ExitCode::SUCCESS);
         }
         let store = Store::open(&session.cache)?;
-        let run = execute::block_on(
-            &session.cancel,
-            execute::run(&session, &config, &plan, &store),
-        )?;
-        conclude(&run, &config, &session, &store, global.json)
+        let run = execute::run(&session, &config, &plan, &store)?;
+        let conclusion = Conclusion::of(&config, &run, &store)?;
+        conclude(&run, &conclusion, &config, &session, global.json)
     }
 }
 
 /// Prints a finished run's warnings, results and failures.
 pub fn conclude(
     run: &RunRecord,
+    conclusion: &Conclusion,
     config: &Config,
     session: &Session,
-    store: &Store,
     json: bool,
 ) -> Result<ExitCode> {
     if run.outcome == Outcome::Cancelled {
         return Ok(execute::tell_outcome(run));
     }
+    let Conclusion {
+        results, verdict, ..
+    } = conclusion;
     execute::tell_warnings(run);
-    let verdict = Verdict::of(config, run, store)?;
-    tell_snapshot(config, verdict.as_ref());
-    let has_table = run.published.contains_key("burden.csv");
-    let results = if has_table {
-        headline::of_run(run, store)?
-    } else {
-        Vec::new()
-    };
+    tell_snapshot(config);
+    if let Some(verdict) = verdict {
+        tell_verdict(verdict);
+    }
     if json {
         output::json(
             &serde_json::json!({ "results": results, "against_recorded_run": verdict, "run": run }),
         )?;
         return Ok(execute::tell_outcome(run));
     }
-    let synthetic = config.analysis.manifest.synthetic;
     if !results.is_empty() {
-        let kind = if synthetic { "SYNTHETIC data. " } else { "" };
-        output::line(format_args!(
-            "\n{kind}Still to come per 100,000 as of {}, with 95% intervals:\n",
-            config.timeline.last()
-        ))?;
-        let rows = results.into_iter().map(|result| {
-            let coverage = format!("{:.0}%", 100.0 * result.coverage);
-            vec![
-                result.country,
-                coverage,
-                interval(result.hospitalisations_per_100k),
-                interval(result.deaths_per_100k),
-            ]
-        });
-        output::table(
-            &["country", "coverage", "hospitalisations", "deaths"],
-            1,
-            rows,
-        )?;
-        output::line("")?;
+        print_results(results, config)?;
     }
     output::line(format_args!(
         "Run {}: {} in {:.2} s.",
@@ -121,6 +99,40 @@ pub fn conclude(
         run.tally(),
         run.seconds
     ))?;
+    print_where_files_are(run, session)?;
+    if config.analysis.manifest.synthetic {
+        output::line(
+            "These countries are invented. For real data: flow run --snapshot 2021-11-21",
+        )?;
+    }
+    Ok(execute::tell_outcome(run))
+}
+
+fn print_results(results: &[Headline], config: &Config) -> Result<()> {
+    let synthetic = config.analysis.manifest.synthetic;
+    let kind = if synthetic { "SYNTHETIC data. " } else { "" };
+    output::line(format_args!(
+        "\n{kind}Still to come per 100,000 as of {}, with 95% intervals:\n",
+        config.timeline.last()
+    ))?;
+    let rows = results.iter().map(|result| {
+        let coverage = format!("{:.0}%", 100.0 * result.coverage);
+        vec![
+            result.country.clone(),
+            coverage,
+            interval(result.hospitalisations_per_100k),
+            interval(result.deaths_per_100k),
+        ]
+    });
+    output::table(
+        &["country", "coverage", "hospitalisations", "deaths"],
+        1,
+        rows,
+    )?;
+    output::line("")
+}
+
+fn print_where_files_are(run: &RunRecord, session: &Session) -> Result<()> {
     if let Some(out) = session.out.as_deref().filter(|_| !run.published.is_empty()) {
         let out = out.strip_prefix(&session.project).unwrap_or(out);
         let main = ["report.html", "burden.csv"]
@@ -133,16 +145,11 @@ pub fn conclude(
             start.unwrap_or_default()
         ))?;
     }
-    if synthetic {
-        output::line(
-            "These countries are invented. For real data: flow run --snapshot 2021-11-21",
-        )?;
-    }
-    Ok(execute::tell_outcome(run))
+    Ok(())
 }
 
-/// What is stale in the snapshot, what it overruled, and whether it gave what it gave before.
-pub fn tell_snapshot(config: &Config, verdict: Option<&Verdict>) {
+/// Warns of stale sources in the snapshot, and of the user's settings that it overrules.
+pub fn tell_snapshot(config: &Config) {
     for (name, source) in &config.analysis.manifest.sources {
         if let Some(date) = source.location.stale_since {
             output::warning(format_args!(
@@ -153,30 +160,31 @@ pub fn tell_snapshot(config: &Config, verdict: Option<&Verdict>) {
     if let Some(list) = &config.list {
         let name = &config.setup.snapshot;
         output::warning(format_args!(
-            "{list} stands for its newest snapshot, {name}; later changes to it or to its local files count only after `flow refresh`"
+            "this run uses {name}, the newest snapshot of the source list {list}; changes to the list or its local files take effect after `flow refresh`"
         ));
     }
     if !config.departures.is_empty() {
         let values = config.departures.join(", ");
         output::warning(format_args!(
-            "unlike its list now, the snapshot has {values}"
+            "the snapshot has {values}, but its source list and flow.toml now say otherwise; this run uses the snapshot's values, and `flow refresh` pins the present ones"
         ));
     }
     if !config.ignored.is_empty() {
         let keys = config.ignored.join(", ");
         output::warning(format_args!(
-            "the snapshot is frozen, so flow.toml's other values are not used for {keys}; --set still applies"
+            "the snapshot is frozen, so it keeps its own values and ignores flow.toml for {keys}; use --set to change them"
         ));
     }
-    let Some(Verdict {
+}
+
+/// Says whether the run gave the same tables as the first run of its frozen snapshot.
+fn tell_verdict(verdict: &Verdict) {
+    let Verdict {
         recorded_version,
         version,
         same,
         different,
-    }) = verdict
-    else {
-        return;
-    };
+    } = verdict;
     if recorded_version != version {
         output::warning(format_args!(
             "the recorded run was made by flow {recorded_version}, and this is {version}"

@@ -4,11 +4,10 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, Subcommand};
-use flow_stages::project::config::{Config, Request};
-use flow_stages::project::session::Session;
-use flow_stages::project::snapshots::{Recorded, transfer};
-use flow_stages::{Error, Result};
-use flow_workflow::{NodeId, Store};
+use flow_stages::Result;
+use flow_stages::project::config::{Config, Listed, Request};
+use flow_stages::project::snapshots::{Verification, transfer, verify_sources};
+use flow_workflow::Store;
 use serde_json::json;
 
 use super::execute;
@@ -66,119 +65,102 @@ enum Action {
 
 impl Snapshot {
     pub fn execute(self, global: &Global) -> Result<ExitCode> {
-        let named = |snapshot| {
-            Ok::<_, Error>(Request {
-                snapshot,
-                ..Request::new(global.snapshots()?)
-            })
-        };
-        let tell = |value: serde_json::Value, line: String| {
-            if global.json {
-                output::json(&value)
-            } else {
-                output::line(line)
-            }
-        };
         match self.action {
             Action::List => list(global)?,
-            Action::Show { name } => show(&named(name)?.load()?, global.json)?,
+            Action::Show { name } => show(&load(name, global)?, global.json)?,
             Action::Verify {
                 name: Some(path), ..
-            } if Path::new(&path).is_file() && !path.ends_with(".toml") => {
-                let files = transfer::verify(path.as_ref())?;
-                tell(
-                    json!({ "archive": path, "files": files }),
-                    format!("{path} is whole: all {files} files have their hashes."),
-                )?;
-            }
+            } if is_archive(&path) => verify_archive(&path, global)?,
             Action::Verify { name, manner } => {
-                return verify(&named(name)?.load()?, &manner, global);
+                return verify(&load(name, global)?, &manner, global);
             }
             Action::Export {
                 name,
                 archive,
                 until,
-                subject,
+                mut subject,
                 manner,
             } => {
-                let request = subject.request(global)?;
-                let config = Request {
-                    snapshot: name.or(request.snapshot),
-                    ..request
-                }
-                .load()?;
+                subject.snapshot = name.or(subject.snapshot);
+                let config = subject.request(global)?.load()?;
                 let archive = archive.unwrap_or("flow-export.zip".into());
-                transfer::check_export(&config, until.as_deref(), &archive)?;
-                let (session, store) = aside(&config, &manner, global)?;
-                let out = store.scratch()?;
-                let session = Session {
-                    out: Some(out.path().to_owned()),
-                    ..session
-                };
-                let plan = session.plan(&config, until.as_deref())?;
-                let run = execute::block_on(
-                    &session.cancel,
-                    execute::run(&session, &config, &plan, &store),
-                )?;
-                if run.succeeded() {
-                    transfer::export(&config, &run, until.as_deref(), &store, &archive)?;
-                    let line = format!(
-                        "Wrote {}. It holds the data themselves: mind their licences before passing it on.",
-                        archive.display()
-                    );
-                    tell(
-                        json!({ "archive": archive.display().to_string(), "snapshot": run.snapshot }),
-                        line,
-                    )?;
-                }
-                return Ok(execute::tell_outcome(&run));
+                return export(&config, until.as_deref(), &archive, &manner, global);
             }
-            Action::Import { archive, name } => {
-                let store = Store::open(global.plain_session()?.cache)?;
-                let (name, until) =
-                    transfer::import(&archive, name.as_deref(), &global.snapshots()?, &store)?;
-                let flag = until
-                    .as_ref()
-                    .map_or(String::new(), |stage| format!(" --until {stage}"));
-                tell(
-                    json!({ "snapshot": name, "until": until }),
-                    format!("Imported. To run it: flow run --snapshot {name} --offline{flag}"),
-                )?;
-            }
+            Action::Import { archive, name } => import(&archive, name.as_deref(), global)?,
         }
         Ok(ExitCode::SUCCESS)
     }
 }
 
-fn aside(config: &Config, manner: &Manner, global: &Global) -> Result<(Session, Store)> {
+fn load(snapshot: Option<String>, global: &Global) -> Result<Config> {
+    let mut request = Request::new(global.snapshots()?);
+    request.snapshot = snapshot;
+    request.load()
+}
+
+/// Whether the argument of `verify` names an export, and not a snapshot or its manifest.
+fn is_archive(argument: &str) -> bool {
+    Path::new(argument).is_file() && !argument.ends_with(".toml")
+}
+
+/// Prints `value` under `--json`, and otherwise `line`.
+fn print(global: &Global, value: serde_json::Value, line: String) -> Result<()> {
+    match global.json {
+        true => output::json(&value),
+        false => output::line(line),
+    }
+}
+
+fn export(
+    config: &Config,
+    until: Option<&str>,
+    archive: &Path,
+    manner: &Manner,
+    global: &Global,
+) -> Result<ExitCode> {
     let session = manner.apply(global.session(&config.setup)?);
-    let store = Store::open(&session.cache)?;
-    Ok((session.aside(&store), store))
+    let work = transfer::run_and_export(config, &session, until, archive, execute::show_progress());
+    let run = execute::block_on(&session.cancel, work)?;
+    if run.succeeded() {
+        let archive = archive.display().to_string();
+        let line = format!(
+            "Wrote {archive}. It holds the data themselves: mind their licences before passing it on."
+        );
+        print(
+            global,
+            json!({ "archive": archive, "snapshot": run.snapshot }),
+            line,
+        )?;
+    }
+    Ok(execute::tell_outcome(&run))
+}
+
+fn import(archive: &Path, name: Option<&str>, global: &Global) -> Result<()> {
+    let store = Store::open(global.plain_session()?.cache)?;
+    let (name, until) = transfer::import(archive, name, &global.snapshots()?, &store)?;
+    let mut line = format!("Imported. To run it: flow run --snapshot {name} --offline");
+    if let Some(stage) = &until {
+        line += &format!(" --until {stage}");
+    }
+    print(global, json!({ "snapshot": name, "until": until }), line)
 }
 
 fn list(global: &Global) -> Result<()> {
-    let snapshots = global.snapshots()?;
-    let describe = |name: String| {
-        let manifest = snapshots.describe(&name);
-        let (as_of, description) = manifest.map_or_else(
-            |error| (String::new(), error.message),
-            |manifest| {
-                (
-                    manifest.as_of.iter().map(ToString::to_string).collect(),
-                    manifest.description,
-                )
-            },
-        );
-        vec![name, as_of, description]
-    };
-    let rows: Vec<_> = snapshots.names().into_iter().map(describe).collect();
+    let mut objects = Vec::new();
+    let mut rows = Vec::new();
+    for Listed {
+        name,
+        as_of,
+        description,
+        ..
+    } in global.snapshots()?.list()
+    {
+        let as_of = as_of.map(|date| date.to_string()).unwrap_or_default();
+        objects.push(json!({ "name": name, "as_of": as_of, "description": description }));
+        rows.push(vec![name, as_of, description]);
+    }
     match global.json {
-        true => output::json(
-            &rows
-                .iter()
-                .map(|row| json!({ "name": row[0], "as_of": row[1], "description": row[2] }))
-                .collect::<Vec<_>>(),
-        ),
+        true => output::json(&objects),
         false => output::table(&["name", "as of", "description"], 3, rows),
     }
 }
@@ -223,49 +205,27 @@ fn show(config: &Config, as_json: bool) -> Result<()> {
     output::table(&["source", "hash", "file", "publisher"], 4, rows)
 }
 
+fn verify_archive(path: &str, global: &Global) -> Result<()> {
+    let files = transfer::verify(path.as_ref())?;
+    let line = format!("{path} is whole: all {files} files have their hashes.");
+    print(global, json!({ "archive": path, "files": files }), line)
+}
+
 fn verify(config: &Config, manner: &Manner, global: &Global) -> Result<ExitCode> {
-    let (session, store) = aside(config, manner, global)?;
-    let session = Session {
-        keep_going: true,
-        ..session
-    };
-    let until = Recorded::of_config(config)?.and_then(|recorded| recorded.until);
-    let mut plan = session.plan(config, until.as_deref())?;
-    let is_file = |id: &NodeId| {
-        plan.graph
-            .node(id.as_str())
-            .is_ok_and(|node| node.stage() == "fetch")
-    };
-    plan.targets = plan
-        .graph
-        .ancestors(&plan.targets)?
-        .into_iter()
-        .filter(is_file)
-        .collect();
-    let fetch = || execute::block_on(&session.cancel, session.run(config, &plan, &store, |_| {}));
-    let mut run = fetch()?;
-    // Reading sets a damaged copy aside, so that a second pass fetches it again or fails.
-    let damaged: Vec<_> = run
-        .inputs
-        .iter()
-        .filter(|&(_, &digest)| store.verified_path(digest).is_err())
-        .map(|(node, _)| node.clone())
-        .collect();
-    if !damaged.is_empty() {
-        damaged.iter().for_each(|node| {
-            output::warning(format_args!("{node}: the copy in the cache was damaged"))
-        });
-        run = fetch()?;
+    let session = manner.apply(global.session(&config.setup)?);
+    let Verification { run, damaged, .. } =
+        execute::block_on(&session.cancel, verify_sources(config, &session))?;
+    for node in &damaged {
+        output::warning(format_args!("{node}: the copy in the cache was damaged"));
     }
-    match global.json {
-        true => output::json(
-            &json!({ "verified": run.inputs, "damaged": damaged, "failures": run.failures }),
-        )?,
-        false => output::line(format_args!(
+    print(
+        global,
+        json!({ "verified": run.inputs, "damaged": damaged, "failures": run.failures }),
+        format!(
             "{} files verified, {} failed.",
             run.inputs.len(),
             run.failures.len()
-        ))?,
-    }
+        ),
+    )?;
     Ok(execute::tell_outcome(&run))
 }

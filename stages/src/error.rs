@@ -1,14 +1,19 @@
 //! What goes wrong before or around a run. A stage's own failure is part of the run's record.
 
+use flow_fetchers::archive::ArchiveError;
+use flow_fetchers::decode::ReadError;
+use flow_fetchers::download::FetchError;
 use flow_workflow::Failure;
 
-/// A cause, led by its place, and the next step.
+/// A [`Failure`] that also says whether the command line was at fault, which sets the exit status.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[error("{message}")]
 pub struct Error {
+    /// What went wrong, starting with the file or flag where it did.
     pub message: String,
+    /// What the user can do next.
     pub hint: Option<String>,
-    /// The command line is at fault, not a file.
+    /// Whether the command line is at fault, and not a file.
     pub usage: bool,
 }
 
@@ -45,6 +50,14 @@ impl Error {
         }
     }
 
+    /// Puts `context` and a colon in front of the message, and keeps the hint.
+    pub(crate) fn context(self, context: impl std::fmt::Display) -> Self {
+        Self {
+            message: format!("{context}: {}", self.message),
+            ..self
+        }
+    }
+
     pub fn io(path: &std::path::Path, error: std::io::Error) -> Self {
         Self::new(format!("{}: {error}", path.display())).hint("check the path and its permissions")
     }
@@ -65,6 +78,25 @@ impl From<flow_cache::Error> for Error {
         Failure::from(error).into()
     }
 }
+
+impl From<Error> for Failure {
+    fn from(Error { message, hint, .. }: Error) -> Self {
+        Self { message, hint }
+    }
+}
+
+/// Converts the errors of `flow-fetchers`, each of which has a message and a `hint` method.
+macro_rules! from_error_with_hint {
+    ($($source:ty),*) => {$(
+        impl From<$source> for Error {
+            fn from(error: $source) -> Self {
+                Self::new(error.to_string()).hint(error.hint())
+            }
+        }
+    )*};
+}
+
+from_error_with_hint!(ArchiveError, FetchError, ReadError);
 
 /// A hint for a misspelt `name`: the nearest of the `known`, or else all of them.
 pub fn suggest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> String {

@@ -1,7 +1,9 @@
 //! Running on Slurm: the configuration that a job is given, and the graph that it makes of it.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+use flow_fetchers::download::Fetcher;
 use flow_workflow::slurm::{Launch, Slurm, Worker};
 use flow_workflow::{Cancel, Failure, Graph};
 use serde::{Deserialize, Serialize};
@@ -9,8 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::project::config::{Analysis, Config, Setup};
 use crate::project::own::Findings;
-use crate::project::plan::Plan;
-use crate::project::session::Session;
+use crate::project::plan::{self, Plan};
 
 /// The subcommand of this program that calls [`work`].
 pub const WORKER: &str = "worker";
@@ -37,14 +38,14 @@ struct Frozen {
     findings: Findings,
 }
 
-/// The executor whose jobs start this very program.
-pub(crate) fn slurm(session: &Session, config: &Config, plan: &Plan) -> Result<Slurm> {
+/// Makes the Slurm executor, whose jobs start the same `flow` program that is running now.
+pub(crate) fn slurm(config: &Config, plan: &Plan, keep_going: bool) -> Result<Slurm> {
     let settings = &config.setup.slurm;
     settings.check().map_err(|(key, requirement)| {
         (config.setup_layers).blame(&["slurm".into(), key.into()], &requirement)
     })?;
     for stage in settings.seconds.keys() {
-        // No error, as the graph of one run need not have every stage.
+        // This is only a warning, because the graph of one run need not have every stage.
         if let Err(Failure { message, hint }) = plan.graph.nodes_of_stage(stage) {
             tracing::warn!(
                 "`slurm.seconds`: {message} in this run; {}",
@@ -72,20 +73,19 @@ pub(crate) fn slurm(session: &Session, config: &Config, plan: &Plan) -> Result<S
             ))
             .hint("work in a folder whose path is UTF-8")
         })?,
-        keep_going: session.keep_going,
+        keep_going,
     };
     Ok(Slurm::new(settings.clone(), launch)?)
 }
 
 /// Does the work of the job whose folder is `job`.
 pub async fn work(job: &Path, cancel: &Cancel) -> Result<()> {
-    let build = |recipe: &str| {
-        thaw(recipe).map_err(|Error { message, hint, .. }| Failure { message, hint })
-    };
+    let build = |recipe: &str| rebuild_graph(recipe).map_err(Failure::from);
     Ok(Worker::open(job).await?.run(build, cancel).await?)
 }
 
-fn thaw(recipe: &str) -> Result<Graph> {
+/// Builds, inside a job, the same graph as the run that submitted it.
+fn rebuild_graph(recipe: &str) -> Result<Graph> {
     let another = |detail: &str| {
         Error::new(format!(
             "the job runs another flow than the one that submitted it: {detail}"
@@ -96,10 +96,9 @@ fn thaw(recipe: &str) -> Result<Graph> {
     if frozen.version != env!("CARGO_PKG_VERSION") {
         return Err(another(&format!("that was version {}", frozen.version)));
     }
-    let session = Session {
-        offline: true,
-        ..Session::new(frozen.project.clone(), &frozen.setup)
-    };
+    // The submitting run fetches every file into the cache, so a job makes no request.
+    let offline = true;
+    let fetcher = Arc::new(Fetcher::new(None, offline, frozen.setup.download));
     let config = Config {
         setup: frozen.setup,
         project: frozen.project,
@@ -109,8 +108,8 @@ fn thaw(recipe: &str) -> Result<Graph> {
         ..Config::of(&frozen.analysis, "the run's configuration")?
     };
     let plan = match frozen.dates.is_empty() {
-        true => session.plan(&config, frozen.until.as_deref()),
-        false => session.plan_history(&config, &frozen.dates),
+        true => plan::build(&config, frozen.until.as_deref(), fetcher),
+        false => plan::history(&config, &frozen.dates, fetcher),
     };
     Ok(plan?.graph)
 }

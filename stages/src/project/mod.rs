@@ -1,13 +1,20 @@
 //! What runs the analysis: configuration, sessions, snapshots, comparisons and users' own stages.
 
 pub mod cluster;
+pub mod conclusion;
 pub mod config;
+pub mod dates;
 pub mod demo;
 pub mod diff;
+mod files;
 pub mod headline;
 pub mod history;
 pub mod own;
+mod pins;
 pub mod plan;
+pub mod record;
+pub mod refresh;
+mod refresh_state;
 pub mod series;
 pub mod session;
 pub mod snapshots;

@@ -10,7 +10,8 @@ use flow_models::error::{ModelError, require};
 use flow_models::{burden, icu, immunity, ride, severity, wave};
 use serde::{Deserialize, Serialize};
 
-use super::{Layers, table_of};
+use super::layers::Layers;
+use super::table::table_of;
 use crate::error::{Error, Result, suggest};
 use crate::stage::BASELINE;
 use crate::{clean, deconvolve, strategies, variants};

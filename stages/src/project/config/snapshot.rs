@@ -3,10 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use flow_fetchers::manifest::{Manifest, VERSION};
+use flow_models::calendar::Date;
 
-use super::layers::{Layer, Layers};
+use super::layer::Layer;
+use super::layers::Layers;
 use crate::error::{Error, Result, suggest};
-use crate::project::demo;
+use crate::project::{demo, refresh_state};
 
 /// The snapshot that runs when none is named.
 pub const DEMO: &str = "demo";
@@ -14,14 +16,31 @@ pub const DEMO: &str = "demo";
 /// The snapshot without data, for a workflow of the user's own stages alone.
 pub const NONE: &str = "none";
 
-/// A longer chain of `extends` is a loop.
+/// The table that marks a manifest as holding a whole analysis.
+pub(super) const FROZEN: &str = "frozen";
+
+/// The table in which a manifest sets parameters.
+pub(super) const PARAMETERS: &str = "parameters";
+
+/// A longer chain of `extends` than this is taken to be a loop.
 const MOST_EXTENDED: usize = 16;
 
+/// One line of the list of snapshots.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Listed {
+    pub name: String,
+    pub as_of: Option<Date>,
+    /// The manifest's description, or the reason why the manifest cannot be read.
+    pub description: String,
+}
+
+/// A snapshot's manifest, together with those that it extends.
 pub(super) struct Found {
-    /// The snapshot's own is the last.
+    /// The manifests, each before the one that extends it, so the snapshot's own is the last.
     pub layers: Vec<Layer>,
     pub name: String,
-    /// `None` for one that is compiled in.
+    /// The file of the snapshot's own manifest, or `None` if it is compiled in.
     pub path: Option<PathBuf>,
 }
 
@@ -29,7 +48,7 @@ pub(super) struct Found {
 #[derive(Clone, Debug)]
 pub struct Snapshots {
     pub project: PathBuf,
-    /// Each name with its manifest.
+    /// The name and the text of each manifest that is compiled in.
     pub built_in: &'static [(&'static str, &'static str)],
 }
 
@@ -52,33 +71,51 @@ impl Snapshots {
         names.into_iter().collect()
     }
 
-    /// What `list` stands for in a run: the newest snapshot that was pinned from it, or itself.
-    pub(super) fn newest(&self, list: &str) -> Result<String> {
-        let name = self
-            .locate(list)?
-            .0
-            .table
-            .get("name")
-            .and_then(|name| name.as_str().map(str::to_owned));
-        let pinned = name
-            .map(|name| crate::project::snapshots::newest(&self.folder(), &name))
-            .transpose()?;
-        Ok(pinned.flatten().unwrap_or_else(|| list.to_owned()))
+    /// Describes every snapshot. One that cannot be read is listed too, with its error.
+    pub fn list(&self) -> Vec<Listed> {
+        self.names()
+            .into_iter()
+            .map(|name| self.listed(name))
+            .collect()
     }
 
-    /// A snapshot as it stands, without `flow.toml`.
+    fn listed(&self, name: String) -> Listed {
+        match self.describe(&name) {
+            Ok(manifest) => Listed {
+                name,
+                as_of: manifest.as_of,
+                description: manifest.description,
+            },
+            Err(error) => Listed {
+                name,
+                as_of: None,
+                description: error.message,
+            },
+        }
+    }
+
+    /// The name of the newest snapshot that was pinned from `list`, or `list` if there is none.
+    pub(super) fn newest(&self, list: &str) -> Result<String> {
+        let pinned = match self.locate(list)?.layer.text_of("name") {
+            Some(name) => refresh_state::newest_snapshot(&self.folder(), name)?,
+            None => None,
+        };
+        Ok(pinned.unwrap_or_else(|| list.to_owned()))
+    }
+
+    /// Reads a snapshot's manifest without applying `flow.toml` to it.
     pub fn describe(&self, name: &str) -> Result<Manifest> {
         let mut layers = self.find(name)?.layers;
-        layers
-            .iter_mut()
-            .for_each(|layer| drop(layer.split_off(&["parameters", "frozen"])));
+        for layer in &mut layers {
+            layer.split_off(&[PARAMETERS, FROZEN]);
+        }
         Layers(layers).resolve(toml::Table::new())
     }
 
-    /// The manifest that `name` stands for, after those that it extends.
+    /// Finds the manifest with this name or path, and all those that it extends.
     pub(super) fn find(&self, name: &str) -> Result<Found> {
-        let (layer, path) = self.locate(name)?;
-        let mut layers = vec![self.checked(layer)?];
+        let Located { layer, path } = self.locate(name)?;
+        let mut layers = vec![check_version(layer)?];
         while let Some(parent) = layers[0].table.get("extends").cloned() {
             let blame =
                 |message: &str| Layers(vec![layers[0].clone()]).blame(&["extends".into()], message);
@@ -88,14 +125,16 @@ impl Snapshots {
                         .hint("`flow snapshot list` shows them"),
                 );
             };
-            let (mut parent, _) = self.locate(parent).map_err(|error| Error {
+            let Located {
+                layer: mut parent, ..
+            } = self.locate(parent).map_err(|error| Error {
                 hint: error.hint.clone(),
                 ..blame(&error.message)
             })?;
-            // Each snapshot has its own date, and freezes nothing for another.
-            parent.split_off(&["as_of", "frozen"]);
+            // A snapshot inherits neither the date nor the frozen state of the one that it extends.
+            parent.split_off(&["as_of", FROZEN]);
             layers[0].table.remove("extends");
-            layers.insert(0, self.checked(parent)?);
+            layers.insert(0, check_version(parent)?);
         }
         Ok(Found {
             layers,
@@ -104,33 +143,18 @@ impl Snapshots {
         })
     }
 
-    /// The manifest, if this release reads its format.
-    pub(super) fn checked(&self, layer: Layer) -> Result<Layer> {
-        match layer.table.get("version").and_then(toml::Value::as_integer) {
-            Some(version) if version > VERSION.into() => {
-                let message =
-                    format!("is {version}, but this release reads manifests up to {VERSION}");
-                Err(Layers(vec![layer])
-                    .blame(&["version".into()], &message)
-                    .hint("install a newer flow"))
-            }
-            _ => Ok(layer),
-        }
-    }
-
-    fn locate(&self, name: &str) -> Result<(Layer, Option<PathBuf>)> {
+    fn locate(&self, name: &str) -> Result<Located> {
         let is_path = name.ends_with(".toml") || Path::new(name).components().count() > 1;
         let own = self.folder().join(format!("{name}.toml"));
         if !is_path && own.is_file() {
-            return Ok((Layer::read(&own)?, Some(own)));
+            return Located::read(own);
         }
         let text = match self.built_in.iter().find(|(known, _)| *known == name) {
             Some((_, text)) => (*text).to_owned(),
             None if name == DEMO => demo::Recipe::default().manifest(demo::Files::Generated),
             None if name == NONE => format!("version = {VERSION}\nname = \"{NONE}\""),
             None if is_path || self.project.join(name).is_file() => {
-                let path = self.project.join(name);
-                return Ok((Layer::read(&path)?, Some(path)));
+                return Located::read(self.project.join(name));
             }
             None => {
                 let hint = suggest(name, self.names().iter().map(String::as_str));
@@ -140,9 +164,37 @@ impl Snapshots {
                 );
             }
         };
-        Ok((
-            Layer::parse(&format!("snapshot {name}"), &text, &self.project)?,
-            None,
-        ))
+        Ok(Located {
+            layer: Layer::parse(&format!("snapshot {name}"), &text, &self.project)?,
+            path: None,
+        })
+    }
+}
+
+/// One manifest, with the path of its file unless it is compiled in.
+struct Located {
+    layer: Layer,
+    path: Option<PathBuf>,
+}
+
+impl Located {
+    fn read(path: PathBuf) -> Result<Self> {
+        Ok(Self {
+            layer: Layer::read(&path)?,
+            path: Some(path),
+        })
+    }
+}
+
+/// Passes the manifest on, unless its format is newer than this release can read.
+pub(super) fn check_version(layer: Layer) -> Result<Layer> {
+    match layer.table.get("version").and_then(toml::Value::as_integer) {
+        Some(version) if version > VERSION.into() => {
+            let message = format!("is {version}, but this release reads manifests up to {VERSION}");
+            Err(Layers(vec![layer])
+                .blame(&["version".into()], &message)
+                .hint("install a newer flow"))
+        }
+        _ => Ok(layer),
     }
 }

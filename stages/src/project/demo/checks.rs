@@ -2,7 +2,7 @@
 
 use flow_models::synthetic::{Outcome, World};
 
-use super::Lines;
+use super::lines::Lines;
 
 pub(super) fn serotracker(world: &World) -> Lines {
     let mut lines = Lines::new(

@@ -3,7 +3,9 @@
 use flow_models::age::{AgeBand, OLDEST};
 use flow_models::synthetic::{Country, Week, World};
 
-use super::{DeathSource, Fault, Lines, cases_on, reporting_countries};
+use super::faults::{DeathSource, Fault};
+use super::lines::Lines;
+use super::reported::{cases_on, reporting_countries};
 
 /// The one `excelsheet` series in `ined.csv`.
 pub const INED_SHEET: &str = "Synthetic_Data";
@@ -16,7 +18,7 @@ struct Cumulative {
 }
 
 impl Cumulative {
-    /// `band` must be made of the country's own bands.
+    /// Adds up the deaths in `band`, which must be made of whole bands of the country's own.
     fn of(country: &Country, band: AgeBand, days: usize) -> Self {
         let within = |part: AgeBand| part.overlap(band).is_some();
         let parts: Vec<_> = country.deaths.iter().filter(|d| within(d.band)).collect();

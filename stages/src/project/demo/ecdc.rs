@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use flow_models::age::{AgeBand, OLDEST};
 use flow_models::synthetic::{Country, Week, World};
 
-use super::{Fault, Lines, cases_on, reporting_countries};
+use super::faults::Fault;
+use super::lines::Lines;
+use super::reported::{cases_on, reporting_countries};
 
 pub(super) fn doses(world: &World) -> Lines {
     let mut lines = Lines::new(

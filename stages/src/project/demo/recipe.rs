@@ -9,7 +9,9 @@ use flow_models::synthetic::{Shape, World, code_of, name_of};
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
-use super::{DeathSource, Fault, files, severity, source_of};
+use super::faults::{DeathSource, Fault, source_of};
+use super::inputs::files;
+use super::severity;
 use crate::code::code;
 use crate::stage::Stage;
 
@@ -47,7 +49,7 @@ const SOURCES: [(&str, &str, &str); 15] = [
     ),
 ];
 
-/// The default is the built-in demo.
+/// The seed and size of a synthetic world. The default gives the built-in demo.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Recipe {
     pub seed: u64,
@@ -60,7 +62,7 @@ pub struct Recipe {
 pub enum Files {
     /// The node `fetch/demo` makes them.
     Generated,
-    /// In the manifest's folder.
+    /// The files are in the manifest's folder.
     Beside,
 }
 

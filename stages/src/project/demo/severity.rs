@@ -2,7 +2,7 @@
 
 use flow_models::severity::{MadeUp, Ward};
 
-use super::Lines;
+use super::lines::Lines;
 
 fn made_up(seed: u64) -> MadeUp {
     let mut bytes = [0; 32];

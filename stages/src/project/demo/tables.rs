@@ -3,9 +3,9 @@
 use flow_models::age::{AgeBand, OLDEST};
 use flow_models::synthetic::{Risk, World};
 
-use super::Lines;
+use super::lines::Lines;
 
-/// The single-age layout of UN WPP 2019, in thousands.
+/// Writes the population in thousands, in the single-age layout of UN WPP 2019.
 pub(super) fn population(world: &World) -> Lines {
     let mut lines = Lines::new(
         "LocID,Location,VarID,Variant,Time,MidPeriod,AgeGrp,AgeGrpStart,AgeGrpSpan,\
@@ -27,7 +27,8 @@ pub(super) fn population(world: &World) -> Lines {
     lines
 }
 
-/// In percent, with the columns that the paper's IFR and IHR tables share for both sexes.
+/// Writes risks in percent, with the columns for both sexes that the paper's IFR and IHR tables
+/// share.
 pub(super) fn risks(table: &[Risk]) -> Lines {
     let mut lines = Lines::new("age_group,median_perc_mean,ci_95_lb_mean,ci_95_ub_mean");
     for risk in table {

@@ -1,8 +1,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use flow_models::calendar::{Date, days_between};
-use flow_models::synthetic::Shape;
+use flow_models::synthetic::{Shape, World};
 
+use super::reported::reporting_countries;
 use super::*;
 
 type Row = BTreeMap<String, String>;

@@ -13,54 +13,43 @@ use crate::project::config::{Analysis, table_of};
 /// The keys of a manifest that are compared as sources, or that no result depends on.
 const APART: [&str; 5] = ["version", "name", "description", "sources", "synthetic"];
 
+/// One difference between two analyses.
 #[derive(Clone, Debug, Serialize)]
 pub struct Change {
-    /// `source`, `parameter` or `manifest`.
+    /// What has changed: `source`, `parameter` or `manifest`.
     pub kind: &'static str,
     pub name: String,
-    /// `None` where there is no such key.
+    /// The value in the old run, or `None` if that run has no such key. The same goes for `new`.
     pub old: Option<String>,
     pub new: Option<String>,
-    /// Within an [`Analysis`] as a table.
+    /// The keys that lead to the value when an [`Analysis`] is written as a table.
     #[serde(skip)]
     path: Vec<String>,
 }
 
-pub(super) fn between(
-    (old_run, old): (&RunRecord, &Analysis),
-    (new_run, new): (&RunRecord, &Analysis),
-) -> Vec<Change> {
-    let mut changes = Vec::new();
-    for (name, before) in &old.manifest.sources {
-        let was_read = |run: &RunRecord| run.node(&format!("read/{name}")).is_some();
-        let Some(after) = new
-            .manifest
-            .sources
-            .get(name)
-            .filter(|_| was_read(old_run) && was_read(new_run))
-        else {
-            continue;
-        };
-        let describe = |source: &Source| {
-            let content = source
-                .location
-                .blake3
-                .map(|digest| digest.short())
-                .or(source.location.generated.clone());
-            let settings = (before.reader != after.reader)
-                .then(|| format!(" read as {}", Value::Table(table_of(&source.reader))));
-            Some(content.into_iter().chain(settings).collect::<String>())
-        };
-        let path = ["manifest", "sources", name].map(str::to_owned).into();
-        let change = Change {
-            kind: "source",
-            name: name.clone(),
-            old: describe(before),
-            new: describe(after),
-            path,
-        };
-        changes.extend((change.old != change.new).then_some(change));
+/// One of the two runs that are compared, with what it analysed.
+pub(super) struct Side<'a> {
+    run: &'a RunRecord,
+    pub analysis: Analysis,
+}
+
+impl<'a> Side<'a> {
+    pub fn of(run: &'a RunRecord) -> Result<Self> {
+        Ok(Self {
+            run,
+            analysis: Analysis::of_run(run)?,
+        })
     }
+
+    pub fn has_read(&self, source: &str) -> bool {
+        self.run.node(&format!("read/{source}")).is_some()
+    }
+}
+
+/// Lists what differs in the sources, then in the parameters, then in the rest of the manifest.
+pub(super) fn between(old: &Side, new: &Side) -> Vec<Change> {
+    let mut changes = source_changes(old, new);
+    let (old, new) = (&old.analysis, &new.analysis);
     walk(
         "parameter",
         &mut vec!["parameters".into()],
@@ -68,30 +57,71 @@ pub(super) fn between(
         &table_of(&new.parameters),
         &mut changes,
     );
-    let [before, after] = [old, new].map(|analysis| {
-        let mut manifest = analysis.manifest.clone();
-        manifest.countries.retain(|country, _| {
-            old.countries.contains(country) && new.countries.contains(country)
-        });
-        manifest
-            .countries
-            .values_mut()
-            .for_each(|entry| entry.published.clear());
-        let mut table = table_of(&manifest);
-        table.retain(|key, _| !APART.contains(&key));
-        table
-    });
     walk(
         "manifest",
         &mut vec!["manifest".into()],
-        &before,
-        &after,
+        &comparable_manifest(old, new),
+        &comparable_manifest(new, old),
         &mut changes,
     );
     changes
 }
 
-/// A table that only one side has is one change, since its parts make no sense apart.
+/// Compares the sources that both runs read.
+fn source_changes(old: &Side, new: &Side) -> Vec<Change> {
+    let mut changes = Vec::new();
+    for (name, before) in &old.analysis.manifest.sources {
+        if let Some(after) = new.analysis.manifest.sources.get(name)
+            && old.has_read(name)
+            && new.has_read(name)
+        {
+            let reader_differs = before.reader != after.reader;
+            let change = Change {
+                kind: "source",
+                name: name.clone(),
+                old: Some(describe(before, reader_differs)),
+                new: Some(describe(after, reader_differs)),
+                path: ["manifest", "sources", name].map(str::to_owned).into(),
+            };
+            if change.old != change.new {
+                changes.push(change);
+            }
+        }
+    }
+    changes
+}
+
+/// Identifies a source's content, and adds its reader's settings if they are of interest.
+fn describe(source: &Source, with_reader: bool) -> String {
+    let content = match source.location.blake3 {
+        Some(digest) => digest.short(),
+        None => source.location.generated.clone().unwrap_or_default(),
+    };
+    match with_reader {
+        true => format!(
+            "{content} read as {}",
+            Value::Table(table_of(&source.reader))
+        ),
+        false => content,
+    }
+}
+
+/// The part of a manifest that can move the result of a country which `other` analyses too.
+fn comparable_manifest(analysis: &Analysis, other: &Analysis) -> Table {
+    let mut manifest = analysis.manifest.clone();
+    (manifest.countries).retain(|country, _| {
+        analysis.countries.contains(country) && other.countries.contains(country)
+    });
+    for country in manifest.countries.values_mut() {
+        country.published.clear();
+    }
+    let mut table = table_of(&manifest);
+    table.retain(|key, _| !APART.contains(&key));
+    table
+}
+
+/// Adds a change for each value that differs between two tables. An inner table that only one side
+/// has is a single change, since its keys could not be applied one at a time.
 fn walk(
     kind: &'static str,
     path: &mut Vec<String>,
@@ -122,7 +152,7 @@ fn walk(
 }
 
 impl Change {
-    /// `old` with this one change taken from `new`.
+    /// Makes a copy of `old` in which only this value is taken from `new`.
     pub(super) fn apply(&self, old: &Analysis, new: &Analysis) -> Result<Analysis> {
         let (mut changed, source) = (Value::Table(table_of(old)), Value::Table(table_of(new)));
         let value = self

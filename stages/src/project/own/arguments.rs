@@ -22,7 +22,7 @@ const INTERPRETERS: [(&str, &str); 13] = [
     ("ruby", "e"),
 ];
 
-/// The stage's command for one item, if it has a fan-out.
+/// Fills in the stage's command. `item` is the current one if the stage has a fan-out.
 pub fn fill(stage: &OwnStage, item: Option<&str>) -> Result<Vec<String>, Fault> {
     let arguments = stage.command.iter().enumerate();
     let filled = arguments.map(|(index, argument)| {
@@ -53,6 +53,7 @@ fn is_code(before: &[String], argument: &str) -> bool {
     argument.contains('{') && before.iter().enumerate().any(runs_code)
 }
 
+/// Passes code on as it is, and refuses a placeholder in it, whose value would be run as code.
 fn unfilled(code: &str) -> Result<String, Fault> {
     if code.contains("{item}") || code.contains("{params.") {
         return Err(Fault::new(
@@ -63,6 +64,7 @@ fn unfilled(code: &str) -> Result<String, Fault> {
     Ok(code.to_owned())
 }
 
+/// Replaces each `{name}` by its value and each `{{name}}` by `{name}`. Other braces stay.
 fn fill_one(argument: &str, stage: &OwnStage, item: Option<&str>) -> Result<String, Fault> {
     let (mut filled, mut rest) = (String::new(), argument);
     while let Some((before, after)) = rest.split_once('{') {

@@ -1,4 +1,4 @@
-//! `[stages.NAME]`, and what can be checked of one by itself.
+//! The table `[stages.NAME]` of `flow.toml`, and the checks that need no other stage.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
@@ -21,13 +21,13 @@ const LONGEST_TIMEOUT: f64 = 366.0 * 86_400.0;
 #[serde(deny_unknown_fields)]
 pub struct OwnStage {
     pub command: Vec<String>,
-    /// Files and folders, beyond the files that the command names.
+    /// The files and folders that the stage reads, apart from the files that its command names.
     #[serde(default)]
     pub inputs: Vec<String>,
-    /// Built-in tables.
+    /// The built-in tables that the stage reads.
     #[serde(default)]
     pub tables: Vec<String>,
-    /// Other own stages, each as `STAGE` or `STAGE/OUTPUT`.
+    /// The other own stages whose outputs it reads, each as `STAGE` or `STAGE/OUTPUT`.
     #[serde(default)]
     pub needs: Vec<String>,
     #[serde(default)]
@@ -35,14 +35,14 @@ pub struct OwnStage {
     #[serde(default)]
     pub params: BTreeMap<String, Value>,
     pub for_each: Option<FanOut>,
-    /// In seconds, for each attempt.
+    /// How many seconds each attempt may take.
     pub timeout: Option<f64>,
     #[serde(default)]
     pub retries: u8,
     pub replaces: Option<BuiltIn>,
 }
 
-/// What a stage runs once for.
+/// The items for each of which a stage runs once.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "Value", into = "Value")]
 pub enum FanOut {
@@ -81,7 +81,7 @@ impl From<FanOut> for Value {
     }
 }
 
-/// A value as a program gets it. Lists and tables are JSON.
+/// Writes a value as the text that a program is given. Lists and tables become JSON.
 pub(crate) fn text(value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),
@@ -91,7 +91,7 @@ pub(crate) fn text(value: &Value) -> String {
 }
 
 impl OwnStage {
-    /// Whether it has any use for a snapshot.
+    /// Whether the stage needs the built-in analysis, and so a snapshot.
     pub fn uses_analysis(&self) -> bool {
         !self.tables.is_empty()
             || self.replaces.is_some()
@@ -104,7 +104,7 @@ impl OwnStage {
         params.map(|(name, value)| (format!("FLOW_PARAM_{}", name.to_uppercase()), text(value)))
     }
 
-    /// A parameter as a program gets it.
+    /// The text that a program is given for the parameter `name`.
     pub(crate) fn param(&self, name: &str) -> Option<String> {
         self.params.get(name).map(text)
     }
@@ -116,7 +116,7 @@ impl OwnStage {
     pub(crate) fn check(&self, name: &str) -> Result<(), Fault> {
         if !is_word(name, "_-") || name.starts_with('-') {
             return Err(Fault::new(
-                "cannot name a stage, as it also names a folder",
+                "cannot name a stage, because the name is also used for its output folder",
                 "use up to 100 letters, digits, `_` and `-`",
             ));
         }

@@ -9,14 +9,14 @@ use std::path::{Component, Path, PathBuf};
 use flow_fetchers::manifest::Fault;
 use serde::{Deserialize, Serialize};
 
-/// The scratch folder's place for files from outside the project.
+/// The folder, within a stage's scratch folder, that takes files from outside the project.
 pub const OUTSIDE: &str = "outside";
 
-/// Marks an output folder.
+/// A folder with a file of this name is an output folder of flow.
 const LEDGER: &str = ".flow-published";
 const DEEPEST: usize = 32;
 
-/// Files by their path in the scratch folder.
+/// Maps each path in the scratch folder to the file that is copied there.
 pub type Copies = BTreeMap<String, PathBuf>;
 
 /// How the first word of a command is started.
@@ -26,7 +26,7 @@ pub enum Program {
     Installed,
     /// A script of the project, which runs as a copy.
     Script,
-    /// It runs where it is, since it may look for its libraries there.
+    /// Any other program, which runs where it is because it may look for its libraries there.
     InPlace { path: String, hash: String },
 }
 
@@ -44,7 +44,7 @@ pub struct Finder {
 }
 
 impl Finder {
-    /// The file system is asked only what `found` does not say.
+    /// Makes a finder that asks the file system only what `found` does not already say.
     pub fn new(project: &Path, found: Findings) -> Self {
         Self {
             project: project.to_owned(),
@@ -54,12 +54,14 @@ impl Finder {
 
     pub fn into_findings(self) -> Findings {
         let mut found = self.found.into_inner();
-        // Such a program runs as it is by then, so a job must hash it again.
+        // A program that runs in place may have changed when a job starts, so the job hashes it
+        // again.
         (found.programs).retain(|_, program| !matches!(program, Program::InPlace { .. }));
         found
     }
 
-    /// Where a file goes in the scratch folder: one of the project keeps its path.
+    /// The path of a file's copy in the scratch folder. A file of the project keeps its relative
+    /// path, and any other goes under [`OUTSIDE`].
     pub fn place(&self, path: &str) -> String {
         let path = Path::new(path);
         let path = path.strip_prefix(&self.project).unwrap_or(path);
@@ -88,7 +90,8 @@ impl Finder {
         *known.entry(path.to_owned()).or_insert_with(look)
     }
 
-    /// Adds a file, or all in a folder but hidden ones and Python's byte code.
+    /// Adds a file to `copies`, or every file in a folder except hidden ones and Python's byte
+    /// code.
     pub fn add(&self, path: &str, copies: &mut Copies) -> Result<(), Fault> {
         let known = &mut self.found.borrow_mut().files_under;
         if !known.contains_key(path) {

@@ -14,7 +14,7 @@ pub struct Need<'a> {
     pub outputs: &'a [String],
 }
 
-/// What `STAGE` or `STAGE/OUTPUT` stands for.
+/// Finds the stage and the outputs that `STAGE` or `STAGE/OUTPUT` names.
 pub fn need<'a>(text: &'a str, stages: &'a Stages) -> Result<Need<'a>, Fault> {
     let (name, output) = (text.split_once('/')).map_or((text, None), |(a, b)| (a, Some(b)));
     let stage = stages.get(name).ok_or_else(|| {
@@ -50,7 +50,8 @@ pub fn need<'a>(text: &'a str, stages: &'a Stages) -> Result<Need<'a>, Fault> {
 
 /// Refuses an unknown name or a cycle. It does not recurse, since a chain may be very long.
 pub fn check(stages: &Stages) -> Result<(), Fault> {
-    // Whether each stage that was reached is still on the path.
+    // This is a depth-first search. `open` says of each stage reached whether it is still on the
+    // path, and the path holds each stage with the index of its next need.
     let mut open = HashMap::<&str, bool>::new();
     for start in stages.keys() {
         let mut path = vec![(start.as_str(), 0)];

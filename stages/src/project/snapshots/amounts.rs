@@ -8,16 +8,17 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 
-/// A copy with less than this share of any of the last good one's amounts has shrunk sharply.
+/// A new copy is refused if any of its amounts is below this share of the last good copy's.
 const LEAST_SHARE: f64 = 0.8;
 
-/// A smaller count may fall that far by an ordinary correction.
+/// Counts below this are not judged, since an ordinary correction may cut them by a fifth.
 const LEAST_COUNT: f64 = 100.0;
 
-/// The size of the records.
+/// The name of the amount that is the size of the records in bytes.
 const DATA: &str = "data";
 
-/// By what they count. The size alone would miss blanked cells, and rows lost from a sum.
+/// A country's totals, each under a name such as "deaths aged 80+". The size of the records alone
+/// would not show cells that were blanked, or rows that were lost from a sum.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Amounts(BTreeMap<String, f64>);
 
@@ -27,6 +28,7 @@ impl Amounts {
         let mut add = |what: String, count: f64| *amounts.entry(what).or_default() += count;
         match records {
             Records::Deaths(rows) => {
+                // Deaths are cumulative, so the last row of each age band is its total.
                 let latest = BTreeMap::from_iter(rows.iter().map(|row| (row.ages, row.deaths)));
                 for (ages, deaths) in latest {
                     add(format!("deaths aged {ages}"), deaths);
@@ -55,13 +57,20 @@ impl Amounts {
         Ok(Self(amounts))
     }
 
-    /// The first amount of which `new` keeps too little, with the share that it keeps.
-    pub fn sharp_loss(&self, new: Option<&Self>) -> Option<(&str, f64)> {
-        let judged = (self.0.iter()).filter(|&(what, &old)| what == DATA || old >= LEAST_COUNT);
-        let mut shares = judged.map(|(what, old)| {
-            let kept = new.and_then(|new| new.0.get(what)).unwrap_or(&0.0);
-            (what.as_str(), kept / old)
-        });
-        shares.find(|&(_, share)| share < LEAST_SHARE)
+    /// Finds the first amount of which `new` keeps too little.
+    pub fn sharp_loss(&self, new: Option<&Self>) -> Option<Loss<'_>> {
+        for (what, &old) in &self.0 {
+            let share_kept = new.and_then(|new| new.0.get(what)).unwrap_or(&0.0) / old;
+            if (what == DATA || old >= LEAST_COUNT) && share_kept < LEAST_SHARE {
+                return Some(Loss { what, share_kept });
+            }
+        }
+        None
     }
+}
+
+/// An amount that has fallen sharply from one copy of a file to the next.
+pub(super) struct Loss<'a> {
+    pub what: &'a str,
+    pub share_kept: f64,
 }

@@ -1,18 +1,12 @@
-//! An analysis as one manifest that depends on no other file.
+//! Turns an analysis into one manifest that depends on no other file.
 
-use flow_cache::Digest;
-use flow_fetchers::manifest::Location;
-use flow_workflow::{RunRecord, Store};
+use flow_workflow::Store;
 
 use crate::error::Result;
 use crate::project::config::{Analysis, table_of};
+use crate::project::pins::pin;
 
 const HEADER: &str = "# Frozen by flow, to give the same results later. Do not edit it.\n\n";
-
-pub(crate) fn pin(location: &mut Location, digest: Digest) {
-    location.file = location.label();
-    (location.blake3, location.git_blob, location.path) = (Some(digest), None, None);
-}
 
 /// Copies the local sources for which `is_used` holds into the store, and pins them there.
 pub(super) fn pin_local_files(
@@ -31,47 +25,14 @@ pub(super) fn pin_local_files(
     Ok(())
 }
 
-/// The manifest, with the parameters, the seed and the choice of countries in it.
+/// The text of the frozen manifest, which holds the parameters, the seed and the countries too.
 pub(super) fn text(analysis: &Analysis) -> String {
     let mut table = table_of(&analysis.manifest);
     table.insert("parameters".into(), table_of(&analysis.parameters).into());
-    let countries: Vec<_> = analysis
-        .countries
-        .iter()
-        .map(|country| country.0.clone())
-        .collect();
+    let countries = analysis.country_names();
     table.insert(
         "frozen".into(),
         toml::Table::from_iter([("countries".to_owned(), countries.into())]).into(),
     );
     format!("{HEADER}{table}")
-}
-
-/// Keeps garbage collection from the snapshot's pinned data. What a git blob id stands for is
-/// known only from a `run` that fetched it.
-pub fn keep_data(analysis: &Analysis, run: Option<&RunRecord>, store: &Store) -> Result<()> {
-    let sources = &analysis.manifest.sources;
-    let digests: std::collections::BTreeSet<_> = sources
-        .values()
-        .filter_map(|source| source.location.blake3)
-        .collect();
-    if !digests.is_empty() {
-        let all = Digest::of(
-            &digests
-                .iter()
-                .flat_map(|digest| *digest.as_bytes())
-                .collect::<Vec<_>>(),
-        );
-        store.pin(
-            &format!("snapshot {} {}", analysis.manifest.name, all.short()),
-            digests,
-        )?;
-    }
-    for (name, source) in sources {
-        let fetched = run.and_then(|run| run.inputs.get(format!("fetch/{name}").as_str()));
-        if let Some((id, &digest)) = source.location.git_blob.as_ref().zip(fetched) {
-            store.pin(&format!("git blob {id}"), [digest])?;
-        }
-    }
-    Ok(())
 }

@@ -11,33 +11,41 @@ use flow_workflow::Store;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
-use super::amounts::Amounts;
+use super::amounts::{Amounts, Loss};
 use crate::error::{Error, Result};
+use crate::project::files;
 
+/// Stands in place of a country's name for the records that belong to no one country.
+const SHARED: &str = "the table";
+
+/// What a refresh does about a source that cannot be used.
 #[derive(Clone, Debug, Default)]
 pub struct Policy {
-    /// Fail in place of using a last good copy.
+    /// Whether to fail instead of using the source's last good copy.
     pub strict: bool,
     /// Sources whose new copy is right although it has shrunk.
     pub accept: Vec<String>,
 }
 
+/// The newest copy of a live source that was fit for use.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct LastGood {
     pub download: Download,
     /// The last day on which the publisher served it.
     pub confirmed: Date,
-    /// Stands for the reader's settings, under which alone the amounts can be compared.
+    /// A hash of the reader's settings. Amounts that were counted under other settings cannot be
+    /// compared.
     settings: Digest,
     amounts: BTreeMap<String, Amounts>,
 }
 
+/// How a source compares with its copy from the previous refresh.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(tag = "condition", rename_all = "snake_case")]
 pub enum Condition {
     Changed,
     Unchanged,
-    /// The last good copy is used.
+    /// The new copy could not be used, so the last good one takes its place.
     Stale {
         since: Date,
         days: i32,
@@ -52,6 +60,7 @@ pub struct Report {
     pub condition: Condition,
 }
 
+/// The task of fetching and judging one source.
 pub(super) struct Job {
     pub name: String,
     pub source: Source,
@@ -62,19 +71,17 @@ pub(super) struct Job {
 }
 
 impl Job {
-    /// The publisher's present copy, if it is fit for use.
+    /// Downloads the publisher's present copy, and refuses it if it is unreadable or has shrunk.
     pub async fn fetch(self: Arc<Self>, fetcher: Arc<Fetcher>, store: Store) -> Result<LastGood> {
         let url = self.source.location.url.as_deref().unwrap_or_default();
         let previous = self.previous.as_ref().map(|previous| &previous.download);
-        let download = fetcher.latest(&self.name, url, previous, &store).await;
-        let download =
-            download.map_err(|error| Error::new(error.to_string()).hint(error.hint()))?;
+        let download = fetcher.latest(&self.name, url, previous, &store).await?;
         let judged = tokio::task::spawn_blocking(move || self.judge(download, &store)).await;
         judged.map_err(|error| Error::new(error.to_string()))?
     }
 
     fn judge(&self, download: Download, store: &Store) -> Result<LastGood> {
-        let settings = Digest::of(super::files::json(&self.source.reader).as_bytes());
+        let settings = Digest::of(files::json(&self.source.reader).as_bytes());
         let previous = self
             .previous
             .as_ref()
@@ -87,54 +94,71 @@ impl Job {
                 ..same.clone()
             });
         }
-        let label = self
-            .source
+        let amounts = self.measure(download.digest, store)?;
+        if let Some(previous) = previous
+            && !self.may_shrink
+        {
+            self.check_not_shrunk(previous, &amounts)?;
+        }
+        Ok(LastGood {
+            download,
+            confirmed: self.today,
+            settings,
+            amounts,
+        })
+    }
+
+    fn label(&self) -> String {
+        self.source
             .location
             .label()
-            .unwrap_or_else(|| self.name.clone());
-        let reading =
-            self.source
-                .reader
-                .read(&store.verified_path(download.digest)?, &label, &self.wanted);
-        let reading = reading.map_err(|error| Error::new(error.to_string()).hint(error.hint()))?;
-        let parts = reading
-            .by_country
-            .iter()
-            .map(|(country, records)| (country.0.as_str(), records));
-        let parts = parts.chain(reading.shared.iter().map(|records| ("the table", records)));
-        let amounts = parts.map(|(name, records)| Ok((name.to_owned(), Amounts::of(records)?)));
-        let amounts: BTreeMap<_, _> = amounts.collect::<Result<_>>()?;
+            .unwrap_or_else(|| self.name.clone())
+    }
 
-        let still_wanted = |name: &String| {
-            name == "the table"
+    /// Reads the new copy, and counts what it has for each country.
+    fn measure(&self, copy: Digest, store: &Store) -> Result<BTreeMap<String, Amounts>> {
+        let path = store.verified_path(copy)?;
+        let reading = self
+            .source
+            .reader
+            .read(&path, &self.label(), &self.wanted)?;
+        let mut amounts = BTreeMap::new();
+        for (country, records) in &reading.by_country {
+            amounts.insert(country.0.clone(), Amounts::of(records)?);
+        }
+        if let Some(records) = &reading.shared {
+            amounts.insert(SHARED.to_owned(), Amounts::of(records)?);
+        }
+        Ok(amounts)
+    }
+
+    fn check_not_shrunk(
+        &self,
+        previous: &LastGood,
+        amounts: &BTreeMap<String, Amounts>,
+    ) -> Result<()> {
+        for (name, old) in &previous.amounts {
+            // A country that was taken off the list is no longer read, which is no loss.
+            let is_wanted = name == SHARED
                 || self
                     .wanted
                     .countries
                     .keys()
-                    .any(|country| country.0 == *name)
-        };
-        let before = previous
-            .filter(|_| !self.may_shrink)
-            .into_iter()
-            .flat_map(|previous| &previous.amounts);
-        let mut losses = before
-            .filter(|(name, _)| still_wanted(name))
-            .filter_map(|(name, old)| Some((name, old.sharp_loss(amounts.get(name))?)));
-        match losses.next() {
-            Some((name, (what, share))) => Err(Error::new(format!(
-                "{label}: it has shrunk: {name} has {:.0}% of the last good copy's {what}",
-                100.0 * share
-            ))
-            .hint(format!(
-                "if the publisher meant that, refresh with --accept {}",
-                self.name
-            ))),
-            None => Ok(LastGood {
-                download,
-                confirmed: self.today,
-                settings,
-                amounts,
-            }),
+                    .any(|country| country.0 == *name);
+            if is_wanted && let Some(Loss { what, share_kept }) = old.sharp_loss(amounts.get(name))
+            {
+                let message = format!(
+                    "{}: the new copy has shrunk: {name} has {:.0}% of the last good copy's {what}",
+                    self.label(),
+                    100.0 * share_kept
+                );
+                let hint = format!(
+                    "if the publisher meant that, refresh with --accept {}",
+                    self.name
+                );
+                return Err(Error::new(message).hint(hint));
+            }
         }
+        Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! What a frozen snapshot gave when it was first run, for later runs to be held against.
+//! Keeps what a frozen snapshot gave when it was first run, and compares later runs with it.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -7,21 +7,22 @@ use flow_cache::Digest;
 use flow_workflow::{RunRecord, Store};
 use serde::{Deserialize, Serialize};
 
-use super::files::{FORMAT, read_json};
 use crate::error::Result;
-use crate::project::config::{Analysis, Config};
+use crate::project::config::Config;
+use crate::project::files::{FORMAT, read_json};
 use crate::project::headline::{self, Headline};
 
+/// The results of a frozen snapshot's first run.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Recorded {
     format: u32,
-    /// Of flow.
+    /// The version of flow that made the run.
     pub version: String,
     pub started: jiff::Timestamp,
     /// The hash of each CSV table.
     pub tables: BTreeMap<String, Digest>,
     pub results: Vec<Headline>,
-    /// The stage for which alone an export has the data.
+    /// For an export made with `--until`, the last stage for which it has the data.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub until: Option<String>,
 }
@@ -31,7 +32,8 @@ pub struct Recorded {
 pub struct Verdict {
     pub recorded_version: String,
     pub version: String,
-    /// Of the tables that both runs wrote.
+    /// The tables that both runs wrote with the same bytes. The others that both wrote are
+    /// `different`.
     pub same: Vec<String>,
     pub different: Vec<String>,
 }
@@ -57,7 +59,8 @@ impl Recorded {
         })
     }
 
-    /// What an `earlier` record says stands; this one adds the tables that it lacks.
+    /// Merges this record into an `earlier` one, which keeps all that it has and gains only the
+    /// tables and results that it lacks.
     pub(super) fn after(mut self, earlier: Option<Self>) -> Self {
         let Some(mut earlier) = earlier else {
             return self;
@@ -79,18 +82,19 @@ impl Recorded {
         read_json(&Self::path(manifest))
     }
 
-    /// The record of the very analysis that `config` describes: no flag may have changed it.
+    /// The record of the frozen snapshot that `config` names, unless a flag has changed the
+    /// analysis.
     pub fn of_config(config: &Config) -> Result<Option<Self>> {
-        let unchanged = config
-            .frozen
-            .as_ref()
-            .filter(|(_, frozen): &&(PathBuf, Analysis)| *frozen == config.analysis);
-        unchanged.map_or(Ok(None), |(manifest, _)| Self::beside(manifest))
+        match &config.frozen {
+            Some((manifest, frozen)) if *frozen == config.analysis => Self::beside(manifest),
+            _ => Ok(None),
+        }
     }
 }
 
 impl Verdict {
-    /// `None` unless the run succeeded and repeats a recorded one.
+    /// Compares the run with the recorded one. There is no verdict if the run failed or repeats
+    /// none.
     pub fn of(config: &Config, run: &RunRecord, store: &Store) -> Result<Option<Self>> {
         let Some(recorded) = Recorded::of_config(config)?.filter(|_| run.succeeded()) else {
             return Ok(None);

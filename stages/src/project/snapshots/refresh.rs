@@ -1,25 +1,27 @@
-//! `flow refresh`: from a list of live sources to a dated, frozen snapshot.
+//! Turns a list of live sources into a dated, frozen snapshot.
 
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use flow_fetchers::manifest::Location;
-use flow_models::calendar::days_between;
 use flow_workflow::{RunRecord, Store};
 use jiff::civil::Date;
 
-use super::files::{self, State};
-use super::live::{Condition, Job, Policy, Report};
-use super::{Recorded, freeze};
+use super::fetch::Fetching;
+use super::freeze;
+use super::live::{LastGood, Policy, Report};
+use super::recorded::Recorded;
 use crate::error::{Error, Result, suggest};
-use crate::project::config::{Analysis, Config, Request};
+use crate::project::config::{Analysis, Config, Request, Snapshots};
+use crate::project::refresh_state::State;
 use crate::project::session::Session;
+use crate::project::{files, pins};
 
 /// The source list that is refreshed when none is named.
 pub const LIVE: &str = "live";
 
+/// What a refresh found, and what is left to run.
 pub struct Refreshed {
     pub sources: Vec<Report>,
     /// The newest snapshot, whether or not this refresh pinned it.
@@ -27,10 +29,10 @@ pub struct Refreshed {
     pub is_new: bool,
     /// The snapshot's configuration, unless the output folder already holds all that is asked.
     pub to_run: Option<Config>,
-    /// What the last snapshot before it to finish gave.
+    /// The results of the latest earlier snapshot that has any.
     pub before: Option<Recorded>,
     manifest: PathBuf,
-    /// Held until the run is over, so that refreshes take turns.
+    /// The lock is held until the run is over, so that refreshes take turns.
     _lock: File,
 }
 
@@ -40,16 +42,15 @@ impl Refreshed {
     pub fn record(&self, run: &RunRecord, store: &Store) -> Result<Recorded> {
         let recorded = Recorded::of(run, store)?;
         let kept = recorded.clone().after(Recorded::beside(&self.manifest)?);
-        files::write(
+        files::replace(
             &Recorded::path(&self.manifest),
             files::json(&kept).as_bytes(),
-            true,
         )?;
         Ok(recorded)
     }
 }
 
-/// A source with an address and nothing to pin it.
+/// A source is live if it has a web address and no hash that fixes its content.
 fn is_live(location: &Location) -> bool {
     location.url.is_some() && location.blake3.is_none() && location.git_blob.is_none()
 }
@@ -63,216 +64,178 @@ pub async fn refresh(
     policy: &Policy,
     until: Option<&str>,
 ) -> Result<Refreshed> {
-    let (folder, mut analysis) = (request.snapshots.folder(), list.analysis.clone());
-    let list_name = analysis.manifest.name.clone();
-    files::check_name(&list_name)?;
+    let snapshots = &request.snapshots;
+    let folder = snapshots.folder();
+    let list_name = &list.analysis.manifest.name;
+    files::check_name(list_name)?;
+    let used = used_sources(list, session)?;
+    let live = live_sources(list, &used, policy)?;
+
+    let lock = lock(folder.join(format!(".{list_name}.lock"))).await?;
+    let mut state = State::<LastGood>::read(&folder, list_name)?;
+    let today = jiff::Timestamp::now()
+        .to_zoned(jiff::tz::TimeZone::UTC)
+        .date();
+    let mut analysis = list.analysis.clone();
+    let fetching = Fetching {
+        session,
+        store,
+        policy,
+        today,
+    };
+    let sources = fetching
+        .pin_sources(&live, &mut analysis.manifest, &mut state.sources)
+        .await?;
+    freeze::pin_local_files(&mut analysis, store, |name| used.contains(name))?;
+
+    let unchanged = load_if_same(snapshots, state.snapshots.last(), &analysis)?;
+    let is_new = unchanged.is_none();
+    let pinned = match unchanged {
+        Some(config) => config,
+        None => {
+            let name = write_snapshot(snapshots, analysis, today, store)?;
+            state.snapshots.push(name.clone());
+            load(snapshots, &name)?
+        }
+    };
+    state.write(&folder, list_name)?;
+
+    let snapshot = pinned.setup.snapshot.clone();
+    let manifest = manifest_path(snapshots, &snapshot);
+    // The snapshot fixes the analysis, but where and how it runs is still the user's choice.
+    let config = Config {
+        setup: list.setup.clone(),
+        setup_layers: list.setup_layers.clone(),
+        ..pinned
+    };
+    let is_done = Recorded::beside(&manifest)?.is_some() && is_published(&config, session, until)?;
+    Ok(Refreshed {
+        sources,
+        snapshot,
+        is_new,
+        to_run: (!is_done).then_some(config),
+        before: earlier_results(snapshots, &state.snapshots)?,
+        manifest,
+        _lock: lock,
+    })
+}
+
+/// The names of the sources that a whole run of the list reads.
+fn used_sources(list: &Config, session: &Session) -> Result<BTreeSet<String>> {
     let plan = session.plan(list, None)?;
     let needed = plan.graph.ancestors(&plan.targets)?;
-    let is_used = |name: &str| needed.contains(format!("fetch/{name}").as_str());
-    let sources = analysis.manifest.sources.iter();
-    let live: BTreeSet<String> = sources
-        .filter(|(name, source)| is_used(name) && is_live(&source.location))
-        .map(|(name, _)| name.clone())
-        .collect();
+    let names = list.analysis.manifest.sources.keys();
+    Ok(names
+        .filter(|name| needed.contains(format!("fetch/{name}").as_str()))
+        .cloned()
+        .collect())
+}
+
+/// Picks the live sources among those `used`, and refuses an `--accept` that names any other.
+fn live_sources(
+    list: &Config,
+    used: &BTreeSet<String>,
+    policy: &Policy,
+) -> Result<BTreeSet<String>> {
+    let mut live = used.clone();
+    live.retain(|name| is_live(&list.analysis.manifest.sources[name].location));
     if let Some(name) = policy.accept.iter().find(|&name| !live.contains(name)) {
         return Err(
             Error::usage(format!("--accept: there is no live source `{name}`"))
                 .hint(suggest(name, live.iter().map(String::as_str))),
         );
     }
-
-    let lock = lock(&folder.join(format!(".{list_name}.lock"))).await?;
-    let mut state = State::read(&folder, &list_name)?;
-    let today = jiff::Timestamp::now()
-        .to_zoned(jiff::tz::TimeZone::UTC)
-        .date();
-    let sources = fetch(
-        &live,
-        &mut analysis,
-        &mut state,
-        session,
-        store,
-        policy,
-        today,
-    )
-    .await?;
-    freeze::pin_local_files(&mut analysis, store, is_used)?;
-
-    let manifest = |name: &str| folder.join(format!("{name}.toml"));
-    let load = |name: &str| {
-        Request {
-            snapshot: Some(name.to_owned()),
-            ..Request::new(request.snapshots.clone())
-        }
-        .load()
-    };
-    let newest = state
-        .snapshots
-        .last()
-        .filter(|name| manifest(name).exists())
-        .map(|name| load(name))
-        .transpose()?;
-    let same = newest.filter(|newest| substance(&newest.analysis) == substance(&analysis));
-    let is_new = same.is_none();
-    let config = match same {
-        Some(config) => config,
-        None => {
-            let names = (1..).map(|nth| {
-                if nth == 1 {
-                    format!("{list_name}-{today}")
-                } else {
-                    format!("{list_name}-{today}-{nth}")
-                }
-            });
-            analysis.manifest.name = names
-                .into_iter()
-                .find(|name| !manifest(name).exists())
-                .unwrap_or_default();
-            let name = &analysis.manifest.name;
-            freeze::keep_data(&analysis, None, store)?;
-            files::write(&manifest(name), freeze::text(&analysis).as_bytes(), false)?;
-            state.snapshots.push(name.clone());
-            load(name)?
-        }
-    };
-    files::write(
-        &State::path(&folder, &list_name),
-        files::json(&state).as_bytes(),
-        true,
-    )?;
-
-    let snapshot = config.setup.snapshot.clone();
-    let earlier = state
-        .snapshots
-        .iter()
-        .rev()
-        .skip(1)
-        .map(|name| Recorded::beside(&manifest(name)));
-    let config = Config {
-        setup: list.setup.clone(),
-        setup_layers: list.setup_layers.clone(),
-        ..config
-    };
-    let is_done = Recorded::beside(&manifest(&snapshot))?.is_some() && {
-        let forecast = session.forecast(&config, &session.plan(&config, until)?)?;
-        (session.out.as_deref()).is_none_or(|out| forecast.is_done(out))
-    };
-    let has_results =
-        |recorded: &Result<Recorded>| !matches!(recorded, Ok(it) if it.results.is_empty());
-    Ok(Refreshed {
-        sources,
-        is_new,
-        to_run: (!is_done).then_some(config),
-        before: earlier
-            .filter_map(Result::transpose)
-            .find(has_results)
-            .transpose()?,
-        manifest: manifest(&snapshot),
-        snapshot,
-        _lock: lock,
-    })
+    Ok(live)
 }
 
-/// Pins each live source to its new copy, or else to its last good one.
-async fn fetch(
-    live: &BTreeSet<String>,
-    analysis: &mut Analysis,
-    state: &mut State,
-    session: &Session,
-    store: &Store,
-    policy: &Policy,
-    today: Date,
-) -> Result<Vec<Report>> {
-    let (fetcher, manifest) = (session.fetcher(), &mut analysis.manifest);
-    let start = |name: &String| {
-        let job = Job {
-            name: name.clone(),
-            source: manifest.sources[name].clone(),
-            wanted: manifest.wanted(name),
-            previous: state.sources.get(name).cloned(),
-            may_shrink: policy.accept.contains(name),
-            today,
-        };
-        tokio::spawn(Arc::new(job).fetch(fetcher.clone(), store.clone()))
-    };
-    let tasks: Vec<_> = live.iter().map(start).collect();
-    let mut reports = Vec::new();
-    for ((name, source), task) in manifest
-        .sources
-        .iter_mut()
-        .filter(|(name, _)| live.contains(*name))
-        .zip(tasks)
-    {
-        let fetched = tokio::select! {
-            fetched = task => fetched.map_err(|error| Error::new(error.to_string()))?,
-            () = session.cancel.cancelled() => return Err(Error::new("interrupted; nothing was pinned")),
-        };
-        let previous = state.sources.get(name).cloned();
-        let (copy, condition) = match (fetched, previous) {
-            (Ok(copy), Some(old)) if old.download.digest == copy.download.digest => {
-                (copy, Condition::Unchanged)
-            }
-            (Ok(copy), _) => (copy, Condition::Changed),
-            (Err(error), Some(old))
-                if !policy.strict && store.verified_path(old.download.digest).is_ok() =>
-            {
-                let cause = format!(
-                    "{error}{}",
-                    error
-                        .hint
-                        .iter()
-                        .map(|hint| format!(" ({hint})"))
-                        .collect::<String>()
-                );
-                let (since, days) = (old.confirmed, days_between(old.confirmed, today));
-                source.location.stale_since = Some(since);
-                (old, Condition::Stale { since, days, cause })
-            }
-            (Err(error), _) => {
-                let why = if policy.strict {
-                    "--strict allows no older copy"
-                } else {
-                    "there is no earlier good copy"
-                };
-                return Err(Error {
-                    message: format!("the source `{name}` cannot be used, and {why}: {error}"),
-                    ..error
-                });
-            }
-        };
-        freeze::pin(&mut source.location, copy.download.digest);
-        state.sources.insert(name.clone(), copy);
-        reports.push(Report {
-            source: name.clone(),
-            condition,
-        });
-    }
-    Ok(reports)
+fn manifest_path(snapshots: &Snapshots, name: &str) -> PathBuf {
+    snapshots.folder().join(format!("{name}.toml"))
 }
 
-/// The analysis without what may differ between two nights that give the same results.
-fn substance(analysis: &Analysis) -> Analysis {
+/// Loads a snapshot as it was frozen, without any flag.
+fn load(snapshots: &Snapshots, name: &str) -> Result<Config> {
+    let mut request = Request::new(snapshots.clone());
+    request.snapshot = Some(name.to_owned());
+    request.load()
+}
+
+/// Loads the `newest` snapshot, if it still exists and would give the same results as `analysis`.
+fn load_if_same(
+    snapshots: &Snapshots,
+    newest: Option<&String>,
+    analysis: &Analysis,
+) -> Result<Option<Config>> {
+    let Some(name) = newest.filter(|name| manifest_path(snapshots, name).exists()) else {
+        return Ok(None);
+    };
+    let config = load(snapshots, name)?;
+    Ok((comparable(&config.analysis) == comparable(analysis)).then_some(config))
+}
+
+/// Strips the analysis of its name and its notes of stale sources, which change no result.
+fn comparable(analysis: &Analysis) -> Analysis {
     let mut analysis = analysis.clone();
     analysis.manifest.name.clear();
-    analysis
-        .manifest
-        .sources
-        .values_mut()
-        .for_each(|source| source.location.stale_since = None);
+    for source in analysis.manifest.sources.values_mut() {
+        source.location.stale_since = None;
+    }
     analysis
 }
 
-async fn lock(path: &Path) -> Result<File> {
-    let path = path.to_owned();
-    let wait = move || {
-        let open = || {
-            std::fs::create_dir_all(path.parent().unwrap_or(&path))?;
-            let file = File::create(&path)?;
-            file.lock().map(|()| file)
-        };
-        open().map_err(|error| Error::io(&path, error))
-    };
+/// Freezes the analysis under its list's name and the date, and returns the new name.
+/// Further snapshots of the same day end in `-2`, `-3` and so on.
+fn write_snapshot(
+    snapshots: &Snapshots,
+    mut analysis: Analysis,
+    today: Date,
+    store: &Store,
+) -> Result<String> {
+    let dated = format!("{}-{today}", analysis.manifest.name);
+    let mut name = dated.clone();
+    let mut count = 1;
+    while manifest_path(snapshots, &name).exists() {
+        count += 1;
+        name = format!("{dated}-{count}");
+    }
+    analysis.manifest.name = name.clone();
+    // The data are protected first, so that no manifest names data that a clean-up may remove.
+    pins::keep_data(&analysis, None, store)?;
+    files::create(
+        &manifest_path(snapshots, &name),
+        freeze::text(&analysis).as_bytes(),
+    )?;
+    Ok(name)
+}
+
+/// Whether the output folder already holds all that a run up to `until` would put there.
+fn is_published(config: &Config, session: &Session, until: Option<&str>) -> Result<bool> {
+    let forecast = session.forecast(config, &session.plan(config, until)?)?;
+    Ok((session.out.as_deref()).is_none_or(|out| forecast.is_done(out)))
+}
+
+/// Finds the latest snapshot with results among `names`, leaving out the last, which is current.
+fn earlier_results(snapshots: &Snapshots, names: &[String]) -> Result<Option<Recorded>> {
+    for name in names.iter().rev().skip(1) {
+        if let Some(recorded) = Recorded::beside(&manifest_path(snapshots, name))?
+            && !recorded.results.is_empty()
+        {
+            return Ok(Some(recorded));
+        }
+    }
+    Ok(None)
+}
+
+/// Waits until no other refresh of the list is running. The lock lasts while the file is open.
+async fn lock(path: PathBuf) -> Result<File> {
+    let wait = move || open_locked(&path).map_err(|error| Error::io(&path, error));
     tokio::task::spawn_blocking(wait)
         .await
         .map_err(|error| Error::new(error.to_string()))?
+}
+
+fn open_locked(path: &Path) -> std::io::Result<File> {
+    std::fs::create_dir_all(path.parent().unwrap_or(path))?;
+    let file = File::create(path)?;
+    file.lock()?;
+    Ok(file)
 }

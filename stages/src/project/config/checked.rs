@@ -1,0 +1,128 @@
+//! A configuration whose layers have been merged and whose values have been checked.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use flow_fetchers::manifest::Manifest;
+use flow_fetchers::records::Country;
+use flow_models::calendar::Timeline;
+use toml::Table;
+
+use super::analysis::{Analysis, timeline};
+use super::layer::Layer;
+use super::layers::Layers;
+use super::parameters::{Parameters, checked, placed, scenario, select};
+use super::setup::Setup;
+use super::table::table_of;
+use crate::error::Result;
+use crate::project::own::Findings;
+
+/// A checked configuration.
+#[derive(Clone, Debug)]
+pub struct Config {
+    pub analysis: Analysis,
+    pub timeline: Timeline,
+    /// Each scenario's full parameters.
+    pub scenarios: BTreeMap<String, Parameters>,
+    pub setup: Setup,
+    /// The files and flags that gave the setup, kept so that an error can name its line.
+    pub setup_layers: Layers,
+    /// The project's folder, from which the paths in users' own stages start.
+    pub project: PathBuf,
+    /// What is already known about the files of users' own stages. Only a Slurm job has any.
+    pub findings: Findings,
+    /// The flags that would give this configuration again in a folder with the same files.
+    pub flags: Vec<String>,
+    /// Whether a `flow.toml` contributed to the analysis.
+    pub has_file: bool,
+    /// For a frozen snapshot, the path of its manifest and its analysis before any flag was
+    /// applied.
+    pub frozen: Option<(PathBuf, Analysis)>,
+    /// The name of the source list that the user asked for, when its newest snapshot is used in its
+    /// place.
+    pub list: Option<String>,
+    /// The keys of `flow.toml` that a frozen snapshot overrules.
+    pub ignored: Vec<String>,
+    /// The snapshot's parameters, as `KEY = VALUE`, that have been changed for its `list` since it
+    /// was pinned.
+    pub departures: Vec<String>,
+}
+
+impl Config {
+    /// Checks an analysis that comes from no settings file, such as a recorded run's. Errors name
+    /// `label` as their place.
+    pub fn of(analysis: &Analysis, label: &str) -> Result<Self> {
+        analysis
+            .check_fits_toml()
+            .map_err(|error| error.context(label))?;
+        let layers = |table| Layers(vec![Layer::of_table(label, table)]);
+        Self::resolve(
+            &layers(table_of(&analysis.manifest)),
+            &layers(table_of(&analysis.parameters)),
+            &analysis.country_names(),
+        )
+    }
+
+    /// Merges and checks the layers. The result has the default setup and belongs to no project.
+    pub(super) fn resolve(
+        manifest_layers: &Layers,
+        parameter_layers: &Layers,
+        countries: &[String],
+    ) -> Result<Self> {
+        let mut manifest: Manifest = manifest_layers.resolve(Table::new())?;
+        manifest
+            .check()
+            .map_err(|fault| placed(manifest_layers, fault))?;
+        let parameters = checked(parameter_layers, &Parameters::default(), &manifest)?;
+        let last = *manifest
+            .as_of
+            .get_or_insert(parameters.variants.covered_until);
+        let timeline = timeline(parameters.start, last).map_err(|message| {
+            let layers = Layers([&parameter_layers.0[..], &manifest_layers.0[..]].concat());
+            // The default start is sound, so the last date is at fault unless the start was set.
+            let moved = parameters.start != Parameters::default().start;
+            layers
+                .blame(&[if moved { "start" } else { "as_of" }.into()], &message)
+                .hint("check the two dates")
+        })?;
+        let mut scenarios = BTreeMap::new();
+        for name in parameters.scenarios.keys() {
+            let own = scenario(name, parameter_layers, &parameters, &manifest)?;
+            scenarios.insert(name.clone(), own);
+        }
+        Ok(Self {
+            scenarios,
+            analysis: Analysis {
+                countries: select(&manifest, countries)?,
+                manifest,
+                parameters,
+            },
+            timeline,
+            setup: Setup::default(),
+            setup_layers: Layers::default(),
+            project: PathBuf::new(),
+            findings: Findings::default(),
+            flags: Vec::new(),
+            has_file: false,
+            frozen: None,
+            list: None,
+            ignored: Vec::new(),
+            departures: Vec::new(),
+        })
+    }
+
+    /// Finds the snapshot's country called `name`. An error names the setting `key` as its place.
+    pub fn country(&self, name: &str, key: &str) -> Result<Country> {
+        let found = select(&self.analysis.manifest, &[name.to_owned()]);
+        let found = found.map_err(|error| error.context(format_args!("`{key}`")));
+        Ok(found?.remove(0))
+    }
+
+    /// The setup and parameters as a `flow.toml`.
+    pub fn settings(&self) -> Table {
+        let mut table = table_of(&self.setup);
+        table.insert("as_of".into(), self.timeline.last().to_string().into());
+        table.extend(table_of(&self.analysis.parameters));
+        table
+    }
+}

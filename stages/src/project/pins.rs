@@ -1,0 +1,55 @@
+//! Ties a source to its content, and keeps that content in the cache.
+
+use std::collections::BTreeSet;
+
+use flow_cache::Digest;
+use flow_fetchers::manifest::Location;
+use flow_workflow::{RunRecord, Store};
+
+use super::config::Analysis;
+use crate::error::Result;
+
+/// Makes the source stand for the content with this hash, wherever its file was.
+pub(super) fn pin(location: &mut Location, digest: Digest) {
+    // The label may come from the path, so it is saved before the path goes.
+    location.file = location.label();
+    location.blake3 = Some(digest);
+    location.git_blob = None;
+    location.path = None;
+}
+
+/// The hash of the content that the source `name` had in the run, if the run fetched it.
+pub(super) fn fetched(run: &RunRecord, name: &str) -> Option<Digest> {
+    run.inputs.get(format!("fetch/{name}").as_str()).copied()
+}
+
+/// Protects the snapshot's pinned data from garbage collection. A source that is pinned by a git
+/// blob id is protected only given a `run` that fetched it, since its hash is unknown until then.
+pub(super) fn keep_data(analysis: &Analysis, run: Option<&RunRecord>, store: &Store) -> Result<()> {
+    let sources = &analysis.manifest.sources;
+    let digests: BTreeSet<_> = sources
+        .values()
+        .filter_map(|source| source.location.blake3)
+        .collect();
+    if !digests.is_empty() {
+        // Projects that share a cache may give different snapshots the same name.
+        let bytes: Vec<u8> = digests
+            .iter()
+            .flat_map(|digest| *digest.as_bytes())
+            .collect();
+        let label = format!(
+            "snapshot {} {}",
+            analysis.manifest.name,
+            Digest::of(&bytes).short()
+        );
+        store.pin(&label, digests)?;
+    }
+    for (name, source) in sources {
+        if let Some(id) = &source.location.git_blob
+            && let Some(digest) = run.and_then(|run| fetched(run, name))
+        {
+            store.pin(&format!("git blob {id}"), [digest])?;
+        }
+    }
+    Ok(())
+}
