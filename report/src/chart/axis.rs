@@ -19,7 +19,7 @@ pub struct Axis {
     kind: Kind,
     pub(super) label: String,
     include: Vec<f64>,
-    /// The axis makes room for a band only up to half as much again as its line.
+    /// Whether an interval's band may stretch the axis only to 1.5 times the height of its line.
     pub(super) follows_lines: bool,
 }
 
@@ -33,12 +33,12 @@ impl Axis {
         }
     }
 
-    /// Linear, from 0.
+    /// Makes a linear axis that starts at 0.
     pub fn linear(label: &str) -> Self {
         Self::new(Kind::FromZero, label).including(0.0)
     }
 
-    /// Linear, around the data.
+    /// Makes a linear axis that spans the data, and need not include 0.
     pub fn fitted(label: &str) -> Self {
         Self::new(Kind::Fitted, label)
     }
@@ -47,18 +47,19 @@ impl Axis {
         Self::new(Kind::Log, &format!("{label} (log scale)"))
     }
 
-    /// Values are [`day_number`]s.
+    /// Makes an axis of dates, whose values are [`day_number`]s.
     pub fn dates() -> Self {
         Self::new(Kind::Dates, "")
     }
 
-    /// Reaches at least to `value`, as panels that share a scale need.
+    /// Makes the axis reach at least to `value`, so that several panels can share a scale.
     pub fn including(mut self, value: f64) -> Self {
         self.include.push(value);
         self
     }
 
-    /// For intervals so wide in places that they would flatten everything else.
+    /// Fits the axis to the lines and cuts off their bands. Use it where an interval is so wide in
+    /// places that it would flatten everything else.
     pub fn following_lines(self) -> Self {
         Self {
             follows_lines: true,
@@ -103,7 +104,8 @@ pub(super) struct Scale {
 }
 
 impl Scale {
-    /// To a tenth of a pixel; a value beyond the axis goes to its end.
+    /// Gives the position of `value` to a tenth of a pixel. A value beyond the axis is put at its
+    /// end.
     pub fn at(&self, value: f64) -> f64 {
         let warp = |value: f64| {
             if self.log {
@@ -119,7 +121,8 @@ impl Scale {
 }
 
 fn labelled(ticks: Vec<f64>) -> ((f64, f64), Vec<(f64, String)>) {
-    // One unit along a linear axis; a logarithmic one needs several.
+    // On a linear axis the largest tick sets the unit of all labels. On a logarithmic one, each
+    // label takes the unit that suits its own size.
     let is_even = ticks[0] <= 0.0;
     let size = |value: f64| {
         if is_even && value != 0.0 {
@@ -140,7 +143,7 @@ fn labelled(ticks: Vec<f64>) -> ((f64, f64), Vec<(f64, String)>) {
     )
 }
 
-/// At least two round values that enclose the range.
+/// Chooses at least two round values that enclose the range.
 fn linear_ticks(low: f64, high: f64, room: f64) -> Vec<f64> {
     let span = if high - low > 1e-9 * high.abs().max(1e-9) {
         high - low

@@ -10,7 +10,7 @@ use super::{Colour, Plot, Stroke};
 pub struct Key {
     name: String,
     colour: Colour,
-    /// `None` for a filled area.
+    /// How the line is drawn, or `None` if the entry stands for a filled area.
     stroke: Option<Stroke>,
 }
 
@@ -30,7 +30,7 @@ impl Key {
         }
     }
 
-    /// A sample of the mark, 20 by 12 pixels.
+    /// Draws a sample of the line or area for the legend, 20 by 12 pixels.
     fn sample(&self) -> String {
         let colour = self.colour;
         match self.stroke {
@@ -49,15 +49,15 @@ impl Key {
 /// How large the panels are.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Layout {
-    /// Small multiples.
+    /// Many small panels stand in a grid, such as one for each country.
     Small,
-    /// Two abreast.
+    /// Two panels stand side by side.
     Large,
 }
 
 #[derive(Clone, Debug)]
 pub struct Figure {
-    /// Names the SVG file, so it is never taken from an input.
+    /// The id names the SVG file, so it must never come from an input.
     pub id: String,
     pub title: String,
     pub caption: String,
@@ -67,7 +67,7 @@ pub struct Figure {
 }
 
 impl Figure {
-    /// The rules that the charts' classes need.
+    /// The CSS that a page must include to show the charts.
     pub const STYLE: &str = include_str!("style.css");
 
     pub fn new(
@@ -102,7 +102,8 @@ impl Figure {
         self.panels.is_empty()
     }
 
-    /// The legend and panels as HTML that reflows, and the whole figure as an SVG file.
+    /// Draws the figure twice: first as HTML whose panels follow the page's width, then as the text
+    /// of an SVG file.
     pub fn render(&self, synthetic: bool) -> Result<(String, String), fmt::Error> {
         let (panel_width, columns, class) = match self.layout {
             Layout::Small => (300.0, if self.panels.len() > 9 { 4 } else { 3 }, "small"),
@@ -151,7 +152,7 @@ impl Figure {
         Ok((html + "</div>", file + "\n"))
     }
 
-    /// Returns where the panels can start.
+    /// Draws what stands above the panels, and returns the y position at which they can start.
     fn draw_heading(&self, svg: &mut String, full_width: f64) -> Result<f64, fmt::Error> {
         write!(
             svg,

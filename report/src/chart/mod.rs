@@ -37,6 +37,6 @@ pub mod colour {
         [BLUE, ORANGE, GREEN, VERMILION, SKY, PURPLE, INK, GREY][index % 8]
     }
 
-    /// From young to old, cool to warm.
+    /// The colours of the six age groups run from cool for the young to warm for the old.
     pub const AGES: [Colour; 6] = [SKY, BLUE, GREEN, ORANGE, VERMILION, INK];
 }

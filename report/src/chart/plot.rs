@@ -26,9 +26,9 @@ pub struct Dot {
 #[derive(Clone, Debug, Default)]
 pub struct Row {
     pub name: String,
-    /// Stacked from 0.
+    /// The name, colour and length of each bar. They are stacked end to end, starting at 0.
     pub bars: Vec<(String, Colour, f64)>,
-    /// A dot with whiskers each, one under the other.
+    /// Each estimate is drawn as a dot with whiskers, one under the other.
     pub estimates: Vec<(String, Colour, Interval)>,
 }
 
@@ -52,7 +52,7 @@ impl Row {
 pub struct Plot {
     pub(super) title: String,
     x: Axis,
-    /// `None` for a chart of rows.
+    /// The vertical axis, or `None` for a horizontal chart with one row for each category.
     y: Option<Axis>,
     series: Vec<Series>,
     spans: Vec<(f64, f64)>,
@@ -68,7 +68,7 @@ impl Plot {
         }
     }
 
-    /// Over dates, with a linear axis from 0.
+    /// Makes a plot with dates along x, and a linear y axis that starts at 0.
     pub fn over_time(title: &str, unit: &str) -> Self {
         Self::new(title, Axis::dates(), Axis::linear(unit))
     }
@@ -123,7 +123,7 @@ impl Plot {
 
     pub(super) fn height(&self, width: f64) -> f64 {
         let inner = match self.y {
-            // Names need room.
+            // A scatter plot with named dots is taller, so that the names have room.
             Some(_) if self.dots.iter().any(|dot| dot.named) => (0.8 * width).round(),
             Some(_) => (0.68 * width - 70.0).round(),
             None => self.row_height() * self.rows.len() as f64,
@@ -131,14 +131,15 @@ impl Plot {
         self.top() + inner + self.bottom()
     }
 
-    /// The panel's elements; returns the data for hovering over its series.
+    /// Draws the panel, and returns the data that the page shows on hovering over its series.
     pub(super) fn draw(
         &self,
         svg: &mut String,
         full_width: f64,
         synthetic: bool,
     ) -> Result<String, fmt::Error> {
-        // With room for a wider typeface, where there is no Helvetica or Arial.
+        // The names get spare room, since a computer without Helvetica or Arial uses a wider
+        // typeface.
         let names = self
             .rows
             .iter()
@@ -378,7 +379,8 @@ fn estimate(
     )
 }
 
-/// Where a name can start beside its dot and cover the least of the dots and names so far.
+/// Finds the place beside a dot where its name covers the least of the dots and the names already
+/// placed.
 fn free_place(
     taken: &[(f64, f64, f64)],
     (x, y): (f64, f64),

@@ -36,7 +36,7 @@ pub struct Series {
 }
 
 impl Series {
-    /// Medians as a line inside the band of their intervals. Missing values are left out.
+    /// Draws the medians as a line inside the band of their intervals. Missing values are left out.
     pub fn band(
         name: &str,
         colour: Colour,
@@ -114,7 +114,8 @@ impl Series {
         )
     }
 
-    /// What the page's script shows on hovering: name, colour, steps along x, then the values.
+    /// Encodes what the page's script shows on hovering: the name, the colour, the steps along x
+    /// and the values, in that order.
     pub(super) fn hover(&self) -> String {
         let list = |pick: fn(Interval) -> f64| {
             let short = |value: f64| {
@@ -144,7 +145,8 @@ impl Series {
     }
 }
 
-/// Relative moves keep a page of several hundred charts small.
+/// Writes an SVG path through the points. It uses relative moves, whose shorter numbers keep a page
+/// of several hundred charts small.
 fn path(points: impl Iterator<Item = (f64, f64)>, dots: bool) -> Result<String, std::fmt::Error> {
     let (mut text, mut at) = (String::new(), (0.0, 0.0));
     for (index, (x, y)) in points.enumerate() {

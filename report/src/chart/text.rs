@@ -4,7 +4,7 @@ use std::fmt;
 
 use flow_models::interval::Interval;
 
-/// Text that stays text inside an element or an attribute.
+/// Displays text with its markup characters escaped, so it is safe in an element or an attribute.
 pub(super) struct Escaped<'a>(pub &'a str);
 
 impl fmt::Display for Escaped<'_> {
@@ -14,7 +14,7 @@ impl fmt::Display for Escaped<'_> {
             '<' => f.write_str("&lt;"),
             '>' => f.write_str("&gt;"),
             '"' => f.write_str("&quot;"),
-            // XML has no way to write these.
+            // XML cannot hold most control characters, even when they are escaped.
             control if control.is_control() && control != '\n' => f.write_str(" "),
             other => fmt::Write::write_char(f, other),
         })
@@ -33,12 +33,12 @@ pub(super) fn shorten(text: &str, most: usize) -> String {
     }
 }
 
-/// The value to three significant digits.
+/// Rounds the value to three significant digits.
 pub(super) fn rounded(value: f64) -> f64 {
     format!("{value:.2e}").parse().unwrap_or(value)
 }
 
-/// Three significant digits, with commas between thousands.
+/// Writes a number to three significant digits, with commas between thousands.
 pub fn number(value: f64) -> String {
     if !value.is_finite() {
         return "–".to_owned();
@@ -58,7 +58,7 @@ pub fn number(value: f64) -> String {
     text + fraction
 }
 
-/// `median (lower–upper)`, or the one number where there is no uncertainty.
+/// Writes `median (lower–upper)`, or a single number where there is no uncertainty.
 pub fn interval(
     Interval {
         median,

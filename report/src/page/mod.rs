@@ -11,7 +11,7 @@ const SCRIPTS: [&str; 3] = [
     include_str!("calculator.js"),
 ];
 
-/// The template escapes every text here but a figure's `html`.
+/// A piece of a section. The template escapes all text in it except a figure's `html`.
 #[derive(Clone, Debug, Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Block {
@@ -24,12 +24,12 @@ pub enum Block {
     List {
         items: Vec<String>,
     },
-    /// The first `labels` columns are text, the others numbers.
+    /// The first `labels` columns are set left and the others, which hold numbers, right.
     Table {
         caption: String,
         header: Vec<String>,
         labels: usize,
-        rows: Vec<Vec<String>>,
+        rows: Vec<Vec<Cell>>,
     },
     Figure {
         title: String,
@@ -41,17 +41,17 @@ pub enum Block {
     Group {
         blocks: Vec<Block>,
     },
-    /// Closed until the reader opens it.
+    /// These blocks stay hidden until the reader opens their summary.
     Folded {
         summary: String,
         blocks: Vec<Block>,
     },
-    /// One pane at a time, chosen from a list.
+    /// The reader sees one pane at a time, and chooses it from a list.
     Choice {
         label: String,
         panes: Vec<(String, Vec<Block>)>,
     },
-    /// `cases` is JSON for the script of that `name`.
+    /// A calculator that is run by the script called `name`, on the JSON in `cases`.
     Calculator {
         name: &'static str,
         title: String,
@@ -74,7 +74,7 @@ impl Block {
             caption: caption.into(),
             header: header.iter().map(|&name| name.to_owned()).collect(),
             labels,
-            rows: rows.into_iter().collect(),
+            rows: rows.into_iter().map(|row| cells(row, labels)).collect(),
         }
     }
 
@@ -84,6 +84,38 @@ impl Block {
             blocks: vec![self],
         }
     }
+}
+
+/// One cell of a table on the page.
+#[derive(Clone, Debug, Serialize)]
+pub struct Cell {
+    text: String,
+    kind: CellKind,
+}
+
+/// What a cell holds. Dates and numbers are never broken across lines.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(rename_all = "snake_case")]
+enum CellKind {
+    Text,
+    Date,
+    Number,
+}
+
+/// Gives each cell of a row its kind. Of the first `labels` cells, a valid ISO date is a date.
+fn cells(row: Vec<String>, labels: usize) -> Vec<Cell> {
+    let mut cells = Vec::new();
+    for (column, text) in row.into_iter().enumerate() {
+        let kind = if column >= labels {
+            CellKind::Number
+        } else if jiff::civil::Date::strptime("%Y-%m-%d", &text).is_ok() {
+            CellKind::Date
+        } else {
+            CellKind::Text
+        };
+        cells.push(Cell { text, kind });
+    }
+    cells
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -170,7 +202,7 @@ impl Page {
         self.scripts.push(script);
     }
 
-    /// A section without blocks is left out.
+    /// Adds a section, unless it has no blocks.
     pub fn section(
         &mut self,
         id: &'static str,
@@ -210,11 +242,31 @@ impl Page {
             style => [include_str!("page.css"), Figure::STYLE].concat(),
             script => [&SCRIPTS[..], &self.scripts].concat().concat(),
         };
-        // The name's ending turns escaping on.
+        // minijinja escapes text because the template's name ends in `.html`.
         minijinja::Environment::new().render_named_str(
             "page.html",
             include_str!("page.html"),
             context,
         )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_real_date_is_set_as_one() {
+        let row = ["2021-03-04", "Alpha-like", "12"]
+            .map(str::to_owned)
+            .to_vec();
+        let mut page = Page::new("Title", String::new(), false);
+        page.section(
+            "id",
+            "Section",
+            [Block::table("Caption", &["a", "b", "c"], 2, [row])],
+        );
+        let cells = r#"<td class="date">2021-03-04</td><td>Alpha-like</td><td class="n">12</td>"#;
+        assert!(page.to_html().unwrap().contains(cells));
     }
 }

@@ -30,7 +30,8 @@ pub enum Kind {
 
 #[derive(Clone, Debug)]
 enum Values {
-    /// Runs of equal text with their lengths: most text columns name a country or an age.
+    /// Text is kept as runs of equal values with their lengths, because most text columns repeat a
+    /// country or an age for many rows.
     Text(Vec<(String, usize)>),
     Date(Vec<Date>),
     Number(Vec<f64>),
@@ -75,7 +76,8 @@ impl Table {
         self.push_parts(row, &[]);
     }
 
-    /// A row of a table made [`with_intervals`], rounded to so many significant `digits`.
+    /// Adds a row to a table whose columns were made by [`with_intervals`]. The estimate is rounded
+    /// to `digits` significant digits, if that is given.
     pub fn push_estimate(&mut self, keys: &[Cell<'_>], value: Interval, digits: Option<i32>) {
         let round = |value| digits.map_or(value, |digits| significant(value, digits));
         self.push_parts(
@@ -104,7 +106,7 @@ impl Table {
         self.rows += 1;
     }
 
-    /// One object for each row.
+    /// Gives one JSON object for each row.
     pub fn to_json(&self) -> Vec<serde_json::Map<String, serde_json::Value>> {
         let mut rows = vec![serde_json::Map::new(); self.rows];
         for (name, values) in &self.columns {
@@ -128,7 +130,7 @@ impl Table {
     }
 }
 
-/// The `keys`, then `median`, `lower` and `upper`.
+/// Lists the columns of a table of estimates: the `keys`, then `median`, `lower` and `upper`.
 pub fn with_intervals<'a>(keys: &[(&'a str, Kind)]) -> Vec<(&'a str, Kind)> {
     [
         keys,
@@ -144,7 +146,8 @@ fn expand(runs: &[(String, usize)]) -> impl Iterator<Item = &str> {
 
 /// Rounds to `digits` significant digits, so that a long daily table stays small.
 pub fn significant(value: f64, digits: i32) -> f64 {
-    // Powers of ten are exact up to here, so the result is the decimal's nearest double.
+    // These powers of ten are exact as doubles, so the division below gives the double that is
+    // nearest to the rounded decimal, and it prints without stray digits.
     const POWERS: [f64; 19] = {
         let (mut powers, mut i) = ([1.0; 19], 1);
         while i < powers.len() {

@@ -14,7 +14,7 @@ use polars_parquet::write::{
 use super::{Table, Values};
 
 impl Table {
-    /// `notes` go into the file's key-value metadata.
+    /// Writes the table as Parquet, with `notes` in the file's key-value metadata.
     pub fn to_parquet(&self, notes: &[(&str, &str)]) -> PolarsResult<Vec<u8>> {
         let (mut schema, mut arrays, mut encodings) = (Schema::default(), Vec::new(), Vec::new());
         for (name, values) in &self.columns {
@@ -50,8 +50,9 @@ impl Table {
     }
 }
 
-/// A dictionary made from the runs. polars' own writer would hash every cell, which takes longer
-/// than all the rest. The schema still says text, so readers see no categories.
+/// Encodes a text column as a dictionary, straight from its runs. polars' own writer would hash
+/// every cell, which takes longer than writing the rest of the file. The schema still says text,
+/// so readers do not see a categorical column.
 fn coded(runs: &[(String, usize)]) -> PolarsResult<ArrayRef> {
     let texts = Vec::from_iter(BTreeSet::from_iter(runs.iter().map(|run| run.0.as_str())));
     let mut codes = Vec::new();
