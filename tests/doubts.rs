@@ -58,7 +58,7 @@ fn sound_data_raise_no_doubt() {
 fn lost_doses_are_noticed() {
     let project = world();
     let lose = |is_lost| without(&project, "world/ecdc-doses.csv", is_lost, CLEAN).exits(0);
-    lose(|line| line.contains("Age80")).says(&["CAUTION: no row of doses holds the age 80"]);
+    lose(|line| line.contains("Age80")).says(&["CAUTION: no doses are reported for age 80"]);
     lose(|line| line.contains(",Age") && ("2021-W16".."2022").contains(&line)).says(&[
         "CAUTION: the rows by age hold only",
         "known only to 2021-04",

@@ -71,7 +71,7 @@ pub enum Records {
     Sequences(Vec<Sequences>),
     Population(Vec<People>),
     CareHomes(CareHomeDeaths),
-    /// Belongs to no country.
+    /// These risks per infection belong to no country.
     Rates(Vec<Rate>),
     Cases(Vec<Cases>),
     Serology(Vec<Serosurvey>),
@@ -105,13 +105,13 @@ pub struct Doses {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Sequences {
     pub date: Date,
-    /// Such as `GISAID` or `TESSy`, where one file holds several.
+    /// This names the database, such as `GISAID` or `TESSy`, where one file holds several.
     pub database: Option<String>,
     pub lineage: String,
     pub count: f64,
 }
 
-/// People, not thousands.
+/// The population of one age band, counted in people and not in thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct People {
     pub ages: Ages,
@@ -126,13 +126,23 @@ pub struct CareHomeDeaths {
     pub in_homes: Option<f64>,
 }
 
-/// A risk per infection with its 95% interval, as fractions.
+/// A risk per infection with its 95% interval, as fractions. It converts to an [`Interval`].
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Rate {
     pub ages: Ages,
     pub value: f64,
     pub lower: f64,
     pub upper: f64,
+}
+
+impl From<Rate> for Interval {
+    fn from(rate: Rate) -> Self {
+        Self {
+            median: rate.value,
+            lower: rate.lower,
+            upper: rate.upper,
+        }
+    }
 }
 
 /// Cases reported within `period`.
@@ -173,7 +183,7 @@ pub struct Outcomes {
 /// Deaths among one study's patients of one age band.
 #[derive(Clone, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Patients {
-    /// Otherwise they were anywhere in hospital.
+    /// This is true for patients in intensive care, and false for patients anywhere in hospital.
     pub intensive_care: bool,
     pub study: String,
     pub location: String,

@@ -25,6 +25,23 @@ impl AgeBand {
         Self { first, last }
     }
 
+    /// Divides all ages into `N` bands of `width` years, the last of which is open-ended.
+    pub(crate) const fn evenly<const N: usize>(width: u8) -> [Self; N] {
+        let mut bands = [Self::ALL; N];
+        let mut index = 0;
+        while index < N {
+            let first = width * index as u8;
+            let last = if index + 1 == N {
+                OLDEST
+            } else {
+                first + width - 1
+            };
+            bands[index] = Self::new(first, last);
+            index += 1;
+        }
+        bands
+    }
+
     pub const fn first(self) -> u8 {
         self.first
     }
@@ -142,6 +159,11 @@ impl<T> IndexMut<AgeGroup> for ByGroup<T> {
 pub struct ByYear(Vec<f64>);
 
 impl ByYear {
+    /// Gives each year the value of its band. `starts` holds the bands' first ages, rising from 0.
+    pub(crate) fn from_bands<const N: usize>(starts: [u8; N], values: &[f64; N]) -> Self {
+        Self::from_fn(|age| values[starts.partition_point(|&start| start <= age) - 1])
+    }
+
     pub fn from_fn(value: impl FnMut(u8) -> f64) -> Self {
         Self(AgeBand::ALL.years().map(value).collect())
     }
@@ -182,5 +204,29 @@ impl Index<u8> for ByYear {
 impl IndexMut<u8> for ByYear {
     fn index_mut(&mut self, age: u8) -> &mut f64 {
         &mut self.0[usize::from(age.min(OLDEST))]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_age_lies_in_the_band_of_its_group() {
+        for age in 0..=u8::MAX {
+            assert!(
+                AgeGroup::of(age).band().years().contains(&age.min(OLDEST)),
+                "{age}"
+            );
+        }
+    }
+
+    #[test]
+    fn a_band_s_value_holds_until_the_next_band_starts() {
+        let years = ByYear::from_bands([0, 20, 80], &[1.0, 2.0, 3.0]);
+        assert_eq!(
+            [0, 19, 20, 79, 80, 100].map(|age| years[age]),
+            [1.0, 1.0, 2.0, 2.0, 3.0, 3.0]
+        );
     }
 }

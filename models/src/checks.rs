@@ -36,7 +36,7 @@ pub struct CaseSeries {
 }
 
 impl CaseSeries {
-    /// Pearson's, over the weeks. NaN if either side never changes.
+    /// Returns Pearson's correlation over the weeks, or NaN if either side never changes.
     pub fn correlation(&self) -> f64 {
         let mean = |value: &dyn Fn(&Week) -> f64| {
             self.weeks.iter().map(value).sum::<f64>() / self.weeks.len() as f64
@@ -58,62 +58,95 @@ impl CaseSeries {
 pub fn against_cases(reported: &[Reported], daily: &Daily, incubation: &Delay) -> Vec<CaseSeries> {
     let bands: BTreeSet<AgeBand> = reported.iter().map(|row| row.band).collect();
     let starts = AgeGroup::ALL.map(|group| group.band().first());
-    let uncut = |&age: &u8| {
-        bands
-            .iter()
-            .all(|band| age <= band.first() || age > band.last())
-    };
+    // The ages can be divided only where a group starts and no reported band straddles the start.
     let cuts: Vec<u8> = starts
         .into_iter()
-        .filter(uncut)
+        .filter(|&age| {
+            bands
+                .iter()
+                .all(|band| age <= band.first() || age > band.last())
+        })
         .chain([OLDEST + 1])
         .collect();
-    let series = |ages: AgeBand| {
-        let groups = || {
-            daily
-                .groups
-                .iter()
-                .filter(|(group, _)| group.band().overlap(ages).is_some())
-        };
-        let infections = (0..daily.timeline.days())
-            .map(|day| groups().map(|(_, days)| days[day].infections.median).sum());
-        let onsets = incubation.apply(&infections.collect::<Vec<f64>>());
-        let mut weeks = BTreeMap::<Date, (f64, usize)>::new();
-        for row in reported
-            .iter()
-            .filter(|row| row.band.overlap(ages).is_some())
-        {
-            let sunday = add_days(
-                row.first_day,
-                6 - i32::from(row.first_day.weekday().to_monday_zero_offset()),
-            );
-            if row.last_day <= sunday {
-                let (cases, covered) = weeks.entry(sunday).or_default();
-                *cases += row.cases;
-                *covered += row.band.years().len()
-                    * (days_between(row.first_day, row.last_day) + 1) as usize;
-            }
-        }
-        let whole = weeks
-            .into_iter()
-            .filter(|(_, (_, covered))| *covered == 7 * ages.years().len());
-        let week = |(sunday, (reported, _))| {
-            let last = daily.timeline.index(sunday)?;
-            Some(Week {
-                sunday,
-                reported,
-                inferred: onsets[last.checked_sub(6)?..=last].iter().sum(),
-            })
-        };
-        CaseSeries {
-            ages,
-            weeks: whole.filter_map(week).collect(),
-        }
-    };
     cuts.windows(2)
-        .map(|cut| series(AgeBand::new(cut[0], cut[1] - 1)))
+        .map(|cut| {
+            compare_weeks(
+                AgeBand::new(cut[0], cut[1] - 1),
+                reported,
+                daily,
+                incubation,
+            )
+        })
         .filter(|series| !series.weeks.is_empty())
         .collect()
+}
+
+fn compare_weeks(
+    ages: AgeBand,
+    reported: &[Reported],
+    daily: &Daily,
+    incubation: &Delay,
+) -> CaseSeries {
+    let onsets = incubation.apply(&median_infections(daily, ages));
+    let mut weeks = Vec::new();
+    for (sunday, week) in reported_weeks(reported, ages) {
+        let is_complete = week.ages_times_days == 7 * ages.years().len();
+        if is_complete
+            && let Some(last) = daily.timeline.index(sunday)
+            && let Some(first) = last.checked_sub(6)
+        {
+            weeks.push(Week {
+                sunday,
+                reported: week.cases,
+                inferred: onsets[first..=last].iter().sum(),
+            });
+        }
+    }
+    CaseSeries { ages, weeks }
+}
+
+/// Returns each day's median infections, summed over the groups within `ages`.
+fn median_infections(daily: &Daily, ages: AgeBand) -> Vec<f64> {
+    let groups: Vec<_> = daily
+        .groups
+        .iter()
+        .filter(|(group, _)| group.band().overlap(ages).is_some())
+        .collect();
+    (0..daily.timeline.days())
+        .map(|day| {
+            groups
+                .iter()
+                .map(|(_, days)| days[day].infections.median)
+                .sum()
+        })
+        .collect()
+}
+
+/// The cases reported in one week, and how much of the week the reports cover.
+#[derive(Default)]
+struct ReportedWeek {
+    cases: f64,
+    /// Each report adds its number of single ages times its number of days.
+    ages_times_days: usize,
+}
+
+/// Adds up the reports by the Sunday of their week. One that spans two weeks is left out.
+fn reported_weeks(reported: &[Reported], ages: AgeBand) -> BTreeMap<Date, ReportedWeek> {
+    let mut weeks = BTreeMap::<Date, ReportedWeek>::new();
+    for row in reported
+        .iter()
+        .filter(|row| row.band.overlap(ages).is_some())
+    {
+        let days_since_monday = i32::from(row.first_day.weekday().to_monday_zero_offset());
+        let sunday = add_days(row.first_day, 6 - days_since_monday);
+        if row.last_day <= sunday {
+            let days = (days_between(row.first_day, row.last_day) + 1) as usize;
+            let week = weeks.entry(sunday).or_default();
+            week.cases += row.cases;
+            week.ages_times_days += row.band.years().len() * days;
+        }
+    }
+    weeks
 }
 
 /// The share of `ages` ever infected or vaccinated on a day. Over several age groups, each of the

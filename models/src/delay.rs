@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use statrs::distribution::ContinuousCDF;
 
-use crate::error::{ModelError, require, require_positive};
+use crate::error::{ModelError, require, require_positive, require_ranges};
 
 /// A gamma-distributed time in days.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -34,8 +34,16 @@ impl Delay {
     pub fn discretise(name: &str, gamma: Gamma, last_day: usize) -> Result<Self, ModelError> {
         require_positive(&format!("{name}.shape"), gamma.shape)?;
         require_positive(&format!("{name}.scale"), gamma.scale)?;
+        // Beyond these limits the gamma distribution function overflows or takes very long.
+        require_ranges([
+            ("shape", gamma.shape, 1e-9, 1e9),
+            ("scale", gamma.scale, 1e-9, 1e9),
+        ])
+        .map_err(|error| error.within(name))?;
         let mean = gamma.shape * gamma.scale;
-        let cut = format!("a time whose mean is under the cut at day {last_day}");
+        let cut = format!(
+            "a distribution whose mean (shape × scale) is under {last_day} days, where it is cut off"
+        );
         require(mean < last_day as f64, name, gamma, &cut)?;
         let time = statrs::distribution::Gamma::new(gamma.shape, 1.0 / gamma.scale)
             .map_err(|error| ModelError::Data(format!("`{name}`: {error}")))?;

@@ -2,13 +2,16 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::age::{AgeBand, AgeGroup, ByYear, OLDEST};
-use crate::error::{ModelError, require, require_fraction, require_positive};
+use crate::age::{AgeBand, AgeGroup, ByYear};
+use crate::error::{ModelError, require, require_fraction, require_positive, require_ranges};
 use crate::immunity::LastDay;
 use crate::interval::Interval;
 
 /// One value for each decade of age, from 0-9 to 80+.
 pub type ByDecade = [f64; 9];
+
+/// A smaller risk counts as none, because dividing the capacity by it could overflow.
+const LEAST_RISK: f64 = 1e-100;
 
 /// The defaults are the paper's, whose risks already hold its 40% uplift for Delta.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -18,7 +21,7 @@ pub struct Parameters {
     pub risk: ByDecade,
     /// The immunised's chance of infection over that of others (*P_breakthrough*).
     pub breakthrough: f64,
-    /// Against severe disease, whether infected or not (*η*).
+    /// This is the protection against severe disease, including that against infection (*η*).
     pub effectiveness: f64,
     /// Weekly admissions per 100,000 that fill the wards.
     pub capacity: f64,
@@ -61,6 +64,16 @@ impl Population {
         immunised: [0.0; 9],
         ..Self::PAPER_IMMUNISED
     };
+
+    /// Counts everyone as immunised who is not susceptible in one posterior draw.
+    fn of_draw(people: ByDecade, states: &LastDay, draw: usize) -> Self {
+        let immunised = decades().map(|decade| {
+            let group = AgeGroup::of(decade.first());
+            let susceptible = states.draws[group][draw].state.susceptible;
+            (1.0 - susceptible / states.population[group]).clamp(0.0, 1.0)
+        });
+        Self { people, immunised }
+    }
 }
 
 /// The names of what [`Parameters::measures`] gives. Admissions are per 100,000 a week, at an
@@ -75,9 +88,9 @@ pub const MEASURES: [&str; 4] = [
 /// One population's results.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Estimate {
-    /// With each decade's median immunisation.
+    /// The population has the median immunised share of each decade of age.
     pub population: Population,
-    /// In the order of [`MEASURES`].
+    /// The values are in the order of [`MEASURES`].
     pub measures: [Interval; 4],
 }
 
@@ -87,7 +100,7 @@ impl Parameters {
             .iter()
             .try_for_each(|&risk| require_fraction("risk", risk))?;
         require(
-            self.risk.iter().any(|&risk| risk > 0.0),
+            self.risk.iter().any(|&risk| risk > LEAST_RISK),
             "risk",
             self.risk,
             "above 0 at some age",
@@ -112,6 +125,10 @@ impl Parameters {
             "at least 1 − `breakthrough`, since it includes the protection against infection",
         )?;
         require_positive("capacity", self.capacity)?;
+        require_ranges([
+            ("capacity", self.capacity, 1e-6, 1e5),
+            ("breakthrough", self.breakthrough, 1e-6, 1.0),
+        ])?;
         let possible = self
             .incidence
             .iter()
@@ -120,7 +137,7 @@ impl Parameters {
             .incidence
             .iter()
             .zip(self.risk)
-            .any(|(incidence, risk)| incidence * risk > 0.0);
+            .any(|(incidence, risk)| incidence * risk > LEAST_RISK);
         require(
             possible && some,
             "incidence",
@@ -129,7 +146,7 @@ impl Parameters {
         )
     }
 
-    /// Per 100,000 a week.
+    /// Returns the weekly admissions to intensive care per 100,000 people.
     pub fn admissions(&self, population: &Population, incidence: &ByDecade) -> f64 {
         let of_decade = |decade: usize| {
             let immunised = population.immunised[decade];
@@ -149,7 +166,7 @@ impl Parameters {
         [even, 100.0 * self.capacity / even, set, self.capacity / set]
     }
 
-    /// For a population whose immunisation is known exactly.
+    /// Returns the results for a population whose immunisation is known exactly.
     pub fn exact(&self, population: Population) -> Estimate {
         Estimate {
             population,
@@ -160,43 +177,25 @@ impl Parameters {
     /// For a country, over its posterior draws. All but the susceptible count as immunised, and
     /// the four decades under 40 share their group's value.
     pub fn estimate(&self, people: &ByYear, states: &LastDay) -> Estimate {
-        let band = |decade: usize| {
-            AgeBand::new(
-                10 * decade as u8,
-                if decade == 8 {
-                    OLDEST
-                } else {
-                    10 * decade as u8 + 9
-                },
-            )
-        };
-        let people = std::array::from_fn(|decade| people.sum(band(decade)));
-        let population = |draw: usize| {
-            let immunised = std::array::from_fn(|decade| {
-                let group = AgeGroup::ALL[decade.saturating_sub(3)];
-                (1.0 - states.draws[group][draw].state.susceptible / states.population[group])
-                    .clamp(0.0, 1.0)
-            });
-            Population { people, immunised }
-        };
+        let people = decades().map(|decade| people.sum(decade));
         let draws: Vec<_> = (0..states.draws[AgeGroup::Under40].len())
-            .map(population)
+            .map(|draw| Population::of_draw(people, states, draw))
             .collect();
-        let over_draws = |value: &dyn Fn(&Population) -> f64| {
-            Interval::of(&mut draws.iter().map(value).collect::<Vec<_>>())
-        };
+        let immunised = std::array::from_fn(|decade| {
+            Interval::over(&draws, |draw| draw.immunised[decade]).median
+        });
         Estimate {
-            population: Population {
-                people,
-                immunised: std::array::from_fn(|decade| {
-                    over_draws(&|draw| draw.immunised[decade]).median
-                }),
-            },
+            population: Population { people, immunised },
             measures: std::array::from_fn(|measure| {
-                over_draws(&|draw| self.measures(draw)[measure])
+                Interval::over(&draws, |draw| self.measures(draw)[measure])
             }),
         }
     }
+}
+
+/// Returns the ages that the values of a [`ByDecade`] stand for.
+fn decades() -> [AgeBand; 9] {
+    AgeBand::evenly(10)
 }
 
 #[cfg(test)]

@@ -5,16 +5,16 @@ use std::ops::{Index, IndexMut};
 
 use serde::{Deserialize, Serialize};
 
-/// The paper's *v*.
+/// The two kinds of vaccine that the analysis tells apart (the paper's *v*).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum VaccineType {
     /// Viral vector or inactivated virus.
     A,
-    /// mRNA.
+    /// The vaccine is an mRNA vaccine.
     B,
 }
 
-/// The paper's *j*.
+/// A dose's place in the primary course of vaccination (the paper's *j*).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Dose {
     First,

@@ -5,7 +5,8 @@ use std::io::Read;
 use flow_cache::Digest;
 use serde::{Deserialize, Serialize};
 
-use super::{Entries, Fault};
+use super::entries::Entries;
+use super::error::Fault;
 
 pub(super) const NAME: &str = "index.json";
 const VERSION: u32 = 1;

@@ -7,6 +7,7 @@
 //!
 //! The hashes show damage and edits. They are no signature, and say nothing of who made the file.
 
+mod entries;
 mod error;
 mod index;
 mod read;
@@ -15,15 +16,10 @@ mod seal;
 mod tests;
 mod write;
 
-use std::collections::BTreeMap;
-
+pub use entries::Entries;
 pub use error::{ArchiveError, Fault};
-use flow_cache::Digest;
 pub use read::{import, verify};
 pub use write::export;
-
-/// An archive's content: the digest under each name. A name is a relative path with `/`.
-pub type Entries = BTreeMap<String, Digest>;
 
 /// A limit on the unpacked size of all entries that is well above real use.
 pub const DEFAULT_MAX_BYTES: u64 = 64_000_000_000;

@@ -7,8 +7,10 @@ use std::path::Path;
 use flow_cache::{Digest, Store};
 use zip::ZipArchive;
 
+use super::entries::Entries;
+use super::error::{ArchiveError, Fault};
 use super::index::{self, Entry, Index};
-use super::{ArchiveError, Entries, Fault, seal};
+use super::seal;
 
 type Zip<'a> = ZipArchive<BufReader<&'a File>>;
 

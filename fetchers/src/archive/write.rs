@@ -8,8 +8,10 @@ use flow_cache::Store;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, System, ZipWriter};
 
+use super::entries::Entries;
+use super::error::{ArchiveError, Fault};
 use super::index::{self, Entry, Index};
-use super::{ArchiveError, Entries, Fault, seal};
+use super::seal;
 
 /// Writes `entries` to `path`, which is replaced whole or left as it was.
 pub fn export(path: &Path, entries: &Entries, store: &Store) -> Result<(), ArchiveError> {

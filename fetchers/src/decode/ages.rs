@@ -4,9 +4,11 @@ use super::words::{Token, is_missing, is_one_of, tokens};
 use crate::records::Ages;
 
 /// What a label in a column of ages stands for.
+///
+/// The released [`parse`] returns this type. A known band converts to `flow_models::age::AgeBand`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Band {
-    /// A total is [`Ages::ALL`].
+    /// The label names these ages. A total over all ages is [`Ages::ALL`].
     Known(Ages),
     Unknown,
 }

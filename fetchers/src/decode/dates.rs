@@ -3,7 +3,7 @@
 use jiff::ToSpan;
 use jiff::civil::{Date, ISOWeekDate, Weekday};
 
-use super::DateOrder;
+use super::settings::DateOrder;
 use super::words::{Token, is_one_of, tokens};
 use crate::records::Period;
 
@@ -39,7 +39,7 @@ pub(super) enum Spelling {
     Plain(Date),
     /// `25/04/2021`, or `03.04.2021` since points are used with the day first.
     Shows(DateOrder, Date),
-    /// `03/04/2021`.
+    /// The day and the month could be in either order, as in `03/04/2021`.
     Either,
 }
 

@@ -5,9 +5,10 @@ use std::io::{self, Cursor, Read};
 use csv::{ByteRecord, ReaderBuilder, StringRecord};
 
 use super::encoding::{self, CodePage};
+use super::error::ReadError;
 use super::header::{Fit, Header};
+use super::limits;
 use super::unpack::{Bytes, Origin, take};
-use super::{ReadError, limits};
 
 const SAMPLE_BYTES: usize = 256 << 10;
 const BUFFER_BYTES: usize = 64 << 10;

@@ -8,8 +8,8 @@ use csv::{ByteRecord, StringRecord};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use super::error::{ReadError, quoted};
 use super::unpack::{Bytes, Origin, take};
-use super::{ReadError, quoted};
 
 /// `bytes` with LF line ends, in UTF-8 or in a code page that [`CodePage`] will guess.
 pub fn text(origin: &Origin, bytes: Bytes) -> Result<Bytes, ReadError> {

@@ -1,8 +1,12 @@
 //! Settling an ambiguous cell by reading the table again for one that is not.
 
+use super::dates;
+use super::error::ReadError;
 use super::grid::Value;
 use super::numbers::{self, without_percent};
-use super::{Column, DateOrder, DecimalMark, ReadError, Row, dates};
+use super::row::Row;
+use super::settings::{DateOrder, DecimalMark};
+use super::table::Column;
 
 /// After this many rows, other columns may speak for one that has not shown its decimal mark.
 const ROWS_TO_CONVINCE: u64 = 1000;

@@ -1,6 +1,6 @@
 //! Numbers with either decimal mark, and with or without thousands separators.
 
-use super::DecimalMark;
+use super::settings::DecimalMark;
 use super::words::is_one_of;
 
 /// Sums of numbers this large would no longer be exact.

@@ -5,10 +5,13 @@ use std::borrow::Cow;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
+use super::ages::Band;
+use super::error::{ReadError, quoted};
 use super::grid::Value;
+use super::settings::Suppressed;
+use super::table::{Column, Table};
 use super::words::{is_missing, is_one_of};
-use super::{Band, Column, ReadError, Suppressed, Table};
-use super::{ages, dates, numbers, quoted};
+use super::{ages, dates, numbers};
 use crate::records::Ages;
 
 /// What a share without a `%` sign is given in.
@@ -22,6 +25,14 @@ pub enum Unit {
 /// The current row of a [`Table`].
 #[derive(Clone, Copy)]
 pub struct Row<'a>(pub(super) &'a Table);
+
+impl Table {
+    /// The next row of data. Empty rows are passed over, and so are footnotes and repeats of the
+    /// header, which [`Self::notes`] counts. A table without any data is an error.
+    pub fn next_row(&mut self) -> Result<Option<Row<'_>>, ReadError> {
+        Ok(self.find_next_row()?.then_some(Row(self)))
+    }
+}
 
 impl<'a> Row<'a> {
     /// The line on which the row starts.

@@ -5,11 +5,13 @@ use std::path::Path;
 use std::rc::Rc;
 
 use super::delimited::Delimited;
+use super::error::{ReadError, quoted};
 use super::grid::{Grid, Value};
 use super::header::{Header, key};
+use super::settings::{DateOrder, DecimalMark, Decoding};
 use super::unpack::{Content, Origin};
 use super::words::trimmed;
-use super::{DateOrder, DecimalMark, Decoding, ReadError, Row, quoted, rds, workbook};
+use super::{rds, workbook};
 
 /// A column of the table that gave it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,7 +32,7 @@ pub struct Table {
 
 enum Rows {
     Text(Box<Delimited>),
-    /// With the number of the current row, from 1.
+    /// The rows are in memory, beside the number of the current row, which counts from 1.
     Grid(Rc<Grid>, usize),
 }
 
@@ -152,7 +154,7 @@ impl Table {
         Err(self.no_such_column(names))
     }
 
-    /// Like [`Self::column`], for a column that may be absent.
+    /// Finds a column as [`Self::column`] does, but returns `None` if it is absent.
     pub fn optional_column(&self, name: &str) -> Result<Option<Column>, ReadError> {
         let wanted = key(name);
         let mut found: Vec<_> = self
@@ -205,9 +207,8 @@ impl Table {
         }
     }
 
-    /// The next row of data. Empty rows are passed over, and so are footnotes and repeats of the
-    /// header, which [`Self::notes`] counts. A table without any data is an error.
-    pub fn next_row(&mut self) -> Result<Option<Row<'_>>, ReadError> {
+    /// Moves to the next row of data, and returns whether there is one.
+    pub(super) fn find_next_row(&mut self) -> Result<bool, ReadError> {
         while self.advance()? {
             let filled = |index: &usize| self.cell(*index) != Value::EMPTY;
             let Some(first) = (0..self.width()).find(filled) else {
@@ -221,7 +222,7 @@ impl Table {
             } else {
                 self.check_width()?;
                 self.data_rows += 1;
-                return Ok(Some(Row(self)));
+                return Ok(true);
             }
         }
         if self.data_rows == 0 {
@@ -230,7 +231,7 @@ impl Table {
                 "fetch or save the file again",
             ));
         }
-        Ok(None)
+        Ok(false)
     }
 
     /// What was passed over or assumed in the rows read so far.

@@ -9,7 +9,9 @@ use flate2::read::{DeflateDecoder, MultiGzDecoder};
 use wildmatch::WildMatch;
 use zip::{CompressionMethod, ZipArchive};
 
-use super::{Decoding, ReadError, limits, quoted};
+use super::error::{ReadError, quoted};
+use super::limits;
+use super::settings::Decoding;
 
 /// A file, with all that is needed to read it from the start again.
 #[derive(Clone)]

@@ -4,10 +4,11 @@ use std::io::Cursor;
 
 use calamine::{DataRef, Reader, Xlsx};
 
+use super::error::{ReadError, quoted};
 use super::grid::{Cells, Grid, Stored};
 use super::header::{Fit, Header};
+use super::limits;
 use super::unpack::Origin;
-use super::{ReadError, limits, quoted};
 
 type Workbook = Xlsx<Cursor<Vec<u8>>>;
 

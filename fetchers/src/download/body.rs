@@ -6,7 +6,10 @@ use flow_cache::{BlobWriter, Digest, Store};
 use reqwest::Response;
 use reqwest::header::TRANSFER_ENCODING;
 
-use super::{Cause, Limits, Pin, http};
+use super::error::Cause;
+use super::http;
+use super::limits::Limits;
+use super::pin::Pin;
 
 /// How much of a body's start shows what kind of file it is.
 const HEAD: usize = 1024;

@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use reqwest::{StatusCode, Url};
 
-use super::{Pin, Seconds};
-use crate::mirror::Miss;
+use super::limits::Seconds;
+use super::miss::Miss;
+use super::pin::Pin;
 
 /// A source that could not be fetched. It prints as `SOURCE (ADDRESS): what went wrong`.
 #[derive(Debug)]

@@ -8,7 +8,10 @@ use reqwest::header::{self, HeaderName, HeaderValue};
 use reqwest::{Client, Response, StatusCode, Url, redirect};
 use tokio::sync::OnceCell;
 
-use super::{Cause, Download, Limits, Validators, retry};
+use super::error::Cause;
+use super::limits::Limits;
+use super::retry;
+use super::version::{Download, Validators};
 
 /// Clients are built on first use, since loading certificates takes time and can fail.
 #[derive(Debug)]

@@ -12,9 +12,9 @@ pub struct Limits {
     pub connect_timeout: Seconds,
     /// How long a server may send nothing.
     pub read_timeout: Seconds,
-    /// For all attempts and the waits between them.
+    /// This limits all attempts together, with the waits between them.
     pub total_timeout: Seconds,
-    /// Attempts after the first.
+    /// A failed download is tried again this many times.
     pub retries: u8,
     /// The wait before the first retry. It doubles each time.
     pub first_wait: Seconds,

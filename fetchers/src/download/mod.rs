@@ -4,27 +4,30 @@ mod body;
 mod error;
 mod http;
 mod limits;
+mod mirror;
+mod miss;
 mod pin;
 mod retry;
 #[cfg(test)]
 mod test_server;
 #[cfg(test)]
 mod tests;
+mod version;
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use flow_cache::{Digest, Store};
 use reqwest::Url;
-use serde::{Deserialize, Serialize};
 
 pub use error::{Cause, FetchError};
 pub use limits::{Limits, Seconds};
 pub use pin::{GitBlobId, ParseGitBlobIdError, Pin};
 
-use crate::mirror::{Mirror, Search, Wanted};
 use body::Body;
 use http::{Answer, Http};
+use mirror::{Mirror, Search, Wanted};
+pub use version::{Download, Validators};
 
 /// One run's way to its sources. Share it, so that the mirror is indexed once.
 #[derive(Debug)]
@@ -33,23 +36,6 @@ pub struct Fetcher {
     offline: bool,
     limits: Limits,
     http: Http,
-}
-
-/// A live source's content, and what lets its server say next time that nothing has changed.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Download {
-    pub digest: Digest,
-    pub bytes: u64,
-    pub validators: Validators,
-}
-
-/// A server's own marks of one version of a file.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Validators {
-    /// The marks mean nothing at another address. It is hashed, since it may hold a token.
-    pub address: Digest,
-    pub etag: Option<String>,
-    pub last_modified: Option<String>,
 }
 
 impl Fetcher {

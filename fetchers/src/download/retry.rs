@@ -6,7 +6,8 @@ use jiff::Timestamp;
 use jiff::fmt::rfc2822::DateTimeParser;
 use tokio::time::{Instant, sleep, timeout_at};
 
-use super::{Cause, Limits};
+use super::error::Cause;
+use super::limits::Limits;
 
 /// Repeats `attempt` while its failure may pass, within the limits.
 pub(super) async fn retrying<T, Attempt: Future<Output = Result<T, Cause>>>(

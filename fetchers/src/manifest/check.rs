@@ -2,7 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::{CountryEntry, Location, Manifest, Names, Role};
+use super::contents::Manifest;
+use super::country::CountryEntry;
+use super::role::{Names, Role};
+use super::source::Location;
 use crate::reader::Kind;
 use crate::records::Country;
 

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use flow_models::age::AgeBand;
 use jiff::civil::{Date, ISOWeekDate, Weekday};
 use serde::{Deserialize, Serialize};
 
-use super::{Names, Role};
+use super::role::{Names, Role};
 use crate::records::Ages;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -164,7 +165,9 @@ impl TryFrom<String> for Day {
     }
 }
 
-/// Ages written `40-49` or `80+`.
+/// An age band as a manifest spells it: `40-49` or `80+`.
+///
+/// The released manifest holds this type. For any other use, convert it with [`AgeBand::from`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub struct Band(pub Ages);
@@ -190,6 +193,12 @@ impl TryFrom<String> for Band {
         parse()
             .map(Self)
             .ok_or_else(|| format!("`{text}` is no age band like 40-49 or 80+"))
+    }
+}
+
+impl From<Band> for AgeBand {
+    fn from(band: Band) -> Self {
+        band.0.into()
     }
 }
 

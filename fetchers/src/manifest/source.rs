@@ -41,7 +41,7 @@ pub struct Location {
     pub git_blob: Option<String>,
     /// What messages call the file, if not the last part of its address.
     pub file: Option<String>,
-    /// Who published the data.
+    /// This names who published the data.
     pub credit: Option<String>,
     /// The publisher's latest could not be used, and this copy was last confirmed on that date.
     pub stale_since: Option<jiff::civil::Date>,

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use super::input::Input;
 use super::ledger::Ledger;
+use super::reading::Reading;
 use super::sum::sum;
-use super::{Input, Reading};
 use crate::countries::Identity;
 use crate::decode::ReadError;
 use crate::records::{CareHomeDeaths, Records};

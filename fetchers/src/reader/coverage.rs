@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use jiff::civil::Date;
 
+use super::input::Input;
 use super::ledger::{Ledger, Place};
+use super::reading::Reading;
 use super::reported::{INCONSISTENT, Reported};
 use super::span::Spans;
-use super::{Input, Reading};
 use crate::decode::{Band, Column, ReadError, Row, ages};
 use crate::records::{Ages, CumulativeDeaths, Records};
 

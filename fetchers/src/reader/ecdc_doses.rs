@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use super::codes;
+use super::input::Input;
 use super::ledger::{Ledger, Place};
+use super::reading::Reading;
 use super::span::Spans;
 use super::sum::Sum;
-use super::{Input, Reading, codes};
 use crate::decode::{Band, Column, ReadError, ages, dates, quoted};
 use crate::records::{Ages, Doses, Period, Records};
 
@@ -16,7 +18,7 @@ enum Grouping {
     Adults,
     Under18,
     FinerChildren,
-    /// `1_Age<60` and `1_Age60+`.
+    /// The rows split the ages only at 60, as `1_Age<60` and `1_Age60+`.
     Coarse,
 }
 

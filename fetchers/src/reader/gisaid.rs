@@ -4,9 +4,11 @@ use std::collections::BTreeMap;
 
 use jiff::civil::Date;
 
+use super::codes;
+use super::input::Input;
 use super::ledger::{Ledger, Place};
+use super::reading::Reading;
 use super::span::Spans;
-use super::{Input, Reading, codes};
 use crate::decode::{ReadError, dates, is_one_of};
 use crate::records::{Records, Sequences};
 

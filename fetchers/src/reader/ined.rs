@@ -7,11 +7,12 @@ use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
 use super::bands::{self, Bands};
+use super::input::Input;
 use super::ledger::{Ledger, Place};
 use super::patterns::Patterns;
+use super::reading::Reading;
 use super::reported::{INCONSISTENT, Reported};
 use super::span::Spans;
-use super::{Input, Reading};
 use crate::decode::{Band, Column, Decoding, ReadError, Row, quoted};
 use crate::records::{Ages, CumulativeDeaths, Records};
 
@@ -22,7 +23,7 @@ pub struct Ined {
     /// By country, the only series to use, the preferred one first. `*` stands for any text.
     #[serde(default)]
     pub keep_sheets: BTreeMap<String, Vec<String>>,
-    /// By country, series not to use.
+    /// These series are left out, listed by country.
     #[serde(default)]
     pub exclude_sheets: BTreeMap<String, Vec<String>>,
     #[serde(flatten)]

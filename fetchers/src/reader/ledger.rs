@@ -3,16 +3,16 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 
+use super::reading::{Note, Reading, Wanted};
 use super::sum::Sum;
-use super::{Note, Reading, Wanted};
 use crate::countries::{Identity, is_mistyped};
 use crate::decode::{Column, Row, Table, quoted};
 use crate::records::{Country, Records};
 
-/// So that a column of free text cannot fill the memory.
+/// Only this many spellings are remembered, so that a column of free text cannot fill the memory.
 const REMEMBERED_SPELLINGS: usize = 10_000;
 
-/// A wanted country.
+/// A handle for one of the countries that the file is read for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place(u32);
 
@@ -127,14 +127,14 @@ impl Ledger {
             .0 += 1;
     }
 
-    /// Like [`Self::count`], and adds up the amounts concerned.
+    /// Counts an event as [`Self::count`] does, and also adds up the amounts concerned.
     pub fn count_amount(&mut self, place: Place, what: impl Into<Cow<'static, str>>, amount: f64) {
         let (count, sum) = self.counts.entry((place, what.into(), false)).or_default();
         *count += 1;
         sum.get_or_insert_default().add(amount);
     }
 
-    /// Like [`Self::count`], for a warning.
+    /// Counts an event as [`Self::count`] does, but reports it as a warning.
     pub fn count_fault(&mut self, place: Place, what: impl Into<Cow<'static, str>>) {
         self.counts.entry((place, what.into(), true)).or_default().0 += 1;
     }

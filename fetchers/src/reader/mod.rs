@@ -7,6 +7,7 @@ mod coverage;
 mod ecdc_doses;
 mod gisaid;
 mod ined;
+mod input;
 mod ledger;
 mod patterns;
 mod presets;
@@ -27,8 +28,9 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 pub use crate::decode::ReadError;
-use crate::decode::{Column, Decoding, Table};
+use crate::decode::{Decoding, Table};
 pub use ined::Ined;
+use input::Input;
 pub use rates::Rates;
 pub use reading::{Kind, Note, Reading, Wanted};
 pub use series::{DailyCounts, Delay, read_daily_counts, read_delay};
@@ -90,7 +92,7 @@ pub struct Wpp {
 }
 
 impl Reader {
-    /// What the file holds.
+    /// Returns the kind of data that the file holds.
     pub fn kind(&self) -> Kind {
         match self {
             Self::Coverage(_)
@@ -155,29 +157,5 @@ impl Reader {
             Self::SeverityMortality(own) => severity::read_mortality(input(&own.decoding)),
             Self::SeverityLiterature(own) => severity::read_literature(input(&own.decoding)),
         }
-    }
-}
-
-/// What every reader is given.
-#[derive(Clone, Copy)]
-struct Input<'a> {
-    path: &'a Path,
-    label: &'a str,
-    decoding: &'a Decoding,
-    wanted: &'a Wanted,
-}
-
-impl Input<'_> {
-    fn open(self, expected: &[&str]) -> Result<Table, ReadError> {
-        Table::open(self.path, self.label, self.decoding, expected)
-    }
-
-    fn open_columns<const N: usize>(
-        self,
-        names: [&str; N],
-    ) -> Result<(Table, [Column; N]), ReadError> {
-        let table = self.open(&names)?;
-        let columns = table.require(names)?;
-        Ok((table, columns))
     }
 }

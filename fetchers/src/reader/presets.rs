@@ -1,7 +1,8 @@
 //! Publishers whose files the general reader can describe.
 
+use super::input::Input;
+use super::reading::{Note, Reading};
 use super::table::{self, Blank, Holds, Layout, Numbers, Spacing};
-use super::{Input, Note, Reading};
 use crate::decode::{ReadError, Table};
 use crate::records::Records;
 

@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::bands;
+use super::input::Input;
 use super::ledger::Ledger;
-use super::{Input, Reading, bands};
+use super::reading::Reading;
 use crate::decode::{Decoding, ReadError, Unit};
 use crate::records::{Ages, Rate, Records};
 
@@ -17,7 +19,7 @@ pub struct Rates {
     pub value_column: Option<String>,
     pub lower_column: Option<String>,
     pub upper_column: Option<String>,
-    /// Percent by default.
+    /// The risks are given in this unit, which is percent by default.
     pub unit: Option<Unit>,
     #[serde(flatten)]
     pub decoding: Decoding,

@@ -12,7 +12,7 @@ use crate::records::{Country, Records};
 pub struct Wanted {
     /// Each country with any spellings beyond its ISO codes and common names.
     pub countries: BTreeMap<Country, Vec<String>>,
-    /// Also keep every other country that ISO lists, under its usual name.
+    /// If set, every other country that ISO lists is kept too, under its usual name.
     pub others: bool,
 }
 

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::input::Input;
 use super::ledger::{Ledger, Place};
-use super::{Input, Reading};
+use super::reading::Reading;
 use crate::decode::{Band, Column, ReadError, Row, Table, Unit, ages};
 use crate::records::{Ages, Period, Records, Serosurvey};
 

@@ -5,8 +5,9 @@ use std::collections::HashMap;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::input::Input;
 use super::ledger::Ledger;
-use super::{Input, Reading};
+use super::reading::Reading;
 use crate::decode::{Column, ReadError, Row, Table, Unit, quoted};
 use crate::records::{Outcomes, Patients, PublishedRisk, Records, Share};
 

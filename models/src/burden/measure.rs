@@ -4,7 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-/// In people, unless its name says otherwise. `Coverage` is a fraction.
+/// A quantity that the burden reports. It counts people unless its name says otherwise, and
+/// `Coverage` is a fraction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Measure {
@@ -46,7 +47,7 @@ impl Measure {
         Self::DeathsRecovered,
     ];
 
-    /// As `burden.csv` spells it.
+    /// Returns the measure's name as `burden.csv` spells it.
     pub const fn name(self) -> &'static str {
         match self {
             Self::Population => "population",

@@ -23,7 +23,7 @@ pub use scenario::Scenario;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Burden {
     pub groups: ByGroup<Measures>,
-    /// Summed within each draw.
+    /// The age groups are summed within each draw, before the intervals are taken.
     pub all_ages: Measures,
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::age::AgeGroup;
-use crate::error::{ModelError, require, require_fraction, require_positive};
+use crate::error::{ModelError, require, require_fraction, require_positive, require_ranges};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -13,7 +13,7 @@ pub struct Scenario {
     /// The share of protection against infection that is lost (*ε*), by the vaccinated and the
     /// recovered alike. Protection against what follows an infection stays.
     pub immune_escape: f64,
-    /// Multiplies both burdens.
+    /// This factor multiplies both the hospitalisations and the deaths.
     pub severity: f64,
     /// By age group, spelled `0-39` … `80+`: this fraction more of the group is protected by two
     /// doses, as far as there are unvaccinated people left.
@@ -35,6 +35,8 @@ impl Scenario {
     pub fn validate(&self) -> Result<(), ModelError> {
         require_fraction("immune_escape", self.immune_escape)?;
         require_positive("severity", self.severity)?;
+        // A larger factor could make the burden overflow to infinity.
+        require_ranges([("severity", self.severity, 0.0, 1e6)])?;
         let groups = AgeGroup::ALL.map(|group| group.to_string());
         let known = format!("keyed by the age groups {}", groups.join(", "));
         for (ages, &extra) in &self.extra_coverage {

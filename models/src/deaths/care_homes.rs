@@ -1,17 +1,9 @@
 //! Splits the deaths at 60 and over between the community and care homes.
 
-use super::{Inputs, Log};
+use super::inputs::{CareHomes, Inputs};
+use super::working::Log;
 use crate::age::{AgeGroup, ByGroup};
 use crate::repair::{Repair, RepairKind};
-
-/// Shares of a country's deaths at all ages.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct CareHomes {
-    /// Residents, wherever they died (the paper's p_LTC).
-    pub residents: f64,
-    /// Deaths in homes that a hospital-only series lacks; 0 for any other series. Under 1.
-    pub unreported: f64,
-}
 
 type Cumulative = ByGroup<Vec<f64>>;
 

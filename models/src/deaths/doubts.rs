@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::fill::Guide;
-use super::{Deaths, Origin, Report, Setting};
+use super::cleaned::{Deaths, Setting};
+use super::fill::{Guide, Origin};
+use super::inputs::Report;
 use crate::age::AgeBand;
 use crate::calendar::{Date, add_days};
 
@@ -49,6 +50,7 @@ impl Deaths {
 fn against_all_ages(deaths: &mut Deaths, guide: &Guide) {
     let first = deaths.timeline.first();
     let eve = |day: usize| add_days(first, day as i32 - 1);
+    // The two sources can be compared only as far as the all-age series goes.
     let mut ours = deaths.running_total();
     ours.truncate(
         (0..ours.len())
@@ -114,6 +116,7 @@ pub(super) fn stalled_band<'a>(source: impl Iterator<Item = &'a Report>) -> Opti
             else {
                 continue;
             };
+            // The band would have had this many deaths if it had grown like the others.
             let expected = deaths * (after / before - 1.0);
             if expected > worst.0 && deaths >= 20.0 {
                 worst = (expected, Some((band, from, to, after - before)));

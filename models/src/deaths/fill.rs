@@ -5,8 +5,9 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
+use super::inputs::Inputs;
 use super::monotone::isotonic;
-use super::{Inputs, Log, Point};
+use super::working::{Log, Point};
 use crate::age::{AgeGroup, ByGroup};
 use crate::calendar::{Date, add_days, days_between};
 use crate::error::ModelError;
@@ -21,7 +22,7 @@ pub enum Origin {
     Interpolated,
     /// The sum was reported, but its timing follows the all-age series.
     Filled,
-    /// After the last report: both number and timing follow the all-age series.
+    /// The day is after the last report by age, so its deaths follow the all-age series.
     Extended,
 }
 
@@ -180,8 +181,8 @@ impl Filler<'_> {
         }
         if rise >= 10.0 {
             self.log.warnings.push(format!(
-                "no all-age series times the {rise:.0} deaths between {} and {}, \
-                 so they are spread evenly",
+                "{rise:.0} deaths between {} and {} were reported only as a total, and no all-age \
+                 series shows on which days they occurred, so they are spread evenly",
                 self.reached.date, to.date
             ));
         }

@@ -1,6 +1,6 @@
 //! Makes cumulative series never fall.
 
-use super::{Log, Point};
+use super::working::{Log, Point};
 use crate::age::AgeGroup;
 use crate::repair::{Repair, RepairKind};
 

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Inputs, Log, Point, Report, doubts};
+use super::doubts;
+use super::inputs::{Inputs, Report};
+use super::working::{Log, Point};
 use crate::age::{AgeGroup, ByGroup, ByYear};
 use crate::calendar::Date;
 use crate::error::ModelError;

@@ -38,7 +38,7 @@ pub(super) fn borrow(
                 .filter(|weights| weights.iter().any(|&weight| weight > 0.0))
                 .ok_or_else(|| {
                     ModelError::Data(
-                        "the doses have no ages, and no donor country has any to lend".into(),
+                        "the doses have no ages, and no country in `dose_pool.donors` reports doses by age to borrow the ages from".into(),
                     )
                 })?;
             let whole: f64 = weights.iter().sum();
@@ -94,7 +94,7 @@ pub(super) fn spread_backlog(
             let whole: f64 = guide.iter().map(|(_, counts)| counts[kind]).sum();
             if whole <= 0.0 {
                 return Err(ModelError::Data(format!(
-                    "no all-age doses of type {}, dose {} up to {until} can time the backlog",
+                    "the backlog of doses by age cannot be spread over time, because no all-age doses of type {}, dose {} are reported up to {until}",
                     kind.0, kind.1
                 )));
             }

@@ -1,7 +1,8 @@
 //! Signs that a country's reports lack doses, which would count its vaccinated as unprotected.
 
+use super::inputs::Given;
 use super::ledger::Ledger;
-use super::{Given, Pool};
+use super::pool::Pool;
 use crate::age::{AgeBand, ByYear};
 use crate::calendar::{Date, days_between};
 use crate::vaccine::Dose;
@@ -17,7 +18,7 @@ pub(super) fn late_start(ledger: &Ledger, pool: &Pool, last: Date) -> Option<Str
     (days_between(usual, own.unwrap_or(last)) > LATEST_START).then(|| {
         let until = own.map_or(format!("up to {last}"), |own| format!("before {own}"));
         format!(
-            "no doses are reported {until}, though the pooled countries began about {usual}; \
+            "no doses are reported {until}, though the countries in `dose_pool` began about {usual}; \
              everyone counts as unvaccinated until then"
         )
     })
@@ -31,15 +32,24 @@ pub(super) fn missing_ages(rows: &[Given]) -> Option<String> {
     };
     let first = ADULTS.years().find(|age| !has_band(age))?;
     Some(format!(
-        "no row of doses holds the age {first}, so all in its band count as unvaccinated"
+        "no doses are reported for age {first}, so everyone in that age band counts as unvaccinated"
     ))
 }
 
-/// Whether the rows by age fall short of the all-age rows gravely, and by how much.
-pub(super) fn shortfall(ledger: &Ledger, population: &ByYear) -> Option<(bool, String)> {
+/// The rows by age hold fewer first doses than the all-age rows.
+pub(super) struct Shortfall {
+    /// So many doses are missing that the results themselves are in doubt.
+    pub is_grave: bool,
+    pub message: String,
+}
+
+pub(super) fn shortfall(ledger: &Ledger, population: &ByYear) -> Option<Shortfall> {
     let (mut by_age, mut all_ages) = (0.0, 0.0);
     for (slot, counts) in &ledger.0 {
-        *slot.band.map_or(&mut all_ages, |_| &mut by_age) += counts.total(Dose::First);
+        match slot.band {
+            Some(_) => by_age += counts.total(Dose::First),
+            None => all_ages += counts.total(Dose::First),
+        }
     }
     let people: f64 = population.group_sums().0.iter().sum();
     let share = by_age / all_ages;
@@ -49,6 +59,9 @@ pub(super) fn shortfall(ledger: &Ledger, population: &ByYear) -> Option<(bool, S
              and the rest are not counted",
             100.0 * share
         );
-        (share < 0.85, text)
+        Shortfall {
+            is_grave: share < 0.85,
+            message: text,
+        }
     })
 }

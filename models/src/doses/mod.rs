@@ -2,47 +2,24 @@
 
 mod ages;
 mod doubts;
+mod inputs;
 mod ledger;
 mod pool;
+mod products;
 #[cfg(test)]
 mod tests;
 
 use serde::{Deserialize, Serialize};
 
-use crate::age::{AgeBand, ByGroup, ByYear};
+use crate::age::{ByGroup, ByYear};
 use crate::calendar::{Date, Timeline};
 use crate::error::ModelError;
 use crate::repair::Repair;
-use crate::vaccine::{ByDose, Dose, VaccineType};
+use crate::vaccine::{ByDose, Dose};
 
+pub use inputs::{Given, Peculiarities};
 use ledger::Ledger;
 pub use pool::{Member, Pool};
-
-/// Doses given from `first_day` to `last_day`.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Given {
-    pub first_day: Date,
-    pub last_day: Date,
-    /// `None` for a row that counts all ages.
-    pub band: Option<AgeBand>,
-    /// `None` where the product is unknown.
-    pub vaccine: Option<VaccineType>,
-    pub dose: Dose,
-    pub count: f64,
-}
-
-/// What is peculiar about one country's reports.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub struct Peculiarities {
-    /// Unknown products take the type shares of the country's own all-age rows, not the pool's.
-    pub types_from_all_ages: bool,
-    /// The type of unknown products, where it is known after all.
-    pub unknown_type: Option<VaccineType>,
-    /// The doses by age up to this date were reported at once.
-    pub backlog_until: Option<Date>,
-    /// Relative uptake within broad bands; ages left out get no doses.
-    pub uptake: Vec<(AgeBand, f64)>,
-}
 
 /// Days from a dose until it protects.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -114,8 +91,8 @@ pub fn clean(
     if by_age {
         cautions.extend(doubts::missing_ages(rows));
         match doubts::shortfall(&ledger, population) {
-            Some((true, text)) => cautions.push(text),
-            Some((false, text)) => warnings.push(text),
+            Some(shortfall) if shortfall.is_grave => cautions.push(shortfall.message),
+            Some(shortfall) => warnings.push(shortfall.message),
             None => {}
         }
     } else if ledger.first_dose().is_some() {

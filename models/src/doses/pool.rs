@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::Given;
+use super::inputs::Given;
 use super::ledger::Ledger;
 use crate::age::{AgeBand, ByYear};
 use crate::calendar::{Date, days_between};
@@ -45,7 +45,7 @@ impl Mean {
     }
 }
 
-/// Means over countries.
+/// The mean mix of products and pattern of ages over several countries, which fills gaps in others.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Pool {
     /// Type B's share by week, dated by its Monday.

@@ -27,7 +27,7 @@ pub struct Forcing {
     susceptibility: f64,
     /// *r* ÷ (*q* + *r*) = *e_d*
     spared_disease: f64,
-    /// *IFR_u* ÷ *IFR_t*
+    /// This is the paper's ratio *IFR_u* ÷ *IFR_t*, by which deaths are scaled to infections.
     infections_per_death: f64,
 }
 

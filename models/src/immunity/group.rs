@@ -3,10 +3,10 @@
 use pulp::Simd;
 
 use super::equations::{BLOCK, Cohort, Forcing};
+use super::inputs::{Incidence, Inputs};
 use super::results::{Cap, Draw, State};
 use super::rows::Row;
 use super::snapshot::{Quantity, Snapshot};
-use super::{Incidence, Inputs};
 use crate::age::AgeGroup;
 use crate::calendar::{Date, add_days};
 use crate::deaths::Setting;
@@ -21,7 +21,7 @@ pub struct Group<'a> {
     infections_per_death: [Row; 2],
     /// The latest day's infections in care homes, at *IFR_u*.
     in_care_homes: Row,
-    /// Of the last day's infections.
+    /// For each draw, this share of the last day's infections was in care homes.
     care_home_share: Vec<f64>,
     /// The highest so far: a correction downward unvaccinates nobody.
     coverage: f64,

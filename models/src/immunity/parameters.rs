@@ -4,20 +4,20 @@ use serde::{Deserialize, Serialize};
 
 use crate::age::{AgeGroup, ByYear};
 use crate::delay::{Delay, Gamma};
-use crate::error::{ModelError, require, require_fraction, require_positive};
+use crate::error::{ModelError, require, require_fraction, require_positive, require_ranges};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Parameters {
-    /// Days in *E* (*d_E*).
+    /// This is the time from infection until becoming infectious (*d_E*, in state *E*).
     pub latent: Gamma,
     /// Days in *L*, for those whom a vaccine keeps from disease (*d_L*).
     pub protected_latent: Gamma,
-    /// Days in *I_P* (*d_P*).
+    /// This is the time spent infectious before symptoms (*d_P*, in state *I_P*).
     pub preclinical: Gamma,
-    /// Days in *I_C* (*d_C*).
+    /// This is the time spent infectious with symptoms (*d_C*, in state *I_C*).
     pub clinical: Gamma,
-    /// Days in *I_S* (*d_S*).
+    /// This is the time spent infectious by those who never get symptoms (*d_S*, in state *I_S*).
     pub subclinical: Gamma,
     /// Each of those times is cut at this many days.
     pub longest_stay: u8,
@@ -50,9 +50,9 @@ impl Default for Parameters {
 /// The chance of being still infected at the end of each day from the day of infection on.
 /// The compartments between infection and recovery are linear, so this stands for them all.
 pub(super) struct Course {
-    /// After entering *E*.
+    /// These chances hold for an ordinary infection, which starts in state *E*.
     pub exposed: Vec<f64>,
-    /// After entering *L*.
+    /// These chances hold for an infection that a vaccine keeps mild, which starts in state *L*.
     pub protected: Vec<f64>,
 }
 
@@ -65,6 +65,7 @@ impl Parameters {
             "1 or more",
         )?;
         require_positive("care_home_frailty", self.care_home_frailty)?;
+        require_ranges([("care_home_frailty", self.care_home_frailty, 1e-6, 1e6)])?;
         for fraction in self.clinical_fraction {
             require_fraction("clinical_fraction", fraction)?;
         }
@@ -73,7 +74,7 @@ impl Parameters {
 
     /// The plain mean over the group's single years.
     pub(super) fn clinical_fraction_of(&self, group: AgeGroup) -> f64 {
-        ByYear::from_fn(|age| self.clinical_fraction[usize::from(age / 10).min(7)])
+        ByYear::from_bands([0, 10, 20, 30, 40, 50, 60, 70], &self.clinical_fraction)
             .mean(group.band())
     }
 
@@ -82,6 +83,7 @@ impl Parameters {
         let stay = |name, gamma| Delay::discretise(name, gamma, cut);
         let latent = stay("latent", self.latent)?;
         let subclinical = stay("subclinical", self.subclinical)?;
+        // Each stay lasts at most `cut` days, so these longer cuts lose nothing.
         let with_disease = latent
             .then(&stay("preclinical", self.preclinical)?, 2 * cut)?
             .then(&stay("clinical", self.clinical)?, 3 * cut)?;

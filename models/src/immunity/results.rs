@@ -18,7 +18,7 @@ pub struct Simulation {
 pub struct Daily {
     pub timeline: Timeline,
     pub groups: ByGroup<Vec<Day>>,
-    /// Summed within each draw.
+    /// The age groups are summed within each draw, before the intervals are taken.
     pub all_ages: Vec<Day>,
 }
 
@@ -40,11 +40,11 @@ pub struct Day {
 pub struct State {
     /// Neither infected nor vaccinated so far (*S*).
     pub susceptible: f64,
-    /// And never infected (*V*).
+    /// These people are vaccinated and have never been infected (*V*).
     pub vaccinated: f64,
     /// Now (*E* + *L* + *I_P* + *I_C* + *I_S*).
     pub infected: f64,
-    /// Vaccinated or not (*R*).
+    /// These people have recovered, whether they are vaccinated or not (*R*).
     pub recovered: f64,
 }
 
@@ -65,7 +65,8 @@ pub struct Draw {
     /// Those of the infected and recovered who are also vaccinated. It rests on the model's
     /// assumption that a past infection does not change who takes a vaccine.
     pub vaccinated_and_ever_infected: f64,
-    /// Of the last day's infections (*p_Inf,LTC*); 0 if there were none.
+    /// This share of the last day's infections was in care homes (*p_Inf,LTC*), or 0 if there were
+    /// none.
     pub care_home_share: f64,
     /// The *IFR_u* outside care homes that the infections were inferred with.
     pub infection_fatality_risk: f64,
@@ -76,7 +77,7 @@ pub struct Draw {
 pub struct Cap {
     pub group: AgeGroup,
     pub share_of_draws: f64,
-    /// In any draw.
+    /// This is the first date on which any draw reached the cap.
     pub first_date: Date,
     /// The infections left out, among the draws that left any out.
     pub lost: Interval,

@@ -19,7 +19,7 @@ impl Row {
         Self::several(draws, 1)
     }
 
-    /// Room for `rows` rows.
+    /// Makes room for `rows` rows of `draws` values.
     pub fn several(draws: usize, rows: usize) -> Self {
         let len = draws.next_multiple_of(PADDING) * rows;
         let mut values = vec![0.0; len + LINE];

@@ -23,7 +23,7 @@ impl Snapshot {
         Self(std::array::from_fn(|_| Row::new(draws)))
     }
 
-    /// In the order of [`Quantity`].
+    /// Returns the rows in the order of [`Quantity`].
     pub fn rows(&self) -> &[Row; QUANTITIES] {
         &self.0
     }

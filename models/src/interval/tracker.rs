@@ -5,7 +5,7 @@
 
 use pulp::Simd;
 
-use super::{Interval, PROBABILITIES, select_pair};
+use super::quantiles::{Interval, PROBABILITIES, select_pair};
 
 /// After this many passes selection is the quicker way.
 const MOST_COUNTS: usize = 24;

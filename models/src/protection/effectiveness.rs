@@ -18,13 +18,13 @@ pub struct Overall {
 /// Effectiveness against each outcome, given the one before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Conditional {
-    /// *e_i*
+    /// This is the protection against infection (*e_i*).
     pub infection: f64,
-    /// Given infection (*e_d*).
+    /// This is the protection against disease once infected (*e_d*).
     pub disease: f64,
-    /// Given disease (*e_h*).
+    /// This is the protection against hospitalisation once ill (*e_h*).
     pub hospitalisation: f64,
-    /// Given disease (*e_m*).
+    /// This is the protection against death once ill (*e_m*).
     pub death: f64,
 }
 
@@ -51,7 +51,7 @@ pub fn before_delta() -> Effectiveness {
     ])
 }
 
-/// Against Delta, from the same table.
+/// Returns the effectiveness against Delta that the paper's table gives.
 pub fn delta() -> Effectiveness {
     table([
         [0.43, 0.48, 0.83, 0.83],

@@ -15,7 +15,7 @@ use crate::simd::LANES;
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Knots {
     pub count: usize,
-    /// In days; the first is on day 0.
+    /// The knots are this many days apart, and the first is on day 0.
     spacing: f64,
 }
 
@@ -29,6 +29,7 @@ impl Knots {
         let middle = |s: f64| (3.0 * s - 6.0) * s * s + 4.0;
         let [mut before, mut left, mut right, mut after] =
             [r * r * r, middle(s), middle(r), s * s * s].map(|w| w / 6.0);
+        // A natural spline is straight at its ends, which folds the outer weight into its neighbours.
         if knot == 0 {
             (before, left, right) = (0.0, left + 2.0 * before, right - before);
         }
@@ -56,9 +57,9 @@ pub(super) struct Basis {
     pub days: usize,
     pub knots: Knots,
     pub columns: Vec<Column>,
-    /// The quadratic form Σ(Δ²β)².
+    /// This matrix gives the sum of squared second differences of the knot values, Σ(Δ²β)².
     pub roughness: Banded,
-    /// The quadratic form Σβ².
+    /// This matrix gives the sum of squared knot values, Σβ².
     pub size: Banded,
     /// Each Δ²β as weights on five coefficients from the given one on.
     bends: Vec<(usize, [f64; 5])>,
@@ -114,7 +115,7 @@ impl Basis {
         })
     }
 
-    /// Σ(Δ²β)²
+    /// Returns the spline's roughness, the sum of squared second differences Σ(Δ²β)².
     pub fn penalty(&self, coefficients: &[f64]) -> f64 {
         self.bends(coefficients).map(|bend| bend * bend).sum()
     }

@@ -5,7 +5,8 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use super::extend::Extended;
-use super::{Seeds, Settings, select};
+use super::settings::Settings;
+use super::{Seeds, select};
 use crate::delay::Delay;
 use crate::interval::{Interval, quantile};
 use crate::random::stream;
@@ -60,9 +61,9 @@ fn second_differences(values: &[f64]) -> Vec<f64> {
 struct Model {
     /// For each knot, the natural spline that is 1 there and 0 at the others, by day.
     cardinal: Matrix,
-    /// T × T
+    /// This square matrix turns daily infections into expected daily counts.
     delay: Matrix,
-    /// DᵀD
+    /// This is DᵀD, where D takes the second differences of the knot values.
     roughness: Matrix,
 }
 

@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
-use super::Settings;
+use super::settings::Settings;
 use crate::interval::quantile;
 use crate::random::Stream;
 

@@ -3,11 +3,9 @@
 //! Everything is kept between calls, and recomputed only from the first day that a change of
 //! coefficients or counts can reach. That gives the same bytes as recomputing it all.
 
-mod information;
+pub(super) mod information;
 
 use std::ops::Range;
-
-pub use information::Workload;
 
 use super::banded::Banded;
 use super::basis::Basis;
@@ -21,7 +19,7 @@ const LEAST: f64 = 1e-100;
 pub(super) enum Curvature {
     /// The Hessian, with which Newton's method converges fastest but which may be indefinite.
     Observed,
-    /// Fisher's information, JᵀJ/f.
+    /// Fisher's information, JᵀJ/f, which is never indefinite.
     Expected,
 }
 
@@ -56,12 +54,12 @@ pub(super) struct Likelihood<'a> {
     stale: Stale,
     coefficients: Vec<f64>,
     counts: Vec<f64>,
-    /// After as many zeros as the longest lag.
+    /// The daily incidence is stored after as many zeros as the longest lag has days.
     incidence: Vec<f64>,
     expected: Vec<f64>,
-    /// 1 ÷ expected
+    /// This holds the reciprocal of each day's expected count.
     inverse: Vec<f64>,
-    /// Each day's half deviance.
+    /// Each day has half its Poisson deviance here, which is 0 for a perfect fit.
     misfit: Vec<f64>,
     /// 1 − count ÷ expected, with as many zeros after it as the longest lag.
     residual: Vec<f64>,
@@ -155,7 +153,7 @@ impl<'a> Likelihood<'a> {
         &self.coefficients
     }
 
-    /// N
+    /// Returns the sum of all counts, N.
     pub fn total(&self) -> f64 {
         self.cpu.run(
             #[inline(always)]
@@ -245,7 +243,7 @@ impl<'a> Likelihood<'a> {
         )
     }
 
-    /// Of the misfit.
+    /// Returns the derivative of the misfit with respect to each coefficient.
     pub fn gradient(&mut self) -> &[f64] {
         let lag = self.delay.len() - 1;
         if let Some(from) = claim(&mut self.stale.gradient, self.basis.days) {
@@ -320,7 +318,7 @@ impl<'a> Likelihood<'a> {
     }
 }
 
-/// Σ ln n!
+/// Returns Σ ln n! over the counts, the constant term of the Poisson log-likelihood.
 pub(super) fn log_factorials(counts: &[f64]) -> f64 {
     counts
         .iter()

@@ -27,7 +27,7 @@ use crate::simd::Cpu;
 
 use basis::Basis;
 #[doc(hidden)]
-pub use likelihood::Workload;
+pub use likelihood::information::Workload;
 use likelihood::{Curvature, Likelihood};
 pub use posterior::{Curves, Posterior, Warning};
 pub use settings::Settings;
@@ -50,7 +50,7 @@ pub struct Fit {
     pub warnings: Vec<Warning>,
 }
 
-/// The whole procedure.
+/// Estimates daily infections, with posterior draws, from daily counts and the delay to them.
 pub fn deconvolve(
     counts: &[u32],
     delay: &Delay,
@@ -69,6 +69,7 @@ pub fn deconvolve_on(
     seeds: Seeds,
 ) -> Result<Posterior, ModelError> {
     settings.validate()?;
+    settings.validate_for_days(counts.len())?;
     let mut posterior = Posterior::empty(counts.len(), settings, Warning::of_counts(counts)?);
     if posterior.warnings().contains(&Warning::NoCounts) {
         return Ok(posterior);
@@ -93,13 +94,14 @@ pub fn deconvolve_on(
         fit.reset_to(&base);
         fit.set_counts(median.len() - tail.len(), tail);
         unconverged += usize::from(!newton::minimise(&mut fit, lambda, newton::TOLERANCE));
+        // The draws come from a normal approximation around this fit, with the penalty as prior.
         let weight = lambda * fit.total();
         let mut precision = fit.information(Curvature::Expected).clone();
         precision.add(2.0 * weight, &basis.roughness);
         precision.add(settings.ridge * weight, &basis.size);
         let factor = precision
             .steady_cholesky()
-            .ok_or_else(|| ModelError::Data("the fit has no finite precision".into()))?;
+            .ok_or_else(|| ModelError::Data("the uncertainty of the fitted infections cannot be computed; try a smaller `dof` or a larger `lambda`".into()))?;
         posterior.push(fit.coefficients(), |offset| {
             offset.fill_with(|| own.sample(StandardNormal));
             factor.solve_transposed(offset);
@@ -117,6 +119,7 @@ pub fn fit_once(counts: &[u32], delay: &Delay, dof: usize, lambda: f64) -> Resul
         ..Settings::default()
     };
     settings.validate()?;
+    settings.validate_for_days(counts.len())?;
     let mut warnings = Warning::of_counts(counts)?;
     if warnings.contains(&Warning::NoCounts) {
         return Ok(Fit {

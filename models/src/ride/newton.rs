@@ -59,6 +59,7 @@ pub(super) fn minimise(fit: &mut Likelihood<'_>, lambda: f64, tolerance: f64) ->
             }
             *step = 0.0;
         }
+        // The step is halved until the objective falls, since a whole one can overshoot.
         let from = fit.coefficients().to_vec();
         let mut length =
             (LONGEST_RISE / step.iter().fold(0.0, |rise: f64, step| rise.max(-step))).min(1.0);
@@ -74,6 +75,7 @@ pub(super) fn minimise(fit: &mut Likelihood<'_>, lambda: f64, tolerance: f64) ->
         });
         let Some(lower) = lower else {
             fit.set_coefficients(&from);
+            // Close to the optimum, rounding alone can keep every step from gaining.
             return gain < 100.0 * tolerance;
         };
         value = lower;

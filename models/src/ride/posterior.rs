@@ -4,8 +4,8 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::Settings;
 use super::basis::{Basis, Knots};
+use super::settings::Settings;
 use crate::error::ModelError;
 use crate::interval::{Interval, Tracker, quantile};
 use crate::simd::{Cpu, exp, exp_each};
@@ -51,7 +51,7 @@ pub struct Posterior {
     front_padding: usize,
     extensions: usize,
     draws_per_extension: usize,
-    /// With λ; `None` for a series without counts.
+    /// These are the spline's knots and its penalty λ, or `None` for a series without counts.
     spline: Option<(Knots, f64)>,
     /// Each fit's coefficients, one fit after the other. Their logs need no more than an `f32`.
     fits: Vec<f32>,

@@ -3,10 +3,10 @@
 use rand::RngExt;
 use rand_distr::Binomial;
 
-use super::Settings;
 use super::basis::Basis;
 use super::likelihood::{Likelihood, log_factorials};
 use super::newton::{TOLERANCE, minimise};
+use super::settings::Settings;
 use crate::delay::Delay;
 use crate::random::Stream;
 use crate::simd::Cpu;
@@ -28,12 +28,9 @@ pub(super) fn dof(
         let (aic, coefficients) = (dof as f64 + fit.misfit(), fit.coefficients().to_vec());
         (aic, (basis, coefficients))
     };
-    let grid = if settings.dof.is_some() {
-        settings.dof.as_slice()
-    } else {
-        &settings.dof_grid
-    };
-    grid.iter()
+    settings
+        .dofs_to_try()
+        .iter()
         .map(fit)
         .min_by(|a, b| a.0.total_cmp(&b.0))
         .expect("the grid is not empty")

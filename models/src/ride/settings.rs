@@ -4,6 +4,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{ModelError, require, require_fraction, require_ranges};
 
+const LARGEST_DEFAULT_DOF: usize = 30;
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
@@ -31,11 +33,12 @@ pub struct Settings {
     pub trend_days: usize,
     /// The prior precision of the trend's standardised slope.
     pub trend_precision: f64,
-    /// Up to this SD of the transformed counts, the trend is their mean.
+    /// If the SD of the recent transformed counts is at most this, the trend is flat at their mean.
     pub trend_least_sd: f64,
     /// The last knot lies this many days after the last day.
     pub knot_overhang: usize,
-    /// Times λN, it is added to the precision of each knot's value.
+    /// This value times λN is added to the precision of each knot's value, to keep the draws
+    /// finite.
     pub ridge: f64,
 }
 
@@ -44,7 +47,7 @@ impl Default for Settings {
         Self {
             dof: None,
             lambda: None,
-            dof_grid: (6..=30).step_by(2).collect(),
+            dof_grid: (6..=LARGEST_DEFAULT_DOF).step_by(2).collect(),
             largest_lambda: 1e-1,
             smallest_lambda: 1e-8,
             lambda_steps: 20,
@@ -70,7 +73,7 @@ impl Settings {
             !self.dof_grid.is_empty(),
             "dof_grid",
             &self.dof_grid,
-            "a list of at least one",
+            "a list of at least one number",
         )?;
         let dofs = self
             .dof
@@ -115,7 +118,32 @@ impl Settings {
         require_fraction("score_tolerance", self.score_tolerance)
     }
 
-    /// From the largest down.
+    /// Refuses a spline with more degrees of freedom than a series of `days` days can determine.
+    ///
+    /// Such a fit would take very long and mean nothing. The default grid is allowed for any series.
+    pub fn validate_for_days(&self, days: usize) -> Result<(), ModelError> {
+        let most = days.max(LARGEST_DEFAULT_DOF);
+        let name = if self.dof.is_some() {
+            "dof"
+        } else {
+            "dof_grid"
+        };
+        let requirement = format!("at most {most}, because the series has only {days} days");
+        for &dof in self.dofs_to_try() {
+            require(dof <= most, name, dof, &requirement)?;
+        }
+        Ok(())
+    }
+
+    /// Returns the fixed degrees of freedom if they are set, and otherwise the grid.
+    pub(super) fn dofs_to_try(&self) -> &[usize] {
+        match &self.dof {
+            Some(dof) => std::slice::from_ref(dof),
+            None => &self.dof_grid,
+        }
+    }
+
+    /// Returns the values of λ to try, from the largest down.
     pub(super) fn lambdas(&self) -> Vec<f64> {
         let ratio = self.smallest_lambda / self.largest_lambda;
         let part = |step: usize| step as f64 / (self.lambda_steps - 1).max(1) as f64;

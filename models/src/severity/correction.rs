@@ -10,9 +10,9 @@ use crate::error::{ModelError, require};
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Corrections {
-    /// Where `severe` counts hospital admissions only.
+    /// In these locations `severe` counts only hospital admissions, and misses deaths elsewhere.
     pub out_of_hospital: Vec<String>,
-    /// Where `critical` counts admissions to intensive care only.
+    /// In these locations `critical` counts only admissions to intensive care.
     pub out_of_icu: Vec<String>,
     /// Where the deaths on rows with `severe` or `critical` are also on rows of their own.
     pub repeated_deaths: Vec<String>,

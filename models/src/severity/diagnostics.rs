@@ -58,7 +58,7 @@ impl Convergence {
 pub struct Diagnostics {
     /// The worst over every parameter, those of locations and the latent prevalences included.
     pub convergence: Convergence,
-    /// Divergent transitions after warm-up.
+    /// This many transitions diverged after the warm-up.
     pub divergences: usize,
 }
 

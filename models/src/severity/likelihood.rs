@@ -95,7 +95,7 @@ impl AtRisk {
 /// risk × infections is constant. The shift and the fixed scale leave the Jacobian constant.
 #[derive(Clone, Copy)]
 struct Infected {
-    /// Infected without the outcome.
+    /// This many people were infected and did not have the outcome.
     spared: f64,
     share_odds: f64,
     /// Minus the derivative of the share's logit by the log odds.

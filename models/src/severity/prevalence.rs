@@ -32,7 +32,7 @@ impl Shapes {
         let [lower, mean, upper] = ordered(reported)?;
         if mean == 0.0 || lower == upper {
             return Err(format!(
-                "the rate {mean} ({lower} to {upper}) must be above 0, in an interval of some width"
+                "the rate {mean} ({lower} to {upper}) must be above 0, and its upper bound must be above its lower bound"
             ));
         }
         let sd = (upper - lower) / sds;

@@ -14,7 +14,7 @@ pub enum Outcome {
     Severe,
     /// Admission to intensive care, or death outside it (ICR).
     Critical,
-    /// Death (IFR).
+    /// The infection ends in death, whose risk is the IFR.
     Fatal,
 }
 

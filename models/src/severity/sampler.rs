@@ -11,7 +11,7 @@ use super::settings::Settings;
 use crate::random::{Seed, stream};
 
 pub(super) struct Trace {
-    /// For each parameter, its draws, chain after chain.
+    /// Each parameter has its draws here, chain after chain.
     pub parameters: Vec<Vec<f64>>,
     pub divergences: usize,
 }

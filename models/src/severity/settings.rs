@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::{ModelError, require, require_positive};
+use crate::error::{ModelError, require, require_positive, require_ranges};
 
 /// The sampler, the priors and the limits beyond which a fit warns.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -13,15 +13,16 @@ pub struct Settings {
     pub warmup: usize,
     /// Iterations kept from each chain.
     pub draws: usize,
-    /// For the three outcome fits. Nearer 1, steps are shorter and diverge less.
+    /// The three outcome fits aim at this acceptance rate. Nearer 1, steps are shorter and diverge
+    /// less.
     pub target_acceptance: f64,
-    /// For the two mortality fits, whose small studies need shorter steps.
+    /// The two mortality fits aim at this acceptance rate, since small studies need shorter steps.
     pub mortality_target_acceptance: f64,
     /// SD of the normal prior on the mean intercept and slope (μ, β), with age standardised.
     pub mean_prior_sd: f64,
     /// Shape of the gamma prior on the SDs between locations (σ_u, σ_b).
     pub spread_prior_shape: f64,
-    /// Rate of that prior.
+    /// This is the rate of the gamma prior on the SDs between locations.
     pub spread_prior_rate: f64,
     /// How many SDs a reported interval spans.
     pub interval_sds: f64,
@@ -78,6 +79,13 @@ impl Settings {
         require_positive("spread_prior_shape", self.spread_prior_shape)?;
         require_positive("spread_prior_rate", self.spread_prior_rate)?;
         require_positive("interval_sds", self.interval_sds)?;
+        // The density squares these values or divides by them, which must not overflow.
+        require_ranges([
+            ("mean_prior_sd", self.mean_prior_sd, 1e-6, 1e6),
+            ("spread_prior_shape", self.spread_prior_shape, 1e-6, 1e6),
+            ("spread_prior_rate", self.spread_prior_rate, 1e-6, 1e6),
+            ("interval_sds", self.interval_sds, 0.01, 100.0),
+        ])?;
         let limit = self.max_r_hat;
         require(
             limit > 1.0 && limit.is_finite(),

@@ -17,7 +17,7 @@ pub const LANES: usize = 8;
 /// [`Cpu::correlate`] makes this many outputs at once.
 pub const TILE: usize = 32;
 
-/// An instruction set.
+/// The set of vector instructions with which the numerical loops run.
 #[derive(Clone, Copy, Debug)]
 pub struct Cpu(pulp::Arch);
 
@@ -27,7 +27,7 @@ impl Cpu {
         Self(pulp::Arch::new())
     }
 
-    /// Only what every processor of this architecture has.
+    /// Chooses only the instructions that every processor of this architecture has.
     pub fn scalar() -> Self {
         Self(pulp::Arch::Scalar)
     }
@@ -72,7 +72,7 @@ impl Cpu {
     }
 }
 
-/// For use inside [`Cpu::run`].
+/// Replaces each value by its exponential. It is only fast when called inside [`Cpu::run`].
 #[inline(always)]
 pub fn exp_each(values: &mut [f64]) {
     for value in values {

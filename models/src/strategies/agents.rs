@@ -1,8 +1,8 @@
 //! One repetition's people and care homes.
 
 use super::chance::{Chance, Discrete, Purpose};
-use super::population::Class;
-use super::{Parameters, Population};
+use super::parameters::Parameters;
+use super::population::{Class, Population};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Role {
@@ -17,7 +17,7 @@ pub(super) enum Protection {
     None,
     OneDose,
     TwoDoses,
-    /// Vaccinated before the start.
+    /// The agent was vaccinated before the simulation starts.
     Earlier,
 }
 
@@ -34,7 +34,7 @@ pub(super) struct Agents {
     pub all: Vec<Agent>,
     /// Each home's residents and workers.
     homes: Vec<Vec<u32>>,
-    /// Every resident.
+    /// This lists every agent who lives in a care home.
     residents: Vec<u32>,
     chance: Chance,
 }

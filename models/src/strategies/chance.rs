@@ -49,7 +49,7 @@ impl Chance {
         self.nth(purpose as u32)
     }
 
-    /// From 0 to just under 1.
+    /// Returns a uniform number from 0 to just under 1.
     pub fn uniform(self) -> f64 {
         (self.0 >> 11) as i64 as f64 / (1u64 << 53) as f64
     }
@@ -78,7 +78,7 @@ impl Chance {
 #[derive(Clone, Debug)]
 pub(super) struct Discrete {
     cumulative: Vec<f64>,
-    /// For each of 256 equal stretches of probability, where to start looking.
+    /// For each of 256 equal stretches of probability, the search for a value starts here.
     guide: Vec<usize>,
 }
 
@@ -108,7 +108,7 @@ impl Discrete {
         Self::new([0.0].into_iter().chain(weights.skip(1)))
     }
 
-    /// Redrawn until positive.
+    /// Returns a Poisson distribution from which 0 is left out.
     pub fn positive_poisson(mean: f64) -> Self {
         Self::without_zero(Self::of_ratios(mean, |k| mean / k))
     }

@@ -5,9 +5,12 @@ mod start;
 
 use super::agents::{Agents, Protection, Role};
 use super::chance::{Chance, Discrete, Purpose};
-use super::population::{Class, Risks};
-use super::{Parameters, Population, Scenario, Start, Strategy, rollout};
+use super::parameters::Parameters;
+use super::population::{Class, Population, Risks, Start};
+use super::rollout;
+use super::scenario::{Scenario, Strategy};
 use crate::error::ModelError;
+use crate::vaccine::Dose;
 
 /// What all repetitions of a scenario share.
 pub(super) struct Setting<'a> {
@@ -15,14 +18,14 @@ pub(super) struct Setting<'a> {
     population: &'a Population,
     scenario: &'a Scenario,
     classes: Discrete,
-    /// By class, then residence, then [`Protection`].
+    /// The risks are indexed by class, then by residence in a care home, then by [`Protection`].
     risks: Vec<[[Risks; 4]; 2]>,
     incubation: Discrete,
     infectious: Discrete,
     stay: Discrete,
     /// The chance that the exposed, infectious and patients of today are patients at the horizon.
     still_in_hospital: [f64; 3],
-    /// *P_H*
+    /// This is the mean risk of hospitalisation (*P_H*).
     hospital_risk: f64,
 }
 
@@ -53,13 +56,13 @@ struct Epidemic<'a> {
     setting: &'a Setting<'a>,
     agents: Agents,
     day: usize,
-    /// By day, those who become infectious and those who leave hospital.
+    /// These list, for each day, those who become infectious and those who leave hospital.
     onsets: Vec<Vec<Case>>,
     discharges: Vec<Vec<Case>>,
     spreaders: Vec<Spreader>,
     susceptible: u32,
     exposed: u32,
-    /// Without residents, who are treated in their homes.
+    /// This counts the patients in hospital. Care-home residents are treated in their homes.
     patients: u32,
     /// How many have each [`Protection`].
     protected: [u32; 4],
@@ -173,13 +176,15 @@ impl<'a> Setting<'a> {
         for day in 0..days {
             let (restriction, before) = (epidemic.restriction(), epidemic.infections);
             epidemic.day = day;
-            for (dose, lag, protection) in [
-                (0, parameters.first_dose_lag, Protection::OneDose),
-                (1, parameters.second_dose_lag, Protection::TwoDoses),
-            ] {
+            for dose in Dose::ALL {
+                let (lag, protection) = match dose {
+                    Dose::First => (parameters.first_dose_lag, Protection::OneDose),
+                    Dose::Second => (parameters.second_dose_lag, Protection::TwoDoses),
+                };
+                // Those who got this dose exactly `lag` days ago are protected from today.
                 let by = |days_ago: usize| {
                     day.checked_sub(days_ago)
-                        .map_or(0, |then| given[then][dose])
+                        .map_or(0, |then| given[then][dose as usize])
                 };
                 queue[by(usize::from(lag) + 1)..by(lag.into())]
                     .iter()

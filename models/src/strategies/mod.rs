@@ -22,6 +22,7 @@ use crate::interval::{Interval, quantile};
 use crate::random::Seed;
 
 pub use parameters::Parameters;
+pub(crate) use population::AGE_BANDS;
 pub use population::{CARE_HOME_SHARE, Population, Start};
 pub use scenario::{Priority, Scenario, Strategy, Vaccine};
 pub use sweep::{Variation, variations};
@@ -86,7 +87,7 @@ impl Summary {
 pub struct Outcome {
     /// Each repetition's [`TOTALS`], so that scenarios can be compared in pairs.
     pub repetitions: Vec<[f64; 4]>,
-    /// Each day's [`DAILY`].
+    /// Each day has a summary of each quantity in [`DAILY`].
     pub daily: Vec<[Summary; 5]>,
 }
 

@@ -13,21 +13,21 @@ pub struct Parameters {
     pub repetitions: u32,
     /// Infections a day per 100,000 before the start (*n₀*). A country brings its own.
     pub initial_incidence: f64,
-    /// Per 100,000 (*Re₀*). A country brings its own.
+    /// This many per 100,000 have recovered at the start (*Re₀*). A country brings its own value.
     pub initial_recovered: f64,
-    /// Mean days (*t_inc*).
+    /// The incubation lasts this many days on average (*t_inc*).
     pub incubation: f64,
-    /// Mean days (*t_con*).
+    /// People are infectious for this many days on average (*t_con*).
     pub infectious: f64,
     /// Mean days in hospital (*t_sev*).
     pub stay: f64,
-    /// *R₀*
+    /// This is the basic reproduction number (*R₀*).
     pub reproduction_number: f64,
-    /// *f_S*
+    /// This factor multiplies the risk of symptoms (*f_S*).
     pub symptom_factor: f64,
-    /// *f_H*
+    /// This factor multiplies the risk of hospitalisation (*f_H*).
     pub hospital_factor: f64,
-    /// *f_D*
+    /// This factor multiplies the risk of death (*f_D*).
     pub death_factor: f64,
     /// The chance that a worker's contacts of a day are inside the home.
     pub worker_inside: f64,
@@ -40,9 +40,9 @@ pub struct Parameters {
     pub homes_per_million: f64,
     /// Patients per million that the restrictions aim not to exceed (*H_lim*).
     pub hospital_limit: f64,
-    /// *λ_min*
+    /// The restrictions always prevent at least this share of contacts (*λ_min*).
     pub least_restriction: f64,
-    /// *λ_max*
+    /// The restrictions can prevent at most this share of contacts (*λ_max*).
     pub most_restriction: f64,
     /// Doses a day per person.
     pub dose_rate: f64,

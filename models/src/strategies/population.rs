@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Parameters, Vaccine};
-use crate::age::{AgeBand, AgeGroup, ByGroup, ByYear, OLDEST};
+use super::parameters::Parameters;
+use super::scenario::Vaccine;
+use crate::age::{AgeBand, AgeGroup, ByGroup, ByYear};
 
 /// For each five years of age to 90+, the share that lives in a care home.
 pub const CARE_HOME_SHARE: [f64; 19] = [
@@ -35,6 +36,12 @@ const TABLE: [[f64; 7]; 19] = [
     [0.24, 0.65, 70.0, 34.10, 20.06, 4067.37, 2393.24],
 ];
 
+/// These are the ages of the rows of [`TABLE`] and [`CARE_HOME_SHARE`].
+pub(crate) const AGE_BANDS: [AgeBand; 19] = AgeBand::evenly(5);
+
+/// Care homes draw their workers from these ages.
+const WORKING_AGES: AgeBand = AgeBand::new(20, 59);
+
 /// A band of age and a sex: twice the band's number, plus 1 for women.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Class(pub u8);
@@ -48,20 +55,24 @@ impl Class {
         usize::from(self.0 / 2)
     }
 
+    pub fn ages(self) -> AgeBand {
+        AGE_BANDS[self.band()]
+    }
+
     /// The table's column for this sex, of the pair that starts at `column`.
     fn by_sex(self, column: usize) -> f64 {
         TABLE[self.band()][column + usize::from(self.0 % 2)]
     }
 
     pub fn group(self) -> AgeGroup {
-        AgeGroup::ALL[(self.band() / 2).clamp(3, 8) - 3]
+        AgeGroup::of(self.ages().first())
     }
 
     pub fn is_of_working_age(self) -> bool {
-        (4..12).contains(&self.band())
+        WORKING_AGES.overlap(self.ages()).is_some()
     }
 
-    /// ρ
+    /// Returns the share of the class that lives in care homes (ρ).
     pub fn resident_share(self, parameters: &Parameters) -> f64 {
         CARE_HOME_SHARE[self.band()] * parameters.resident_factor
     }
@@ -89,6 +100,8 @@ impl Class {
             / (mean.symptomatic * if_symptomatic * (1.0 - share + share * factor)))
             .min(1.0);
         if resident {
+            // The residents' extra risk is split evenly between falling severely ill and then dying,
+            // as far as the chance of dying stays at most 1.
             let deadlier = factor.sqrt().min(1.0 / if_in_hospital);
             if_in_hospital *= deadlier;
             if_symptomatic = (if_symptomatic * factor / deadlier).min(1.0);
@@ -128,7 +141,7 @@ impl Risks {
 pub struct Start {
     pub infected: f64,
     pub recovered: f64,
-    /// And never infected.
+    /// This share is vaccinated and has never been infected.
     pub vaccinated: f64,
     /// Of everyone. So many of the infected and recovered are not queued again either.
     pub coverage: f64,
@@ -136,14 +149,14 @@ pub struct Start {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Population {
-    /// By class; they sum to 1.
+    /// Each class has its share of the population here, and the shares sum to 1.
     pub(super) shares: Vec<f64>,
     /// `None` for the start that the parameters set.
     pub(super) start: Option<ByGroup<Start>>,
 }
 
 impl Population {
-    /// As published.
+    /// Returns Europe's population as the paper gives it.
     pub fn europe() -> Self {
         Self::new(Class::all().map(|class| class.by_sex(0)).collect(), None)
     }
@@ -151,12 +164,8 @@ impl Population {
     /// Each band divides between the sexes as Europe's does.
     pub fn country(people: &ByYear, start: ByGroup<Start>) -> Self {
         let of = |class: Class| {
-            let (first, [men, women, ..]) = (5 * class.band() as u8, TABLE[class.band()]);
-            people.sum(AgeBand::new(
-                first,
-                if first == 90 { OLDEST } else { first + 4 },
-            )) * class.by_sex(0)
-                / (men + women)
+            let [men, women, ..] = TABLE[class.band()];
+            people.sum(class.ages()) * class.by_sex(0) / (men + women)
         };
         Self::new(Class::all().map(of).collect(), Some(start))
     }

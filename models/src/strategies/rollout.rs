@@ -2,10 +2,11 @@
 
 use super::agents::{Agents, Protection, Role};
 use super::chance::Purpose;
+use super::parameters::Parameters;
 use super::population::Class;
-use super::{Parameters, Priority, Scenario, Strategy};
+use super::scenario::{Priority, Scenario, Strategy};
 
-/// For each day, the first and the second doses given by its end.
+/// Returns, for each day, the first and the second doses given by its end.
 pub(super) fn schedule(
     parameters: &Parameters,
     scenario: &Scenario,

@@ -9,7 +9,7 @@ use crate::error::{ModelError, require, require_fraction};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Priority {
     Random,
-    /// The oldest first.
+    /// The oldest are vaccinated first.
     Age,
     /// Those who would infect most first.
     Contagious,
@@ -30,7 +30,7 @@ pub enum Strategy {
 }
 
 impl Strategy {
-    /// The nine of them.
+    /// Lists all nine strategies.
     pub fn all() -> impl Iterator<Item = Self> {
         let priorities = [
             Priority::Random,

@@ -1,6 +1,7 @@
 //! The sensitivity analysis: one parameter at a time, over the ranges of the paper's Table 2.
 
-use super::{Parameters, Scenario, Vaccine};
+use super::parameters::Parameters;
+use super::scenario::{Scenario, Vaccine};
 
 /// The model with one value changed.
 #[derive(Clone, Debug, PartialEq)]

@@ -41,7 +41,7 @@ pub struct Outcome {
     /// All infections so far, those not yet over included.
     pub infected: f64,
     pub susceptible: f64,
-    /// Vaccinated and never infected.
+    /// These people are vaccinated and have never been infected.
     pub vaccinated: f64,
     pub recovered: f64,
     /// Those to come if everyone were exposed.

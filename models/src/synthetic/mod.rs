@@ -12,8 +12,9 @@ mod rollout;
 mod story;
 #[cfg(test)]
 mod tests;
+mod week;
 
-use jiff::civil::{Weekday, date};
+use jiff::civil::date;
 use rand::SeedableRng;
 
 pub use epidemic::{Outcome, Truth};
@@ -22,9 +23,10 @@ pub use risks::{Risk, Risks};
 pub use rollout::BandDoses;
 
 use crate::age::ByYear;
-use crate::calendar::{Date, Timeline};
+use crate::calendar::Timeline;
 use crate::random::Stream;
 use story::Story;
+pub use week::Week;
 
 /// How large a world is. Waves, variants and the roll-out stretch to fill the timeline.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,36 +61,13 @@ pub struct Country {
     pub population: ByYear,
     pub doses: Vec<BandDoses>,
     pub sequences: Vec<WeekSequences>,
-    /// In five-year bands, care homes included.
+    /// The deaths come in five-year bands, and include those in care homes.
     pub deaths: Vec<BandDeaths>,
     /// How many of all those deaths were of care-home residents.
     pub resident_deaths: u64,
     pub cases: Vec<BandCases>,
     pub serosurveys: Vec<Serosurvey>,
     pub truth: Truth,
-}
-
-/// A whole ISO week within a timeline.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Week {
-    pub sunday: Date,
-    /// The Sunday's place in a daily series.
-    pub last_day: usize,
-}
-
-impl Week {
-    /// Every whole week, in order.
-    pub fn all(timeline: Timeline) -> Vec<Self> {
-        let days = timeline.dates().enumerate().skip(6);
-        days.filter(|(_, date)| date.weekday() == Weekday::Sunday)
-            .map(|(last_day, sunday)| Self { sunday, last_day })
-            .collect()
-    }
-
-    /// The week's places in a daily series.
-    pub fn days(self) -> std::ops::RangeInclusive<usize> {
-        self.last_day - 6..=self.last_day
-    }
 }
 
 impl World {

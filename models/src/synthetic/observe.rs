@@ -3,15 +3,15 @@
 use rand::RngExt;
 use rand_distr::{Binomial, Distribution, Poisson};
 
-use super::Week;
 use super::epidemic::{Truth, after_latency};
 use super::risks::{Risks, by_year};
 use super::story::{Story, bands};
+use super::week::Week;
 use crate::age::{AgeBand, AgeGroup, ByGroup, ByYear, OLDEST};
 use crate::calendar::{Date, add_days};
 use crate::random::Stream;
 
-/// Deaths on each day.
+/// The deaths of one age band on each day.
 #[derive(Clone, Debug, PartialEq)]
 pub struct BandDeaths {
     pub band: AgeBand,

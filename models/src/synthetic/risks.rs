@@ -2,8 +2,9 @@
 
 use super::story::bands;
 use crate::age::{AgeBand, ByYear};
+use crate::interval::Interval;
 
-/// A risk as a fraction, in whole millionths, with a 95% interval.
+/// A risk as a fraction, in whole millionths, with a 95% interval. It converts to an [`Interval`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Risk {
     pub band: AgeBand,
@@ -12,12 +13,22 @@ pub struct Risk {
     pub upper: f64,
 }
 
+impl From<Risk> for Interval {
+    fn from(risk: Risk) -> Self {
+        Self {
+            median: risk.value,
+            lower: risk.lower,
+            upper: risk.upper,
+        }
+    }
+}
+
 /// The risks of unprotected people outside care homes.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Risks {
-    /// The paper's IFR.
+    /// These are the infection fatality risks (IFR).
     pub fatality: Vec<Risk>,
-    /// The paper's IHR.
+    /// These are the infection hospitalisation risks (IHR).
     pub hospitalisation: Vec<Risk>,
 }
 

@@ -2,8 +2,8 @@
 
 use rand::RngExt;
 
-use super::Week;
 use super::story::{Story, bands};
+use super::week::Week;
 use crate::age::{AgeBand, AgeGroup};
 use crate::random::Stream;
 use crate::vaccine::{ByDose, Dose, VaccineType};

@@ -50,7 +50,8 @@ pub struct Fit {
     /// `shares[day][group]` (*p_k,t*). A group that was never seen has share 0.
     pub shares: Vec<Vec<f64>>,
     pub chosen: Model,
-    /// Without the multinomial constant. `None` with fewer than two dates.
+    /// This AIC of the linear fit omits the multinomial constant. It is `None` with fewer than two
+    /// dates.
     pub aic_linear: Option<f64>,
     /// `None` with fewer than three dates.
     pub aic_spline: Option<f64>,

@@ -13,30 +13,32 @@ use crate::error::{ModelError, require, require_fraction};
 pub struct Parameters {
     /// The share of the infected who keep natural immunity.
     pub immune_after_infection: f64,
-    /// If infected; for under 20, each decade to 70-79, and 80+.
+    /// This is the risk of hospitalisation if infected, for under 20, each decade to 70-79, and
+    /// 80+.
     pub hospital_risk: [f64; 8],
-    /// If in hospital.
+    /// This is the risk of intensive care once in hospital, in the bands of `hospital_risk`.
     pub icu_risk: [f64; 8],
-    /// If in hospital.
+    /// This is the risk of death once in hospital, in the bands of `hospital_risk`.
     pub death_risk: [f64; 8],
     /// The share that lives in care homes, for each five years of age to 90+.
     pub care_home_share: [f64; 19],
-    /// In place of the main analysis's mean of two doses of either type.
+    /// This is the protection of a past infection. By default it is the mean of two doses of either
+    /// type.
     pub natural_efficacy: Option<f64>,
-    /// In place of the main analysis's types and doses.
+    /// If any vaccines are listed, they replace the main analysis's types and doses.
     pub vaccines: BTreeMap<String, Vaccine>,
     /// What if the coverage of these age groups were this?
     pub coverage: BTreeMap<String, f64>,
-    /// By country, in place of the main analysis's estimate.
+    /// A country's table here replaces the main analysis's estimate of its past infections.
     pub past_infections: BTreeMap<String, PastInfections>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Vaccine {
-    /// Against severe disease.
+    /// This is the vaccine's protection against severe disease.
     pub efficacy: f64,
-    /// Of the vaccinated.
+    /// This share of the vaccinated got this vaccine.
     pub share: f64,
 }
 

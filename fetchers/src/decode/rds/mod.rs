@@ -7,10 +7,10 @@ use std::sync::Arc;
 use jiff::Span;
 use rds2rust::{Attributes, Logical, RObject, VectorData};
 
+use super::error::{ReadError, quoted};
 use super::grid::{Cells, Grid};
 use super::header::Header;
 use super::unpack::Origin;
-use super::{ReadError, quoted};
 
 /// The frame's rows count as lines, from 1, as R prints them.
 pub fn open(origin: &Origin, bytes: Vec<u8>) -> Result<(Grid, Header), ReadError> {

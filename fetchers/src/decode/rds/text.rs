@@ -31,7 +31,7 @@ const MISSING: u32 = u32::MAX;
 pub struct Split {
     /// The stream with empty vectors in the place of `columns`.
     pub rest: Vec<u8>,
-    /// By position in the frame.
+    /// The cells of each column are kept under the column's position in the data frame.
     pub columns: BTreeMap<usize, Cells>,
     /// How many columns the frame says it has.
     pub width: Option<usize>,

@@ -2,16 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use super::Layout;
+use flow_models::vaccine::Dose;
+
+use super::layout::Layout;
 use super::time::Time;
 use crate::decode::{Band, Column, ReadError, Row, Table, ages, quoted};
 use crate::reader::patterns::Patterns;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Dose {
-    First,
-    Second,
-}
 
 /// A column of values, with what its heading says about them.
 pub struct Values {
@@ -122,7 +118,7 @@ impl Columns {
     }
 }
 
-/// The `bands` setting.
+/// The meanings that the `bands` setting gives to labels of age.
 struct Labels(Vec<(String, Label)>);
 
 impl Labels {

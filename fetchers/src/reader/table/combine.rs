@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use jiff::ToSpan;
 
 use super::gather::{Entry, Series};
-use super::{Holds, Layout, time};
+use super::layout::{Holds, Layout};
+use super::time;
 use crate::decode::{ReadError, Table, dates};
 use crate::reader::bands::{self, Bands};
 use crate::reader::ledger::{Ledger, Place};

@@ -2,8 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::columns::{Columns, Dose, Label};
-use super::{Blank, Holds, Layout};
+use flow_models::vaccine::Dose;
+
+use super::columns::{Columns, Label};
+use super::layout::{Blank, Holds, Layout};
 use crate::decode::{Band, Column, ReadError, Row, Table};
 use crate::reader::codes;
 use crate::reader::ledger::{Ledger, Place};
@@ -237,7 +239,7 @@ impl Cells<'_> {
 struct Parts {
     joined: String,
     seen: BTreeSet<Name>,
-    /// With the first line of each.
+    /// Each column's distinct values are kept with the line on which they first occur.
     values: BTreeMap<Column, BTreeMap<String, u64>>,
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::decode::Decoding;
-use crate::reader::Kind;
+use crate::reader::reading::Kind;
 
 /// Settings of the `table` reader. In a value column's name, `{age}` or `{lineage}` stands for
 /// the part of a wide table's headings that varies.
@@ -48,10 +48,10 @@ pub struct Layout {
     /// Columns such as region or sex whose rows are added up; `*` adds up any repeated rows.
     #[serde(default)]
     pub sum_over: Vec<String>,
-    /// By column, the only values to use. `*` stands for any text.
+    /// Only rows with these values in the named columns are used. `*` stands for any text.
     #[serde(default)]
     pub keep: BTreeMap<String, Vec<String>>,
-    /// By column, values not to use.
+    /// Rows with these values in the named columns are left out.
     #[serde(default)]
     pub exclude: BTreeMap<String, Vec<String>>,
 
@@ -239,7 +239,7 @@ impl Layout {
             ),
             (
                 lineages == u8::from(sequences) && (sequences || self.database_column.is_none()),
-                "sequences, and nothing else, need either `lineage_column` or {lineage} in a value column",
+                "for sequences, set either `lineage_column` or {lineage} in a value column; for other tables, set neither",
             ),
             (
                 ages <= u8::from(!sequences),

@@ -10,8 +10,9 @@ mod time;
 pub use layout::{Blank, Holds, Layout, Spacing};
 pub(super) use time::are_not_daily;
 
+use super::input::Input;
 use super::ledger::Ledger;
-use super::{Input, Reading, Wanted};
+use super::reading::{Reading, Wanted};
 use crate::decode::{ReadError, Table};
 use columns::Columns;
 use combine::Combiner;
@@ -43,7 +44,7 @@ pub(super) fn read(
     )
 }
 
-/// For a layout that was chosen by looking at the header.
+/// Reads a table that is already open, because its header was needed to choose the layout.
 pub(super) fn read_opened(
     mut table: Table,
     layout: &Layout,

@@ -2,20 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use super::columns::Dose;
+use flow_models::vaccine::Dose;
+
 use super::combine::{Combiner, Total, differences};
 use super::gather::{Name, Names};
-use super::{Holds, time};
+use super::layout::Holds;
+use super::time;
 use crate::decode::{ReadError, dates};
 use crate::reader::bands::{self, Bands};
 use crate::records::{Ages, Cases, CumulativeDeaths, Doses, People, Records, Sequences};
 
-/// So many days without a row may be a hole in the file.
+/// A stretch of this many days without a row gets a warning, since rows may be missing.
 const LONG_SILENCE: i32 = 28;
 
 impl Combiner<'_> {
     pub fn file(&mut self, mut totals: Vec<Total>, names: &Names) -> Result<(), ReadError> {
-        let text = |name: Option<Name>| name.map(|name| names.text(name).to_owned());
         if self.layout.is_cumulative() && self.layout.holds != Holds::Deaths {
             differences(&mut totals);
             for total in totals.iter().filter(|total| total.value < 0.0) {
@@ -47,71 +48,43 @@ impl Combiner<'_> {
                 self.ledger.file(self.place, Records::Cases, rows.collect());
             }
             Holds::Doses => {
-                let mut doses = BTreeMap::new();
-                for Total {
-                    period,
-                    series,
-                    value,
-                    ..
-                } in totals
-                {
-                    let ages = Some(series.ages).filter(|&ages| ages != Ages::ALL);
-                    let (first, second) = doses
-                        .entry((period, ages, text(series.sort)))
-                        .or_insert((0.0, 0.0));
-                    *(if series.dose == Some(Dose::Second) {
-                        second
-                    } else {
-                        first
-                    }) = value;
-                }
-                let rows = doses
-                    .into_iter()
-                    .map(|((period, ages, product), (first, second))| Doses {
-                        period,
-                        ages,
-                        product,
-                        first,
-                        second,
-                    });
-                self.ledger.file(self.place, Records::Doses, rows.collect());
+                let rows = self.doses(&totals, names)?;
+                self.ledger.file(self.place, Records::Doses, rows);
             }
             Holds::Sequences => {
-                let mut weeks = BTreeMap::new();
-                for Total {
-                    period,
-                    series,
-                    value,
-                    ..
-                } in totals
-                {
-                    let daily = period.first == period.last;
-                    let date = if daily {
-                        dates::week_of(period.last)
-                    } else {
-                        period
-                    }
-                    .last;
-                    let key = (
-                        date,
-                        text(series.database),
-                        text(series.sort).unwrap_or_default(),
-                    );
-                    *weeks.entry(key).or_insert(0.0) += value;
-                }
-                let rows = weeks
-                    .into_iter()
-                    .map(|((date, database, lineage), count)| Sequences {
-                        date,
-                        database,
-                        lineage,
-                        count,
-                    });
-                self.ledger
-                    .file(self.place, Records::Sequences, rows.collect());
+                let rows = weekly_sequences(&totals, names);
+                self.ledger.file(self.place, Records::Sequences, rows);
             }
         }
         Ok(())
+    }
+
+    /// Puts the first and second doses of each period, age band and product into one row.
+    fn doses(&self, totals: &[Total], names: &Names) -> Result<Vec<Doses>, ReadError> {
+        let mut rows = BTreeMap::new();
+        for total in totals {
+            let ages = Some(total.series.ages).filter(|&ages| ages != Ages::ALL);
+            let product = text_of(total.series.sort, names);
+            let row = rows
+                .entry((total.period, ages, product.clone()))
+                .or_insert(Doses {
+                    period: total.period,
+                    ages,
+                    product,
+                    first: 0.0,
+                    second: 0.0,
+                });
+            match total.series.dose {
+                Some(Dose::First) => row.first = total.value,
+                Some(Dose::Second) => row.second = total.value,
+                None => {
+                    let problem = "the row does not say whether it counts first or second doses";
+                    let hint = "set `dose_column`, or `first_dose_column` and `second_dose_column`";
+                    return Err(self.error(problem, hint).on_line(total.line));
+                }
+            }
+        }
+        Ok(rows.into_values().collect())
     }
 
     fn population(&self, totals: &[Total]) -> Result<Vec<People>, ReadError> {
@@ -191,4 +164,33 @@ impl Combiner<'_> {
         }
         Ok(rows)
     }
+}
+
+/// Adds up the sequences of each week, database and lineage.
+fn weekly_sequences(totals: &[Total], names: &Names) -> Vec<Sequences> {
+    let mut rows = BTreeMap::new();
+    for total in totals {
+        let is_daily = total.period.first == total.period.last;
+        let week = if is_daily {
+            dates::week_of(total.period.last)
+        } else {
+            total.period
+        };
+        let database = text_of(total.series.database, names);
+        let lineage = text_of(total.series.sort, names).unwrap_or_default();
+        let row = rows
+            .entry((week.last, database.clone(), lineage.clone()))
+            .or_insert(Sequences {
+                date: week.last,
+                database,
+                lineage,
+                count: 0.0,
+            });
+        row.count += total.value;
+    }
+    rows.into_values().collect()
+}
+
+fn text_of(name: Option<Name>, names: &Names) -> Option<String> {
+    name.map(|name| names.text(name).to_owned())
 }

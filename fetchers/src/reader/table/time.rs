@@ -3,7 +3,7 @@
 use jiff::ToSpan;
 use jiff::civil::Date;
 
-use super::{Layout, Spacing};
+use super::layout::{Layout, Spacing};
 use crate::decode::{Column, ReadError, Row, Table, dates};
 use crate::records::Period;
 

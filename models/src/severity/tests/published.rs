@@ -112,7 +112,7 @@ impl Errors {
 
 #[test]
 #[ignore = "needs the authors' data in ../shared"]
-fn the_published_results_are_reproduced_from_three_seeds() {
+fn the_fits_match_the_published_ones_but_the_ratio_of_ratios_only_within_30_percent() {
     let corrections = Corrections {
         out_of_hospital: names(&["Spain", "Ireland", "Atlanta", "NYC", "Ontario", "Geneva"]),
         out_of_icu: names(&["Spain", "Ireland", "Atlanta", "Ontario", "Belgium"]),

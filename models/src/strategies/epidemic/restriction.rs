@@ -1,7 +1,7 @@
 //! The automatic restrictions.
 
 use super::{Epidemic, Setting};
-use crate::strategies::Scenario;
+use crate::strategies::scenario::Scenario;
 
 impl Epidemic<'_> {
     /// λ: just enough to keep the hospitals' forecast at their limit.

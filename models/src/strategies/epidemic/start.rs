@@ -2,9 +2,9 @@
 
 use super::{Epidemic, Setting, Spreader};
 use crate::age::ByGroup;
-use crate::strategies::Start;
 use crate::strategies::agents::Protection;
 use crate::strategies::chance::{Chance, Purpose};
+use crate::strategies::population::Start;
 
 impl Setting<'_> {
     /// The exposed, infectious and patients that one infection a day keeps up.

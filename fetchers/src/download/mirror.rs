@@ -1,7 +1,6 @@
 //! A folder tree that supplies pinned files by their hash, whatever their names.
 
 use std::collections::HashSet;
-use std::fmt;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
@@ -10,7 +9,9 @@ use std::sync::OnceLock;
 use flow_cache::{Digest, Store};
 use walkdir::{DirEntry, WalkDir};
 
-use crate::download::{Cause, Pin};
+use super::error::Cause;
+use super::miss::Miss;
+use super::pin::Pin;
 
 /// The tree is listed once, and each file is hashed at most once for each kind of pin.
 #[derive(Debug)]
@@ -37,14 +38,6 @@ pub(crate) struct Wanted {
 pub(crate) enum Search {
     Found(Digest),
     Missed(Miss),
-}
-
-/// A search in vain, with the files that the user may have meant.
-#[derive(Debug)]
-pub(crate) struct Miss {
-    folder: PathBuf,
-    pin: Pin,
-    suspects: Vec<String>,
 }
 
 impl Wanted {
@@ -144,22 +137,6 @@ fn copy(file: &Candidate, pin: Pin, store: &Store) -> flow_cache::Result<Option<
         .map_err(flow_cache::Error::io("copy it to the cache", &file.path))?;
     let unchanged = pin.of_written(&mut writer)? == pin;
     unchanged.then(|| writer.finish()).transpose()
-}
-
-impl Miss {
-    pub fn has_suspects(&self) -> bool {
-        !self.suspects.is_empty()
-    }
-}
-
-impl fmt::Display for Miss {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        const MOST_SHOWN: usize = 3;
-        let (folder, pin) = (self.folder.display(), self.pin);
-        write!(f, "no file in the mirror {folder} has {pin}")?;
-        let mut shown = self.suspects.iter().take(MOST_SHOWN);
-        shown.try_for_each(|suspect| write!(f, "; {suspect}"))
-    }
 }
 
 #[cfg(test)]

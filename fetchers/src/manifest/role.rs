@@ -1,0 +1,46 @@
+//! The uses to which a manifest puts its sources.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+/// What a source is used for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Role {
+    /// By age. A later source adds only dates outside the span of the earlier ones.
+    Deaths,
+    AllAgeDeaths,
+    CareHomes,
+    Doses,
+    Variants,
+    /// Several sources, such as the two sexes, are added up.
+    Population,
+    /// This source gives the population of a country that the population sources lack.
+    FallbackPopulation,
+    Cases,
+    Serology,
+}
+
+impl fmt::Display for Role {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// One name or a list of them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, expecting = "a source's name or a list of names")]
+pub enum Names {
+    One(String),
+    Many(Vec<String>),
+}
+
+impl Names {
+    pub fn as_slice(&self) -> &[String] {
+        match self {
+            Self::One(name) => std::slice::from_ref(name),
+            Self::Many(names) => names,
+        }
+    }
+}
