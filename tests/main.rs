@@ -11,6 +11,7 @@ mod protocol;
 mod published;
 mod recovery;
 mod refresh;
+mod released;
 mod report;
 mod severity;
 mod slurm;

@@ -2,6 +2,8 @@
 
 use std::process::Stdio;
 
+use serde_json::Value;
+
 use crate::support::{COUNTRIES, Project};
 
 const RUN: &str = "run --until burden";
@@ -190,5 +192,81 @@ fn a_closed_pipe_ends_quietly() {
             .stdin(Stdio::null())
             .status();
         assert_eq!(status.unwrap().code(), Some(0), "{arguments}");
+    }
+}
+
+#[test]
+fn settings_that_would_overflow_or_never_finish_are_refused() {
+    let project = Project::empty();
+    for setting in [
+        "immunity.latent.scale=1e-308",
+        "immunity.clinical.shape=1e-308",
+        "immunity.care_home_frailty=1e308",
+        "delay.to_death.scale=1e-308",
+        "burden.severity=1e308",
+        "icu.capacity=1e308",
+        "severity.mean_prior_sd=1e-308",
+        "severity.spread_prior_shape=1e308",
+    ] {
+        let (key, _) = setting.split_once('=').unwrap();
+        project
+            .flow(&format!("run --set {setting}"))
+            .exits(2)
+            .says(&[key, "must be from"]);
+    }
+}
+
+#[test]
+fn more_degrees_of_freedom_than_days_are_refused() {
+    let project = Project::quick();
+    for setting in ["dof=1000", "dof_grid=[6,1000]"] {
+        let outcome = project.flow(&format!(
+            "{RUN} --as-of 2020-04-01 --set deconvolve.{setting}"
+        ));
+        assert!(matches!(outcome.status, Some(1 | 2)), "{outcome:?}");
+        outcome.says(&["is 1000", "at most 90", "only 90 days"]);
+    }
+}
+
+/// Lists the dotted key of every number in a configuration.
+fn numeric_keys(value: &Value, key: &str) -> Vec<String> {
+    match value {
+        Value::Number(_) => vec![key.trim_start_matches('.').to_owned()],
+        Value::Object(table) => table
+            .iter()
+            .flat_map(|(name, inner)| numeric_keys(inner, &format!("{key}.{name}")))
+            .collect(),
+        _ => Vec::new(),
+    }
+}
+
+#[test]
+fn no_extreme_number_makes_the_check_of_a_setting_panic() {
+    let project = Project::empty();
+    let config = serde_json::from_str(&project.ok("config --json").stdout).unwrap();
+    let keys = numeric_keys(&config, "");
+    assert!(
+        keys.iter().any(|key| key == "immunity.latent.scale"),
+        "{keys:?}"
+    );
+    for key in keys {
+        for value in [
+            "0",
+            "1e-308",
+            "1e308",
+            "9223372036854775807",
+            "-1",
+            "inf",
+            "nan",
+        ] {
+            let outcome = project.flow(&format!("config --set {key}={value}"));
+            let is_refused = outcome.status == Some(2) && outcome.stderr.contains(&key);
+            let may_be_accepted = !["-1", "inf", "nan"].contains(&value);
+            assert!(
+                is_refused || (may_be_accepted && outcome.status == Some(0)),
+                "{key}={value}: {}",
+                outcome.stderr
+            );
+        }
     }
 }

@@ -121,7 +121,7 @@ pub struct People {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct CareHomeDeaths {
     pub total: f64,
-    /// Deaths of residents, wherever they died.
+    /// This counts the deaths of residents, wherever they died.
     pub residents: Option<f64>,
     pub in_homes: Option<f64>,
 }
@@ -169,7 +169,7 @@ pub struct Serosurvey {
 #[derive(Clone, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Outcomes {
     pub location: String,
-    /// The middle of the band.
+    /// This is the middle of the age band, in years.
     pub age: f64,
     pub population: u64,
     pub prevalence: Share,
@@ -187,7 +187,7 @@ pub struct Patients {
     pub intensive_care: bool,
     pub study: String,
     pub location: String,
-    /// The middle of the band.
+    /// This is the middle of the age band, in years.
     pub age: f64,
     pub patients: u64,
     pub deaths: u64,
@@ -197,7 +197,7 @@ pub struct Patients {
 #[derive(Clone, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct PublishedRisk {
     pub study: String,
-    /// The middle of the band.
+    /// This is the middle of the age band, in years.
     pub age: f64,
     pub risk: Share,
 }

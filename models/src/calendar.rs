@@ -11,7 +11,7 @@ pub struct Timeline {
 }
 
 impl Timeline {
-    /// `None` if `last` comes before `first`.
+    /// Returns the days from `first` to `last`, or `None` if `last` comes before `first`.
     pub fn new(first: Date, last: Date) -> Option<Self> {
         (first <= last).then_some(Self { first, last })
     }
@@ -40,7 +40,7 @@ impl Timeline {
     }
 }
 
-/// Negative if `to` comes before `from`.
+/// Counts the days from `from` to `to`. The count is negative if `to` comes first.
 pub fn days_between(from: Date, to: Date) -> i32 {
     (to.duration_since(from).as_hours() / 24) as i32
 }

@@ -47,7 +47,7 @@ impl CaseSeries {
         moment(|x, y| x * y) / (moment(|x, _| x * x) * moment(|_, y| y * y)).sqrt()
     }
 
-    /// Reported cases for each inferred infection.
+    /// Returns the number of reported cases for each inferred infection.
     pub fn ascertainment(&self) -> f64 {
         self.weeks.iter().map(|week| week.reported).sum::<f64>()
             / self.weeks.iter().map(|week| week.inferred).sum::<f64>()

@@ -174,7 +174,8 @@ impl Parameters {
         }
     }
 
-    /// For a country, over its posterior draws. All but the susceptible count as immunised, and
+    /// Estimates a country's measures over its draws. All but the susceptible count as immunised,
+    /// and
     /// the four decades under 40 share their group's value.
     pub fn estimate(&self, people: &ByYear, states: &LastDay) -> Estimate {
         let people = decades().map(|decade| people.sum(decade));

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 /// The two kinds of vaccine that the analysis tells apart (the paper's *v*).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum VaccineType {
-    /// Viral vector or inactivated virus.
+    /// The vaccine uses a viral vector or an inactivated virus.
     A,
     /// The vaccine is an mRNA vaccine.
     B,

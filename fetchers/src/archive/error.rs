@@ -71,7 +71,7 @@ impl Fault {
 }
 
 impl ArchiveError {
-    /// What to do about it.
+    /// Returns the next step that the user can take.
     pub fn hint(&self) -> &'static str {
         match &self.fault {
             Fault::Open(_) => "check the path and its permissions",

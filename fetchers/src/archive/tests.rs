@@ -2,7 +2,7 @@ use std::fs::{self, File};
 use std::io::{Cursor, Write};
 use std::path::PathBuf;
 
-use flow_cache::Store;
+use flow_cache::{Digest, Store};
 use serde_json::json;
 use tempfile::TempDir;
 use zip::ZipWriter;

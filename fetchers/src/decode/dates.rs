@@ -35,7 +35,7 @@ const WEEKDAYS: [&str; 7] = [
 /// What a date's spelling says about the order of its parts.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Spelling {
-    /// `2021-04-03`, `3 April 2021` or `04/04/2021`.
+    /// The date can be read in only one way, as `2021-04-03` or `04/04/2021` can.
     Plain(Date),
     /// `25/04/2021`, or `03.04.2021` since points are used with the day first.
     Shows(DateOrder, Date),
@@ -65,7 +65,7 @@ pub(super) fn spelling(text: &str) -> Option<Spelling> {
     }
 }
 
-/// The day that `text` names. `order` settles spellings such as `03/04/2021`.
+/// Returns the day that `text` names. `order` settles spellings such as `03/04/2021`.
 pub fn day(text: &str, order: DateOrder) -> Option<Date> {
     let parts = Parts::of(text)?;
     parts.plain().or_else(|| parts.in_order(order))
@@ -98,12 +98,12 @@ pub fn iso_week(year: i16, week: i8) -> Option<Period> {
     YEARS.contains(&year).then(|| week_starting(monday))
 }
 
-/// The days of a month.
+/// Returns the days of a month.
 pub fn calendar_month(year: i16, month: i8) -> Option<Period> {
     civil(year, month, 1).map(month_of)
 }
 
-/// The month in which `date` lies.
+/// Returns the month in which `date` lies.
 pub fn month_of(date: Date) -> Period {
     Period {
         first: date.first_of_month(),
@@ -116,7 +116,7 @@ pub fn week_of(date: Date) -> Period {
     week_starting(date.saturating_sub(date.weekday().to_monday_zero_offset().days()))
 }
 
-/// The seven days from `first` on.
+/// Returns the seven days from `first` on.
 pub fn week_starting(first: Date) -> Period {
     Period {
         first,
@@ -124,7 +124,7 @@ pub fn week_starting(first: Date) -> Period {
     }
 }
 
-/// The days from `earlier` to `later`.
+/// Returns the days from `earlier` to `later`.
 pub fn days_between(earlier: Date, later: Date) -> i32 {
     (later - earlier).get_days()
 }

@@ -39,7 +39,7 @@ impl ReadError {
         self
     }
 
-    /// What to do about it.
+    /// Returns the next step that the user can take.
     pub fn hint(&self) -> &str {
         &self.0.hint
     }

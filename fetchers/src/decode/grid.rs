@@ -56,7 +56,7 @@ pub enum Stored {
 pub struct Grid {
     pub columns: Vec<Cells>,
     pub height: usize,
-    /// The first row below the header.
+    /// This is the index of the first row below the header.
     pub start: usize,
 }
 

@@ -9,11 +9,11 @@ const LARGEST: f64 = 1e15;
 /// What a number's spelling says about the decimal mark.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Spelling {
-    /// `1234`: the same with either mark.
+    /// The number reads the same with either decimal mark, as `1234` does.
     Plain(f64),
-    /// `0,5` or `1,234,567`: a number with this decimal mark only.
+    /// The number fits only this decimal mark, as `0,5` or `1,234,567` does.
     Shows(DecimalMark, f64),
-    /// `1,234`: this mark may start a fraction or separate thousands.
+    /// This mark may start a fraction or separate thousands, as in `1,234`.
     Either(DecimalMark),
 }
 

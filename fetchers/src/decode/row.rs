@@ -27,7 +27,8 @@ pub enum Unit {
 pub struct Row<'a>(pub(super) &'a Table);
 
 impl Table {
-    /// The next row of data. Empty rows are passed over, and so are footnotes and repeats of the
+    /// Returns the next row of data. Empty rows are passed over, and so are footnotes and repeats
+    /// of the
     /// header, which [`Self::notes`] counts. A table without any data is an error.
     pub fn next_row(&mut self) -> Result<Option<Row<'_>>, ReadError> {
         Ok(self.find_next_row()?.then_some(Row(self)))
@@ -60,7 +61,7 @@ impl<'a> Row<'a> {
         )
     }
 
-    /// The cell without its padding.
+    /// Returns the cell without its padding.
     pub fn text(self, column: Column) -> Cow<'a, str> {
         match self.0.cell(column.0) {
             Value::Text(text) => Cow::Borrowed(text),
@@ -86,7 +87,7 @@ impl<'a> Row<'a> {
         )
     }
 
-    /// A number that must be there.
+    /// Returns a number that must be there.
     pub fn number(self, column: Column) -> Result<f64, ReadError> {
         self.optional_number(column)?.ok_or_else(|| {
             self.error(
@@ -147,7 +148,7 @@ impl<'a> Row<'a> {
         Ok(number.map(|number| number / whole))
     }
 
-    /// A day in any usual spelling.
+    /// Returns a day in any usual spelling.
     pub fn date(self, column: Column) -> Result<Date, ReadError> {
         self.date_in(column, &self.text(column))
     }

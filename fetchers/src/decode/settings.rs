@@ -58,7 +58,7 @@ pub enum DateOrder {
     expecting = "`suppressed` to be a number or \"missing\""
 )]
 pub enum Suppressed {
-    /// The same as an empty cell.
+    /// A suppressed cell is read as if it were empty.
     Missing,
     #[serde(untagged)]
     Value(f64),

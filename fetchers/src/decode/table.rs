@@ -112,7 +112,7 @@ impl Table {
         }
     }
 
-    /// Every column, from left to right.
+    /// Returns every column, from left to right.
     pub fn columns(&self) -> impl Iterator<Item = Column> + use<> {
         (0..self.header.headings.len()).map(Column)
     }
@@ -262,7 +262,7 @@ impl Table {
         self.origin.error(problem, hint)
     }
 
-    /// An error about the header.
+    /// Returns an error about the header.
     pub fn header_error(&self, problem: impl Into<String>, hint: impl Into<String>) -> ReadError {
         match self.header.line {
             0 => self.error(problem, hint),

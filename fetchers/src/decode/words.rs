@@ -7,7 +7,7 @@ pub enum Token<'a> {
     Sign(char),
 }
 
-/// The tokens of `text`; white space only separates them.
+/// Returns the tokens of `text`; white space only separates them.
 pub fn tokens(text: &str) -> impl Iterator<Item = Token<'_>> {
     let mut rest = text;
     std::iter::from_fn(move || {

@@ -71,7 +71,7 @@ impl Body {
         self.bytes
     }
 
-    /// The hash alone decides; the rest explains a mismatch.
+    /// Stores the body if it has the pinned hash. The other checks only explain a mismatch.
     pub fn keep_if_pinned(mut self, expected: Pin, size: Option<u64>) -> Result<Digest, Cause> {
         let found = expected.of_written(&mut self.writer)?;
         if found == expected {

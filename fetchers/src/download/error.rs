@@ -66,7 +66,7 @@ pub enum Cause {
 }
 
 impl Cause {
-    /// Whether another attempt may fare better.
+    /// Returns whether another attempt may fare better.
     pub fn is_transient(&self) -> bool {
         match self {
             Self::Network(_) | Self::TimedOut { .. } | Self::CutShort(_) => true,
@@ -124,7 +124,7 @@ impl FetchError {
         &self.0.cause
     }
 
-    /// What to do about it.
+    /// Returns the next step that the user can take.
     pub fn hint(&self) -> String {
         let hint = self.0.cause.hint();
         match (&self.0.miss, &self.0.cause) {

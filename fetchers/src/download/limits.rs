@@ -16,7 +16,7 @@ pub struct Limits {
     pub total_timeout: Seconds,
     /// A failed download is tried again this many times.
     pub retries: u8,
-    /// The wait before the first retry. It doubles each time.
+    /// The first retry waits this long, and each later one twice as long as the last.
     pub first_wait: Seconds,
     /// The cap on a wait, also on one that the server asks for with `Retry-After`.
     pub longest_wait: Seconds,

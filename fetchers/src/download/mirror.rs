@@ -61,7 +61,7 @@ impl Mirror {
         Self { folder, files }
     }
 
-    /// Blocks while it reads files.
+    /// Searches the mirror for the file and stores it. This blocks while it reads files.
     pub fn copy_into(&self, store: &Store, wanted: &Wanted) -> Result<Search, Cause> {
         let files = self.files.get_or_init(|| list(&self.folder));
         let files = files.as_ref().map_err(|reason| Cause::Mirror {

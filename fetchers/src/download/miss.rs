@@ -1,7 +1,6 @@
 //! What to tell the user when the mirror lacks a pinned file.
 
 use std::fmt;
-use std::fs::{self};
 use std::path::PathBuf;
 
 use super::pin::Pin;

@@ -47,7 +47,7 @@ pub struct Manifest {
 pub struct DosePool {
     /// Lend their mix of products and the age pattern of their roll-out.
     pub donors: Vec<Country>,
-    /// Lend their mix of products only.
+    /// These countries lend only their mix of products.
     pub others: Vec<Country>,
     pub reason: String,
 }

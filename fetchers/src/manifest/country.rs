@@ -123,7 +123,7 @@ pub struct Database {
 #[serde(deny_unknown_fields)]
 pub struct ExcludedSequences {
     pub weeks: Vec<Day>,
-    /// Every lineage if left out.
+    /// This names the lineage concerned. If it is left out, every lineage is meant.
     pub lineage: Option<String>,
     pub reason: String,
 }

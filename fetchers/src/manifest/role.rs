@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Role {
-    /// By age. A later source adds only dates outside the span of the earlier ones.
+    /// The source gives deaths by age. A later one adds only dates outside the span of the earlier
+    /// ones.
     Deaths,
     AllAgeDeaths,
     CareHomes,

@@ -9,7 +9,7 @@ use crate::reader::Kind;
 pub struct SeverityData {
     /// The source of prevalences and of the outcomes counted beside them.
     pub serology: String,
-    /// The source of deaths among patients.
+    /// This names the source of deaths among patients.
     pub mortality: String,
     /// The source of published fatality risks. Without one there is no ratio of ratios.
     pub literature: Option<String>,

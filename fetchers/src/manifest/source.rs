@@ -34,7 +34,7 @@ pub struct Location {
     pub url: Option<String>,
     /// A local file, which needs no pin.
     pub path: Option<PathBuf>,
-    /// One of the demo's files.
+    /// This names the file of the demo that stands for the source.
     pub generated: Option<String>,
     pub blake3: Option<Digest>,
     /// The SHA-1 that git gives the file, where its BLAKE3 hash is not known.
@@ -48,7 +48,7 @@ pub struct Location {
 }
 
 impl Location {
-    /// The file's name for messages.
+    /// Returns the file's name for messages.
     pub fn label(&self) -> Option<String> {
         let of_path = || {
             Some(

@@ -6,7 +6,7 @@ use crate::records::Ages;
 
 pub type Bands = BTreeSet<Ages>;
 
-/// One past the band's last age.
+/// Returns one past the band's last age.
 fn end(band: Ages) -> u16 {
     band.last.map_or(u16::MAX, |last| u16::from(last) + 1)
 }
@@ -27,7 +27,7 @@ pub fn is_subtotal(band: Ages, bands: &Bands) -> bool {
     reached.contains(&end(band))
 }
 
-/// Two bands that share an age.
+/// Returns two bands that share an age.
 pub fn overlap(bands: &Bands) -> Option<(Ages, Ages)> {
     let mut neighbours = bands.iter().copied().zip(bands.iter().copied().skip(1));
     neighbours.find(|&(one, next)| end(one) > next.first.into())

@@ -20,7 +20,7 @@ use crate::records::{Ages, CumulativeDeaths, Records};
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Ined {
-    /// By country, the only series to use, the preferred one first. `*` stands for any text.
+    /// Only these series are used for a country, the preferred one first. `*` stands for any text.
     #[serde(default)]
     pub keep_sheets: BTreeMap<String, Vec<String>>,
     /// These series are left out, listed by country.
@@ -146,7 +146,7 @@ fn deaths(
         .map(|(female, male)| female + male + unknown))
 }
 
-/// One series for each date: the first in `keep`, else the one with the most dates.
+/// Chooses one series for each date: the first in `keep`, or else the one with the most dates.
 fn merge(
     sheets: BTreeMap<String, Series>,
     keep: Option<&Patterns>,

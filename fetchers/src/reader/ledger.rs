@@ -52,7 +52,7 @@ impl Ledger {
         }
     }
 
-    /// The wanted country that `spelling` means.
+    /// Returns the wanted country that `spelling` means.
     pub fn find(&mut self, spelling: &str) -> Option<Place> {
         if let Some(&place) = self.spellings.get(spelling) {
             return place;

@@ -27,8 +27,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use crate::decode::Decoding;
 pub use crate::decode::ReadError;
-use crate::decode::{Decoding, Table};
 pub use ined::Ined;
 use input::Input;
 pub use rates::Rates;

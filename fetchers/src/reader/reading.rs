@@ -17,7 +17,7 @@ pub struct Wanted {
 }
 
 impl Wanted {
-    /// Countries that need no aliases.
+    /// Asks for countries by name alone, without any aliases.
     pub fn named<'a>(names: impl IntoIterator<Item = &'a str>) -> Self {
         names
             .into_iter()

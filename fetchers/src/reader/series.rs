@@ -7,7 +7,7 @@ use jiff::civil::Date;
 use super::span::check_span;
 use crate::decode::{Column, Decoding, ReadError, Table, Unit, dates};
 
-/// The longest delay, in days.
+/// A delay may be at most this many days long.
 const LONGEST_LAG: u32 = 1000;
 
 /// How far rounding may take a delay's probabilities from adding up to 1.
@@ -18,7 +18,7 @@ const ROUNDING: f64 = 0.01;
 pub struct DailyCounts {
     pub first: Date,
     pub counts: Vec<f64>,
-    /// What was passed over or assumed.
+    /// These notes say what the reader passed over or assumed.
     pub notes: Vec<String>,
 }
 
@@ -26,7 +26,7 @@ pub struct DailyCounts {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Delay {
     pub probabilities: Vec<f64>,
-    /// What was passed over or assumed.
+    /// These notes say what the reader passed over or assumed.
     pub notes: Vec<String>,
 }
 

@@ -22,7 +22,7 @@ impl Sum {
     }
 }
 
-/// The order-independent sum of `terms`.
+/// Returns the order-independent sum of `terms`.
 pub fn sum(terms: impl IntoIterator<Item = f64>) -> f64 {
     let mut sum = Sum::default();
     terms.into_iter().for_each(|term| sum.add(term));

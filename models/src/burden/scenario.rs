@@ -15,7 +15,7 @@ pub struct Scenario {
     pub immune_escape: f64,
     /// This factor multiplies both the hospitalisations and the deaths.
     pub severity: f64,
-    /// By age group, spelled `0-39` … `80+`: this fraction more of the group is protected by two
+    /// For each age group, spelled `0-39` … `80+`, this fraction more is protected by two
     /// doses, as far as there are unvaccinated people left.
     pub extra_coverage: BTreeMap<String, f64>,
 }

@@ -25,7 +25,7 @@ impl Setting {
         }
     }
 
-    /// The nine series of a country.
+    /// Returns the nine series of a country.
     pub fn series() -> impl Iterator<Item = (AgeGroup, Self)> {
         let settings = |group| Self::of(group).iter().map(move |&setting| (group, setting));
         AgeGroup::ALL.into_iter().flat_map(settings)

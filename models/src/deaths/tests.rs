@@ -2,7 +2,8 @@ use jiff::civil::date;
 use proptest::prelude::*;
 
 use super::*;
-use crate::calendar::add_days;
+use crate::age::{AgeBand, AgeGroup, ByYear};
+use crate::calendar::{Date, Timeline, add_days};
 use crate::repair::RepairKind;
 
 const NO_HOMES: CareHomes = CareHomes {

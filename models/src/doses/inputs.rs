@@ -26,6 +26,6 @@ pub struct Peculiarities {
     pub unknown_type: Option<VaccineType>,
     /// The doses by age up to this date were reported at once.
     pub backlog_until: Option<Date>,
-    /// Relative uptake within broad bands; ages left out get no doses.
+    /// This gives the relative uptake within broad bands. Ages that are left out get no doses.
     pub uptake: Vec<(AgeBand, f64)>,
 }

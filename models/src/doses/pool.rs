@@ -24,7 +24,7 @@ pub(super) const BANDS: [AgeBand; 7] = [
 /// A country whose reports go into the pool.
 pub struct Member {
     pub rows: Vec<Given>,
-    /// The population, for a donor: one that also lends the age pattern of its roll-out.
+    /// A country that also lends the age pattern of its roll-out has its population here.
     pub donor: Option<ByYear>,
 }
 

@@ -1,8 +1,9 @@
 use jiff::civil::date;
 
 use super::*;
-use crate::age::AgeGroup;
+use crate::age::{AgeBand, AgeGroup};
 use crate::calendar::add_days;
+use crate::vaccine::VaccineType;
 use crate::vaccine::VaccineType::{A, B};
 
 const MONDAY: Date = date(2021, 1, 4);

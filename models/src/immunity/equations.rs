@@ -25,9 +25,9 @@ pub struct Forcing {
     vaccination: f64,
     /// *q* + *r* = 1 − *e_i*
     susceptibility: f64,
-    /// *r* ÷ (*q* + *r*) = *e_d*
+    /// This share of the vaccinated who are infected is spared disease: *r* ÷ (*q* + *r*) = *e_d*.
     spared_disease: f64,
-    /// This is the paper's ratio *IFR_u* ÷ *IFR_t*, by which deaths are scaled to infections.
+    /// Vaccines make each death stand for this many times more infections (*IFR_u* ÷ *IFR_t*).
     infections_per_death: f64,
 }
 

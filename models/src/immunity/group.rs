@@ -23,7 +23,7 @@ pub struct Group<'a> {
     in_care_homes: Row,
     /// For each draw, this share of the last day's infections was in care homes.
     care_home_share: Vec<f64>,
-    /// The highest so far: a correction downward unvaccinates nobody.
+    /// This is the highest coverage so far, since a downward correction unvaccinates nobody.
     coverage: f64,
     first_capped: Option<Date>,
 }

@@ -31,7 +31,7 @@ pub struct Day {
     pub vaccinated: Interval,
     pub infected: Interval,
     pub recovered: Interval,
-    /// Ever: all but the susceptible.
+    /// These people have ever been infected or vaccinated, which is all but the susceptible.
     pub infected_or_vaccinated: Interval,
 }
 

@@ -5,7 +5,7 @@ use std::ops::{Deref, DerefMut};
 /// Rows are padded to a multiple of this: two of the widest vectors.
 const PADDING: usize = 16;
 
-/// Numbers in a cache line. A load that straddles two costs double.
+/// A cache line holds this many numbers. A load that straddles two lines costs double.
 const LINE: usize = 8;
 
 /// Zeros to begin with, starting on a cache line.

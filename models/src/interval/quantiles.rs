@@ -17,7 +17,7 @@ pub struct Interval {
 }
 
 impl Interval {
-    /// A value without uncertainty.
+    /// Returns a value without uncertainty.
     pub fn exact(value: f64) -> Self {
         Self {
             median: value,

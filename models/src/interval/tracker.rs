@@ -31,7 +31,7 @@ struct Pivot {
 }
 
 impl Tracker {
-    /// The draws must be finite.
+    /// Returns the interval of the next day's draws, which must be finite.
     #[inline(always)]
     pub fn next<S: Simd>(&mut self, simd: S, draws: &[f64]) -> Interval {
         if draws.len() < 2 {

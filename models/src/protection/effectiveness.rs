@@ -41,7 +41,7 @@ fn table(rows: [[f64; 4]; 4]) -> Effectiveness {
     ByDose { a1, a2, b1, b2 }
 }
 
-/// Against Alpha and the variants before it: the values behind Chapman et al. 2022, Table S1.
+/// Returns the effectiveness against Alpha and earlier variants (Chapman et al. 2022, Table S1).
 pub fn before_delta() -> Effectiveness {
     table([
         [0.70, 0.70, 0.85, 0.85],
@@ -96,7 +96,7 @@ impl Overall {
 }
 
 impl Conditional {
-    /// The weighted mean, outcome by outcome. `None` without any weight.
+    /// Returns the weighted mean, outcome by outcome. `None` without any weight.
     pub fn mean(parts: impl IntoIterator<Item = (f64, Self)>) -> Option<Self> {
         let (mut total, mut sum) = (0.0, Self::default());
         for (weight, part) in parts {

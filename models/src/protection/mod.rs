@@ -17,7 +17,7 @@ pub use effectiveness::{Conditional, Effectiveness, Overall, before_delta, delta
 pub struct Day {
     /// The share of the group whose first dose has taken effect (*c*).
     pub coverage: f64,
-    /// The mean over the vaccinated; 0 while there are none.
+    /// This is the mean effectiveness over the vaccinated, or 0 while there are none.
     pub effectiveness: Conditional,
 }
 
@@ -35,9 +35,10 @@ impl Day {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct LastDay {
     pub groups: ByGroup<Day>,
-    /// Of the previously infected (*e′*): the mean of two doses of type A and two of type B.
+    /// A past infection protects like the mean of two doses of type A and two of type B (*e′*).
     pub recovered: Conditional,
-    /// Of two doses, with the types mixed like the group's second doses so far, else evenly.
+    /// This is the protection of two doses. The types are mixed like the group's second doses so
+    /// far, or evenly if there are none.
     pub two_doses: ByGroup<Conditional>,
 }
 

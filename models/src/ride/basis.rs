@@ -130,7 +130,7 @@ impl Basis {
         }
     }
 
-    /// A start for the fit: the log of the mean count around each knot, a mean delay later.
+    /// Returns a start for the fit: the log of the mean count around each knot, a mean delay later.
     pub fn guess(&self, counts: &[f64], delay: &Delay) -> Vec<f64> {
         let (width, lag) = (
             self.knots.spacing.max(7.0).min(counts.len() as f64),

@@ -185,7 +185,7 @@ impl Model {
         )
     }
 
-    /// Fisher scoring from a flat curve.
+    /// Fits the coefficients by Fisher scoring, starting from a flat curve.
     fn fit(&self, counts: &[f64], lambda: f64) -> Vec<f64> {
         let mut beta =
             vec![libm::log(counts.iter().sum::<f64>() / counts.len() as f64); self.cardinal.len()];

@@ -49,7 +49,7 @@ pub(super) struct Likelihood<'a> {
     pub basis: &'a Basis,
     delay: &'a [f64],
     reversed: Vec<f64>,
-    /// For each coefficient, the days whose expected count it moves, and its place in `jacobian`.
+    /// Each coefficient has the days whose expected count it moves, and its place in `jacobian`.
     reach: Vec<(Range<usize>, usize)>,
     stale: Stale,
     coefficients: Vec<f64>,
@@ -202,7 +202,8 @@ impl<'a> Likelihood<'a> {
         &self.incidence[self.delay.len() - 1..][..self.basis.days]
     }
 
-    /// The saturated log-likelihood less this one's. Unlike either, it is small and so exact.
+    /// Returns the saturated log-likelihood less this one's. Unlike either, it is small and so
+    /// exact.
     pub fn misfit(&mut self) -> f64 {
         self.update_expected();
         let days = self.basis.days;

@@ -35,9 +35,9 @@ pub use settings::Settings;
 /// Where the random numbers come from.
 #[derive(Clone, Copy, Debug)]
 pub struct Seeds {
-    /// The steps of the extensions. Shares of one series are given the same.
+    /// This seeds the random walks that extend the series. Parts of one series are given the same.
     pub walk: Seed,
-    /// The splits and the posterior draws.
+    /// This seeds the random splits of the counts and the posterior draws.
     pub own: Seed,
 }
 
@@ -45,7 +45,7 @@ pub struct Seeds {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fit {
     pub incidence: Vec<f64>,
-    /// −log-likelihood ÷ N + λ Σ(Δ²β)²; NaN for a series without any count.
+    /// The fit minimised this value, −log-likelihood ÷ N + λ Σ(Δ²β)². It is NaN without any count.
     pub objective: f64,
     pub warnings: Vec<Warning>,
 }

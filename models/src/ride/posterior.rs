@@ -147,7 +147,7 @@ impl Posterior {
         }
     }
 
-    /// The point estimate: the day-by-day median of the extensions' fits.
+    /// Returns the point estimate: the day-by-day median of the extensions' fits.
     pub fn point(&self) -> Vec<f64> {
         let (curves, mut logs) = (self.side_by_side(&self.fits), vec![0.0; self.extensions]);
         let middle = |day| match curves.logs_on(day, &mut logs) {
@@ -167,7 +167,7 @@ impl Posterior {
         (0..self.days).map(middle).collect()
     }
 
-    /// The draws' interval on each day.
+    /// Returns the draws' interval on each day.
     pub fn intervals(&self) -> Vec<Interval> {
         struct Daily<'a>(&'a Posterior);
         impl pulp::WithSimd for Daily<'_> {

@@ -23,9 +23,9 @@ pub struct Settings {
     pub held_out: f64,
     /// The largest λ whose score is within this share of the best one's is taken.
     pub score_tolerance: f64,
-    /// Days of zeros put in front.
+    /// This many days of zeros are put in front of the series.
     pub front_padding: usize,
-    /// Days of each random extension.
+    /// Each random extension of the series is this many days long.
     pub extension_days: usize,
     pub extensions: usize,
     pub draws_per_extension: usize,

@@ -13,7 +13,7 @@ use super::likelihood::AtRisk;
 use super::settings::Settings;
 use crate::random::Stream;
 
-/// Coordinates that all groups share.
+/// All groups share this many coordinates.
 pub(super) const SHARED: usize = 4;
 
 /// One row of a regression, with its age standardised.
@@ -129,7 +129,7 @@ impl<'a> Density<'a> {
         position
     }
 
-    /// A group's intercept and slope.
+    /// Returns a group's intercept and slope.
     fn line(&self, position: &[f64], index: usize) -> (f64, Slope) {
         let slope = self.slopes.at(position[SHARED + 2 * index + 1]);
         (

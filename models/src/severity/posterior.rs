@@ -13,9 +13,9 @@ const OPEN_GROUP_AGE: f64 = 85.0;
 /// A risk whose log odds are linear in age.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Curve {
-    /// Log odds at age 0.
+    /// These are the log odds at age 0.
     pub intercept: f64,
-    /// Log odds per year of age.
+    /// The log odds rise by this much for each year of age.
     pub slope: f64,
 }
 
@@ -72,7 +72,7 @@ impl Estimate {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Posterior {
     pub(super) samples: Vec<Sample>,
-    /// The number of rows fitted.
+    /// This many rows were fitted.
     pub points: usize,
     /// The number of locations or studies among them.
     pub groups: usize,
@@ -82,7 +82,7 @@ pub struct Posterior {
 }
 
 impl Posterior {
-    /// Every draw, chain after chain.
+    /// Returns every draw, chain after chain.
     pub fn samples(&self) -> &[Sample] {
         &self.samples
     }

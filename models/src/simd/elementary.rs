@@ -15,7 +15,7 @@ const WIDEST: f64 = 230.0;
 #[doc(hidden)]
 pub const EXP_MULTIPLY_ADDS: usize = 15;
 
-/// e^x, with `x` held within ±230.
+/// Returns e^x, with `x` held within ±230.
 #[inline(always)]
 pub fn exp(x: f64) -> f64 {
     const INVERSE_FACTORIALS: [f64; 14] = {

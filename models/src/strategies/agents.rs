@@ -32,7 +32,7 @@ pub(super) struct Agent {
 
 pub(super) struct Agents {
     pub all: Vec<Agent>,
-    /// Each home's residents and workers.
+    /// Each care home has a list of its residents and workers.
     homes: Vec<Vec<u32>>,
     /// This lists every agent who lives in a care home.
     residents: Vec<u32>,

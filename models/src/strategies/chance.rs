@@ -58,7 +58,8 @@ impl Chance {
         ((u128::from(self.0) * count as u128) >> 64) as usize
     }
 
-    /// By inversion, so that a larger mean never gives fewer. For means up to a few hundred.
+    /// Draws a Poisson count by inversion, so that a larger mean never gives fewer. The mean may be
+    /// up to a few hundred.
     pub fn poisson(self, mean: f64) -> u32 {
         let mut left = self.uniform();
         if left < 1.0 - mean {
@@ -113,7 +114,7 @@ impl Discrete {
         Self::without_zero(Self::of_ratios(mean, |k| mean / k))
     }
 
-    /// The failures before a third success; the second is redrawn until positive.
+    /// Returns the distribution of the failures before a third success, with and without 0.
     pub fn negative_binomial(mean: f64) -> (Self, Self) {
         let weights = || Self::of_ratios(mean, |k| (k + 2.0) / k * mean / (3.0 + mean));
         (Self::new(weights()), Self::without_zero(weights()))

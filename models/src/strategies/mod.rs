@@ -44,7 +44,7 @@ pub const DAILY: [&str; 5] = [
     "restrictions",
 ];
 
-/// Over the repetitions: their mean and SD, and the range of the middle 95%.
+/// The mean, the SD and the range of the middle 95% of a quantity over the repetitions.
 ///
 /// Released results hold this type. For any other use, convert it with [`Interval::from`].
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

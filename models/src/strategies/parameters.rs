@@ -19,7 +19,7 @@ pub struct Parameters {
     pub incubation: f64,
     /// People are infectious for this many days on average (*t_con*).
     pub infectious: f64,
-    /// Mean days in hospital (*t_sev*).
+    /// Patients stay in hospital for this many days on average (*t_sev*).
     pub stay: f64,
     /// This is the basic reproduction number (*R₀*).
     pub reproduction_number: f64,

@@ -6,7 +6,7 @@ use super::parameters::Parameters;
 use super::scenario::Vaccine;
 use crate::age::{AgeBand, AgeGroup, ByGroup, ByYear};
 
-/// For each five years of age to 90+, the share that lives in a care home.
+/// These shares of people live in a care home, for each five years of age to 90+.
 pub const CARE_HOME_SHARE: [f64; 19] = [
     0.0001, 0.0003, 0.0012, 0.0019, 0.0011, 0.0011, 0.0013, 0.0016, 0.0020, 0.0024, 0.0032, 0.0039,
     0.0043, 0.0059, 0.0091, 0.0171, 0.0404, 0.0897, 0.1998,
@@ -77,7 +77,7 @@ impl Class {
         CARE_HOME_SHARE[self.band()] * parameters.resident_factor
     }
 
-    /// The class's mean, without a vaccine.
+    /// Returns the class's mean risks without a vaccine.
     pub fn risks(self, parameters: &Parameters) -> Risks {
         let symptomatic = (TABLE[self.band()][2] / 100.0 * parameters.symptom_factor).min(1.0);
         Risks {
@@ -143,7 +143,8 @@ pub struct Start {
     pub recovered: f64,
     /// This share is vaccinated and has never been infected.
     pub vaccinated: f64,
-    /// Of everyone. So many of the infected and recovered are not queued again either.
+    /// This share of the whole group is vaccinated. The same share of the infected and recovered is
+    /// not queued for a vaccine again.
     pub coverage: f64,
 }
 

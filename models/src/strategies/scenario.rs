@@ -11,7 +11,7 @@ pub enum Priority {
     Random,
     /// The oldest are vaccinated first.
     Age,
-    /// Those who would infect most first.
+    /// Those who would infect the most people are vaccinated first.
     Contagious,
     /// Those most likely to need hospital first.
     Vulnerable,
@@ -100,7 +100,7 @@ pub struct Vaccine {
     pub asymptomatic: f64,
     pub symptomatic: f64,
     pub severe: f64,
-    /// The licensed days between the doses.
+    /// The licence puts this many days between the two doses.
     pub interval: u16,
 }
 

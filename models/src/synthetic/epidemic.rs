@@ -104,7 +104,7 @@ impl RelativeRisk {
     }
 }
 
-/// People by their latest dose.
+/// Turns counts of doses into counts of people by their latest dose.
 fn by_latest_dose(doses: ByDose<f64>) -> ByDose<f64> {
     ByDose::from_fn(|vaccine: VaccineType, dose| match dose {
         Dose::First => (doses[(vaccine, Dose::First)] - doses[(vaccine, Dose::Second)]).max(0.0),

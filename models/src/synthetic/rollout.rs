@@ -16,7 +16,7 @@ pub struct BandDoses {
     pub doses: ByDose<u64>,
 }
 
-/// Sorted by band, then week.
+/// Makes up a country's weekly doses, sorted by band and then by week.
 pub(super) fn doses(story: &Story, random: &mut Stream) -> Vec<BandDoses> {
     // The wait for a band's turn, the time its turn takes, and its uptake beside the oldest's.
     const TURNS: [(f64, f64, f64); 7] = [

@@ -98,7 +98,7 @@ fn logistic(x: f64) -> f64 {
     1.0 / (1.0 + exp(-x))
 }
 
-/// Whole people: survivors of births that have a trend and one boom.
+/// Makes up a population by age, as the survivors of births that have a trend and one boom.
 fn pyramid(people: f64, random: &mut Stream) -> ByYear {
     let median_lifespan = random.random_range(77.0..84.0);
     let growth = random.random_range(-0.004..0.008);

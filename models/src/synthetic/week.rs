@@ -1,6 +1,6 @@
 //! The weeks in which the made-up doses and sequences are reported.
 
-use jiff::civil::{Weekday, date};
+use jiff::civil::Weekday;
 
 use crate::calendar::{Date, Timeline};
 
@@ -13,7 +13,7 @@ pub struct Week {
 }
 
 impl Week {
-    /// Every whole week, in order.
+    /// Returns every whole week, in order.
     pub fn all(timeline: Timeline) -> Vec<Self> {
         let days = timeline.dates().enumerate().skip(6);
         days.filter(|(_, date)| date.weekday() == Weekday::Sunday)

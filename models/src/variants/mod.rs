@@ -24,7 +24,7 @@ const UNDETERMINED: f64 = 0.01;
 /// How the log odds depend on the date.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Model {
-    /// All that one date allows.
+    /// The shares do not change, because sequences from a single date allow nothing more.
     Constant,
     Linear,
     /// A natural cubic spline with knots at the first, median and last dates with sequences.
@@ -53,7 +53,7 @@ pub struct Fit {
     /// This AIC of the linear fit omits the multinomial constant. It is `None` with fewer than two
     /// dates.
     pub aic_linear: Option<f64>,
-    /// `None` with fewer than three dates.
+    /// This is the AIC of the spline fit, or `None` with fewer than three dates.
     pub aic_spline: Option<f64>,
     /// From the first to the last date with sequences. Before it the shares are held, and
     /// after it the log odds go on in a straight line.

@@ -19,9 +19,9 @@ pub struct Ages {
     pub people: f64,
     /// This share of the group has ever been infected.
     pub infected: f64,
-    /// The share with any vaccine.
+    /// This share of the group has had any vaccine.
     pub coverage: f64,
-    /// Each vaccine's share of the vaccinated.
+    /// Each vaccine has its share of the vaccinated here.
     pub mix: Vec<f64>,
     /// The risks of hospital, intensive care and death, if infected and unprotected.
     pub risks: [f64; 3],
@@ -101,7 +101,7 @@ impl Tally {
         }
     }
 
-    /// Each measure by name. The shares (equations S11 and S12) are of `all` ages.
+    /// Returns each measure by name. The shares (equations S11 and S12) are of `all` ages.
     pub fn measures(&self, all: &Self) -> [(&'static str, f64); 15] {
         let part = |count: f64, whole: f64| if whole > 0.0 { count / whole } else { 0.0 };
         [

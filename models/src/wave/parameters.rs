@@ -51,7 +51,7 @@ pub struct PastInfections {
 }
 
 impl Default for Parameters {
-    /// Risks from Salje et al. 2020; care homes from Català et al. 2021, Table 1.
+    /// The risks are from Salje et al. 2020, and the care homes from Català et al. 2021, Table 1.
     fn default() -> Self {
         Self {
             immune_after_infection: 0.84,

@@ -87,7 +87,7 @@ impl<'a> Stream<'a> {
         (self.word()? & 0xff == LIST).then(|| self.length())?
     }
 
-    /// What follows a string's flags. A missing string is empty.
+    /// Reads the bytes that follow a string's flags. A missing string is empty.
     fn string(&mut self) -> Option<&'a [u8]> {
         match self.word()? {
             MISSING => Some(&[]),

@@ -43,7 +43,7 @@ impl Names {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Series {
     pub ages: Ages,
-    /// The product or the lineage.
+    /// This names the vaccine product or the lineage, whichever the table has.
     pub sort: Option<Name>,
     pub database: Option<Name>,
     pub dose: Option<Dose>,

@@ -103,7 +103,7 @@ impl From<Holds> for Kind {
 }
 
 impl Layout {
-    /// A layout with nothing else set.
+    /// Returns a layout with nothing else set.
     pub fn holding(holds: Holds) -> Self {
         Self {
             holds,
@@ -152,7 +152,7 @@ impl Layout {
         self.value_column.iter().chain(&self.value_columns)
     }
 
-    /// Every column that the settings name.
+    /// Returns every column that the settings name.
     pub(in crate::reader) fn headings(&self) -> Vec<&str> {
         let single = [
             &self.country_column,

@@ -6,11 +6,14 @@ use rand::RngExt;
 
 use super::*;
 use crate::age::AgeGroup::{Fifties, From80, Under40};
-use crate::calendar::add_days;
+use crate::calendar::{Timeline, add_days};
+use crate::deaths::Setting;
 use crate::delay::Gamma;
 use crate::interval::Interval;
+use crate::protection;
 use crate::protection::Conditional;
 use crate::random::stream;
+use crate::rates::FatalityDraws;
 
 struct World {
     timeline: Timeline,

@@ -4,7 +4,7 @@ use super::{Epidemic, Setting};
 use crate::strategies::scenario::Scenario;
 
 impl Epidemic<'_> {
-    /// λ: just enough to keep the hospitals' forecast at their limit.
+    /// Returns the restrictions (λ) that just keep the hospitals' forecast at their limit.
     pub(super) fn restriction(&self) -> f64 {
         let Setting {
             parameters,
