@@ -717,9 +717,7 @@ mod paths {
             let _ = Population::country;
             let _ = Population::deaths_reached;
             let _ = |value: Priority| match value {
-                Priority::Random | Priority::Age | Priority::Contagious | Priority::Vulnerable => {
-                    ()
-                }
+                Priority::Random | Priority::Age | Priority::Contagious | Priority::Vulnerable => {}
             };
             let _ = |Scenario {
                          strategy: _,
