@@ -221,7 +221,7 @@ fn more_degrees_of_freedom_than_days_are_refused() {
     let project = Project::quick();
     for setting in ["dof=1000", "dof_grid=[6,1000]"] {
         let outcome = project.flow(&format!(
-            "{RUN} --as-of 2020-04-01 --set deconvolve.{setting}"
+            "{RUN} --country Examplia --as-of 2020-04-01 --set deconvolve.{setting}"
         ));
         assert!(matches!(outcome.status, Some(1 | 2)), "{outcome:?}");
         outcome.says(&["is 1000", "at most 90", "only 90 days"]);
@@ -261,7 +261,9 @@ fn no_extreme_number_makes_the_check_of_a_setting_panic() {
         ] {
             let outcome = project.flow(&format!("config --set {key}={value}"));
             let is_refused = outcome.status == Some(2) && outcome.stderr.contains(&key);
-            let may_be_accepted = !["-1", "inf", "nan"].contains(&value);
+            // The settings of a cluster are not checked by `flow config`.
+            let may_be_accepted =
+                key.starts_with("slurm.") || !["-1", "inf", "nan"].contains(&value);
             assert!(
                 is_refused || (may_be_accepted && outcome.status == Some(0)),
                 "{key}={value}: {}",
