@@ -162,6 +162,7 @@ pub struct Serosurvey {
     pub national: bool,
     pub study: String,
     pub prevalence: f64,
+    /// These are the lower and the upper bound, where the survey gives both.
     pub interval: Option<(f64, f64)>,
 }
 

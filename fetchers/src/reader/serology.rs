@@ -42,7 +42,10 @@ pub fn read_ons(input: Input<'_>, country: &str) -> Result<Reading, ReadError> {
         }
         for &(ages, columns) in &blocks {
             match estimate(row, columns, Unit::Percent)? {
-                Some((prevalence, interval)) => surveys.push(Serosurvey {
+                Some(ResultCells {
+                    prevalence,
+                    interval,
+                }) => surveys.push(Serosurvey {
                     period,
                     ages,
                     national: true,
@@ -157,7 +160,11 @@ pub fn read_serotracker(input: Input<'_>) -> Result<Reading, ReadError> {
             }
             let estimate = estimate(row, [value, lower, upper], Unit::Fraction)?;
             let dated = !row.is_missing(start) && !row.is_missing(end);
-            let Some((prevalence, interval)) = estimate.filter(|_| dated) else {
+            let Some(ResultCells {
+                prevalence,
+                interval,
+            }) = estimate.filter(|_| dated)
+            else {
                 ledger.count(place, "surveys without dates or a result set aside");
                 continue;
             };
@@ -201,12 +208,23 @@ fn sampled_ages(row: Row<'_>, column: Column) -> Result<Ages, ReadError> {
     }
 }
 
-type Estimate = (f64, Option<(f64, f64)>);
+/// The cells of a row that fill the fields of the same names in a [`Serosurvey`].
+struct ResultCells {
+    prevalence: f64,
+    interval: Option<(f64, f64)>,
+}
 
-fn estimate(row: Row<'_>, columns: [Column; 3], unit: Unit) -> Result<Option<Estimate>, ReadError> {
+fn estimate(
+    row: Row<'_>,
+    columns: [Column; 3],
+    unit: Unit,
+) -> Result<Option<ResultCells>, ReadError> {
     let [value, lower, upper] = columns.map(|column| row.optional_share(column, unit));
     let interval = lower?.zip(upper?);
-    Ok(value?.map(|value| (value, interval)))
+    Ok(value?.map(|prevalence| ResultCells {
+        prevalence,
+        interval,
+    }))
 }
 
 fn file(ledger: &mut Ledger, place: Place, mut surveys: Vec<Serosurvey>) {
