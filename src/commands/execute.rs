@@ -6,8 +6,8 @@ use std::process::ExitCode;
 use flow_stages::project::config::Config;
 use flow_stages::project::plan::Plan;
 use flow_stages::project::session::Session;
-use flow_stages::{CAUTION, Error, Result};
-use flow_workflow::{Cancel, Event, Outcome, RunRecord, Store};
+use flow_stages::{Error, Result};
+use flow_workflow::{Cancel, Event, Outcome, RunRecord, Severity, Store};
 
 use crate::output;
 use crate::progress::Progress;
@@ -70,7 +70,7 @@ pub fn run(session: &Session, config: &Config, plan: &Plan, store: &Store) -> Re
 
 /// Prints the warnings that are not cautions. One that several nodes give is printed once.
 pub fn tell_warnings(run: &RunRecord) {
-    let lines = grouped(run, false);
+    let lines = grouped(run, Severity::Warning);
     lines.iter().take(WARNINGS_SHOWN).for_each(output::warning);
     if let Some(more @ 1..) = lines.len().checked_sub(WARNINGS_SHOWN) {
         output::warning(format_args!(
@@ -82,7 +82,7 @@ pub fn tell_warnings(run: &RunRecord) {
 
 /// Prints what must be read last: cautions and failures. Returns the exit status.
 pub fn tell_outcome(run: &RunRecord) -> ExitCode {
-    grouped(run, true).iter().for_each(output::warning);
+    grouped(run, Severity::Caution).iter().for_each(output::warning);
     for failure in &run.failures {
         output::error(failure, failure.hint.as_deref());
     }
@@ -96,14 +96,10 @@ pub fn tell_outcome(run: &RunRecord) -> ExitCode {
     }
 }
 
-fn grouped(run: &RunRecord, cautions: bool) -> Vec<String> {
+/// One line for each message of this severity, however many nodes gave it.
+fn grouped(run: &RunRecord, severity: Severity) -> Vec<String> {
     let mut alike = BTreeMap::<&str, Vec<_>>::new();
-    let wanted = || {
-        run.warnings
-            .iter()
-            .filter(|warning| warning.message.starts_with(CAUTION) == cautions)
-    };
-    for warning in wanted() {
+    for warning in run.warnings_of(severity) {
         alike.entry(&warning.message).or_default().push(warning);
     }
     let line = |warning: &flow_workflow::Warning| {
@@ -115,5 +111,5 @@ fn grouped(run: &RunRecord, cautions: bool) -> Vec<String> {
             _ => warning.to_string(),
         })
     };
-    wanted().filter_map(line).collect()
+    run.warnings_of(severity).filter_map(line).collect()
 }

@@ -1,21 +1,29 @@
 //! A running node's view of the world: its inputs, its seed and its outputs.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use flow_cache::{BlobWriter, codec};
+use flow_cache::{BlobWriter, Digest, Store, codec};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{Digest, Explanation, Failure, NodeResult, Stop, Store, paths};
+use crate::failure::Failure;
+use crate::id::Port;
+use crate::key::Explanation;
+use crate::notice::{Notice, SEVERITIES};
+use crate::paths;
+use crate::result::NodeResult;
+use crate::stop::Stop;
 
 /// What a stage reads from and writes to. Nothing written counts unless the stage succeeds.
 pub struct Context {
     pub(crate) store: Store,
     explanation: Explanation,
     outputs: BTreeMap<String, Digest>,
-    warnings: Vec<String>,
+    notices: Vec<Notice>,
+    /// The name of the input that comes from each port, for steps, which read by port.
+    names: OnceLock<HashMap<Port, String>>,
     /// The first trouble with the store. It voids the result even if the stage carries on.
     fault: OnceLock<Stop>,
 }
@@ -26,7 +34,8 @@ impl Context {
             store,
             explanation,
             outputs: BTreeMap::new(),
-            warnings: Vec::new(),
+            notices: Vec::new(),
+            names: OnceLock::new(),
             fault: OnceLock::new(),
         }
     }
@@ -104,7 +113,33 @@ impl Context {
 
     /// Adds a warning to the result. It is shown whenever the result is used, cached or not.
     pub fn warn(&mut self, text: impl ToString) {
-        self.warnings.push(text.to_string());
+        self.notify([Notice::warning(text)]);
+    }
+
+    /// Like [`Context::warn`], for a warning that puts the results themselves in doubt.
+    pub fn caution(&mut self, text: impl ToString) {
+        self.notify([Notice::caution(text)]);
+    }
+
+    /// Adds warnings that already have their severities.
+    pub fn notify(&mut self, notices: impl IntoIterator<Item = Notice>) {
+        self.notices.extend(notices);
+    }
+
+    pub(crate) fn notices(&self) -> &[Notice] {
+        &self.notices
+    }
+
+    pub(crate) fn name_of(&self, port: &Port) -> Result<&str, Failure> {
+        let names = self.names.get_or_init(|| {
+            let inputs = self.explanation.inputs.iter();
+            (inputs.map(|(name, input)| (input.from.clone(), name.clone()))).collect()
+        });
+        names.get(port).map(String::as_str).ok_or_else(|| {
+            let Port { node, output } = port;
+            Failure::new(format!("`{output}` of {node} is not an input of this node"))
+                .with_hint("keep the port in a field of the step that is serialised")
+        })
     }
 
     pub(crate) fn copy_input(&self, name: &str, target: &Path) -> Result<(), Failure> {
@@ -125,15 +160,19 @@ impl Context {
     }
 
     pub(crate) fn finish(
-        self,
-        outcome: Result<(), Stop>,
+        mut self,
+        mut outcome: Result<(), Stop>,
         seconds: f64,
     ) -> Result<NodeResult, Stop> {
+        if outcome.is_ok() && self.notices.iter().any(Notice::is_caution) {
+            let severities = Vec::from_iter(self.notices.iter().map(|notice| notice.severity));
+            outcome = self.write(SEVERITIES, &severities).map_err(Stop::from);
+        }
         self.fault.into_inner().map_or(outcome, Err)?;
         Ok(NodeResult {
             explanation: self.explanation,
             outputs: self.outputs,
-            warnings: self.warnings,
+            warnings: self.notices.iter().map(Notice::to_string).collect(),
             seconds,
         })
     }

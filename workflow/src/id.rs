@@ -52,7 +52,7 @@ impl Handle {
 }
 
 /// An output of a node.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Port {
     pub node: NodeId,
     pub output: String,

@@ -2,7 +2,7 @@
 //!
 //! Add [`Node`]s to a [`Graph`] and [`run`] it. A node runs only if the cache has no result for its
 //! code, its parameters and the content of its inputs. [`plan`] is the dry run, and [`History`]
-//! says why a node ran.
+//! says why a node ran. The module [`step`] makes nodes whose inputs and outputs have types.
 //!
 //! ```
 //! use flow_workflow::{Context, Failure, Graph, Node, Options, Status, Store, run};
@@ -52,6 +52,7 @@ mod key;
 mod ledger;
 mod log;
 mod node;
+mod notice;
 mod options;
 mod origin;
 mod original;
@@ -71,6 +72,7 @@ mod run;
 mod schedule;
 pub mod slurm;
 mod source;
+pub mod step;
 mod stop;
 mod task;
 mod threads;
@@ -89,6 +91,7 @@ pub use history::History;
 pub use id::{Handle, NodeId, Port};
 pub use key::{Explanation, InputUse, Seed};
 pub use node::Node;
+pub use notice::{Notice, Severity};
 pub use options::Options;
 pub use original::Keyed;
 pub use pending::Pending;

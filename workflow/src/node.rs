@@ -17,7 +17,7 @@ use crate::parameters::{self, Parameters};
 /// The seconds that a node is expected to take unless [`Node::cost`] says otherwise.
 pub(crate) const NEGLIGIBLE: f64 = 0.001;
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub(crate) struct Input {
     pub port: Port,
     pub required: bool,

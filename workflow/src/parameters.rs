@@ -8,7 +8,8 @@ use std::fmt::{Debug, Display};
 
 use serde::ser::{self, Serialize};
 
-use crate::Failure;
+use crate::failure::Failure;
+use crate::id::Port;
 
 /// Values by path.
 pub(crate) type Parameters = BTreeMap<String, String>;
@@ -16,10 +17,25 @@ pub(crate) type Parameters = BTreeMap<String, String>;
 /// Parentheses keep this apart from any string or variant.
 const UNSET: &str = "(unset)";
 
+/// The name under which a typed port serialises itself, by which it is told from a parameter.
+pub(crate) const PORT: &str = "flow_workflow::step::Port";
+
+/// The leaves of a value, by their paths.
+#[derive(Default)]
+pub(crate) struct Fields {
+    pub parameters: Parameters,
+    /// The typed ports. Only their content is in a key, so they are no parameters.
+    pub inputs: BTreeMap<String, Port>,
+}
+
+pub(crate) fn split<T: Serialize + ?Sized>(value: &T) -> Result<Fields, Failure> {
+    let mut fields = Fields::default();
+    value.serialize(Place::new(&mut fields, String::new()))?;
+    Ok(fields)
+}
+
 pub(crate) fn flatten<T: Serialize + ?Sized>(value: &T) -> Result<Parameters, Failure> {
-    let mut lines = Parameters::new();
-    value.serialize(Place::new(&mut lines, String::new()))?;
-    Ok(lines)
+    Ok(split(value)?.parameters)
 }
 
 impl ser::Error for Failure {
@@ -30,16 +46,16 @@ impl ser::Error for Failure {
 
 /// Where the next value goes.
 struct Place<'a> {
-    lines: &'a mut Parameters,
+    fields: &'a mut Fields,
     path: String,
     children: usize,
     key: String,
 }
 
 impl<'a> Place<'a> {
-    fn new(lines: &'a mut Parameters, path: String) -> Self {
+    fn new(fields: &'a mut Fields, path: String) -> Self {
         Self {
-            lines,
+            fields,
             path,
             children: 0,
             key: String::new(),
@@ -47,10 +63,13 @@ impl<'a> Place<'a> {
     }
 
     fn leaf(self, value: String) -> Result<(), Failure> {
-        match self.lines.insert(self.path, value) {
-            None => Ok(()),
-            Some(_) => Err(ser::Error::custom("two values have the same name")),
-        }
+        insert_once(&mut self.fields.parameters, self.path, value)
+    }
+
+    fn input<T: Serialize + ?Sized>(self, port: &T) -> Result<(), Failure> {
+        // Serde hands the port over as any value, so it is rebuilt from its serialised form.
+        let port = serde_json::to_value(port).and_then(serde_json::from_value);
+        insert_once(&mut self.fields.inputs, self.path, port.map_err(Failure::new)?)
     }
 
     fn below(&self, name: &str) -> String {
@@ -60,7 +79,7 @@ impl<'a> Place<'a> {
 
     fn child<T: Serialize + ?Sized>(&mut self, path: String, value: &T) -> Result<(), Failure> {
         self.children += 1;
-        value.serialize(Place::new(self.lines, path))
+        value.serialize(Place::new(self.fields, path))
     }
 
     fn variant(mut self, name: &str) -> Self {
@@ -73,6 +92,13 @@ impl<'a> Place<'a> {
             0 => self.leaf(empty.to_owned()),
             _ => Ok(()),
         }
+    }
+}
+
+fn insert_once<T>(values: &mut BTreeMap<String, T>, path: String, value: T) -> Result<(), Failure> {
+    match values.insert(path, value) {
+        None => Ok(()),
+        Some(_) => Err(ser::Error::custom("two values have the same name")),
     }
 }
 
@@ -137,7 +163,7 @@ impl ser::Serializer for Place<'_> {
     fn serialize_some<T: Serialize + ?Sized>(mut self, value: &T) -> Result<(), Failure> {
         self.child(self.path.clone(), value)?;
         // `Some(None)` is not `None`.
-        if let Some(line) = self.lines.get_mut(&self.path)
+        if let Some(line) = self.fields.parameters.get_mut(&self.path)
             && line.starts_with(UNSET)
         {
             line.push_str(" inside");
@@ -157,11 +183,14 @@ impl ser::Serializer for Place<'_> {
         self.leaf(word(variant))
     }
 
-    fn serialize_newtype_struct<T>(self, _: &str, value: &T) -> Result<(), Failure>
+    fn serialize_newtype_struct<T>(self, name: &str, value: &T) -> Result<(), Failure>
     where
         T: Serialize + ?Sized,
     {
-        value.serialize(self)
+        match name {
+            PORT => self.input(value),
+            _ => value.serialize(self),
+        }
     }
 
     fn serialize_newtype_variant<T>(

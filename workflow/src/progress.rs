@@ -2,6 +2,9 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use flow_cache::{Store, codec};
+
+use crate::notice::{SEVERITIES, Severity};
 use crate::result::Made;
 use crate::{Digest, Event, Failure, Graph, NodeRun, Problem, RunRecord, Status, Warning};
 
@@ -16,6 +19,17 @@ pub(crate) struct Ended {
 impl Ended {
     pub fn succeeded(&self) -> bool {
         matches!(self.run.status, Status::Ran | Status::Cached)
+    }
+
+    /// The severity of each of the node's warnings.
+    fn severities(&self, store: &Store) -> Vec<Severity> {
+        let all = |severity| vec![severity; self.warnings.len()];
+        let Some(&digest) = self.outputs.get(SEVERITIES) else {
+            return all(Severity::Warning);
+        };
+        // At least one is a caution. If the cache has lost which, none may pass for less.
+        let stored = store.read(digest).and_then(|bytes| codec::decode(&bytes));
+        stored.unwrap_or_else(|_| all(Severity::Caution))
     }
 }
 
@@ -124,9 +138,11 @@ impl<'a> Progress<'a> {
     }
 
     /// Adds the nodes in the graph's order, which does not depend on timing.
-    pub fn write_into(self, record: &mut RunRecord) {
+    pub fn write_into(self, record: &mut RunRecord, store: &Store) {
+        let mut severities = Vec::new();
         for (node, ended) in self.graph.nodes().zip(self.ended) {
             let Some(ended) = ended else { continue };
+            severities.extend(ended.severities(store));
             if node.as_source().is_some() {
                 let content = ended.outputs.into_values();
                 record
@@ -139,5 +155,6 @@ impl<'a> Progress<'a> {
             record.nodes.push(ended.run);
         }
         record.warnings.extend(self.notices);
+        record.mark_cautions(&severities);
     }
 }

@@ -9,9 +9,13 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use crate::notice::Severity;
 use crate::{Digest, Failure, NodeId, NodeResult, Options, Store};
 
 const FORMAT: u32 = 1;
+
+/// The field that lists the positions of the cautions among the warnings, if there are any.
+const CAUTIONS: &str = "caution_positions";
 
 /// What one run did. `Display` gives a line for a log.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -134,6 +138,26 @@ impl RunRecord {
     /// Whether every node ran or was cached, and everything was published.
     pub fn succeeded(&self) -> bool {
         self.outcome == Outcome::Succeeded
+    }
+
+    /// The warnings that have this severity.
+    pub fn warnings_of(&self, severity: Severity) -> impl Iterator<Item = &Warning> {
+        let cautions = self.extra.get(CAUTIONS).and_then(Value::as_array);
+        let severity_at = move |position: usize| match cautions {
+            Some(cautions) if cautions.contains(&position.into()) => Severity::Caution,
+            _ => Severity::Warning,
+        };
+        let numbered = self.warnings.iter().enumerate();
+        numbered.filter_map(move |(at, warning)| (severity_at(at) == severity).then_some(warning))
+    }
+
+    /// Notes the severities of the first warnings, in their order.
+    pub(crate) fn mark_cautions(&mut self, severities: &[Severity]) {
+        let positions = (0..severities.len()).filter(|&at| severities[at] == Severity::Caution);
+        let positions = Vec::from_iter(positions);
+        if !positions.is_empty() {
+            self.extra.insert(CAUTIONS.into(), positions.into());
+        }
     }
 
     /// The nodes with a status.

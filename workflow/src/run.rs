@@ -81,7 +81,7 @@ pub async fn run(
         progress.warn(None, error.to_string());
     }
     progress.skip_rest(&selected);
-    progress.write_into(&mut record);
+    progress.write_into(&mut record, store);
 
     if !record.failures.is_empty() {
         record.outcome = Outcome::Failed;

@@ -10,4 +10,5 @@ mod keys;
 mod publishing;
 mod scheduling;
 mod sources;
+mod steps;
 mod world;
