@@ -82,7 +82,9 @@ pub fn tell_warnings(run: &RunRecord) {
 
 /// Prints what must be read last: cautions and failures. Returns the exit status.
 pub fn tell_outcome(run: &RunRecord) -> ExitCode {
-    grouped(run, Severity::Caution).iter().for_each(output::warning);
+    grouped(run, Severity::Caution)
+        .iter()
+        .for_each(output::warning);
     for failure in &run.failures {
         output::error(failure, failure.hint.as_deref());
     }

@@ -17,12 +17,3 @@ pub(crate) static CODE: LazyLock<String> = LazyLock::new(|| {
     let both = format!("{SOURCES} {}", identity.finish());
     blake3::hash(both.as_bytes()).to_string()
 });
-
-/// The digest of all the code that a built-in stage can run, as a `&'static str`.
-macro_rules! code {
-    () => {
-        $crate::code::CODE.as_str()
-    };
-}
-
-pub(crate) use code;

@@ -1,34 +1,55 @@
-//! The stages of the analysis, their graph and the report.
+//! The stages of the analysis, and the [`project`] that runs them.
 //!
-//! A stage's file holds its parameters and its function, and uses only what it needs, because its
-//! results are keyed on all the code it can reach. [`plan`] wires the stages into a graph, and a
-//! [`session::Session`] runs it.
+//! This crate is internal to flow. Its paths and functions stay from one release to the next, but
+//! its structs and enums may gain fields and variants.
 
-mod burden;
-mod checks;
-mod clean;
+/// One folder a stage, with its settings, computation, wiring, tables and section of the report.
+mod analysis {
+    pub mod burden;
+    pub mod checks;
+    pub mod clean;
+    pub mod common;
+    pub mod deconvolve;
+    pub mod icu;
+    pub mod protection;
+    pub mod rates;
+    pub mod read;
+    pub mod severity;
+    pub mod simulate;
+    pub mod strategies;
+    pub mod summarise;
+    pub mod tables;
+    pub mod variants;
+    pub mod wave;
+}
 mod code;
 mod compat;
-mod deconvolve;
 mod error;
-mod icu;
-mod incidence;
 pub mod project;
-mod protection;
-mod read;
-mod records;
-mod report;
-mod risk;
-mod severity;
-mod simulate;
-mod stage;
-mod strategies;
-mod tables;
-mod variants;
-mod view;
-mod wave;
 
+use analysis::common::list::stages;
+use analysis::*;
 #[doc(hidden)]
 pub use compat::*;
 pub use error::{Error, Result};
-pub use stage::CAUTION;
+
+// `tables` and `summarise` are not listed, because they take whatever the listed stages offer.
+stages! {
+    for every case {
+        read {} takes [];
+        clean { deaths: clean::DeathSettings, doses: clean::DoseSettings } takes [read];
+        deconvolve { delay: deconvolve::DelayToDeath, deconvolve: deconvolve::Settings } takes [clean];
+        variants { variants: variants::Settings } takes [read];
+        protection {} takes [clean, variants];
+        severity { severity: severity::Settings } takes [read] as companion;
+        rates { rates: rates::Rates } takes [read, severity];
+        simulate { immunity: simulate::Settings } takes [clean, deconvolve, protection, rates];
+        burden { burden: burden::Settings } takes [clean, protection, rates, simulate];
+    }
+    for the main case {
+        checks {} takes [read, clean, simulate, burden];
+        strategies { strategies: strategies::Settings } takes [clean, protection, simulate] as companion;
+        icu { icu: icu::Settings } takes [clean, simulate] as companion;
+        wave { wave: wave::Settings } takes [clean, variants, simulate, burden] as companion;
+    }
+}

@@ -69,7 +69,11 @@ impl<'a> Place<'a> {
     fn input<T: Serialize + ?Sized>(self, port: &T) -> Result<(), Failure> {
         // Serde hands the port over as any value, so it is rebuilt from its serialised form.
         let port = serde_json::to_value(port).and_then(serde_json::from_value);
-        insert_once(&mut self.fields.inputs, self.path, port.map_err(Failure::new)?)
+        insert_once(
+            &mut self.fields.inputs,
+            self.path,
+            port.map_err(Failure::new)?,
+        )
     }
 
     fn below(&self, name: &str) -> String {

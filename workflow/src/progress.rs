@@ -2,11 +2,14 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use flow_cache::{Store, codec};
+use flow_cache::{Digest, Store, codec};
 
+use crate::event::Event;
+use crate::failure::Failure;
+use crate::graph::Graph;
 use crate::notice::{SEVERITIES, Severity};
+use crate::record::{NodeRun, Problem, RunRecord, Status, Warning};
 use crate::result::Made;
-use crate::{Digest, Event, Failure, Graph, NodeRun, Problem, RunRecord, Status, Warning};
 
 /// A node that has its status.
 pub(crate) struct Ended {

@@ -4,13 +4,17 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::hash::{BuildHasher, RandomState};
 
+use flow_cache::{Digest, Store};
 use jiff::Timestamp;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use crate::failure::Failure;
+use crate::id::NodeId;
 use crate::notice::Severity;
-use crate::{Digest, Failure, NodeId, NodeResult, Options, Store};
+use crate::options::Options;
+use crate::result::NodeResult;
 
 const FORMAT: u32 = 1;
 

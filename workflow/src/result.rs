@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use flow_cache::{Bucket, codec};
+use flow_cache::{Bucket, Digest, Store, codec};
 use serde::{Deserialize, Serialize};
 
-use crate::{Digest, Explanation, Failure, Store};
+use crate::failure::Failure;
+use crate::key::Explanation;
 
 pub(crate) const RESULTS: Bucket = Bucket("nodes-v1");
 /// The explanations of nodes that failed.

@@ -220,7 +220,8 @@ impl Context {
 
     /// Whether every port in `value` has its input.
     pub fn has_all(&self, value: &impl Serialize) -> bool {
-        let is_there = |port| self.name_of(port).is_ok_and(|name| self.is_ready(name));
+        let is_there =
+            |port: &crate::id::Port| self.name_of(port).is_ok_and(|name| self.is_ready(name));
         parameters::split(value).is_ok_and(|fields| fields.inputs.values().all(is_there))
     }
 }

@@ -161,19 +161,6 @@ impl Page {
         }
     }
 
-    /// A section that opens with `lead`, if there is anything to follow it.
-    pub fn section_with_lead(
-        &mut self,
-        id: &'static str,
-        title: &'static str,
-        lead: &str,
-        blocks: Vec<Block>,
-    ) {
-        if !blocks.is_empty() {
-            self.section(id, title, [Block::text(lead)].into_iter().chain(blocks));
-        }
-    }
-
     /// A section of figures alone.
     pub fn figures(
         &mut self,

@@ -11,7 +11,7 @@ use flow_models::interval::Interval;
 use flow_models::ride::{self, Settings};
 use flow_workflow::Seed;
 
-use crate::deconvolve::{DelayToDeath, late_misfit, seeds};
+use crate::analysis::deconvolve::{DelayToDeath, late_misfit, seeds};
 use crate::error::{Error, Result};
 use crate::project::config::assignments;
 use flow_report::table::Cell::{Date, Number};

@@ -84,7 +84,10 @@ fn the_order_of_inputs_is_in_the_key_and_their_producers_names_are_not() {
     let backwards = difference(["a", "b"], [5.0, 3.0], [1, 0]);
     assert_eq!(value(&world, &forwards, "difference"), 2.0);
     assert_eq!(value(&world, &backwards, "difference"), -2.0);
-    assert_eq!(world.ran(&difference(["c", "d"], [5.0, 3.0], [0, 1])), "c d");
+    assert_eq!(
+        world.ran(&difference(["c", "d"], [5.0, 3.0], [0, 1])),
+        "c d"
+    );
 }
 
 #[test]

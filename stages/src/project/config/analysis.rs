@@ -5,8 +5,8 @@ use flow_fetchers::records::Country;
 use flow_models::calendar::{Date, Timeline};
 use serde::{Deserialize, Serialize};
 
-use super::parameters::Parameters;
 use super::table::check_fits_toml;
+use crate::Parameters;
 use crate::error::Result;
 
 /// An analysis spans at most 25 years. Memory and time grow with the days, and a longer span can

@@ -11,9 +11,11 @@ use toml::Table;
 use super::analysis::{Analysis, timeline};
 use super::layer::Layer;
 use super::layers::Layers;
-use super::parameters::{Parameters, checked, placed, scenario, select};
+use super::parameters::{checked, placed, scenario, select};
 use super::setup::Setup;
 use super::table::table_of;
+use crate::Parameters;
+use crate::analysis::common::wiring::country_in_setting;
 use crate::error::Result;
 use crate::project::own::Findings;
 
@@ -113,9 +115,7 @@ impl Config {
 
     /// Finds the snapshot's country called `name`. An error names the setting `key` as its place.
     pub fn country(&self, name: &str, key: &str) -> Result<Country> {
-        let found = select(&self.analysis.manifest, &[name.to_owned()]);
-        let found = found.map_err(|error| error.context(format_args!("`{key}`")));
-        Ok(found?.remove(0))
+        country_in_setting(&self.analysis.manifest, name, key)
     }
 
     /// The setup and parameters as a `flow.toml`.

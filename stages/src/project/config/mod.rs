@@ -19,9 +19,10 @@ pub use init::write_starting_file;
 pub use layer::Layer;
 pub use layers::Layers;
 pub(crate) use layers::assignments;
-pub(crate) use parameters::NO_SEVERITY_DATA;
-pub use parameters::{COMPANIONS, Parameters, Rates, RatesFrom};
 pub use request::{FILE, Request};
 pub use setup::Setup;
 pub use snapshot::{DEMO, Listed, NONE, Snapshots};
 pub(crate) use table::{flatten, table_of};
+
+pub use crate::Parameters;
+pub use crate::analysis::rates::{Rates, RatesFrom};

@@ -4,10 +4,10 @@ use flow_models::calendar::Date;
 
 use super::layer::Layer;
 use super::layers::Layers;
-use super::parameters::Parameters;
 use super::setup::Setup;
 use super::snapshot::Snapshots;
 use super::table::table_of;
+use crate::Parameters;
 use crate::error::{Result, suggest};
 
 /// The project's file of settings.

@@ -26,4 +26,5 @@ mod tests;
 pub use deaths::INED_SHEET;
 pub use faults::{DeathSource, Fault, Reporting, source_of};
 pub use inputs::files;
-pub use recipe::{Files, PREFIX, Recipe, stage};
+pub(crate) use recipe::generate;
+pub use recipe::{Files, PREFIX, Recipe};

@@ -6,14 +6,15 @@ use std::path::Path;
 use flow_fetchers::manifest::VERSION;
 use flow_models::calendar::Timeline;
 use flow_models::synthetic::{Shape, World, code_of, name_of};
+use flow_workflow::step::{File, Port, Step};
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
 use super::faults::{DeathSource, Fault, source_of};
 use super::inputs::files;
 use super::severity;
-use crate::code::code;
-use crate::stage::Stage;
+use crate::analysis::common::files::Files as MadeUp;
+use crate::analysis::common::wiring::{Draft, Wiring};
 
 /// Starts every invented country's name, so that each row of each table says what it is.
 pub const PREFIX: &str = "Synthetic-";
@@ -80,13 +81,23 @@ impl Default for Recipe {
     }
 }
 
-pub fn stage() -> Stage<Recipe> {
-    Stage::new("fetch", code!(), |recipe, context: &mut Context| {
-        recipe
-            .files()
-            .iter()
-            .try_for_each(|(name, bytes)| context.write_bytes(name, bytes))
-    })
+impl Step for Recipe {
+    type Output = MadeUp;
+
+    fn run(&self, _: &mut Context) -> Result<MadeUp, Failure> {
+        let mut files = MadeUp::default();
+        for (name, bytes) in self.files() {
+            files.add(name, bytes);
+        }
+        Ok(files)
+    }
+}
+
+/// Adds the node that makes the built-in demo's files, and returns the one called `file`.
+pub(crate) fn generate(wiring: &mut Wiring<'_>, file: &str) -> Port<File> {
+    wiring
+        .add(Draft::new("fetch/demo", Recipe::default()))
+        .file(file)
 }
 
 impl Recipe {

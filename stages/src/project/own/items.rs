@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
+use flow_workflow::step::Step;
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
-use crate::code::code;
-use crate::stage::Stage;
+use crate::analysis::common::files::Files;
 use flow_report::table::{Cell, Kind, Table};
 
 /// The table of items, beside their folders.
@@ -17,7 +17,7 @@ const LONGEST_FOLDER: usize = 60;
 #[derive(Clone, Debug, Serialize)]
 pub struct Item {
     pub text: String,
-    /// Safe as a path and as a shell word, whatever the text.
+    /// The name of its folder, which is safe as a path and as a shell word whatever the text.
     pub folder: String,
 }
 
@@ -54,20 +54,23 @@ pub fn repeated(items: &[Item]) -> Option<usize> {
     (items.iter()).position(|item| !seen.insert(item.folder.to_lowercase()))
 }
 
+/// Writes the table of a stage's items as the output `output`.
 #[derive(Serialize)]
-pub struct Params {
+pub struct ListItems {
     pub output: String,
     pub items: Vec<Item>,
 }
 
-pub fn stage() -> Stage<Params> {
-    Stage::new("items", code!(), run)
-}
+impl Step for ListItems {
+    type Output = Files;
 
-fn run(params: &Params, context: &mut Context) -> Result<(), Failure> {
-    let mut table = Table::new(&[("item", Kind::Text), ("folder", Kind::Text)]);
-    for item in &params.items {
-        table.push(&[Cell::Text(&item.text), Cell::Text(&item.folder)]);
+    fn run(&self, _: &mut Context) -> Result<Files, Failure> {
+        let mut table = Table::new(&[("item", Kind::Text), ("folder", Kind::Text)]);
+        for item in &self.items {
+            table.push(&[Cell::Text(&item.text), Cell::Text(&item.folder)]);
+        }
+        let mut files = Files::default();
+        files.add(&self.output, table.to_csv());
+        Ok(files)
     }
-    context.write_bytes(&params.output, table.to_csv())
 }

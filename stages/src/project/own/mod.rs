@@ -5,7 +5,6 @@ mod declaration;
 pub(crate) mod files;
 pub(crate) mod items;
 pub(crate) mod order;
-pub(crate) mod stand_in;
 
 pub use declaration::{BuiltIn, FanOut, OwnStage, Stages};
 pub use files::Findings;

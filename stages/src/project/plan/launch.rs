@@ -1,12 +1,11 @@
 //! Turns an own stage's declaration into a command, and its files into nodes.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 
 use flow_fetchers::manifest::Fault;
-use flow_workflow::{Command, Keyed, Node, Port};
+use flow_workflow::{Command, Graph, Keyed, Node, Port};
 
-use super::wiring::{Ports, Wiring};
 use crate::error::Error;
 use crate::project::config::Config;
 use crate::project::own::files::{Copies, Finder, Program, candidates};
@@ -15,14 +14,14 @@ use crate::project::own::{Findings, OwnStage, arguments};
 /// The stage of the nodes that hash the user's files.
 pub const FILES: &str = "files";
 
-/// A guess at a command's running time.
-pub const SECONDS: f64 = 1.0;
+/// What a command reads, by each file's place in its scratch folder.
+pub type Inputs = BTreeMap<String, Port>;
 
-/// The error for a mistake whose path starts with the stage's name.
-pub fn located(config: &Config, mistake: Fault) -> Error {
-    let mistake = mistake.under("stages");
-    let error = config.setup_layers.blame(&mistake.path, &mistake.message);
-    error.hint(mistake.hint)
+/// The error for a fault whose path starts with the stage's name.
+pub fn located(config: &Config, fault: Fault) -> Error {
+    let fault = fault.under("stages");
+    let error = config.setup_layers.blame(&fault.path, &fault.message);
+    error.hint(fault.hint)
 }
 
 /// The user's files, each with one node however many stages read it.
@@ -42,6 +41,18 @@ impl Files {
     pub fn into_findings(self) -> Findings {
         self.finder.into_findings()
     }
+
+    /// The node that hashes the file at `path`, named after its `place` if no other file has that.
+    fn node(&mut self, graph: &mut Graph, place: &str, path: PathBuf) -> Port {
+        let node = self.nodes.entry(path).or_insert_with_key(|path| {
+            let mut id = format!("{FILES}/{place}");
+            if graph.contains(&id) {
+                id = format!("{FILES}/{}", path.display());
+            }
+            graph.add(Node::file(id, FILES, path, None)).output("file")
+        });
+        node.clone()
+    }
 }
 
 /// A stage whose listed files have been found.
@@ -56,7 +67,7 @@ impl<'a> Launcher<'a> {
         let mut listed = Copies::new();
         for (index, path) in stage.inputs.iter().enumerate() {
             let added = files.finder.add(path, &mut listed);
-            added.map_err(|mistake| mistake.at("inputs", index))?;
+            added.map_err(|fault| fault.at("inputs", index))?;
         }
         Ok(Self { stage, listed })
     }
@@ -64,19 +75,20 @@ impl<'a> Launcher<'a> {
     /// The command for one item, without its outputs. Adds every file that it reads to `inputs`.
     pub fn command(
         &self,
-        wiring: &mut Wiring,
+        graph: &mut Graph,
+        files: &mut Files,
         item: Option<&str>,
         outputs: &[String],
-        inputs: &mut Ports,
+        inputs: &mut Inputs,
     ) -> Result<Command, Fault> {
-        let (stage, finder) = (self.stage, &mut wiring.files.finder);
+        let (stage, finder) = (self.stage, &mut files.finder);
         let mut argv = arguments::fill(stage, item)?;
         let mut copies = self.listed.clone();
         let mut variables: Vec<_> = stage.variables().collect();
         variables.extend(item.map(|item| ("FLOW_ITEM".into(), item.into())));
 
         let mut originals = Vec::new();
-        let in_command = |index| move |mistake: Fault| mistake.at("command", index);
+        let in_command = |index| move |fault: Fault| fault.at("command", index);
         let program = finder.place(&argv[0]);
         if !inputs.contains_key(&program) {
             match finder.program(&argv[0]).map_err(in_command(0))? {
@@ -123,7 +135,7 @@ impl<'a> Launcher<'a> {
         }
 
         for (place, path) in copies {
-            let port = wiring.file(&place, path);
+            let port = files.node(graph, &place, path);
             if inputs.insert(place.clone(), port).is_some() {
                 let message = format!("the file `{place}` hides a table or a stage's output");
                 return Err(Fault::new(message, "move or rename the file").under("inputs"));
@@ -144,19 +156,5 @@ impl<'a> Launcher<'a> {
             (variables.into_iter())
                 .fold(command, |command, (name, value)| command.env(name, value)),
         )
-    }
-}
-
-impl Wiring<'_> {
-    fn file(&mut self, place: &str, path: PathBuf) -> Port {
-        let graph = &mut self.graph;
-        let node = self.files.nodes.entry(path).or_insert_with_key(|path| {
-            let mut id = format!("{FILES}/{place}");
-            if graph.contains(&id) {
-                id = format!("{FILES}/{}", path.display());
-            }
-            graph.add(Node::file(id, FILES, path, None)).output("file")
-        });
-        node.clone()
     }
 }

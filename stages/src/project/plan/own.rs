@@ -6,17 +6,21 @@ use flow_fetchers::manifest::Fault;
 use flow_fetchers::records::Country;
 use flow_workflow::{Node, Port};
 
-use super::Parts;
-use super::launch::{Launcher, located};
-use super::wiring::{Ports, Wiring};
+use super::launch::{FILES, Files, Inputs, Launcher, located};
+use crate::analysis::common::files::published;
+use crate::analysis::common::program::COMMAND_SECONDS;
+use crate::analysis::common::tables::TABLES;
+use crate::analysis::common::wiring::Wiring;
+use crate::analysis::tables::Tables;
+use crate::code::CODE;
 use crate::error::{Result, suggest};
 use crate::project::config::Config;
-use crate::project::own::items::{self, INDEX, Item};
-use crate::project::own::{FanOut, OwnStage, files, order};
-use crate::tables;
+use crate::project::own::items::{self, INDEX, Item, ListItems};
+use crate::project::own::order::{self, Need};
+use crate::project::own::{FanOut, OwnStage, files};
 
 /// Names that stand for a folder of inputs.
-const RESERVED: [&str; 3] = [super::TABLES, super::launch::FILES, files::OUTSIDE];
+const RESERVED: [&str; 3] = [TABLES, FILES, files::OUTSIDE];
 
 /// The items of each stage that has a fan-out.
 type Items<'a> = BTreeMap<&'a str, Vec<Item>>;
@@ -26,9 +30,9 @@ pub fn check(config: &Config) -> Result<()> {
     let stages = &config.setup.stages;
     let mut replaced = BTreeMap::new();
     let checked = stages.iter().try_for_each(|(name, stage)| {
-        stage.check(name).map_err(|mistake| mistake.under(name))?;
+        stage.check(name).map_err(|fault| fault.under(name))?;
         let earlier = stage.replaces.and_then(|one| replaced.insert(one, name));
-        let mistake = match earlier {
+        let fault = match earlier {
             Some(other) => {
                 Fault::new(format!("`{other}` replaces it too"), "keep one").under("replaces")
             }
@@ -40,42 +44,48 @@ pub fn check(config: &Config) -> Result<()> {
             }
             None => return Ok(()),
         };
-        Err(mistake.under(name))
+        Err(fault.under(name))
     });
-    (checked.and_then(|()| order::check(stages))).map_err(|mistake| located(config, mistake))
+    (checked.and_then(|()| order::check(stages))).map_err(|fault| located(config, fault))
 }
 
-impl Wiring<'_> {
-    /// Adds the stages that replace none. They can take any table of `parts` or of the graph.
-    pub fn own_stages(&mut self, config: &Config, parts: &Parts) -> Result<()> {
-        let stages = &config.setup.stages;
-        let place = |name, mistake: Fault| located(config, mistake.under(name));
-        let stand_ins: HashSet<_> = self.stand_ins.ids().collect();
-        let built_in = (self.graph.nodes()).filter(|node| !stand_ins.contains(node.id()));
-        let taken: HashSet<&str> = built_in.map(Node::stage).chain(RESERVED).collect();
-        let mut items = Items::new();
-        for (name, stage) in stages {
-            if taken.contains(name.as_str()) {
-                let hint = "rename it; to stand in for a built-in stage, also set `replaces`";
-                return Err(place(name, Fault::new("is a built-in name", hint)));
-            }
-            if let Some(fan_out) = &stage.for_each {
-                let listed = list(fan_out, config).map_err(|mistake| place(name, mistake))?;
-                items.insert(name, listed);
-            }
+/// Adds the stages that replace no built-in one. They can take any of the `tables`.
+pub fn wire(
+    wiring: &mut Wiring<'_>,
+    files: &mut Files,
+    config: &Config,
+    tables: &Tables,
+) -> Result<()> {
+    let stages = &config.setup.stages;
+    let place = |name, fault: Fault| located(config, fault.under(name));
+    let stand_ins: HashSet<_> = wiring.programs.nodes().collect();
+    let built_in = (wiring.graph.nodes()).filter(|node| !stand_ins.contains(node.id()));
+    let taken: HashSet<&str> = built_in.map(Node::stage).chain(RESERVED).collect();
+    let mut items = Items::new();
+    for (name, stage) in stages {
+        if taken.contains(name.as_str()) {
+            let hint = "rename it; to stand in for a built-in stage, also set `replaces`";
+            return Err(place(name, Fault::new("is a built-in name", hint)));
         }
-        for (name, stage) in stages.iter().filter(|(_, stage)| stage.replaces.is_none()) {
-            let own = Own {
-                config,
-                parts,
-                items: &items,
+        if let Some(fan_out) = &stage.for_each {
+            items.insert(
                 name,
-                stage,
-            };
-            own.wire(self).map_err(|mistake| place(name, mistake))?;
+                list(fan_out, config).map_err(|fault| place(name, fault))?,
+            );
         }
-        Ok(())
     }
+    for (name, stage) in stages.iter().filter(|(_, stage)| stage.replaces.is_none()) {
+        let own = Own {
+            config,
+            tables,
+            items: &items,
+            name,
+            stage,
+        };
+        own.wire(wiring, files)
+            .map_err(|fault| place(name, fault))?;
+    }
+    Ok(())
 }
 
 fn list(fan_out: &FanOut, config: &Config) -> Result<Vec<Item>, Fault> {
@@ -97,118 +107,163 @@ fn list(fan_out: &FanOut, config: &Config) -> Result<Vec<Item>, Fault> {
 /// One stage, with all that it can refer to.
 struct Own<'a> {
     config: &'a Config,
-    parts: &'a Parts,
+    tables: &'a Tables,
     items: &'a Items<'a>,
     name: &'a str,
     stage: &'a OwnStage,
 }
 
-/// A node's name, and its folder among the results.
-fn node_of(stage: &str, item: Option<&Item>) -> (String, String) {
-    match item {
-        None => (stage.to_owned(), stage.to_owned()),
-        Some(item) => (
-            format!("{stage}/{}", item.label()),
-            format!("{stage}/{}", item.folder),
-        ),
+/// What a stage takes from the user's other stages.
+#[derive(Default)]
+struct Needs<'a> {
+    /// Every item gets these.
+    shared: Inputs,
+    /// These stages fan out over the same items, so each item takes its own outputs alone.
+    paired: Vec<Need<'a>>,
+}
+
+/// One node of an own stage.
+struct Instance {
+    id: String,
+    /// Where its outputs go in the output folder.
+    folder: String,
+}
+
+impl Instance {
+    fn of(stage: &str, item: Option<&Item>) -> Self {
+        match item {
+            None => Self {
+                id: stage.to_owned(),
+                folder: stage.to_owned(),
+            },
+            Some(item) => Self {
+                id: format!("{stage}/{}", item.label()),
+                folder: format!("{stage}/{}", item.folder),
+            },
+        }
+    }
+
+    /// The name of the output under which one of its files is published.
+    fn output(&self, file: &str) -> String {
+        published(&format!("{}/{file}", self.folder))
+    }
+
+    /// Puts the needed outputs of this node in `folder` among another's inputs.
+    fn give(&self, need: &Need<'_>, folder: &str, inputs: &mut Inputs) {
+        for file in need.outputs {
+            inputs.insert(
+                format!("{folder}/{file}"),
+                Port::new(self.id.as_str(), self.output(file)),
+            );
+        }
     }
 }
 
+/// The table that says which folder is which item's.
 fn index_of(stage: &str) -> Port {
-    Port::new(format!("{stage}:items"), format!("out/{stage}/{INDEX}"))
+    Port::new(
+        format!("{stage}:items"),
+        published(&format!("{stage}/{INDEX}")),
+    )
 }
 
-impl Own<'_> {
-    fn wire(&self, wiring: &mut Wiring) -> Result<(), Fault> {
-        let launcher = Launcher::new(self.stage, &wiring.files)?;
-        let (mut shared, mut paired) = (Ports::new(), Vec::new());
-        for text in &self.stage.needs {
-            let need = order::need(text, &self.config.setup.stages)?;
-            match self.items.get(need.name) {
-                Some(_) if need.stage.for_each == self.stage.for_each => paired.push(need),
-                Some(items) => {
-                    shared.insert(format!("{}/{INDEX}", need.name), index_of(need.name));
-                    for item in items {
-                        let folder = node_of(need.name, Some(item)).1;
-                        take(&need, Some(item), &folder, &mut shared);
-                    }
-                }
-                None => take(&need, None, need.name, &mut shared),
-            }
+impl<'a> Own<'a> {
+    fn wire(&self, wiring: &mut Wiring<'_>, files: &mut Files) -> Result<(), Fault> {
+        let launcher = Launcher::new(self.stage, files)?;
+        let mut needs = self.needs()?;
+        if !self.is_by_country() {
+            needs.shared.extend(self.tables(wiring, None)?);
         }
-        let by_country = self.stage.for_each == Some(FanOut::Countries);
-        if !by_country {
-            shared.extend(self.tables(wiring, self.parts)?);
-        }
-        let mut add = |item: Option<&Item>| {
-            let mut inputs = shared.clone();
-            (paired.iter()).for_each(|need| take(need, item, need.name, &mut inputs));
-            let country = item.filter(|_| by_country);
-            let country = country.map(|item| Country(item.text.clone()));
-            if let Some(country) = &country {
-                let own = Parts::from([(country.clone(), self.parts[country].clone())]);
-                inputs.extend(self.tables(wiring, &own)?);
-            }
-            let (id, folder) = node_of(self.name, item);
-            let item = item.map(|item| item.text.as_str());
-            let outputs = &self.stage.outputs;
-            let mut command = launcher.command(wiring, item, outputs, &mut inputs)?;
-            for file in outputs {
-                command = command.output(format!("out/{folder}/{file}"), file);
-            }
-            let node = Node::command(id, self.name, command.logs_in(format!("out/{folder}")));
-            let node = (inputs.into_iter()).fold(node, |node, (name, port)| node.input(name, port));
-            let node = (country.into_iter()).fold(node, |node, country| node.tag(country.0));
-            wiring.graph.add(node.seeded().cost(super::launch::SECONDS));
-            Ok(())
-        };
         let Some(items) = self.items.get(self.name) else {
-            return add(None);
+            return self.add_node(wiring, files, &launcher, &needs, None);
         };
-        items.iter().try_for_each(|item| add(Some(item)))?;
-        let (Port { node, output }, index) = (index_of(self.name), items::stage());
-        let items = items.clone();
-        let params = items::Params { output, items };
-        let node = Node::compute(node, self.name, index.code, params, index.run);
-        wiring.graph.add(node);
+        for item in items {
+            self.add_node(wiring, files, &launcher, &needs, Some(item))?;
+        }
+        let Port { node, output } = index_of(self.name);
+        let step = ListItems {
+            output,
+            items: items.clone(),
+        };
+        wiring.graph.add(Node::step(node, self.name, &CODE, step));
         Ok(())
     }
 
-    /// The stage's tables, with the rows of the countries in `parts`.
-    fn tables(&self, wiring: &mut Wiring, parts: &Parts) -> Result<Ports, Fault> {
-        let named = self.stage.tables.iter().enumerate().map(|(index, name)| {
-            let spec = tables::all().into_iter().find(|spec| spec.name == name);
-            let port = match spec {
-                Some(spec) => {
-                    (wiring.table(self.config, spec, parts, false)).map(|table| table.output("csv"))
+    fn is_by_country(&self) -> bool {
+        self.stage.for_each == Some(FanOut::Countries)
+    }
+
+    fn needs(&self) -> Result<Needs<'a>, Fault> {
+        let mut needs = Needs::default();
+        for text in &self.stage.needs {
+            let need = order::need(text, &self.config.setup.stages)?;
+            match self.items.get(need.name) {
+                Some(_) if need.stage.for_each == self.stage.for_each => needs.paired.push(need),
+                Some(items) => {
+                    (needs.shared).insert(format!("{}/{INDEX}", need.name), index_of(need.name));
+                    for item in items {
+                        let producer = Instance::of(need.name, Some(item));
+                        producer.give(&need, &producer.folder, &mut needs.shared);
+                    }
                 }
-                None => (wiring.graph.node(&format!("tables/{name}")).ok())
-                    .map(|table| Port::new(table.id().clone(), format!("out/{name}.csv"))),
-            };
-            let port = port.ok_or_else(|| no_table(name, wiring).at("tables", index))?;
-            Ok((format!("tables/{name}.csv"), port))
-        });
-        named.collect()
+                None => Instance::of(need.name, None).give(&need, need.name, &mut needs.shared),
+            }
+        }
+        Ok(needs)
     }
-}
 
-/// Puts the needed outputs of one node in `folder`.
-fn take(need: &order::Need, item: Option<&Item>, folder: &str, inputs: &mut Ports) {
-    let (id, published) = node_of(need.name, item);
-    for file in need.outputs {
-        let port = Port::new(id.as_str(), format!("out/{published}/{file}"));
-        inputs.insert(format!("{folder}/{file}"), port);
+    fn add_node(
+        &self,
+        wiring: &mut Wiring<'_>,
+        files: &mut Files,
+        launcher: &Launcher<'_>,
+        needs: &Needs<'_>,
+        item: Option<&Item>,
+    ) -> Result<(), Fault> {
+        let mut inputs = needs.shared.clone();
+        for need in &needs.paired {
+            Instance::of(need.name, item).give(need, need.name, &mut inputs);
+        }
+        let country =
+            (item.filter(|_| self.is_by_country())).map(|item| Country(item.text.clone()));
+        if country.is_some() {
+            inputs.extend(self.tables(wiring, country.as_ref())?);
+        }
+        let (instance, outputs) = (Instance::of(self.name, item), &self.stage.outputs);
+        let text = item.map(|item| item.text.as_str());
+        let mut command = launcher.command(&mut wiring.graph, files, text, outputs, &mut inputs)?;
+        for file in outputs {
+            command = command.output(instance.output(file), file);
+        }
+        let command = command.logs_in(published(&instance.folder));
+        let mut node = Node::command(instance.id, self.name, command);
+        for (name, port) in inputs {
+            node = node.input(name, port);
+        }
+        if let Some(country) = country {
+            node = node.tag(country.0);
+        }
+        wiring.graph.add(node.seeded().cost(COMMAND_SECONDS));
+        Ok(())
     }
-}
 
-fn no_table(name: &str, wiring: &Wiring) -> Fault {
-    let by_country = tables::all().into_iter().map(|spec| spec.name);
-    let others = wiring.graph.nodes().map(|node| node.id().as_str());
-    let others = others.filter_map(|id| id.strip_prefix("tables/").filter(|id| !id.contains('/')));
-    let known: Vec<&str> = others.chain(by_country.map(|name| name as &str)).collect();
-    let hint = match known.contains(&name) {
-        true => "choose a snapshot and settings that give it".into(),
-        false => suggest(name, known),
-    };
-    Fault::new(format!("this run has no table `{name}`"), hint)
+    /// The tables that the stage names, with the rows of `only` one country or of all.
+    fn tables(&self, wiring: &mut Wiring<'_>, only: Option<&Country>) -> Result<Inputs, Fault> {
+        let mut inputs = Inputs::new();
+        for (index, name) in self.stage.tables.iter().enumerate() {
+            let table = self.tables.provide(wiring, name, only);
+            let table = table.ok_or_else(|| self.no_table(name).at("tables", index))?;
+            inputs.insert(format!("{TABLES}/{name}.csv"), table.untyped().clone());
+        }
+        Ok(inputs)
+    }
+
+    fn no_table(&self, name: &str) -> Fault {
+        let known = self.tables.names();
+        let hint = match known.contains(&name) {
+            true => "choose a snapshot and settings that give it".into(),
+            false => suggest(name, known),
+        };
+        Fault::new(format!("this run has no table `{name}`"), hint)
+    }
 }

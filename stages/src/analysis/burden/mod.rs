@@ -1,0 +1,12 @@
+//! `burden/COUNTRY`: the hospitalisations and deaths that could still come.
+
+mod outcomes;
+mod section;
+mod step;
+mod tables;
+mod wiring;
+
+pub use flow_models::burden::Scenario as Settings;
+pub use outcomes::{OUTCOMES, Outcome};
+pub use tables::BASELINE;
+pub use wiring::{Wired, wire};

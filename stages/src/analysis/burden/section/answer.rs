@@ -1,0 +1,108 @@
+//! The opening: the countries ranked, and the paper's Table S4.
+
+use flow_models::burden::Measure;
+use flow_models::calendar::Date;
+use flow_report::chart::{Figure, Layout, Plot, Row, colour, interval, number};
+use flow_report::page::Block;
+
+use super::results::{Results, STATES, ranked};
+use crate::analysis::burden::outcomes::{OUTCOMES, Outcome};
+use crate::analysis::common::drawing::{labelled, long_date, percent};
+use crate::analysis::common::report::{Chapter, Place, Report};
+
+const CHAPTER: Chapter = Chapter {
+    place: Place::Answer,
+    id: "answer",
+    title: "The answer",
+};
+
+pub fn add(report: &mut Report, last_day: Date, countries: &[Results<'_>]) {
+    let order = ranked(countries, Measure::HospitalisationsPer100k);
+    report.add(CHAPTER, Block::text(lead(&order)));
+    let title = format!(
+        "Still to come if everyone were exposed on {}",
+        long_date(last_day)
+    );
+    let panels = OUTCOMES.map(|outcome| ranking(countries, outcome));
+    let figure = Figure::new("ranking", &title, Layout::Large, panels)
+        .caption("Medians with 95% intervals. This is a ceiling under the immunity of that day, and not a forecast.");
+    report.add_figure(CHAPTER, figure);
+    report.add(CHAPTER, shares(&order));
+    report.add(
+        CHAPTER,
+        counts(&order).folded("The same in numbers of people"),
+    );
+}
+
+fn ranking(countries: &[Results<'_>], outcome: Outcome) -> Plot {
+    outcome.panel(ranked(countries, outcome.per_100k).into_iter().map(|it| {
+        Row::estimates(
+            it.name(),
+            [(outcome.name, colour::BLUE, it.all()[outcome.per_100k])],
+        )
+    }))
+}
+
+fn lead(order: &[&Results<'_>]) -> String {
+    match order {
+        [most, .., least] => format!(
+            "{} has the most hospitalisations still to come: {}. {} has the fewest: {}.",
+            most.name(),
+            both_burdens(most),
+            least.name(),
+            both_burdens(least)
+        ),
+        [only] => format!("{} could still have {}.", only.name(), both_burdens(only)),
+        [] => String::new(),
+    }
+}
+
+fn both_burdens(results: &Results<'_>) -> String {
+    let [hospitalisations, deaths] =
+        OUTCOMES.map(|outcome| interval(results.all()[outcome.per_100k]));
+    format!("{hospitalisations} hospitalisations and {deaths} deaths per 100,000 people")
+}
+
+fn shares(order: &[&Results<'_>]) -> Block {
+    let header = [
+        "Country",
+        "People, millions",
+        "Coverage",
+        "Hospitalisations per 100,000",
+        "Deaths per 100,000",
+        "Unvaccinated, never infected, %",
+        "Vaccinated, never infected, %",
+        "Previously infected, %",
+    ];
+    let rows = order.iter().map(|it| {
+        let all = it.all();
+        let mut cells = vec![
+            number(it.population() / 1e6),
+            percent(all[Measure::Coverage].median),
+        ];
+        cells.extend(OUTCOMES.map(|outcome| interval(all[outcome.per_100k])));
+        cells.extend(
+            STATES.map(|state| interval(all[state.people].scaled(100.0 / it.population()))),
+        );
+        labelled(it.name(), cells)
+    });
+    let caption = "Immune states and remaining burden, with 95% intervals (Table S4)";
+    Block::table(caption, &header, 1, rows)
+}
+
+fn counts(order: &[&Results<'_>]) -> Block {
+    let header = [
+        "Country",
+        "Unvaccinated, never infected, millions",
+        "Vaccinated, never infected, millions",
+        "Previously infected, millions",
+        "Hospitalisations",
+        "Deaths",
+    ];
+    let rows = order.iter().map(|it| {
+        let millions = STATES.map(|state| it.all()[state.people].scaled(1e-6));
+        let totals = OUTCOMES.map(|outcome| it.all()[outcome.total]);
+        labelled(it.name(), millions.into_iter().chain(totals).map(interval))
+    });
+    Block::table("In numbers of people", &header, 1, rows)
+}

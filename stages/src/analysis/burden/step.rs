@@ -1,0 +1,37 @@
+//! Exposes everyone on the last day.
+
+use flow_models::age::AgeGroup;
+use flow_models::burden::{self, Burden, Scenario};
+use flow_models::random::stream;
+use flow_models::{immunity, protection};
+use flow_workflow::step::{Port, Step};
+use flow_workflow::{Context, Failure, outputs};
+use serde::Serialize;
+
+use crate::analysis::common::settings::refused;
+use crate::analysis::rates::Risk;
+
+#[derive(Serialize)]
+pub struct Expose {
+    pub burden: Scenario,
+    pub states: Port<immunity::LastDay>,
+    pub protection: Port<protection::LastDay>,
+    pub ihr: Risk,
+}
+
+// `flow diff` reads this output from the runs of earlier releases too, so its name and type stay.
+outputs!(pub struct Remaining => RemainingPorts { burden: Burden });
+
+impl Step for Expose {
+    type Output = Remaining;
+
+    fn run(&self, context: &mut Context) -> Result<Remaining, Failure> {
+        let states = context.get(&self.states)?;
+        let count = states.draws[AgeGroup::Under40].len();
+        let hospitalisation = self.ihr.draw(context, count, &mut stream(context.seed()))?;
+        let protection = context.get(&self.protection)?;
+        let burden = burden::remaining(&states, &protection, &hospitalisation, &self.burden)
+            .map_err(refused("check the IHR table and the `burden` settings"))?;
+        Ok(Remaining { burden })
+    }
+}

@@ -1,0 +1,8 @@
+//! `checks/COUNTRY`: the estimates beside reported cases and serosurveys.
+
+mod section;
+mod step;
+mod tables;
+mod wiring;
+
+pub use wiring::{Wired, wire};

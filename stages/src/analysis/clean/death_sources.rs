@@ -1,0 +1,152 @@
+//! A country's sources of deaths before they are joined: its rules, and whether they fit together.
+
+use flow_fetchers::manifest::DeathRules;
+use flow_fetchers::records::CumulativeDeaths;
+use flow_models::age::AgeBand;
+use flow_models::calendar::Date;
+use flow_models::deaths::Report;
+use flow_models::repair::{Repair, RepairKind};
+use flow_workflow::Failure;
+
+pub struct Source<'a> {
+    pub name: &'a str,
+    /// Whether the reader made the running totals, from 0 on the file's first date.
+    pub added_up: bool,
+    pub rows: Vec<CumulativeDeaths>,
+}
+
+impl Source<'_> {
+    /// The rows as the model takes them.
+    pub fn reports(&self) -> Vec<Report> {
+        let report = |row: &CumulativeDeaths| Report {
+            date: row.date,
+            band: row.ages.into(),
+            deaths: row.deaths,
+        };
+        self.rows.iter().map(report).collect()
+    }
+
+    /// Drops the reports from `from` to `to`. Warns if their deaths stay in the later totals.
+    fn exclude(&mut self, from: Date, to: Date) -> Option<String> {
+        let within = self.total(|date| date <= to) - self.total(|date| date < from);
+        let stay = self.added_up && within > 0.0 && self.rows.iter().any(|row| row.date > to);
+        self.rows.retain(|row| !(from..=to).contains(&row.date));
+        stay.then(|| {
+            format!(
+                "`deaths.exclude` spreads the {within:.0} deaths that `{}` has from {from} to \
+                 {to}, and does not remove them; `deaths.correct` does",
+                self.name
+            )
+        })
+    }
+
+    /// The source's first and last date up to `last`.
+    fn span(&self, last: Date) -> Option<(Date, Date)> {
+        let dates = self
+            .rows
+            .iter()
+            .map(|row| row.date)
+            .filter(|&date| date <= last);
+        dates.clone().min().zip(dates.max())
+    }
+
+    /// The deaths so far at all ages, on the last date that `allowed` lets through.
+    fn total(&self, allowed: impl Fn(Date) -> bool) -> f64 {
+        let dates = self.rows.iter().map(|row| row.date);
+        let date = dates.filter(|&date| allowed(date)).max();
+        let rows = self.rows.iter().filter(|row| Some(row.date) == date);
+        rows.map(|row| row.deaths).sum()
+    }
+}
+
+/// Refuses new counts that begin in mid-epidemic: beside another source, their totals would fall.
+pub fn check_starts(sources: &[Source<'_>], last: Date) -> Result<(), Failure> {
+    for (rank, late) in sources.iter().enumerate().filter(|(_, it)| it.added_up) {
+        let Some((first, end)) = late.span(last) else {
+            continue;
+        };
+        // A source that lies within the span of the preferred ones adds no date, so it does no harm.
+        let earlier = sources[..rank].iter().filter_map(|it| it.span(last));
+        let taken = earlier.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        if taken.is_some_and(|(from, to)| from <= first && end <= to) {
+            continue;
+        }
+        for other in sources {
+            let lacking = other.total(|date| date < first) - late.total(|date| date == first);
+            if lacking > (0.05 * late.total(|date| date <= last)).max(10.0) {
+                return Err(Failure::new(format!(
+                    "the source `{}` counts new deaths from {first} on, so its totals lack \
+                     {lacking:.0} that `{}` reports before then",
+                    late.name, other.name
+                ))
+                .with_hint(
+                    "give it running totals since the epidemic began, with `cumulative = true`",
+                ));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Applies the manifest's corrections and exclusions that begin by `last`, and returns warnings.
+pub fn apply_rules(
+    sources: &mut [Source<'_>],
+    rules: &DeathRules,
+    last: Date,
+    repairs: &mut Vec<Repair>,
+) -> Result<Vec<String>, Failure> {
+    for rule in rules.correct.iter().filter(|rule| rule.date.0 <= last) {
+        let (date, ages) = (rule.date.0, AgeBand::from(rule.ages.0));
+        let old = correct(sources, date, ages, rule.deaths)?;
+        let detail = format!("ages {ages} from {old} to {}: {}", rule.deaths, rule.reason);
+        repairs.push(Repair::on(RepairKind::Corrected, date, detail).of(rule.deaths - old));
+    }
+    let mut warnings = Vec::new();
+    for rule in rules.exclude.iter().filter(|rule| rule.from.0 <= last) {
+        let (from, to) = (rule.from.0, rule.to.unwrap_or(rule.from).0);
+        warnings.extend(
+            sources
+                .iter_mut()
+                .filter_map(|source| source.exclude(from, to)),
+        );
+        repairs.push(Repair::new(RepairKind::Excluded, from, to, &rule.reason));
+    }
+    Ok(warnings)
+}
+
+/// Sets one running total in the first source that has it, and returns what it was.
+fn correct(
+    sources: &mut [Source<'_>],
+    date: Date,
+    ages: AgeBand,
+    deaths: f64,
+) -> Result<f64, Failure> {
+    let is_of_band = |row: &CumulativeDeaths| AgeBand::from(row.ages) == ages;
+    let found = sources.iter_mut().find_map(|source| {
+        let old = (source.rows.iter()).find(|row| row.date == date && is_of_band(row))?;
+        Some((old.deaths, source))
+    });
+    let (old, source) = found.ok_or_else(|| {
+        Failure::new(format!(
+            "`deaths.correct`: no source has ages {ages} on {date}"
+        ))
+        .with_hint("name a date and a band that the source has")
+    })?;
+    let earlier = (source.rows.iter()).rfind(|row| row.date < date && is_of_band(row));
+    if let Some(earlier) = earlier.filter(|row| source.added_up && row.deaths > deaths) {
+        return Err(Failure::new(format!(
+            "`deaths.correct`: {deaths} on {date} is below the {} that ages {ages} had by {}",
+            earlier.deaths, earlier.date
+        ))
+        .with_hint("give the running total: add that day's deaths to this one"));
+    }
+    for row in source.rows.iter_mut().filter(|row| is_of_band(row)) {
+        if row.date == date {
+            row.deaths = deaths;
+        } else if row.date > date && source.added_up {
+            // The wrong count is in every later total too.
+            row.deaths += deaths - old;
+        }
+    }
+    Ok(old)
+}

@@ -1,0 +1,16 @@
+//! `clean`: each country's population, deaths and doses as complete series.
+
+mod care_homes;
+mod death_sources;
+mod deaths;
+mod dose_pool;
+mod doses;
+mod population;
+mod section;
+mod settings;
+mod tables;
+mod wiring;
+
+pub use section::daily_deaths;
+pub use settings::{DeathSettings, DoseSettings};
+pub use wiring::{Wired, wire};

@@ -1,0 +1,13 @@
+//! What every stage is made of: the wiring of its nodes, and the forms of its tables and section.
+
+pub mod drawing;
+pub mod files;
+pub mod grid;
+pub mod list;
+pub mod program;
+pub mod report;
+pub mod series;
+pub mod settings;
+pub mod stage;
+pub mod tables;
+pub mod wiring;

@@ -1,0 +1,159 @@
+//! The report while the stages fill it, each with its own section.
+
+use flow_fetchers::records::Country;
+use flow_report::chart::{Figure, Layout, Plot};
+use flow_report::page::{Block, Page};
+use flow_workflow::{Context, Failure};
+
+use super::wiring::ByCountry;
+
+/// A stage's part of the report. Its fields are the ports and settings that it shows.
+pub trait Section: erased_serde::Serialize + Send + Sync {
+    /// The names of the countries or other parts that it cannot show, because a node failed.
+    fn missing(&self, context: &Context) -> Vec<String>;
+
+    fn write(&self, context: &Context, report: &mut Report) -> Result<(), Failure>;
+}
+
+erased_serde::serialize_trait_object!(Section);
+
+/// Where a chapter stands on the page. Chapters of one place follow the list of stages.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Place {
+    Answer,
+    OverTime,
+    ByCountry,
+    Checks,
+    Companions,
+    Closing,
+}
+
+/// A heading of the page, under which any stage can add blocks.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Chapter {
+    pub place: Place,
+    /// The anchor that links to it.
+    pub id: &'static str,
+    pub title: &'static str,
+}
+
+pub const OVER_TIME: Chapter = Chapter {
+    place: Place::OverTime,
+    id: "time",
+    title: "Over time",
+};
+
+pub const QUALITY: Chapter = Chapter {
+    place: Place::Closing,
+    id: "quality",
+    title: "Data quality",
+};
+
+const BY_COUNTRY: Chapter = Chapter {
+    place: Place::ByCountry,
+    id: "countries",
+    title: "By country",
+};
+
+pub struct Report {
+    pub page: Page,
+    chapters: Vec<(Chapter, Vec<Block>)>,
+    /// The blocks of each country's own pane. A country that failed has none.
+    panes: ByCountry<Vec<Block>>,
+}
+
+impl Report {
+    /// `countries` are those of which every stage has its results.
+    pub fn new(page: Page, countries: impl IntoIterator<Item = Country>) -> Self {
+        Self {
+            page,
+            chapters: Vec::new(),
+            panes: (countries.into_iter())
+                .map(|country| (country, Vec::new()))
+                .collect(),
+        }
+    }
+
+    /// Reads what a section shows of each country that did not fail.
+    pub fn load<'a, P, T>(
+        &self,
+        countries: &'a ByCountry<P>,
+        read: impl Fn(&'a Country, &'a P) -> Result<T, Failure>,
+    ) -> Result<Vec<T>, Failure> {
+        let shown = countries
+            .iter()
+            .filter(|(country, _)| self.panes.contains_key(country));
+        shown.map(|(country, ports)| read(country, ports)).collect()
+    }
+
+    pub fn has(&self, chapter: Chapter) -> bool {
+        self.chapters.iter().any(|(known, _)| *known == chapter)
+    }
+
+    pub fn add(&mut self, chapter: Chapter, block: Block) {
+        match self
+            .chapters
+            .iter_mut()
+            .find(|(known, _)| *known == chapter)
+        {
+            Some((_, blocks)) => blocks.push(block),
+            None => self.chapters.push((chapter, vec![block])),
+        }
+    }
+
+    /// Adds a figure, unless it has no panels.
+    pub fn add_figure(&mut self, chapter: Chapter, figure: Figure) {
+        if let Some(block) = self.page.figure(figure) {
+            self.add(chapter, block);
+        }
+    }
+
+    /// Adds a block to the country's own pane.
+    pub fn add_to_country(&mut self, country: &Country, block: Block) {
+        if let Some(pane) = self.panes.get_mut(country) {
+            pane.push(block);
+        }
+    }
+
+    /// Adds a figure that was begun with [`Report::country_figure`] to the country's own pane.
+    pub fn add_country_figure(&mut self, country: &Country, figure: Figure) {
+        if let Some(block) = self.page.figure(figure) {
+            self.add_to_country(country, block);
+        }
+    }
+
+    /// Begins a figure of one country, whose title and file are named after it.
+    pub fn country_figure(
+        &self,
+        country: &Country,
+        id: &str,
+        title: &str,
+        layout: Layout,
+        panels: impl IntoIterator<Item = Plot>,
+    ) -> Figure {
+        // Only plain letters of the name reach the path, and the number keeps like names apart.
+        let number = self.panes.range(..=country).count();
+        let letters = country
+            .0
+            .chars()
+            .filter(char::is_ascii_alphanumeric)
+            .take(40);
+        let letters = letters.collect::<String>().to_lowercase();
+        let id = format!("country-{number:02}-{letters}-{id}");
+        Figure::new(&id, &format!("{country}: {title}"), layout, panels)
+    }
+
+    pub fn into_page(mut self) -> Page {
+        let panes = std::mem::take(&mut self.panes).into_iter();
+        let panes = Vec::from_iter(panes.map(|(country, blocks)| (country.0, blocks)));
+        if !panes.is_empty() {
+            let label = "Country".into();
+            self.add(BY_COUNTRY, Block::Choice { label, panes });
+        }
+        self.chapters.sort_by_key(|(chapter, _)| chapter.place);
+        for (chapter, blocks) in self.chapters {
+            self.page.section(chapter.id, chapter.title, blocks);
+        }
+        self.page
+    }
+}

@@ -1,0 +1,87 @@
+//! What a stage offers once its nodes are in the graph.
+
+use std::collections::BTreeMap;
+
+use flow_fetchers::records::Country;
+use flow_models::repair::Repair;
+use flow_workflow::Notice;
+use flow_workflow::step::Port;
+use serde::Serialize;
+
+use super::report::Section;
+use super::tables::Spec;
+use super::wiring::ByCountry;
+use crate::error::Error;
+
+/// Implemented by each stage's `Wired`.
+pub trait Stage {
+    /// The tables that are written when the stage runs.
+    fn tables(&self) -> Vec<Spec> {
+        Vec::new()
+    }
+
+    /// The stage's part of the report.
+    fn section(&self) -> Option<Box<dyn Section>> {
+        None
+    }
+
+    /// Where to find what the stage warned of and repaired for this country.
+    fn remarks(&self, _country: &Country) -> Topics {
+        Topics::new()
+    }
+
+    /// Why `--until` cannot name this stage, if it has nothing to run.
+    fn why_idle(&self) -> Option<Error> {
+        None
+    }
+}
+
+/// A stage with its name in the list of stages.
+#[derive(Clone, Copy)]
+pub struct Named<'a> {
+    pub name: &'static str,
+    pub stage: &'a dyn Stage,
+}
+
+/// What one node has to say about a country's data or results.
+#[derive(Clone, PartialEq, Serialize)]
+pub struct Remarks {
+    pub warnings: Port<Vec<Notice>>,
+    /// Only the nodes that clean data make repairs.
+    pub repairs: Option<Port<Vec<Repair>>>,
+}
+
+/// Remarks by what they are about, in the reader's words: `deaths`, say, or `coverage`.
+pub type Topics = BTreeMap<String, Remarks>;
+
+impl Remarks {
+    pub fn warnings(warnings: &Port<Vec<Notice>>) -> Self {
+        Self {
+            warnings: warnings.clone(),
+            repairs: None,
+        }
+    }
+
+    pub fn with_repairs(self, repairs: &Port<Vec<Repair>>) -> Self {
+        Self {
+            repairs: Some(repairs.clone()),
+            ..self
+        }
+    }
+
+    pub fn about(self, topic: impl Into<String>) -> (String, Self) {
+        (topic.into(), self)
+    }
+}
+
+/// The remarks of all these stages, for each country.
+pub fn all_remarks(stages: &[Named<'_>], countries: &[Country]) -> ByCountry<Topics> {
+    let of = |country| {
+        stages
+            .iter()
+            .flat_map(move |named| named.stage.remarks(country))
+    };
+    (countries.iter())
+        .map(|country| (country.clone(), of(country).collect()))
+        .collect()
+}

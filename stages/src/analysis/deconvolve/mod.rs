@@ -1,0 +1,15 @@
+//! `deconvolve/COUNTRY/AGE/SETTING`: when those who died were infected.
+
+mod outputs;
+mod ride;
+mod section;
+mod settings;
+mod stand_in;
+mod tables;
+mod wiring;
+
+pub use outputs::{Curves, Incidence};
+pub use ride::{late_misfit, seeds};
+pub use settings::{DelayToDeath, Settings};
+pub use stand_in::EXCHANGE;
+pub use wiring::{Wired, wire};

@@ -1,0 +1,68 @@
+//! The built-in deconvolution of one series, by the paper's method.
+
+use flow_models::ride::{self, Seeds, Settings};
+use flow_workflow::step::{Port, Step};
+use flow_workflow::{Context, Failure, Notice};
+use serde::Serialize;
+
+use super::outputs::{Deconvolved, Fit, Incidence};
+use super::settings::DelayToDeath;
+use crate::analysis::common::settings::refused;
+
+#[derive(Serialize)]
+pub struct Ride {
+    /// The series' name tells it from the other one that shares its random stream.
+    pub series: String,
+    pub delay: DelayToDeath,
+    pub deconvolve: Settings,
+    pub deaths: Port<Vec<u32>>,
+}
+
+impl Step for Ride {
+    type Output = Deconvolved;
+
+    fn run(&self, context: &mut Context) -> Result<Deconvolved, Failure> {
+        let counts = context.get(&self.deaths)?;
+        let delay = self.delay.discretise().map_err(refused("check `delay`"))?;
+        let seeds = seeds(context.seed(), &self.series);
+        let posterior = ride::deconvolve(&counts, &delay, &self.deconvolve, seeds).map_err(
+            refused("check the series in deaths.csv, and the `deconvolve` settings"),
+        )?;
+        let incidence = posterior.point();
+        let expected = delay.apply(&incidence);
+        context.notify(posterior.warnings().iter().map(Notice::warning));
+        context.notify(late_misfit(&counts, &expected).map(Notice::warning));
+        Ok(Deconvolved {
+            fit: Fit {
+                dof: posterior.dof(),
+                lambda: posterior.lambda(),
+                ..Fit::new(&incidence, &expected)
+            },
+            incidence: Incidence::Ride(posterior),
+        })
+    }
+}
+
+/// The seeds of one series. Those that have the same `shared` seed are extended by the same random
+/// walk, and all their other random numbers differ.
+pub fn seeds(shared: [u8; 32], series: &str) -> Seeds {
+    Seeds {
+        walk: shared,
+        own: blake3::keyed_hash(&shared, series.as_bytes()).into(),
+    }
+}
+
+/// A warning if the fit implies far more or fewer counts in the last two weeks than there are.
+pub fn late_misfit(counts: &[u32], expected: &[f64]) -> Option<String> {
+    let start = counts.len().saturating_sub(14);
+    let counted: f64 = counts[start..].iter().copied().map(f64::from).sum();
+    let implied: f64 = expected[start..].iter().sum();
+    let (low, high) = (counted.min(implied), counted.max(implied));
+    // The second term allows for chance, which matters where the counts are small.
+    (high > 2.0 * low + 5.0 * (low + 4.0).sqrt()).then(|| {
+        format!(
+            "the fit implies {implied:.0} in the last 14 days, against {counted:.0} counted, so the \
+             latest incidence is unreliable; counts that come in batches should be spread over their days"
+        )
+    })
+}

@@ -1,0 +1,9 @@
+//! `icu/POPULATION`: weekly admissions to intensive care.
+
+mod section;
+mod step;
+mod tables;
+mod wiring;
+
+pub use flow_models::icu::Parameters as Settings;
+pub use wiring::{Wired, wire};

@@ -1,0 +1,65 @@
+//! The node that brings a source's file into the cache.
+
+use std::sync::Arc;
+
+use flow_fetchers::download::{Fetcher, Pin};
+use flow_fetchers::manifest::Location;
+use flow_workflow::step::{File, Port};
+use flow_workflow::{Digest, Failure, Node, NodeId, Store};
+
+use crate::analysis::common::wiring::Wiring;
+use crate::error::Error;
+
+const STAGE: &str = "fetch";
+
+/// Adds the node unless an earlier case has. `label` is what messages call the file.
+pub fn wire(wiring: &mut Wiring<'_>, name: &str, label: &str, location: &Location) -> Port<File> {
+    if let Some(file) = &location.generated {
+        return (wiring.origins.generate)(wiring, file);
+    }
+    let id = NodeId::from(format!("{STAGE}/{name}"));
+    if !wiring.graph.contains(id.as_str()) {
+        wiring.graph.add(match &location.path {
+            Some(path) => Node::file(id.clone(), STAGE, path, location.blake3),
+            None => download(id.clone(), label, location, wiring.origins.fetcher.clone()),
+        });
+    }
+    Port::new(&id, "file")
+}
+
+fn download(id: NodeId, label: &str, location: &Location, fetcher: Arc<Fetcher>) -> Node {
+    let git_blob = (location.git_blob.as_ref()).and_then(|id| id.parse().ok());
+    let download = Download {
+        fetcher,
+        label: label.to_owned(),
+        url: location.url.clone(),
+        pin: (location.blake3.map(Pin::Blake3)).or(git_blob.map(Pin::GitBlob)),
+    };
+    let node = Node::source(id, STAGE, location.blake3, move |store| {
+        download.clone().run(store)
+    });
+    match &location.git_blob {
+        Some(id) => node.pinned_by(format!("git blob {id}")),
+        None => node,
+    }
+}
+
+#[derive(Clone)]
+struct Download {
+    fetcher: Arc<Fetcher>,
+    label: String,
+    url: Option<String>,
+    pin: Option<Pin>,
+}
+
+impl Download {
+    async fn run(self, store: Store) -> Result<Digest, Failure> {
+        let pin = self.pin.ok_or_else(|| {
+            Failure::new(format!("{}: nothing pins its content", self.label)).with_hint(
+                "`flow refresh` fetches such sources and pins them; or give its `blake3`",
+            )
+        })?;
+        let fetched = (self.fetcher).pinned(&self.label, self.url.as_deref(), pin, None, &store);
+        Ok(fetched.await.map_err(Error::from)?)
+    }
+}

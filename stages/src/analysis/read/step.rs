@@ -1,0 +1,92 @@
+//! The node that reads one file.
+
+use std::collections::BTreeMap;
+
+use flow_fetchers::reader::{Note, Reader, Wanted};
+use flow_fetchers::records::{Country, Records};
+use flow_workflow::step::{File, Outputs, Port, Step};
+use flow_workflow::{Context, Failure, NodeId};
+use serde::Serialize;
+
+use crate::error::Error;
+
+#[derive(Serialize)]
+pub struct Read {
+    pub content: Port<File>,
+    /// What messages call the file.
+    pub file: String,
+    pub settings: Reader,
+    pub wanted: Wanted,
+}
+
+/// Each country is an output of its own, so that a changed row reruns that country alone.
+pub struct Reading {
+    /// A country that the file lacks has `None`, so that absent never looks like failed.
+    countries: BTreeMap<Country, Option<Records>>,
+    shared: Option<Records>,
+    notes: Vec<Note>,
+}
+
+#[derive(Clone)]
+pub struct ReadingPorts {
+    node: NodeId,
+}
+
+impl Step for Read {
+    type Output = Reading;
+
+    fn run(&self, context: &mut Context) -> Result<Reading, Failure> {
+        let reading = (self.settings).read(&context.file(&self.content)?, &self.file, &self.wanted);
+        let mut reading = reading.map_err(Error::from)?;
+        for note in reading.notes.iter().filter(|note| note.warning) {
+            context.warn(match &note.country {
+                Some(country) => format!("{country}: {}", note.text),
+                None => note.text.clone(),
+            });
+        }
+        let countries = self.wanted.countries.keys();
+        let countries =
+            countries.map(|country| (country.clone(), reading.by_country.remove(country)));
+        Ok(Reading {
+            countries: countries.collect(),
+            shared: reading.shared,
+            notes: reading.notes,
+        })
+    }
+}
+
+impl ReadingPorts {
+    pub(super) fn country(&self, country: &Country) -> Port<Option<Records>> {
+        Port::new(&self.node, country_output(country))
+    }
+
+    /// The records that belong to no country.
+    pub(super) fn shared(&self) -> Port<Option<Records>> {
+        Port::new(&self.node, "shared")
+    }
+
+    /// What the reader set aside or doubted.
+    pub fn notes(&self) -> Port<Vec<Note>> {
+        Port::new(&self.node, "notes")
+    }
+}
+
+fn country_output(country: &Country) -> String {
+    format!("country/{country}")
+}
+
+impl Outputs for Reading {
+    type Ports = ReadingPorts;
+
+    fn ports(node: &NodeId) -> ReadingPorts {
+        ReadingPorts { node: node.clone() }
+    }
+
+    fn write(self, context: &mut Context) -> Result<(), Failure> {
+        for (country, records) in &self.countries {
+            context.write(&country_output(country), records)?;
+        }
+        context.write("shared", &self.shared)?;
+        context.write("notes", &self.notes)
+    }
+}

@@ -1,0 +1,10 @@
+//! `simulate/COUNTRY`: infections and immune states, for every posterior draw.
+
+mod doubts;
+mod section;
+mod step;
+mod tables;
+mod wiring;
+
+pub use flow_models::immunity::Parameters as Settings;
+pub use wiring::{Wired, wire};

@@ -1,0 +1,144 @@
+//! Puts the stages' sections together, between the alerts and the report's closing chapters.
+
+use std::collections::BTreeMap;
+
+use flow_models::calendar::Date;
+use flow_report::page::{Block, Page};
+use flow_workflow::step::Step;
+use flow_workflow::{Context, Failure};
+use serde::Serialize;
+
+use super::provenance::Provenance;
+use super::remarks::Remarked;
+use super::sources::{Notes, Source};
+use crate::analysis::common::drawing::long_date;
+use crate::analysis::common::files::Files;
+use crate::analysis::common::report::{Chapter, Place, QUALITY, Report, Section};
+use crate::analysis::common::stage::Topics;
+use crate::analysis::common::tables::failed;
+use crate::analysis::common::wiring::ByCountry;
+
+const LIMITS_CHAPTER: Chapter = Chapter {
+    place: Place::Closing,
+    id: "limits",
+    title: "Limits",
+};
+
+const LIMITS: [&str; 7] = [
+    "The result is a ceiling: what would follow if everyone were exposed on the last day, with no further vaccination. It does not say when, or whether.",
+    "The model knows nothing of Omicron, boosters or waning, and nobody is infected twice before the last day.",
+    "Infections are inferred from deaths. Deaths that went unreported make past infections too few and the remaining burden too large.",
+    "One infection fatality risk by age, and one delay to death, serve all countries and variants. Only vaccination changes the risk over time.",
+    "Past infection is taken to protect as two doses do, and adds nothing to a vaccine.",
+    "Everyone under 40 is one group, in which few deaths stand for many infections.",
+    "The intervals reflect the fit to deaths and the two risks per infection. They leave out the uncertainty in doses, effectiveness, variants, care-home shares and filled-in deaths.",
+];
+
+#[derive(Serialize)]
+pub struct Summarise {
+    pub description: String,
+    pub synthetic: bool,
+    pub last_day: Date,
+    /// The stages' sections, in the order of the list of stages.
+    pub sections: Vec<Box<dyn Section>>,
+    pub remarks: ByCountry<Topics>,
+    pub sources: BTreeMap<String, Source>,
+    pub provenance: Provenance,
+}
+
+impl Step for Summarise {
+    type Output = Files;
+
+    fn run(&self, context: &mut Context) -> Result<Files, Failure> {
+        let missing = self.missing(context);
+        let shown = self
+            .remarks
+            .keys()
+            .filter(|country| !missing.contains(&country.0));
+        let mut report = Report::new(self.empty_page(), shown.cloned());
+        let remarked = Remarked::read(&self.remarks, &report, context)?;
+        let notes = Notes::read(
+            &self.sources,
+            |country| self.remarks.contains_key(country),
+            context,
+        )?;
+
+        if !missing.is_empty() {
+            let lacks = missing.join(", ");
+            (report.page.alerts).push(format!(
+                "INCOMPLETE: this report lacks {lacks}. run.json says what failed."
+            ));
+        }
+        report.page.alerts.extend(remarked.cautions());
+        report.page.alerts.extend(
+            self.sources
+                .iter()
+                .filter_map(|(name, source)| source.alert(name)),
+        );
+
+        remarked.add_to_countries(&mut report);
+        for section in &self.sections {
+            section.write(context, &mut report)?;
+        }
+        let caption = "Warnings, among them coarse bands and caps that bound";
+        let warnings = notes.warning_rows().chain(remarked.warning_rows());
+        report.add(
+            QUALITY,
+            Block::table(caption, &["Country", "About", "Warning"], 3, warnings),
+        );
+        report.add(
+            QUALITY,
+            remarked.repairs_table().folded("Repairs made to the data"),
+        );
+        report.add(
+            QUALITY,
+            notes.set_aside_table().folded("Rows set aside in reading"),
+        );
+        report.add(
+            LIMITS_CHAPTER,
+            Block::List {
+                items: LIMITS.map(str::to_owned).into(),
+            },
+        );
+        self.provenance.add(&mut report, &self.sources, context);
+
+        let mut files = Files::default();
+        files.publish_page("report.html", report.into_page())?;
+        Ok(files)
+    }
+}
+
+impl Summarise {
+    fn empty_page(&self) -> Page {
+        let subtitle = format!(
+            "As of {}. {}.",
+            long_date(self.last_day),
+            self.description.trim_end_matches('.')
+        );
+        Page::new(
+            "Remaining COVID-19 hospitalisations and deaths",
+            subtitle,
+            self.synthetic,
+        )
+    }
+
+    /// The countries and other parts that the report cannot show, each named once.
+    fn missing(&self, context: &Context) -> Vec<String> {
+        let of_sections = self
+            .sections
+            .iter()
+            .flat_map(|section| section.missing(context));
+        let of_sources = self
+            .sources
+            .iter()
+            .filter(|(_, source)| !context.has_all(source));
+        let of_sources = of_sources.map(|(name, _)| format!("the source {name}"));
+        let mut missing = failed(&self.remarks, context);
+        for name in of_sections.chain(of_sources) {
+            if !missing.contains(&name) {
+                missing.push(name);
+            }
+        }
+        missing
+    }
+}

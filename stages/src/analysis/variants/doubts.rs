@@ -1,0 +1,119 @@
+//! Signs that the variant groups or the rules do not fit the sequences.
+
+use flow_fetchers::records::Sequences;
+use flow_models::calendar::{Date, days_between};
+use flow_workflow::Notice;
+
+use super::count::is_excluded;
+use super::outputs::Counts;
+use super::settings::Lineages;
+use super::source::SequenceSource;
+
+/// A share of unlisted lineages that is too large to pass over.
+const DISPLACED: f64 = 0.25;
+
+/// A caution if the analysis runs past the date for which the variant groups were chosen.
+pub(super) fn beyond_the_groups(source: &SequenceSource) -> Option<Notice> {
+    let (covered, last) = (source.covered_until, source.timeline.last());
+    (last > covered).then(|| {
+        Notice::caution(format!(
+            "the variant groups and effectivenesses are meant for dates up to {covered} \
+             (`variants.covered_until`), not {last}. The model knows nothing of later variants such as \
+             Omicron, of boosters or of waning."
+        ))
+    })
+}
+
+/// A caution if unlisted lineages have come back after the listed ones had taken over.
+///
+/// The first group stands for what circulated before the listed ones, so its effectiveness says
+/// nothing about a variant that displaces them.
+pub(super) fn displacement(
+    rows: &[Sequences],
+    counts: &Counts,
+    lineages: &Lineages,
+) -> Option<Notice> {
+    /// Fewer sequences than this say little about a share.
+    const ENOUGH: f64 = 20.0;
+    const TAKEN_OVER: f64 = 0.1;
+
+    // The first date and the unlisted share of the shortest run of weeks up to `end` with enough.
+    let unlisted = |end: usize| {
+        let (mut rest, mut all) = (0.0, 0.0);
+        counts[..=end].iter().rev().find_map(|(date, counts)| {
+            rest += counts[0];
+            all += counts.iter().sum::<f64>();
+            (all >= ENOUGH).then_some((*date, rest / all))
+        })
+    };
+    let last = counts.len().checked_sub(1)?;
+    let (since, share) = unlisted(last).filter(|&(_, share)| share >= DISPLACED)?;
+    (0..last)
+        .filter_map(unlisted)
+        .find(|&(_, share)| share < TAKEN_OVER)?;
+    let recent = rows
+        .iter()
+        .filter(|row| days_between(since, row.date) >= 0 && lineages.group_of(&row.lineage) == 0);
+    let commonest = recent.max_by(|a, b| a.count.total_cmp(&b.count))?;
+    Some(Notice::caution(format!(
+        "unlisted lineages, chiefly {}, are displacing the listed ones: {:.0}% of the latest \
+         sequences. They are given the effectiveness of {}, so the results do not hold for them. \
+         Add a group under `variants.groups`, or choose an earlier --as-of.",
+        commonest.lineage,
+        100.0 * share,
+        lineages.groups()[0]
+    )))
+}
+
+/// A caution if a group matches no row, while unlisted lineages are common on the last day and
+/// at the file's end. The file then probably spells that group's lineages otherwise.
+pub(super) fn unmatched(rows: &[Sequences], source: &SequenceSource) -> Option<Notice> {
+    let lineages = &source.lineages;
+    let known = (rows.iter()).filter(|row| row.count > 0.0 && !lineages.is_unknown(&row.lineage));
+    let known = Vec::from_iter(known.map(|row| (lineages.group_of(&row.lineage), row)));
+    let groups = lineages.groups();
+    let absent = (1..groups.len()).filter(|&group| known.iter().all(|row| row.0 != group));
+    let absent = Vec::from_iter(absent.map(|group| groups[group].as_str()));
+    if absent.is_empty() {
+        return None;
+    }
+    // The commonest unlisted lineage of the last four weeks with sequences, if the unlisted are many.
+    let unlisted = |until: Date| {
+        let dates = known.iter().map(|(_, row)| row.date);
+        let last = dates.filter(|&date| date <= until).max()?;
+        let recent =
+            (known.iter()).filter(|(_, row)| (0..28).contains(&days_between(row.date, last)));
+        let all: f64 = recent.clone().map(|(_, row)| row.count).sum();
+        let unlisted = recent.filter(|row| row.0 == 0).map(|row| row.1);
+        let share = unlisted.clone().map(|row| row.count).sum::<f64>() / all;
+        let commonest = unlisted.max_by(|a, b| a.count.total_cmp(&b.count))?;
+        (share >= DISPLACED).then_some((commonest, share))
+    };
+    let (commonest, share) = unlisted(source.timeline.last()).and(unlisted(Date::MAX))?;
+    Some(Notice::caution(format!(
+        "no sequence belongs to {}, while unlisted lineages, chiefly {}, are {:.0}% \
+         of the source's latest. If it has other names for them, add those under `variants.groups`.",
+        absent.join(" or "),
+        commonest.lineage,
+        100.0 * share
+    )))
+}
+
+/// A warning for each rule of exclusion that is due and finds nothing.
+pub(super) fn idle_rules(rows: &[Sequences], source: &SequenceSource) -> Vec<Notice> {
+    let idle = source.rules.exclude.iter().filter_map(|rule| {
+        let due = rule
+            .weeks
+            .iter()
+            .find(|week| week.0 <= source.timeline.last())?;
+        let is_hit = |row| rule.weeks.iter().any(|week| is_excluded(row, rule, week.0));
+        (!rows.iter().any(is_hit)).then(|| {
+            format!(
+                "`variants.exclude` finds no row of {} in its weeks from {}",
+                rule.lineage.as_deref().unwrap_or("any lineage"),
+                due.0
+            )
+        })
+    });
+    idle.map(Notice::warning).collect()
+}
