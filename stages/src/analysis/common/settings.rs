@@ -12,6 +12,11 @@ pub trait Section {
         Ok(())
     }
 
+    /// Refuses a value that cannot work on an analysis of so many days.
+    fn check_for_days(&self, _days: usize) -> Result<(), ModelError> {
+        Ok(())
+    }
+
     /// Refuses a value that names something which the snapshot lacks.
     fn check_against(&self, _manifest: &Manifest) -> Result<(), Fault> {
         Ok(())

@@ -60,4 +60,8 @@ impl Section for Settings {
     fn check(&self) -> Result<(), ModelError> {
         self.validate()
     }
+
+    fn check_for_days(&self, days: usize) -> Result<(), ModelError> {
+        self.validate_for_days(days)
+    }
 }

@@ -11,7 +11,7 @@ use toml::Table;
 use super::analysis::{Analysis, timeline};
 use super::layer::Layer;
 use super::layers::Layers;
-use super::parameters::{checked, placed, scenario, select};
+use super::parameters::{check_for_days, checked, placed, scenario, select};
 use super::setup::Setup;
 use super::table::table_of;
 use crate::Parameters;
@@ -87,9 +87,11 @@ impl Config {
                 .blame(&[if moved { "start" } else { "as_of" }.into()], &message)
                 .hint("check the two dates")
         })?;
+        let days = timeline.days();
+        check_for_days(parameter_layers, &parameters, days)?;
         let mut scenarios = BTreeMap::new();
         for name in parameters.scenarios.keys() {
-            let own = scenario(name, parameter_layers, &parameters, &manifest)?;
+            let own = scenario(name, parameter_layers, &parameters, &manifest, days)?;
             scenarios.insert(name.clone(), own);
         }
         Ok(Self {

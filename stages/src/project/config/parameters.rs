@@ -46,6 +46,14 @@ pub(super) fn checked(
     Ok(parameters)
 }
 
+/// Refuses parameters that cannot work on an analysis of so many `days`.
+pub(super) fn check_for_days(layers: &Layers, parameters: &Parameters, days: usize) -> Result<()> {
+    for (key, section) in parameters.sections() {
+        (section.check_for_days(days)).map_err(|error| refusal(layers, key, error))?;
+    }
+    Ok(())
+}
+
 /// The error for a value that a model refuses in the table `section`.
 fn refusal(layers: &Layers, section: &str, error: ModelError) -> Error {
     match error {
@@ -73,6 +81,7 @@ pub(super) fn scenario(
     layers: &Layers,
     base: &Parameters,
     manifest: &Manifest,
+    days: usize,
 ) -> Result<Parameters> {
     let own = (layers.0.iter()).map(|layer| layer.within("scenarios")?.within(name));
     let own = Layers(own.collect::<Result<_>>()?);
@@ -92,7 +101,9 @@ pub(super) fn scenario(
             .blame(&[key.into()], "is the same for all scenarios")
             .hint("set it at the top level"));
     }
-    checked(&own, base, manifest)
+    let parameters = checked(&own, base, manifest)?;
+    check_for_days(&own, &parameters, days)?;
+    Ok(parameters)
 }
 
 /// The countries that the `names` ask for, in the manifest's order. No names ask for all.
