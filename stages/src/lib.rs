@@ -35,21 +35,23 @@ pub use error::{Error, Result};
 
 // `tables` and `summarise` are not listed, because they take whatever the listed stages offer.
 stages! {
-    for every case {
-        read {} takes [];
-        clean { deaths: clean::DeathSettings, doses: clean::DoseSettings } takes [read];
-        deconvolve { delay: deconvolve::DelayToDeath, deconvolve: deconvolve::Settings } takes [clean];
-        variants { variants: variants::Settings } takes [read];
-        protection {} takes [clean, variants];
-        severity { severity: severity::Settings } takes [read] as companion;
-        rates { rates: rates::Rates } takes [read, severity];
-        simulate { immunity: simulate::Settings } takes [clean, deconvolve, protection, rates];
-        burden { burden: burden::Settings } takes [clean, protection, rates, simulate];
-    }
-    for the main case {
-        checks {} takes [read, clean, simulate, burden];
-        strategies { strategies: strategies::Settings } takes [clean, protection, simulate] as companion;
-        icu { icu: icu::Settings } takes [clean, simulate] as companion;
-        wave { wave: wave::Settings } takes [clean, variants, simulate, burden] as companion;
+    method Paper {
+        for every case {
+            read {} takes [];
+            clean { deaths: clean::DeathSettings, doses: clean::DoseSettings } takes [read];
+            deconvolve { delay: deconvolve::DelayToDeath, deconvolve: deconvolve::Settings } takes [clean];
+            variants { variants: variants::Settings } takes [read];
+            protection {} takes [clean, variants];
+            severity { severity: severity::Settings } takes [read] as companion;
+            rates { rates: rates::Rates } takes [read, severity];
+            simulate { immunity: simulate::Settings } takes [clean, deconvolve, protection, rates];
+            burden { burden: burden::Settings } takes [clean, protection, rates, simulate];
+        }
+        for the main case {
+            checks {} takes [read, clean, simulate, burden];
+            strategies { strategies: strategies::Settings } takes [clean, protection, simulate] as companion;
+            icu { icu: icu::Settings } takes [clean, simulate] as companion;
+            wave { wave: wave::Settings } takes [clean, variants, simulate, burden] as companion;
+        }
     }
 }

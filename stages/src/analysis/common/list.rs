@@ -1,30 +1,36 @@
 //! Turns the list of stages into their settings and their wiring.
 
-/// Declares the stages, each as `NAME { SETTINGS } takes [EARLIER STAGES];`.
+/// Declares each method's stages, each as `MODULE { SETTINGS } takes [EARLIER STAGES];`.
 ///
-/// A stage's module has a function `wire`, which is given the wiring, each of its settings and the
-/// `Wired` of each stage that it takes, and returns its own `Wired`. A stage that is marked
-/// `as companion` can be switched off in the configuration.
+/// The module is a stage's folder, or a folder within it such as `clean::waning`. Its function
+/// `wire` is given the wiring, each of its settings and the `Wired` of each stage that it takes,
+/// and returns its own `Wired`. Settings that another line declares are named by `reads [KEYS]`
+/// before `takes`. A stage that is marked `as companion` can be switched off in the configuration.
 macro_rules! stages {
-    (
-        for every case {
-            $($name:ident { $($key:ident: $kind:ty),* } takes [$($takes:ident),*] $(as $mark:ident)?;)*
+    ($(
+        method $method:ident {
+            for every case {$(
+                $name:ident $(::$part:ident)? { $($key:ident: $kind:ty),* }
+                $(reads [$($reads:ident),*])? takes [$($takes:ident),*] $(as $mark:ident)?;
+            )*}
+            for the main case {$(
+                $late:ident $(::$late_part:ident)? { $($late_key:ident: $late_kind:ty),* }
+                $(reads [$($late_reads:ident),*])? takes [$($late_takes:ident),*] $(as $late_mark:ident)?;
+            )*}
         }
-        for the main case {
-            $($late:ident { $($late_key:ident: $late_kind:ty),* } takes [$($late_takes:ident),*] $(as $late_mark:ident)?;)*
-        }
-    ) => {
+    )*) => {
         /// Every setting of the analysis. Each node is keyed only on the part that it reads.
+        // The record of an earlier release lacks the settings that were added since.
         #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-        #[serde(deny_unknown_fields)]
+        #[serde(default, deny_unknown_fields)]
         pub struct Parameters {
             /// The first day of every daily series.
             pub start: jiff::civil::Date,
             pub seed: u64,
             /// The companion models that a run without `--until` includes.
             pub companions: Vec<String>,
-            $($(pub $key: $kind,)*)*
-            $($(pub $late_key: $late_kind,)*)*
+            $($($(pub $key: $kind,)*)*)*
+            $($($(pub $late_key: $late_kind,)*)*)*
             /// Each scenario's changes to the main analysis.
             pub scenarios: std::collections::BTreeMap<String, toml::Table>,
         }
@@ -35,8 +41,8 @@ macro_rules! stages {
                     start: jiff::civil::date(2020, 1, 3),
                     seed: 1,
                     companions: Self::COMPANIONS.iter().map(|&name| name.to_owned()).collect(),
-                    $($($key: Default::default(),)*)*
-                    $($($late_key: Default::default(),)*)*
+                    $($($($key: Default::default(),)*)*)*
+                    $($($($late_key: Default::default(),)*)*)*
                     scenarios: Default::default(),
                 }
             }
@@ -45,62 +51,60 @@ macro_rules! stages {
         impl Parameters {
             /// The stages that a plain run can do without.
             pub(crate) const COMPANIONS: &[&str] = &[
-                $($(stages!(@$mark $name),)?)*
-                $($(stages!(@$late_mark $late),)?)*
+                $($($(stages!(@$mark $name),)?)*)*
+                $($($(stages!(@$late_mark $late),)?)*)*
             ];
 
             /// The keys that a scenario cannot change, since their stages run for the main case alone.
-            pub(crate) const MAIN_CASE_ONLY: &[&str] = &[$($(stringify!($late_key),)*)*];
+            pub(crate) const MAIN_CASE_ONLY: &[&str] = &[$($($(stringify!($late_key),)*)*)*];
 
             /// Each stage's settings, with their key in the configuration.
-            pub(crate) fn sections(&self) -> Vec<(&str, &dyn analysis::common::settings::Section)> {
+            pub(crate) fn sections(&self) -> Vec<(&str, &dyn common::settings::Section)> {
                 vec![
-                    $($((stringify!($key), &self.$key),)*)*
-                    $($((stringify!($late_key), &self.$late_key),)*)*
+                    $($($((stringify!($key), &self.$key),)*)*)*
+                    $($($((stringify!($late_key), &self.$late_key),)*)*)*
                 ]
             }
         }
 
-        /// The stages of one case: the main analysis, a scenario, or a date of a history.
-        pub(crate) struct Case {
-            $(pub $name: analysis::$name::Wired,)*
-        }
-
-        /// The stages that follow the main case.
-        pub(crate) struct Sequel {
-            $($late: analysis::$late::Wired,)*
-        }
-
-        impl Case {
-            pub fn wire(
-                wiring: &mut analysis::common::wiring::Wiring<'_>,
-                parameters: &Parameters,
-            ) -> Result<Self> {
-                $(let $name = analysis::$name::wire(wiring, $(&parameters.$key,)* $(&$takes,)*)?;)*
-                Ok(Self { $($name,)* })
+        $(
+            /// One case of this method: the main analysis, a scenario, or a date of a history.
+            pub(crate) struct $method {
+                $(pub $name: $name$(::$part)?::Wired,)*
             }
 
-            pub fn wire_sequel(
-                &self,
-                wiring: &mut analysis::common::wiring::Wiring<'_>,
-                parameters: &Parameters,
-            ) -> Result<Sequel> {
+            impl common::stage::Case<Parameters> for $method {
+                fn wire(wiring: &mut common::wiring::Wiring<'_>, parameters: &Parameters) -> Result<Self> {
+                    $(let $name = $name$(::$part)?::wire(
+                        wiring,
+                        $(&parameters.$key,)*
+                        $($(&parameters.$reads,)*)?
+                        $(&$takes,)*
+                    )?;)*
+                    Ok(Self { $($name,)* })
+                }
+
                 #[allow(unused_variables)]
-                let Self { $($name,)* } = self;
-                $(let $late = analysis::$late::wire(wiring, $(&parameters.$late_key,)* $(&$late_takes,)*)?;)*
-                Ok(Sequel { $($late,)* })
-            }
+                fn wire_sequel(
+                    &self,
+                    wiring: &mut common::wiring::Wiring<'_>,
+                    parameters: &Parameters,
+                ) -> Result<common::stage::Sequel> {
+                    let Self { $($name,)* } = self;
+                    $(let $late: $late$(::$late_part)?::Wired = $late$(::$late_part)?::wire(
+                        wiring,
+                        $(&parameters.$late_key,)*
+                        $($(&parameters.$late_reads,)*)?
+                        $(&$late_takes,)*
+                    )?;)*
+                    Ok(common::stage::Sequel(vec![$((stringify!($late), Box::new($late)),)*]))
+                }
 
-            pub fn stages(&self) -> Vec<analysis::common::stage::Named<'_>> {
-                vec![$(analysis::common::stage::Named { name: stringify!($name), stage: &self.$name },)*]
+                fn stages(&self) -> Vec<common::stage::Named<'_>> {
+                    vec![$(common::stage::Named { name: stringify!($name), stage: &self.$name },)*]
+                }
             }
-        }
-
-        impl Sequel {
-            pub fn stages(&self) -> Vec<analysis::common::stage::Named<'_>> {
-                vec![$(analysis::common::stage::Named { name: stringify!($late), stage: &self.$late },)*]
-            }
-        }
+        )*
     };
     (@companion $name:ident) => {
         stringify!($name)

@@ -10,8 +10,8 @@ use serde::Serialize;
 
 use super::report::Section;
 use super::tables::Spec;
-use super::wiring::ByCountry;
-use crate::error::Error;
+use super::wiring::{ByCountry, Wiring};
+use crate::error::{Error, Result};
 
 /// Implemented by each stage's `Wired`.
 pub trait Stage {
@@ -41,6 +41,31 @@ pub trait Stage {
 pub struct Named<'a> {
     pub name: &'static str,
     pub stage: &'a dyn Stage,
+}
+
+/// A method's stages, wired for one case. The list of stages implements this, with its settings `P`.
+pub trait Case<P>: Sized {
+    fn wire(wiring: &mut Wiring<'_>, parameters: &P) -> Result<Self>;
+
+    /// Adds the stages that follow the main case.
+    fn wire_sequel(&self, wiring: &mut Wiring<'_>, parameters: &P) -> Result<Sequel>;
+
+    fn stages(&self) -> Vec<Named<'_>>;
+}
+
+/// The stages that follow the main case, each with its name.
+pub struct Sequel(pub Vec<(&'static str, Box<dyn Stage>)>);
+
+impl Sequel {
+    pub fn stages(&self) -> Vec<Named<'_>> {
+        let stages = self.0.iter();
+        stages
+            .map(|(name, stage)| Named {
+                name,
+                stage: stage.as_ref(),
+            })
+            .collect()
+    }
 }
 
 /// What one node has to say about a country's data or results.

@@ -7,6 +7,7 @@ use flow_models::calendar::Date;
 use flow_workflow::{Graph, NodeId};
 
 use super::launch::Files;
+use super::methods::Method;
 use super::{own, stand_in};
 use crate::analysis::common::stage::{Named, Remarks, Topics, all_remarks};
 use crate::analysis::common::tables::TABLES;
@@ -17,9 +18,9 @@ use crate::analysis::tables::{Tables, mark_folder};
 use crate::error::{Error, Result};
 use crate::project::config::{Config, flatten, timeline};
 use crate::project::demo;
-use crate::project::history::{Compare, Dated};
+use crate::project::history::Compare;
 use crate::project::own::Findings;
-use crate::{Case, Parameters};
+use crate::{Paper, Parameters};
 
 /// A source is read only for a stage that needs it, and a table is written only for one that runs.
 const ON_DEMAND: [&str; 3] = ["fetch", "read", TABLES];
@@ -39,10 +40,18 @@ pub struct Plan {
 
 /// The graph up to the stage `until`, or of everything that the configuration has switched on.
 pub fn build(config: &Config, until: Option<&str>, fetcher: Arc<Fetcher>) -> Result<Plan> {
+    build_with::<Paper>(config, until, fetcher)
+}
+
+fn build_with<M: Method>(
+    config: &Config,
+    until: Option<&str>,
+    fetcher: Arc<Fetcher>,
+) -> Result<Plan> {
     let (mut wiring, mut files) = begin(config, fetcher)?;
     let parameters = &config.analysis.parameters;
     // The main case comes before any scenario, so that its nodes have the plain names.
-    let mut main = Case::wire(&mut wiring, parameters)?;
+    let mut main = M::wire(&mut wiring, parameters)?;
     let remarks = wire_scenarios(&mut wiring, config, &mut main)?;
     let sequel = main.wire_sequel(&mut wiring, parameters)?;
     let stages = [main.stages(), sequel.stages()].concat();
@@ -63,7 +72,7 @@ pub fn build(config: &Config, until: Option<&str>, fetcher: Arc<Fetcher>) -> Res
         for (country, topics) in remarks {
             all.entry(country).or_default().extend(topics);
         }
-        summarise::wire(&mut wiring, &main.read, &shown, all, provenance(config)?)?;
+        summarise::wire(&mut wiring, main.read(), &shown, all, provenance(config)?)?;
     }
     own::wire(&mut wiring, &mut files, config, &tables)?;
 
@@ -81,6 +90,10 @@ pub fn build(config: &Config, until: Option<&str>, fetcher: Arc<Fetcher>) -> Res
 
 /// The main analysis as of each of the `dates`, which come earliest first, and their comparison.
 pub fn history(config: &Config, dates: &[Date], fetcher: Arc<Fetcher>) -> Result<Plan> {
+    history_with::<Paper>(config, dates, fetcher)
+}
+
+fn history_with<M: Method>(config: &Config, dates: &[Date], fetcher: Arc<Fetcher>) -> Result<Plan> {
     let (mut wiring, files) = begin(config, fetcher)?;
     let parameters = &config.analysis.parameters;
     let mut countries = wiring.each_country(|_, _| Vec::new());
@@ -89,14 +102,9 @@ pub fn history(config: &Config, dates: &[Date], fetcher: Arc<Fetcher>) -> Result
         wiring.timeline = timeline(parameters.start, date)
             .map_err(|message| Error::usage(message).hint("choose a later --from"))?;
         wiring.case = Some(date.to_string());
-        let case = Case::wire(&mut wiring, parameters)?;
+        let case = M::wire(&mut wiring, parameters)?;
         for (country, remarks) in all_remarks(&case.stages(), wiring.countries) {
-            let dated = Dated {
-                date,
-                burden: case.burden.countries[&country].clone(),
-                states: case.simulate.countries[&country].daily.clone(),
-                remarks,
-            };
+            let dated = case.dated(&country, date, remarks);
             countries.entry(country).or_default().insert(0, dated);
         }
     }
@@ -141,20 +149,19 @@ fn begin(config: &Config, fetcher: Arc<Fetcher>) -> Result<(Wiring<'_>, Files)> 
 }
 
 /// Sets each scenario beside the `main` case, and returns the remarks that are the scenarios' own.
-fn wire_scenarios(
+fn wire_scenarios<M: Method>(
     wiring: &mut Wiring<'_>,
     config: &Config,
-    main: &mut Case,
+    main: &mut M,
 ) -> Result<ByCountry<Topics>> {
     let of_main = all_remarks(&main.stages(), wiring.countries);
     let mut remarks = ByCountry::<Topics>::new();
     for (name, parameters) in &config.scenarios {
         wiring.case = Some(name.clone());
-        let scenario = Case::wire(wiring, parameters)?;
+        let scenario = M::wire(wiring, parameters)?;
         let changes = flatten(&config.analysis.parameters.scenarios[name]).into_iter();
         let changes = Vec::from_iter(changes.map(|(key, value)| format!("{key} = {value}")));
-        main.burden
-            .compare_with(name, changes.join(", "), &scenario.burden);
+        main.compare_with(name, changes.join(", "), &scenario);
         for (country, topics) in all_remarks(&scenario.stages(), wiring.countries) {
             let own =
                 (topics.into_iter()).filter(|(topic, it)| of_main[&country].get(topic) != Some(it));

@@ -2,6 +2,7 @@
 
 mod graphs;
 mod launch;
+mod methods;
 mod own;
 mod stand_in;
 

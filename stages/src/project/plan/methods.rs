@@ -1,0 +1,38 @@
+//! What a plan needs of a method, beyond the list of its stages.
+
+use flow_fetchers::records::Country;
+use flow_models::calendar::Date;
+
+use crate::analysis::common::stage::{Case, Topics};
+use crate::analysis::read;
+use crate::project::history::Dated;
+use crate::{Paper, Parameters};
+
+pub trait Method: Case<Parameters> {
+    fn read(&self) -> &read::Wired;
+
+    /// Sets a scenario's results beside this case's. `changes` says in words what it changes.
+    fn compare_with(&mut self, name: &str, changes: String, scenario: &Self);
+
+    /// What a history takes of one country's analysis, which ends on `date`.
+    fn dated(&self, country: &Country, date: Date, remarks: Topics) -> Dated;
+}
+
+impl Method for Paper {
+    fn read(&self) -> &read::Wired {
+        &self.read
+    }
+
+    fn compare_with(&mut self, name: &str, changes: String, scenario: &Self) {
+        self.burden.compare_with(name, changes, &scenario.burden);
+    }
+
+    fn dated(&self, country: &Country, date: Date, remarks: Topics) -> Dated {
+        Dated {
+            date,
+            burden: self.burden.countries[country].clone(),
+            states: self.simulate.countries[country].daily.clone(),
+            remarks,
+        }
+    }
+}
