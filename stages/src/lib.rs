@@ -54,4 +54,10 @@ stages! {
             wave { wave: wave::Settings } takes [clean, variants, simulate, burden] as companion;
         }
     }
+    method Waning {
+        for every case {
+            read {} takes [];
+        }
+        for the main case {}
+    }
 }

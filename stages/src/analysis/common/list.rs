@@ -24,6 +24,7 @@ macro_rules! stages {
         #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
         #[serde(default, deny_unknown_fields)]
         pub struct Parameters {
+            pub method: common::method::Method,
             /// The first day of every daily series.
             pub start: jiff::civil::Date,
             pub seed: u64,
@@ -38,6 +39,7 @@ macro_rules! stages {
         impl Default for Parameters {
             fn default() -> Self {
                 Self {
+                    method: Default::default(),
                     start: jiff::civil::date(2020, 1, 3),
                     seed: 1,
                     companions: Self::COMPANIONS.iter().map(|&name| name.to_owned()).collect(),

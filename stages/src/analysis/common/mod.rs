@@ -4,6 +4,7 @@ pub mod drawing;
 pub mod files;
 pub mod grid;
 pub mod list;
+pub mod method;
 pub mod program;
 pub mod report;
 pub mod series;

@@ -25,4 +25,5 @@ pub use snapshot::{DEMO, Listed, NONE, Snapshots};
 pub(crate) use table::{flatten, table_of};
 
 pub use crate::Parameters;
+pub use crate::analysis::common::method::Method;
 pub use crate::analysis::rates::{Rates, RatesFrom};

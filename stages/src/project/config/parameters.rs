@@ -12,7 +12,7 @@ use crate::analysis::common::wiring::find_country;
 use crate::error::{Error, Result, suggest};
 
 /// The keys that no scenario can change, besides those of the stages that follow the main case.
-const SHARED_KEYS: [&str; 4] = ["start", "seed", "scenarios", "companions"];
+const SHARED_KEYS: [&str; 5] = ["method", "start", "seed", "scenarios", "companions"];
 
 pub(super) fn placed(layers: &Layers, fault: Fault) -> Error {
     layers.blame(&fault.path, &fault.message).hint(fault.hint)

@@ -7,8 +7,9 @@ use flow_models::calendar::Date;
 use flow_workflow::{Graph, NodeId};
 
 use super::launch::Files;
-use super::methods::Method;
+use super::methods::Planned;
 use super::{own, stand_in};
+use crate::analysis::common::method::Method;
 use crate::analysis::common::stage::{Named, Remarks, Topics, all_remarks};
 use crate::analysis::common::tables::TABLES;
 use crate::analysis::common::wiring::{ByCountry, Draft, Origins, Wiring};
@@ -20,7 +21,7 @@ use crate::project::config::{Config, flatten, timeline};
 use crate::project::demo;
 use crate::project::history::Compare;
 use crate::project::own::Findings;
-use crate::{Paper, Parameters};
+use crate::{Paper, Parameters, Waning};
 
 /// A source is read only for a stage that needs it, and a table is written only for one that runs.
 const ON_DEMAND: [&str; 3] = ["fetch", "read", TABLES];
@@ -40,10 +41,13 @@ pub struct Plan {
 
 /// The graph up to the stage `until`, or of everything that the configuration has switched on.
 pub fn build(config: &Config, until: Option<&str>, fetcher: Arc<Fetcher>) -> Result<Plan> {
-    build_with::<Paper>(config, until, fetcher)
+    match config.analysis.parameters.method {
+        Method::Paper => build_with::<Paper>(config, until, fetcher),
+        Method::Waning => build_with::<Waning>(config, until, fetcher),
+    }
 }
 
-fn build_with<M: Method>(
+fn build_with<M: Planned>(
     config: &Config,
     until: Option<&str>,
     fetcher: Arc<Fetcher>,
@@ -90,10 +94,17 @@ fn build_with<M: Method>(
 
 /// The main analysis as of each of the `dates`, which come earliest first, and their comparison.
 pub fn history(config: &Config, dates: &[Date], fetcher: Arc<Fetcher>) -> Result<Plan> {
-    history_with::<Paper>(config, dates, fetcher)
+    match config.analysis.parameters.method {
+        Method::Paper => history_with::<Paper>(config, dates, fetcher),
+        Method::Waning => history_with::<Waning>(config, dates, fetcher),
+    }
 }
 
-fn history_with<M: Method>(config: &Config, dates: &[Date], fetcher: Arc<Fetcher>) -> Result<Plan> {
+fn history_with<M: Planned>(
+    config: &Config,
+    dates: &[Date],
+    fetcher: Arc<Fetcher>,
+) -> Result<Plan> {
     let (mut wiring, files) = begin(config, fetcher)?;
     let parameters = &config.analysis.parameters;
     let mut countries = wiring.each_country(|_, _| Vec::new());
@@ -104,7 +115,7 @@ fn history_with<M: Method>(config: &Config, dates: &[Date], fetcher: Arc<Fetcher
         wiring.case = Some(date.to_string());
         let case = M::wire(&mut wiring, parameters)?;
         for (country, remarks) in all_remarks(&case.stages(), wiring.countries) {
-            let dated = case.dated(&country, date, remarks);
+            let dated = case.dated(&country, date, remarks)?;
             countries.entry(country).or_default().insert(0, dated);
         }
     }
@@ -149,7 +160,7 @@ fn begin(config: &Config, fetcher: Arc<Fetcher>) -> Result<(Wiring<'_>, Files)> 
 }
 
 /// Sets each scenario beside the `main` case, and returns the remarks that are the scenarios' own.
-fn wire_scenarios<M: Method>(
+fn wire_scenarios<M: Planned>(
     wiring: &mut Wiring<'_>,
     config: &Config,
     main: &mut M,

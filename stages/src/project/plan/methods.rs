@@ -5,20 +5,21 @@ use flow_models::calendar::Date;
 
 use crate::analysis::common::stage::{Case, Topics};
 use crate::analysis::read;
+use crate::error::{Error, Result};
 use crate::project::history::Dated;
-use crate::{Paper, Parameters};
+use crate::{Paper, Parameters, Waning};
 
-pub trait Method: Case<Parameters> {
+pub trait Planned: Case<Parameters> {
     fn read(&self) -> &read::Wired;
 
     /// Sets a scenario's results beside this case's. `changes` says in words what it changes.
     fn compare_with(&mut self, name: &str, changes: String, scenario: &Self);
 
     /// What a history takes of one country's analysis, which ends on `date`.
-    fn dated(&self, country: &Country, date: Date, remarks: Topics) -> Dated;
+    fn dated(&self, country: &Country, date: Date, remarks: Topics) -> Result<Dated>;
 }
 
-impl Method for Paper {
+impl Planned for Paper {
     fn read(&self) -> &read::Wired {
         &self.read
     }
@@ -27,12 +28,26 @@ impl Method for Paper {
         self.burden.compare_with(name, changes, &scenario.burden);
     }
 
-    fn dated(&self, country: &Country, date: Date, remarks: Topics) -> Dated {
-        Dated {
+    fn dated(&self, country: &Country, date: Date, remarks: Topics) -> Result<Dated> {
+        Ok(Dated {
             date,
             burden: self.burden.countries[country].clone(),
             states: self.simulate.countries[country].daily.clone(),
             remarks,
-        }
+        })
+    }
+}
+
+impl Planned for Waning {
+    fn read(&self) -> &read::Wired {
+        &self.read
+    }
+
+    fn compare_with(&mut self, _: &str, _: String, _: &Self) {}
+
+    fn dated(&self, _: &Country, _: Date, _: Topics) -> Result<Dated> {
+        Err(Error::usage(
+            "the method `waning` has no burden to follow over time",
+        ))
     }
 }

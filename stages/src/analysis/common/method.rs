@@ -1,0 +1,14 @@
+//! The methods by which the remaining burden can be estimated.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Method {
+    /// That of Chapman et al. (2022), which holds until Omicron arrived.
+    #[default]
+    Paper,
+    /// The same question on any later day, with boosters, waning, reinfection and Omicron.
+    Waning,
+}
