@@ -66,6 +66,9 @@ fn print_reading(reader: &Reader, file: &str, countries: &[String]) -> Result<()
             Records::Outcomes(rows) => print_rows(name, rows),
             Records::Patients(rows) => print_rows(name, rows),
             Records::PublishedRisks(rows) => print_rows(name, rows),
+            Records::Counts(counts) => print_rows(name, &counts.rows),
+            Records::Vaccinations(doses) => print_rows(name, &doses.rows),
+            Records::Surveys(rows) => print_rows(name, rows),
         }
     }
     Ok(())

@@ -79,6 +79,10 @@ pub enum Records {
     Outcomes(Vec<Outcomes>),
     Patients(Vec<Patients>),
     PublishedRisks(Vec<PublishedRisk>),
+    /// These are admissions, deaths or cases, as the source's `holds` says.
+    Counts(Counts),
+    Vaccinations(Vaccinations),
+    Surveys(Vec<Survey>),
 }
 
 /// Deaths up to the end of `date`. A band whose value is missing on a date has no row.
@@ -99,6 +103,200 @@ pub struct Doses {
     pub product: Option<String>,
     pub first: f64,
     pub second: f64,
+}
+
+/// What the values of a table are measured in.
+///
+/// A reader does not know the population, so it leaves a rate as it is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Per {
+    /// The values count people or doses.
+    #[default]
+    Count,
+    Percent,
+    #[serde(rename = "per-100000")]
+    HundredThousand,
+    #[serde(rename = "per-million")]
+    Million,
+}
+
+impl Per {
+    /// Turns `value` into a count, given the `population` of the age band that it is about.
+    pub fn count(self, value: f64, population: f64) -> f64 {
+        match self {
+            Self::Count => value,
+            Self::Percent => value * population / 100.0,
+            Self::HundredThousand => value * population / 1e5,
+            Self::Million => value * population / 1e6,
+        }
+    }
+}
+
+/// New admissions, deaths or cases over time.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Counts {
+    pub unit: Per,
+    /// These are in order and never overlap. A period that is not here is missing, and not zero.
+    pub rows: Vec<Count>,
+}
+
+impl Counts {
+    pub fn new(unit: Per, rows: Vec<Count>) -> Self {
+        Self { unit, rows }
+    }
+}
+
+/// What was counted within one period. A negative value is the publisher's correction.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Count {
+    pub period: Period,
+    /// This is the file's own total, or else the sum of its bands and of those of unknown age. It
+    /// is `None` where there is no total and the bands are rates or one of them is missing.
+    pub all_ages: Option<f64>,
+    /// These bands are in order and never overlap. They are part of `all_ages`.
+    pub by_age: Vec<BandCount>,
+    /// These too are part of `all_ages`.
+    pub unknown_age: f64,
+}
+
+impl Count {
+    /// Returns a count that is not split by age.
+    pub fn of_all_ages(period: Period, value: f64) -> Self {
+        Self {
+            period,
+            all_ages: Some(value),
+            by_age: Vec::new(),
+            unknown_age: 0.0,
+        }
+    }
+}
+
+/// One age band's part of a [`Count`].
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BandCount {
+    pub ages: Ages,
+    pub value: f64,
+}
+
+impl BandCount {
+    pub fn new(ages: Ages, value: f64) -> Self {
+        Self { ages, value }
+    }
+}
+
+/// Doses of every kind, boosters included. [`Doses`] holds first and second doses alone.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Vaccinations {
+    /// Under [`Per::Percent`] a row holds the points by which its band's coverage rose.
+    pub unit: Per,
+    /// These are in order of time. A kind of dose that the file does not report has no rows.
+    pub rows: Vec<Vaccination>,
+}
+
+impl Vaccinations {
+    pub fn new(unit: Per, rows: Vec<Vaccination>) -> Self {
+        Self { unit, rows }
+    }
+}
+
+/// Doses of one kind given within `period`. A negative value is the publisher's correction.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Vaccination {
+    pub period: Period,
+    pub recipients: Recipients,
+    pub dose: DoseKind,
+    /// The publisher's code in capitals, such as `COM`; `None` where it is unknown.
+    pub product: Option<String>,
+    pub value: f64,
+    /// This marks the first value of a running total, which also holds all doses before `period`.
+    pub includes_earlier: bool,
+}
+
+impl Vaccination {
+    /// Returns doses of an unknown product, all given within `period`.
+    pub fn new(period: Period, recipients: Recipients, dose: DoseKind, value: f64) -> Self {
+        Self {
+            period,
+            recipients,
+            dose,
+            product: None,
+            value,
+            includes_earlier: false,
+        }
+    }
+}
+
+/// Who was given the doses of a row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Recipients {
+    /// The row is a total, which includes any other rows of its period and kind of dose.
+    Everyone,
+    /// The bands of one period and kind of dose never overlap.
+    Aged(Ages),
+    OfUnknownAge,
+}
+
+/// A dose's place in a person's course.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum DoseKind {
+    First,
+    Second,
+    /// The first booster goes to people who have had two doses.
+    Booster,
+    /// Every booster after the first is of this kind, as are the doses of a seasonal campaign.
+    LaterBooster,
+}
+
+/// One estimate from a survey of infections or antibodies.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Survey {
+    /// This is when the samples were taken, or for [`Measured::InfectedInPeriod`] when the
+    /// infections happened.
+    pub period: Period,
+    pub ages: Ages,
+    pub measured: Measured,
+    /// This is a fraction of the people of these ages.
+    pub share: f64,
+    /// These are the lower and the upper bound of the 95% interval, as fractions.
+    pub interval: Option<[f64; 2]>,
+    pub sample_size: Option<u32>,
+    pub study: Option<String>,
+}
+
+impl Survey {
+    /// Returns an estimate that has no interval, sample size or study's name.
+    pub fn new(period: Period, ages: Ages, measured: Measured, share: f64) -> Self {
+        Self {
+            period,
+            ages,
+            measured,
+            share,
+            interval: None,
+            sample_size: None,
+            study: None,
+        }
+    }
+}
+
+/// What a survey's share is a share of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Measured {
+    EverInfected,
+    InfectedInPeriod,
+    /// Antibodies to nucleocapsid come from infection alone, and wane.
+    Nucleocapsid,
+    /// Antibodies to spike come from vaccination too.
+    Spike,
 }
 
 /// Sequences of one lineage in the week that ends on `date`.

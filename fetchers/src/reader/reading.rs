@@ -44,6 +44,10 @@ pub struct Reading {
     /// file's rows, as deaths out of a total of 1.
     pub shared: Option<Records>,
     pub notes: Vec<Note>,
+    /// The deaths, doses or cases of unknown age, which `by_country` has no band for. They are
+    /// records of the same kind, in the one band that stands for all ages.
+    #[serde(default)]
+    pub unknown_age: BTreeMap<Country, Records>,
 }
 
 /// Something set aside or assumed. A country's notes depend on its own rows alone, and not on
@@ -72,6 +76,12 @@ pub enum Kind {
     Outcomes,
     Patients,
     PublishedRisks,
+    /// This and the next two give [`Records::Counts`].
+    Admissions,
+    DeathCounts,
+    CaseCounts,
+    Vaccinations,
+    Surveys,
 }
 
 impl fmt::Display for Kind {
@@ -88,6 +98,11 @@ impl fmt::Display for Kind {
             Self::Outcomes => "outcomes among the infected",
             Self::Patients => "deaths among patients",
             Self::PublishedRisks => "published fatality risks",
+            Self::Admissions => "admissions",
+            Self::DeathCounts => "death counts",
+            Self::CaseCounts => "case counts",
+            Self::Vaccinations => "vaccinations",
+            Self::Surveys => "surveys",
         })
     }
 }

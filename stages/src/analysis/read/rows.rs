@@ -4,8 +4,8 @@ use std::marker::PhantomData;
 
 use flow_fetchers::manifest::Role;
 use flow_fetchers::records::{
-    CareHomeDeaths, Cases, CumulativeDeaths, Doses, Outcomes, Patients, People, PublishedRisk,
-    Rate, Records, Sequences, Serosurvey,
+    CareHomeDeaths, Cases, Counts, CumulativeDeaths, Doses, Outcomes, Patients, People,
+    PublishedRisk, Rate, Records, Sequences, Serosurvey, Survey, Vaccinations,
 };
 use flow_models::rates::Rates;
 use flow_workflow::step::Port;
@@ -44,6 +44,9 @@ kinds! {
     Outcomes: Vec<Outcomes>,
     Patients: Vec<Patients>,
     PublishedRisks: Vec<PublishedRisk>,
+    Counts: Counts,
+    Vaccinations: Vaccinations,
+    Surveys: Vec<Survey>,
 }
 
 /// A role in the manifest, whose sources give a `T`. The manifest's own check makes sure of that.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use flow_cache::codec;
-use flow_fetchers::records::Records;
+use flow_fetchers::records::{Per, Records};
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
@@ -50,6 +50,14 @@ impl Amounts {
                 add("people".into(), rows.iter().map(|row| row.count).sum())
             }
             Records::Cases(rows) => add("cases".into(), rows.iter().map(|row| row.count).sum()),
+            // A rate is no count, so it cannot be held against the least count.
+            Records::Counts(counts) if counts.unit == Per::Count => {
+                let totals = counts.rows.iter().filter_map(|row| row.all_ages);
+                add("people counted".into(), totals.sum())
+            }
+            Records::Vaccinations(doses) if doses.unit == Per::Count => {
+                add("doses".into(), doses.rows.iter().map(|row| row.value).sum())
+            }
             _ => {}
         }
         amounts.retain(|_, count| *count >= 1.0);
