@@ -25,6 +25,9 @@ with sync_playwright() as playwright:
     page.on("dialog", lambda dialog: (problems.append(dialog.message), dialog.dismiss()))
     page.on("request", lambda request: request.url == address or problems.append(request.url))
     page.goto(address)
+    seen["folded"] = page.locator("#time svg:visible").count() == 0
+    for link in page.locator("nav a").all():
+        link.click()
     seen["overflow"] = page.evaluate("document.documentElement.scrollWidth - document.documentElement.clientWidth")
 
     page.locator("#countries select").select_option("Synthetic-Mockland")

@@ -78,6 +78,8 @@ fn the_real_report_has_its_checks_and_is_under_5_mb() {
             "serosurveys.svg",
             "s8-cases.svg",
             "published.svg",
+            "followed.svg",
+            "of the 18 countries whose data go on",
             "strategies-1-totals.svg",
             "wave.svg",
         ],
@@ -101,6 +103,7 @@ fn the_page_works_in_a_browser_and_its_calculators_agree_with_the_models() {
         (&seen["problems"], &seen["overflow"]),
         (&Value::Array(Vec::new()), &Value::from(0))
     );
+    assert_eq!(seen["folded"], true);
     assert_eq!(seen["shown"], serde_json::json!(["Synthetic-Mockland"]));
     assert_holds(seen["tip"].as_str().unwrap(), &["2020-", "80+: "]);
     assert_holds(

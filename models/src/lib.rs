@@ -8,7 +8,7 @@
 //! | [`variants`], [`protection`] | daily variant shares, and what the doses protect against |
 //! | [`delay`], [`ride`] | when those who died were infected |
 //! | [`rates`], [`immunity`] | all infections, and who is still susceptible |
-//! | [`burden`] | the hospitalisations and deaths that could still come |
+//! | [`burden`] | the hospitalisations and deaths that would follow if everyone were exposed |
 //!
 //! A daily series is a slice over a [`calendar::Timeline`]. Whatever is random takes a
 //! [`random::Seed`], and a refused input is an [`error::ModelError`]. [`synthetic`] makes up data

@@ -112,7 +112,7 @@ fn print_results(results: &[Headline], config: &Config) -> Result<()> {
     let synthetic = config.analysis.manifest.synthetic;
     let kind = if synthetic { "SYNTHETIC data. " } else { "" };
     output::line(format_args!(
-        "\n{kind}Still to come per 100,000 as of {}, with 95% intervals:\n",
+        "\n{kind}Per 100,000, if everyone were exposed once on {}, with 95% intervals:\n",
         config.timeline.last()
     ))?;
     let rows = results.iter().map(|result| {

@@ -5,6 +5,7 @@
 
 mod axis;
 mod figure;
+mod labels;
 mod plot;
 mod series;
 mod text;

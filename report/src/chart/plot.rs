@@ -5,6 +5,7 @@ use std::fmt::{self, Write};
 use flow_models::interval::Interval;
 
 use super::axis::{Axis, Scale};
+use super::labels::{self, Area, Point, Wanted};
 use super::series::Series;
 use super::text::{Escaped, interval, number, shorten, width};
 use super::{Colour, colour};
@@ -295,15 +296,8 @@ impl Plot {
     }
 
     fn draw_dots(&self, svg: &mut String, x: &Scale, y: &Scale) -> fmt::Result {
-        let centre = |dot: &Dot| (x.at(dot.x), y.at(dot.y.median));
-        let mut taken: Vec<_> = self
-            .dots
-            .iter()
-            .map(centre)
-            .map(|(x, y)| (x - 3.0, x + 3.0, y))
-            .collect();
         for dot in &self.dots {
-            let (at, level) = centre(dot);
+            let (at, level) = (x.at(dot.x), y.at(dot.y.median));
             let place = if self.x.is_dates() {
                 super::series::date_of(dot.x).to_string()
             } else {
@@ -312,17 +306,52 @@ impl Plot {
             let tip = format!("{}, at {place}: {}", dot.name, interval(dot.y));
             let whisker = format!("M{at} {}V{}", y.at(dot.y.lower), y.at(dot.y.upper));
             estimate(svg, &tip, dot.colour, &whisker, (at, level))?;
-            if dot.named {
-                let name = shorten(&dot.name, 24);
-                let (start, level) = free_place(&taken, (at, level), 0.85 * width(&name), x.pixels);
-                taken.push((start, start + 0.85 * width(&name), level));
+        }
+        self.draw_names(svg, x, y)
+    }
+
+    fn draw_names(&self, svg: &mut String, x: &Scale, y: &Scale) -> fmt::Result {
+        let centre = |dot: &Dot| Point {
+            x: x.at(dot.x),
+            y: y.at(dot.y.median),
+        };
+        let named = self.dots.iter().filter(|dot| dot.named);
+        let names = Vec::from_iter(named.clone().map(|dot| shorten(&dot.name, 24)));
+        let wanted = named.zip(&names).map(|(dot, name)| Wanted {
+            dot: centre(dot),
+            width: 0.92 * width(name),
+        });
+        let wanted = Vec::from_iter(wanted);
+        let frame = Area {
+            left: x.pixels.0,
+            right: x.pixels.1 + 14.0,
+            top: y.pixels.1 - 5.0,
+            bottom: y.pixels.0,
+        };
+        let areas = labels::place(
+            &wanted,
+            &Vec::from_iter(self.dots.iter().map(centre)),
+            frame,
+        );
+        for ((name, Wanted { dot, .. }), area) in names.iter().zip(wanted).zip(areas) {
+            let Some(area) = area else { continue };
+            let end = area.end_towards(dot);
+            if area.needs_line_to(dot) {
                 write!(
                     svg,
-                    r#"<text class="name" x="{start:.1}" y="{:.1}">{}</text>"#,
-                    level + 3.0,
-                    Escaped(&name)
+                    r#"<path class="leader" d="M{} {}L{:.1} {:.1}"/>"#,
+                    dot.x, dot.y, end.x, end.y
                 )?;
             }
+            // The text's true width is unknown, so it is set from the end that faces its dot.
+            let anchor = if end.x < dot.x { "end" } else { "start" };
+            write!(
+                svg,
+                r#"<text class="name" text-anchor="{anchor}" x="{:.1}" y="{:.1}">{}</text>"#,
+                end.x,
+                end.y + 3.0,
+                Escaped(name)
+            )?;
         }
         Ok(())
     }
@@ -377,25 +406,4 @@ fn estimate(
         r#"<g><title>{}</title><path class="whisker" stroke="{colour}" d="{whisker}"/><circle fill="{colour}" cx="{x}" cy="{y}" r="3"/></g>"#,
         Escaped(tip)
     )
-}
-
-/// Finds the place beside a dot where its name covers the least of the dots and the names already
-/// placed.
-fn free_place(
-    taken: &[(f64, f64, f64)],
-    (x, y): (f64, f64),
-    width: f64,
-    (left, right): (f64, f64),
-) -> (f64, f64) {
-    let places = [0.0, -9.0, 9.0]
-        .into_iter()
-        .flat_map(|rise| [(x + 5.0, y + rise), (x - 5.0 - width, y + rise)]);
-    let clashes = |&(start, level): &(f64, f64)| {
-        let covers = |&&(from, to, other): &&(f64, f64, f64)| {
-            from < start + width && start < to && (other - level).abs() < 9.0
-        };
-        taken.iter().filter(covers).count()
-            + 9 * usize::from(start < left || start + width > right + 14.0)
-    };
-    places.min_by_key(clashes).unwrap_or((x, y))
 }

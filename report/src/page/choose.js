@@ -18,4 +18,10 @@ for (const choice of /** @type {NodeListOf<HTMLElement>} */ (document.querySelec
   choice.prepend(label);
 }
 
+// A link to a folded section opens it.
+/** @type {(hash: string) => void} */
+const unfold = (hash) => document.getElementById(hash.slice(1))?.querySelector(":scope > details.chapter")?.setAttribute("open", "");
+document.querySelectorAll("nav a").forEach((link) => link.addEventListener("click", () => unfold(link.getAttribute("href") ?? "")));
+unfold(location.hash);
+
 addEventListener("beforeprint", () => document.querySelectorAll("details").forEach((fold) => (fold.open = true)));

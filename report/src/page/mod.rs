@@ -1,5 +1,7 @@
 //! The report as data, and its rendering as one self-contained page.
 
+use std::ops::Range;
+
 use serde::Serialize;
 
 use crate::chart::Figure;
@@ -24,11 +26,10 @@ pub enum Block {
     List {
         items: Vec<String>,
     },
-    /// The first `labels` columns are set left and the others, which hold numbers, right.
+    /// Text is set left, and numbers right.
     Table {
         caption: String,
-        header: Vec<String>,
-        labels: usize,
+        header: Vec<Cell>,
         rows: Vec<Vec<Cell>>,
     },
     Figure {
@@ -64,17 +65,28 @@ impl Block {
         Self::Text { text: text.into() }
     }
 
+    /// A table whose first `labels` columns hold text, and the others numbers.
     pub fn table(
         caption: impl Into<String>,
         header: &[&str],
         labels: usize,
         rows: impl IntoIterator<Item = Vec<String>>,
     ) -> Self {
+        Self::table_with_numbers_in(caption, header, labels..header.len(), rows)
+    }
+
+    /// A table whose columns outside `numbers` hold text, such as a remark after the numbers.
+    pub fn table_with_numbers_in(
+        caption: impl Into<String>,
+        header: &[&str],
+        numbers: Range<usize>,
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) -> Self {
+        let header = header.iter().map(|&name| name.to_owned()).collect();
         Self::Table {
             caption: caption.into(),
-            header: header.iter().map(|&name| name.to_owned()).collect(),
-            labels,
-            rows: rows.into_iter().map(|row| cells(row, labels)).collect(),
+            header: cells(header, &numbers),
+            rows: rows.into_iter().map(|row| cells(row, &numbers)).collect(),
         }
     }
 
@@ -102,11 +114,11 @@ enum CellKind {
     Number,
 }
 
-/// Gives each cell of a row its kind. Of the first `labels` cells, a valid ISO date is a date.
-fn cells(row: Vec<String>, labels: usize) -> Vec<Cell> {
+/// Gives each cell of a row its kind. Outside the columns of `numbers`, a valid ISO date is a date.
+fn cells(row: Vec<String>, numbers: &Range<usize>) -> Vec<Cell> {
     let mut cells = Vec::new();
     for (column, text) in row.into_iter().enumerate() {
-        let kind = if column >= labels {
+        let kind = if numbers.contains(&column) {
             CellKind::Number
         } else if jiff::civil::Date::strptime("%Y-%m-%d", &text).is_ok() {
             CellKind::Date
@@ -122,6 +134,8 @@ fn cells(row: Vec<String>, labels: usize) -> Vec<Cell> {
 struct Section {
     id: &'static str,
     title: &'static str,
+    /// Whether only its title shows until the reader opens it.
+    folded: bool,
     blocks: Vec<Block>,
 }
 
@@ -196,9 +210,28 @@ impl Page {
         title: &'static str,
         blocks: impl IntoIterator<Item = Block>,
     ) {
-        let blocks: Vec<_> = blocks.into_iter().collect();
+        self.push_section(id, title, false, blocks.into_iter().collect());
+    }
+
+    /// Like [`Page::section`], but only its title shows until the reader opens it.
+    pub fn folded_section(&mut self, id: &'static str, title: &'static str, blocks: Vec<Block>) {
+        self.push_section(id, title, true, blocks);
+    }
+
+    fn push_section(
+        &mut self,
+        id: &'static str,
+        title: &'static str,
+        folded: bool,
+        blocks: Vec<Block>,
+    ) {
         if !blocks.is_empty() {
-            self.sections.push(Section { id, title, blocks });
+            self.sections.push(Section {
+                id,
+                title,
+                folded,
+                blocks,
+            });
         }
     }
 

@@ -1,4 +1,4 @@
-//! `burden/COUNTRY`: the hospitalisations and deaths that could still come.
+//! `burden/COUNTRY`: the hospitalisations and deaths that would follow if everyone were exposed.
 
 mod outcomes;
 mod section;

@@ -1,5 +1,6 @@
 //! `checks/COUNTRY`: the estimates beside reported cases and serosurveys.
 
+mod followed;
 mod section;
 mod step;
 mod tables;

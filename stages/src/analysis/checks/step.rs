@@ -1,6 +1,6 @@
 //! Sets a country's inferred infections against evidence that the analysis did not use.
 
-use flow_fetchers::records::{Cases, Serosurvey};
+use flow_fetchers::records::{Cases, CumulativeDeaths, Serosurvey};
 use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::{Date, add_days, days_between};
 use flow_models::checks::{CaseSeries, Reported, against_cases, infected_or_vaccinated};
@@ -12,6 +12,7 @@ use flow_workflow::step::{Port, Step};
 use flow_workflow::{Context, Failure, outputs};
 use serde::{Deserialize, Serialize};
 
+use super::followed::Followed;
 use crate::analysis::common::settings::refused;
 use crate::analysis::read::Rows;
 
@@ -25,6 +26,7 @@ pub struct Check {
     pub states: Port<Daily>,
     pub cases: Vec<Rows<Vec<Cases>>>,
     pub serology: Vec<Rows<Vec<Serosurvey>>>,
+    pub all_age_deaths: Option<Rows<Vec<CumulativeDeaths>>>,
 }
 
 outputs!(pub struct Checked => CheckedPorts { checks: Checks });
@@ -33,6 +35,7 @@ outputs!(pub struct Checked => CheckedPorts { checks: Checks });
 pub struct Checks {
     pub cases: Vec<CaseSeries>,
     pub surveys: Vec<Survey>,
+    pub followed: Option<Followed>,
 }
 
 /// A serosurvey beside the model, on the survey's middle day.
@@ -96,8 +99,18 @@ impl Step for Check {
         }
         surveys.sort_by_key(|survey| survey.date);
         let cases = against_cases(&reported, &daily, &incubation);
+        let totals = self
+            .all_age_deaths
+            .as_ref()
+            .map(|rows| rows.optional(context));
+        let totals = totals.transpose()?.flatten().unwrap_or_default();
+        let followed = Followed::of(&totals, daily.timeline.last());
         Ok(Checked {
-            checks: Checks { cases, surveys },
+            checks: Checks {
+                cases,
+                surveys,
+                followed,
+            },
         })
     }
 }

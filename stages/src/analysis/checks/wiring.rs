@@ -35,6 +35,7 @@ pub fn wire(
             states: states.clone(),
             cases: read.unordered(wiring, country, roles::CASES),
             serology: read.unordered(wiring, country, roles::SEROLOGY),
+            all_age_deaths: read.one(wiring, country, roles::ALL_AGE_DEATHS),
         };
         Shown {
             checks: wiring

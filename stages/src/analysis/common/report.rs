@@ -21,8 +21,10 @@ erased_serde::serialize_trait_object!(Section);
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Place {
     Answer,
-    OverTime,
     ByCountry,
+    Limits,
+    /// This and all later places are folded away, so that the page opens short.
+    OverTime,
     Checks,
     Companions,
     Closing,
@@ -36,6 +38,18 @@ pub struct Chapter {
     pub id: &'static str,
     pub title: &'static str,
 }
+
+pub const ANSWER: Chapter = Chapter {
+    place: Place::Answer,
+    id: "answer",
+    title: "The answer",
+};
+
+pub const LIMITS: Chapter = Chapter {
+    place: Place::Limits,
+    id: "limits",
+    title: "Limits",
+};
 
 pub const OVER_TIME: Chapter = Chapter {
     place: Place::OverTime,
@@ -152,7 +166,10 @@ impl Report {
         }
         self.chapters.sort_by_key(|(chapter, _)| chapter.place);
         for (chapter, blocks) in self.chapters {
-            self.page.section(chapter.id, chapter.title, blocks);
+            match chapter.place < Place::OverTime {
+                true => self.page.section(chapter.id, chapter.title, blocks),
+                false => self.page.folded_section(chapter.id, chapter.title, blocks),
+            }
         }
         self.page
     }

@@ -13,26 +13,10 @@ use super::remarks::Remarked;
 use super::sources::{Notes, Source};
 use crate::analysis::common::drawing::long_date;
 use crate::analysis::common::files::Files;
-use crate::analysis::common::report::{Chapter, Place, QUALITY, Report, Section};
+use crate::analysis::common::report::{QUALITY, Report, Section};
 use crate::analysis::common::stage::Topics;
 use crate::analysis::common::tables::failed;
 use crate::analysis::common::wiring::ByCountry;
-
-const LIMITS_CHAPTER: Chapter = Chapter {
-    place: Place::Closing,
-    id: "limits",
-    title: "Limits",
-};
-
-const LIMITS: [&str; 7] = [
-    "The result is a ceiling: what would follow if everyone were exposed on the last day, with no further vaccination. It does not say when, or whether.",
-    "The model knows nothing of Omicron, boosters or waning, and nobody is infected twice before the last day.",
-    "Infections are inferred from deaths. Deaths that went unreported make past infections too few and the remaining burden too large.",
-    "One infection fatality risk by age, and one delay to death, serve all countries and variants. Only vaccination changes the risk over time.",
-    "Past infection is taken to protect as two doses do, and adds nothing to a vaccine.",
-    "Everyone under 40 is one group, in which few deaths stand for many infections.",
-    "The intervals reflect the fit to deaths and the two risks per infection. They leave out the uncertainty in doses, effectiveness, variants, care-home shares and filled-in deaths.",
-];
 
 #[derive(Serialize)]
 pub struct Summarise {
@@ -93,12 +77,6 @@ impl Step for Summarise {
         report.add(
             QUALITY,
             notes.set_aside_table().folded("Rows set aside in reading"),
-        );
-        report.add(
-            LIMITS_CHAPTER,
-            Block::List {
-                items: LIMITS.map(str::to_owned).into(),
-            },
         );
         self.provenance.add(&mut report, &self.sources, context);
 

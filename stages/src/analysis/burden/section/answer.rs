@@ -8,28 +8,22 @@ use flow_report::page::Block;
 use super::results::{Results, STATES, ranked};
 use crate::analysis::burden::outcomes::{OUTCOMES, Outcome};
 use crate::analysis::common::drawing::{labelled, long_date, percent};
-use crate::analysis::common::report::{Chapter, Place, Report};
-
-const CHAPTER: Chapter = Chapter {
-    place: Place::Answer,
-    id: "answer",
-    title: "The answer",
-};
+use crate::analysis::common::report::{ANSWER, Report};
 
 pub fn add(report: &mut Report, last_day: Date, countries: &[Results<'_>]) {
     let order = ranked(countries, Measure::HospitalisationsPer100k);
-    report.add(CHAPTER, Block::text(lead(&order)));
+    report.add(ANSWER, Block::text(lead(&order)));
     let title = format!(
-        "Still to come if everyone were exposed on {}",
+        "If everyone had been exposed once on {}",
         long_date(last_day)
     );
     let panels = OUTCOMES.map(|outcome| ranking(countries, outcome));
     let figure = Figure::new("ranking", &title, Layout::Large, panels)
-        .caption("Medians with 95% intervals. This is a ceiling under the immunity of that day, and not a forecast.");
-    report.add_figure(CHAPTER, figure);
-    report.add(CHAPTER, shares(&order));
+        .caption("Medians with 95% intervals. They hold for the immunity and the variants of that day, with no waning, reinfection or further vaccination. They are no forecast, and what really followed can be more.");
+    report.add_figure(ANSWER, figure);
+    report.add(ANSWER, shares(&order));
     report.add(
-        CHAPTER,
+        ANSWER,
         counts(&order).folded("The same in numbers of people"),
     );
 }
@@ -46,13 +40,17 @@ fn ranking(countries: &[Results<'_>], outcome: Outcome) -> Plot {
 fn lead(order: &[&Results<'_>]) -> String {
     match order {
         [most, .., least] => format!(
-            "{} has the most hospitalisations still to come: {}. {} has the fewest: {}.",
+            "If everyone had been exposed once on the last day, {} would have had the most hospitalisations: {}. {} would have had the fewest: {}.",
             most.name(),
             both_burdens(most),
             least.name(),
             both_burdens(least)
         ),
-        [only] => format!("{} could still have {}.", only.name(), both_burdens(only)),
+        [only] => format!(
+            "If everyone had been exposed once on the last day, {} would have had {}.",
+            only.name(),
+            both_burdens(only)
+        ),
         [] => String::new(),
     }
 }

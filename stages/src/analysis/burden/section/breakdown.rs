@@ -10,9 +10,9 @@ use crate::analysis::common::drawing::{age_areas, age_colour};
 use crate::analysis::common::report::{Chapter, Place, Report};
 
 const CHAPTER: Chapter = Chapter {
-    place: Place::Answer,
+    place: Place::OverTime,
     id: "burden",
-    title: "Where it lies",
+    title: "Where the burden lies",
 };
 
 pub fn add(report: &mut Report, countries: &[Results<'_>]) {

@@ -2,6 +2,7 @@
 
 mod answer;
 mod breakdown;
+mod limits;
 mod results;
 mod scenarios;
 mod states;
@@ -33,6 +34,7 @@ impl Section for BurdenSection {
     fn write(&self, context: &Context, report: &mut Report) -> Result<(), Failure> {
         let countries =
             report.load(&self.burdens, |country, shown| shown.read(country, context))?;
+        limits::add(report);
         if countries.is_empty() {
             return Ok(());
         }

@@ -1,6 +1,7 @@
 //! The estimates beside other evidence: the published results, serosurveys and reported cases.
 
 mod cases;
+mod followed;
 mod published;
 mod results;
 mod serology;
@@ -25,6 +26,7 @@ impl Section for CheckSection {
 
     fn write(&self, context: &Context, report: &mut Report) -> Result<(), Failure> {
         let countries = report.load(&self.checks, |country, shown| shown.read(country, context))?;
+        followed::add(report, &countries);
         published::add(report, &countries);
         serology::add(report, &countries);
         cases::add(report, &countries);
