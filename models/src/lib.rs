@@ -51,4 +51,5 @@ pub mod strategies;
 pub mod synthetic;
 pub mod vaccine;
 pub mod variants;
+pub mod waning;
 pub mod wave;
