@@ -6,7 +6,7 @@
 //! |---|---|
 //! | [`population`], [`deaths`], [`doses`] | complete series by [`age`] group, from what was reported |
 //! | [`variants`], [`protection`] | daily variant shares, and what the doses protect against |
-//! | [`delay`], [`ride`] | when those who died were infected |
+//! | [`delay`], [`ride`], [`spline`] | when those who died were infected |
 //! | [`rates`], [`immunity`] | all infections, and who is still susceptible |
 //! | [`burden`] | the hospitalisations and deaths that would follow if everyone were exposed |
 //!
@@ -29,6 +29,7 @@
 //! ```
 
 pub mod age;
+mod banded;
 pub mod burden;
 pub mod calendar;
 pub mod checks;
@@ -47,6 +48,7 @@ pub mod repair;
 pub mod ride;
 pub mod severity;
 pub mod simd;
+pub mod spline;
 pub mod strategies;
 pub mod synthetic;
 pub mod vaccine;

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::banded::Banded;
+use crate::banded::Banded;
 use crate::delay::Delay;
 use crate::simd::LANES;
 

@@ -7,8 +7,8 @@ pub(super) mod information;
 
 use std::ops::Range;
 
-use super::banded::Banded;
 use super::basis::Basis;
+use crate::banded::Banded;
 use crate::delay::Delay;
 use crate::simd::{Cpu, LANES, TILE, dot, exp_each, ln, sum};
 

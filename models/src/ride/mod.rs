@@ -4,7 +4,6 @@
 //! with a delay. The spline's size and roughness penalty are chosen from the data. The end of the
 //! series says little about its last days, so it is extended in many random ways and each is fitted.
 
-mod banded;
 mod basis;
 #[doc(hidden)]
 pub mod dense;

@@ -1,7 +1,7 @@
 //! Minimises misfit + λN · penalty by Newton's method, with a capped step and halving.
 
-use super::banded::Factor;
 use super::likelihood::{Curvature, Likelihood};
+use crate::banded::Factor;
 
 /// The fit stops when a further step would be under √this, in posterior standard deviations.
 pub(super) const TOLERANCE: f64 = 1e-5;

@@ -1,8 +1,8 @@
 //! The likelihood's second derivatives, as band matrices.
 
 use super::{Curvature, Likelihood, claim};
+use crate::banded::Banded;
 use crate::delay::Delay;
-use crate::ride::banded::Banded;
 use crate::ride::basis::Basis;
 use crate::simd::{Cpu, TILE, dot};
 

@@ -2,9 +2,11 @@
 
 use std::ops::{Index, IndexMut};
 
+use serde::{Deserialize, Serialize};
+
 /// The lower half of a symmetric matrix, indexed `(row, column)` with `column ≤ row`.
-#[derive(Clone, Debug)]
-pub(super) struct Banded {
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Banded {
     pub size: usize,
     /// How many entries a row has left of the diagonal.
     reach: usize,
@@ -54,6 +56,58 @@ impl Banded {
                 .zip(other.iter().rev())
                 .for_each(|(own, other)| *own += factor * other);
         }
+    }
+
+    /// Adds `factor` · *vvᵀ*, for a *v* that is `values` from `first` on and 0 elsewhere.
+    #[inline(always)]
+    pub fn add_square(&mut self, factor: f64, first: usize, values: &[f64]) {
+        for (offset, value) in values.iter().enumerate() {
+            let (start, scale) = (self.place(first + offset, first), factor * value);
+            for (entry, other) in self.entries[start..=start + offset].iter_mut().zip(values) {
+                *entry += scale * other;
+            }
+        }
+    }
+
+    /// *vᵀMv*, for a *v* that is `values` from `first` on and 0 elsewhere.
+    #[inline(always)]
+    pub fn quadratic(&self, first: usize, values: &[f64]) -> f64 {
+        let mut total = 0.0;
+        for (row, value) in (first..).zip(values) {
+            let from = self.first(row).max(first);
+            let left = self
+                .part(row, from, row)
+                .iter()
+                .zip(&values[from - first..]);
+            let left: f64 = left.map(|(entry, other)| entry * other).sum();
+            total += value * (2.0 * left + self[(row, row)] * value);
+        }
+        total
+    }
+
+    /// The product with `vector`.
+    pub fn times(&self, vector: &[f64]) -> Vec<f64> {
+        let mut product = vec![0.0; self.size];
+        for row in 0..self.size {
+            product[row] += self[(row, row)] * vector[row];
+            for column in self.first(row)..row {
+                product[row] += self[(row, column)] * vector[column];
+                product[column] += self[(row, column)] * vector[row];
+            }
+        }
+        product
+    }
+
+    /// The trace of the product with a matrix that reaches at least as far.
+    pub fn trace_with(&self, other: &Self) -> f64 {
+        let mut trace = 0.0;
+        for row in 0..self.size {
+            trace += self[(row, row)] * other[(row, row)];
+            for column in self.first(row)..row {
+                trace += 2.0 * self[(row, column)] * other[(row, column)];
+            }
+        }
+        trace
     }
 
     /// `None` unless the matrix is positive definite.
@@ -114,7 +168,8 @@ impl IndexMut<(usize, usize)> for Banded {
 }
 
 /// *L* with *LLᵀ* equal to the matrix.
-pub(super) struct Factor {
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Factor {
     lower: Banded,
     inverse_diagonal: Vec<f64>,
 }
@@ -140,5 +195,44 @@ impl Factor {
                 .zip(self.lower.part(row, first, row))
                 .for_each(|(rest, l)| *rest -= l * x);
         }
+    }
+
+    /// [`Self::solve_transposed`] for many right-hand sides, with one row of `width` values for
+    /// each unknown.
+    #[inline(always)]
+    pub fn solve_transposed_rows(&self, rows: &mut [f64], width: usize) {
+        for row in (0..self.lower.size).rev() {
+            let (earlier, rest) = rows.split_at_mut(row * width);
+            let solved = &mut rest[..width];
+            for value in solved.iter_mut() {
+                *value *= self.inverse_diagonal[row];
+            }
+            for column in self.lower.first(row)..row {
+                let entry = self.lower[(row, column)];
+                for (value, solved) in earlier[column * width..].iter_mut().zip(&*solved) {
+                    *value -= entry * solved;
+                }
+            }
+        }
+    }
+
+    /// The entries of the matrix's inverse that lie within the band, by Takahashi's recursion.
+    pub fn inverse_band(&self) -> Banded {
+        let Banded { size, reach, .. } = self.lower;
+        let mut inverse = Banded::zeros(size, reach);
+        for column in (0..size).rev() {
+            let (last, scale) = (
+                (column + reach).min(size - 1),
+                self.inverse_diagonal[column],
+            );
+            for row in (column..=last).rev() {
+                let mut rest = if row == column { scale } else { 0.0 };
+                for later in column + 1..=last {
+                    rest -= self.lower[(later, column)] * inverse[(later.max(row), later.min(row))];
+                }
+                inverse[(row, column)] = rest * scale;
+            }
+        }
+        inverse
     }
 }
