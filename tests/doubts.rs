@@ -239,3 +239,35 @@ fn a_late_surge_that_the_counts_lack_is_warned_of() {
         .exits(2)
         .says(&["only 120 days"]);
 }
+
+#[test]
+fn each_country_s_grade_stands_beside_its_number() {
+    let project = world();
+    let run = "run --country Examplia --country Notrealia --set companions=[]";
+    let printed = project.ok(run).stdout;
+    let line_of = |country| printed.lines().find(|line| line.starts_with(country));
+    assert!(
+        line_of(COUNTRIES[0]).unwrap().ends_with("   A"),
+        "{printed}"
+    );
+    assert!(line_of(COUNTRIES[3]).unwrap().ends_with("   B (doses)"));
+    let grades = project.rows("results/grades.csv");
+    assert_eq!(find(&grades, &[("grade", "A")]).text("finding"), "");
+    assert_holds(
+        find(&grades, &[("grade", "B")]).text("finding"),
+        &["no ages"],
+    );
+    let report = project.read("results/report.html");
+    assert_holds(
+        &report,
+        &["Notrealia (grade B)", "Examplia (A)", "B (doses)"],
+    );
+
+    let json = "run --until burden --country Examplia --json";
+    let is_lost = |line: &str| line.contains("Age80");
+    let printed = without(&project, "world/ecdc-doses.csv", is_lost, json).stdout;
+    let printed: serde_json::Value = serde_json::from_str(&printed).unwrap();
+    let grade = &printed["results"][0]["grade"];
+    assert_eq!(grade["letter"], "C");
+    assert_eq!(grade["findings"][0]["about"], "doses");
+}

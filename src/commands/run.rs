@@ -7,7 +7,7 @@ use flow_report::chart::interval;
 use flow_stages::Result;
 use flow_stages::project::conclusion::Conclusion;
 use flow_stages::project::config::Config;
-use flow_stages::project::headline::Headline;
+use flow_stages::project::headline::{Grade, Headline};
 use flow_stages::project::session::Session;
 use flow_stages::project::snapshots::Verdict;
 use flow_workflow::{Outcome, RunRecord, Store};
@@ -115,21 +115,36 @@ fn print_results(results: &[Headline], config: &Config) -> Result<()> {
         "\n{kind}Per 100,000, if everyone were exposed once on {}, with 95% intervals:\n",
         config.timeline.last()
     ))?;
-    let rows = results.iter().map(|result| {
+    let grades = results.iter().map(|result| result.grade.as_ref());
+    let grades =
+        Vec::from_iter(grades.map(|grade| grade.map(Grade::to_string).unwrap_or_default()));
+    // The table sets its last columns right, and the padding keeps the letters under each other.
+    let width = grades.iter().map(String::len).max().unwrap_or(0);
+    let rows = results.iter().zip(&grades).map(|(result, grade)| {
         let coverage = format!("{:.0}%", 100.0 * result.coverage);
         vec![
             result.country.clone(),
             coverage,
             interval(result.hospitalisations_per_100k),
             interval(result.deaths_per_100k),
+            format!("{grade:width$}"),
         ]
     });
     output::table(
-        &["country", "coverage", "hospitalisations", "deaths"],
+        &[
+            "country",
+            "coverage",
+            "hospitalisations",
+            "deaths",
+            &format!("{:width$}", "grade"),
+        ],
         1,
         rows,
     )?;
-    output::line("")
+    output::line(format_args!(
+        "\n{}\ngrades.csv gives the reasons.\n",
+        Grade::KEY
+    ))
 }
 
 fn print_where_files_are(run: &RunRecord, session: &Session) -> Result<()> {

@@ -45,7 +45,7 @@ stages! {
             severity { severity: severity::Settings } takes [read] as companion;
             rates { rates: rates::Rates } takes [read, severity];
             simulate { immunity: simulate::Settings } takes [clean, deconvolve, protection, rates];
-            burden { burden: burden::Settings } takes [clean, protection, rates, simulate];
+            burden { burden: burden::Settings } takes [read, clean, deconvolve, variants, protection, rates, simulate];
         }
         for the main case {
             checks {} takes [read, clean, simulate, burden];

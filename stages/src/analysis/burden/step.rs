@@ -8,6 +8,7 @@ use flow_workflow::step::{Port, Step};
 use flow_workflow::{Context, Failure, outputs};
 use serde::Serialize;
 
+use crate::analysis::common::grade::{Grade, Grading};
 use crate::analysis::common::settings::refused;
 use crate::analysis::rates::Risk;
 
@@ -17,10 +18,11 @@ pub struct Expose {
     pub states: Port<immunity::LastDay>,
     pub protection: Port<protection::LastDay>,
     pub ihr: Risk,
+    pub grading: Grading,
 }
 
-// `flow diff` reads this output from the runs of earlier releases too, so its name and type stay.
-outputs!(pub struct Remaining => RemainingPorts { burden: Burden });
+// `flow diff` reads `burden` from the runs of earlier releases too, so its name and type stay.
+outputs!(pub struct Remaining => RemainingPorts { burden: Burden, grade: Grade });
 
 impl Step for Expose {
     type Output = Remaining;
@@ -32,6 +34,7 @@ impl Step for Expose {
         let protection = context.get(&self.protection)?;
         let burden = burden::remaining(&states, &protection, &hospitalisation, &self.burden)
             .map_err(refused("check the IHR table and the `burden` settings"))?;
-        Ok(Remaining { burden })
+        let grade = self.grading.grade(context)?;
+        Ok(Remaining { burden, grade })
     }
 }

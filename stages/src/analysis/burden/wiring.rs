@@ -10,12 +10,13 @@ use flow_workflow::step::Port;
 use super::section::{BurdenSection, Shown};
 use super::step::Expose;
 use super::tables::{Burdens, Scenarios};
+use crate::analysis::common::grade::{Grades, Grading};
 use crate::analysis::common::report::Section;
 use crate::analysis::common::settings;
 use crate::analysis::common::stage::Stage;
 use crate::analysis::common::tables::Spec;
 use crate::analysis::common::wiring::{ByCountry, Draft, Wiring, map_countries};
-use crate::analysis::{clean, protection, rates, simulate};
+use crate::analysis::{clean, deconvolve, protection, rates, read, simulate, variants};
 use crate::error::Result;
 
 impl settings::Section for Scenario {
@@ -32,32 +33,42 @@ pub struct Wired {
     scenarios: BTreeMap<String, String>,
 }
 
+// The list of stages passes each earlier stage by itself, and the grade draws on all of them.
+#[allow(clippy::too_many_arguments)]
 pub fn wire(
     wiring: &mut Wiring<'_>,
     settings: &Scenario,
+    read: &read::Wired,
     clean: &clean::Wired,
+    deconvolve: &deconvolve::Wired,
+    variants: &variants::Wired,
     protection: &protection::Wired,
     rates: &rates::Wired,
     simulate: &simulate::Wired,
 ) -> Result<Wired> {
-    let countries = wiring.each_country(|wiring, country| {
+    let remaining = wiring.each_country(|wiring, country| {
         let step = Expose {
             burden: settings.clone(),
             states: simulate.countries[country].last_day.clone(),
             protection: protection.countries[country].last_day.clone(),
             ihr: rates.countries[country].hospitalisation.clone(),
-        };
-        wiring
-            .add(
-                Draft::new(format!("burden/{country}"), step)
-                    .of(country)
-                    .seeded(),
+            grading: Grading::of(
+                country,
+                &[clean, deconvolve, variants, protection, simulate],
             )
-            .burden
+            .with(read.warnings(country)),
+        };
+        wiring.add(
+            Draft::new(format!("burden/{country}"), step)
+                .of(country)
+                .seeded(),
+        )
     });
+    let countries = map_countries(&remaining, |it| it.burden.clone());
     let shown = wiring.each_country(|_, country| Shown {
         population: clean.population[country].clone(),
         states: simulate.countries[country].daily.clone(),
+        grade: remaining[country].grade.clone(),
         burdens: Scenarios {
             baseline: countries[country].clone(),
             scenarios: BTreeMap::new(),
@@ -87,7 +98,12 @@ impl Stage for Wired {
         let burdens = map_countries(&self.countries, |burden| Burdens(burden.clone()));
         let mut scenarios = map_countries(&self.shown, |it| it.burdens.clone());
         scenarios.retain(|_, it| !it.scenarios.is_empty());
-        vec![Spec::by_country(burdens), Spec::by_country(scenarios)]
+        let grades = map_countries(&self.shown, |it| Grades(it.grade.clone()));
+        vec![
+            Spec::by_country(burdens),
+            Spec::by_country(grades),
+            Spec::by_country(scenarios),
+        ]
     }
 
     fn section(&self) -> Option<Box<dyn Section>> {

@@ -2,6 +2,7 @@
 
 pub mod drawing;
 pub mod files;
+pub mod grade;
 pub mod grid;
 pub mod list;
 pub mod method;

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use flow_fetchers::reader::{Note, Reader, Wanted};
 use flow_fetchers::records::{Country, Records};
 use flow_workflow::step::{File, Outputs, Port, Step};
-use flow_workflow::{Context, Failure, NodeId};
+use flow_workflow::{Context, Failure, NodeId, Notice};
 use serde::Serialize;
 
 use crate::error::Error;
@@ -23,6 +23,7 @@ pub struct Read {
 pub struct Reading {
     /// A country that the file lacks has `None`, so that absent never looks like failed.
     countries: BTreeMap<Country, Option<Records>>,
+    unknown_age: BTreeMap<Country, Records>,
     shared: Option<Records>,
     notes: Vec<Note>,
 }
@@ -49,6 +50,7 @@ impl Step for Read {
             countries.map(|country| (country.clone(), reading.by_country.remove(country)));
         Ok(Reading {
             countries: countries.collect(),
+            unknown_age: reading.unknown_age,
             shared: reading.shared,
             notes: reading.notes,
         })
@@ -58,6 +60,21 @@ impl Step for Read {
 impl ReadingPorts {
     pub(super) fn country(&self, country: &Country) -> Port<Option<Records>> {
         Port::new(&self.node, country_output(country))
+    }
+
+    /// The country's deaths or doses of unknown age.
+    pub(super) fn unknown_age(&self, country: &Country) -> Port<Option<Records>> {
+        Port::new(&self.node, format!("unknown-age/{country}"))
+    }
+
+    /// What the reader set aside or assumed of one country's rows.
+    pub(super) fn notes_on(&self, country: &Country) -> Port<Vec<Note>> {
+        Port::new(&self.node, format!("notes/{country}"))
+    }
+
+    /// Those of the country's notes that are warnings.
+    pub(super) fn warnings_on(&self, country: &Country) -> Port<Vec<Notice>> {
+        Port::new(&self.node, format!("warnings/{country}"))
     }
 
     /// The records that belong to no country.
@@ -85,6 +102,16 @@ impl Outputs for Reading {
     fn write(self, context: &mut Context) -> Result<(), Failure> {
         for (country, records) in &self.countries {
             context.write(&country_output(country), records)?;
+            context.write(
+                &format!("unknown-age/{country}"),
+                &self.unknown_age.get(country),
+            )?;
+            let is_own = |note: &&Note| note.country.as_ref() == Some(country);
+            let notes = Vec::from_iter(self.notes.iter().filter(is_own));
+            let warnings = notes.iter().filter(|note| note.warning);
+            let warnings = Vec::from_iter(warnings.map(|note| Notice::warning(&note.text)));
+            context.write(&format!("notes/{country}"), &notes)?;
+            context.write(&format!("warnings/{country}"), &warnings)?;
         }
         context.write("shared", &self.shared)?;
         context.write("notes", &self.notes)

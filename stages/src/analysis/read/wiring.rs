@@ -3,20 +3,23 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
+use flow_fetchers::reader::Note;
 use flow_fetchers::records::Country;
 use flow_workflow::step::{File, Port};
 
 use super::fetch;
 use super::rows::{Kind, RoleOf, Rows};
 use super::step::{Read, ReadingPorts};
-use crate::analysis::common::stage::Stage;
-use crate::analysis::common::wiring::{Draft, Wiring};
+use crate::analysis::common::stage::{Remarks, Stage, Topics};
+use crate::analysis::common::wiring::{ByCountry, Draft, Wiring};
 use crate::error::Result;
 
 /// The sources that have been asked for. The others get no nodes, so they are never fetched.
 #[derive(Default)]
 pub struct Wired {
     sources: RefCell<BTreeMap<String, Source>>,
+    /// The warnings of the sources that each country has been given rows of.
+    warnings: RefCell<ByCountry<Topics>>,
 }
 
 #[derive(Clone)]
@@ -48,10 +51,37 @@ impl Wired {
     ) -> Vec<Rows<T>> {
         let names = wiring.manifest.sources_of(country, role.0).iter();
         let rows = |name: &String| {
-            let records = self.source(wiring, name).reading.country(country);
-            Rows::new(name, Some(role.0), records)
+            let reading = self.source(wiring, name).reading;
+            let remarks = Remarks::warnings(&reading.warnings_on(country));
+            let mut warnings = self.warnings.borrow_mut();
+            (warnings.entry(country.clone()).or_default())
+                .insert(format!("source {name}"), remarks);
+            Rows::new(name, Some(role.0), reading.country(country))
         };
         names.map(rows).collect()
+    }
+
+    /// What the readers doubted in the rows that earlier stages have taken for the country.
+    pub fn warnings(&self, country: &Country) -> Topics {
+        let warnings = self.warnings.borrow();
+        warnings.get(country).cloned().unwrap_or_default()
+    }
+
+    /// The country's rows of unknown age in the source of `rows`, as one band of all ages.
+    #[allow(dead_code)]
+    pub fn unknown_age<T: Kind>(&self, country: &Country, rows: &Rows<T>) -> Rows<T> {
+        let records = self.sources.borrow()[&rows.source]
+            .reading
+            .unknown_age(country);
+        Rows::new(&rows.source, None, records)
+    }
+
+    /// What the reader of `rows` set aside or assumed for the country.
+    #[allow(dead_code)]
+    pub fn notes<T>(&self, country: &Country, rows: &Rows<T>) -> Port<Vec<Note>> {
+        self.sources.borrow()[&rows.source]
+            .reading
+            .notes_on(country)
     }
 
     /// Like [`Wired::all`], for a role in which the order of the sources must change no result.

@@ -8,6 +8,7 @@ use flow_report::page::Block;
 use super::results::{Results, STATES, ranked};
 use crate::analysis::burden::outcomes::{OUTCOMES, Outcome};
 use crate::analysis::common::drawing::{labelled, long_date, percent};
+use crate::analysis::common::grade::Grade;
 use crate::analysis::common::report::{ANSWER, Report};
 
 pub fn add(report: &mut Report, last_day: Date, countries: &[Results<'_>]) {
@@ -21,7 +22,9 @@ pub fn add(report: &mut Report, last_day: Date, countries: &[Results<'_>]) {
     let figure = Figure::new("ranking", &title, Layout::Large, panels)
         .caption("Medians with 95% intervals. They hold for the immunity and the variants of that day, with no waning, reinfection or further vaccination. They are no forecast, and what really followed can be more.");
     report.add_figure(ANSWER, figure);
+    report.add(ANSWER, Block::text(Grade::KEY));
     report.add(ANSWER, shares(&order));
+    report.add(ANSWER, reasons(&order).folded("The reasons for each grade"));
     report.add(
         ANSWER,
         counts(&order).folded("The same in numbers of people"),
@@ -31,7 +34,7 @@ pub fn add(report: &mut Report, last_day: Date, countries: &[Results<'_>]) {
 fn ranking(countries: &[Results<'_>], outcome: Outcome) -> Plot {
     outcome.panel(ranked(countries, outcome.per_100k).into_iter().map(|it| {
         Row::estimates(
-            it.name(),
+            &format!("{} ({})", it.name(), it.grade.letter),
             [(outcome.name, colour::BLUE, it.all()[outcome.per_100k])],
         )
     }))
@@ -41,14 +44,14 @@ fn lead(order: &[&Results<'_>]) -> String {
     match order {
         [most, .., least] => format!(
             "If everyone had been exposed once on the last day, {} would have had the most hospitalisations: {}. {} would have had the fewest: {}.",
-            most.name(),
+            most.graded_name(),
             both_burdens(most),
-            least.name(),
+            least.graded_name(),
             both_burdens(least)
         ),
         [only] => format!(
             "If everyone had been exposed once on the last day, {} would have had {}.",
-            only.name(),
+            only.graded_name(),
             both_burdens(only)
         ),
         [] => String::new(),
@@ -64,6 +67,7 @@ fn both_burdens(results: &Results<'_>) -> String {
 fn shares(order: &[&Results<'_>]) -> Block {
     let header = [
         "Country",
+        "Grade",
         "People, millions",
         "Coverage",
         "Hospitalisations per 100,000",
@@ -75,6 +79,7 @@ fn shares(order: &[&Results<'_>]) -> Block {
     let rows = order.iter().map(|it| {
         let all = it.all();
         let mut cells = vec![
+            it.grade.to_string(),
             number(it.population() / 1e6),
             percent(all[Measure::Coverage].median),
         ];
@@ -85,7 +90,27 @@ fn shares(order: &[&Results<'_>]) -> Block {
         labelled(it.name(), cells)
     });
     let caption = "Immune states and remaining burden, with 95% intervals (Table S4)";
-    Block::table(caption, &header, 1, rows)
+    Block::table(caption, &header, 2, rows)
+}
+
+fn reasons(order: &[&Results<'_>]) -> Block {
+    let mut rows = Vec::new();
+    for it in order {
+        for finding in &it.grade.findings {
+            let letter = finding.letter().to_string();
+            rows.push(labelled(
+                it.name(),
+                [letter, finding.about.clone(), finding.text.clone()],
+            ));
+        }
+    }
+    let header = ["Country", "Grade at best", "About", "Finding"];
+    Block::table(
+        "What the checks found; grades.csv has the same",
+        &header,
+        4,
+        rows,
+    )
 }
 
 fn counts(order: &[&Results<'_>]) -> Block {

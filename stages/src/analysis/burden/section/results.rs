@@ -10,6 +10,7 @@ use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
 use crate::analysis::burden::tables::Scenarios;
+use crate::analysis::common::grade::Grade;
 
 /// One of the three immune states among which the burden is split.
 #[derive(Clone, Copy)]
@@ -45,6 +46,7 @@ pub fn state_keys() -> [Key; 3] {
 pub struct Shown {
     pub population: Port<ByYear>,
     pub states: Port<Daily>,
+    pub grade: Port<Grade>,
     pub burdens: Scenarios,
 }
 
@@ -53,6 +55,7 @@ pub struct Results<'a> {
     pub people: ByYear,
     pub states: Daily,
     pub burden: Burden,
+    pub grade: Grade,
     /// The baseline and then each scenario, by name.
     pub cases: Vec<(&'a str, Burden)>,
 }
@@ -68,6 +71,7 @@ impl Shown {
             people: context.get(&self.population)?,
             states: context.get(&self.states)?,
             burden: context.get(&self.burdens.baseline)?,
+            grade: context.get(&self.grade)?,
             cases: self.burdens.read(context)?,
         })
     }
@@ -76,6 +80,11 @@ impl Shown {
 impl Results<'_> {
     pub fn name(&self) -> &str {
         &self.country.0
+    }
+
+    /// The name with the letter of its grade, for wherever the country's number stands alone.
+    pub fn graded_name(&self) -> String {
+        format!("{} (grade {})", self.name(), self.grade.letter)
     }
 
     /// The baseline's measures at all ages.
