@@ -2,43 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use super::check_waning::check_rules;
 use super::contents::Manifest;
 use super::country::CountryEntry;
+use super::fault::Fault;
 use super::role::{Names, Role};
 use super::source::Location;
 use crate::reader::Kind;
 use crate::records::Country;
-
-/// What is wrong with a manifest, and where.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Fault {
-    /// The keys that lead to the place.
-    pub path: Vec<String>,
-    pub message: String,
-    pub hint: String,
-}
-
-impl Fault {
-    /// A fault that has no place yet. Callers add the keys from the innermost outwards.
-    pub fn new(message: impl Into<String>, hint: impl Into<String>) -> Self {
-        Self {
-            path: Vec::new(),
-            message: message.into(),
-            hint: hint.into(),
-        }
-    }
-
-    /// Places the fault inside the table `key`, by putting that key in front of its path.
-    pub fn under(mut self, key: impl ToString) -> Self {
-        self.path.insert(0, key.to_string());
-        self
-    }
-
-    /// Places the fault at the element `index` of the list `key`.
-    pub fn at(self, key: &str, index: usize) -> Self {
-        self.under(index).under(key)
-    }
-}
 
 fn fault<T>(
     path: &[&str],
@@ -53,24 +24,41 @@ fn fault<T>(
     })
 }
 
+/// What a method of analysis needs of a manifest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Needs {
+    /// The paper's method needs deaths by age, and knows no boosters.
+    Paper,
+    /// The method `waning` needs admissions or deaths, and joins several sources of each.
+    Waning,
+}
+
 impl Role {
-    fn kind(self) -> Kind {
-        match self {
-            Self::Deaths | Self::AllAgeDeaths => Kind::Deaths,
-            Self::CareHomes => Kind::CareHomes,
-            Self::Doses => Kind::Doses,
-            Self::Variants => Kind::Sequences,
-            Self::Population | Self::FallbackPopulation => Kind::Population,
-            Self::Cases => Kind::Cases,
-            Self::Serology => Kind::Serology,
+    /// The kinds of data that a source in this role may hold.
+    fn kinds(self, needs: Needs) -> &'static [Kind] {
+        match (self, needs) {
+            (Self::Deaths | Self::AllAgeDeaths, Needs::Paper) => &[Kind::Deaths],
+            (Self::Deaths | Self::AllAgeDeaths, _) => &[Kind::Deaths, Kind::DeathCounts],
+            (Self::Doses, Needs::Paper) => &[Kind::Doses],
+            (Self::Doses, _) => &[Kind::Doses, Kind::Vaccinations],
+            (Self::Cases, Needs::Paper) => &[Kind::Cases],
+            (Self::Cases, _) => &[Kind::Cases, Kind::CaseCounts],
+            (Self::CareHomes, _) => &[Kind::CareHomes],
+            (Self::Variants, _) => &[Kind::Sequences],
+            (Self::Population | Self::FallbackPopulation, _) => &[Kind::Population],
+            (Self::Serology, _) => &[Kind::Serology],
+            (Self::Admissions, _) => &[Kind::Admissions],
+            (Self::Surveys, _) => &[Kind::Surveys, Kind::Serology],
         }
     }
 
-    fn takes_several(self) -> bool {
-        matches!(
-            self,
-            Self::Deaths | Self::Population | Self::FallbackPopulation | Self::Serology
-        )
+    fn takes_several(self, needs: Needs) -> bool {
+        match self {
+            Self::CareHomes | Self::Variants => false,
+            Self::AllAgeDeaths | Self::Doses | Self::Cases => needs == Needs::Waning,
+            _ => true,
+        }
     }
 }
 
@@ -87,15 +75,20 @@ fn check_name(path: &[&str], name: &str) -> Result<(), Fault> {
 }
 
 impl Manifest {
-    /// Finds the first fault that parsing cannot.
+    /// Finds the first fault that parsing cannot, for the paper's method.
     pub fn check(&self) -> Result<(), Fault> {
+        self.check_for(Needs::Paper)
+    }
+
+    /// Finds the first fault that parsing cannot, for a method with these `needs`.
+    pub fn check_for(&self, needs: Needs) -> Result<(), Fault> {
         for (name, source) in &self.sources {
             check_name(&["sources", name], name)?;
             check_location(name, &source.location)?;
         }
-        self.check_inputs(&["inputs"], &self.inputs)?;
+        self.check_inputs(&["inputs"], &self.inputs, needs)?;
         for (country, entry) in &self.countries {
-            self.check_country(country, entry)?;
+            self.check_country(country, entry, needs)?;
         }
         if let Some(data) = &self.severity_data {
             for (key, name, kind) in data.sources() {
@@ -115,10 +108,15 @@ impl Manifest {
 
     /// Whether there is a source `name` that holds `kind`. The fault is placed at `path`.
     pub fn check_source(&self, path: &[&str], name: &str, kind: Kind) -> Result<(), Fault> {
+        self.check_source_among(path, name, &[kind])
+    }
+
+    fn check_source_among(&self, path: &[&str], name: &str, kinds: &[Kind]) -> Result<(), Fault> {
+        let kind = kinds[0];
         let fitting = self
             .sources
             .iter()
-            .filter(|(_, source)| source.reader.kind() == kind);
+            .filter(|(_, source)| kinds.contains(&source.reader.kind()));
         let fitting: Vec<&str> = fitting.map(|(name, _)| name.as_str()).collect();
         if fitting.contains(&name) {
             return Ok(());
@@ -134,15 +132,35 @@ impl Manifest {
         )
     }
 
-    fn check_inputs(&self, path: &[&str], inputs: &BTreeMap<Role, Names>) -> Result<(), Fault> {
+    fn check_inputs(
+        &self,
+        path: &[&str],
+        inputs: &BTreeMap<Role, Names>,
+        needs: Needs,
+    ) -> Result<(), Fault> {
         for (role, names) in inputs {
             let (key, names) = (role.to_string(), names.as_slice());
             let path = [path, &[&key]].concat();
-            if names.len() > 1 && !role.takes_several() {
-                return fault(&path, "takes one source", "name only one");
+            if names.len() > 1 && !role.takes_several(needs) {
+                let hint = match role.takes_several(Needs::Waning) {
+                    true => "name only one, or set `method = \"waning\"`",
+                    false => "name only one",
+                };
+                return fault(&path, "takes one source", hint);
             }
             for (index, name) in names.iter().enumerate() {
-                self.check_source(&path, name, role.kind())?;
+                self.check_source_among(&path, name, role.kinds(Needs::Waning))?;
+                if !role
+                    .kinds(needs)
+                    .contains(&self.sources[name].reader.kind())
+                {
+                    let message = format!("`{name}` holds data that the paper's method cannot use");
+                    return fault(
+                        &path,
+                        message,
+                        "set `method = \"waning\"`, or name another source",
+                    );
+                }
                 if names[..index].contains(name) {
                     return fault(&path, format!("`{name}` is listed twice"), "list it once");
                 }
@@ -151,11 +169,36 @@ impl Manifest {
         Ok(())
     }
 
-    fn check_country(&self, country: &Country, entry: &CountryEntry) -> Result<(), Fault> {
+    fn check_country(
+        &self,
+        country: &Country,
+        entry: &CountryEntry,
+        needs: Needs,
+    ) -> Result<(), Fault> {
         let at = |rest: &[&'static str]| [&["countries", country.0.as_str()], rest].concat();
         check_name(&at(&[]), &country.0)?;
-        self.check_inputs(&at(&["inputs"]), &entry.inputs)?;
-        for role in [Role::Deaths, Role::Doses, Role::Variants, Role::Population] {
+        self.check_inputs(&at(&["inputs"]), &entry.inputs, needs)?;
+        let names = |roles: &[Role]| -> Vec<&str> {
+            let sources = roles
+                .iter()
+                .flat_map(|&role| self.sources_of(country, role));
+            sources.map(String::as_str).collect()
+        };
+        let signals = names(&[Role::Admissions, Role::AllAgeDeaths, Role::Deaths]);
+        if needs == Needs::Waning && signals.is_empty() {
+            let hint = "set `inputs.admissions` or `inputs.deaths`, for this country or for all";
+            return fault(&at(&[]), "has no source of admissions or deaths", hint);
+        }
+        check_rules(
+            entry,
+            &[signals, names(&[Role::Cases, Role::Doses])].concat(),
+        )
+        .map_err(|fault| fault.under(country).under("countries"))?;
+        let required: &[Role] = match needs {
+            Needs::Paper => &[Role::Deaths, Role::Doses, Role::Variants, Role::Population],
+            Needs::Waning => &[Role::Doses, Role::Variants, Role::Population],
+        };
+        for &role in required {
             if self.sources_of(country, role).is_empty() {
                 let hint = format!("set `inputs.{role}`, for this country or for all");
                 return fault(&at(&[]), format!("has no source of {role}"), hint);

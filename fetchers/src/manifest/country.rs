@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use flow_models::age::AgeBand;
-use jiff::civil::{Date, ISOWeekDate, Weekday};
 use serde::{Deserialize, Serialize};
 
+use super::band::Band;
+use super::calendar::Day;
 use super::role::{Names, Role};
-use crate::records::Ages;
+use super::waning::{Doubt, MissingCampaign, SourceRules, TypeAShare, TypedSurvey, Until};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -22,6 +22,17 @@ pub struct CountryEntry {
     pub variants: SequenceRules,
     /// A published median, lower and upper bound by measure, for the manifest's `as_of`.
     pub published: BTreeMap<String, [f64; 3]>,
+    /// Only the method `waning` reads this and the fields after it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub until: Option<Until>,
+    /// The rules for single sources, by the source's name.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub sources: BTreeMap<String, SourceRules>,
+    /// The surveys that no file holds, by the names that settings and tables call them.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub surveys: BTreeMap<String, TypedSurvey>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub doubts: Vec<Doubt>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -43,6 +54,11 @@ pub struct DoseRules {
     pub unknown_product: Option<UnknownProduct>,
     pub backlog: Option<Backlog>,
     pub uptake: Option<Uptake>,
+    /// Only the method `waning` reads this and the field after it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub type_a_share: Option<TypeAShare>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub missing_campaigns: Vec<MissingCampaign>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -142,68 +158,4 @@ pub struct IncompleteWeeks {
 pub struct SparseWeeks {
     pub fewer_than: u32,
     pub reason: String,
-}
-
-/// A date, or an ISO week such as `2021-W21`, which stands for its Sunday.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "String")]
-pub struct Day(pub Date);
-
-impl TryFrom<String> for Day {
-    type Error = String;
-
-    fn try_from(text: String) -> Result<Self, String> {
-        let sunday = || {
-            let (year, week) = text.split_once("-W")?;
-            let week = ISOWeekDate::new(year.parse().ok()?, week.parse().ok()?, Weekday::Sunday);
-            Some(week.ok()?.date())
-        };
-        let date = sunday().or_else(|| text.parse().ok()).map(Self);
-        date.ok_or_else(|| {
-            format!("`{text}` is neither a date like 2021-05-30 nor a week like 2021-W21")
-        })
-    }
-}
-
-/// An age band as a manifest spells it: `40-49` or `80+`.
-///
-/// The released manifest holds this type. For any other use, convert it with [`AgeBand::from`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
-pub struct Band(pub Ages);
-
-impl TryFrom<String> for Band {
-    type Error = String;
-
-    fn try_from(text: String) -> Result<Self, String> {
-        let parse = || match text.strip_suffix('+') {
-            Some(first) => Some(Ages {
-                first: first.parse().ok()?,
-                last: None,
-            }),
-            None => {
-                let (first, last) = text.split_once('-')?;
-                let (first, last) = (first.parse().ok()?, last.parse().ok()?);
-                (first <= last).then_some(Ages {
-                    first,
-                    last: Some(last),
-                })
-            }
-        };
-        parse()
-            .map(Self)
-            .ok_or_else(|| format!("`{text}` is no age band like 40-49 or 80+"))
-    }
-}
-
-impl From<Band> for AgeBand {
-    fn from(band: Band) -> Self {
-        band.0.into()
-    }
-}
-
-impl From<Band> for String {
-    fn from(Band(Ages { first, last }): Band) -> Self {
-        last.map_or_else(|| format!("{first}+"), |last| format!("{first}-{last}"))
-    }
 }

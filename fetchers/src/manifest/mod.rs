@@ -1,15 +1,24 @@
 //! Snapshot manifests: which files make up a snapshot, and what is peculiar about each country.
 
+mod band;
+mod calendar;
 mod check;
+mod check_waning;
 mod contents;
 mod country;
+mod fault;
 mod role;
 mod severity;
 mod source;
+mod waning;
 
-pub use check::Fault;
+pub use band::Band;
+pub use calendar::Day;
+pub use check::Needs;
 pub use contents::{DosePool, Manifest, VERSION};
 pub use country::*;
+pub use fault::Fault;
 pub use role::{Names, Role};
 pub use severity::{Listed, SeverityData};
 pub use source::{LOCATION_KEYS, Location, Source};
+pub use waning::{Doubt, MissingCampaign, SourceRules, Span, TypeAShare, TypedSurvey, Until};

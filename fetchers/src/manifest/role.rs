@@ -21,6 +21,10 @@ pub enum Role {
     FallbackPopulation,
     Cases,
     Serology,
+    /// Only the method `waning` reads this role. A later source fills the gaps of earlier ones.
+    Admissions,
+    /// Only the method `waning` reads this role, to narrow the level of infections.
+    Surveys,
 }
 
 impl fmt::Display for Role {

@@ -1,5 +1,6 @@
 //! The methods by which the remaining burden can be estimated.
 
+use flow_fetchers::manifest::Needs;
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -11,4 +12,14 @@ pub enum Method {
     Paper,
     /// The same question on any later day, with boosters, waning, reinfection and Omicron.
     Waning,
+}
+
+impl Method {
+    /// What the method needs of a snapshot's manifest.
+    pub(crate) fn needs(self) -> Needs {
+        match self {
+            Self::Paper => Needs::Paper,
+            Self::Waning => Needs::Waning,
+        }
+    }
 }

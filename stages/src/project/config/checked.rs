@@ -72,8 +72,9 @@ impl Config {
         countries: &[String],
     ) -> Result<Self> {
         let mut manifest: Manifest = manifest_layers.resolve(Table::new())?;
+        let unchecked: Parameters = parameter_layers.resolve(table_of(&Parameters::default()))?;
         manifest
-            .check()
+            .check_for(unchecked.method.needs())
             .map_err(|fault| placed(manifest_layers, fault))?;
         let parameters = checked(parameter_layers, &Parameters::default(), &manifest)?;
         let last = *manifest

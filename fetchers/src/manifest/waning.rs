@@ -1,0 +1,93 @@
+//! A country's rules that only the method `waning` reads.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::band::Band;
+use super::calendar::Day;
+use crate::records::Measured;
+
+/// The last day for which any of a country's counts are credible.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Until {
+    pub date: Day,
+    pub reason: String,
+}
+
+/// How one source of admissions, deaths, cases or doses is used for one country.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SourceRules {
+    /// A report is used only if it ends within one of these spans. Without any, all are used.
+    #[serde(default)]
+    pub credible: Vec<Span>,
+    /// Every value is multiplied by this, as when a file counts a larger area than the country.
+    pub factor: Option<f64>,
+    /// A sudden fall to very low counts is real, and no sign that the publisher has stopped.
+    #[serde(default)]
+    pub keep_low_counts: bool,
+    pub reason: String,
+}
+
+/// A run of days with both ends included. An end that is left out is open.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Span {
+    pub from: Option<Day>,
+    pub to: Option<Day>,
+}
+
+/// A round of vaccination that is known to have happened, and that the sources of doses lack.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct MissingCampaign {
+    /// What the caveat beside the result calls it, such as `autumn 2022`.
+    pub name: String,
+    /// An analysis that ends before this day does not lack the campaign.
+    pub from: Day,
+    pub reason: String,
+}
+
+/// The share of first and second doses that were of type A, where no source names products.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct TypeAShare {
+    /// Ages that are left out were given type B.
+    pub by_age: BTreeMap<Band, f64>,
+    pub reason: String,
+}
+
+/// A known weakness of a country's data, which is shown beside its result.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Doubt {
+    /// An analysis that ends before this day is not affected.
+    pub from: Day,
+    pub reason: String,
+}
+
+/// A survey's estimate, copied from its publication.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct TypedSurvey {
+    pub measure: Measured,
+    /// The survey covers all ages if this is left out.
+    pub ages: Option<Band>,
+    pub from: Day,
+    /// This is the same as `from` if it is left out.
+    pub to: Option<Day>,
+    pub percent: f64,
+    /// These are the bounds of the 95% interval, in percent.
+    pub interval: Option<[f64; 2]>,
+    pub sample_size: Option<u32>,
+    pub citation: String,
+}
