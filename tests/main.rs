@@ -13,6 +13,7 @@ mod recovery;
 mod refresh;
 mod released;
 mod report;
+mod sequences;
 mod severity;
 mod slurm;
 mod snapshots;

@@ -1,5 +1,6 @@
 //! `flow run --executor slurm`
 
+mod clusters;
 mod faults;
 mod own;
 mod real;

@@ -4,8 +4,6 @@ use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use flow_cache::{Bucket, Digest, Store};
-
 use crate::support::{Outcome, Project, find, stages};
 
 /// A run of the analysis, with the export that it was imported from.
@@ -33,27 +31,6 @@ pub fn unpack(name: &str) -> Project {
     project
 }
 
-/// A fixture as its owner would find it after upgrading flow. Runs are filed under the hash of the
-/// project's path, so they are filed again, byte for byte, under the path of this copy.
-fn upgraded(name: &str) -> Project {
-    const RUNS: Bucket = Bucket("runs-v1");
-    let project = unpack(name);
-    let path = project.path("").canonicalize().unwrap();
-    let here = Digest::of(path.as_os_str().as_encoded_bytes());
-    let store = Store::open(project.path(".flow")).unwrap();
-    for folder in store.record_names(RUNS, "").unwrap() {
-        for run in store.record_names(RUNS, &folder).unwrap() {
-            let bytes = store
-                .record_bytes(RUNS, &format!("{folder}/{run}"))
-                .unwrap();
-            store
-                .put_record_bytes(RUNS, &format!("{here}/{run}"), &bytes.unwrap())
-                .unwrap();
-        }
-    }
-    project
-}
-
 fn run_id(project: &Project) -> String {
     project.record()["id"].as_str().unwrap().to_owned()
 }
@@ -68,7 +45,7 @@ fn deaths(project: &Project) -> f64 {
 
 #[test]
 fn an_old_cache_is_sound_and_still_explains_its_runs() {
-    let project = upgraded(ANALYSIS);
+    let project = unpack(ANALYSIS);
     let old = run_id(&project);
     project.ok("cache verify");
     project
@@ -87,7 +64,7 @@ fn an_old_cache_is_sound_and_still_explains_its_runs() {
 
 #[test]
 fn an_old_cache_serves_its_pinned_data_but_no_result_of_other_code() {
-    let project = upgraded(ANALYSIS);
+    let project = unpack(ANALYSIS);
     let (old, downloads) = (run_id(&project), project.nodes("cached"));
     assert_eq!((stages(&downloads), downloads.len()), (vec!["fetch"], 9));
 
@@ -108,7 +85,7 @@ fn an_old_cache_serves_its_pinned_data_but_no_result_of_other_code() {
 
 #[test]
 fn an_old_cache_serves_own_stages_although_the_stages_before_them_rerun() {
-    let project = upgraded(OWN_STAGES);
+    let project = unpack(OWN_STAGES);
     let (old, total) = (run_id(&project), project.read("results/total/total.txt"));
     project.ok("cache verify");
     std::fs::remove_dir_all(project.path("results")).unwrap();

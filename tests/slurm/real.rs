@@ -192,3 +192,41 @@ fn the_job_of_a_killed_flow_still_fills_the_cache() {
     start(&project).finish().exits(0);
     assert_eq!(begun(&project), "abc");
 }
+
+/// Neither item ends before both have begun, so they must be on two machines at once.
+const SIDE_BY_SIDE: &str = r#"#!/bin/sh
+echo "$SLURMD_NODENAME" >"$SCENE/node-$1"
+while [ -d "$SCENE" ] && ! { [ -e "$SCENE/node-a" ] && [ -e "$SCENE/node-b" ]; }; do sleep 0.2; done
+echo "$1 $FLOW_SEED" >done.txt
+"#;
+
+#[test]
+#[ignore = "needs Slurm: .ci/slurm start"]
+fn two_nodes_work_at_once_and_a_later_job_reads_what_both_made() {
+    let (project, scene) = (Project::empty(), Project::empty());
+    project.write("step.sh", SIDE_BY_SIDE);
+    project.write(
+        "flow.toml",
+        r#"
+        # Each job asks for a whole node.
+        slurm = { partition = "pair", options = ["--exclusive"], seconds = { step = 100000 } }
+        [stages.step]
+        command = ["./step.sh", "{item}"]
+        outputs = ["done.txt"]
+        for_each = ["a", "b"]
+        [stages.join]
+        command = ["sh", "-c", "cat step/*/done.txt >both.txt"]
+        needs = ["step"]
+        outputs = ["both.txt"]
+        "#,
+    );
+    Running::start(&project, flow(&project, "run").env("SCENE", scene.path("")))
+        .finish()
+        .exits(0);
+    let mut nodes = ["node-a", "node-b"].map(|name| scene.read(name));
+    nodes.sort();
+    assert_eq!(nodes, ["first\n", "second\n"]);
+    let mut local = project.command("run --cache local-cache --out local");
+    Outcome::of(local.env("SCENE", scene.path(""))).exits(0);
+    assert_eq!(project.outputs("results"), project.outputs("local"));
+}

@@ -12,6 +12,7 @@ use super::{Running, wait_until};
 use crate::support::{Outcome, Project};
 
 /// A file `NAME.fails` makes the command fail with its text; `NAME.fails-once` does so once.
+/// With `SBATCH_CLUSTERS` set, the jobs go to that cluster and the local one knows none of them.
 const SCRIPT: &str = r#"#!/bin/sh
 name=${0##*/}
 cd "${0%/*}/.." || exit
@@ -23,8 +24,13 @@ sbatch)
     id=$(($(ls queue | wc -l) + 1))
     echo "$id|PENDING|None" >"queue/$id"
     printf '%s\n' "$@" >submitting && mv submitting "$id.arguments"
-    echo "$id" ;;
-squeue) cat queue/* ;;
+    echo "$id${SBATCH_CLUSTERS:+;$SBATCH_CLUSTERS}" ;;
+squeue)
+    if [ -n "$SBATCH_CLUSTERS" ]; then
+        [ "$1" = "--clusters=$SBATCH_CLUSTERS" ] || exit 0
+        echo "CLUSTER: $SBATCH_CLUSTERS"
+    fi
+    cat queue/* ;;
 esac
 "#;
 

@@ -113,7 +113,7 @@ impl Graph {
 
     /// For each node, whether a run with these options includes it.
     pub(crate) fn select(&self, options: &Options) -> Result<Vec<bool>, Failure> {
-        for stage in &options.forced {
+        for stage in options.forced.iter().filter(|name| !self.contains(name)) {
             self.nodes_of_stage(stage)?;
         }
         self.needed(options.targets.as_deref())

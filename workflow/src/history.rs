@@ -7,40 +7,41 @@ use flow_cache::{Bucket, Digest, Store};
 
 use crate::failure::Failure;
 use crate::id::NodeId;
+use crate::place::Place;
 use crate::record::{NodeRun, RunRecord};
 
-/// Runs are stored as JSON under the name `PROJECT/START-ID`, so that names sort by time.
+/// Runs are stored as JSON under the name `PROJECT/ORDER-ID`. The order is the time of the run's
+/// start, unless that would not sort it last.
 pub(crate) const RUNS: Bucket = Bucket("runs-v1");
 
-/// The runs made from one working folder.
+/// The runs made from one working folder, under any name that it has had.
 #[derive(Clone, Debug)]
 pub struct History {
     pub(crate) store: Store,
     pub(crate) project: Digest,
+    /// The folder of another project is not known.
+    place: Option<Place>,
 }
 
 impl History {
     /// The history of the project in the folder `project`.
     pub fn new(store: &Store, project: &Path) -> Self {
-        let folder = project
-            .canonicalize()
-            .unwrap_or_else(|_| project.to_owned());
+        let place = Place::of(project, store);
         Self {
+            project: place.project(store, || projects(store).unwrap_or_default()),
+            place: Some(place),
             store: store.clone(),
-            project: Digest::of(folder.as_os_str().as_encoded_bytes()),
         }
     }
 
     /// The history of every project that has used the cache.
     pub fn all(store: &Store) -> Result<Vec<Self>, Failure> {
-        let names = store.record_names(RUNS, "")?;
-        let projects = names.iter().filter_map(|name| name.parse().ok());
-        Ok(projects
-            .map(|project| Self {
-                store: store.clone(),
-                project,
-            })
-            .collect())
+        let history = |project| Self {
+            store: store.clone(),
+            project,
+            place: None,
+        };
+        Ok(projects(store)?.into_iter().map(history).collect())
     }
 
     /// The runs, newest first, read as they are asked for. A damaged one is logged and passed over.
@@ -77,13 +78,32 @@ impl History {
         }
     }
 
+    /// Notes where the project's folder is, so that it is known again after a rename.
+    pub(crate) fn note_place(&self) -> Result<(), Failure> {
+        match &self.place {
+            Some(place) => Ok(place.save(&self.store, self.project)?),
+            None => Ok(()),
+        }
+    }
+
+    /// The name of a run's record, which sorts after those of all the runs that were saved before.
+    fn name_of(&self, run: &RunRecord) -> Result<String, Failure> {
+        let names = self.names()?;
+        if let Some(own) = names
+            .iter()
+            .find(|name| name.ends_with(&format!("-{}", run.id)))
+        {
+            return Ok(own.clone());
+        }
+        // An earlier run may have been made while the clock was ahead.
+        let newest = names.iter().find_map(|name| order_of(name));
+        let order =
+            (run.started.as_nanosecond()).max(newest.map_or(0, |newest| newest.saturating_add(1)));
+        Ok(format!("{}/{order:020}-{}", self.project, run.id))
+    }
+
     pub(crate) fn save(&self, run: &RunRecord) -> Result<(), Failure> {
-        let name = format!(
-            "{}/{:020}-{}",
-            self.project,
-            run.started.as_nanosecond(),
-            run.id
-        );
+        let name = self.name_of(run)?;
         let json = serde_json::to_vec(run).map_err(Failure::new)?;
         Ok(self.store.put_record_bytes(RUNS, &name, &json)?)
     }
@@ -102,6 +122,16 @@ impl History {
         let json = self.store.record_bytes(RUNS, name)?.unwrap_or_default();
         serde_json::from_slice(&json).map_err(|cause| Failure::new(format!("run {name}: {cause}")))
     }
+}
+
+/// The ids of the projects that have runs.
+fn projects(store: &Store) -> Result<Vec<Digest>, Failure> {
+    let names = store.record_names(RUNS, "")?;
+    Ok(names.iter().filter_map(|name| name.parse().ok()).collect())
+}
+
+fn order_of(name: &str) -> Option<i128> {
+    name.split_once('/')?.1.split_once('-')?.0.parse().ok()
 }
 
 pub(crate) fn no_runs() -> Failure {

@@ -22,7 +22,8 @@ pub struct Options {
     pub downloads: usize,
     /// After a failure, go on with whatever does not need the failed node.
     pub keep_going: bool,
-    /// Stages to run even if they are cached.
+    /// Stages, or single nodes, to run even if they are cached. No result that they gave before is
+    /// served to this project again, even if the run stops before it reaches them.
     pub forced: Vec<String>,
     /// The seed from which each seeded node's own is derived.
     pub seed: u64,
@@ -62,4 +63,9 @@ impl Options {
             extra: Map::new(),
         }
     }
+}
+
+/// Whether the list `forced` names a node's stage, or the node itself.
+pub(crate) fn forces(forced: &[String], stage: &str, node: &str) -> bool {
+    forced.iter().any(|name| name == stage || name == node)
 }

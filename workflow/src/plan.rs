@@ -13,12 +13,13 @@ use crate::history::{History, Past};
 use crate::id::{NodeId, Port};
 use crate::key::Explanation;
 use crate::node::Node;
-use crate::options::Options;
+use crate::options::{Options, forces};
 use crate::origin::{Origin, Source};
 use crate::paths;
 use crate::reason::{self, Reason};
 use crate::record::{NodeRun, RunRecord};
 use crate::result::Made;
+use crate::revoked::Revoked;
 use crate::source;
 use crate::why;
 
@@ -80,6 +81,7 @@ struct Planner<'a> {
     options: &'a Options,
     memo: StatMemo,
     past: Past,
+    revoked: Revoked,
     /// For each node, its outputs if they are known without running it.
     outputs: Vec<Option<Outputs>>,
 }
@@ -94,6 +96,7 @@ pub fn plan(graph: &Graph, store: &Store, options: &Options) -> Result<Plan, Fai
     let mut planner = Planner {
         memo: memo.unwrap_or_else(|_| StatMemo::empty(history.project)),
         past: Past::of(&history)?,
+        revoked: Revoked::including(&history, &[])?,
         outputs: vec![None; selected.len()],
         graph,
         store,
@@ -188,7 +191,9 @@ impl Planner<'_> {
 
     fn look_up(&mut self, node: &Node, explanation: &Explanation) -> (Forecast, Option<Outputs>) {
         match Made::recall(&self.store, explanation.key(), drop) {
-            Some(result) if !self.is_forced(node) => (Forecast::Cached, Some(result.outputs)),
+            Some(result) if !self.must_rerun(node, explanation) => {
+                (Forecast::Cached, Some(result.outputs))
+            }
             _ => (
                 Forecast::WouldRun {
                     reasons: self.reasons(node, explanation),
@@ -199,19 +204,19 @@ impl Planner<'_> {
     }
 
     fn reasons(&mut self, node: &Node, now: &Explanation) -> Vec<Reason> {
+        let forced = self.must_rerun(node, now);
         let age = self.past.keyed(0, &node.id);
         let before: Option<&NodeRun> = age.and_then(|age| self.past.read[age].node(&node.id));
-        reason::reasons(
-            &self.store,
-            before,
-            now.key(),
-            Some(now),
-            self.is_forced(node),
-        )
+        reason::reasons(&self.store, before, now.key(), Some(now), forced)
     }
 
     fn is_forced(&self, node: &Node) -> bool {
-        self.options.forced.contains(&node.stage)
+        forces(&self.options.forced, &node.stage, node.id.as_str())
+    }
+
+    /// Whether the node is forced now, or its result was revoked when it was forced before.
+    fn must_rerun(&self, node: &Node, explanation: &Explanation) -> bool {
+        self.is_forced(node) || self.revoked.holds(&self.store, explanation.key())
     }
 }
 

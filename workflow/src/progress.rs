@@ -1,12 +1,13 @@
 //! What has happened so far in a run, told to the observer as it is noted.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use flow_cache::{Digest, Store, codec};
 
 use crate::event::Event;
 use crate::failure::Failure;
 use crate::graph::Graph;
+use crate::id::NodeId;
 use crate::notice::{SEVERITIES, Severity};
 use crate::record::{NodeRun, Problem, RunRecord, Status, Warning};
 use crate::result::Made;
@@ -44,6 +45,8 @@ pub(crate) struct Progress<'a> {
     /// Warnings that belong to no result.
     notices: Vec<Warning>,
     told: HashSet<Warning>,
+    /// The nodes whose cached result dates from before an earlier forced run.
+    revoked: BTreeSet<NodeId>,
 }
 
 impl<'a> Progress<'a> {
@@ -54,6 +57,7 @@ impl<'a> Progress<'a> {
             ended: graph.nodes().map(|_| None).collect(),
             notices: Vec::new(),
             told: HashSet::new(),
+            revoked: BTreeSet::new(),
         }
     }
 
@@ -75,6 +79,10 @@ impl<'a> Progress<'a> {
             self.tell(Event::Warning(&warning));
         }
         warning
+    }
+
+    pub fn note_revoked(&mut self, node: usize) {
+        self.revoked.insert(self.graph.nodes[node].id.clone());
     }
 
     /// Forgets a node's status, because it must be made again.
@@ -159,5 +167,6 @@ impl<'a> Progress<'a> {
         }
         record.warnings.extend(self.notices);
         record.mark_cautions(&severities);
+        record.mark_forced_earlier(&self.revoked);
     }
 }

@@ -1,6 +1,6 @@
 //! The record of a run, which is also `run.json`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 use std::hash::{BuildHasher, RandomState};
 
@@ -13,13 +13,16 @@ use serde_json::{Map, Value};
 use crate::failure::Failure;
 use crate::id::NodeId;
 use crate::notice::Severity;
-use crate::options::Options;
+use crate::options::{Options, forces};
 use crate::result::NodeResult;
 
 const FORMAT: u32 = 1;
 
 /// The field that lists the positions of the cautions among the warnings, if there are any.
 const CAUTIONS: &str = "caution_positions";
+
+/// The field that lists the nodes which ran because an earlier run had forced them, if any did.
+const FORCED_EARLIER: &str = "forced_earlier";
 
 /// What one run did. `Display` gives a line for a log.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -162,6 +165,20 @@ impl RunRecord {
         if !positions.is_empty() {
             self.extra.insert(CAUTIONS.into(), positions.into());
         }
+    }
+
+    pub(crate) fn mark_forced_earlier(&mut self, nodes: &BTreeSet<NodeId>) {
+        if !nodes.is_empty() {
+            let ids = nodes.iter().map(NodeId::as_str);
+            self.extra.insert(FORCED_EARLIER.into(), ids.collect());
+        }
+    }
+
+    /// Whether the node was forced, by this run or by an earlier one that did not rerun it.
+    pub(crate) fn was_forced(&self, node: &NodeRun) -> bool {
+        let earlier = self.extra.get(FORCED_EARLIER).and_then(Value::as_array);
+        forces(&self.forced, &node.stage, node.id.as_str())
+            || earlier.is_some_and(|ids| ids.iter().any(|id| id == node.id.as_str()))
     }
 
     /// The nodes with a status.

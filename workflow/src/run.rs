@@ -15,6 +15,7 @@ use crate::progress::Progress;
 use crate::publish::Folder;
 use crate::record::{Outcome, Problem, RunRecord};
 use crate::result::remade;
+use crate::revoked::Revoked;
 use crate::schedule::{self, Setting};
 use crate::stop::Stop;
 use crate::threads::wait_until_tidy;
@@ -37,6 +38,8 @@ pub async fn run(
     let history = History::new(store, &options.project);
     let mut record = RunRecord::begin(options)?;
     let mut folder = options.out.as_deref().map(Folder::open).transpose()?;
+    history.note_place()?;
+    let revoked = Revoked::including(&history, &options.forced)?;
     let mut progress = Progress::new(graph, &mut observer);
 
     let nodes = graph.nodes().zip(&selected);
@@ -56,6 +59,7 @@ pub async fn run(
         store,
         options,
         memo: &memo,
+        revoked: &revoked,
         may_repair: true,
     };
     let mut published = Ok(Default::default());

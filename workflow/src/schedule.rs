@@ -17,10 +17,11 @@ use crate::graph::{Graph, Wiring};
 use crate::id::Port;
 use crate::key::Explanation;
 use crate::node::Node;
-use crate::options::Options;
+use crate::options::{Options, forces};
 use crate::progress::{Ended, Progress};
 use crate::record::Status;
 use crate::result::{Made, NodeResult};
+use crate::revoked::Revoked;
 use crate::source::{self, Obtained};
 use crate::stop::Stop;
 use crate::task::Task;
@@ -33,6 +34,7 @@ pub(crate) struct Setting<'a> {
     pub store: &'a Store,
     pub options: &'a Options,
     pub memo: &'a Arc<StatMemo>,
+    pub revoked: &'a Revoked,
     /// After enough passes, a damaged input is a failure: the disk is not to be trusted.
     pub may_repair: bool,
 }
@@ -151,8 +153,9 @@ impl<'a, 'p> Pass<'a, 'p> {
 
     /// A forced node is forced once, not in every pass.
     fn is_forced(&self, node: usize) -> bool {
-        let stage = &self.setting.graph.nodes[node].stage;
-        self.setting.options.forced.contains(stage) && self.progress.ended[node].is_none()
+        let Node { stage, id, .. } = &*self.setting.graph.nodes[node];
+        forces(&self.setting.options.forced, stage, id.as_str())
+            && self.progress.ended[node].is_none()
     }
 
     /// Settles a node whose producers are settled, or queues it.
@@ -234,6 +237,10 @@ impl<'a, 'p> Pass<'a, 'p> {
     /// Settles a node from the cache if it can.
     fn reuse(&mut self, node: usize, key: Digest) -> bool {
         if self.is_forced(node) {
+            return false;
+        }
+        if self.setting.revoked.holds(self.setting.store, key) {
+            self.progress.note_revoked(node);
             return false;
         }
         let warn = |message| self.progress.warn(Some(node), message);

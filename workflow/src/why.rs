@@ -130,7 +130,7 @@ pub(crate) fn changes(
     if node.status == Status::Cached && before.is_some_and(|before| before.key == node.key) {
         return Vec::new();
     }
-    let forced = run.run.forced.contains(&node.stage);
+    let forced = run.run.was_forced(node);
     reasons(
         store,
         before,

@@ -1,6 +1,6 @@
 //! `sbatch`, `squeue` and `scancel`. Nothing needs `sacct`, which many clusters lack.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ffi::OsString;
 use std::fmt;
 use std::path::Path;
@@ -23,8 +23,9 @@ const PATIENCE: Duration = Duration::from_secs(120);
 /// What `sbatch` says when the fault is not in the request.
 const PASSING: [&str; 4] = ["timed out", "Unable to contact", "temporarily", "try again"];
 
-/// The states that a job leaves only by being requeued.
-const ENDED: [&str; 10] = [
+/// The states that a job leaves only by being requeued. `REVOKED` is not among them: in a
+/// federation it means that the job runs on a sibling cluster.
+const ENDED: [&str; 9] = [
     "BOOT_FAIL",
     "CANCELLED",
     "COMPLETED",
@@ -33,17 +34,58 @@ const ENDED: [&str; 10] = [
     "NODE_FAIL",
     "OUT_OF_MEMORY",
     "PREEMPTED",
-    "REVOKED",
     "TIMEOUT",
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct JobId(u64);
+/// Each cluster numbers its own jobs, so a number alone may be that of someone else's job.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct JobId {
+    number: u64,
+    cluster: Cluster,
+}
+
+/// The cluster that `sbatch` named, or `None` for the local one.
+type Cluster = Option<String>;
+
+impl JobId {
+    /// The command with which a user can look at the job.
+    pub fn how_to_show(&self) -> String {
+        let flag = self
+            .cluster
+            .iter()
+            .map(|name| format!(" --clusters={name}"));
+        format!(
+            "scontrol{} show job {}",
+            String::from_iter(flag),
+            self.number
+        )
+    }
+}
 
 impl fmt::Display for JobId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+        self.number.fmt(f)?;
+        (self.cluster.iter()).try_for_each(|name| write!(f, " on {name}"))
     }
+}
+
+/// The jobs' numbers on each of their clusters.
+fn by_cluster(jobs: &[JobId]) -> BTreeMap<&Cluster, Vec<String>> {
+    let mut clusters = BTreeMap::<_, Vec<_>>::new();
+    for job in jobs {
+        clusters
+            .entry(&job.cluster)
+            .or_default()
+            .push(job.number.to_string());
+    }
+    clusters
+}
+
+/// One of Slurm's commands, addressed to this cluster and no other.
+fn command_on(program: &str, cluster: &Cluster) -> Command {
+    let mut command = Command::new(program);
+    command.args(cluster.iter().map(|name| format!("--clusters={name}")));
+    command
 }
 
 /// A job's line in the queue.
@@ -147,39 +189,57 @@ fn literal(path: &Path) -> String {
     }
 }
 
-/// Reads the job's number, which `sbatch` prints as `ID` or `ID;CLUSTER` after any notices.
+/// Reads the job's id, which `sbatch` prints as `NUMBER` or `NUMBER;CLUSTER` after any notices.
 fn job_id(printed: &str) -> Option<JobId> {
-    let number = |line: &str| line.split(';').next()?.trim().parse().ok();
-    printed.lines().rev().find_map(number).map(JobId)
+    printed.lines().rev().find_map(|line| {
+        let mut parts = line.splitn(2, ';').map(str::trim);
+        Some(JobId {
+            number: parts.next()?.parse().ok()?,
+            cluster: parts
+                .next()
+                .filter(|name| !name.is_empty())
+                .map(str::to_owned),
+        })
+    })
 }
 
-/// Asks by name, since `squeue` fails if asked for a number that it has forgotten.
-pub(super) async fn queue(name: &str) -> Result<HashMap<JobId, Listing>, String> {
-    let mut squeue = Command::new("squeue");
-    squeue
-        .args(["--noheader", "--all", "--states=all", "--format=%i|%T|%r"])
-        .arg(format!("--name={name}"));
-    let listing = |line: &str| {
-        let mut fields = line.splitn(3, '|').map(str::trim);
-        let id = JobId(fields.next()?.parse().ok()?);
-        let (state, reason) = (fields.next()?.to_owned(), fields.next()?.to_owned());
-        Some((id, Listing { state, reason }))
+/// The jobs called `name` on each cluster that has one of `jobs`.
+///
+/// It asks by name, since `squeue` fails if asked for a number that it has forgotten.
+pub(super) async fn queue(name: &str, jobs: &[JobId]) -> Result<HashMap<JobId, Listing>, String> {
+    let mut queue = HashMap::new();
+    for cluster in by_cluster(jobs).into_keys() {
+        let mut squeue = command_on("squeue", cluster);
+        squeue
+            .args(["--noheader", "--all", "--states=all", "--format=%i|%T|%r"])
+            .arg(format!("--name={name}"));
+        let printed = call(squeue).await?;
+        queue.extend(printed.lines().filter_map(|line| listing(line, cluster)));
+    }
+    Ok(queue)
+}
+
+fn listing(line: &str, cluster: &Cluster) -> Option<(JobId, Listing)> {
+    let mut fields = line.splitn(3, '|').map(str::trim);
+    let id = JobId {
+        number: fields.next()?.parse().ok()?,
+        cluster: cluster.clone(),
     };
-    Ok(call(squeue).await?.lines().filter_map(listing).collect())
+    let (state, reason) = (fields.next()?.to_owned(), fields.next()?.to_owned());
+    Some((id, Listing { state, reason }))
 }
 
 pub(super) async fn cancel(jobs: &[JobId]) {
-    if jobs.is_empty() {
-        return;
-    }
-    let ids: Vec<String> = jobs.iter().map(JobId::to_string).collect();
-    let mut scancel = Command::new("scancel");
-    scancel.arg("--quiet").args(&ids);
-    if let Err(said) = call(scancel).await {
-        tracing::warn!(
-            "`scancel {}` failed, so run it yourself: {said}",
-            ids.join(" ")
-        );
+    for (cluster, numbers) in by_cluster(jobs) {
+        let mut scancel = command_on("scancel", cluster);
+        scancel.arg("--quiet").args(&numbers);
+        if let Err(said) = call(scancel).await {
+            let flag = String::from_iter(cluster.iter().map(|name| format!("--clusters={name} ")));
+            tracing::warn!(
+                "`scancel {flag}{}` failed, so run it yourself: {said}",
+                numbers.join(" ")
+            );
+        }
     }
 }
 
@@ -224,7 +284,14 @@ mod tests {
 
     #[test]
     fn the_job_number_is_found_among_a_sites_notices() {
-        assert_eq!(job_id("90% of quota used\n4711;north\n"), Some(JobId(4711)));
+        let id = |cluster: Option<&str>| {
+            Some(JobId {
+                number: 4711,
+                cluster: cluster.map(str::to_owned),
+            })
+        };
+        assert_eq!(job_id("90% of quota used\n4711;north\n"), id(Some("north")));
+        assert_eq!(job_id("4711\n"), id(None));
         assert_eq!(job_id("90% of quota used\n"), None);
     }
 }

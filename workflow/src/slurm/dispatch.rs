@@ -93,7 +93,7 @@ impl Dispatcher {
         if self.jobs.is_empty() || Instant::now() < self.next_poll {
             return;
         }
-        let queue = client::queue(&self.name).await;
+        let queue = client::queue(&self.name, &ids(&self.jobs)).await;
         self.next_poll = Instant::now() + self.settings.poll();
         let said = match queue {
             Ok(queue) => {
@@ -204,5 +204,5 @@ impl Dispatcher {
 }
 
 fn ids(jobs: &[Job]) -> Vec<JobId> {
-    jobs.iter().map(|job| job.id).collect()
+    jobs.iter().map(|job| job.id.clone()).collect()
 }

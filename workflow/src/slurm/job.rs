@@ -105,9 +105,10 @@ impl Job {
                 self.ended = None;
                 if listing.is_stuck() && !std::mem::replace(&mut self.warned, true) {
                     tracing::warn!(
-                        "Slurm job {0} may never start: {1}. See `scontrol show job {0}`",
+                        "Slurm job {} may never start: {}. See `{}`",
                         self.id,
-                        listing.reason
+                        listing.reason,
+                        self.id.how_to_show()
                     );
                 }
             }
