@@ -117,3 +117,53 @@ fn an_old_export_is_imported_and_runs() {
     // Later code may draw other random numbers, but must analyse the same thing.
     assert!((deaths(&project) / deaths(&old) - 1.0).abs() < 0.1);
 }
+
+#[test]
+fn an_old_caches_pinned_data_move_to_where_a_backup_takes_them() {
+    let old = unpack(ANALYSIS);
+    assert!(old.path(".flow/CACHEDIR.TAG").exists());
+    old.ok("cache verify");
+
+    let restored = Project::empty();
+    let backup = restored.path("backup.tar");
+    let tar = |flags: &[&str], project: &Project| {
+        let mut tar = Command::new("tar");
+        tar.args(flags).arg(&backup).arg(".");
+        Outcome::of(tar.current_dir(project.path(""))).exits(0);
+    };
+    tar(&["--exclude-caches", "-cf"], &old);
+    tar(&["-xf"], &restored);
+    restored
+        .ok("cache size")
+        .prints(&["in 13 files\nresults      0 B"]);
+    restored
+        .ok("snapshot verify demo --offline")
+        .prints(&["0 failed"]);
+}
+
+#[test]
+fn a_released_pin_lets_its_data_go_and_an_unknown_name_releases_nothing() {
+    let project = unpack(ANALYSIS);
+    project
+        .ok("cache pins")
+        .prints(&["snapshot demo", "13 files"]);
+    project
+        .flow("cache unpin demo dmeo")
+        .exits(2)
+        .says(&["no pin `dmeo`", "demo"]);
+    project.ok("cache unpin demo -n").prints(&["would release"]);
+    let pinned_files = || {
+        project.ok("cache gc");
+        std::fs::read_dir(project.path(".flow/pinned-v1")).map_or(0, Iterator::count)
+    };
+    project.ok("cache verify");
+    assert_eq!(pinned_files(), 13);
+
+    project.ok("cache unpin demo").prints(&["released"]);
+    assert_eq!(project.ok("cache pins").stdout, "");
+    assert_eq!(pinned_files(), 0);
+    project.ok("cache size").prints(&["pinned data  0 B"]);
+    project
+        .ok("snapshot verify demo --offline")
+        .prints(&["0 failed"]);
+}

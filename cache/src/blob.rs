@@ -40,7 +40,7 @@ impl Store {
             written.map_err(Error::io("write to the cache", self.root()))?;
             // An unsealed blob is only slower to check.
             let _ = seal(file.as_file());
-            store::install(file, &self.blob_path(digest))?;
+            store::install(file, &self.ordinary_path(digest))?;
         }
         Ok(digest)
     }
@@ -73,6 +73,9 @@ impl Store {
     /// Checks that a blob is present, and hashes it only if it was written to since it was stored.
     /// Damage that left the modification time unchanged is found when the blob is read.
     pub fn check(&self, digest: Digest) -> Result<()> {
+        if fs::metadata(self.ordinary_path(digest)).is_ok_and(|found| is_sealed(&found)) {
+            return Ok(());
+        }
         let path = self.blob_path(digest);
         if is_sealed(&fs::metadata(&path).map_err(unreadable(digest, &path))?) {
             return Ok(());
@@ -87,30 +90,36 @@ impl Store {
 
     /// Reads a blob and verifies it.
     pub fn read(&self, digest: Digest) -> Result<Vec<u8>> {
-        let path = self.blob_path(digest);
-        let bytes = fs::read(&path).map_err(unreadable(digest, &path))?;
+        self.read_at(digest, &self.blob_path(digest))
+    }
+
+    fn read_at(&self, digest: Digest, path: &Path) -> Result<Vec<u8>> {
+        let bytes = fs::read(path).map_err(unreadable(digest, path))?;
         let bytes = packed::unpack(&bytes, digest).unwrap_or(bytes);
-        self.verify_as(digest, Digest::of(&bytes), &path)?;
+        self.verify_as(digest, Digest::of(&bytes), path)?;
         Ok(bytes)
     }
 
     /// Verifies a blob in constant memory and gives its path, for a reader that streams.
     /// A compressed blob is replaced by its plain form.
     pub fn verified_path(&self, digest: Digest) -> Result<PathBuf> {
-        let path = self.blob_path(digest);
-        if packed::is_packed(&path, digest) {
+        if packed::is_packed(&self.blob_path(digest), digest) {
             self.put(&self.read(digest)?)?;
         }
-        self.verify_blob(digest).map(|()| path)
+        let path = self.blob_path(digest);
+        self.verify_at(digest, &path).map(|()| path)
     }
 
     pub(crate) fn verify_blob(&self, digest: Digest) -> Result<()> {
-        let path = self.blob_path(digest);
-        if packed::is_packed(&path, digest) {
-            return self.read(digest).map(drop);
+        self.verify_at(digest, &self.blob_path(digest))
+    }
+
+    pub(crate) fn verify_at(&self, digest: Digest, path: &Path) -> Result<()> {
+        if packed::is_packed(path, digest) {
+            return self.read_at(digest, path).map(drop);
         }
-        let found = Digest::of_file(&path).map_err(unreadable(digest, &path))?;
-        self.verify_as(digest, found, &path)
+        let found = Digest::of_file(path).map_err(unreadable(digest, path))?;
+        self.verify_as(digest, found, path)
     }
 
     /// Copies a blob to the file `target`, verifying it on the way. After an error the caller must
@@ -129,10 +138,14 @@ impl Store {
 
     fn verify_as(&self, expected: Digest, found: Digest, path: &Path) -> Result<()> {
         if expected == found {
-            Ok(())
-        } else {
-            Err(self.set_aside(path))
+            return Ok(());
         }
+        if !self.is_read_only() && self.is_linked(expected) {
+            // Both names hold the same damage. If this fails, the next reader finds it again.
+            let _ = fs::remove_file(self.vault_path(expected));
+            return Err(self.set_aside(&self.ordinary_path(expected)));
+        }
+        Err(self.set_aside(path))
     }
 }
 

@@ -4,6 +4,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use crate::digest::Digest;
+use crate::locks::lacks_locks;
 
 /// The result of a store operation.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -56,6 +57,12 @@ impl Error {
     /// What the user can do about it.
     pub fn hint(&self) -> Option<&'static str> {
         match self {
+            Self::Io { action, cause, .. } if action.starts_with("lock") && lacks_locks(cause) => {
+                Some(
+                    "this file system has no locks, so flow cannot tell whether a run is using the cache; \
+                 keep the cache on another one with `--cache`",
+                )
+            }
             Self::Io { cause, .. } => match cause.kind() {
                 ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::FileTooLarge => {
                     Some("free some space (`flow cache gc` helps) and run again")

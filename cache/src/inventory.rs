@@ -10,9 +10,11 @@ use serde::Serialize;
 
 use crate::digest::Digest;
 use crate::error::{Error, Result};
+use crate::layout::{BLOBS, DAMAGED, PINNED, RECORDS, TEMPORARY};
 use crate::pin::PINS;
 use crate::record;
-use crate::store::{BLOBS, DAMAGED, RECORDS, Store, TEMPORARY};
+use crate::store::Store;
+use crate::vault;
 
 /// A file in the cache.
 #[derive(Clone, Debug)]
@@ -21,6 +23,18 @@ pub struct Entry {
     pub bytes: u64,
     pub modified: SystemTime,
     path: PathBuf,
+    was: Option<Kind>,
+}
+
+impl Entry {
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// What the file was, if it has been set aside as damaged.
+    pub fn set_aside(&self) -> Option<&Kind> {
+        self.was.as_ref()
+    }
 }
 
 /// What a file in the cache is.
@@ -33,6 +47,22 @@ pub enum Kind {
     },
     /// Being written, left by a killed run, or set aside as damaged.
     Leftover,
+}
+
+impl Kind {
+    /// What the file at the path `inside` the cache's folder `top` is, if it is flow's.
+    fn of(top: &str, inside: &str) -> Option<Self> {
+        match (top, inside.split_once('/')) {
+            (BLOBS, Some((_, name))) => name.parse().ok().map(Self::Blob),
+            (PINNED, None) => inside.parse().ok().map(Self::Blob),
+            (RECORDS, Some((bucket, name))) if record::is_name(name) => Some(Self::Record {
+                bucket: bucket.to_owned(),
+                name: name.to_owned(),
+            }),
+            (DAMAGED | TEMPORARY, _) => Some(Self::Leftover),
+            _ => None,
+        }
+    }
 }
 
 /// A number of files and their total length.
@@ -68,31 +98,28 @@ pub struct Verification {
 }
 
 impl Store {
-    /// Every file that this version knows, in order of path.
+    /// Every file that this version knows, in order of path. A file with two names is listed once.
     pub fn entries(&self) -> Result<Vec<Entry>> {
         let mut entries = Vec::new();
-        for top in [BLOBS, DAMAGED, RECORDS, TEMPORARY] {
+        for top in [BLOBS, DAMAGED, PINNED, RECORDS, TEMPORARY] {
             let folder = self.root().join(top);
             walk(&folder, &mut |path, metadata| {
-                let inside = path.strip_prefix(&folder).ok().and_then(Path::to_str);
-                let parts = inside.and_then(|inside| inside.split_once('/'));
-                let kind = match (top, parts) {
-                    (BLOBS, Some((_, name))) => name.parse().ok().map(Kind::Blob),
-                    (RECORDS, Some((bucket, name))) if record::is_name(name) => {
-                        Some(Kind::Record {
-                            bucket: bucket.to_owned(),
-                            name: name.to_owned(),
-                        })
-                    }
-                    (DAMAGED | TEMPORARY, _) => Some(Kind::Leftover),
-                    _ => None,
-                };
-                let (bytes, modified) = (metadata.len(), metadata.modified().unwrap_or(UNIX_EPOCH));
+                let inside = path.strip_prefix(&folder).unwrap_or(&path);
+                let inside = inside.to_str().unwrap_or_default();
+                let was = (top == DAMAGED).then(|| match inside.split_once('/') {
+                    Some((RECORDS, record)) => Kind::of(RECORDS, record),
+                    _ => Kind::of(PINNED, inside),
+                });
+                let kind = Kind::of(top, inside).filter(|kind| match kind {
+                    Kind::Blob(digest) if top == PINNED => !self.is_linked(*digest),
+                    _ => true,
+                });
                 entries.extend(kind.map(|kind| Entry {
                     kind,
-                    bytes,
-                    modified,
+                    bytes: metadata.len(),
+                    modified: metadata.modified().unwrap_or(UNIX_EPOCH),
                     path,
+                    was: was.flatten(),
                 }));
             })?;
         }
@@ -124,7 +151,7 @@ impl Store {
         let mut verification = Verification::default();
         for entry in self.entries()? {
             let checked = match &entry.kind {
-                Kind::Blob(digest) => self.verify_blob(*digest),
+                Kind::Blob(digest) => self.verify_at(*digest, &entry.path),
                 Kind::Record { bucket, name } if bucket == PINS.0 => {
                     self.read_only_view().checked_record(bucket, name).map(drop)
                 }
@@ -143,19 +170,30 @@ impl Store {
 
     /// Removes `entries` and all leftovers. The store must be [exclusive](Store::open_exclusive).
     pub fn sweep<'a>(&self, entries: impl IntoIterator<Item = &'a Entry>) -> Result<()> {
+        self.remove_entries(entries)?;
+        remove_folder(&self.root().join(DAMAGED))
+    }
+
+    /// Like [`Store::sweep`], but a file that was set aside goes only if it is among `entries`.
+    pub fn remove_entries<'a>(&self, entries: impl IntoIterator<Item = &'a Entry>) -> Result<()> {
         self.check_exclusive()?;
-        for entry in entries
-            .into_iter()
-            .filter(|entry| entry.kind != Kind::Leftover)
-        {
-            fs::remove_file(&entry.path).map_err(Error::io("remove", &entry.path))?;
-        }
-        for folder in [TEMPORARY, DAMAGED].map(|top| self.root().join(top)) {
-            if folder.exists() {
-                fs::remove_dir_all(&folder).map_err(Error::io("remove", &folder))?;
+        for entry in entries {
+            if let Kind::Blob(digest) = entry.kind
+                && self.is_linked(digest)
+            {
+                vault::remove(&self.vault_path(digest))?;
             }
+            vault::remove(&entry.path)?;
         }
-        Ok(())
+        self.empty_vault_of_unpinned()?;
+        remove_folder(&self.root().join(TEMPORARY))
+    }
+}
+
+fn remove_folder(folder: &Path) -> Result<()> {
+    match folder.exists() {
+        true => fs::remove_dir_all(folder).map_err(Error::io("remove", folder)),
+        false => Ok(()),
     }
 }
 

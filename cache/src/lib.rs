@@ -5,7 +5,8 @@
 //!
 //! A *blob* is named by the hash of its bytes. A *record* has a name of the caller's choice and
 //! carries its own checksum. Both are written to a temporary file and renamed, and both are checked
-//! when read, so nothing needs `fsync`: a file torn by a power cut is noticed like any other damage.
+//! when read, so a file torn by a power cut is noticed like any other damage. Only what is *pinned*
+//! is synced to disk, since it may be impossible to make again.
 //!
 //! ```
 //! # let folder = tempfile::tempdir()?;
@@ -20,6 +21,8 @@ pub mod codec;
 mod digest;
 mod error;
 mod inventory;
+mod layout;
+mod locks;
 mod memo;
 mod packed;
 mod pin;
@@ -29,11 +32,13 @@ mod stamp;
 mod store;
 #[cfg(test)]
 mod tests;
+mod vault;
 mod writer;
 
 pub use digest::{Digest, ParseDigestError};
 pub use error::{Error, Result};
 pub use inventory::{Amount, Entry, Kind, Size, Verification};
+pub use locks::lacks_locks;
 pub use memo::StatMemo;
 pub use pin::Pin;
 pub use record::Bucket;

@@ -1,11 +1,12 @@
 //! Pins: named sets of blobs that garbage collection leaves alone.
 
 use std::collections::BTreeSet;
+use std::fs::File;
 
 use serde::{Deserialize, Serialize};
 
 use crate::digest::Digest;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::record::Bucket;
 use crate::store::Store;
 
@@ -19,19 +20,30 @@ pub struct Pin {
 }
 
 impl Store {
-    /// Keeps `digests`, present or yet to come, in place of what `name` kept before.
+    /// Keeps `digests`, present or yet to come, in place of what `name` kept before. Those
+    /// that are present are synced to disk, and put where backups take them.
     pub fn pin(&self, name: &str, digests: impl IntoIterator<Item = Digest>) -> Result<()> {
         let pin = Pin {
             name: name.to_owned(),
             digests: digests.into_iter().collect(),
         };
         match self.record::<Pin>(PINS, &record_name(name)) {
-            Ok(Some(old)) if old == pin => Ok(()),
-            _ => self.put_record(PINS, &record_name(name), &pin),
+            Ok(Some(old)) if old == pin => {}
+            _ => {
+                self.put_record(PINS, &record_name(name), &pin)?;
+                self.sync_pin(name)?;
+            }
         }
+        self.secure(&pin.digests)
     }
 
-    /// Drops a pin, and says whether there was one.
+    pub(crate) fn sync_pin(&self, name: &str) -> Result<()> {
+        let path = self.record_path(PINS.0, &record_name(name))?;
+        (File::open(&path).and_then(|file| file.sync_all())).map_err(Error::io("sync", &path))?;
+        self.sync_folders(path.parent().unwrap_or(&path))
+    }
+
+    /// Drops a pin, and says whether there was one. Its data stay until the cache is cleaned.
     pub fn unpin(&self, name: &str) -> Result<bool> {
         self.remove_record(PINS, &record_name(name))
     }

@@ -10,7 +10,8 @@ use serde::de::DeserializeOwned;
 use crate::codec;
 use crate::digest::Digest;
 use crate::error::{Error, Result};
-use crate::store::{RECORDS, Store};
+use crate::layout::RECORDS;
+use crate::store::Store;
 
 /// A folder of records in one format, named like `nodes-v1`. A new format takes a new number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,7 +85,7 @@ impl Store {
         }
     }
 
-    fn record_path(&self, bucket: &str, name: &str) -> Result<PathBuf> {
+    pub(crate) fn record_path(&self, bucket: &str, name: &str) -> Result<PathBuf> {
         if !is_name(name) {
             return Err(Error::Codec(format!("{name:?} cannot name a record")));
         }

@@ -9,14 +9,8 @@ use tempfile::{NamedTempFile, TempDir};
 
 use crate::digest::Digest;
 use crate::error::{Error, Result};
-
-pub(crate) const BLOBS: &str = "blobs-v1";
-pub(crate) const RECORDS: &str = "records-v1";
-pub(crate) const TEMPORARY: &str = "tmp-v1";
-pub(crate) const DAMAGED: &str = "damaged-v1";
-const LOCK: &str = "flow.lock";
-const TAG: &str = "Signature: 8a477f597d28d172789f06886806bc55\n\
-                   # A cache made by flow. See https://bford.info/cachedir/\n";
+use crate::layout::{BLOBS, DAMAGED, LOCK, RECORDS, TEMPORARY};
+use crate::locks::lacks_locks;
 
 /// An open cache. Clones share one lock, which is held until the last is dropped.
 #[derive(Clone, Debug)]
@@ -48,7 +42,7 @@ impl Store {
         // Cleaning removes this folder, so it is made only once the lock is held.
         fs::create_dir_all(root.join(TEMPORARY)).map_err(Error::io("create the cache", &root))?;
         let store = Self::new(root, Access::Shared, Some(lock));
-        store.tag()?;
+        store.tag_for_backups()?;
         Ok(store)
     }
 
@@ -98,6 +92,17 @@ impl Store {
 
     /// Where a blob is or would be. Nothing is checked: to read it, use [`Store::verified_path`].
     pub fn blob_path(&self, digest: Digest) -> PathBuf {
+        let ordinary = self.ordinary_path(digest);
+        if ordinary.exists() {
+            return ordinary;
+        }
+        Some(self.vault_path(digest))
+            .filter(|pinned| pinned.exists())
+            .unwrap_or(ordinary)
+    }
+
+    /// Where a blob is written, whether or not it is pinned.
+    pub(crate) fn ordinary_path(&self, digest: Digest) -> PathBuf {
         let name = digest.to_string();
         self.root().join(format!("{BLOBS}/{}/{name}", &name[..1]))
     }
@@ -111,25 +116,6 @@ impl Store {
     pub fn scratch(&self) -> Result<TempDir> {
         let parent = self.temporary_folder()?;
         TempDir::new_in(&parent).map_err(Error::io("create a folder", &parent))
-    }
-
-    /// Tells backup tools to skip the folder, unless it also holds files of the user's.
-    fn tag(&self) -> Result<()> {
-        let path = self.root().join("CACHEDIR.TAG");
-        if fs::read(&path).is_ok_and(|found| found == TAG.as_bytes()) {
-            return Ok(());
-        }
-        let mut entries = fs::read_dir(self.root())
-            .map_err(Error::io("list", self.root()))?
-            .flatten();
-        let only_ours = entries.all(|entry| {
-            let ours = [BLOBS, RECORDS, TEMPORARY, DAMAGED, LOCK, "CACHEDIR.TAG"];
-            ours.iter().any(|name| entry.file_name() == *name)
-        });
-        if only_ours {
-            self.write_whole(&path, &[TAG.as_bytes()])?;
-        }
-        Ok(())
     }
 
     pub(crate) fn check_writable(&self) -> Result<()> {
@@ -169,9 +155,13 @@ impl Store {
     }
 
     /// Moves a damaged file out of the way. It is kept, since it may be the last copy of a
-    /// download.
+    /// download. A record keeps its folders, which say whose it was.
     pub(crate) fn set_aside(&self, path: &Path) -> Error {
-        if let (false, Some(name)) = (self.is_read_only(), path.file_name()) {
+        let name = match path.strip_prefix(self.root().join(RECORDS)) {
+            Ok(record) => Some(Path::new(RECORDS).join(record)),
+            Err(_) => path.file_name().map(PathBuf::from),
+        };
+        if let (false, Some(name)) = (self.is_read_only(), name) {
             // If this fails, the next reader finds the damage again.
             let _ = rename(path, &self.root().join(DAMAGED).join(name));
         }
@@ -186,7 +176,7 @@ pub(crate) fn install(file: NamedTempFile, path: &Path) -> Result<()> {
     Ok(())
 }
 
-fn rename(from: &Path, to: &Path) -> std::io::Result<()> {
+pub(crate) fn rename(from: &Path, to: &Path) -> std::io::Result<()> {
     match (fs::rename(from, to), to.parent()) {
         (Err(cause), Some(parent)) if cause.kind() == ErrorKind::NotFound => {
             fs::create_dir_all(parent)?;
@@ -216,7 +206,7 @@ fn share(lock: &File, root: &Path) -> Result<()> {
     }
     match lock.lock_shared() {
         // Some cluster file systems have no locks. Cleaning needs one, so it cannot interfere.
-        Err(cause) if cause.kind() == ErrorKind::Unsupported => Ok(()),
+        Err(cause) if lacks_locks(&cause) => Ok(()),
         result => result.map_err(Error::io("lock the cache", root)),
     }
 }

@@ -98,12 +98,46 @@ fn reading_only_creates_nothing() {
 }
 
 #[test]
-fn only_a_folder_that_is_all_cache_is_hidden_from_backups() {
-    let (folder, store) = fresh();
-    assert!(store.root().join("CACHEDIR.TAG").exists());
-    fs::write(folder.path().join("thesis.tex"), "").unwrap();
-    Store::open(folder.path()).unwrap();
-    assert!(!folder.path().join("CACHEDIR.TAG").exists());
+fn backups_skip_only_the_blobs_and_pinned_data_outlive_them() {
+    let (_folder, store) = fresh();
+    let [pinned, other] = [b"one", b"two"].map(|bytes| store.put(bytes).unwrap());
+    store.pin("data", [pinned]).unwrap();
+    assert!(!store.root().join("CACHEDIR.TAG").exists());
+    assert!(store.root().join("blobs-v1/CACHEDIR.TAG").exists());
+    assert_eq!(store.size().unwrap().pinned.files, 1);
+
+    fs::remove_dir_all(store.root().join("blobs-v1")).unwrap();
+    assert!(store.contains(pinned) && !store.contains(other));
+    assert_eq!(store.read(pinned).unwrap(), b"one");
+    assert_eq!(store.size().unwrap().pinned.files, 1);
+}
+
+#[test]
+fn damaged_pinned_data_are_noticed_once_and_kept_again_when_they_return() {
+    let (_folder, store) = fresh();
+    let digest = store.put(b"sound").unwrap();
+    store.pin("data", [digest]).unwrap();
+    fs::write(store.blob_path(digest), b"sounD").unwrap();
+    assert!(matches!(store.check(digest), Err(Error::Damaged(_))));
+    assert!(matches!(store.check(digest), Err(Error::Missing(_))));
+    store.put(b"sound").unwrap();
+    store.pin("data", [digest]).unwrap();
+    assert_eq!(fs::read(store.vault_path(digest)).unwrap(), b"sound");
+}
+
+#[test]
+fn while_an_old_cache_has_a_damaged_pin_backups_skip_nothing() {
+    let (_folder, store) = fresh();
+    let root = store.root();
+    fs::rename(
+        root.join("blobs-v1/CACHEDIR.TAG"),
+        root.join("CACHEDIR.TAG"),
+    )
+    .unwrap();
+    store.put_record_bytes(Bucket("pins-v1"), "a", b"").unwrap();
+    fs::write(root.join("records-v1/pins-v1/a"), "torn").unwrap();
+    Store::open(root).unwrap();
+    assert!(!root.join("CACHEDIR.TAG").exists() && !root.join("blobs-v1/CACHEDIR.TAG").exists());
 }
 
 #[test]

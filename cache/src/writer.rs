@@ -47,12 +47,11 @@ impl BlobWriter {
         let written = self.file.into_inner();
         let written = written.map_err(|cause| failure(cause.into_error()))?;
         let digest = written.digest();
-        let path = self.store.blob_path(digest);
         // Leaving a sound copy in place spares its readers on a network file system.
-        if Digest::of_file(&path).ok() != Some(digest) {
+        if Digest::of_file(&self.store.blob_path(digest)).ok() != Some(digest) {
             // An unsealed blob is only slower to check.
             let _ = seal(written.inner.as_file());
-            store::install(written.inner, &path)?;
+            store::install(written.inner, &self.store.ordinary_path(digest))?;
         }
         Ok(digest)
     }

@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use bytesize::ByteSize;
 use clap::{Args, Subcommand};
+use flow_stages::project::pinned::{self, Pinned};
 use flow_stages::{Error, Result};
 use flow_workflow::{Cleaning, Store, collect_garbage};
 use serde::Serialize;
@@ -14,7 +15,7 @@ use crate::output;
 /// Measure, check or clean the cache
 #[derive(Args)]
 #[command(
-    after_help = "Examples:\n  flow cache size\n  flow cache verify\n  flow cache gc --max-size 2GB -n"
+    after_help = "Examples:\n  flow cache size\n  flow cache verify\n  flow cache gc --max-size 2GB -n\n  flow cache unpin current-2026-09-01"
 )]
 pub struct Cache {
     #[command(subcommand)]
@@ -28,6 +29,17 @@ enum Action {
     /// Hash every file, and set damaged ones aside; exits with 1 if there were any
     Verify {
         /// Only list them
+        #[arg(short = 'n', long)]
+        dry_run: bool,
+    },
+    /// List the data that are kept whatever the budget
+    Pins,
+    /// Let `gc` remove a snapshot's data, which may exist nowhere else
+    Unpin {
+        /// A snapshot's name, or a name that `flow cache pins` lists
+        #[arg(required = true, value_name = "NAME")]
+        names: Vec<String>,
+        /// Say what would be released, and change nothing
         #[arg(short = 'n', long)]
         dry_run: bool,
     },
@@ -79,6 +91,19 @@ impl Cache {
                     false => "`flow run` makes again what it needs of them",
                 }))
             }
+            Action::Pins => print_pins(global, "", &pinned::list(&session.cache)?),
+            Action::Unpin { names, dry_run } => {
+                let released = pinned::release(&session.cache, &names, dry_run)?;
+                if dry_run {
+                    return print_pins(global, "would release ", &released);
+                }
+                print_pins(global, "released ", &released)?;
+                output::note(
+                    "the data stay until `flow cache gc --max-size` needs their room; \
+                     running the snapshot before then pins them again",
+                );
+                Ok(())
+            }
             Action::Gc { max_size, dry_run } => {
                 let cleaning = Cleaning {
                     budget: max_size,
@@ -99,5 +124,12 @@ fn print(global: &Global, result: &(impl Serialize + Display)) -> Result<()> {
     match global.json {
         true => output::json(result),
         false => output::line(result),
+    }
+}
+
+fn print_pins(global: &Global, verb: &str, pins: &[Pinned]) -> Result<()> {
+    match global.json {
+        true => output::json(&pins),
+        false => (pins.iter()).try_for_each(|pin| output::line(format_args!("{verb}{pin}"))),
     }
 }

@@ -150,7 +150,7 @@ fn damage_to_the_caches_own_records_is_found_and_costs_no_result() {
             damaged.extend(files);
         }
         damaged.iter().for_each(|file| damage.apply(file));
-        damage.apply(&project.path(".flow/CACHEDIR.TAG"));
+        damage.apply(&project.path(".flow/blobs-v1/CACHEDIR.TAG"));
 
         let found = project.flow("cache verify -n").exits(1);
         found.prints(&[&format!("; {} damaged", damaged.len())]);

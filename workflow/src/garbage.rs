@@ -1,7 +1,7 @@
 //! Garbage collection. It is here and not in the store because use is read from the run records,
 //! which spares every cache hit a write.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -10,7 +10,7 @@ use flow_cache::{Amount, Digest, Entry, Kind, Store};
 use serde::Serialize;
 
 use crate::failure::Failure;
-use crate::history::History;
+use crate::history::{History, RUNS};
 use crate::result::{ATTEMPTS, NodeResult, RESULTS};
 
 /// What to remove from a cache.
@@ -43,20 +43,37 @@ enum Need {
 
 /// When each blob and each node's record was last needed, by its digest or key.
 #[derive(Default)]
-struct Needs(HashMap<Digest, Need>);
+struct Needs {
+    latest: HashMap<Digest, Need>,
+    /// Damaged records, which may have named results that another project still needs.
+    unreadable: Vec<PathBuf>,
+}
 
 impl Needs {
     fn note(&mut self, digest: Digest, need: Need) -> Need {
-        let latest = self.0.entry(digest).or_insert(need);
+        let latest = self.latest.entry(digest).or_insert(need);
         *latest = need.max(*latest);
         *latest
+    }
+
+    fn is_protected(&self, digest: Digest) -> bool {
+        self.latest.get(&digest) == Some(&Need::Protected)
+    }
+
+    /// Whether a file that was set aside is all that is left of something that must be kept.
+    fn spares(&self, entry: &Entry, store: &Store) -> bool {
+        match entry.set_aside() {
+            Some(&Kind::Blob(digest)) => self.is_protected(digest) && !store.contains(digest),
+            _ => self.unreadable.iter().any(|path| path == entry.path()),
+        }
     }
 }
 
 /// Clears leftovers, then removes the least recently used results until the cache fits the budget.
 ///
 /// It keeps pinned data, every run's record, and all that another project's latest run and latest
-/// successful run used. It fails if any process has the cache open, this one included.
+/// successful run used. It fails if any process has the cache open, this one included, and if
+/// results would have to go while a record that may have kept them is damaged.
 pub fn collect_garbage(cache: &Path, cleaning: &Cleaning) -> Result<Cleaned, Failure> {
     if !Store::exists(cache) {
         return Ok(Cleaned {
@@ -77,6 +94,7 @@ pub fn collect_garbage(cache: &Path, cleaning: &Cleaning) -> Result<Cleaned, Fai
     // Records go last: they are small, and they explain old runs.
     let mut rank = |entry: &Entry| {
         let (tier, digest) = match (&entry.kind, node_key(entry)) {
+            (Kind::Leftover, _) if needs.spares(entry, &store.read_only_view()) => return None,
             (Kind::Leftover, _) => return Some((0, Need::At(entry.modified))),
             (Kind::Blob(digest), _) => (1, *digest),
             (Kind::Record { .. }, key) => (2, key?),
@@ -100,8 +118,17 @@ pub fn collect_garbage(cache: &Path, cleaning: &Cleaning) -> Result<Cleaned, Fai
             doomed.push(entry);
         }
     }
+    if let Some(record) = needs.unreadable.first()
+        && doomed.iter().any(|entry| entry.kind != Kind::Leftover)
+    {
+        return Err(Failure::new(format!(
+            "{}: this record is damaged, so nobody can tell which results another project needs",
+            record.display()
+        ))
+        .with_hint("run that project again, or delete the file to let its results go"));
+    }
     if !cleaning.dry_run {
-        store.sweep(doomed)?;
+        store.remove_entries(doomed)?;
     }
     let kept = Amount {
         files: entries.len() as u64 - removed.files,
@@ -125,9 +152,19 @@ fn needs(store: &Store, entries: &[Entry], asking: Option<&Path>) -> Result<Need
         needs.note(digest, Need::Protected);
     }
     let asking = asking.map(|folder| History::new(store, folder).project);
-    for history in History::all(store)? {
-        let mut protecting = Some(history.project) != asking;
-        for (age, run) in history.runs()?.enumerate() {
+    for (project, runs) in stored_runs(entries) {
+        let history = History {
+            store: store.clone(),
+            project,
+        };
+        let mut protecting = Some(project) != asking;
+        for (age, (name, entry)) in runs.into_iter().rev().enumerate() {
+            let Ok(run) = history.load(name) else {
+                if protecting {
+                    needs.unreadable.push(entry.path().to_owned());
+                }
+                continue;
+            };
             let is_current = protecting && (age == 0 || run.succeeded());
             protecting &= !run.succeeded();
             let need = if is_current {
@@ -158,11 +195,28 @@ fn needs(store: &Store, entries: &[Entry], asking: Option<&Path>) -> Result<Need
                     needs.note(digest, need);
                 }
             }
+            Err(error) if error.is_loss() && need == Need::Protected => {
+                needs.unreadable.push(entry.path().to_owned());
+            }
             Err(error) if error.is_loss() => {}
             Err(error) => return Err(error.into()),
         }
     }
     Ok(needs)
+}
+
+/// Each project's run records by name, and so by time. Those that were set aside are among them.
+fn stored_runs(entries: &[Entry]) -> BTreeMap<Digest, BTreeMap<&str, &Entry>> {
+    let mut runs = BTreeMap::<Digest, BTreeMap<_, _>>::new();
+    for entry in entries {
+        if let Kind::Record { bucket, name } = entry.set_aside().unwrap_or(&entry.kind)
+            && bucket == RUNS.0
+            && let Some(Ok(project)) = name.split('/').next().map(str::parse)
+        {
+            runs.entry(project).or_default().insert(&**name, entry);
+        }
+    }
+    runs
 }
 
 fn node_key(entry: &Entry) -> Option<Digest> {

@@ -36,9 +36,7 @@ impl Ledger {
     pub fn try_lock(&self) -> io::Result<bool> {
         match self.file.try_lock() {
             Err(TryLockError::WouldBlock) => Ok(false),
-            Err(TryLockError::Error(cause)) if cause.kind() != io::ErrorKind::Unsupported => {
-                Err(cause)
-            }
+            Err(TryLockError::Error(cause)) if !flow_cache::lacks_locks(&cause) => Err(cause),
             _ => Ok(true),
         }
     }

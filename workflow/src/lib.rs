@@ -49,6 +49,7 @@ mod graph;
 mod history;
 mod id;
 mod key;
+mod last_good;
 mod ledger;
 mod log;
 mod node;

@@ -1,4 +1,4 @@
-//! Makes the output folder hold this run's `out/` outputs, and no earlier run's.
+//! Makes the output folder hold this run's `out/` outputs, and no earlier run's beside them.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -10,10 +10,11 @@ use flow_cache::{Digest, Error, StatMemo};
 
 use crate::event::Event;
 use crate::failure::Failure;
+use crate::last_good::{LastGood, Staged};
 use crate::ledger::{Claims, Ledger};
 use crate::paths::{LEDGER, RECORD, STAGING, published_path};
 use crate::progress::Progress;
-use crate::record::RunRecord;
+use crate::record::{RunRecord, Status};
 use crate::schedule::Setting;
 use crate::stop::Stop;
 use crate::threads;
@@ -27,6 +28,8 @@ pub(crate) struct Folder {
     root: PathBuf,
     ledger: Ledger,
     locked: bool,
+    /// The last good results could not be set apart, so they stay, and their record with them.
+    is_left_as_it_was: bool,
 }
 
 impl Folder {
@@ -37,6 +40,7 @@ impl Folder {
             root: root.to_owned(),
             ledger: ledger.map_err(Error::io("use the output folder", root))?,
             locked: false,
+            is_left_as_it_was: false,
         })
     }
 
@@ -61,13 +65,22 @@ impl Folder {
         }
         self.locked = true;
         let mut warnings = Vec::new();
+        let has_failed =
+            (progress.ended.iter().flatten()).any(|ended| ended.run.status == Status::Failed);
         let published = wanted(progress).and_then(|files| {
-            self.update(&files, setting, &mut warnings)?;
+            let kept = match has_failed {
+                true => self.keep_last_good(setting, &mut warnings)?,
+                false => Files::new(),
+            };
+            self.update(&files, &kept, setting, &mut warnings)?;
             Ok(files)
         });
         if let Err(Stop::Failed(_)) = published {
             // The record will say that this run failed, so no table may stand beside it.
-            let _ = self.update(&Files::new(), setting, &mut warnings);
+            match self.keep_last_good(setting, &mut warnings) {
+                Ok(kept) => drop(self.update(&Files::new(), &kept, setting, &mut warnings)),
+                Err(_) => self.is_left_as_it_was = true,
+            }
         }
         for message in warnings {
             progress.warn(None, message);
@@ -75,9 +88,40 @@ impl Folder {
         published
     }
 
+    /// Sets the results of the last run that succeeded apart, and returns their files.
+    fn keep_last_good(
+        &mut self,
+        setting: &Setting<'_>,
+        warnings: &mut Vec<String>,
+    ) -> Result<Files, Error> {
+        let ledger_path = self.root.join(LEDGER);
+        let claims = (self.ledger.read()).map_err(Error::io("read", &ledger_path))?;
+        let published = LastGood::of_published(&self.root);
+        if let Some(good) = &published {
+            let staged = good.stage(&self.root, &self.staging()?, setting.store, setting.memo)?;
+            (self.ledger.add(&good.claims())).map_err(Error::io("write", &ledger_path))?;
+            for Staged { copy, target } in staged {
+                if target.exists() {
+                    warnings.push(make_way(&target, true)?);
+                }
+                put_in_place(&copy, &target)?;
+            }
+        }
+        let Some(good) = published.or_else(|| LastGood::of_claims(&claims)) else {
+            return Ok(Files::new());
+        };
+        warnings.push(format!(
+            "this run failed; the results of the last one that succeeded are in {}",
+            self.root.join(&good.folder).display()
+        ));
+        Ok(good.claims())
+    }
+
+    /// Makes the folder hold `files`, and of earlier runs' files only those that are `kept`.
     fn update(
         &mut self,
         files: &Files,
+        kept: &Files,
         setting: &Setting<'_>,
         warnings: &mut Vec<String>,
     ) -> Result<(), Stop> {
@@ -108,7 +152,7 @@ impl Folder {
         let staged: Vec<_> = staged.into_iter().flatten().collect::<Result<_, _>>()?;
         let stale: Vec<&String> = claims
             .keys()
-            .filter(|name| !files.contains_key(*name))
+            .filter(|name| !files.contains_key(*name) && !kept.contains_key(*name))
             .collect();
         if !staged.is_empty() || !stale.is_empty() {
             self.ledger
@@ -126,15 +170,14 @@ impl Folder {
             }
         }
         let moved = threads::map(&staged, jobs, |(name, copy, _)| {
-            let target = self.root.join(name);
-            let parent = target.parent().unwrap_or(&self.root);
-            (fs::create_dir_all(parent).and_then(|()| fs::rename(copy, &target)))
-                .map_err(Error::io("write", &target))
+            put_in_place(copy, &self.root.join(name))
         });
         moved.into_iter().collect::<Result<(), _>>()?;
+        let mut held = kept.clone();
+        held.extend(files.clone());
         Ok(self
             .ledger
-            .replace(files)
+            .replace(&held)
             .map_err(Error::io("write", &ledger_path))?)
     }
 
@@ -164,7 +207,7 @@ impl Folder {
     }
 
     pub fn write_record(self, record: &RunRecord) -> Result<(), Failure> {
-        if !self.locked {
+        if !self.locked || self.is_left_as_it_was {
             return Ok(());
         }
         let (copy, target) = (self.staging()?.join(RECORD), self.root.join(RECORD));
@@ -210,6 +253,12 @@ fn wanted(progress: &Progress<'_>) -> Result<Files, Stop> {
         }
     }
     Ok(files)
+}
+
+fn put_in_place(copy: &Path, target: &Path) -> Result<(), Error> {
+    let parent = target.parent().unwrap_or(target);
+    (fs::create_dir_all(parent).and_then(|()| fs::rename(copy, target)))
+        .map_err(Error::io("write", target))
 }
 
 fn is_ours(claims: &Claims, name: &str, found: Digest) -> bool {

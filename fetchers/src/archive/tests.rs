@@ -48,10 +48,7 @@ impl Machine {
     /// Why the archive is refused. Nothing may be imported.
     fn refusal(&self, bytes: &[u8]) -> String {
         let error = self.import(bytes, 1000).unwrap_err();
-        let mut files = walkdir::WalkDir::new(self.store.root())
-            .min_depth(2)
-            .into_iter();
-        assert!(files.all(|entry| entry.unwrap().file_type().is_dir()));
+        assert!(self.store.entries().unwrap().is_empty());
         error.fault.to_string()
     }
 }

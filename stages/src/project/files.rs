@@ -60,6 +60,7 @@ pub(super) fn json(value: &impl Serialize) -> String {
 pub(super) fn create(path: &Path, content: &[u8]) -> Result<()> {
     write_beside(path, content)
         .and_then(|draft| Ok(draft.persist_noclobber(path).map(drop)?))
+        .map(|()| sync_name(path))
         .map_err(|error| Error::io(path, error))
 }
 
@@ -67,7 +68,13 @@ pub(super) fn create(path: &Path, content: &[u8]) -> Result<()> {
 pub(super) fn replace(path: &Path, content: &[u8]) -> Result<()> {
     write_beside(path, content)
         .and_then(|draft| Ok(draft.persist(path).map(drop)?))
+        .map(|()| sync_name(path))
         .map_err(|error| Error::io(path, error))
+}
+
+/// Makes the file's name outlast a power cut, where the file system can sync a folder.
+fn sync_name(path: &Path) {
+    let _ = std::fs::File::open(path.parent().unwrap_or(path)).and_then(|folder| folder.sync_all());
 }
 
 /// Writes a temporary file in the folder of `path`, from where a rename can put it in place.

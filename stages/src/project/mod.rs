@@ -10,6 +10,7 @@ mod files;
 pub mod headline;
 pub mod history;
 pub mod own;
+pub mod pinned;
 mod pins;
 pub mod plan;
 pub mod record;

@@ -9,6 +9,12 @@ use flow_workflow::{RunRecord, Store};
 use super::config::Analysis;
 use crate::error::Result;
 
+/// A snapshot's pin is named by this, the snapshot's name and a hash of its data.
+const SNAPSHOT: &str = "snapshot ";
+
+/// A file that is known by its git blob id has a pin of its own, whose name ends in this and the id.
+const GIT_BLOB: &str = " git blob ";
+
 /// Makes the source stand for the content with this hash, wherever its file was.
 pub(super) fn pin(location: &mut Location, digest: Digest) {
     // The label may come from the path, so it is saved before the path goes.
@@ -31,25 +37,35 @@ pub(super) fn keep_data(analysis: &Analysis, run: Option<&RunRecord>, store: &St
         .values()
         .filter_map(|source| source.location.blake3)
         .collect();
+    // Projects that share a cache may give different snapshots the same name.
+    let bytes: Vec<u8> = digests
+        .iter()
+        .flat_map(|digest| *digest.as_bytes())
+        .collect();
+    let label = format!(
+        "{SNAPSHOT}{} {}",
+        analysis.manifest.name,
+        Digest::of(&bytes).short()
+    );
     if !digests.is_empty() {
-        // Projects that share a cache may give different snapshots the same name.
-        let bytes: Vec<u8> = digests
-            .iter()
-            .flat_map(|digest| *digest.as_bytes())
-            .collect();
-        let label = format!(
-            "snapshot {} {}",
-            analysis.manifest.name,
-            Digest::of(&bytes).short()
-        );
         store.pin(&label, digests)?;
     }
     for (name, source) in sources {
         if let Some(id) = &source.location.git_blob
             && let Some(digest) = run.and_then(|run| fetched(run, name))
         {
-            store.pin(&format!("git blob {id}"), [digest])?;
+            store.pin(&format!("{label}{GIT_BLOB}{id}"), [digest])?;
         }
     }
     Ok(())
+}
+
+/// The name under which a pin is listed and released. A snapshot's pins all have the same.
+pub(super) fn owner(pin: &str) -> &str {
+    pin.split_once(GIT_BLOB).map_or(pin, |(owner, _)| owner)
+}
+
+/// The name of the snapshot whose pins have this [`owner`], if they are a snapshot's.
+pub(super) fn snapshot_of(owner: &str) -> Option<&str> {
+    Some(owner.strip_prefix(SNAPSHOT)?.rsplit_once(' ')?.0)
 }

@@ -19,9 +19,10 @@ fn any_truncated_or_flipped_file_reruns_at_most_its_own_node() {
         for damaged in [&flipped[..], &bytes[..bytes.len() / 2], &[]] {
             fs::write(path, damaged).unwrap();
             let record = world.run(&world.graph());
-            let is_result = ["/blobs-v1/", "/nodes-v1/"]
-                .iter()
-                .any(|part| path.to_str().unwrap().contains(part));
+            let is_result = !path.ends_with("CACHEDIR.TAG")
+                && ["/blobs-v1/", "/nodes-v1/"]
+                    .iter()
+                    .any(|part| path.to_str().unwrap().contains(part));
             assert!(record.succeeded());
             assert_eq!(
                 record.count(Status::Ran),

@@ -100,3 +100,47 @@ fn a_folder_that_is_no_cache_is_left_alone() {
     assert_eq!(clean(&world, Some(0), false).removed.files, 0);
     assert_eq!(files(&world.path("")), before);
 }
+
+#[test]
+fn no_result_goes_while_a_record_that_may_have_kept_it_is_damaged() {
+    let mut world = World::new();
+    world.options.project = world.path("other");
+    world.run(&bulky(1));
+    for record in files(&world.path("cache/records-v1/runs-v1")).into_keys() {
+        std::fs::write(record, "torn").unwrap();
+    }
+    let cleaning = Cleaning {
+        budget: Some(0),
+        project: Some(world.path("")),
+        dry_run: false,
+    };
+    let is_refused = || {
+        collect_garbage(&world.path("cache"), &cleaning)
+            .is_err_and(|refusal| refusal.message.contains("this record is damaged"))
+    };
+    assert!(eventually(is_refused));
+    // Neither setting the record aside nor clearing leftovers makes it forgotten.
+    assert_eq!(world.store().verify().unwrap().damaged.len(), 1);
+    assert_eq!(clean(&world, None, false).removed.files, 0);
+    assert!(eventually(is_refused));
+
+    assert_eq!(world.ran(&bulky(1)), "");
+    assert_eq!(clean(&world, Some(0), false).removed.bytes, 4);
+    assert_eq!(world.ran(&bulky(1)), "");
+}
+
+#[test]
+fn what_is_left_of_damaged_pinned_data_stays_until_they_are_back() {
+    let world = World::new();
+    let pinned = world.store().put(b"a snapshot").unwrap();
+    world.store().pin("snapshot", [pinned]).unwrap();
+    std::fs::write(world.store().blob_path(pinned), "a snapshoT").unwrap();
+    assert!(!world.store().contains(pinned));
+    assert_eq!(clean(&world, Some(0), false).removed.files, 0);
+    assert_eq!(
+        world.read(&format!("cache/damaged-v1/{pinned}")),
+        "a snapshoT"
+    );
+    world.store().put(b"a snapshot").unwrap();
+    assert_eq!(clean(&world, None, false).removed.files, 1);
+}

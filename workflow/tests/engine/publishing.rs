@@ -134,3 +134,38 @@ fn run_json_is_the_stored_record_with_the_callers_fields() {
         blake3::hash(b"north,1\nsouth,2\n").to_hex().as_str()
     );
 }
+
+#[test]
+fn the_last_good_results_stay_whole_under_their_date_until_a_run_succeeds() {
+    let world = World::new();
+    let good = world.run(&world.graph());
+    let folder = format!("out/last-good-{}", good.started.strftime("%Y-%m-%d"));
+    let record = world.read("out/run.json");
+    for bad in ["north,-1\nsouth,2\n", "north,-2\nsouth,2\n"] {
+        world.write("counts.csv", bad);
+        let failed = world.run(&world.graph());
+        assert!(!failed.succeeded() && failed.warnings[0].message.ends_with(&folder));
+        assert!(!world.path("out/total.txt").exists());
+        assert_eq!(world.read(&format!("{folder}/total.txt")), "30");
+        assert_eq!(world.read(&format!("{folder}/run.json")), record);
+    }
+    world.write("counts.csv", "north,2\nsouth,2\n");
+    world.ran(&world.graph());
+    assert!(!world.path(&folder).exists());
+}
+
+#[test]
+fn the_last_good_results_are_the_runs_own_and_outlast_a_failure_to_publish() {
+    let world = World::new();
+    let good = world.run(&graph_from([writing("a", &[("out/in/t", "old")])]));
+    world.write("out/in/t", "edited");
+    world.run(&graph_from([
+        writing("a", &[("out/u", "a")]),
+        writing("b", &[("out/u", "b")]),
+    ]));
+    let kept = format!("out/last-good-{}/in/t", good.started.strftime("%Y-%m-%d"));
+    assert_eq!(
+        [world.read(&kept), world.read("out/in/t")],
+        ["old", "edited"]
+    );
+}

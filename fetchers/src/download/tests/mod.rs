@@ -31,7 +31,10 @@ impl Bench {
     fn files_in_store(&self) -> usize {
         let walk = walkdir::WalkDir::new(self.store.root()).min_depth(2);
         let entries = walk.into_iter().map(Result::unwrap);
-        entries.filter(|entry| entry.file_type().is_file()).count()
+        let files = entries.filter(|entry| entry.file_type().is_file());
+        files
+            .filter(|file| file.file_name() != "CACHEDIR.TAG")
+            .count()
     }
 }
 
