@@ -116,6 +116,7 @@ pub enum Per {
     #[default]
     Count,
     Percent,
+    Fraction,
     #[serde(rename = "per-100000")]
     HundredThousand,
     #[serde(rename = "per-million")]
@@ -127,6 +128,7 @@ impl Per {
     pub fn count(self, value: f64, population: f64) -> f64 {
         match self {
             Self::Count => value,
+            Self::Fraction => value * population,
             Self::Percent => value * population / 100.0,
             Self::HundredThousand => value * population / 1e5,
             Self::Million => value * population / 1e6,
@@ -193,7 +195,7 @@ impl BandCount {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Vaccinations {
-    /// Under [`Per::Percent`] a row holds the points by which its band's coverage rose.
+    /// Under any unit but [`Per::Count`], a row holds the amount by which its band's coverage rose.
     pub unit: Per,
     /// These are in order of time. A kind of dose that the file does not report has no rows.
     pub rows: Vec<Vaccination>,

@@ -27,11 +27,14 @@ const UNKNOWN: &[&str] = &[
     "unspecified",
     "unbekannt",
     "inconnu",
+    "desconhecidos",
+    "desconocido",
+    "onbekend",
     "not",
 ];
 const FILLER: &[&str] = &[
     "age", "ages", "aged", "a", "y", "yr", "yrs", "year", "years", "old", "to", "and", "or",
-    "than", "known", "jahre", "bis", "ans",
+    "than", "known", "jahre", "bis", "ans", "et", "und",
 ];
 const BELOW: &[&str] = &["under", "below", "less", "younger", "lt", "unter"];
 const ABOVE: &[&str] = &["over", "above", "older", "more", "gt"];
@@ -45,7 +48,7 @@ pub fn parse(label: &str) -> Option<Band> {
     let mut numbers = [0_u32; 2];
     let mut count = 0;
     let (mut below, mut above, mut inclusive, mut total) = (false, false, false, false);
-    let mut dangling_dash = false;
+    let (mut dangling_dash, mut ends_before) = (false, false);
     for token in tokens(label) {
         match token {
             Token::Digits(digits) => {
@@ -55,6 +58,9 @@ pub fn parse(label: &str) -> Option<Band> {
                 *numbers.get_mut(count)? = digits.parse().ok().filter(|&age| age < 1000)?;
                 count += 1;
             }
+            // "75 to under 80" and "75-<80" leave 80 out.
+            Token::Sign('<') if count == 1 => ends_before = true,
+            Token::Word(word) if is_one_of(word, BELOW) && count == 1 => ends_before = true,
             Token::Sign('<') => below = true,
             Token::Sign('>') => above = true,
             Token::Sign('=') => inclusive = true,
@@ -80,6 +86,10 @@ pub fn parse(label: &str) -> Option<Band> {
     let edge = u32::from(!inclusive);
     let ages = match (count, below, above, total) {
         _ if dangling_dash => None,
+        (2, false, false, false) if ends_before => {
+            between(numbers[0], numbers[1].checked_sub(edge)?)
+        }
+        _ if ends_before => None,
         (0, false, false, true) => Some(Ages::ALL),
         (1, true, false, false) => between(0, numbers[0].checked_sub(edge)?),
         (1, false, true, false) => between(numbers[0] + edge, u32::MAX),

@@ -79,6 +79,19 @@ impl<'a> Row<'a> {
         matches!(self.0.cell(column.0), Value::Text(text) if is_missing(text))
     }
 
+    /// Whether the cell hides a small count, as `<5` does.
+    pub(crate) fn is_suppressed(self, column: Column) -> bool {
+        matches!(self.0.cell(column.0), Value::Text(text) if numbers::is_suppressed(text))
+    }
+
+    /// A percentage of any size, with or without its sign, or `None` where the cell is missing.
+    pub(crate) fn optional_percentage(self, column: Column) -> Result<Option<f64>, ReadError> {
+        match self.0.cell(column.0) {
+            Value::Text(text) => self.number_in(column, numbers::without_percent(text)),
+            _ => self.optional_number(column),
+        }
+    }
+
     /// Whether the cell, which should hold a date, marks a row of totals.
     pub fn is_total(self, column: Column) -> bool {
         is_one_of(

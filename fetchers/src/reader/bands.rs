@@ -33,6 +33,25 @@ pub fn overlap(bands: &Bands) -> Option<(Ages, Ages)> {
     neighbours.find(|&(one, next)| end(one) > next.first.into())
 }
 
+/// Whether two bands share an age.
+pub fn share_an_age(one: Ages, other: Ages) -> bool {
+    end(one) > other.first.into() && end(other) > one.first.into()
+}
+
+/// The finest bands that cut none of `bands` in two.
+pub fn merged(bands: &Bands) -> Bands {
+    let mut merged: Vec<Ages> = Vec::new();
+    for &band in bands {
+        match merged.last_mut() {
+            Some(last) if share_an_age(*last, band) => {
+                last.last = last.last.zip(band.last).map(|(one, other)| one.max(other));
+            }
+            _ => merged.push(band),
+        }
+    }
+    merged.into_iter().collect()
+}
+
 /// The ages that none of `bands` covers. They must not overlap.
 pub fn gaps(bands: &Bands) -> Vec<Ages> {
     let mut gaps = Vec::new();

@@ -165,6 +165,12 @@ impl Ledger {
             .insert(self.name(place).clone(), records);
     }
 
+    /// Files the values of a country that belong to no age band.
+    pub fn file_unknown_age(&mut self, place: Place, records: Records) {
+        let country = self.name(place).clone();
+        self.reading.unknown_age.insert(country, records);
+    }
+
     pub fn finish(mut self, table: &Table) -> Reading {
         for ((place, what, warning), (count, sum)) in std::mem::take(&mut self.counts) {
             let text = match sum.map(Sum::total) {

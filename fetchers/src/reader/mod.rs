@@ -34,7 +34,7 @@ use input::Input;
 pub use rates::Rates;
 pub use reading::{Kind, Note, Reading, Wanted};
 pub use series::{DailyCounts, Delay, read_daily_counts, read_delay};
-pub use table::{Blank, Holds, Layout, Spacing};
+pub use table::{Blank, DoseMeaning, Holds, Layout, Spacing};
 
 /// A source's layout and the settings to read it with.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -117,9 +117,7 @@ impl Reader {
     /// Whether the file holds new deaths, which the reader adds up from its first date.
     pub fn adds_up_deaths(&self) -> bool {
         match self {
-            Self::Table(layout) => {
-                layout.holds == Holds::Deaths && layout.cumulative == Some(false)
-            }
+            Self::Table(layout) => layout.holds == Holds::Deaths && layout.cumulative != Some(true),
             other => matches!(other, Self::WhoMonthly(_)),
         }
     }

@@ -45,7 +45,8 @@ pub struct Reading {
     pub shared: Option<Records>,
     pub notes: Vec<Note>,
     /// The deaths, doses or cases of unknown age, which `by_country` has no band for. They are
-    /// records of the same kind, in the one band that stands for all ages.
+    /// records of the same kind, in the one band that stands for all ages, and may skip the
+    /// dates on which there are none. A total of doses in `by_country` includes them.
     #[serde(default)]
     pub unknown_age: BTreeMap<Country, Records>,
 }

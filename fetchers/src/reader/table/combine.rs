@@ -4,86 +4,111 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use jiff::ToSpan;
 
-use super::gather::{Entry, Series};
-use super::layout::{Holds, Layout};
+use super::combiner::Combiner;
+use super::entries::{self, Entries, Entry, Part, Series, Total};
+use super::layout::{Holds, Spacing};
 use super::time;
-use crate::decode::{ReadError, Table, dates};
-use crate::reader::bands::{self, Bands};
-use crate::reader::ledger::{Ledger, Place};
+use crate::decode::{ReadError, dates};
 use crate::reader::sum::sum;
 use crate::records::{Ages, Period};
 
-/// The sum of a series' parts in one period.
-#[derive(Clone, Copy)]
-pub struct Total {
-    pub period: Period,
-    pub series: Series,
-    pub value: f64,
-    pub line: u64,
-}
-
-/// One country's part of the work.
-pub struct Combiner<'a> {
-    pub table: &'a Table,
-    pub layout: &'a Layout,
-    pub ledger: &'a mut Ledger,
-    pub place: Place,
+/// One country's totals, in order of time.
+#[derive(Default)]
+pub struct Totals {
+    /// The bands of one period do not overlap, though a total over all ages may stand beside them.
+    pub aged: Vec<Total>,
+    pub of_unknown_age: Vec<Total>,
+    /// These bands have a row in the period, but no value that could be used.
+    pub lacking: BTreeMap<Period, Vec<Ages>>,
 }
 
 impl Combiner<'_> {
-    /// Totals in order of time, with bands that do not overlap within a period.
-    pub fn totals(&mut self, mut entries: Vec<Entry>) -> Result<Vec<Total>, ReadError> {
-        entries.sort_unstable_by_key(|entry| (entry.period, entry.series, entry.part, entry.line));
-        self.refuse_repeats(&entries)?;
-        self.check_periods(&entries)?;
-        let entries = self.finest_bands(entries)?;
-        Ok(self.add_parts(&entries))
-    }
-
-    pub fn error(&self, problem: impl std::fmt::Display, hint: &str) -> ReadError {
-        let country = self.ledger.name(self.place);
-        self.table.error(format!("for {country}, {problem}"), hint)
+    pub fn totals(&mut self, entries: Entries) -> Result<Totals, ReadError> {
+        let Entries {
+            mut aged,
+            mut of_unknown_age,
+        } = entries;
+        entries::sort(&mut aged);
+        entries::sort(&mut of_unknown_age);
+        self.refuse_repeats(&aged)?;
+        self.check_periods(&aged, &of_unknown_age)?;
+        self.start_at_zero(&mut aged);
+        let finest = self.finest_bands(&aged)?;
+        self.compare_with_totals(&aged, &finest, &of_unknown_age);
+        let mut totals = self.add_parts(&finest);
+        of_unknown_age.retain(|entry| entry.value.is_some());
+        totals.of_unknown_age = by_series(&of_unknown_age)
+            .map(|cells| self.add(cells))
+            .collect();
+        Ok(totals)
     }
 
     fn refuse_repeats(&self, entries: &[Entry]) -> Result<(), ReadError> {
-        let key = |entry: &Entry| (entry.period, entry.series, entry.part);
-        match entries
+        let repeat = entries
             .windows(2)
-            .find(|pair| key(&pair[0]) == key(&pair[1]))
-        {
-            Some([one, other]) if !self.layout.adds_repeats() => Err(self
-                .error(
-                    format!("this row counts the same thing as line {}", one.line),
-                    "remove one of them; if another column tells them apart, the `table` reader \
-                     can add them up with `sum_over` or choose with `keep`",
-                )
-                .on_line(other.line)),
-            _ => Ok(()),
+            .find(|pair| pair[0].key() == pair[1].key());
+        let (Some([one, other]), false) = (repeat, self.layout.adds_repeats()) else {
+            return Ok(());
+        };
+        let mut hint = String::from(if self.layout.is_rate() {
+            "if another column tells them apart, choose the rows of the whole population with `keep`"
+        } else {
+            "if another column tells them apart, the `table` reader can add up its regions or sexes \
+             with `sum_over`, or choose among its measures with `keep`"
+        });
+        if matches!(self.layout.period, Some(Spacing::Week | Spacing::Month)) {
+            hint += "; if their dates differ, remove `period`";
+            hint += self.hint_at_rolling_sums();
+        }
+        hint += "; remove a row only if it is a copy";
+        let problem = format!("this row counts the same thing as line {}", one.line);
+        Err(self.error(problem, hint).on_line(other.line))
+    }
+
+    fn hint_at_rolling_sums(&self) -> &'static str {
+        if self.layout.holds.is_counts() {
+            ", and for sums over the last 7 days set `rolling_days` to 7"
+        } else {
+            ""
         }
     }
 
-    fn check_periods(&self, entries: &[Entry]) -> Result<(), ReadError> {
-        let mut periods: Vec<_> = entries
-            .iter()
-            .map(|entry| (entry.period, entry.line))
-            .collect();
+    fn check_periods(&self, aged: &[Entry], of_unknown_age: &[Entry]) -> Result<(), ReadError> {
+        let layout = self.layout;
+        if layout.is_cumulative() || layout.rolling_days.is_some() {
+            return Ok(());
+        }
+        let mut periods = Vec::from_iter(
+            aged.iter()
+                .chain(of_unknown_age)
+                .map(|it| (it.period, it.line)),
+        );
+        periods.sort_by_key(|period| period.0);
         periods.dedup_by_key(|period| period.0);
-        let length = |period: Period| dates::days_between(period.first, period.last).min(27);
         for pair in periods.windows(2) {
             let ((one, one_line), (other, line)) = (pair[0], pair[1]);
-            let in_step = length(one) != 6 || dates::days_between(one.first, other.first) % 7 == 0;
-            if !self.layout.is_cumulative() && (length(one) != length(other) || !in_step) {
+            if layout.end_date_column.is_some() {
+                if other.first <= one.last {
+                    let problem = format!("this row's period overlaps that of line {one_line}");
+                    let hint =
+                        "correct the dates; a period includes both its first and its last day";
+                    return Err(self.error(problem, hint).on_line(line));
+                }
+            } else if !are_in_step(one, other) {
                 let problem =
                     format!("this row's period is out of step with that of line {one_line}");
-                return Err(self
-                    .error(problem, "correct the date, or the `period` setting")
-                    .on_line(line));
+                let rolling = self.hint_at_rolling_sums();
+                let hint =
+                    format!("correct the date; if the rows are daily, remove `period`{rolling}");
+                return Err(self.error(problem, hint).on_line(line));
             }
         }
         let days: Vec<_> = periods.iter().map(|period| period.0.last).collect();
-        let taken_as_days =
-            self.layout.period.is_none() && periods.iter().all(|p| length(p.0) == 0);
-        if taken_as_days && !self.layout.is_cumulative() && time::are_not_daily(&days) {
+        let taken_as_days = layout.period.is_none()
+            && layout.end_date_column.is_none()
+            && !layout.is_line_list()
+            && periods.iter().all(|period| period.0.first == period.0.last);
+        if taken_as_days && time::are_not_daily(&days) {
             return Err(self.error(
                 "the dates are a week or more apart, so the counts may not be daily",
                 r#"with the `table` reader, set `period` to "week-ending", "week-starting", "month" or "day""#,
@@ -92,84 +117,12 @@ impl Combiner<'_> {
         Ok(())
     }
 
-    /// Sets aside totals and subtotals. Doses keep their total, which is used to share them out.
-    fn finest_bands(&mut self, entries: Vec<Entry>) -> Result<Vec<Entry>, ReadError> {
-        let bands_of = |entries: &[Entry]| -> Bands {
-            let bands = entries.iter().map(|entry| entry.series.ages);
-            bands.filter(|&band| band != Ages::ALL).collect()
-        };
-        let overall = bands_of(&entries);
-        if overall.is_empty() {
-            return Ok(entries);
-        }
-        let mut kept = Vec::with_capacity(entries.len());
-        for period in entries.chunk_by(|one, next| one.period == next.period) {
-            let present = bands_of(period);
-            // A table of new counts may leave out the bands that have none.
-            let known = if self.layout.is_cumulative() {
-                &present
-            } else {
-                &overall
-            };
-            let mut finest = present.clone();
-            if bands::overlap(&present).is_some() {
-                finest.retain(|&band| {
-                    !(bands::is_subtotal(band, known)
-                        && present.iter().any(|&finer| bands::is_within(finer, band)))
-                });
-            }
-            if let Some((one, other)) = bands::overlap(&finest) {
-                let line = period
-                    .iter()
-                    .find(|entry| entry.series.ages == other)
-                    .map_or(0, |entry| entry.line);
-                let problem = format!("the bands {one} and {other} overlap");
-                return Err(self
-                    .error(problem, r#"give one of them as "skip" under `bands`"#)
-                    .on_line(line));
-            }
-            for entry in period {
-                let ages = entry.series.ages;
-                if finest.contains(&ages)
-                    || (ages == Ages::ALL && self.layout.holds == Holds::Doses)
-                {
-                    kept.push(*entry);
-                } else if finest.is_empty() && entry.value.is_some_and(|value| value != 0.0) {
-                    self.ledger
-                        .count_fault(self.place, "totals set aside on dates that have no bands");
-                } else {
-                    self.ledger
-                        .count(self.place, "totals and subtotals of finer bands set aside");
-                }
-            }
-        }
-        Ok(kept)
-    }
-
-    fn add_parts(&mut self, entries: &[Entry]) -> Vec<Total> {
-        // A running total or a population is too low if one of its parts has no row.
-        let mut parts: BTreeMap<Series, BTreeSet<_>> = BTreeMap::new();
-        if self.layout.is_cumulative() || self.layout.holds == Holds::Population {
-            let by_series = self.layout.holds != Holds::Population;
-            let all: BTreeSet<_> = entries.iter().map(|entry| entry.part.0).collect();
-            for entry in entries {
-                let parts = parts.entry(entry.series).or_default();
-                parts.insert(entry.part);
-                if !by_series {
-                    parts.extend(all.iter().map(|&name| (name, entry.part.1)));
-                }
-            }
-        }
-        let mut totals = Vec::new();
-        for cells in
-            entries.chunk_by(|one, next| (one.period, one.series) == (next.period, next.series))
-        {
-            let Entry {
-                period,
-                series,
-                line,
-                ..
-            } = cells[0];
+    fn add_parts(&mut self, entries: &[Entry]) -> Totals {
+        let expected = self.expected_parts(entries);
+        let mut totals = Totals::default();
+        for cells in by_series(entries) {
+            let Entry { period, series, .. } = cells[0];
+            let parts = cells.chunk_by(|one, next| one.part == next.part).count();
             if cells.iter().any(|cell| cell.value.is_none()) {
                 let what = "values left out because a cell is missing";
                 // One lineage left out raises the shares of the others.
@@ -177,27 +130,63 @@ impl Combiner<'_> {
                     Holds::Sequences => self.ledger.count_fault(self.place, what),
                     _ => self.ledger.count(self.place, what),
                 }
-            } else if parts
-                .get(&series)
-                .is_some_and(|parts| cells.len() < parts.len())
-            {
-                self.ledger.count_fault(
-                    self.place,
-                    "values left out because a row to be added is missing",
-                );
+            } else if expected.get(&series).is_some_and(|all| parts < all.len()) {
+                let what = "values left out because a row to be added is missing";
+                self.ledger.count_fault(self.place, what);
+                if self.layout.holds != Holds::Population && self.layout.absent.is_none() {
+                    let what = r#"values that `absent = "zero"` may bring back, if rows of 0 are left out"#;
+                    self.ledger.count_fault(self.place, what);
+                }
             } else {
-                let value = sum(cells.iter().filter_map(|cell| cell.value))
-                    * self.layout.scale.unwrap_or(1.0);
-                totals.push(Total {
-                    period,
-                    series,
-                    value,
-                    line,
-                });
+                totals.aged.push(self.add(cells));
+                continue;
             }
+            totals.lacking.entry(period).or_default().push(series.ages);
         }
         totals
     }
+
+    /// The parts that each series must have, where its sum is too low if one has no row.
+    fn expected_parts(&self, entries: &[Entry]) -> BTreeMap<Series, BTreeSet<Part>> {
+        let layout = self.layout;
+        let is_population = layout.holds == Holds::Population;
+        let mut expected: BTreeMap<Series, BTreeSet<Part>> = BTreeMap::new();
+        if layout.is_cumulative()
+            || is_population
+            || (layout.holds.is_counts() && !layout.absent_is_zero())
+        {
+            let rows: BTreeSet<_> = entries.iter().map(|entry| entry.part.row).collect();
+            for entry in entries {
+                let parts = expected.entry(entry.series).or_default();
+                if parts.insert(entry.part) && is_population {
+                    parts.extend(rows.iter().map(|&row| Part { row, ..entry.part }));
+                }
+            }
+        }
+        expected
+    }
+
+    fn add(&self, cells: &[Entry]) -> Total {
+        let value = sum(cells.iter().filter_map(|cell| cell.value));
+        Total {
+            period: cells[0].period,
+            series: cells[0].series,
+            value: value * self.layout.scale.unwrap_or(1.0),
+            line: cells[0].line,
+        }
+    }
+}
+
+/// Splits sorted entries into the runs that are added up.
+fn by_series(entries: &[Entry]) -> impl Iterator<Item = &[Entry]> {
+    entries.chunk_by(|one, next| (one.period, one.series) == (next.period, next.series))
+}
+
+/// Whether two periods are both days, both months, or weeks that start on the same weekday.
+fn are_in_step(one: Period, other: Period) -> bool {
+    let length = |period: Period| dates::days_between(period.first, period.last).min(27);
+    length(one) == length(other)
+        && (length(one) != 6 || dates::days_between(one.first, other.first) % 7 == 0)
 }
 
 /// Turns running totals into the counts since each series' previous value.

@@ -1,67 +1,24 @@
 //! Going through a table's rows, and keeping the values of the wanted countries.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::borrow::Cow;
+use std::collections::BTreeMap;
 
-use flow_models::vaccine::Dose;
-
-use super::columns::{Columns, Label};
-use super::layout::{Blank, Holds, Layout};
-use crate::decode::{Band, Column, ReadError, Row, Table};
+use super::age_labels::{AgeLabels, Label};
+use super::cell::Cell;
+use super::columns::Columns;
+use super::dose_labels;
+use super::entries::{Entries, Entry, Name, Names, Part, Series};
+use super::filters::Selection;
+use super::layout::{Holds, Layout};
+use super::parts::Parts;
+use crate::decode::{Band, ReadError, Row, Table};
 use crate::reader::codes;
 use crate::reader::ledger::{Ledger, Place};
 use crate::reader::span::Spans;
-use crate::records::{Ages, Period};
-
-/// A text that was met in the table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Name(u32);
-
-/// Each distinct text once, so that rows need not copy it.
-#[derive(Default)]
-pub struct Names {
-    known: HashMap<String, Name>,
-    texts: Vec<String>,
-}
-
-impl Names {
-    fn of(&mut self, text: &str) -> Name {
-        if let Some(&name) = self.known.get(text) {
-            return name;
-        }
-        let name = Name(self.texts.len() as u32);
-        self.texts.push(text.to_owned());
-        self.known.insert(text.to_owned(), name);
-        name
-    }
-
-    pub fn text(&self, name: Name) -> &str {
-        &self.texts[name.0 as usize]
-    }
-}
-
-/// What a value is a count of.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Series {
-    pub ages: Ages,
-    /// This names the vaccine product or the lineage, whichever the table has.
-    pub sort: Option<Name>,
-    pub database: Option<Name>,
-    pub dose: Option<Dose>,
-}
-
-/// One cell's value.
-#[derive(Clone, Copy)]
-pub struct Entry {
-    pub series: Series,
-    pub period: Period,
-    /// Tells apart the values that are added up: the row's cells under `sum_over`, and the column.
-    pub part: (Name, Column),
-    pub value: Option<f64>,
-    pub line: u64,
-}
+use crate::records::Ages;
 
 pub struct Gathered {
-    pub entries: BTreeMap<Place, Vec<Entry>>,
+    pub entries: BTreeMap<Place, Entries>,
     pub names: Names,
 }
 
@@ -69,223 +26,147 @@ pub fn gather(
     table: &mut Table,
     layout: &Layout,
     columns: &Columns,
+    labels: &mut AgeLabels,
     ledger: &mut Ledger,
 ) -> Result<Gathered, ReadError> {
-    let only = layout
-        .country
-        .as_deref()
-        .and_then(|country| ledger.find(country));
-    let mut gathered = Gathered {
+    let mut selection = Selection::new(table, layout, ledger)?;
+    let mut gatherer = Gatherer {
+        layout,
+        columns,
+        labels,
         entries: BTreeMap::new(),
         names: Names::default(),
+        spans: Spans::default(),
+        parts: Parts::default(),
     };
-    let mut spans = Spans::default();
-    let mut parts = Parts::default();
-    // Every row fails `keep` if a value in it is mistyped.
-    let (mut any_kept, mut strictest) = (false, None);
     while let Some(row) = table.next_row()? {
-        let place = match columns.country {
-            Some(column) => ledger.place_of(row, column),
-            None => only.or_else(|| {
-                ledger.pass_over();
-                None
-            }),
-        };
-        let Some(place) = place else {
-            continue;
-        };
-        let failed = (columns.filters.iter())
-            .position(|filter| filter.patterns.matches(&row.text(filter.column)) != filter.keeps);
-        if failed.is_some() {
-            strictest = strictest.max(failed);
-            ledger.count(place, "rows set aside by the filters");
-            continue;
+        if let Some(place) = selection.place_of(row, columns.time, ledger) {
+            gatherer.take(row, place, ledger)?;
         }
-        any_kept = true;
-        if columns.time.is_total(row) {
-            ledger.count(place, "rows of totals over time set aside");
-            continue;
-        }
-        let period = columns.time.period(row)?;
-        spans.include(place, period.last, row.line());
-        let part = parts.of(row, &columns.summed, &mut gathered.names);
-        let cells = Cells {
-            row,
-            place,
-            period,
-            part,
-            layout,
-            columns,
-        };
-        cells.gather(&mut gathered, ledger)?;
     }
-    if let (false, Some(index)) = (any_kept, strictest) {
-        let hint = "check the year, or the values under `keep` and `exclude`, against this column";
-        let error = table.error("no row is left after filtering", hint);
-        return Err(error.in_column(table.heading(columns.filters[index].column)));
-    }
-    spans.check(table)?;
-    parts.refuse_totals(table)?;
-    Ok(gathered)
+    selection.check(table)?;
+    gatherer.spans.check(table)?;
+    gatherer.parts.refuse_totals(table)?;
+    Ok(Gathered {
+        entries: gatherer.entries,
+        names: gatherer.names,
+    })
 }
 
-/// A row that is kept.
-struct Cells<'a> {
-    row: Row<'a>,
-    place: Place,
-    period: Period,
-    part: Name,
+struct Gatherer<'a> {
     layout: &'a Layout,
     columns: &'a Columns,
+    labels: &'a mut AgeLabels,
+    entries: BTreeMap<Place, Entries>,
+    names: Names,
+    spans: Spans,
+    parts: Parts,
 }
 
-impl Cells<'_> {
-    fn gather(&self, gathered: &mut Gathered, ledger: &mut Ledger) -> Result<(), ReadError> {
+impl Gatherer<'_> {
+    /// Takes the values of a row that is kept.
+    fn take(&mut self, row: Row<'_>, place: Place, ledger: &mut Ledger) -> Result<(), ReadError> {
         let Self {
-            row,
-            place,
-            columns,
-            ..
+            layout, columns, ..
         } = *self;
-        let names = &mut gathered.names;
-        let label = columns.label(row)?;
-        let sort = match (columns.product, columns.lineage) {
-            (Some(column), _) => codes::product(&row.text(column)).map(|code| names.of(&code)),
-            (_, column) => column.map(|column| names.of(&codes::lineage(&row.text(column)))),
-        };
-        let database = columns
-            .database
-            .map(|column| names.of(codes::database(&row.text(column))));
-        let dose_number = columns.dose.map(|column| row.whole(column)).transpose()?;
+        let row_period = columns.time.period(row)?;
+        let label = columns
+            .age
+            .map(|column| self.labels.read(row, column))
+            .transpose()?;
+        let row_dose = (columns
+            .dose
+            .map(|column| dose_labels::read(row, column, layout)))
+        .transpose()?;
+        let row_sort = self.product_or_lineage(row);
+        let database =
+            (columns.database).map(|column| self.names.of(codes::database(&row.text(column))));
+        let renamed = self.renamed_label(row);
+        let part = self
+            .parts
+            .of(row, &columns.summed, &renamed, &mut self.names);
         for values in &columns.values {
-            let dose = match dose_number {
-                None => Some(values.dose),
-                Some(1) => Some(Some(Dose::First)),
-                Some(2) => Some(Some(Dose::Second)),
-                Some(_) => None,
-            };
-            let kept = match (values.band.or(label), dose) {
-                (Some(Label::Skip), _) => {
+            let period = values.about.period.unwrap_or(row_period);
+            self.spans.include(place, period.last, row.line());
+            let band = match values.about.band.or(label) {
+                Some(Label::Band(band)) => band,
+                None => Band::Known(Ages::ALL),
+                Some(Label::Skip) => {
                     ledger.count(place, "values skipped as `bands` says");
                     continue;
                 }
-                (_, None) => Err("counts of boosters and other doses set aside"),
-                (Some(Label::Band(Band::Unknown)), _) => Err("values of unknown age set aside"),
-                (Some(Label::Band(Band::Known(ages))), Some(dose)) => Ok((ages, dose)),
-                (None, Some(dose)) => Ok((Ages::ALL, dose)),
             };
-            match kept {
-                Ok((ages, dose)) => {
-                    let sort = values
-                        .lineage
-                        .as_deref()
-                        .map(|name| names.of(&codes::lineage(name)))
-                        .or(sort);
-                    gathered.entries.entry(place).or_default().push(Entry {
-                        series: Series {
-                            ages,
-                            sort,
-                            database,
-                            dose,
-                        },
-                        period: self.period,
-                        part: (self.part, values.column),
-                        value: self.value(values.column, ledger)?,
-                        line: row.line(),
-                    });
-                }
-                Err(what) if self.layout.is_cumulative() => ledger.count(place, what),
-                Err(what) => {
-                    let amount = row.optional_number(values.column)?.unwrap_or(0.0);
-                    ledger.count_amount(place, what, amount * self.layout.scale.unwrap_or(1.0));
+            let cell = Cell {
+                row,
+                column: values.column,
+                layout,
+                place,
+            };
+            if row_dose == Some(None) {
+                let what = match layout.holds {
+                    Holds::Doses => "counts of boosters and other doses set aside",
+                    _ => "counts of doses skipped as `dose_labels` says",
+                };
+                cell.set_aside(what, ledger)?;
+                continue;
+            }
+            let lineage = values.about.lineage.as_deref();
+            let sort = lineage.map(|label| self.lineage(label)).or(row_sort);
+            let entry = |ages, value| Entry {
+                series: Series {
+                    ages,
+                    sort,
+                    database,
+                    dose: row_dose.flatten().or(values.dose),
+                },
+                period,
+                part: Part {
+                    row: part,
+                    slot: values.slot,
+                },
+                value,
+                line: row.line(),
+            };
+            let entries = self.entries.entry(place).or_default();
+            match band {
+                Band::Known(ages) => entries.aged.push(entry(ages, cell.value(ledger)?)),
+                Band::Unknown => {
+                    cell.set_aside("values of unknown age kept apart", ledger)?;
+                    entries
+                        .of_unknown_age
+                        .push(entry(Ages::ALL, cell.number()?));
                 }
             }
         }
         Ok(())
     }
 
-    fn value(&self, column: Column, ledger: &mut Ledger) -> Result<Option<f64>, ReadError> {
+    fn product_or_lineage(&mut self, row: Row<'_>) -> Option<Name> {
+        match self.columns.product {
+            Some(column) => codes::product(&row.text(column)).map(|code| self.names.of(&code)),
+            None => (self.columns.lineage).map(|column| self.lineage(&row.text(column))),
+        }
+    }
+
+    fn lineage(&mut self, label: &str) -> Name {
+        let mut own = self.layout.lineages.iter();
+        let renamed = own.find(|(own, _)| own.trim().eq_ignore_ascii_case(label));
+        self.names.of(&codes::lineage(
+            renamed.map_or(label, |(_, lineage)| lineage),
+        ))
+    }
+
+    /// The row's label of dose or lineage, where rows of several labels can mean the same one. Such
+    /// rows are added up, and are no repeats.
+    fn renamed_label<'r>(&self, row: Row<'r>) -> Cow<'r, str> {
         let Self {
-            row, place, layout, ..
+            layout, columns, ..
         } = *self;
-        let has_corrections = !layout.is_cumulative()
-            && !matches!(layout.holds, Holds::Population | Holds::Sequences);
-        let value = if has_corrections {
-            row.optional_number(column)?
-        } else {
-            row.optional_count(column)?
-        };
-        match value {
-            Some(value @ ..0.0) => {
-                ledger.count_amount(place, "negative values kept as corrections", value)
-            }
-            Some(_) => {}
-            None if layout.blank == Some(Blank::Zero) => {
-                ledger.count(place, "empty cells read as 0");
-                return Ok(Some(0.0));
-            }
-            None if layout.allows_missing() => {}
-            None => {
-                let hint = r#"fill it in, or set `blank` to "zero" if that is what it means"#;
-                return Err(row.error(column, "the value is missing", hint));
-            }
-        }
-        Ok(value)
-    }
-}
-
-/// The values met in the columns under `sum_over`.
-#[derive(Default)]
-struct Parts {
-    joined: String,
-    seen: BTreeSet<Name>,
-    /// Each column's distinct values are kept with the line on which they first occur.
-    values: BTreeMap<Column, BTreeMap<String, u64>>,
-}
-
-impl Parts {
-    fn of(&mut self, row: Row<'_>, summed: &[Column], names: &mut Names) -> Name {
-        self.joined.clear();
-        for &column in summed {
-            self.joined.push_str(&row.text(column));
-            self.joined.push('\0');
-        }
-        self.joined.make_ascii_lowercase();
-        let name = names.of(&self.joined);
-        if self.seen.insert(name) {
-            for (&column, value) in summed.iter().zip(self.joined.split('\0')) {
-                let values = self.values.entry(column).or_default();
-                values.entry(value.to_owned()).or_insert(row.line());
-            }
-        }
-        name
-    }
-
-    /// Adding a total to its own parts would count everything twice.
-    fn refuse_totals(&self, table: &Table) -> Result<(), ReadError> {
-        const TOTALS: [&str; 9] = [
-            "all",
-            "total",
-            "both",
-            "both sexes",
-            "persons",
-            "all regions",
-            "national",
-            "gesamt",
-            "insgesamt",
-        ];
-        for (&column, values) in self.values.iter().filter(|(_, values)| values.len() > 1) {
-            let of_sexes = values.contains_key("f") && values.contains_key("m");
-            let is_total =
-                |value: &str| TOTALS.contains(&value) || (of_sexes && matches!(value, "b" | "t"));
-            if let Some((value, &line)) = values.iter().find(|(value, _)| is_total(value)) {
-                let error = table.error(
-                    format!("{value:?} looks like a total, and would be added to its own parts"),
-                    "list it for this column under `keep` or under `exclude`",
-                );
-                return Err(error.on_line(line).in_column(table.heading(column)));
-            }
-        }
-        Ok(())
+        let merges_doses = layout.holds == Holds::Vaccinations || !layout.dose_labels.is_empty();
+        let dose = columns.dose.filter(|_| merges_doses);
+        let lineage = columns.lineage.filter(|_| !layout.lineages.is_empty());
+        dose.or(lineage)
+            .map(|column| row.text(column))
+            .unwrap_or_default()
     }
 }

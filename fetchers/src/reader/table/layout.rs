@@ -6,9 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::decode::Decoding;
 use crate::reader::reading::Kind;
+use crate::records::{DoseKind, Measured, Per};
 
-/// Settings of the `table` reader. In a value column's name, `{age}` or `{lineage}` stands for
-/// the part of a wide table's headings that varies.
+/// Settings of the `table` reader. In a value column's name, `{age}`, `{lineage}` or `{date}`
+/// stands for the part of a wide table's headings that varies.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Layout {
@@ -22,9 +23,16 @@ pub struct Layout {
     pub month_column: Option<String>,
     pub week_column: Option<String>,
     pub period: Option<Spacing>,
+    /// This column has the last day of a period whose first day is in `date_column`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub end_date_column: Option<String>,
+    /// Each value is the sum over this many days, up to and including its date.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rolling_days: Option<u16>,
 
     pub age_column: Option<String>,
-    /// What the file's own age labels mean: a band, `total`, `unknown` or `skip`.
+    /// What the file's own age labels mean: a band, `total`, `unknown` or `skip`. In a label, `*`
+    /// stands for any text.
     #[serde(default)]
     pub bands: BTreeMap<String, String>,
 
@@ -32,17 +40,51 @@ pub struct Layout {
     /// Columns that are added up, such as those of the sexes.
     #[serde(default)]
     pub value_columns: Vec<String>,
+    /// This is true for a line list, in which each row counts once.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub count_rows: Option<bool>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unit: Option<Per>,
     pub first_dose_column: Option<String>,
     pub second_dose_column: Option<String>,
-    /// Says whether a row's value is of dose 1 or 2.
+    /// The columns of each kind of dose, which are added up.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub dose_columns: BTreeMap<DoseKind, Vec<String>>,
+    /// This column says which dose a row's value counts.
     pub dose_column: Option<String>,
+    /// What the file's own labels in `dose_column` mean.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub dose_labels: BTreeMap<String, DoseMeaning>,
+    /// This is the kind of all the file's doses, as in a file on one campaign.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub dose: Option<DoseKind>,
     pub product_column: Option<String>,
     pub lineage_column: Option<String>,
+    /// The lineages that the file's own labels stand for.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub lineages: BTreeMap<String, String>,
     pub database_column: Option<String>,
 
-    /// Whether values are running totals. Deaths and doses must say.
+    /// This is what all the file's surveys measured, if it has no `measure_column`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub measure: Option<Measured>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub measure_column: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub lower_column: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub upper_column: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub sample_size_column: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub study_column: Option<String>,
+
+    /// Whether values are running totals. Deaths, doses and counts must say.
     pub cumulative: Option<bool>,
     pub blank: Option<Blank>,
+    /// What it means that a period, a band or a region has no row.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub absent: Option<Blank>,
     /// A factor for every value, such as 1000.
     pub scale: Option<f64>,
     /// Columns such as region or sex whose rows are added up; `*` adds up any repeated rows.
@@ -68,6 +110,47 @@ pub enum Holds {
     Sequences,
     Population,
     Cases,
+    /// This and the next two are counts by period, in which a missing period stays missing.
+    Admissions,
+    DeathCounts,
+    CaseCounts,
+    /// These are doses with their boosters.
+    Vaccinations,
+    Surveys,
+}
+
+impl Holds {
+    /// Whether the table gives [`crate::records::Counts`].
+    pub(super) fn is_counts(self) -> bool {
+        matches!(
+            self,
+            Self::Admissions | Self::DeathCounts | Self::CaseCounts
+        )
+    }
+
+    pub(super) fn is_doses(self) -> bool {
+        matches!(self, Self::Doses | Self::Vaccinations)
+    }
+}
+
+/// What a label in a column of doses stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum DoseMeaning {
+    First,
+    Second,
+    Booster,
+    LaterBooster,
+    Skip,
+}
+
+/// A name of value columns in the settings.
+#[derive(Clone, Copy)]
+pub(super) struct ValueName<'a> {
+    pub name: &'a str,
+    /// This is the dose that the setting gives to all values in these columns.
+    pub dose: Option<DoseKind>,
 }
 
 /// The time that a row covers.
@@ -82,7 +165,7 @@ pub enum Spacing {
     Month,
 }
 
-/// What an empty or `NA` cell means.
+/// What an empty or `NA` cell, or a row that is not there, means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Blank {
@@ -98,6 +181,11 @@ impl From<Holds> for Kind {
             Holds::Sequences => Self::Sequences,
             Holds::Population => Self::Population,
             Holds::Cases => Self::Cases,
+            Holds::Admissions => Self::Admissions,
+            Holds::DeathCounts => Self::DeathCounts,
+            Holds::CaseCounts => Self::CaseCounts,
+            Holds::Vaccinations => Self::Vaccinations,
+            Holds::Surveys => Self::Surveys,
         }
     }
 }
@@ -114,18 +202,33 @@ impl Layout {
             month_column: None,
             week_column: None,
             period: None,
+            end_date_column: None,
+            rolling_days: None,
             age_column: None,
             bands: BTreeMap::new(),
             value_column: None,
             value_columns: Vec::new(),
+            count_rows: None,
+            unit: None,
             first_dose_column: None,
             second_dose_column: None,
+            dose_columns: BTreeMap::new(),
             dose_column: None,
+            dose_labels: BTreeMap::new(),
+            dose: None,
             product_column: None,
             lineage_column: None,
+            lineages: BTreeMap::new(),
             database_column: None,
+            measure: None,
+            measure_column: None,
+            lower_column: None,
+            upper_column: None,
+            sample_size_column: None,
+            study_column: None,
             cumulative: None,
             blank: None,
+            absent: None,
             scale: None,
             sum_over: Vec::new(),
             keep: BTreeMap::new(),
@@ -140,11 +243,33 @@ impl Layout {
 
     /// Whether a value can be left out without making later ones wrong.
     pub(super) fn allows_missing(&self) -> bool {
-        self.is_cumulative() || matches!(self.holds, Holds::Cases | Holds::Sequences)
+        self.is_cumulative()
+            || self.holds.is_counts()
+            || matches!(self.holds, Holds::Cases | Holds::Sequences)
+    }
+
+    pub(super) fn is_rate(&self) -> bool {
+        self.unit.is_some_and(|unit| unit != Per::Count)
+    }
+
+    /// Whether each row is one death, case or dose. Adding up any repeated rows without naming a
+    /// column of values can mean nothing else.
+    pub(super) fn is_line_list(&self) -> bool {
+        let implied = self.sums_over_anything() && self.value_names().next().is_none();
+        self.count_rows.unwrap_or(implied)
     }
 
     pub(super) fn adds_repeats(&self) -> bool {
+        self.sums_over_anything() || self.is_line_list()
+    }
+
+    fn sums_over_anything(&self) -> bool {
         self.sum_over.iter().any(|column| column == "*")
+    }
+
+    pub(super) fn absent_is_zero(&self) -> bool {
+        self.absent
+            .map_or(self.is_line_list(), |absent| absent == Blank::Zero)
     }
 
     /// The names of the columns that hold values, other than those of one dose.
@@ -152,112 +277,47 @@ impl Layout {
         self.value_column.iter().chain(&self.value_columns)
     }
 
+    /// The names of all the columns that hold values.
+    pub(super) fn value_names(&self) -> impl Iterator<Item = ValueName<'_>> {
+        let general = self.values().map(|name| (name, self.dose));
+        let first = (self.first_dose_column.iter()).map(|name| (name, Some(DoseKind::First)));
+        let second = (self.second_dose_column.iter()).map(|name| (name, Some(DoseKind::Second)));
+        let listed = (self.dose_columns.iter())
+            .flat_map(|(&dose, names)| names.iter().map(move |name| (name, Some(dose))));
+        (general.chain(first).chain(second).chain(listed))
+            .map(|(name, dose)| ValueName { name, dose })
+    }
+
+    /// Whether the name of a value column has `placeholder`, such as `{age}`, in it.
+    pub(super) fn varies(&self, placeholder: &str) -> bool {
+        self.value_names().any(|it| it.name.contains(placeholder))
+    }
+
     /// Returns every column that the settings name.
     pub(in crate::reader) fn headings(&self) -> Vec<&str> {
         let single = [
             &self.country_column,
             &self.date_column,
+            &self.end_date_column,
             &self.year_column,
             &self.month_column,
             &self.week_column,
             &self.age_column,
-            &self.first_dose_column,
-            &self.second_dose_column,
             &self.dose_column,
             &self.product_column,
             &self.lineage_column,
             &self.database_column,
+            &self.measure_column,
+            &self.lower_column,
+            &self.upper_column,
+            &self.sample_size_column,
+            &self.study_column,
         ];
-        (single.into_iter().flatten().chain(self.values()))
+        (single.into_iter().flatten())
             .chain(self.sum_over.iter().filter(|&column| column != "*"))
             .chain(self.keep.keys().chain(self.exclude.keys()))
             .map(String::as_str)
+            .chain(self.value_names().map(|it| it.name))
             .collect()
-    }
-
-    /// The next step, if the settings contradict each other or leave something out.
-    pub(super) fn flaw(&self) -> Option<&'static str> {
-        let (doses, sequences) = (self.holds == Holds::Doses, self.holds == Holds::Sequences);
-        let time = [
-            &self.date_column,
-            &self.year_column,
-            &self.month_column,
-            &self.week_column,
-        ]
-        .map(Option::is_some);
-        let has_values = self.values().next().is_some();
-        let dose_columns = [&self.first_dose_column, &self.second_dose_column];
-        let by_dose = dose_columns.map(Option::is_some);
-        let varies = |part: &str| {
-            let mut names = self.values().chain(dose_columns.into_iter().flatten());
-            names.any(|name| name.contains(part))
-        };
-        let ages = u8::from(self.age_column.is_some()) + u8::from(varies("{age}"));
-        let lineages = u8::from(self.lineage_column.is_some()) + u8::from(varies("{lineage}"));
-        let rules = [
-            (
-                self.country.is_some() != self.country_column.is_some(),
-                "set either `country` or `country_column`",
-            ),
-            (
-                self.holds == Holds::Population
-                    || matches!(
-                        time,
-                        [true, false, false, false]
-                            | [false, true, true, false]
-                            | [false, true, false, true]
-                    ),
-                "set either `date_column`, or `year_column` with `month_column` or `week_column`",
-            ),
-            (
-                self.holds != Holds::Population || (time == [false; 4] && !self.is_cumulative()),
-                "a population has no dates and is not cumulative; choose its year with `keep`",
-            ),
-            (
-                self.period.is_none() || self.date_column.is_some(),
-                "remove `period`, which describes a `date_column`",
-            ),
-            (
-                self.cumulative.is_some() || !(doses || self.holds == Holds::Deaths),
-                "set `cumulative` to true for running totals, or to false for new counts",
-            ),
-            (doses || has_values, "set `value_column` or `value_columns`"),
-            (
-                !doses
-                    || matches!(
-                        (by_dose, has_values, self.dose_column.is_some()),
-                        ([true, true], false, false) | ([false, false], true, true)
-                    ),
-                "set either `first_dose_column` and `second_dose_column`, or `value_column` and `dose_column`",
-            ),
-            (
-                doses
-                    || (by_dose == [false; 2]
-                        && self.dose_column.is_none()
-                        && self.product_column.is_none()),
-                "remove the settings for doses and products, or set `holds` to \"doses\"",
-            ),
-            (
-                lineages == u8::from(sequences) && (sequences || self.database_column.is_none()),
-                "for sequences, set either `lineage_column` or {lineage} in a value column; for other tables, set neither",
-            ),
-            (
-                ages <= u8::from(!sequences),
-                "set at most one of `age_column` and {age} in a value column, and neither for sequences",
-            ),
-            (
-                ages > 0 || self.holds != Holds::Population,
-                "set `age_column`, or put {age} in a value column",
-            ),
-            (
-                self.blank != Some(Blank::Missing) || self.allows_missing(),
-                "these values cannot be missing; fill them in, or set `blank` to \"zero\"",
-            ),
-            (
-                self.scale.is_none_or(|scale| scale > 0.0 && scale <= 1e9),
-                "set `scale` to a positive number up to 1e9",
-            ),
-        ];
-        rules.into_iter().find(|rule| !rule.0).map(|rule| rule.1)
     }
 }

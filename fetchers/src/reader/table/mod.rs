@@ -1,21 +1,38 @@
 //! The general reader, which a manifest configures.
 
+mod age_labels;
+mod banding;
+mod cell;
 mod columns;
 mod combine;
+mod combiner;
+mod counts;
+mod deaths;
+mod dose_labels;
+mod entries;
+mod filters;
+mod flaws;
 mod gather;
+mod headings;
 mod layout;
+mod parts;
+mod relabel;
 mod shape;
+mod surveys;
 mod time;
+mod values;
+mod zeros;
 
-pub use layout::{Blank, Holds, Layout, Spacing};
+pub use layout::{Blank, DoseMeaning, Holds, Layout, Spacing};
 pub(super) use time::are_not_daily;
 
 use super::input::Input;
 use super::ledger::Ledger;
 use super::reading::{Reading, Wanted};
 use crate::decode::{ReadError, Table};
+use age_labels::AgeLabels;
 use columns::Columns;
-use combine::Combiner;
+use combiner::Combiner;
 
 /// What is known of a table's values before it is read.
 #[derive(Clone, Copy, PartialEq)]
@@ -29,7 +46,7 @@ pub(super) fn read(
     layout: &Layout,
     numbers: Numbers,
 ) -> Result<Reading, ReadError> {
-    if let Some(hint) = layout.flaw() {
+    if let Some(hint) = flaws::first(layout) {
         return Err(ReadError::new(
             input.label,
             "its settings do not describe a table",
@@ -51,21 +68,53 @@ pub(super) fn read_opened(
     numbers: Numbers,
     wanted: &Wanted,
 ) -> Result<Reading, ReadError> {
-    let columns = Columns::find(&table, layout)?;
-    for values in columns.values.iter().filter(|_| numbers == Numbers::Whole) {
-        table.expect_whole(values.column);
-    }
     let mut ledger = Ledger::new(wanted);
-    let gathered = gather::gather(&mut table, layout, &columns, &mut ledger)?;
+    let mut labels = AgeLabels::new(&table, layout)?;
+    if layout.holds == Holds::Surveys {
+        surveys::read(&mut table, layout, &mut labels, &mut ledger)?;
+    } else {
+        read_values(&mut table, layout, numbers, &mut labels, &mut ledger)?;
+    }
+    if let Some(text) = labels.skipped() {
+        ledger.note(None, text, false);
+    }
+    Ok(ledger.finish(&table))
+}
+
+fn read_values(
+    table: &mut Table,
+    layout: &Layout,
+    numbers: Numbers,
+    labels: &mut AgeLabels,
+    ledger: &mut Ledger,
+) -> Result<(), ReadError> {
+    let columns = Columns::find(table, layout, labels)?;
+    if numbers == Numbers::Whole {
+        for column in columns.values.iter().filter_map(|values| values.column) {
+            table.expect_whole(column);
+        }
+    }
+    let gathered = gather::gather(table, layout, &columns, labels, ledger)?;
+    let countries = gathered.entries.len();
+    let mut unusable = Vec::new();
     for (place, entries) in gathered.entries {
         let mut combiner = Combiner {
-            table: &table,
+            table,
             layout,
-            ledger: &mut ledger,
+            labels,
+            names: &gathered.names,
+            ledger,
             place,
         };
         let totals = combiner.totals(entries)?;
-        combiner.file(totals, &gathered.names)?;
+        if layout.holds == Holds::Deaths && layout.is_cumulative() {
+            unusable.extend(combiner.check_running_totals(&totals));
+        }
+        combiner.file(totals)?;
     }
-    Ok(ledger.finish(&table))
+    // One country's incomplete bands are only a warning while the file serves another.
+    if unusable.len() == countries && countries > 0 {
+        return Err(unusable.swap_remove(0));
+    }
+    Ok(())
 }

@@ -1,70 +1,148 @@
 //! From one country's totals to its records.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use flow_models::vaccine::Dose;
-
-use super::combine::{Combiner, Total, differences};
-use super::gather::{Name, Names};
+use super::combine::{Totals, differences};
+use super::combiner::Combiner;
+use super::entries::{Name, Names, Total};
 use super::layout::Holds;
-use super::time;
+use super::{deaths, relabel};
 use crate::decode::{ReadError, dates};
-use crate::reader::bands::{self, Bands};
-use crate::records::{Ages, Cases, CumulativeDeaths, Doses, People, Records, Sequences};
-
-/// A stretch of this many days without a row gets a warning, since rows may be missing.
-const LONG_SILENCE: i32 = 28;
+use crate::reader::bands;
+use crate::records::{
+    Ages, Cases, Counts, DoseKind, Doses, People, Per, Recipients, Records, Sequences, Vaccination,
+    Vaccinations,
+};
 
 impl Combiner<'_> {
-    pub fn file(&mut self, mut totals: Vec<Total>, names: &Names) -> Result<(), ReadError> {
-        if self.layout.is_cumulative() && self.layout.holds != Holds::Deaths {
-            differences(&mut totals);
-            for total in totals.iter().filter(|total| total.value < 0.0) {
-                if self.layout.holds == Holds::Sequences {
-                    return Err(self
-                        .error("the running total falls", "correct the row")
-                        .on_line(total.line));
-                }
+    pub fn file(&mut self, totals: Totals) -> Result<(), ReadError> {
+        let (layout, place) = (self.layout, self.place);
+        let unit = layout.unit.unwrap_or_default();
+        if layout.holds.is_counts() {
+            let rows = self.counts(&totals);
+            if !rows.is_empty() {
                 self.ledger
-                    .count_amount(self.place, "falls kept as corrections", total.value);
+                    .insert(place, Records::Counts(Counts::new(unit, rows)));
             }
+            return Ok(());
         }
-        match self.layout.holds {
-            Holds::Deaths => {
-                let rows = self.deaths(&totals)?;
-                self.ledger.file(self.place, Records::Deaths, rows);
+        self.doubt_small_percentages(&totals.aged);
+        let Totals {
+            mut aged,
+            mut of_unknown_age,
+            ..
+        } = totals;
+        let is_deaths = layout.holds == Holds::Deaths;
+        // New deaths are added up over time, and other running totals are taken from one another.
+        if is_deaths != layout.is_cumulative() {
+            aged = self.steady_bands(aged)?;
+        }
+        if layout.is_cumulative() && !is_deaths {
+            self.take_differences(&mut aged)?;
+            differences(&mut of_unknown_age);
+        }
+        if layout.holds == Holds::Vaccinations {
+            let rows = self.vaccinations(&aged, &of_unknown_age);
+            if !rows.is_empty() {
+                self.ledger
+                    .insert(place, Records::Vaccinations(Vaccinations::new(unit, rows)));
             }
-            Holds::Population => {
-                let rows = self.population(&totals)?;
-                self.ledger.file(self.place, Records::Population, rows);
-            }
-            Holds::Cases => {
-                totals.sort_by_key(|total| (total.period, total.series.ages));
-                let rows = totals.iter().map(|total| Cases {
-                    period: total.period,
-                    ages: total.series.ages,
-                    count: total.value,
-                });
-                self.ledger.file(self.place, Records::Cases, rows.collect());
-            }
-            Holds::Doses => {
-                let rows = self.doses(&totals, names)?;
-                self.ledger.file(self.place, Records::Doses, rows);
-            }
-            Holds::Sequences => {
-                let rows = weekly_sequences(&totals, names);
-                self.ledger.file(self.place, Records::Sequences, rows);
-            }
+            return Ok(());
+        }
+        // Where the file's only other rows are totals, those already include the unknown ages.
+        let has_only_totals = !aged.is_empty() && aged.iter().all(|it| it.series.ages == Ages::ALL);
+        if !has_only_totals && of_unknown_age.iter().any(|total| total.value != 0.0) {
+            let records = if is_deaths && !layout.is_cumulative() {
+                Records::Deaths(deaths::added_up(&of_unknown_age))
+            } else {
+                self.records(&of_unknown_age)?
+            };
+            self.ledger.file_unknown_age(place, records);
+        }
+        if !aged.is_empty() {
+            let records = self.records(&aged)?;
+            self.ledger.insert(place, records);
         }
         Ok(())
     }
 
+    /// The records of the kinds that have no place for rows of unknown age.
+    fn records(&mut self, totals: &[Total]) -> Result<Records, ReadError> {
+        Ok(match self.layout.holds {
+            Holds::Deaths if self.layout.is_cumulative() => {
+                Records::Deaths(deaths::as_given(totals))
+            }
+            Holds::Deaths => Records::Deaths(self.accumulate(totals)),
+            Holds::Population => Records::Population(self.population(totals)?),
+            Holds::Doses => Records::Doses(self.doses(totals)?),
+            Holds::Sequences => Records::Sequences(weekly_sequences(totals, self.names)),
+            _ => Records::Cases(cases(totals)),
+        })
+    }
+
+    fn take_differences(&mut self, totals: &mut [Total]) -> Result<(), ReadError> {
+        differences(totals);
+        for total in totals.iter().filter(|total| total.value < 0.0) {
+            if self.layout.holds == Holds::Sequences {
+                let hint = "correct the row, or set `cumulative` to false if these are new counts";
+                return Err(self
+                    .error("the running total falls", hint)
+                    .on_line(total.line));
+            }
+            self.ledger
+                .count_amount(self.place, "falls kept as corrections", total.value);
+        }
+        Ok(())
+    }
+
+    /// A workbook's cell that shows 85% holds 0.85, which would be read as under one percent.
+    fn doubt_small_percentages(&mut self, totals: &[Total]) {
+        let highest = totals.iter().map(|total| total.value).fold(0.0, f64::max);
+        if self.layout.unit == Some(Per::Percent)
+            && self.layout.is_cumulative()
+            && highest > 0.0
+            && highest <= 1.0
+        {
+            self.warn(
+                r#"no coverage is above 1%; set `unit` to "fraction" if 1 stands for everyone"#,
+            );
+        }
+    }
+
+    fn vaccinations(&self, aged: &[Total], of_unknown_age: &[Total]) -> Vec<Vaccination> {
+        let mut begun = BTreeSet::new();
+        let mut rows = Vec::with_capacity(aged.len());
+        for (totals, is_unknown) in [(aged, false), (of_unknown_age, true)] {
+            for total in totals {
+                let Some(dose) = total.series.dose else {
+                    continue;
+                };
+                let recipients = match total.series.ages {
+                    _ if is_unknown => Recipients::OfUnknownAge,
+                    Ages::ALL => Recipients::Everyone,
+                    ages => Recipients::Aged(ages),
+                };
+                rows.push(Vaccination {
+                    product: text_of(total.series.sort, self.names),
+                    includes_earlier: self.layout.is_cumulative()
+                        && begun.insert((total.series, is_unknown)),
+                    ..Vaccination::new(total.period, recipients, dose, total.value)
+                });
+            }
+        }
+        rows.sort_by(|one, other| {
+            let key = |row: &Vaccination| (row.period.last, row.recipients, row.dose);
+            (key(one), &one.product).cmp(&(key(other), &other.product))
+        });
+        rows
+    }
+
     /// Puts the first and second doses of each period, age band and product into one row.
-    fn doses(&self, totals: &[Total], names: &Names) -> Result<Vec<Doses>, ReadError> {
+    fn doses(&self, totals: &[Total]) -> Result<Vec<Doses>, ReadError> {
         let mut rows = BTreeMap::new();
         for total in totals {
             let ages = Some(total.series.ages).filter(|&ages| ages != Ages::ALL);
-            let product = text_of(total.series.sort, names);
+            let product = text_of(total.series.sort, self.names);
             let row = rows
                 .entry((total.period, ages, product.clone()))
                 .or_insert(Doses {
@@ -75,9 +153,9 @@ impl Combiner<'_> {
                     second: 0.0,
                 });
             match total.series.dose {
-                Some(Dose::First) => row.first = total.value,
-                Some(Dose::Second) => row.second = total.value,
-                None => {
+                Some(DoseKind::First) => row.first = total.value,
+                Some(DoseKind::Second) => row.second = total.value,
+                _ => {
                     let problem = "the row does not say whether it counts first or second doses";
                     let hint = "set `dose_column`, or `first_dose_column` and `second_dose_column`";
                     return Err(self.error(problem, hint).on_line(total.line));
@@ -88,8 +166,11 @@ impl Combiner<'_> {
     }
 
     fn population(&self, totals: &[Total]) -> Result<Vec<People>, ReadError> {
-        if let Some(flaw) = bands::flaw(&totals.iter().map(|total| total.series.ages).collect()) {
-            let hint = "give every age one band, from 0 to an open one such as 90+, in every region and sex";
+        let present = totals.iter().map(|total| total.series.ages).collect();
+        if let Some(flaw) = bands::flaw(&present) {
+            let hint = relabel::one_year_short(&present, self.labels).unwrap_or_else(|| {
+                r#"give every age one band in every region and sex; make the last one open under `bands`, as in { "100" = "100+" }"#.to_owned()
+            });
             return Err(self.error(flaw, hint));
         }
         let people = |total: &Total| People {
@@ -98,72 +179,16 @@ impl Combiner<'_> {
         };
         Ok(totals.iter().map(people).collect())
     }
+}
 
-    fn deaths(&mut self, totals: &[Total]) -> Result<Vec<CumulativeDeaths>, ReadError> {
-        if !self.layout.is_cumulative() {
-            return self.accumulate(totals);
-        }
-        let row = |total: &Total| CumulativeDeaths {
-            date: total.period.last,
-            ages: total.series.ages,
-            deaths: total.value,
-        };
-        Ok(totals.iter().map(row).collect())
-    }
-
-    /// Running totals for every band at the end of every period; an absent row has no deaths.
-    fn accumulate(&mut self, totals: &[Total]) -> Result<Vec<CumulativeDeaths>, ReadError> {
-        let Some(first) = totals.first() else {
-            return Ok(Vec::new());
-        };
-        let present: Bands = totals.iter().map(|total| total.series.ages).collect();
-        if let Some((one, other)) = bands::overlap(&present) {
-            return Err(self.error(
-                format!("the bands change between {one} and {other}, so deaths cannot be added up over time"),
-                "merge the finer bands in the file, or give running totals",
-            ));
-        }
-        let gaps = bands::gaps(&present);
-        for gap in &gaps {
-            let text = format!("no row has the ages {gap}, so they are taken to have no deaths");
-            self.ledger.warn(Some(self.place), text);
-        }
-        let mut running: BTreeMap<Ages, f64> = present
-            .into_iter()
-            .chain(gaps)
-            .map(|band| (band, 0.0))
-            .collect();
-        let mut rows = Vec::new();
-        let mut period = first.period;
-        for counts in totals.chunk_by(|one, next| one.period == next.period) {
-            let next = counts[0].period.first;
-            if dates::days_between(period.first, next) >= LONG_SILENCE {
-                let from = period.first;
-                let text = format!(
-                    "no row is dated from {from} until {next}, so that time is taken to have no deaths"
-                );
-                self.ledger.warn(Some(self.place), text);
-            }
-            while period.last <= counts[0].period.last {
-                if period == counts[0].period {
-                    for count in counts {
-                        *running.entry(count.series.ages).or_default() += count.value;
-                    }
-                } else {
-                    self.ledger
-                        .count(self.place, "dates without a row taken to have no deaths");
-                }
-                let date = period.last;
-                rows.extend(running.iter().map(|(&ages, &deaths)| CumulativeDeaths {
-                    date,
-                    ages,
-                    deaths,
-                }));
-                period = time::next(period);
-            }
-        }
-        Ok(rows)
-    }
+fn cases(totals: &[Total]) -> Vec<Cases> {
+    let mut rows = Vec::from_iter(totals.iter().map(|total| Cases {
+        period: total.period,
+        ages: total.series.ages,
+        count: total.value,
+    }));
+    rows.sort_by_key(|row| (row.period, row.ages));
+    rows
 }
 
 /// Adds up the sequences of each week, database and lineage.

@@ -1,14 +1,19 @@
 mod deaths;
 mod others;
 mod real_files;
+mod recent_files;
 mod series;
 mod severity;
 mod table;
+mod table_counts;
+mod table_doses;
+mod table_hints;
+mod table_surveys;
 mod vaccines_and_variants;
 
-use super::{ReadError, Reader, Reading, Wanted};
+use super::{Kind, ReadError, Reader, Reading, Wanted};
 use crate::fixtures::file;
-use crate::records::{Country, Records};
+use crate::records::{Count, Country, Recipients, Records, Vaccination};
 
 fn wanted() -> Wanted {
     let mut wanted = Wanted::named(["Czechia", "Greece", "Netherlands"]);
@@ -24,7 +29,11 @@ fn read(settings: &str, bytes: impl AsRef<[u8]>) -> Result<Reading, ReadError> {
     let reading = reader.read(file(bytes).path(), "in.csv", &wanted())?;
     for records in reading.by_country.values().chain(&reading.shared) {
         let variant = format!("{records:?}");
-        assert!(variant.starts_with(&format!("{:?}(", reader.kind())));
+        let expected = match reader.kind() {
+            Kind::Admissions | Kind::DeathCounts | Kind::CaseCounts => "Counts(".to_owned(),
+            kind => format!("{kind:?}("),
+        };
+        assert!(variant.starts_with(&expected));
     }
     Ok(reading)
 }
@@ -35,10 +44,14 @@ fn records<'a>(reading: &'a Reading, country: &str) -> &'a Records {
 
 /// One country's records, each as a short line.
 fn lines(reading: &Reading, country: &str) -> Vec<String> {
+    lines_of(records(reading, country))
+}
+
+fn lines_of(records: &Records) -> Vec<String> {
     fn each<T>(rows: &[T], line: impl Fn(&T) -> String) -> Vec<String> {
         rows.iter().map(line).collect()
     }
-    match records(reading, country) {
+    match records {
         Records::Deaths(rows) => each(rows, |r| format!("{} {} {}", r.date, r.ages, r.deaths)),
         Records::Doses(rows) => each(rows, |r| {
             let ages = r.ages.map_or("all".to_owned(), |ages| ages.to_string());
@@ -70,8 +83,40 @@ fn lines(reading: &Reading, country: &str) -> Vec<String> {
                 r.period.first, r.period.last, r.ages, r.national, r.prevalence, r.interval
             )
         }),
+        Records::Counts(counts) => each(&counts.rows, count_line),
+        Records::Vaccinations(doses) => each(&doses.rows, vaccination_line),
         other => vec![format!("{other:?}")],
     }
+}
+
+fn count_line(row: &Count) -> String {
+    let total = row.all_ages.map_or("?".to_owned(), |it| it.to_string());
+    let mut line = format!("{}..{} {total}", row.period.first, row.period.last);
+    for band in &row.by_age {
+        line += &format!(" {}={}", band.ages, band.value);
+    }
+    if row.unknown_age != 0.0 {
+        line += &format!(" unknown={}", row.unknown_age);
+    }
+    line
+}
+
+/// A row that includes all earlier doses has no first day.
+fn vaccination_line(row: &Vaccination) -> String {
+    let first = if row.includes_earlier {
+        String::new()
+    } else {
+        row.period.first.to_string()
+    };
+    let recipients = match row.recipients {
+        Recipients::Everyone => "all".to_owned(),
+        Recipients::Aged(ages) => ages.to_string(),
+        Recipients::OfUnknownAge => "unknown".to_owned(),
+    };
+    format!(
+        "{first}..{} {recipients} {:?} {}",
+        row.period.last, row.dose, row.value
+    )
 }
 
 /// Asserts that a note, marked "warning: " if it is one, contains `text`.

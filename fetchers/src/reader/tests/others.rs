@@ -117,7 +117,7 @@ fn cases_keep_their_periods_and_finest_bands() {
             "2021-01-01..2021-01-01 30-59 2"
         ]
     );
-    assert_noted(&reading, "unknown age set aside: 1, which add up to 7");
+    assert_noted(&reading, "unknown age kept apart: 1, which add up to 7");
 }
 
 #[test]

@@ -9,7 +9,7 @@ use crate::decode::{Decoding, Table};
 use crate::reader::{Reader, Reading, Wanted};
 use crate::records::Records;
 
-fn shared(path: &str) -> PathBuf {
+pub(super) fn shared(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR"))
         .join("../../shared")
         .join(path)

@@ -6,14 +6,15 @@ use crate::reader::{ReadError, Reading};
 use crate::records::Records;
 
 /// `settings` are separated by semicolons, and rows by spaces.
-fn read(settings: &str, rows: &str) -> Result<Reading, ReadError> {
+pub(super) fn read(settings: &str, rows: &str) -> Result<Reading, ReadError> {
     let settings = format!("reader = 'table'; country = 'Arland'; {settings}");
     super::read(&settings.replace("; ", "\n"), rows.replace(' ', "\n"))
 }
 
-const LONG: &str = "holds = 'deaths'; date_column = 'day'; age_column = 'age'; value_column = 'n'";
+pub(super) const LONG: &str =
+    "holds = 'deaths'; date_column = 'day'; age_column = 'age'; value_column = 'n'";
 
-fn new_deaths(settings: &str, rows: &str) -> Result<Reading, ReadError> {
+pub(super) fn new_deaths(settings: &str, rows: &str) -> Result<Reading, ReadError> {
     read(&format!("{LONG}; cumulative = false; {settings}"), rows)
 }
 
@@ -32,7 +33,7 @@ fn new_deaths_become_running_totals_for_every_band_and_day() {
             "2021-01-03 65+ 4"
         ]
     );
-    assert_noted(&reading, "unknown age set aside: 1, which add up to 7");
+    assert_noted(&reading, "unknown age kept apart: 1, which add up to 7");
     assert_noted(&reading, "finer bands set aside: 1");
     assert_noted(&reading, "dates without a row taken to have no deaths: 1");
     assert_refused(new_deaths("", rows), &["line 4", "as line 3", "`sum_over`"]);
@@ -114,9 +115,16 @@ fn doubt_about_the_period_stops_the_reading() {
 }
 
 #[test]
-fn bands_that_cannot_be_added_up_are_refused() {
+fn bands_are_merged_or_refused_where_they_cannot_be_added_up() {
     let changing = "day,age,n 2021-01-01,80+,1 2021-01-02,80-89,1 2021-01-02,90+,1";
-    assert_refused(new_deaths("", changing), &["bands change"]);
+    let merged = new_deaths("", changing).unwrap();
+    assert_eq!(lines(&merged, "Arland")[3], "2021-01-02 80+ 3");
+    assert_noted(&merged, "warning: the bands change between 80+ and 80-89");
+    let shifting = "day,age,n 2021-01-01,0-64,1 2021-01-02,60+,1";
+    assert_refused(
+        new_deaths("", shifting),
+        &["bands change", "cannot be merged"],
+    );
     assert_refused(
         new_deaths("", "day,age,n 2021-01-01,0-64,1 2021-01-01,60+,1"),
         &["line 3", "0-64 and 60+ overlap"],

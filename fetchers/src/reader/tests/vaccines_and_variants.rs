@@ -83,7 +83,7 @@ fn rki_districts_are_added_up() {
             ["2021-02-01..2021-02-01 60+ ? 11 7"]
         );
         assert_noted(&reading, "other doses set aside: 1, which add up to 8");
-        assert_noted(&reading, "unknown age set aside: 1, which add up to 9");
+        assert_noted(&reading, "unknown age kept apart: 1, which add up to 9");
     }
 }
 

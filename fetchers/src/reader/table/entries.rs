@@ -1,0 +1,96 @@
+//! A table's values on their way from cells to records.
+
+use std::collections::HashMap;
+
+use crate::reader::bands::Bands;
+use crate::records::{Ages, DoseKind, Period};
+
+/// A text that was met in the table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Name(u32);
+
+/// Each distinct text once, so that rows need not copy it.
+#[derive(Default)]
+pub struct Names {
+    known: HashMap<String, Name>,
+    texts: Vec<String>,
+}
+
+impl Names {
+    pub fn of(&mut self, text: &str) -> Name {
+        if let Some(&name) = self.known.get(text) {
+            return name;
+        }
+        let name = Name(self.texts.len() as u32);
+        self.texts.push(text.to_owned());
+        self.known.insert(text.to_owned(), name);
+        name
+    }
+
+    pub fn text(&self, name: Name) -> &str {
+        &self.texts[name.0 as usize]
+    }
+}
+
+/// What a value is a count of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Series {
+    pub ages: Ages,
+    /// This names the vaccine product or the lineage, whichever the table has.
+    pub sort: Option<Name>,
+    pub database: Option<Name>,
+    pub dose: Option<DoseKind>,
+}
+
+/// Tells apart the values of one series and period that are added up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Part {
+    /// This stands for the row's cells under `sum_over`, and for any label that was renamed.
+    pub row: Name,
+    pub slot: usize,
+}
+
+/// One cell's value.
+#[derive(Clone, Copy)]
+pub struct Entry {
+    pub series: Series,
+    pub period: Period,
+    pub part: Part,
+    pub value: Option<f64>,
+    pub line: u64,
+}
+
+impl Entry {
+    /// Two entries with the same key count the same thing.
+    pub fn key(&self) -> (Period, Series, Part) {
+        (self.period, self.series, self.part)
+    }
+}
+
+/// Puts entries in order of time, and those that are added up next to each other.
+pub fn sort(entries: &mut [Entry]) {
+    entries.sort_unstable_by_key(|entry| (entry.key(), entry.line));
+}
+
+/// One country's values.
+#[derive(Default)]
+pub struct Entries {
+    pub aged: Vec<Entry>,
+    /// These are in the band [`Ages::ALL`].
+    pub of_unknown_age: Vec<Entry>,
+}
+
+/// The sum of a series' parts in one period.
+#[derive(Clone, Copy)]
+pub struct Total {
+    pub period: Period,
+    pub series: Series,
+    pub value: f64,
+    pub line: u64,
+}
+
+/// The age bands of some series, without the total over all ages.
+pub fn bands_of(series: impl IntoIterator<Item = Series>) -> Bands {
+    let bands = series.into_iter().map(|series| series.ages);
+    bands.filter(|&band| band != Ages::ALL).collect()
+}
