@@ -188,6 +188,7 @@ fn show(config: &Config, as_json: bool) -> Result<()> {
         let location = &source.location;
         let pin = location
             .blake3
+            .or(location.digest_of_files())
             .map(|digest| digest.short())
             .or(location.git_blob.as_ref().map(|id| format!("git {id:.8}")));
         let stale = location

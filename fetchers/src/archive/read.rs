@@ -29,7 +29,7 @@ fn read(path: &Path, max_bytes: u64, store: Option<&Store>) -> Result<Entries, F
     let mut zip = ZipArchive::new(BufReader::new(&file)).map_err(Fault::unreadable)?;
     let index = index_of(&mut zip)?;
     let sizes = index.entries.iter().map(|entry| u128::from(entry.bytes));
-    if sizes.sum::<u128>() > max_bytes.into() {
+    if sizes.sum::<u128>() > u128::from(max_bytes) {
         return Err(Fault::TooLarge(max_bytes));
     }
     for entry in &index.entries {

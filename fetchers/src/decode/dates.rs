@@ -198,6 +198,7 @@ impl<'a> Parts<'a> {
                 from_digits(&all[..4], all[4..6].parse().ok()?, &all[6..])
             }
             (None, None, [serial]) if serial.len() == 5 => spreadsheet_day(serial.parse().ok()?),
+            (None, None, [count]) if count.len() == 13 => midnight(count.parse().ok()?),
             (None, Some(month), [y, d]) if y.len() == 4 => from_digits(y, month, d),
             (None, Some(month), [d, y]) => from_digits(y, month, d),
             _ => None,
@@ -242,4 +243,12 @@ fn spreadsheet_day(serial: i32) -> Option<Date> {
     (43_101..54_789)
         .contains(&serial)
         .then(|| jiff::civil::date(1899, 12, 30).saturating_add(serial.days()))
+}
+
+/// The day that JSON gives as milliseconds since 1970. Any other time than midnight in UTC is no
+/// date, because its day depends on a time zone.
+fn midnight(milliseconds: i64) -> Option<Date> {
+    const DAY: i64 = 86_400_000;
+    (milliseconds % DAY == 0)
+        .then(|| jiff::civil::date(1970, 1, 1).saturating_add((milliseconds / DAY).days()))
 }

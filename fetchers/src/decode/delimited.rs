@@ -4,11 +4,12 @@ use std::io::{self, Cursor, Read};
 
 use csv::{ByteRecord, ReaderBuilder, StringRecord};
 
-use super::encoding::{self, CodePage};
+use super::encoding::CodePage;
 use super::error::ReadError;
 use super::header::{Fit, Header};
 use super::limits;
-use super::unpack::{Bytes, Origin, take};
+use super::origin::Origin;
+use super::stream::{Bytes, take};
 
 const SAMPLE_BYTES: usize = 256 << 10;
 const BUFFER_BYTES: usize = 64 << 10;
@@ -20,22 +21,29 @@ pub struct Delimited {
     record: Option<StringRecord>,
     code_page: CodePage,
     lines_above: u64,
+    ignores_quotes: bool,
     pub separator: u8,
     pub line: u64,
 }
 
 impl Delimited {
+    /// Finds the header of `text`, and stops below it or, if `from_top`, before the first line.
     pub fn open(
         origin: &Origin,
-        bytes: Bytes,
+        mut text: Bytes,
         expected: &[&str],
+        from_top: bool,
     ) -> Result<(Self, Header), ReadError> {
-        let mut text = encoding::text(origin, bytes)?;
         let sample = take(&mut text, SAMPLE_BYTES).map_err(|cause| origin.failed(&cause))?;
         let mut code_page = CodePage::default();
         let (start, separator, header) = find_header(origin, &sample, expected, &mut code_page)?;
+        origin.format.borrow_mut().separator = Some(separator.into());
+        // Tables that programs write with tabs and bare headings do not quote, so a quote in one
+        // of their cells is a slip of whoever typed that cell.
+        let ignores_quotes =
+            origin.allows_ragged_rows && separator == b'\t' && sample.get(start) != Some(&b'"');
         let mut sample = Cursor::new(sample);
-        sample.set_position(start as u64);
+        sample.set_position(if from_top { 0 } else { start as u64 });
         let metered = Metered {
             // With a last line feed, only a row inside an open quote meets the end of the file.
             bytes: Box::new(sample.chain(text).chain(&b"\n"[..])),
@@ -44,15 +52,19 @@ impl Delimited {
         };
         let mut rows = Self {
             reader: parser(separator)
+                .quoting(!ignores_quotes)
                 .buffer_capacity(BUFFER_BYTES)
                 .from_reader(metered),
             record: None,
             code_page,
-            lines_above: header.line - 1,
+            lines_above: if from_top { 0 } else { header.line - 1 },
+            ignores_quotes,
             separator,
             line: 0,
         };
-        rows.advance(origin)?;
+        if !from_top {
+            rows.advance(origin)?;
+        }
         Ok((rows, header))
     }
 
@@ -107,7 +119,10 @@ impl Delimited {
 
     pub fn cell(&self, index: usize) -> &str {
         let cell = self.record.as_ref().and_then(|record| record.get(index));
-        cell.unwrap_or_default()
+        match cell.unwrap_or_default() {
+            cell if self.ignores_quotes => cell.trim_matches('"'),
+            cell => cell,
+        }
     }
 
     /// The code page that was assumed, if any row was not UTF-8.
@@ -189,8 +204,6 @@ fn refuse_other_content(origin: &Origin, sample: &[u8]) -> Result<(), ReadError>
     let (what, hint) = if markup.iter().any(|tag| start.starts_with(tag)) {
         let hint = "the address may lead to a login, error or preview page; use the file's own";
         ("is an HTML or XML page, not a table", hint)
-    } else if start.starts_with(['{', '[']) && start[1..].trim_start().starts_with(['"', '{']) {
-        ("is JSON, not a table", "use the publisher's CSV download")
     } else if start.matches('\0').count() * 50 > start.len() {
         (
             "is not text",

@@ -9,7 +9,8 @@ use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use super::error::{ReadError, quoted};
-use super::unpack::{Bytes, Origin, take};
+use super::origin::Origin;
+use super::stream::{Bytes, take};
 
 /// `bytes` with LF line ends, in UTF-8 or in a code page that [`CodePage`] will guess.
 pub fn text(origin: &Origin, bytes: Bytes) -> Result<Bytes, ReadError> {
@@ -43,6 +44,8 @@ fn transcoded(origin: &Origin, mut bytes: Bytes) -> Result<Bytes, ReadError> {
         None if zeros(1) == 0 && zeros(0) * 4 > start.len() => Some(UTF_16BE),
         None => None,
     };
+    let marked = Encoding::for_bom(&start).map(|(encoding, _)| encoding);
+    origin.format.borrow_mut().encoding = marked.or(encoding).map(Encoding::name);
     let mut builder = DecodeReaderBytesBuilder::new();
     builder
         .encoding(encoding)
@@ -73,6 +76,14 @@ impl CodePage {
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
             detector.feed(text, false);
             detector.guess(None, Utf8Detection::Deny)
+        })
+    }
+
+    /// Decodes a whole file at once.
+    pub fn decode_all(&mut self, bytes: Vec<u8>) -> String {
+        String::from_utf8(bytes).unwrap_or_else(|fault| {
+            let bytes = fault.as_bytes();
+            (self.guess(bytes).decode_without_bom_handling(bytes).0).into_owned()
         })
     }
 
@@ -118,4 +129,8 @@ impl Read for LineFeeds {
             }
         }
     }
+}
+
+pub fn note_of_guess(name: &str) -> String {
+    format!("not UTF-8, so read as {name}; set `encoding` if that is wrong")
 }

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use serde::Serialize;
+
 /// A fault in an input file. It prints as `FILE, line N, column "NAME": what is wrong`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ReadError(Box<Fault>);
@@ -13,6 +15,32 @@ struct Fault {
     column: Option<String>,
     problem: String,
     hint: String,
+    choice: Option<Choice>,
+    starts: Vec<Start>,
+}
+
+/// The values that a setting such as `sheet` can take for a file.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Choice {
+    pub setting: &'static str,
+    pub options: Vec<String>,
+    pub chosen: Option<String>,
+}
+
+/// Where one of a table's several files begins. Their lines are numbered through, so that one
+/// number tells both the file and the line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Start {
+    pub file: String,
+    pub lines_before: u64,
+}
+
+impl Start {
+    /// Finds the file that holds `line`.
+    pub fn of(line: u64, starts: &[Self]) -> Option<&Self> {
+        starts.iter().rfind(|start| start.lines_before < line)
+    }
 }
 
 impl ReadError {
@@ -24,13 +52,45 @@ impl ReadError {
             column: None,
             problem: problem.into(),
             hint: hint.into(),
+            choice: None,
+            starts: Vec::new(),
         }))
     }
 
     /// Places the fault on a line, counted from 1.
     pub fn on_line(mut self, line: u64) -> Self {
         self.0.line = Some(line);
+        if let Some(start) = Start::of(line, &self.0.starts).cloned() {
+            self.0.line = Some(line - start.lines_before);
+            self.0.file = start.file;
+        }
         self
+    }
+
+    /// Makes [`Self::on_line`] name the one of several files that holds the line.
+    pub(super) fn among(mut self, starts: &[Start]) -> Self {
+        self.0.starts = starts.to_vec();
+        self
+    }
+
+    pub(super) fn offering(mut self, setting: &'static str, options: Vec<String>) -> Self {
+        self.0.choice = Some(Choice {
+            setting,
+            options,
+            chosen: None,
+        });
+        self
+    }
+
+    /// Adds another next step after the first.
+    pub(super) fn or_else(mut self, hint: &str) -> Self {
+        self.0.hint = format!("{}; {hint}", self.0.hint);
+        self
+    }
+
+    /// The choice that the user has to make, if that is what stopped the reading.
+    pub fn choice(&self) -> Option<&Choice> {
+        self.0.choice.as_ref()
     }
 
     /// Places the fault in the column with this heading.
@@ -67,4 +127,17 @@ pub fn quoted(text: &str) -> String {
         Some((end, _)) => format!("{:?}…", &text[..end]),
         None => format!("{text:?}"),
     }
+}
+
+/// The first of many names, each in quotes.
+pub(super) fn listed(names: &[impl AsRef<str>]) -> String {
+    const LISTED: usize = 20;
+    let shown: Vec<_> = (names.iter().take(LISTED))
+        .map(|name| quoted(name.as_ref()))
+        .collect();
+    let rest = match names.len().saturating_sub(LISTED) {
+        0 => String::new(),
+        count => format!(" and {count} more, which `flow inspect` lists"),
+    };
+    shown.join(", ") + &rest
 }

@@ -1,4 +1,4 @@
-//! A table held in memory, as RDS files and workbooks are.
+//! A table held in memory, as all but text files are.
 
 use std::sync::Arc;
 
@@ -48,7 +48,7 @@ impl Cells {
 
 #[derive(Clone)]
 pub enum Stored {
-    Text(Box<str>),
+    Text(Arc<str>),
     Number(f64),
 }
 
@@ -58,6 +58,8 @@ pub struct Grid {
     pub height: usize,
     /// This is the index of the first row below the header.
     pub start: usize,
+    /// What was left out or assumed when the cells were read.
+    pub notes: Vec<String>,
 }
 
 impl Grid {

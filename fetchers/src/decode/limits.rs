@@ -3,7 +3,7 @@
 /// Bytes that a streamed text table may unpack to.
 pub const UNPACKED_BYTES: u64 = 32 << 30;
 
-/// Bytes that an RDS file or a workbook may unpack to; these are held in memory.
+/// Bytes that an R, JSON or Parquet file or a workbook may unpack to; these are held in memory.
 pub const IN_MEMORY_BYTES: u64 = 512 << 20;
 
 /// How many times its own size a file may unpack to, beyond [`ALWAYS_UNPACKED_BYTES`].
@@ -18,8 +18,17 @@ pub const LINE_BYTES: usize = 1 << 20;
 /// Lines that may stand above the header.
 pub const TITLE_LINES: usize = 50;
 
-/// Cells in one sheet of a workbook.
+/// Cells in one sheet of a workbook, or in a JSON table.
 pub const SHEET_CELLS: usize = 20_000_000;
 
 /// Days from a series' first date to its last: 20 years.
 pub const SPAN_DAYS: i32 = 7305;
+
+/// Cells in a Parquet file.
+pub const PARQUET_CELLS: usize = 50_000_000;
+
+/// Files in one source.
+pub const FILES: usize = 10_000;
+
+/// Titles that are remembered, to be offered for `section`.
+pub(super) const TITLES: usize = 200;

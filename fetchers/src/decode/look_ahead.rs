@@ -54,7 +54,7 @@ impl Row<'_> {
                 break;
             }
         }
-        let separator = self.0.separator();
+        let separator = self.0.part.rows.separator();
         Ok(match (points, commas, seen) {
             _ if self.0.habits[column.0].whole => Some(seen.other()),
             (true, false, _) => Some(DecimalMark::Point),

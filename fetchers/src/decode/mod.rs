@@ -15,27 +15,40 @@
 //! ```
 
 pub mod ages;
+mod archive;
+mod columns;
 pub mod dates;
 mod delimited;
 mod encoding;
 mod error;
+mod file_name;
 mod grid;
 mod header;
+mod json;
 pub mod limits;
 mod look_ahead;
 mod numbers;
+mod origin;
+mod parquet;
+mod part;
+mod placement;
 mod rds;
 mod row;
+mod rows;
 mod settings;
+mod stream;
 mod table;
 #[cfg(test)]
 mod tests;
+mod times;
 mod unpack;
 mod words;
 mod workbook;
 
 pub use ages::Band;
-pub use error::{ReadError, quoted};
+pub use error::{Choice, ReadError, quoted};
+pub use header::key as heading_key;
+pub use origin::{Format, NamedFile};
 pub use row::{Row, Unit};
 pub use settings::{DateOrder, DecimalMark, Decoding, Suppressed};
 pub use table::{Column, Table};

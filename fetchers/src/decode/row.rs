@@ -28,8 +28,7 @@ pub struct Row<'a>(pub(super) &'a Table);
 
 impl Table {
     /// Returns the next row of data. Empty rows are passed over, and so are footnotes and repeats
-    /// of the
-    /// header, which [`Self::notes`] counts. A table without any data is an error.
+    /// of the header, which [`Self::notes`] counts. A table without any data is an error.
     pub fn next_row(&mut self) -> Result<Option<Row<'_>>, ReadError> {
         Ok(self.find_next_row()?.then_some(Row(self)))
     }
@@ -41,6 +40,17 @@ impl<'a> Row<'a> {
         self.0.line()
     }
 
+    /// Whether the row has more or fewer cells than the header, so that they may have shifted.
+    /// Only a table that [allows ragged rows](Table::allow_ragged_rows) gives such a row.
+    pub fn is_ragged(self) -> bool {
+        self.0.part.is_ragged()
+    }
+
+    /// Every cell that the file has in this row, whatever its column.
+    pub fn cells(self) -> Vec<String> {
+        self.0.part.rows.cells()
+    }
+
     /// An error about one of the row's cells.
     pub fn error(
         self,
@@ -48,8 +58,11 @@ impl<'a> Row<'a> {
         problem: impl Into<String>,
         hint: impl Into<String>,
     ) -> ReadError {
+        if let Err(cause) = self.0.check_columns_were_there() {
+            return cause;
+        }
         let error = self.0.error(problem, hint).on_line(self.line());
-        error.in_column(self.0.heading(column))
+        error.in_column(&self.0.name(column))
     }
 
     /// An error that quotes the cell and goes on with `complaint`, such as "is not a date".
@@ -173,7 +186,7 @@ impl<'a> Row<'a> {
             let hint = format!("write it as 2021-11-21, or {SET_ORDER}");
             self.reject(column, "is not a date", hint)
         };
-        if let Some(order) = self.0.origin.decoding.date_order {
+        if let Some(order) = self.0.decoding().date_order {
             return dates::day(text, order).ok_or_else(no_date);
         }
         let habit = &self.0.habits[column.0].date_order;
@@ -232,7 +245,7 @@ impl<'a> Row<'a> {
             return self.suppressed(column, text);
         };
         let habit = &self.0.habits[column.0].decimal;
-        let known = self.0.origin.decoding.decimal.or(habit.get());
+        let known = self.0.decoding().decimal.or(habit.get());
         match spelling {
             numbers::Spelling::Plain(number) => Ok(Some(number)),
             numbers::Spelling::Shows(mark, number) if known.is_none_or(|known| known == mark) => {
@@ -269,7 +282,7 @@ impl<'a> Row<'a> {
             return Err(self.reject(column, "is not a number", "correct the cell"));
         }
         self.0.suppressed_cells.update(|count| count + 1);
-        match self.0.origin.decoding.suppressed {
+        match self.0.decoding().suppressed {
             Some(Suppressed::Missing) => Ok(None),
             Some(Suppressed::Value(value)) if numbers::is_in_range(value) => Ok(Some(value)),
             _ => Err(self.reject(

@@ -1,5 +1,7 @@
 //! Settings for what a file does not reveal about itself.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 /// How to decode a file. Whatever is left unset is found from the file's content.
@@ -11,10 +13,43 @@ pub struct Decoding {
     pub decimal: Option<DecimalMark>,
     pub date_order: Option<DateOrder>,
     pub suppressed: Option<Suppressed>,
-    /// The file to read in a zip archive; `*` stands for any text.
+    /// The file to read in an archive; `*` stands for any text.
     pub member: Option<String>,
     /// The sheet to read in a workbook.
     pub sheet: Option<String>,
+    /// The files of an archive that are read as one table; `*` stands for any text.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub members: Option<String>,
+    /// The data frame to read in an R workspace.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub object: Option<String>,
+    /// The keys that lead to the rows of a JSON file, such as `data.rows` or `{age}`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub records: Option<String>,
+    /// The start of the title above the rows to read, where tables stand one below the other.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub section: Option<String>,
+    /// The line on which the header starts, counted from 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub header_line: Option<u64>,
+    /// How many rows make the header. Their cells are joined, as in `80+ / Deaths`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub header_rows: Option<std::num::NonZeroU8>,
+    /// The last line that is read.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub last_line: Option<u64>,
+    /// A pattern for each file's name, such as `{date}_*.csv`, whose parts in braces are columns.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub file_name: Option<String>,
+    /// The time zone, such as `Europe/Lisbon`, in which stored times are turned into days.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub time_zone: Option<String>,
+    /// New headings, each under the one that it replaces. One `*` in both stands for the same text.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub rename: BTreeMap<String, String>,
+    /// The columns that some of several files may lack. Their cells are empty there.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub optional_columns: Vec<String>,
 }
 
 /// The mark before a number's fraction. The other one may separate thousands.

@@ -1,39 +1,56 @@
-//! A table's header and its stream of rows.
+//! A table's header and its stream of rows, from one file or from several.
 
 use std::cell::Cell;
 use std::path::Path;
 use std::rc::Rc;
 
-use super::delimited::Delimited;
-use super::error::{ReadError, quoted};
-use super::grid::{Grid, Value};
-use super::header::{Header, key};
+use tempfile::TempPath;
+
+use super::archive::unpack_members;
+use super::columns::{Headings, Slot};
+use super::error::{ReadError, Start, listed, quoted};
+use super::grid::Value;
+use super::header::{key, stand_in};
+use super::origin::{FETCH_AGAIN, Format, NamedFile, Origin};
+use super::part::{Part, Tally};
 use super::settings::{DateOrder, DecimalMark, Decoding};
-use super::unpack::{Content, Origin};
-use super::words::trimmed;
-use super::{rds, workbook};
 
 /// A column of the table that gave it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Column(pub(super) usize);
 
-/// A CSV, TSV, RDS or xlsx table, plain or in gzip or zip. Text is streamed.
+/// A table in any format that flow reads, from one file or from several. Text is streamed.
 pub struct Table {
-    pub(super) origin: Origin,
-    expected: Vec<String>,
-    header: Header,
-    rows: Rows,
+    source: Rc<Source>,
+    /// The file that is being read.
+    pub(super) part: Part,
+    /// There is one start for each file so far, so the last is that of `part`.
+    starts: Vec<Start>,
+    /// What the files before `part` have added up to.
+    tally: Tally,
+    earlier_rows: u64,
+    /// A column that was read in the current row, although its file lacks it.
+    absent: Cell<Option<Column>>,
+    looks_ahead: bool,
     pub(super) habits: Vec<Habits>,
     pub(super) suppressed_cells: Cell<u64>,
-    data_rows: u64,
-    remarks: u64,
-    repeated_headers: u64,
 }
 
-enum Rows {
-    Text(Box<Delimited>),
-    /// The rows are in memory, beside the number of the current row, which counts from 1.
-    Grid(Rc<Grid>, usize),
+/// What is known of a table once each of its headers has been read.
+struct Source {
+    label: String,
+    expected: Vec<String>,
+    headings: Headings,
+    files: Vec<File>,
+    /// If the files are members of an archive, this is how that was saved.
+    archive: Option<Format>,
+    /// The copies of an archive's members last as long as these do.
+    _unpacked: Vec<TempPath>,
+}
+
+struct File {
+    origin: Origin,
+    slots: Vec<Slot>,
 }
 
 /// What a column's cells have shown so far about how they are spelled.
@@ -42,6 +59,19 @@ pub(super) struct Habits {
     pub decimal: Cell<Option<DecimalMark>>,
     pub date_order: Cell<Option<DateOrder>>,
     pub whole: bool,
+}
+
+impl Source {
+    fn open(&self, index: usize, allows_ragged_rows: bool) -> Result<Part, ReadError> {
+        let origin = Origin {
+            allows_ragged_rows,
+            ..self.files[index].origin.clone()
+        };
+        Part::open(
+            &origin,
+            &Vec::from_iter(self.expected.iter().map(String::as_str)),
+        )
+    }
 }
 
 impl Table {
@@ -53,81 +83,142 @@ impl Table {
         decoding: &Decoding,
         expected: &[&str],
     ) -> Result<Self, ReadError> {
-        let origin = Origin {
-            path: path.to_owned(),
-            label: label.to_owned(),
-            decoding: decoding.clone(),
-        };
-        let in_memory = |(grid, header): (Grid, Header)| {
-            let start = grid.start;
-            (Rows::Grid(Rc::new(grid), start), header)
-        };
-        let (rows, header) = match origin.unpack()? {
-            Content::Text(bytes) => {
-                let (rows, header) = Delimited::open(&origin, bytes, expected)?;
-                (Rows::Text(Box::new(rows)), header)
-            }
-            Content::Rds(bytes) => in_memory(rds::open(&origin, bytes)?),
-            Content::Workbook(bytes) => in_memory(workbook::open(&origin, bytes, expected)?),
-        };
-        let expected = expected.iter().map(|&name| name.to_owned()).collect();
-        Ok(Self::new(origin, expected, header, rows))
+        Self::open_files(&[NamedFile::new(path, label)], label, decoding, expected)
     }
 
-    fn new(origin: Origin, expected: Vec<String>, header: Header, rows: Rows) -> Self {
+    /// Opens several files as one table, which has every column that any of them has.
+    pub fn open_files(
+        files: &[NamedFile],
+        label: &str,
+        decoding: &Decoding,
+        expected: &[&str],
+    ) -> Result<Self, ReadError> {
+        let expected = expected.iter().map(|&name| name.to_owned());
+        let mut source = Source {
+            label: label.to_owned(),
+            expected: expected.chain(decoding.rename.keys().cloned()).collect(),
+            headings: Headings::default(),
+            files: Vec::new(),
+            archive: None,
+            _unpacked: Vec::new(),
+        };
+        for file in files {
+            let origin = Origin::new(file, decoding);
+            let origins = match &decoding.members {
+                Some(pattern) => {
+                    let members = unpack_members(&origin, pattern, &mut source._unpacked)?;
+                    source.archive.get_or_insert(origin.format.take());
+                    members
+                }
+                None => vec![origin],
+            };
+            let slots = Vec::new;
+            (source.files).extend(origins.into_iter().map(|origin| File {
+                origin,
+                slots: slots(),
+            }));
+        }
+        let mut first = None;
+        for index in 0..source.files.len() {
+            let part = source.open(index, false)?;
+            source.files[index].slots = source.headings.add(&part)?;
+            first.get_or_insert(part);
+        }
+        for file in &mut source.files {
+            source.headings.complete(&mut file.slots, decoding);
+        }
+        let first =
+            first.ok_or_else(|| ReadError::new(label, "has no files", "name at least one"))?;
+        Ok(Self::new(Rc::new(source), first))
+    }
+
+    fn new(source: Rc<Source>, part: Part) -> Self {
         Self {
-            habits: vec![Habits::default(); header.headings.len()],
-            origin,
-            expected,
-            header,
-            rows,
+            habits: vec![Habits::default(); source.headings.names.len()],
+            starts: vec![Start {
+                file: part.origin.label.clone(),
+                lines_before: 0,
+            }],
+            source,
+            part,
+            tally: Tally::default(),
+            earlier_rows: 0,
+            absent: Cell::new(None),
+            looks_ahead: false,
             suppressed_cells: Cell::new(0),
-            data_rows: 0,
-            remarks: 0,
-            repeated_headers: 0,
         }
     }
 
     /// The same table from its first row, for looking ahead.
     pub(super) fn again(&self) -> Result<Self, ReadError> {
-        let Origin {
-            path,
-            label,
-            decoding,
-        } = &self.origin;
-        match &self.rows {
-            Rows::Text(_) => {
-                let expected: Vec<&str> = self.expected.iter().map(String::as_str).collect();
-                Self::open(path, label, decoding, &expected)
-            }
-            Rows::Grid(grid, _) => {
-                let rows = Rows::Grid(Rc::clone(grid), grid.start);
-                Ok(Self::new(
-                    self.origin.clone(),
-                    Vec::new(),
-                    self.header.clone(),
-                    rows,
-                ))
-            }
+        let part = match self.part.again().filter(|_| self.starts.len() == 1) {
+            Some(part) => part,
+            None => self.source.open(0, self.part.origin.allows_ragged_rows)?,
+        };
+        Ok(Self {
+            looks_ahead: true,
+            ..Self::new(Rc::clone(&self.source), part)
+        })
+    }
+
+    /// Starts the table again, and from now on gives rows with too few or too many cells instead
+    /// of refusing them. The reader must then ask each row [whether it is one](super::Row::is_ragged).
+    pub fn allow_ragged_rows(&mut self) -> Result<(), ReadError> {
+        if self.part.rows.separator().is_some() || self.source.files.len() > 1 {
+            *self = Self::new(Rc::clone(&self.source), self.source.open(0, true)?);
         }
+        Ok(())
+    }
+
+    pub(super) fn decoding(&self) -> &Decoding {
+        &self.part.origin.decoding
+    }
+
+    /// How the file that is being read was saved.
+    pub fn format(&self) -> Format {
+        let mut format = self.part.format();
+        if let Some(archive) = self.source.archive.clone() {
+            format.packing.splice(..0, archive.packing);
+            format.choices.splice(..0, archive.choices);
+        }
+        format
+    }
+
+    /// The names of the table's files, in the order in which they are read.
+    pub fn file_names(&self) -> impl Iterator<Item = &str> {
+        self.source.files.iter().map(|file| &*file.origin.file.name)
+    }
+
+    /// The line on which the header starts, unless the format names its columns itself.
+    pub fn header_line(&self) -> Option<u64> {
+        Some(self.part.header.line).filter(|&line| line > 0)
     }
 
     /// Returns every column, from left to right.
     pub fn columns(&self) -> impl Iterator<Item = Column> + use<> {
-        (0..self.header.headings.len()).map(Column)
+        (0..self.source.headings.names.len()).map(Column)
     }
 
-    /// A column's heading as the file spells it.
+    /// A column's heading as the file spells it, or as `rename` does.
     pub fn heading(&self, column: Column) -> &str {
-        self.header
-            .headings
-            .get(column.0)
-            .map_or("", String::as_str)
+        let names = &self.source.headings.names;
+        names.get(column.0).map_or("", String::as_str)
+    }
+
+    /// What settings call a column: its heading or, if it has none, a name such as `column B`.
+    pub fn name(&self, column: Column) -> String {
+        match self.heading(column) {
+            "" => stand_in(column.0),
+            heading => heading.to_owned(),
+        }
     }
 
     /// The cell above a column's heading, where a header has two rows.
     pub fn above_heading(&self, column: Column) -> &str {
-        self.header.above.get(column.0).map_or("", String::as_str)
+        match self.slots().get(column.0) {
+            Some(&Slot::At(index)) => self.part.header.above.get(index).map_or("", String::as_str),
+            _ => "",
+        }
     }
 
     /// The column with this heading, whatever its letter case, spaces and punctuation.
@@ -156,45 +247,34 @@ impl Table {
 
     /// Finds a column as [`Self::column`] does, but returns `None` if it is absent.
     pub fn optional_column(&self, name: &str) -> Result<Option<Column>, ReadError> {
-        let wanted = key(name);
-        let mut found: Vec<_> = self
-            .columns()
-            .filter(|&c| key(self.heading(c)) == wanted)
-            .collect();
-        if found.len() > 1 && found.iter().any(|&column| self.heading(column) == name) {
-            found.retain(|&column| self.heading(column) == name);
-        }
-        if found.len() > 1 {
+        let found = (self.source.headings).find(name, self.part.header.rows.len() > 1);
+        if let [first, _, ..] = found[..] {
             let problem = format!("{} columns are called {}", found.len(), quoted(name));
-            return Err(self.header_error(problem, "rename or remove all but one of them"));
+            let hint = format!(
+                r#"give the one to read a name of its own, as in `rename = {{ "{}" = "NEW" }}`, and use that; if the header has two rows, set `header_rows` to 2"#,
+                stand_in(first)
+            );
+            return Err(self.header_error(problem, hint));
         }
-        Ok(found.pop())
+        Ok(found.first().copied().map(Column))
     }
 
     /// The error for a table that has none of these headings.
     pub fn no_such_column(&self, names: &[&str]) -> ReadError {
-        const LISTED: usize = 20;
         let likeness = |heading: &String| {
             let scores = names
                 .iter()
                 .map(|name| strsim::jaro_winkler(&key(name), &key(heading)));
             scores.fold(0.0, f64::max)
         };
-        let mut headings: Vec<_> = self
-            .header
-            .headings
-            .iter()
-            .map(|h| (likeness(h), h))
-            .collect();
-        headings.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let listed: Vec<_> = headings.iter().take(LISTED).map(|h| quoted(h.1)).collect();
+        let mut headings = Vec::from_iter(self.columns().map(|column| self.name(column)));
+        headings.sort_by(|a, b| likeness(b).total_cmp(&likeness(a)));
         let names: Vec<_> = names.iter().map(|name| quoted(name)).collect();
         self.header_error(
             format!("there is no column {}", names.join(" or ")),
             format!(
-                "check that this is the right file, with a header row; its columns, nearest first, are {}{}",
-                listed.join(", "),
-                if headings.len() > LISTED { ", …" } else { "" },
+                "check with `flow inspect` that this is the right file and header; its columns, nearest first, are {}",
+                listed(&headings)
             ),
         )
     }
@@ -209,139 +289,124 @@ impl Table {
 
     /// Moves to the next row of data, and returns whether there is one.
     pub(super) fn find_next_row(&mut self) -> Result<bool, ReadError> {
-        while self.advance()? {
-            let filled = |index: &usize| self.cell(*index) != Value::EMPTY;
-            let Some(first) = (0..self.width()).find(filled) else {
-                continue;
-            };
-            let alone = !(first + 1..self.width()).any(|index| filled(&index));
-            if first == 0 && matches!(self.cell(0), Value::Text(text) if is_remark(text, alone)) {
-                self.remarks += 1;
-            } else if self.repeats_header() {
-                self.repeated_headers += 1;
-            } else {
-                self.check_width()?;
-                self.data_rows += 1;
-                return Ok(true);
+        self.check_columns_were_there()?;
+        while !self.part.find_next_row()? {
+            if self.starts.len() == self.source.files.len() {
+                return match self.earlier_rows + self.part.data_rows {
+                    0 => Err(self.error("has no rows below its header", FETCH_AGAIN)),
+                    _ => Ok(false),
+                };
             }
+            self.open_next_file()?;
         }
-        if self.data_rows == 0 {
-            return Err(self.error(
-                "has no rows below its header",
-                "fetch or save the file again",
-            ));
-        }
-        Ok(false)
+        Ok(true)
+    }
+
+    fn open_next_file(&mut self) -> Result<(), ReadError> {
+        let next = (self.source).open(self.starts.len(), self.part.origin.allows_ragged_rows)?;
+        self.starts.push(Start {
+            file: next.origin.label.clone(),
+            lines_before: self.line(),
+        });
+        let done = std::mem::replace(&mut self.part, next);
+        done.add_to(&mut self.tally);
+        self.earlier_rows += done.data_rows;
+        Ok(())
+    }
+
+    /// Refuses a file that lacks a column which has been read, since it would pass for empty cells.
+    pub(super) fn check_columns_were_there(&self) -> Result<(), ReadError> {
+        let Some(column) = self.absent.get().filter(|_| !self.looks_ahead) else {
+            return Ok(());
+        };
+        let name = quoted(&self.name(column));
+        Err(self.part.origin.error(
+            format!("has no column {name}, which other files of {} have", self.source.label),
+            format!(
+                r#"if this file calls it otherwise, set `rename = {{ "ITS HEADING" = {name} }}`; only if it has no such figures, list the column in `optional_columns`; if it is no part of the table, leave it out with a narrower pattern; its columns are {}"#,
+                listed(&self.part.header.headings)
+            ),
+        ))
+    }
+
+    fn tally(&self) -> Tally {
+        let mut tally = self.tally.clone();
+        self.part.add_to(&mut tally);
+        tally
     }
 
     /// What was passed over or assumed in the rows read so far.
     pub fn notes(&self) -> Vec<String> {
-        let counted = [
-            (self.remarks, "comments and footnotes passed over"),
-            (self.repeated_headers, "repeats of the header passed over"),
-            (
-                self.suppressed_cells.get(),
-                "suppressed cells read as `suppressed` says",
-            ),
-        ];
-        let mut notes: Vec<_> = (counted.iter().filter(|(count, _)| *count > 0))
-            .map(|(count, what)| format!("{what}: {count}"))
-            .collect();
-        if let Rows::Text(rows) = &self.rows
-            && let Some(name) = rows.guessed_encoding()
-        {
-            notes.push(format!(
-                "not UTF-8, so read as {name}; set `encoding` if that is wrong"
-            ));
-        }
-        notes
+        let Tally {
+            mut counts, notes, ..
+        } = self.tally();
+        let files = self.source.files.len() as u64;
+        counts.insert("files read as one table", if files > 1 { files } else { 0 });
+        counts.insert(
+            "suppressed cells read as `suppressed` says",
+            self.suppressed_cells.get(),
+        );
+        counts.retain(|_, count| *count > 0);
+        let counted = counts
+            .iter()
+            .map(|(what, count)| format!("{what}: {count}"));
+        counted.chain(notes).collect()
     }
 
-    /// An error about the file as a whole.
+    /// What may have made the rows read so far wrong.
+    pub fn warnings(&self) -> Vec<String> {
+        self.tally().warnings.into_iter().collect()
+    }
+
+    /// An error about the table as a whole. [`ReadError::on_line`] places it on a row's line.
     pub fn error(&self, problem: impl Into<String>, hint: impl Into<String>) -> ReadError {
-        self.origin.error(problem, hint)
+        // Rows that repeat are then no parts to be added, whatever the reader's own hint says.
+        let hint = match self.part.advice_on_stacking() {
+            Some(advice) => format!("{advice}; otherwise {}", hint.into()),
+            None => hint.into(),
+        };
+        ReadError::new(&self.source.label, problem, hint).among(&self.starts)
     }
 
     /// Returns an error about the header.
     pub fn header_error(&self, problem: impl Into<String>, hint: impl Into<String>) -> ReadError {
-        match self.header.line {
-            0 => self.error(problem, hint),
-            line => self.error(problem, hint).on_line(line),
+        match self.header_line() {
+            None => self.error(problem, hint),
+            Some(line) => self
+                .error(problem, hint)
+                .on_line(self.lines_before() + line),
         }
     }
 
-    fn advance(&mut self) -> Result<bool, ReadError> {
-        match &mut self.rows {
-            Rows::Text(rows) => rows.advance(&self.origin),
-            Rows::Grid(grid, line) => {
-                *line += 1;
-                Ok(*line <= grid.height)
-            }
+    /// Names a row's line for a message: `line 7`, and of several files also the file.
+    pub fn place(&self, line: u64) -> String {
+        match Start::of(line, &self.starts).filter(|_| self.source.files.len() > 1) {
+            Some(start) => format!("line {} of {}", line - start.lines_before, start.file),
+            None => format!("line {line}"),
         }
     }
 
-    fn repeats_header(&self) -> bool {
-        let mut headings = self.header.headings.iter().enumerate();
-        headings.all(|(index, heading)| self.cell(index) == Value::Text(heading))
-    }
-
-    /// A row of another width has lost or gained a separator, so its cells may have shifted.
-    fn check_width(&self) -> Result<(), ReadError> {
-        let (width, wanted) = (self.width(), self.header.headings.len());
-        let overflows = (wanted..width).any(|index| self.cell(index) != Value::EMPTY);
-        if self.separator().is_none() || (width >= wanted && !overflows) {
-            return Ok(());
-        }
-        let hint = if overflows {
-            "put quotes around any cell that holds the separator, and give each column a heading"
-        } else {
-            "add the missing cells; if the file was cut short, fetch it again"
-        };
-        let problem = format!("the header has {wanted} cells, but this row has {width}");
-        Err(self.error(problem, hint).on_line(self.line()))
-    }
-
-    fn width(&self) -> usize {
-        match &self.rows {
-            Rows::Text(rows) => rows.width(),
-            Rows::Grid(grid, _) => grid.columns.len(),
-        }
-    }
-
-    pub(super) fn separator(&self) -> Option<u8> {
-        match &self.rows {
-            Rows::Text(rows) => Some(rows.separator),
-            Rows::Grid(..) => None,
-        }
+    fn lines_before(&self) -> u64 {
+        self.starts.last().map_or(0, |start| start.lines_before)
     }
 
     pub(super) fn line(&self) -> u64 {
-        match &self.rows {
-            Rows::Text(rows) => rows.line,
-            Rows::Grid(_, line) => *line as u64,
-        }
+        self.lines_before() + self.part.rows.line()
+    }
+
+    fn slots(&self) -> &[Slot] {
+        &self.source.files[self.starts.len() - 1].slots
     }
 
     pub(super) fn cell(&self, index: usize) -> Value<'_> {
-        match &self.rows {
-            Rows::Text(rows) => Value::Text(trimmed(rows.cell(index))),
-            Rows::Grid(grid, line) => grid.cell(line - 1, index),
+        match self.slots().get(index) {
+            Some(&Slot::At(index)) => self.part.rows.cell(index),
+            Some(Slot::Same(text)) => Value::Text(text),
+            Some(Slot::Absent) => {
+                self.absent.set(Some(Column(index)));
+                Value::EMPTY
+            }
+            Some(Slot::Empty) | None => Value::EMPTY,
         }
     }
-}
-
-/// Whether a row that starts with `text` is prose. `alone` says that its other cells are empty.
-fn is_remark(text: &str, alone: bool) -> bool {
-    if text.starts_with("# ") {
-        return true;
-    }
-    if !alone {
-        return false;
-    }
-    let words = text
-        .split_whitespace()
-        .filter(|word| word.starts_with(char::is_alphabetic));
-    let labelled = !text.starts_with(|c: char| c.is_ascii_digit()) && text.contains(':');
-    super::dates::spelling(text).is_none()
-        && (text.starts_with(['#', '*', '`']) || labelled || words.count() >= 3)
 }

@@ -8,7 +8,7 @@ use super::error::{ReadError, quoted};
 use super::grid::{Cells, Grid, Stored};
 use super::header::{Fit, Header};
 use super::limits;
-use super::unpack::Origin;
+use super::origin::Origin;
 
 type Workbook = Xlsx<Cursor<Vec<u8>>>;
 
@@ -36,12 +36,9 @@ pub fn open(
             Some(chosen) => format!("has no sheet {} with a table", quoted(chosen)),
             None => format!("{} of its sheets could hold the table", candidates.len()),
         };
-        let names: Vec<_> = names.iter().take(30).map(|name| quoted(name)).collect();
-        return Err(origin.error(
-            problem,
-            format!("set `sheet` to one of {}", names.join(", ")),
-        ));
+        return Err(origin.undecided(problem, "sheet", names.clone()));
     };
+    origin.chose("sheet", name, names.clone());
     let mut grid = read_sheet(origin, &mut workbook, name, usize::MAX)?;
     grid.start = header.line as usize;
     Ok((grid, header.clone()))
@@ -104,7 +101,7 @@ fn read_sheet(
     Ok(Grid {
         columns: columns.into_iter().map(Cells::Mixed).collect(),
         height,
-        start: 0,
+        ..Grid::default()
     })
 }
 

@@ -1,6 +1,6 @@
 //! Whether a manifest's parts fit together.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::check_waning::check_rules;
 use super::contents::Manifest;
@@ -8,6 +8,7 @@ use super::country::CountryEntry;
 use super::fault::Fault;
 use super::role::{Names, Role};
 use super::source::Location;
+use crate::decode::limits;
 use crate::reader::Kind;
 use crate::records::Country;
 
@@ -258,7 +259,62 @@ impl Manifest {
     }
 }
 
+/// Checks a source of several files.
+fn check_files(name: &str, location: &Location) -> Result<(), Fault> {
+    let described = Location {
+        files: location.files.clone(),
+        file: location.file.clone(),
+        credit: location.credit.clone(),
+        ..Location::default()
+    };
+    if *location != described {
+        let hint = "give each address and hash in its own entry of `files`";
+        return fault(
+            &["sources", name],
+            "has both `files` and a file of its own",
+            hint,
+        );
+    }
+    if location.files.len() > limits::FILES {
+        let message = format!("has more than the limit of {} files", limits::FILES);
+        return fault(
+            &["sources", name],
+            message,
+            "check the path, or join them into fewer files",
+        );
+    }
+    let mut labels = BTreeSet::new();
+    for (index, file) in location.files.iter().enumerate() {
+        let index = index.to_string();
+        let path = ["sources", name, "files", &index];
+        if !file.files.is_empty() || file.generated.is_some() {
+            return fault(
+                &path,
+                "must be one file",
+                "give it a `url` and its `blake3`, or a `path`",
+            );
+        }
+        check_location(name, file).or_else(|inner| fault(&path, inner.message, inner.hint))?;
+        if file.path.is_none() && file.blake3.is_none() && file.git_blob.is_none() {
+            let hint = "give its `blake3`, which `flow inspect` prints; an address whose content changes needs a source of its own";
+            return fault(&path, "is not pinned", hint);
+        }
+        if !file.label().is_some_and(|label| labels.insert(label)) {
+            let hint = "remove it if it is listed twice, or else name it with `file`";
+            return fault(
+                &path,
+                "has no name of its own among the source's files",
+                hint,
+            );
+        }
+    }
+    Ok(())
+}
+
 fn check_location(name: &str, location: &Location) -> Result<(), Fault> {
+    if !location.files.is_empty() {
+        return check_files(name, location);
+    }
     let Location {
         url,
         path,

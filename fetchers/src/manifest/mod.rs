@@ -7,6 +7,7 @@ mod check_waning;
 mod contents;
 mod country;
 mod fault;
+mod files;
 mod role;
 mod severity;
 mod source;

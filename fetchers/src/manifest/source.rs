@@ -8,9 +8,10 @@ use serde::{Deserialize, Serialize};
 use crate::reader::Reader;
 
 /// The keys of a source's table that belong to its [`Location`]. The others are its reader's.
-pub const LOCATION_KEYS: [&str; 8] = [
+pub const LOCATION_KEYS: [&str; 9] = [
     "url",
     "path",
+    "files",
     "generated",
     "blake3",
     "git_blob",
@@ -32,8 +33,11 @@ pub struct Source {
 #[serde(default, deny_unknown_fields)]
 pub struct Location {
     pub url: Option<String>,
-    /// A local file, which needs no pin.
+    /// A local file, folder or pattern, which needs no pin.
     pub path: Option<PathBuf>,
+    /// Several files that are read as one table, each with its own address and pin.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub files: Vec<Location>,
     /// This names the file of the demo that stands for the source.
     pub generated: Option<String>,
     pub blake3: Option<Digest>,
@@ -75,7 +79,11 @@ impl Location {
             .clone()
             .or_else(of_path)
             .or_else(|| self.generated.clone());
-        label.or_else(of_url).filter(|label| !label.is_empty())
+        let of_files = || (!self.files.is_empty()).then(|| format!("{} files", self.files.len()));
+        label
+            .or_else(of_url)
+            .or_else(of_files)
+            .filter(|label| !label.is_empty())
     }
 }
 

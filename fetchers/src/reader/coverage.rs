@@ -20,11 +20,16 @@ struct Sexes {
 }
 
 pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
-    const COLUMNS: [&str; 7] = [
-        "Country", "Region", "Date", "Sex", "Age", "AgeInt", "Deaths",
-    ];
-    let (mut table, [country, region, date, sex, age, width, deaths]) =
-        input.open_columns(COLUMNS)?;
+    const COLUMNS: [&str; 6] = ["Country", "Region", "Date", "Sex", "Age", "AgeInt"];
+    let mut table = input.open(&[&COLUMNS[..], &["Deaths", "Measure", "Value"]].concat())?;
+    let [country, region, date, sex, age, width] = table.require(COLUMNS)?;
+    // Since July 2023, cases, deaths and tests have rows of their own instead of columns.
+    let measure = match table.optional_column("Deaths")? {
+        Some(_) => None,
+        None => table.optional_column("Measure")?,
+    };
+    let deaths = table.column(if measure.is_some() { "Value" } else { "Deaths" })?;
+    let metric = table.optional_column("Metric")?;
     let mut ledger = Ledger::new(input.wanted);
     let mut spans = Spans::default();
     let mut found: BTreeMap<Place, BTreeMap<(Date, Ages), Sexes>> = BTreeMap::new();
@@ -33,6 +38,14 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
         let Some(place) = ledger.place_of(row, country) else {
             continue;
         };
+        if measure.is_some_and(|measure| !row.is(measure, "Deaths")) {
+            ledger.count(place, "rows of other measures than deaths passed over");
+            continue;
+        }
+        if metric.is_some_and(|metric| !row.is(metric, "Count")) {
+            ledger.count_fault(place, "rows of deaths that are no counts set aside");
+            continue;
+        }
         if !row.is(region, "All") {
             ledger.count(place, "rows of single regions set aside");
             continue;

@@ -1,6 +1,6 @@
 //! A user's own export of GISAID's metadata, with one row per sequence.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use jiff::civil::Date;
 
@@ -9,7 +9,7 @@ use super::input::Input;
 use super::ledger::{Ledger, Place};
 use super::reading::Reading;
 use super::span::Spans;
-use crate::decode::{ReadError, dates, is_one_of};
+use crate::decode::{ReadError, Row, dates, is_one_of};
 use crate::records::{Records, Sequences};
 
 const DATE: [&str; 2] = ["Collection date", "date"];
@@ -18,6 +18,8 @@ const PLACE: [&str; 2] = ["country", "Location"];
 
 pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
     let mut table = input.open(&[&DATE[..], &LINEAGE, &PLACE].concat())?;
+    // Submitters type these records, and nobody can mend an export of several gigabytes.
+    table.allow_ragged_rows()?;
     let (date, lineage) = (table.any_column(&DATE)?, table.any_column(&LINEAGE)?);
     let location = table.any_column(&PLACE)?;
     let (division, host) = (
@@ -28,6 +30,10 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
     let mut spans = Spans::default();
     let mut found: BTreeMap<Place, BTreeMap<Date, BTreeMap<String, u64>>> = BTreeMap::new();
     while let Some(row) = table.next_row()? {
+        if row.is_ragged() {
+            set_aside_ragged(row, &mut ledger);
+            continue;
+        }
         // Either "Continent / Country / Division / …", or columns of their own.
         let path = row.text(location);
         let mut steps = path
@@ -81,6 +87,34 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
         ledger.file(place, Records::Sequences, rows.collect());
     }
     Ok(ledger.finish(&table))
+}
+
+/// The cells of a ragged row may have shifted, so any of them may name its country.
+fn set_aside_ragged(row: Row<'_>, ledger: &mut Ledger) {
+    let cells = row.cells();
+    let mut places = BTreeSet::new();
+    for cell in &cells {
+        // A virus's name, such as "hCoV-19/Peru/1/2021", has its country second too.
+        let steps = Vec::from_iter(cell.split('/').map(str::trim));
+        // Codes as short as "NO" or "AT" are more likely some other cell than a country.
+        let country = steps.get(1).or(steps.first()).filter(|name| name.len() > 3);
+        places.extend(country.and_then(|name| ledger.find(name)));
+        places.extend(
+            steps
+                .get(2)
+                .filter(|name| name.len() > 3)
+                .and_then(|name| ledger.find_part(name)),
+        );
+    }
+    if places.is_empty() {
+        ledger.pass_over();
+    }
+    for place in places {
+        ledger.count_fault(
+            place,
+            "sequences set aside because their rows have too few or too many cells",
+        );
+    }
 }
 
 /// Whether the date is a year or a month only, as in `2021`, `2021-03` or `2021-03-XX`.

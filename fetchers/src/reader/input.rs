@@ -1,14 +1,12 @@
 //! The file and settings that every reader is given.
 
-use std::path::Path;
-
 use super::reading::Wanted;
-use crate::decode::{Column, Decoding, ReadError, Table};
+use crate::decode::{Column, Decoding, NamedFile, ReadError, Table};
 
 /// What every reader is given.
 #[derive(Clone, Copy)]
 pub(super) struct Input<'a> {
-    pub(super) path: &'a Path,
+    pub(super) files: &'a [NamedFile],
     pub(super) label: &'a str,
     pub(super) decoding: &'a Decoding,
     pub(super) wanted: &'a Wanted,
@@ -16,7 +14,7 @@ pub(super) struct Input<'a> {
 
 impl Input<'_> {
     pub(super) fn open(self, expected: &[&str]) -> Result<Table, ReadError> {
-        Table::open(self.path, self.label, self.decoding, expected)
+        Table::open_files(self.files, self.label, self.decoding, expected)
     }
 
     pub(super) fn open_columns<const N: usize>(

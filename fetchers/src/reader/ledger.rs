@@ -195,6 +195,9 @@ impl Ledger {
         for text in table.notes() {
             self.note(None, text, false);
         }
+        for text in table.warnings() {
+            self.warn(None, text);
+        }
         self.reading.notes.sort();
         self.reading
     }

@@ -27,8 +27,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::decode::Decoding;
 pub use crate::decode::ReadError;
+use crate::decode::{Decoding, NamedFile};
 pub use ined::Ined;
 use input::Input;
 pub use rates::Rates;
@@ -124,8 +124,18 @@ impl Reader {
 
     /// Reads the file at `path`, which messages call `label`.
     pub fn read(&self, path: &Path, label: &str, wanted: &Wanted) -> Result<Reading, ReadError> {
+        self.read_files(&[NamedFile::new(path, label)], label, wanted)
+    }
+
+    /// Reads several files as one table, which messages call `label`.
+    pub fn read_files(
+        &self,
+        files: &[NamedFile],
+        label: &str,
+        wanted: &Wanted,
+    ) -> Result<Reading, ReadError> {
         let input = |decoding| Input {
-            path,
+            files,
             label,
             decoding,
             wanted,

@@ -32,10 +32,9 @@ pub(super) fn fetched(run: &RunRecord, name: &str) -> Option<Digest> {
 /// Protects the snapshot's pinned data from garbage collection. A source that is pinned by a git
 /// blob id is protected only given a `run` that fetched it, since its hash is unknown until then.
 pub(super) fn keep_data(analysis: &Analysis, run: Option<&RunRecord>, store: &Store) -> Result<()> {
-    let sources = &analysis.manifest.sources;
-    let digests: BTreeSet<_> = sources
-        .values()
-        .filter_map(|source| source.location.blake3)
+    let files = || analysis.manifest.each_file();
+    let digests: BTreeSet<_> = files()
+        .filter_map(|(_, location)| location.blake3)
         .collect();
     // Projects that share a cache may give different snapshots the same name.
     let bytes: Vec<u8> = digests
@@ -50,9 +49,9 @@ pub(super) fn keep_data(analysis: &Analysis, run: Option<&RunRecord>, store: &St
     if !digests.is_empty() {
         store.pin(&label, digests)?;
     }
-    for (name, source) in sources {
-        if let Some(id) = &source.location.git_blob
-            && let Some(digest) = run.and_then(|run| fetched(run, name))
+    for (name, location) in files() {
+        if let Some(id) = &location.git_blob
+            && let Some(digest) = run.and_then(|run| fetched(run, &name))
         {
             store.pin(&format!("{label}{GIT_BLOB}{id}"), [digest])?;
         }

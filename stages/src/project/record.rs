@@ -102,9 +102,9 @@ impl Analysis {
                 .context(format_args!("the record of run {}", run.id))
                 .hint("correct that value in its run.json, or repeat the run")
         })?;
-        for (name, source) in &mut analysis.manifest.sources {
-            if let Some(digest) = pins::fetched(run, name) {
-                pins::pin(&mut source.location, digest);
+        for (name, location) in analysis.manifest.each_file_mut() {
+            if let Some(digest) = pins::fetched(run, &name) {
+                pins::pin(location, digest);
             }
         }
         Ok(analysis)

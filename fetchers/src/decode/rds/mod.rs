@@ -1,28 +1,97 @@
-//! A data frame saved by R's `saveRDS`.
+//! A data frame saved by R's `saveRDS` or `save`.
 
 mod text;
 
 use std::sync::Arc;
 
-use jiff::Span;
 use rds2rust::{Attributes, Logical, RObject, VectorData};
 
+use self::text::Split;
 use super::error::{ReadError, quoted};
 use super::grid::{Cells, Grid};
 use super::header::Header;
-use super::unpack::Origin;
+use super::origin::Origin;
+use super::times::{self, Instants};
+
+const NO_FRAME: &str = "holds no data frame";
 
 /// The frame's rows count as lines, from 1, as R prints them.
 pub fn open(origin: &Origin, bytes: Vec<u8>) -> Result<(Grid, Header), ReadError> {
-    let mut split = text::split(&bytes);
+    let split = text::split(&bytes);
     drop(bytes);
     let parsed = rds2rust::read_rds(&split.rest).map_err(|cause| origin.unreadable(cause))?;
-    let columns = named_columns(parsed.object).ok_or_else(|| {
-        origin.error(
-            "holds no data frame",
-            "save a data frame with saveRDS(), or use CSV",
-        )
+    let columns = named_columns(parsed.object)
+        .ok_or_else(|| origin.error(NO_FRAME, "save a data frame with saveRDS(), or use CSV"))?;
+    frame(origin, columns, split)
+}
+
+/// Reads the frame that `object` names, or else the workspace's only one.
+pub fn open_workspace(origin: &Origin, bytes: &[u8]) -> Result<(Grid, Header), ReadError> {
+    let parsed = rds2rust::read_rds(bytes).map_err(|cause| {
+        let hint = "if the file is whole, load it in R and save the table alone with saveRDS()";
+        origin.error(format!("cannot be read: {cause}"), hint)
     })?;
+    let objects = match unshared(parsed.object) {
+        RObject::Pairlist(objects) => objects,
+        _ => Vec::new(),
+    };
+    let mut frames = Vec::new();
+    for (position, object) in objects.into_iter().enumerate() {
+        let value = unshared(object.value);
+        if let (Some(name), true) = (object.tag, is_frame(&value)) {
+            frames.push(Saved {
+                name,
+                position,
+                value,
+            });
+        }
+    }
+    let names = Vec::from_iter(frames.iter().map(|frame| frame.name.to_string()));
+    let wanted = origin.decoding.object.as_deref();
+    frames.retain(|frame| wanted.is_none_or(|wanted| *frame.name == *wanted));
+    let no_frame = || origin.error(NO_FRAME, "save() a data frame, or use CSV");
+    let problem = match (frames.pop(), wanted) {
+        (Some(only), _) if frames.is_empty() => {
+            origin.chose("object", &only.name, names);
+            let split = Split {
+                width: text::width_in_workspace(bytes, only.position),
+                ..Split::default()
+            };
+            return frame(
+                origin,
+                named_columns(only.value).ok_or_else(no_frame)?,
+                split,
+            );
+        }
+        _ if names.is_empty() => return Err(no_frame()),
+        (_, Some(wanted)) => format!("has no data frame {}", quoted(wanted)),
+        (_, None) => format!("holds {} data frames", names.len()),
+    };
+    Err(origin.undecided(problem, "object", names))
+}
+
+/// One of the objects in a workspace.
+struct Saved {
+    name: Arc<str>,
+    position: usize,
+    value: RObject,
+}
+
+fn is_frame(object: &RObject) -> bool {
+    let class = match object {
+        RObject::DataFrame(_) => return true,
+        RObject::S3Object(object) => object.class.clone(),
+        RObject::WithAttributes { attributes, .. } => texts(attributes, "class"),
+        _ => return false,
+    };
+    class.iter().any(|class| &**class == "data.frame")
+}
+
+fn frame(
+    origin: &Origin,
+    columns: Vec<(Arc<str>, RObject)>,
+    mut split: Split,
+) -> Result<(Grid, Header), ReadError> {
     // rds2rust keeps one column of each name.
     if split.width.is_some_and(|width| width != columns.len()) {
         return Err(origin.error(
@@ -32,8 +101,11 @@ pub fn open(origin: &Origin, bytes: Vec<u8>) -> Result<(Grid, Header), ReadError
     }
     let (mut grid, mut names) = (Grid::default(), Vec::new());
     for (position, (name, object)) in columns.into_iter().enumerate() {
-        let cells = (split.columns.remove(&position))
-            .or_else(|| cells(object, &[]))
+        let cells = match split.columns.remove(&position) {
+            Some(cells) => Some(cells),
+            None => column(origin, &name, object, &mut grid.notes)?,
+        };
+        let cells = cells
             .filter(|cells| names.is_empty() || cells.height() == grid.height)
             .ok_or_else(|| {
                 origin.error(
@@ -46,6 +118,67 @@ pub fn open(origin: &Origin, bytes: Vec<u8>) -> Result<(Grid, Header), ReadError
         names.push(name.to_string());
     }
     Ok((grid, Header::new(0, &names, &[])))
+}
+
+/// Reads a column as [`cells`] does, and turns times into their days.
+fn column(
+    origin: &Origin,
+    heading: &str,
+    object: RObject,
+    notes: &mut Vec<String>,
+) -> Result<Option<Cells>, ReadError> {
+    let object = unshared(object);
+    let (class, zone) = match &object {
+        RObject::S3Object(object) => (object.class.clone(), texts(&object.attributes, "tzone")),
+        RObject::WithAttributes { attributes, .. } => {
+            (texts(attributes, "class"), texts(attributes, "tzone"))
+        }
+        _ => Default::default(),
+    };
+    let is = |name: &str| class.iter().any(|class| &**class == name);
+    if is("POSIXlt") {
+        return Ok(calendar_days(object));
+    }
+    match cells(object, &[]) {
+        Some(Cells::Numbers(seconds)) if is("POSIXct") => {
+            let zone = zone.first().map(|zone| &**zone);
+            Instants {
+                heading,
+                seconds,
+                zone,
+            }
+            .into_days(origin, notes)
+            .map(Some)
+        }
+        cells => Ok(cells),
+    }
+}
+
+/// The days of times that R keeps as a list of their parts, as `strptime` gives them.
+fn calendar_days(object: RObject) -> Option<Cells> {
+    let mut parts = std::collections::BTreeMap::from_iter(named_columns(object)?);
+    let mut part = |name: &str| match cells(parts.remove(name)?, &[])? {
+        Cells::Numbers(numbers) => Some(numbers),
+        _ => None,
+    };
+    let (years, months, days) = (part("year")?, part("mon")?, part("mday")?);
+    let dates = years
+        .iter()
+        .zip(months)
+        .zip(days)
+        .map(|((year, month), day)| {
+            let text = format!("{}-{:02}-{day:02}", year + 1900.0, month + 1.0);
+            (!day.is_nan()).then(|| text.into())
+        });
+    Some(Cells::Text(dates.collect()))
+}
+
+fn texts(attributes: &Attributes, name: &str) -> Vec<Arc<str>> {
+    strings(attributes, name)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .collect()
 }
 
 fn named_columns(object: RObject) -> Option<Vec<(Arc<str>, RObject)>> {
@@ -97,7 +230,7 @@ fn cells(object: RObject, class: &[Arc<str>]) -> Option<Cells> {
     };
     let is = |name: &str| class.iter().any(|class| &**class == name);
     if is("Date") {
-        return Some(Cells::Text(numbers.into_iter().map(day_text).collect()));
+        return Some(times::days(numbers));
     }
     // These are whole numbers stored in the bits of a double.
     if is("integer64") {
@@ -110,18 +243,6 @@ fn cells(object: RObject, class: &[Arc<str>]) -> Option<Cells> {
         return Some(Cells::Numbers(whole.collect()));
     }
     Some(Cells::Numbers(numbers))
-}
-
-fn day_text(days: f64) -> Option<Arc<str>> {
-    if days.is_nan() {
-        return None;
-    }
-    let date = (Span::new().try_days(days.floor() as i64))
-        .and_then(|span| jiff::civil::date(1970, 1, 1).checked_add(span));
-    Some(
-        date.map_or_else(|_| days.to_string(), |date| date.to_string())
-            .into(),
-    )
 }
 
 fn levels_of(codes: &[i32], levels: &[Option<Arc<str>>]) -> Cells {

@@ -60,6 +60,21 @@ pub fn split(bytes: &[u8]) -> Split {
     split
 }
 
+/// How many columns the frame at `position` in a workspace says it has, if it can be reached.
+pub fn width_in_workspace(bytes: &[u8], position: usize) -> Option<usize> {
+    let mut stream = Stream(bytes);
+    stream.pass_header()?;
+    for index in 0..=position {
+        (stream.word()? == PAIR | HAS_TAG).then_some(())?;
+        // The object's name comes first, and then the object.
+        stream.skip()?;
+        if index < position {
+            stream.skip()?;
+        }
+    }
+    stream.list()
+}
+
 #[derive(Clone, Copy)]
 struct Stream<'a>(&'a [u8]);
 
@@ -78,12 +93,22 @@ impl<'a> Stream<'a> {
 
     /// Passes the file's header, if a list follows it.
     fn list_length(&mut self) -> Option<usize> {
+        self.pass_header()?;
+        self.list()
+    }
+
+    fn pass_header(&mut self) -> Option<()> {
         self.take("X\n".len())?;
         let [version, _writer, _oldest_reader] = [self.word()?, self.word()?, self.word()?];
         if version == 3 {
             let encoding = self.length()?;
             self.take(encoding)?;
         }
+        Some(())
+    }
+
+    /// Reads the length of the list that starts here.
+    fn list(&mut self) -> Option<usize> {
         (self.word()? & 0xff == LIST).then(|| self.length())?
     }
 

@@ -1,6 +1,8 @@
 mod cells;
 mod files;
+mod formats;
 mod frames;
+mod places;
 mod properties;
 
 use super::{Decoding, ReadError, Table};

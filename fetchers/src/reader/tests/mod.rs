@@ -1,4 +1,5 @@
 mod deaths;
+mod exports;
 mod others;
 mod real_files;
 mod recent_files;

@@ -1,5 +1,6 @@
 //! The node that brings a source's file into the cache.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use flow_fetchers::download::{Fetcher, Pin};
@@ -20,11 +21,28 @@ pub fn wire(wiring: &mut Wiring<'_>, name: &str, label: &str, location: &Locatio
     let id = NodeId::from(format!("{STAGE}/{name}"));
     if !wiring.graph.contains(id.as_str()) {
         wiring.graph.add(match &location.path {
+            Some(path) if location.names_many() => without_files(id.clone(), path, location),
             Some(path) => Node::file(id.clone(), STAGE, path, location.blake3),
             None => download(id.clone(), label, location, wiring.origins.fetcher.clone()),
         });
     }
     Port::new(&id, "file")
+}
+
+/// The node of a folder or pattern that could not be replaced by its files. It always fails.
+fn without_files(id: NodeId, path: &Path, location: &Location) -> Node {
+    let path = path.display();
+    let failure = match location.blake3 {
+        Some(_) => Failure::new(format!("{path}: one hash cannot pin several files"))
+            .with_hint("remove `blake3`, or list the files in `files`, each with its own"),
+        None => Failure::new(format!(
+            "{path}: there is no file in this folder or pattern"
+        ))
+        .with_hint("check `path`, which starts from the folder of the file that sets it"),
+    };
+    Node::source(id, STAGE, None, move |_| {
+        std::future::ready(Err(failure.clone()))
+    })
 }
 
 fn download(id: NodeId, label: &str, location: &Location, fetcher: Arc<Fetcher>) -> Node {

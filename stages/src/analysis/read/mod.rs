@@ -1,6 +1,7 @@
 //! `fetch/SOURCE` and `read/SOURCE`: a publisher's file as tidy records, apart for each country.
 
 mod fetch;
+mod listing;
 mod rows;
 mod step;
 mod wiring;

@@ -2,17 +2,21 @@
 
 use std::collections::BTreeMap;
 
+use flow_fetchers::decode::NamedFile;
 use flow_fetchers::reader::{Note, Reader, Wanted};
 use flow_fetchers::records::{Country, Records};
 use flow_workflow::step::{File, Outputs, Port, Step};
 use flow_workflow::{Context, Failure, NodeId, Notice};
 use serde::Serialize;
 
+use super::listing::Part;
 use crate::error::Error;
 
 #[derive(Serialize)]
 pub struct Read {
     pub content: Port<File>,
+    /// If the source has several files, these are they, and `content` only lists them.
+    pub parts: Vec<Part>,
     /// What messages call the file.
     pub file: String,
     pub settings: Reader,
@@ -33,11 +37,24 @@ pub struct ReadingPorts {
     node: NodeId,
 }
 
+impl Read {
+    fn files(&self, context: &Context) -> Result<Vec<NamedFile>, Failure> {
+        if self.parts.is_empty() {
+            return Ok(vec![NamedFile::new(
+                context.file(&self.content)?,
+                &self.file,
+            )]);
+        }
+        let named = |part: &Part| Ok(NamedFile::new(context.file(&part.content)?, &part.name));
+        self.parts.iter().map(named).collect()
+    }
+}
+
 impl Step for Read {
     type Output = Reading;
 
     fn run(&self, context: &mut Context) -> Result<Reading, Failure> {
-        let reading = (self.settings).read(&context.file(&self.content)?, &self.file, &self.wanted);
+        let reading = (self.settings).read_files(&self.files(context)?, &self.file, &self.wanted);
         let mut reading = reading.map_err(Error::from)?;
         for note in reading.notes.iter().filter(|note| note.warning) {
             context.warn(match &note.country {

@@ -3,11 +3,13 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
+use flow_fetchers::manifest::Location;
 use flow_fetchers::reader::Note;
 use flow_fetchers::records::Country;
 use flow_workflow::step::{File, Port};
 
 use super::fetch;
+use super::listing::{List, Part};
 use super::rows::{Kind, RoleOf, Rows};
 use super::step::{Read, ReadingPorts};
 use crate::analysis::common::stage::{Remarks, Stage, Topics};
@@ -113,13 +115,36 @@ impl Wired {
     }
 }
 
+/// Adds a node for each file, if the source has several.
+fn fetch_parts(wiring: &mut Wiring<'_>, source: &str, location: &Location) -> Vec<Part> {
+    let files = location.each_file(source).into_iter();
+    let parts = files
+        .filter(|_| !location.files.is_empty())
+        .map(|(node, file)| {
+            let name = file.label().unwrap_or_default();
+            let content = fetch::wire(wiring, &node, &name, file);
+            Part { name, content }
+        });
+    parts.collect()
+}
+
 fn add_source(wiring: &mut Wiring<'_>, name: &str) -> Source {
     let manifest = wiring.manifest;
     let source = &manifest.sources[name];
     let label = source.location.label().unwrap_or_else(|| name.to_owned());
-    let file = fetch::wire(wiring, name, &label, &source.location);
+    let parts = fetch_parts(wiring, name, &source.location);
+    let file = match parts.is_empty() {
+        true => fetch::wire(wiring, name, &label, &source.location),
+        false => wiring.add(Draft::new(
+            format!("fetch/{name}"),
+            List {
+                files: parts.clone(),
+            },
+        )),
+    };
     let step = Read {
         content: file.clone(),
+        parts,
         file: label,
         settings: source.reader.clone(),
         // All the countries that the manifest has a use for are read, so that the node is the

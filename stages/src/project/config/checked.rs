@@ -72,6 +72,7 @@ impl Config {
         countries: &[String],
     ) -> Result<Self> {
         let mut manifest: Manifest = manifest_layers.resolve(Table::new())?;
+        (manifest.list_local_files()).map_err(|fault| placed(manifest_layers, fault))?;
         let unchecked: Parameters = parameter_layers.resolve(table_of(&Parameters::default()))?;
         manifest
             .check_for(unchecked.method.needs())

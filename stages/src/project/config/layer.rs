@@ -195,8 +195,17 @@ fn normalise(table: &mut Table, folder: &Path) {
         .into_iter()
         .flatten();
     for (_, source) in sources {
-        if let Some(Value::String(path)) = source.get_mut("path") {
-            *path = folder.join(&*path).display().to_string();
-        }
+        make_absolute(source, folder);
+    }
+}
+
+fn make_absolute(location: &mut Value, folder: &Path) {
+    if let Some(Value::String(path)) = location.get_mut("path") {
+        *path = folder.join(&*path).display().to_string();
+    }
+    if let Some(Value::Array(files)) = location.get_mut("files") {
+        files
+            .iter_mut()
+            .for_each(|file| make_absolute(file, folder));
     }
 }

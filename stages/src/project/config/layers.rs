@@ -93,7 +93,11 @@ fn forget_replaced_sources(base: &mut Table, over: &Table) {
         let Some(Value::Table(old)) = old else {
             continue;
         };
-        let moved = new.get("path").or(new.get("url")).is_some();
+        let moved = new
+            .get("path")
+            .or(new.get("url"))
+            .or(new.get("files"))
+            .is_some();
         let reread = new
             .get("reader")
             .is_some_and(|reader| old.get("reader") != Some(reader));

@@ -93,9 +93,11 @@ fn source_changes(old: &Side, new: &Side) -> Vec<Change> {
 
 /// Identifies a source's content, and adds its reader's settings if they are of interest.
 fn describe(source: &Source, with_reader: bool) -> String {
-    let content = match source.location.blake3 {
-        Some(digest) => digest.short(),
-        None => source.location.generated.clone().unwrap_or_default(),
+    let location = &source.location;
+    let content = match (location.blake3, location.digest_of_files()) {
+        (Some(digest), _) => digest.short(),
+        (_, Some(digest)) => format!("{} ({} files)", digest.short(), location.files.len()),
+        _ => location.generated.clone().unwrap_or_default(),
     };
     match with_reader {
         true => format!(

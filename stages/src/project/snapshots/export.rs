@@ -81,17 +81,16 @@ pub fn export(
     drop_unread_severity_data(&mut analysis.manifest);
     // Only files that the run did not read still have a path. Their folders mean nothing on another
     // computer, so just the name is kept.
-    for source in analysis.manifest.sources.values_mut() {
-        let path = &mut source.location.path;
+    for (_, location) in analysis.manifest.each_file_mut() {
+        let path = &mut location.path;
         *path = path.as_deref().and_then(Path::file_name).map(Into::into);
     }
     let mut recorded = Recorded::of(run, store)?.after(Recorded::of_config(config)?);
     recorded.until = until.map(str::to_owned);
     let fetched = analysis
         .manifest
-        .sources
-        .keys()
-        .filter_map(|name| pins::fetched(run, name));
+        .each_file()
+        .filter_map(|(name, _)| pins::fetched(run, &name));
     let mut entries: Entries = fetched
         .map(|digest| (format!("data/{digest}"), digest))
         .collect();
@@ -111,9 +110,10 @@ pub fn export(
 fn drop_unread_severity_data(manifest: &mut Manifest) {
     let sources = &mut manifest.sources;
     let stays_behind = |name: &str| {
-        sources
+        let files = sources
             .get(name)
-            .is_some_and(|source| source.location.path.is_some())
+            .map(|source| source.location.each_file(name));
+        files.iter().flatten().any(|(_, file)| file.path.is_some())
     };
     let unread = manifest
         .severity_data

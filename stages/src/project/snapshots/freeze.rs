@@ -2,7 +2,7 @@
 
 use flow_workflow::Store;
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::project::config::{Analysis, table_of};
 use crate::project::pins::pin;
 
@@ -15,11 +15,19 @@ pub(super) fn pin_local_files(
     is_used: impl Fn(&str) -> bool,
 ) -> Result<()> {
     for (name, source) in &mut analysis.manifest.sources {
-        let location = &mut source.location;
-        if let Some(path) = location.path.as_ref().filter(|_| is_used(name)) {
-            let digest = store.put_file(path)?;
-            // A declared hash stays, so that a file with another one still fails.
-            pin(location, location.blake3.unwrap_or(digest));
+        for (_, location) in source.location.each_file_mut(name) {
+            if let Some(path) = location.path.as_ref().filter(|_| is_used(name)) {
+                if location.names_many() {
+                    let message = format!(
+                        "{}: there is no file to pin in this folder or pattern",
+                        path.display()
+                    );
+                    return Err(Error::new(message).hint("check `path`, and give it no `blake3`"));
+                }
+                let digest = store.put_file(path)?;
+                // A declared hash stays, so that a file with another one still fails.
+                pin(location, location.blake3.unwrap_or(digest));
+            }
         }
     }
     Ok(())

@@ -72,8 +72,8 @@ fn read_entry(entries: &Entries, name: &str, label: &str, store: &Store) -> Resu
 
 /// Refuses a path with a folder in it, by which an archive could make flow read any local file.
 fn check_paths(manifest: &Manifest, label: &str) -> Result<()> {
-    for (name, source) in &manifest.sources {
-        if let Some(path) = &source.location.path
+    for (name, location) in manifest.each_file() {
+        if let Some(path) = &location.path
             && path.file_name() != Some(path.as_os_str())
         {
             let reason = format!("the source `{name}` has a path that leaves its folder");
