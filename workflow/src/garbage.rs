@@ -156,6 +156,7 @@ fn needs(store: &Store, entries: &[Entry], asking: Option<&Path>) -> Result<Need
         let history = History {
             store: store.clone(),
             project,
+            place: None,
         };
         let mut protecting = Some(project) != asking;
         for (age, (name, entry)) in runs.into_iter().rev().enumerate() {

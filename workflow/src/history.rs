@@ -20,7 +20,7 @@ pub struct History {
     pub(crate) store: Store,
     pub(crate) project: Digest,
     /// The folder of another project is not known.
-    place: Option<Place>,
+    pub(crate) place: Option<Place>,
 }
 
 impl History {
