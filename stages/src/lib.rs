@@ -57,6 +57,9 @@ stages! {
     method Waning {
         for every case {
             read {} takes [];
+            clean::waning { signals: clean::waning::SignalSettings, surveys: clean::waning::SurveySettings } reads [doses] takes [read];
+            deconvolve::waning { admission_delay: deconvolve::waning::DelayToAdmission, spline: deconvolve::waning::Settings } reads [delay] takes [clean];
+            variants::waning { omicron_share: variants::waning::Settings } reads [variants] takes [read, clean];
         }
         for the main case {}
     }

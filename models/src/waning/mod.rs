@@ -5,6 +5,7 @@
 
 mod doses;
 mod evidence;
+pub mod inputs;
 mod signal;
 
 pub use doses::{ByKind, DailyDoses, DoseKind};

@@ -9,6 +9,7 @@ mod population;
 mod section;
 mod settings;
 mod tables;
+pub mod waning;
 mod wiring;
 
 pub use section::daily_deaths;

@@ -6,6 +6,7 @@ mod section;
 mod settings;
 mod stand_in;
 mod tables;
+pub mod waning;
 mod wiring;
 
 pub use outputs::{Curves, Incidence};

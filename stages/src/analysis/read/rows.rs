@@ -12,6 +12,7 @@ use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
+use super::any::{AnyCounts, AnyDoses, AnySurveys};
 use crate::analysis::common::settings::refused;
 
 /// One kind of [`Records`].
@@ -49,6 +50,24 @@ kinds! {
     Surveys: Vec<Survey>,
 }
 
+impl Kind for AnyCounts {
+    fn of(records: Records) -> Option<Self> {
+        Self::from_records(records)
+    }
+}
+
+impl Kind for AnyDoses {
+    fn of(records: Records) -> Option<Self> {
+        Self::from_records(records)
+    }
+}
+
+impl Kind for AnySurveys {
+    fn of(records: Records) -> Option<Self> {
+        Self::from_records(records)
+    }
+}
+
 /// A role in the manifest, whose sources give a `T`. The manifest's own check makes sure of that.
 pub struct RoleOf<T>(pub(super) Role, PhantomData<T>);
 
@@ -68,6 +87,14 @@ pub mod roles {
     pub const FALLBACK_POPULATION: RoleOf<Vec<People>> = role(Role::FallbackPopulation);
     pub const CASES: RoleOf<Vec<Cases>> = role(Role::Cases);
     pub const SEROLOGY: RoleOf<Vec<Serosurvey>> = role(Role::Serology);
+
+    // The method `waning` reads these.
+    pub const ADMISSIONS: RoleOf<AnyCounts> = role(Role::Admissions);
+    pub const ANY_DEATHS: RoleOf<AnyCounts> = role(Role::Deaths);
+    pub const ANY_ALL_AGE_DEATHS: RoleOf<AnyCounts> = role(Role::AllAgeDeaths);
+    pub const ANY_CASES: RoleOf<AnyCounts> = role(Role::Cases);
+    pub const ANY_DOSES: RoleOf<AnyDoses> = role(Role::Doses);
+    pub const SURVEYS: RoleOf<AnySurveys> = role(Role::Surveys);
 }
 
 /// What one source has for one country, or the table in it that belongs to no country.

@@ -9,6 +9,7 @@ mod settings;
 mod source;
 mod stand_in;
 mod tables;
+pub mod waning;
 mod wiring;
 
 pub use settings::Settings;

@@ -1,0 +1,135 @@
+//! What is missing from a country's doses, and what had to be assumed about them.
+
+use super::cells::Cells;
+use super::give::Given;
+use super::merge::Merged;
+use super::reports::{Place, Rules};
+use crate::age::{AgeGroup, ByGroup};
+use crate::calendar::{Timeline, add_days, days_between};
+use crate::repair::RepairKind;
+use crate::waning::inputs::findings::{CaveatKind, Findings};
+use crate::waning::inputs::totals::runs_where;
+
+/// Reports that end this many days before the last date, or pause for twice as long, get a caveat.
+const LONG_SILENCE: usize = 60;
+
+/// Boosters are expected within this many days of the first report of doses.
+const DAYS_UNTIL_BOOSTERS: i32 = 365;
+
+/// Doses without ages get a caveat if they are over this share of their kind.
+const MANY_AGELESS: f64 = 0.2;
+
+/// Doses that nobody can have get a warning if they are over this share of an age group.
+const NOTABLE_SURPLUS: f64 = 0.02;
+
+const UNDERSTATED: &str = "so protection is understated.";
+
+pub(super) fn note_silences(
+    merged: &[Merged; 4],
+    rules: &Rules,
+    timeline: Timeline,
+    findings: &mut Findings,
+) {
+    let mut missing = rules.missing_campaigns.clone();
+    missing.retain(|&(_, from)| from <= timeline.last());
+    if !missing.is_empty() {
+        let names = Vec::from_iter(missing.iter().map(|(name, _)| name.as_str())).join(" and ");
+        let text = format!("The dose data lack the boosters of {names}, {UNDERSTATED}");
+        findings.caveat(CaveatKind::MissingCampaign, text);
+    }
+    let is_reported = |it: &Merged, day: usize| it.covered.iter().any(|cell| cell[day]);
+    let silences = runs_where(timeline, |day| {
+        !merged.iter().any(|it| is_reported(it, day))
+    });
+    let began = silences
+        .first()
+        .filter(|run| run.first() == timeline.first());
+    for silence in silences.iter().skip(began.iter().len()) {
+        let (first, last) = (add_days(silence.first(), -1), silence.last());
+        let is_named = missing
+            .iter()
+            .any(|&(_, from)| from <= last && days_between(from, first) < LONG_SILENCE as i32);
+        if last == timeline.last() && silence.days() >= LONG_SILENCE {
+            let text = format!(
+                "The dose data end on {first}; if doses were given since, protection is understated."
+            );
+            findings.caveat(CaveatKind::DosesEnd, text);
+        } else if silence.days() >= 2 * LONG_SILENCE && !is_named {
+            let text = format!(
+                "No doses are reported between {first} and {last}; if any were given, protection is understated."
+            );
+            findings.caveat(CaveatKind::MissingCampaign, text);
+        }
+    }
+    let began = began.map_or(timeline.first(), |run| run.last());
+    let boosters = &merged[Place::Booster as usize];
+    if days_between(began, timeline.last()) > DAYS_UNTIL_BOOSTERS
+        && !(0..timeline.days()).any(|day| is_reported(boosters, day))
+    {
+        let text = format!("No source reports first boosters, {UNDERSTATED}");
+        findings.caveat(CaveatKind::MissingCampaign, text);
+    }
+}
+
+pub(super) fn note_ageless(
+    place: Place,
+    given: &Given,
+    timeline: Timeline,
+    findings: &mut Findings,
+) {
+    if given.ageless < 1.0 {
+        return;
+    }
+    let detail = format!("{place} without ages are given to the oldest first");
+    findings.repair(
+        RepairKind::AgesImputed,
+        timeline,
+        Some(given.ageless),
+        detail,
+    );
+    let share = given.ageless / given.by_cell.iter().flatten().sum::<f64>();
+    if share > MANY_AGELESS {
+        let percent = 100.0 * share;
+        let text = format!(
+            "{percent:.0}% of {place} have no ages and are given to the oldest first, which \
+             overstates their protection."
+        );
+        findings.caveat(CaveatKind::DosesWithoutAges, text);
+        if place == Place::First {
+            findings.cautions.push(format!(
+                "{percent:.0}% of first doses have no ages, so next to none of the oldest are left \
+                 unvaccinated and the burden is understated; add a source of doses by age"
+            ));
+        }
+    }
+}
+
+pub(super) fn note_surplus(
+    place: Place,
+    given: &Given,
+    cells: &Cells,
+    timeline: Timeline,
+    findings: &mut Findings,
+) {
+    let (mut surplus, mut people) = (ByGroup([0.0; 6]), ByGroup([0.0; 6]));
+    for (cell, band) in cells.bands.iter().enumerate() {
+        surplus[AgeGroup::of(band.first())] += given.surplus[cell];
+        people[AgeGroup::of(band.first())] += cells.people[cell];
+    }
+    let fate = match place {
+        Place::First => "exceed the population, and the excess is not counted",
+        Place::Second => "exceed the first doses, and the excess is not counted",
+        Place::Booster => "exceed the first doses, and the excess counts as later boosters",
+        Place::LaterBooster => "exceed the people who are due one, and the excess is not counted",
+    };
+    let mut notable = Vec::new();
+    for (group, &doses) in surplus.iter().filter(|&(_, &doses)| doses >= 1.0) {
+        let detail = format!("{place} at ages {group} {fate}");
+        findings.repair(RepairKind::Corrected, timeline, Some(doses), detail);
+        notable.extend((doses > NOTABLE_SURPLUS * people[group]).then(|| group.to_string()));
+    }
+    if !notable.is_empty() {
+        let ages = notable.join(", ");
+        (findings.warnings).push(format!("{place} at ages {ages} {fate}"));
+    }
+}

@@ -1,0 +1,156 @@
+//! From the reports of several sources to daily doses per person, boosters included.
+
+mod cells;
+mod doubts;
+mod give;
+mod merge;
+mod reports;
+mod spread;
+mod types;
+
+use super::findings::Findings;
+use crate::age::{AgeGroup, ByGroup, ByYear};
+use crate::calendar::{Date, Timeline};
+use crate::error::ModelError;
+use crate::repair::RepairKind;
+use crate::waning::{DailyDoses, DoseKind};
+
+use cells::Cells;
+use give::{Course, Given};
+use merge::Merger;
+pub use reports::{Place, Recipients, Report, Rules, Source};
+use types::TypeA;
+
+/// Vaccination has begun once this share of the people has had a dose.
+const BEGUN: f64 = 0.001;
+
+/// Doses of an unknown type get a warning if they are over this share of their kind.
+const MANY_UNTYPED: f64 = 0.05;
+
+/// Joins the `sources` in their order, and gives every dose an age, a day and a type.
+pub fn clean(
+    sources: &[Source],
+    rules: &Rules,
+    population: &ByYear,
+    timeline: Timeline,
+    findings: &mut Findings,
+) -> Result<DailyDoses, ModelError> {
+    let reports = sources.iter().flat_map(|source| &source.reports);
+    let given = reports.clone().filter(|report| report.doses > 0.0);
+    let earliest = given.map(|report| report.period.first()).min();
+    if let Some(first) = earliest.filter(|&first| first < timeline.first()) {
+        return Err(ModelError::Data(format!(
+            "doses were given from {first}, before the analysis starts on {}",
+            timeline.first()
+        )));
+    }
+    let begun = reports.filter(|report| report.period.first() <= timeline.last());
+    let cells = Cells::new(begun.filter_map(Report::band), population, &rules.uptake);
+    let merged = Place::ALL.map(|place| {
+        let merger = Merger {
+            place,
+            sources,
+            cells: &cells,
+            rules,
+            timeline,
+        };
+        merger.merge(findings)
+    });
+    doubts::note_silences(&merged, rules, timeline, findings);
+    let course = Course::new(&merged, &cells, timeline.days());
+    let mut doses = DailyDoses::none(timeline);
+    for (place, given) in Place::ALL.into_iter().zip(&course.given) {
+        doubts::note_ageless(place, given, timeline, findings);
+        doubts::note_surplus(place, given, &cells, timeline, findings);
+        let by_group = by_group(given, &cells, timeline);
+        let (type_a_kind, other_kind) = kinds(place);
+        let type_a =
+            type_a_kind.map(|_| types::type_a(place, sources, rules, population, timeline));
+        if let Some(type_a) = &type_a {
+            note_types(place, &by_group, type_a, timeline, findings);
+        }
+        for (group, daily) in by_group.iter() {
+            let (people, entered) = (population.sum(group.band()), &mut doses.per_person[group]);
+            for (day, given) in daily.iter().enumerate() {
+                let share_a = type_a.as_ref().map_or(0.0, |it| it[group][day].share());
+                entered[other_kind][day] = (1.0 - share_a) * given / people;
+                if let Some(kind) = type_a_kind {
+                    entered[kind][day] = share_a * given / people;
+                }
+            }
+        }
+    }
+    Ok(doses)
+}
+
+/// Returns the kind of a dose of type A, where the type matters, and the kind of any other.
+fn kinds(place: Place) -> (Option<DoseKind>, DoseKind) {
+    match place {
+        Place::First => (Some(DoseKind::FirstA), DoseKind::FirstB),
+        Place::Second => (Some(DoseKind::SecondA), DoseKind::SecondB),
+        Place::Booster => (None, DoseKind::Booster),
+        Place::LaterBooster => (None, DoseKind::LaterBooster),
+    }
+}
+
+fn by_group(given: &Given, cells: &Cells, timeline: Timeline) -> ByGroup<Vec<f64>> {
+    let mut by_group = ByGroup::from_fn(|_| vec![0.0; timeline.days()]);
+    for (band, daily) in cells.bands.iter().zip(&given.by_cell) {
+        for (sum, doses) in by_group[AgeGroup::of(band.first())].iter_mut().zip(daily) {
+            *sum += doses;
+        }
+    }
+    by_group
+}
+
+fn note_types(
+    place: Place,
+    doses: &ByGroup<Vec<f64>>,
+    type_a: &ByGroup<Vec<TypeA>>,
+    timeline: Timeline,
+    findings: &mut Findings,
+) {
+    let (mut reported, mut assumed, mut unknown) = (0.0, 0.0, 0.0);
+    for (doses, known) in doses.0.iter().flatten().zip(type_a.0.iter().flatten()) {
+        match known {
+            TypeA::Reported(_) => reported += doses,
+            TypeA::Assumed(_) => assumed += doses,
+            TypeA::Unknown => unknown += doses,
+        }
+    }
+    let fates = [
+        (
+            assumed,
+            "have the manifest's types, or else the last that were reported",
+        ),
+        (unknown, "are taken as type B"),
+    ];
+    for (amount, fate) in fates.into_iter().filter(|&(amount, _)| amount >= 1.0) {
+        let detail = format!("{place} of no named product {fate}");
+        findings.repair(RepairKind::ProductsImputed, timeline, Some(amount), detail);
+    }
+    if place == Place::First && unknown > MANY_UNTYPED * (reported + assumed + unknown) {
+        findings.warnings.push(
+            "no source names the products of the first doses, so they are taken as type B; if \
+             some were not, set the country's `doses.type_a_share`"
+                .into(),
+        );
+    }
+}
+
+/// Returns the day by which one person in a thousand had been vaccinated.
+pub fn vaccination_began(doses: &DailyDoses, population: &ByYear) -> Option<Date> {
+    let people = population.group_sums();
+    let everyone: f64 = people.0.iter().sum();
+    let mut vaccinated = 0.0;
+    for (day, date) in doses.timeline.dates().enumerate() {
+        for (group, given) in doses.per_person.iter() {
+            vaccinated +=
+                people[group] * (given[DoseKind::FirstA][day] + given[DoseKind::FirstB][day]);
+        }
+        if vaccinated >= BEGUN * everyone {
+            return Some(date);
+        }
+    }
+    None
+}

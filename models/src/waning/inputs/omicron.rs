@@ -1,0 +1,141 @@
+//! Omicron's share of infections, fitted in the weeks in which it replaced the earlier variants.
+
+use serde::{Deserialize, Serialize};
+
+use super::findings::Findings;
+use crate::calendar::{Date, Timeline, add_days, days_between};
+use crate::error::ModelError;
+use crate::repair::RepairKind;
+use crate::variants;
+
+/// Omicron has taken over once it passes this share.
+pub const TAKEN_OVER: f64 = 0.95;
+
+/// A date with fewer sequences than this cannot show that Omicron has taken over.
+const FEWEST_SEQUENCES: f64 = 10.0;
+
+/// The fit takes in this many days after the first on which Omicron was seen to have taken over.
+const DAYS_AFTER_TAKEOVER: i32 = 14;
+
+/// A share under [`TAKEN_OVER`] is not carried further than this beyond the last sequence.
+const LONGEST_EXTRAPOLATION: i32 = 60;
+
+/// The sequences of known lineage from the day or the week that ends on `date`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Sequenced {
+    pub date: Date,
+    pub earlier: f64,
+    pub omicron: f64,
+}
+
+impl Sequenced {
+    pub fn new(date: Date, earlier: f64, omicron: f64) -> Self {
+        Self {
+            date,
+            earlier,
+            omicron,
+        }
+    }
+
+    fn shows_takeover(&self) -> bool {
+        let all = self.earlier + self.omicron;
+        all >= FEWEST_SEQUENCES && self.omicron >= TAKEN_OVER * all
+    }
+}
+
+/// Returns Omicron's share on each day: 0 before it `emerged`, never falling, and 1 once it has
+/// taken over. The `counts` must be in order of their dates.
+pub fn share(
+    counts: &[Sequenced],
+    emerged: Date,
+    timeline: Timeline,
+    findings: &mut Findings,
+) -> Result<Vec<f64>, ModelError> {
+    let mut shares = vec![0.0; timeline.days()];
+    note_impossible(counts, emerged, findings);
+    let Some(days) = Timeline::new(emerged.max(timeline.first()), timeline.last()) else {
+        return Ok(shares);
+    };
+    let window = window(counts, emerged, timeline.last());
+    if let Some(first) = window.first().filter(|first| first.shows_takeover()) {
+        return Err(ModelError::Data(format!(
+            "the sequences begin on {}, when Omicron had already taken over, so they cannot say \
+             when it did",
+            first.date
+        )));
+    }
+    if window.iter().any(|count| count.omicron > 0.0) {
+        let fitted = fit(&window, days, findings)?;
+        shares[timeline.days() - days.days()..].copy_from_slice(&fitted);
+    }
+    let last_seen = window.last().map_or(emerged, |count| count.date);
+    match shares.iter().position(|&share| share >= TAKEN_OVER) {
+        Some(day) => hold_from(day, &mut shares, timeline, findings),
+        None if days_between(last_seen, timeline.last()) > LONGEST_EXTRAPOLATION => {
+            return Err(ModelError::Data(format!(
+                "there are no sequences of known lineage after {last_seen}, and those up to then \
+                 do not show Omicron taking over"
+            )));
+        }
+        None => {}
+    }
+    if !window.iter().any(Sequenced::shows_takeover) && shares.last() == Some(&1.0) {
+        findings.warnings.push(format!(
+            "the sequences up to {last_seen} are too few or end too soon to show Omicron taking \
+             over, so its share is extrapolated"
+        ));
+    }
+    Ok(shares)
+}
+
+fn note_impossible(counts: &[Sequenced], emerged: Date, findings: &mut Findings) {
+    let is_impossible = |count: &&Sequenced| count.date < emerged && count.omicron > 0.0;
+    let early = Vec::from_iter(counts.iter().filter(is_impossible));
+    let ends = early.first().zip(early.last());
+    if let Some(period) = ends.and_then(|(first, last)| Timeline::new(first.date, last.date)) {
+        let amount = early.iter().map(|count| count.omicron).sum();
+        let detail = "sequences of Omicron that are dated before it emerged";
+        findings.repair(RepairKind::Excluded, period, Some(amount), detail);
+    }
+}
+
+/// Returns the counts from Omicron's emergence until just after it took over.
+fn window(counts: &[Sequenced], emerged: Date, last: Date) -> Vec<Sequenced> {
+    let mut window = counts.to_vec();
+    window.retain(|count| (emerged..=last).contains(&count.date));
+    if let Some(takeover) = window.iter().find(|count| count.shows_takeover()) {
+        let end = add_days(takeover.date, DAYS_AFTER_TAKEOVER);
+        window.retain(|count| count.date <= end);
+    }
+    window
+}
+
+fn fit(
+    window: &[Sequenced],
+    days: Timeline,
+    findings: &mut Findings,
+) -> Result<Vec<f64>, ModelError> {
+    // Omicron doubled every three days, so a week's count must be dated by the week's middle.
+    let is_weekly = (window.windows(2)).all(|pair| days_between(pair[0].date, pair[1].date) >= 7);
+    let shift = if is_weekly { -3 } else { 0 };
+    let dated = |it: &Sequenced| (add_days(it.date, shift), vec![it.earlier, it.omicron]);
+    let fit = variants::fit(&Vec::from_iter(window.iter().map(dated)), days)?;
+    if !fit.converged {
+        (findings.warnings).push("the fit of Omicron's share did not converge".into());
+    }
+    let mut highest = 0.0_f64;
+    let never_falling = |shares: &Vec<f64>| {
+        highest = highest.max(shares[1]);
+        highest
+    };
+    Ok(fit.shares.iter().map(never_falling).collect())
+}
+
+fn hold_from(day: usize, shares: &mut [f64], timeline: Timeline, findings: &mut Findings) {
+    shares[day..].fill(1.0);
+    if let Some(period) = Timeline::new(add_days(timeline.first(), day as i32), timeline.last()) {
+        let detail = "Omicron has passed 95%, so every later infection counts as Omicron";
+        findings.repair(RepairKind::Extended, period, None, detail);
+    }
+}

@@ -1,0 +1,60 @@
+//! A country's cleaned signals.
+
+use serde::{Deserialize, Serialize};
+
+use super::join::Observed;
+use crate::calendar::{Timeline, days_between};
+use crate::spline::Observation;
+use crate::waning::{CoveredDays, SignalKind};
+
+/// Admissions or deaths of all ages, joined from their sources.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Signal {
+    pub kind: SignalKind,
+    /// These are the country's days, of which the signal may cover only some.
+    pub timeline: Timeline,
+    /// These are in order, and never overlap. A period that is not here is missing, and not zero.
+    pub observed: Vec<Observed>,
+    /// These are the days of `observed`, and the short gaps between them.
+    pub covered: CoveredDays,
+    /// These are the runs of covered days that no earlier signal covers.
+    pub leads: Vec<Timeline>,
+}
+
+impl Signal {
+    /// Returns the totals as the spline takes them, with days counted from the timeline's first.
+    pub fn observations(&self) -> Vec<Observation> {
+        let observation = |total: &Observed| {
+            let first_day = days_between(self.timeline.first(), total.period.first());
+            Observation::new(first_day as usize, total.period.days(), total.count)
+        };
+        self.observed.iter().map(observation).collect()
+    }
+
+    /// Returns the counts of the periods that end within `days`.
+    pub(super) fn count_within(&self, days: Timeline) -> f64 {
+        let totals = self.observed.iter();
+        totals
+            .filter(|total| days.index(total.period.last()).is_some())
+            .map(|total| total.count)
+            .sum()
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Signals {
+    /// This runs from the start of the analysis to the country's own last date.
+    pub timeline: Timeline,
+    /// This is the signal on which the last date rests.
+    pub ends_on: SignalKind,
+    /// Admissions come before deaths. A signal without any credible count is left out.
+    pub signals: Vec<Signal>,
+}
+
+impl Signals {
+    pub fn of(&self, kind: SignalKind) -> Option<&Signal> {
+        self.signals.iter().find(|signal| signal.kind == kind)
+    }
+}

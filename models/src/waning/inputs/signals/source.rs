@@ -1,0 +1,155 @@
+//! One source of a signal, and which of its totals can be believed.
+
+use super::collapse;
+use super::settings::Settings;
+use crate::calendar::{Date, Timeline};
+use crate::repair::RepairKind;
+use crate::waning::SignalKind;
+use crate::waning::inputs::findings::Findings;
+use crate::waning::inputs::totals::{Total, carry_corrections_back, span, sum};
+
+/// What one source reports of a signal.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Source {
+    pub name: String,
+    pub kind: SignalKind,
+    /// These are in order, and never overlap.
+    pub totals: Vec<Total>,
+    /// A total is used only if it ends within the spans of every one of these.
+    pub limits: Vec<Limit>,
+    /// No collapse is looked for if this is set.
+    pub keep_low_counts: bool,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, kind: SignalKind, totals: Vec<Total>) -> Self {
+        Self {
+            name: name.into(),
+            kind,
+            totals,
+            limits: Vec::new(),
+            keep_low_counts: false,
+        }
+    }
+}
+
+/// The days for which a source is credible, and why it is not for the others.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Limit {
+    pub spans: Vec<Timeline>,
+    pub reason: String,
+}
+
+impl Limit {
+    pub fn new(spans: Vec<Timeline>, reason: impl Into<String>) -> Self {
+        let reason = reason.into();
+        Self { spans, reason }
+    }
+
+    /// Whether a report for `period` can be believed.
+    pub fn admits(&self, period: Timeline) -> bool {
+        (self.spans.iter()).any(|span| (span.first()..=span.last()).contains(&period.last()))
+    }
+}
+
+/// The part of a source that is used.
+pub(super) struct Credible<'a> {
+    pub name: &'a str,
+    pub totals: Vec<Total>,
+    /// This is set if the source goes on after the last total that is used.
+    pub cut: Option<Cut>,
+}
+
+/// The point at which a source stops being credible.
+pub(super) struct Cut {
+    pub last_credible: Date,
+    /// This is a whole sentence.
+    pub reason: String,
+}
+
+impl Source {
+    /// Returns the totals within `timeline` that are credible, with none of them negative.
+    pub(super) fn credible(
+        &self,
+        timeline: Timeline,
+        settings: &Settings,
+        findings: &mut Findings,
+    ) -> Credible<'_> {
+        let mut credible = Credible {
+            name: &self.name,
+            totals: self.totals.clone(),
+            cut: None,
+        };
+        credible.totals.retain(|total| {
+            timeline.first() <= total.period.first() && total.period.last() <= timeline.last()
+        });
+        for limit in &self.limits {
+            credible.apply(limit, findings);
+        }
+        credible.absorb_corrections(findings);
+        if !self.keep_low_counts {
+            credible.cut_at_collapse(self.kind, settings, findings);
+        }
+        credible
+    }
+}
+
+impl Credible<'_> {
+    fn apply(&mut self, limit: &Limit, findings: &mut Findings) {
+        let admits = |total: &Total| limit.admits(total.period);
+        let runs = self.totals.chunk_by(|a, b| admits(a) == admits(b));
+        for run in runs.filter(|run| !admits(&run[0])) {
+            exclude(self.name, run, &limit.reason, findings);
+        }
+        let loses_its_end = self.totals.last().is_some_and(|total| !admits(total));
+        self.totals.retain(admits);
+        if loses_its_end {
+            self.note_cut(limit.reason.clone());
+        }
+    }
+
+    fn absorb_corrections(&mut self, findings: &mut Findings) {
+        let values = self.totals.iter_mut().map(|total| &mut total.value);
+        let corrections = carry_corrections_back(values);
+        if let Some(period) = span(&self.totals).filter(|_| corrections < 0.0) {
+            let detail = format!("{}: negative counts are taken off earlier ones", self.name);
+            findings.repair(RepairKind::Corrected, period, Some(corrections), detail);
+        }
+    }
+
+    fn cut_at_collapse(&mut self, kind: SignalKind, settings: &Settings, findings: &mut Findings) {
+        let Some(collapse) = collapse::find(&self.totals, settings) else {
+            return;
+        };
+        let dropped = self.totals.split_off(collapse.first_total);
+        let (name, from) = (self.name, dropped[0].period.first());
+        let sign = match collapse.is_late_reporting {
+            true => "are so low that they look incomplete",
+            false => "have collapsed to token counts",
+        };
+        exclude(name, &dropped, &format!("the counts {sign}"), findings);
+        findings.warnings.push(format!(
+            "the {kind} of `{name}` from {from} on {sign}, and are not used; if they are right, \
+             set the country's `sources.{name}.keep_low_counts`"
+        ));
+        if !collapse.is_late_reporting {
+            self.note_cut(format!("Later reports {sign}."));
+        }
+    }
+
+    fn note_cut(&mut self, reason: String) {
+        self.cut = span(&self.totals).map(|period| Cut {
+            last_credible: period.last(),
+            reason,
+        });
+    }
+}
+
+fn exclude(source: &str, totals: &[Total], reason: &str, findings: &mut Findings) {
+    if let Some(period) = span(totals) {
+        let detail = format!("{source}: {reason}");
+        findings.repair(RepairKind::Excluded, period, Some(sum(totals)), detail);
+    }
+}

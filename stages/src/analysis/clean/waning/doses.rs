@@ -1,0 +1,155 @@
+//! `clean/COUNTRY/doses`: daily doses per person by age group and kind, boosters included.
+
+use std::collections::BTreeMap;
+
+use flow_fetchers::manifest::{Band, DoseRules};
+use flow_fetchers::records::{self, DoseKind, Vaccination};
+use flow_models::age::{AgeBand, ByYear};
+use flow_models::calendar::Timeline;
+use flow_models::repair::Repair;
+use flow_models::waning::DailyDoses;
+use flow_models::waning::inputs::doses::{self, Place, Recipients, Report, Rules, Source};
+use flow_models::waning::inputs::{Caveat, Findings};
+use flow_workflow::step::{Port, Step};
+use flow_workflow::{Context, Failure, outputs};
+use serde::Serialize;
+
+use super::findings::{Reported, report};
+use super::sources::{Ruled, days};
+use crate::analysis::clean::settings::Products;
+use crate::analysis::common::settings::refused;
+use crate::analysis::read::AnyDoses;
+
+/// A product that the settings do not list gets a warning if it has this many doses per person.
+const NOTABLE_PRODUCT: f64 = 0.01;
+
+#[derive(Serialize)]
+pub struct CleanDoses {
+    pub timeline: Port<Timeline>,
+    pub products: Products,
+    pub rules: DoseRules,
+    pub sources: Vec<Ruled<AnyDoses>>,
+    pub population: Port<ByYear>,
+}
+
+outputs!(pub struct Cleaned => DosePorts {
+    doses: DailyDoses,
+    repairs: Vec<Repair>,
+    caveats: Vec<Caveat>,
+});
+
+impl Step for CleanDoses {
+    type Output = Cleaned;
+
+    fn run(&self, context: &mut Context) -> Result<Cleaned, Failure> {
+        let (timeline, population) = (context.get(&self.timeline)?, context.get(&self.population)?);
+        let (mut sources, mut findings) = (Vec::new(), Findings::default());
+        for ruled in &self.sources {
+            let Some(AnyDoses(records)) = ruled.records(context, &mut findings)? else {
+                continue;
+            };
+            let factor = ruled.factor(timeline, &mut findings);
+            let count = |row: &Vaccination| {
+                factor * records.unit.count(row.value, population.sum(ages(row)))
+            };
+            self.warn_of_unlisted_products(&records.rows, count, &population, &mut findings);
+            let reports = records
+                .rows
+                .iter()
+                .filter_map(|row| self.report(row, count(row)));
+            let mut reports = Vec::from_iter(reports);
+            ruled.keep_credible(&mut reports, |report| report.period, &mut findings);
+            sources.push(Source::new(&ruled.rows.source, reports));
+        }
+        if let Some(ruled) = self.sources.first().filter(|_| sources.is_empty()) {
+            return Err(ruled.rows.lacking());
+        }
+        let doses = doses::clean(
+            &sources,
+            &self.rules(),
+            &population,
+            timeline,
+            &mut findings,
+        )
+        .map_err(refused(
+            "set an earlier `start`, or check the source's dates",
+        ))?;
+        let Reported { repairs, caveats } = report(findings, context);
+        Ok(Cleaned {
+            doses,
+            repairs,
+            caveats,
+        })
+    }
+}
+
+impl CleanDoses {
+    fn rules(&self) -> Rules {
+        let by_band = |values: &BTreeMap<Band, f64>| {
+            Vec::from_iter(values.iter().map(|(&ages, &value)| (ages.into(), value)))
+        };
+        let (stated, mut rules) = (&self.rules, Rules::default());
+        rules.uptake = (stated.uptake.as_ref()).map_or_else(Vec::new, |it| by_band(&it.by_age));
+        rules.type_a_share =
+            (stated.type_a_share.as_ref()).map_or_else(Vec::new, |it| by_band(&it.by_age));
+        rules.backlog_until = stated.backlog.as_ref().map(|rule| rule.until.0);
+        rules.missing_campaigns = (stated.missing_campaigns.iter())
+            .map(|campaign| (campaign.name.clone(), campaign.from.0))
+            .collect();
+        rules
+    }
+
+    fn product<'a>(&'a self, row: &'a Vaccination) -> Option<&'a str> {
+        let assumed = self.rules.unknown_product.as_ref().map(|it| &it.product);
+        row.product.as_ref().or(assumed).map(String::as_str)
+    }
+
+    fn report(&self, row: &Vaccination, doses: f64) -> Option<Report> {
+        let recipients = match row.recipients {
+            records::Recipients::Everyone => Recipients::Everyone,
+            records::Recipients::Aged(ages) => Recipients::Aged(ages.into()),
+            records::Recipients::OfUnknownAge => Recipients::OfUnknownAge,
+        };
+        let place = match row.dose {
+            DoseKind::First => Place::First,
+            DoseKind::Second => Place::Second,
+            DoseKind::Booster => Place::Booster,
+            DoseKind::LaterBooster => Place::LaterBooster,
+        };
+        let mut report = Report::new(days(row.period)?, recipients, place, doses);
+        report.vaccine = self.product(row).map(|it| self.products.type_of(it));
+        report.includes_earlier = row.includes_earlier;
+        Some(report)
+    }
+
+    /// Boosters are alike whatever their product, so only first doses are looked at.
+    fn warn_of_unlisted_products(
+        &self,
+        rows: &[Vaccination],
+        count: impl Fn(&Vaccination) -> f64,
+        population: &ByYear,
+        findings: &mut Findings,
+    ) {
+        let mut given = BTreeMap::<&str, f64>::new();
+        for row in rows.iter().filter(|row| row.dose == DoseKind::First) {
+            if let Some(product) = self.product(row) {
+                *given.entry(product).or_default() += count(row);
+            }
+        }
+        let notable = NOTABLE_PRODUCT * population.sum(AgeBand::ALL);
+        given.retain(|product, doses| {
+            *doses > notable && self.products.listed_type(product).is_none()
+        });
+        findings.warnings.extend(given.keys().map(|product| {
+            format!("the product `{product}` is taken as type A; list it under `doses.products.a` or `.b`")
+        }));
+    }
+}
+
+/// The people of whom a row's rate is a share.
+fn ages(row: &Vaccination) -> AgeBand {
+    match row.recipients {
+        records::Recipients::Aged(ages) => ages.into(),
+        _ => AgeBand::ALL,
+    }
+}

@@ -1,0 +1,94 @@
+//! `clean/COUNTRY/signals`: admissions and deaths of all ages, and the country's last date.
+
+use flow_fetchers::manifest::Until;
+use flow_models::age::ByYear;
+use flow_models::calendar::{Date, Timeline};
+use flow_models::repair::Repair;
+use flow_models::waning::SignalKind;
+use flow_models::waning::inputs::signals::{self, Limit, Signal, Signals, Source};
+use flow_models::waning::inputs::{Caveat, Findings};
+use flow_workflow::step::{Port, Step};
+use flow_workflow::{Context, Failure, outputs};
+use serde::Serialize;
+
+use super::findings::{Reported, report};
+use super::settings::SignalSettings;
+use super::sources::Ruled;
+use crate::analysis::common::settings::refused;
+use crate::analysis::read::AnyCounts;
+
+#[derive(Serialize)]
+pub struct CleanSignals {
+    /// The days of the analysis, within which the country's own end.
+    pub timeline: Timeline,
+    pub signals: SignalSettings,
+    pub until: Option<Until>,
+    pub admissions: Vec<Ruled<AnyCounts>>,
+    pub deaths: Vec<Ruled<AnyCounts>>,
+    pub population: Port<ByYear>,
+    /// The keys of the country's rules that only the paper's method applies.
+    pub unread_rules: Vec<&'static str>,
+}
+
+outputs!(pub struct Cleaned => SignalPorts {
+    signals: Signals,
+    /// The days up to the country's own last date, over which all its other series run.
+    timeline: Timeline,
+    /// Each signal is also an output of its own, so that a revised one is fitted again alone.
+    admissions: Option<Signal>,
+    deaths: Option<Signal>,
+    repairs: Vec<Repair>,
+    caveats: Vec<Caveat>,
+});
+
+impl Step for CleanSignals {
+    type Output = Cleaned;
+
+    fn run(&self, context: &mut Context) -> Result<Cleaned, Failure> {
+        let mut findings = Findings::default();
+        for key in &self.unread_rules {
+            (findings.warnings).push(format!(
+                "the method `waning` does not apply the country's `{key}`; its `sources.NAME` \
+                 can limit or scale a source"
+            ));
+        }
+        let sources = self.sources(context, &mut findings)?;
+        let signals = signals::clean(&sources, self.timeline, &self.signals, &mut findings);
+        let Reported { repairs, caveats } = report(findings, context);
+        let signals = signals.map_err(refused(
+            "check the country's `inputs.admissions`, `inputs.deaths`, `aliases` and `until`",
+        ))?;
+        Ok(Cleaned {
+            timeline: signals.timeline,
+            admissions: signals.of(SignalKind::Admissions).cloned(),
+            deaths: signals.of(SignalKind::Deaths).cloned(),
+            signals,
+            repairs,
+            caveats,
+        })
+    }
+}
+
+impl CleanSignals {
+    fn sources(&self, context: &Context, findings: &mut Findings) -> Result<Vec<Source>, Failure> {
+        let population = context.get(&self.population)?;
+        let until = self.until.as_ref().map(|until| {
+            let spans = Vec::from_iter(Timeline::new(Date::MIN, until.date.0));
+            Limit::new(spans, &until.reason)
+        });
+        let admissions = self
+            .admissions
+            .iter()
+            .map(|it| (SignalKind::Admissions, it));
+        let deaths = self.deaths.iter().map(|it| (SignalKind::Deaths, it));
+        let mut sources = Vec::new();
+        for (kind, ruled) in admissions.chain(deaths) {
+            let totals = ruled.totals(&population, context, findings)?;
+            let mut source = Source::new(&ruled.rows.source, kind, totals);
+            source.limits = ruled.limit().into_iter().chain(until.clone()).collect();
+            source.keep_low_counts = ruled.rules.as_ref().is_some_and(|it| it.keep_low_counts);
+            sources.push(source);
+        }
+        Ok(sources)
+    }
+}

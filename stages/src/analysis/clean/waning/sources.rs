@@ -1,0 +1,194 @@
+//! A source's records with the manifest's rules for it, and as totals of all ages.
+
+use std::collections::BTreeMap;
+
+use flow_fetchers::manifest::{SourceRules, Span};
+use flow_fetchers::records::{Ages, Cases, Count, Country, Counts, CumulativeDeaths, Period};
+use flow_models::age::{AgeBand, ByYear};
+use flow_models::calendar::{Date, Timeline};
+use flow_models::population::tiling_fault;
+use flow_models::repair::RepairKind;
+use flow_models::waning::inputs::signals::Limit;
+use flow_models::waning::inputs::{Findings, Total, from_running_totals};
+use flow_workflow::{Context, Failure};
+use serde::Serialize;
+
+use crate::analysis::common::wiring::Wiring;
+use crate::analysis::read::{self, AnyCounts, Kind, RoleOf, Rows};
+
+#[derive(Serialize)]
+#[serde(bound = "")]
+pub struct Ruled<T> {
+    pub rows: Rows<T>,
+    pub rules: Option<SourceRules>,
+}
+
+impl<T: Kind> Ruled<T> {
+    /// The country's sources in one role, in the manifest's order.
+    pub fn all(
+        wiring: &mut Wiring<'_>,
+        read: &read::Wired,
+        country: &Country,
+        role: RoleOf<T>,
+    ) -> Vec<Self> {
+        let rules = &wiring.manifest.countries[country].sources;
+        let ruled = |rows: Rows<T>| Self {
+            rules: rules.get(&rows.source).cloned(),
+            rows,
+        };
+        read.all(wiring, country, role)
+            .into_iter()
+            .map(ruled)
+            .collect()
+    }
+
+    /// The records, or `None` with a warning if the source has nothing for the country.
+    pub fn records(
+        &self,
+        context: &Context,
+        findings: &mut Findings,
+    ) -> Result<Option<T>, Failure> {
+        let records = self.rows.optional(context)?;
+        if records.is_none() {
+            let lack = self.rows.lacking();
+            let hint = lack.hint.as_deref().unwrap_or_default();
+            findings.warnings.push(format!("{}; {hint}", lack.message));
+        }
+        Ok(records)
+    }
+
+    /// The days for which the source is credible, if the manifest limits them.
+    pub fn limit(&self) -> Option<Limit> {
+        let rules = self.rules.as_ref().filter(|it| !it.credible.is_empty())?;
+        let days = |span: &Span| {
+            let first = span.from.map_or(Date::MIN, |day| day.0);
+            Timeline::new(first, span.to.map_or(Date::MAX, |day| day.0))
+        };
+        let spans = rules.credible.iter().filter_map(days).collect();
+        Some(Limit::new(spans, &rules.reason))
+    }
+
+    /// Drops the `reports` whose periods the manifest does not call credible.
+    pub fn keep_credible<R>(
+        &self,
+        reports: &mut Vec<R>,
+        period: fn(&R) -> Timeline,
+        findings: &mut Findings,
+    ) {
+        let Some(limit) = self.limit() else { return };
+        let dropped = reports.extract_if(.., |report| !limit.admits(period(report)));
+        let ends = Vec::from_iter(dropped.map(|report| period(&report).last()));
+        if let Some(days) = from_first_to_last(&ends) {
+            let detail = format!("{}: {}", self.rows.source, limit.reason);
+            findings.repair(RepairKind::Excluded, days, None, detail);
+        }
+    }
+
+    /// The manifest's factor on the source, which is recorded as a repair of these `days`.
+    pub fn factor(&self, days: Timeline, findings: &mut Findings) -> f64 {
+        let rule = (self.rules.as_ref()).and_then(|it| Some((it.factor?, &it.reason)));
+        let Some((factor, reason)) = rule else {
+            return 1.0;
+        };
+        let detail = format!("{}: multiplied by {factor}. {reason}", self.rows.source);
+        findings.repair(RepairKind::Corrected, days, None, detail);
+        factor
+    }
+}
+
+impl Ruled<AnyCounts> {
+    /// The counts of all ages in order of time, with the manifest's factor applied.
+    pub fn totals(
+        &self,
+        population: &ByYear,
+        context: &Context,
+        findings: &mut Findings,
+    ) -> Result<Vec<Total>, Failure> {
+        let mut incomplete = Vec::new();
+        let mut totals = match self.records(context, findings)? {
+            None => Vec::new(),
+            Some(AnyCounts::ByPeriod(counts)) => of_counts(&counts, population, &mut incomplete),
+            Some(AnyCounts::RunningDeaths(rows)) => of_running_deaths(&rows, &mut incomplete),
+            Some(AnyCounts::Cases(rows)) => of_cases(&rows),
+        };
+        if let Some(days) = from_first_to_last(&incomplete) {
+            let (source, reports) = (&self.rows.source, incomplete.len());
+            let text = format!("{reports} reports of `{source}` lack some ages, and are not used");
+            findings.repair(RepairKind::IncompleteBands, days, None, &text);
+            if reports > totals.len() {
+                findings.warnings.push(text);
+            }
+        }
+        let ends = Vec::from_iter(totals.iter().map(|total| total.period.last()));
+        let factor = from_first_to_last(&ends).map_or(1.0, |days| self.factor(days, findings));
+        for total in &mut totals {
+            total.value *= factor;
+        }
+        Ok(totals)
+    }
+}
+
+pub fn days(period: Period) -> Option<Timeline> {
+    Timeline::new(period.first, period.last)
+}
+
+fn from_first_to_last(dates: &[Date]) -> Option<Timeline> {
+    Timeline::new(*dates.iter().min()?, *dates.iter().max()?)
+}
+
+fn of_counts(counts: &Counts, population: &ByYear, incomplete: &mut Vec<Date>) -> Vec<Total> {
+    let count = |value, ages: AgeBand| counts.unit.count(value, population.sum(ages));
+    let of_bands = |row: &Count| {
+        let bands = row.by_age.iter().map(|band| (band.ages.into(), band.value));
+        let is_whole = tiling_fault(bands.clone().map(|(ages, _)| ages)).is_none();
+        is_whole.then(|| bands.map(|(ages, value)| count(value, ages)).sum())
+    };
+    let mut totals = Vec::new();
+    for row in &counts.rows {
+        let of_all = row.all_ages.map(|value| count(value, AgeBand::ALL));
+        match days(row.period).zip(of_all.or_else(|| of_bands(row))) {
+            Some((period, value)) => totals.push(Total::new(period, value)),
+            None => incomplete.push(row.period.last),
+        }
+    }
+    totals
+}
+
+fn of_running_deaths(rows: &[CumulativeDeaths], incomplete: &mut Vec<Date>) -> Vec<Total> {
+    let mut by_date = BTreeMap::<Date, Vec<(Ages, f64)>>::new();
+    for row in rows {
+        by_date
+            .entry(row.date)
+            .or_default()
+            .push((row.ages, row.deaths));
+    }
+    let mut running = Vec::new();
+    for (date, bands) in by_date {
+        let has_all = bands.iter().any(|&(ages, _)| ages == Ages::ALL);
+        match has_all || tiling_fault(bands.iter().map(|&(ages, _)| ages.into())).is_none() {
+            true => running.push((date, pooled(&bands))),
+            false => incomplete.push(date),
+        }
+    }
+    from_running_totals(&running)
+}
+
+/// Cases are only a floor, so a period that lacks some ages is still of use.
+fn of_cases(rows: &[Cases]) -> Vec<Total> {
+    let mut by_period = BTreeMap::<Period, Vec<(Ages, f64)>>::new();
+    for row in rows {
+        by_period
+            .entry(row.period)
+            .or_default()
+            .push((row.ages, row.count));
+    }
+    (by_period.into_iter())
+        .filter_map(|(period, bands)| Some(Total::new(days(period)?, pooled(&bands))))
+        .collect()
+}
+
+/// The value for all ages if there is one, and otherwise the sum of the bands.
+fn pooled(bands: &[(Ages, f64)]) -> f64 {
+    let of_all = bands.iter().find(|&&(ages, _)| ages == Ages::ALL);
+    of_all.map_or_else(|| bands.iter().map(|(_, value)| value).sum(), |it| it.1)
+}

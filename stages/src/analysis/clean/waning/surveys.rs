@@ -1,0 +1,154 @@
+//! `clean/COUNTRY/surveys`: the national surveys that say something about infections.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use flow_fetchers::manifest::TypedSurvey;
+use flow_fetchers::records::{self, Measured, Serosurvey};
+use flow_models::age::{AgeBand, ByYear};
+use flow_models::calendar::Timeline;
+use flow_models::repair::{Repair, RepairKind};
+use flow_models::waning::inputs::doses::vaccination_began;
+use flow_models::waning::inputs::surveys::{self, Antibodies, Measure, Published};
+use flow_models::waning::inputs::{Caveat, Findings};
+use flow_models::waning::{DailyDoses, Survey};
+use flow_workflow::step::{Port, Step};
+use flow_workflow::{Context, Failure, outputs};
+use serde::Serialize;
+
+use super::findings::{Reported, report};
+use super::sources::days;
+use crate::analysis::read::{AnySurveys, Rows};
+
+#[derive(Serialize)]
+pub struct CleanSurveys {
+    pub typed: BTreeMap<String, TypedSurvey>,
+    pub sources: Vec<Rows<AnySurveys>>,
+    pub are_used: bool,
+    pub leave_out: BTreeSet<String>,
+    pub antibodies: Antibodies,
+    /// The doses say when vaccination began, and run over the country's own days.
+    pub doses: Port<DailyDoses>,
+    pub population: Port<ByYear>,
+}
+
+outputs!(pub struct Cleaned => SurveyPorts {
+    /// These surveys narrow the level. They come earliest first, and each has its own label.
+    used: Vec<Survey>,
+    /// The settings leave these out, so they are only shown against the model.
+    left_out: Vec<Survey>,
+    repairs: Vec<Repair>,
+    caveats: Vec<Caveat>,
+});
+
+impl Step for CleanSurveys {
+    type Output = Cleaned;
+
+    fn run(&self, context: &mut Context) -> Result<Cleaned, Failure> {
+        let mut findings = Findings::default();
+        let published = self.published(context, &mut findings)?;
+        let labels = || published.iter().map(|survey| survey.label.as_str());
+        if let Some(name) = (self.leave_out.iter()).find(|name| !labels().any(|it| it == *name)) {
+            let failure = Failure::unknown("survey", name, labels());
+            let nearest = failure.hint.clone().unwrap_or_default();
+            return Err(failure.with_hint(format!("check `surveys.leave_out`; {nearest}")));
+        }
+        let doses = context.get(&self.doses)?;
+        let began = vaccination_began(&doses, &context.get(&self.population)?);
+        let timeline = doses.timeline;
+        let usable = surveys::usable(&published, timeline, began, self.antibodies, &mut findings);
+        let (used, left_out): (Vec<_>, Vec<_>) = (usable.into_iter())
+            .partition(|survey| self.are_used && !self.leave_out.contains(&survey.label));
+        surveys::note_recency(&used, timeline.last(), &mut findings);
+        let Reported { repairs, caveats } = report(findings, context);
+        Ok(Cleaned {
+            used,
+            left_out,
+            repairs,
+            caveats,
+        })
+    }
+}
+
+impl CleanSurveys {
+    fn published(
+        &self,
+        context: &Context,
+        findings: &mut Findings,
+    ) -> Result<Vec<Published>, Failure> {
+        let typed = self
+            .typed
+            .iter()
+            .filter_map(|(name, it)| of_manifest(name, it));
+        let mut published = Vec::from_iter(typed);
+        for rows in &self.sources {
+            // Most countries have no survey in a file that gathers them, which is no fault.
+            match rows.optional(context)? {
+                None => {}
+                Some(AnySurveys::Stated(found)) => {
+                    published.extend(found.iter().filter_map(|it| of_table(&rows.source, it)))
+                }
+                Some(AnySurveys::Antibodies(found)) => {
+                    published.extend(found.iter().filter_map(|it| of_tracker(it, findings)))
+                }
+            }
+        }
+        tell_labels_apart(&mut published);
+        Ok(published)
+    }
+}
+
+fn measure(measured: Measured) -> Measure {
+    match measured {
+        Measured::EverInfected => Measure::EverInfected,
+        Measured::InfectedInPeriod => Measure::InfectedInPeriod,
+        Measured::Nucleocapsid => Measure::Nucleocapsid,
+        Measured::Spike => Measure::Spike,
+    }
+}
+
+fn of_manifest(name: &str, typed: &TypedSurvey) -> Option<Published> {
+    let period = Timeline::new(typed.from.0, typed.to.unwrap_or(typed.from).0)?;
+    let mut survey = Published::new(name, period, measure(typed.measure), typed.percent / 100.0);
+    survey.ages = typed.ages.map_or(AgeBand::ALL, Into::into);
+    survey.interval = typed.interval.map(|bounds| bounds.map(|it| it / 100.0));
+    survey.sample_size = typed.sample_size;
+    Some(survey)
+}
+
+fn of_table(source: &str, row: &records::Survey) -> Option<Published> {
+    let label = row.study.as_deref().unwrap_or(source);
+    let mut survey = Published::new(label, days(row.period)?, measure(row.measured), row.share);
+    survey.ages = row.ages.into();
+    survey.interval = row.interval;
+    survey.sample_size = row.sample_size;
+    Some(survey)
+}
+
+/// A collection of studies holds some of unknown precision, which would count as exact.
+fn of_tracker(row: &Serosurvey, findings: &mut Findings) -> Option<Published> {
+    let (label, period) = (row.study.trim(), days(row.period).filter(|_| row.national)?);
+    let Some(interval) = row.interval else {
+        let detail = format!("{label}: it has no interval");
+        findings.repair(RepairKind::Excluded, period, None, detail);
+        return None;
+    };
+    let mut survey = Published::new(label, period, Measure::Spike, row.prevalence);
+    survey.ages = row.ages.into();
+    survey.interval = Some(interval.into());
+    Some(survey)
+}
+
+/// Adds the date and the ages to each label that several surveys share.
+fn tell_labels_apart(published: &mut [Published]) {
+    let labels = Vec::from_iter(published.iter().map(|survey| survey.label.clone()));
+    for survey in published {
+        if labels
+            .iter()
+            .filter(|label| **label == survey.label)
+            .count()
+            > 1
+        {
+            survey.label = format!("{} {} {}", survey.label, survey.period.last(), survey.ages);
+        }
+    }
+}

@@ -1,0 +1,245 @@
+//! The nodes of `clean` for the method `waning`.
+
+use flow_fetchers::manifest::{DeathRules, Role};
+use flow_fetchers::records::Country;
+use flow_models::age::ByYear;
+use flow_models::calendar::Timeline;
+use flow_models::waning::SignalKind;
+use flow_models::waning::inputs::signals::Signal;
+use flow_workflow::step::{Outputs, Port, Step};
+
+use super::care_homes::{CareHomePorts, FindCareHomeShare};
+use super::cases::{CasePorts, CleanCases};
+use super::caveats::{CaveatPorts, GatherCaveats};
+use super::doses::{CleanDoses, DosePorts};
+use super::settings::{SignalSettings, SurveySettings};
+use super::signals::{CleanSignals, SignalPorts};
+use super::sources::Ruled;
+use super::surveys::{CleanSurveys, SurveyPorts};
+use super::tables::{Caveats, SignalCounts, WeeklyDoses};
+use crate::analysis::clean::care_homes::CareHomeSource;
+use crate::analysis::clean::population::CountPeople;
+use crate::analysis::clean::settings::DoseSettings;
+use crate::analysis::common::stage::{Remarks, Stage, Topics};
+use crate::analysis::common::tables::Spec;
+use crate::analysis::common::wiring::{ByCountry, Draft, Wiring, find_country, map_countries};
+use crate::analysis::read::{self, roles};
+use crate::error::Result;
+
+pub struct Wired {
+    pub countries: ByCountry<CountryPorts>,
+}
+
+/// Every series here runs over `signals.timeline`, which ends on the country's own last date.
+#[derive(Clone)]
+pub struct CountryPorts {
+    pub population: Port<ByYear>,
+    pub signals: SignalPorts,
+    /// The signals for which the manifest names a source, in their order. One holds `None` if its
+    /// sources have no credible count.
+    pub each_signal: Vec<(SignalKind, Port<Option<Signal>>)>,
+    pub doses: DosePorts,
+    pub cases: CasePorts,
+    pub surveys: SurveyPorts,
+    pub care_homes: CareHomePorts,
+    pub caveats: CaveatPorts,
+}
+
+pub fn wire(
+    wiring: &mut Wiring<'_>,
+    signal_settings: &SignalSettings,
+    survey_settings: &SurveySettings,
+    dose_settings: &DoseSettings,
+    read: &read::Wired,
+) -> Result<Wired> {
+    let countries = wiring.each_country(|wiring, country| {
+        let step = CountPeople::new(wiring, read, country);
+        let population = add(wiring, country, "population", step).population;
+        let mut nodes = Nodes {
+            wiring,
+            read,
+            country,
+            population,
+        };
+        let signals = nodes.signals(signal_settings);
+        let doses = nodes.doses(dose_settings, &signals.timeline);
+        let surveys = nodes.surveys(survey_settings, &doses);
+        CountryPorts {
+            each_signal: nodes.each_signal(&signals),
+            cases: nodes.cases(&signals.timeline),
+            care_homes: nodes.care_homes(&signals.timeline),
+            caveats: nodes.caveats(&signals, &doses, &surveys),
+            population: nodes.population,
+            signals,
+            doses,
+            surveys,
+        }
+    });
+    Ok(Wired { countries })
+}
+
+fn add<S: Step>(
+    wiring: &mut Wiring<'_>,
+    country: &Country,
+    part: &str,
+    step: S,
+) -> <S::Output as Outputs>::Ports {
+    wiring.add(Draft::new(format!("clean/{country}/{part}"), step).of(country))
+}
+
+/// Adds one country's nodes.
+struct Nodes<'a, 'w> {
+    wiring: &'a mut Wiring<'w>,
+    read: &'a read::Wired,
+    country: &'a Country,
+    population: Port<ByYear>,
+}
+
+impl Nodes<'_, '_> {
+    fn signals(&mut self, settings: &SignalSettings) -> SignalPorts {
+        let entry = &self.wiring.manifest.countries[self.country];
+        let mut sources = |role| Ruled::all(self.wiring, self.read, self.country, role);
+        let admissions = sources(roles::ADMISSIONS);
+        // All ages are pooled, so a series that is published for all ages is the better one.
+        let mut deaths = sources(roles::ANY_ALL_AGE_DEATHS);
+        deaths.extend(sources(roles::ANY_DEATHS));
+        let step = CleanSignals {
+            timeline: self.wiring.timeline,
+            signals: settings.clone(),
+            until: entry.until.clone(),
+            admissions,
+            deaths,
+            population: self.population.clone(),
+            unread_rules: unread(&entry.deaths),
+        };
+        add(self.wiring, self.country, "signals", step)
+    }
+
+    fn each_signal(&self, ports: &SignalPorts) -> Vec<(SignalKind, Port<Option<Signal>>)> {
+        let has = |role| !(self.wiring.manifest.sources_of(self.country, role)).is_empty();
+        let admissions =
+            has(Role::Admissions).then(|| (SignalKind::Admissions, ports.admissions.clone()));
+        let has_deaths = has(Role::Deaths) || has(Role::AllAgeDeaths);
+        let deaths = has_deaths.then(|| (SignalKind::Deaths, ports.deaths.clone()));
+        admissions.into_iter().chain(deaths).collect()
+    }
+
+    fn doses(&mut self, settings: &DoseSettings, timeline: &Port<Timeline>) -> DosePorts {
+        let step = CleanDoses {
+            timeline: timeline.clone(),
+            products: settings.products.clone(),
+            rules: self.wiring.manifest.countries[self.country].doses.clone(),
+            sources: Ruled::all(self.wiring, self.read, self.country, roles::ANY_DOSES),
+            population: self.population.clone(),
+        };
+        add(self.wiring, self.country, "doses", step)
+    }
+
+    fn surveys(&mut self, settings: &SurveySettings, doses: &DosePorts) -> SurveyPorts {
+        let manifest = self.wiring.manifest;
+        let is_own = |name: &str| find_country(manifest, name).is_ok_and(|it| it == self.country);
+        let own = settings.leave_out.iter().filter(|(name, _)| is_own(name));
+        let step = CleanSurveys {
+            typed: manifest.countries[self.country].surveys.clone(),
+            sources: self.read.all(self.wiring, self.country, roles::SURVEYS),
+            are_used: settings.are_used,
+            leave_out: own.flat_map(|(_, names)| names.clone()).collect(),
+            antibodies: settings.antibodies,
+            doses: doses.doses.clone(),
+            population: self.population.clone(),
+        };
+        add(self.wiring, self.country, "surveys", step)
+    }
+
+    fn cases(&mut self, timeline: &Port<Timeline>) -> CasePorts {
+        let step = CleanCases {
+            timeline: timeline.clone(),
+            sources: Ruled::all(self.wiring, self.read, self.country, roles::ANY_CASES),
+            population: self.population.clone(),
+        };
+        add(self.wiring, self.country, "cases", step)
+    }
+
+    fn care_homes(&mut self, timeline: &Port<Timeline>) -> CareHomePorts {
+        let rows = self.read.one(self.wiring, self.country, roles::CARE_HOMES);
+        let rules = &self.wiring.manifest.countries[self.country].deaths;
+        let step = FindCareHomeShare {
+            timeline: timeline.clone(),
+            source: rows.map(|rows| CareHomeSource {
+                mean: self.read.shared(self.wiring, &rows.source),
+                country: rows,
+            }),
+            rules: DeathRules {
+                care_home_share: rules.care_home_share.clone(),
+                ..DeathRules::default()
+            },
+        };
+        add(self.wiring, self.country, "care-homes", step)
+    }
+
+    fn caveats(
+        &mut self,
+        signals: &SignalPorts,
+        doses: &DosePorts,
+        surveys: &SurveyPorts,
+    ) -> CaveatPorts {
+        let step = GatherCaveats {
+            timeline: signals.timeline.clone(),
+            doubts: self.wiring.manifest.countries[self.country].doubts.clone(),
+            signals: signals.caveats.clone(),
+            doses: doses.caveats.clone(),
+            surveys: surveys.caveats.clone(),
+        };
+        add(self.wiring, self.country, "caveats", step)
+    }
+}
+
+/// The keys of those `rules` that are set although only the paper's method applies them.
+fn unread(rules: &DeathRules) -> Vec<&'static str> {
+    let keys = [
+        ("deaths.hospital_only", rules.hospital_only.is_some()),
+        ("deaths.exclude", !rules.exclude.is_empty()),
+        ("deaths.correct", !rules.correct.is_empty()),
+    ];
+    (keys.into_iter())
+        .filter_map(|(key, is_set)| is_set.then_some(key))
+        .collect()
+}
+
+impl Stage for Wired {
+    fn tables(&self) -> Vec<Spec> {
+        let countries = &self.countries;
+        vec![
+            Spec::by_country(map_countries(countries, |it| {
+                SignalCounts(it.signals.signals.clone())
+            })),
+            Spec::by_country(map_countries(countries, |it| {
+                WeeklyDoses(it.doses.doses.clone())
+            })),
+            Spec::by_country(map_countries(countries, |it| {
+                Caveats(it.caveats.caveats.clone())
+            })),
+        ]
+    }
+
+    fn remarks(&self, country: &Country) -> Topics {
+        let it = &self.countries[country];
+        let about = |topic, warnings, repairs| {
+            Remarks::warnings(warnings)
+                .with_repairs(repairs)
+                .about(topic)
+        };
+        Topics::from([
+            about("signals", &it.signals.warnings, &it.signals.repairs),
+            about("doses", &it.doses.warnings, &it.doses.repairs),
+            about("cases", &it.cases.warnings, &it.cases.repairs),
+            about("surveys", &it.surveys.warnings, &it.surveys.repairs),
+            about(
+                "care homes",
+                &it.care_homes.warnings,
+                &it.care_homes.repairs,
+            ),
+            Remarks::warnings(&it.caveats.warnings).about("caveats"),
+        ])
+    }
+}

@@ -1,0 +1,94 @@
+//! Fits the spline to one signal.
+
+use flow_models::calendar::add_days;
+use flow_models::delay::Delay;
+use flow_models::error::ModelError;
+use flow_models::spline::{self, Posterior, Warning};
+use flow_models::waning::inputs::signals::Signal;
+use flow_workflow::step::{Port, Step};
+use flow_workflow::{Context, Failure, outputs};
+use serde::{Deserialize, Serialize};
+
+use super::settings::{DelayToAdmission, Settings};
+use crate::analysis::common::settings::refused;
+use crate::analysis::deconvolve::settings::DelayToDeath;
+
+/// The time from infection until a person is counted.
+#[derive(Clone, Copy, Serialize)]
+#[serde(untagged)]
+pub enum SignalDelay {
+    Admission(DelayToAdmission),
+    Death(DelayToDeath),
+}
+
+impl SignalDelay {
+    fn discretise(self) -> Result<Delay, ModelError> {
+        match self {
+            Self::Admission(delay) => delay.discretise(),
+            Self::Death(delay) => delay.discretise(),
+        }
+    }
+}
+
+#[derive(Serialize)]
+pub struct FitSpline {
+    pub signal: Port<Option<Signal>>,
+    pub delay: SignalDelay,
+    pub spline: Settings,
+}
+
+/// A signal with its fit.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Deconvolved {
+    pub signal: Signal,
+    pub delay: Delay,
+    /// This runs over `signal.timeline`, and its `expected` totals match `signal.observed`.
+    pub posterior: Posterior,
+}
+
+outputs!(pub struct Fitted => FitPorts {
+    /// This is `None` if the signal's sources have no credible count.
+    fit: Option<Deconvolved>,
+});
+
+impl Step for FitSpline {
+    type Output = Fitted;
+
+    fn run(&self, context: &mut Context) -> Result<Fitted, Failure> {
+        let Some(signal) = context.get(&self.signal)? else {
+            return Ok(Fitted { fit: None });
+        };
+        let refusal =
+            refused("check the signal's counts in signals.csv, and the settings `spline`");
+        let delay = self.delay.discretise().map_err(&refusal)?;
+        let (days, seed) = (signal.timeline.days(), context.seed());
+        let posterior = spline::fit(days, &signal.observations(), &delay, &self.spline, seed)
+            .map_err(&refusal)?;
+        for warning in posterior
+            .warnings()
+            .iter()
+            .filter(|it| matters(it, &signal))
+        {
+            context.warn(warning.describe(|day| add_days(signal.timeline.first(), day as i32)));
+        }
+        let fit = Some(Deconvolved {
+            signal,
+            delay,
+            posterior,
+        });
+        Ok(Fitted { fit })
+    }
+}
+
+/// A fit bears on the result only where its signal leads. The cleaning has already told of any gap
+/// that no other signal fills.
+fn matters(warning: &Warning, signal: &Signal) -> bool {
+    match warning {
+        Warning::Gap { .. } => false,
+        Warning::Outlier { observation, .. } => {
+            let date = add_days(signal.timeline.first(), observation.first_day as i32);
+            signal.leads.iter().any(|run| run.index(date).is_some())
+        }
+        _ => !signal.leads.is_empty(),
+    }
+}
