@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::age::{AgeBand, AgeGroup, ByYear};
+use crate::age::{AgeBand, AgeGroup, ByGroup, ByYear};
 use crate::error::{ModelError, require, require_fraction, require_positive, require_ranges};
 use crate::immunity::LastDay;
 use crate::interval::Interval;
+use crate::waning;
 
 /// One value for each decade of age, from 0-9 to 80+.
 pub type ByDecade = [f64; 9];
@@ -191,6 +192,42 @@ impl Parameters {
                 Interval::over(&draws, |draw| self.measures(draw)[measure])
             }),
         }
+    }
+}
+
+impl Parameters {
+    /// Estimates a country's measures from the last day of the method `waning`. Its immunity and
+    /// variants set the risk of each infection, in place of `breakthrough` and `effectiveness`.
+    ///
+    /// The estimate's population has the immunised shares that give the median risks in the paper's
+    /// equations, or 0 or 1 where no share can.
+    pub fn estimate_with_waning(&self, last_day: &waning::LastDay) -> Estimate {
+        let groups = decades().map(|decade| AgeGroup::of(decade.first()));
+        let relative = ByGroup::from_fn(|group| last_day.admission_per_infection(group));
+        let naive = Population {
+            people: decades().map(|decade| last_day.people.sum(decade)),
+            immunised: [0.0; 9],
+        };
+        let of_draw = |draw: usize| {
+            let risk = std::array::from_fn(|i| self.risk[i] * relative[groups[i]][draw]);
+            Self { risk, ..*self }.measures(&naive)
+        };
+        let draws: Vec<_> = (0..last_day.draws.len()).map(of_draw).collect();
+        let median = |group| Interval::over(&relative[group], |&risk| risk).median;
+        Estimate {
+            population: Population {
+                immunised: groups.map(|group| self.immunised_share_for(median(group))),
+                ..naive
+            },
+            measures: std::array::from_fn(|measure| Interval::over(&draws, |draw| draw[measure])),
+        }
+    }
+
+    /// Returns the immunised share at which an infection has this relative risk.
+    fn immunised_share_for(&self, relative_risk: f64) -> f64 {
+        let spared = 1.0 - (1.0 - self.effectiveness) / self.breakthrough;
+        let of_infections = ((1.0 - relative_risk) / spared.max(LEAST_RISK)).clamp(0.0, 1.0);
+        of_infections / (of_infections + self.breakthrough * (1.0 - of_infections))
     }
 }
 

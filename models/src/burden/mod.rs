@@ -82,18 +82,22 @@ pub fn remaining(
         };
         exposure.tallies(&hospitalisation_risk[group])
     });
-    let all_ages: Vec<Tally> = (0..draws)
-        .map(|i| {
-            tallies
-                .0
-                .iter()
-                .fold(Tally::default(), |sum, group| sum + group[i])
-        })
-        .collect();
-    Ok(Burden {
-        groups: ByGroup::from_fn(|group| Measures::of(&tallies[group])),
-        all_ages: Measures::of(&all_ages),
-    })
+    Ok(Burden::of(&tallies))
+}
+
+impl Burden {
+    /// Summarises the draws, of which each age group has as many.
+    pub(crate) fn of(tallies: &ByGroup<Vec<Tally>>) -> Self {
+        let of_draw = |draw: usize| {
+            let groups = tallies.0.iter();
+            groups.fold(Tally::default(), |sum, group| sum + group[draw])
+        };
+        let all_ages: Vec<Tally> = (0..tallies[AgeGroup::Under40].len()).map(of_draw).collect();
+        Self {
+            groups: ByGroup::from_fn(|group| Measures::of(&tallies[group])),
+            all_ages: Measures::of(&all_ages),
+        }
+    }
 }
 
 struct Exposure<'a> {
@@ -155,12 +159,12 @@ impl Exposure<'_> {
 
 /// The counts of one draw, which add up over ages. The arrays go by *S*, *V* and *R*.
 #[derive(Clone, Copy, Default)]
-struct Tally {
-    population: f64,
-    covered: f64,
-    people: [f64; 3],
-    hospitalisations: [f64; 3],
-    deaths: [f64; 3],
+pub(crate) struct Tally {
+    pub population: f64,
+    pub covered: f64,
+    pub people: [f64; 3],
+    pub hospitalisations: [f64; 3],
+    pub deaths: [f64; 3],
 }
 
 impl Add for Tally {

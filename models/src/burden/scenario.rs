@@ -46,7 +46,7 @@ impl Scenario {
         Ok(())
     }
 
-    pub(super) fn extra_coverage_of(&self, group: AgeGroup) -> f64 {
+    pub(crate) fn extra_coverage_of(&self, group: AgeGroup) -> f64 {
         self.extra_coverage
             .get(&group.to_string())
             .copied()

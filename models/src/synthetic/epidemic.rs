@@ -61,7 +61,7 @@ impl Outcome {
 }
 
 /// The latent period, followed by a gamma-distributed time.
-pub(super) fn after_latency(shape: f64, scale: f64) -> Delay {
+pub(crate) fn after_latency(shape: f64, scale: f64) -> Delay {
     const CUT: usize = 60;
     let time = |shape, scale| Delay::discretise("time", Gamma { shape, scale }, CUT);
     time(2.5, 1.0)

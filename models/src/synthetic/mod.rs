@@ -25,7 +25,9 @@ pub use rollout::BandDoses;
 use crate::age::ByYear;
 use crate::calendar::Timeline;
 use crate::random::Stream;
+pub(crate) use epidemic::after_latency;
 use story::Story;
+pub(crate) use story::pyramid;
 pub use week::Week;
 
 /// How large a world is. Waves, variants and the roll-out stretch to fill the timeline.

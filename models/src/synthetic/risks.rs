@@ -33,7 +33,7 @@ pub struct Risks {
 }
 
 impl Risks {
-    pub(super) fn invented() -> Self {
+    pub(crate) fn invented() -> Self {
         Self {
             fatality: table(5, 1.5e-5, 0.102, 0.15),
             hospitalisation: table(10, 1.5e-3, 0.058, 0.3),

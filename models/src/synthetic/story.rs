@@ -99,7 +99,7 @@ fn logistic(x: f64) -> f64 {
 }
 
 /// Makes up a population by age, as the survivors of births that have a trend and one boom.
-fn pyramid(people: f64, random: &mut Stream) -> ByYear {
+pub(crate) fn pyramid(people: f64, random: &mut Stream) -> ByYear {
     let median_lifespan = random.random_range(77.0..84.0);
     let growth = random.random_range(-0.004..0.008);
     let boom = random.random_range(30.0..58.0);

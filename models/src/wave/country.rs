@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::equations::{Ages, Case, Tally, move_infected};
 use super::parameters::{Parameters, PastInfections};
 use crate::age::{AgeGroup, ByGroup, ByYear};
+use crate::calendar::Timeline;
 use crate::error::ModelError;
 use crate::immunity::{Daily, LastDay};
 use crate::interval::{Interval, quantile};
@@ -51,15 +52,21 @@ pub fn estimate(parameters: &Parameters, country: &Country<'_>) -> Result<Estima
     for (ages, shares) in case.ages.iter_mut().zip(&mut infected.0) {
         ages.infected = quantile(shares, 0.5);
     }
-    let rows = 0..=AgeGroup::ALL.len();
-    let measures = rows.map(|row| summarise_row(&draws, row)).collect();
-    Ok(Estimate { case, measures })
+    Ok(Estimate::of(case, &draws))
+}
+
+impl Estimate {
+    pub(super) fn of(case: Case, draws: &[MeasuresByRow]) -> Self {
+        let rows = 0..=AgeGroup::ALL.len();
+        let measures = rows.map(|row| summarise_row(draws, row)).collect();
+        Self { case, measures }
+    }
 }
 
 /// One draw's [`Tally::measures`], in a row for each age group and a last row for all ages.
-type MeasuresByRow = Vec<Vec<f64>>;
+pub(super) type MeasuresByRow = Vec<Vec<f64>>;
 
-fn measures_by_row(case: &Case) -> MeasuresByRow {
+pub(super) fn measures_by_row(case: &Case) -> MeasuresByRow {
     let tallies = case.tallies();
     let all_ages = Tally::sum(&tallies);
     let mut rows = Vec::new();
@@ -91,18 +98,20 @@ fn case_without_infections(parameters: &Parameters, country: &Country<'_>) -> Ca
         natural_efficacy: parameters.natural_efficacy.unwrap_or(two_dose_efficacy),
         vaccine_efficacies: vaccine_efficacies(parameters, country),
         ages: AgeGroup::ALL
-            .map(|group| group_without_infections(parameters, country, group))
+            .map(|group| {
+                group_without_infections(parameters, country.people, country.doses[group], group)
+            })
             .into(),
     }
 }
 
-fn group_without_infections(
+pub(super) fn group_without_infections(
     parameters: &Parameters,
-    country: &Country<'_>,
+    people: &ByYear,
+    doses: ByDose<f64>,
     group: AgeGroup,
 ) -> Ages {
-    let community = outside_care_homes(parameters, country.people);
-    let doses = country.doses[group];
+    let community = outside_care_homes(parameters, people);
     let what_if_coverage = parameters.coverage.get(&group.to_string()).copied();
     // The three outcomes are admission itself, intensive care and death.
     let risks_in_hospital = [&[1.0; 8], &parameters.icu_risk, &parameters.death_risk];
@@ -197,14 +206,7 @@ fn shares_from_table(
     let Daily {
         timeline, all_ages, ..
     } = country.daily;
-    let day = timeline.index(table.date).ok_or_else(|| {
-        ModelError::Data(format!(
-            "the past infections are dated {}, outside the analysis's {} to {}",
-            table.date,
-            timeline.first(),
-            timeline.last()
-        ))
-    })?;
+    let day = day_of(table, *timeline)?;
     // Draws are kept for the last day alone; each is taken to have grown as the median did.
     let then = all_ages[day].cumulative_infections.median;
     let now = all_ages[all_ages.len() - 1].cumulative_infections.median;
@@ -216,6 +218,17 @@ fn shares_from_table(
             .map(|overall| move_infected(stated[group], part_by_then * overall, overall))
             .collect()
     }))
+}
+
+pub(super) fn day_of(table: PastInfections, timeline: Timeline) -> Result<usize, ModelError> {
+    timeline.index(table.date).ok_or_else(|| {
+        ModelError::Data(format!(
+            "the past infections are dated {}, outside the analysis's {} to {}",
+            table.date,
+            timeline.first(),
+            timeline.last()
+        ))
+    })
 }
 
 fn infected_share_of_everyone(states: &LastDay, draw: usize) -> f64 {

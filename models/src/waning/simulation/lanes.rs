@@ -1,0 +1,90 @@
+//! Several draws side by side, for the compiler to put in vector registers.
+//!
+//! No operation mixes lanes, so the bytes are the same for every vector width.
+
+use std::ops::{Add, Div, Mul, Sub};
+
+use crate::simd::{self, LANES};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Lanes(pub [f64; LANES]);
+
+impl Lanes {
+    #[inline(always)]
+    pub const fn all(value: f64) -> Self {
+        Self([value; LANES])
+    }
+
+    /// Takes one block of `draws`. Lanes beyond the last draw repeat it.
+    pub fn of_block(draws: &[f64], block: usize) -> Self {
+        Self(std::array::from_fn(|lane| {
+            draws[(block * LANES + lane).min(draws.len() - 1)]
+        }))
+    }
+
+    #[inline(always)]
+    fn zip(mut self, other: Self, join: impl Fn(f64, f64) -> f64) -> Self {
+        for lane in 0..LANES {
+            self.0[lane] = join(self.0[lane], other.0[lane]);
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        self.zip(other, |a, b| if a < b { a } else { b })
+    }
+
+    #[inline(always)]
+    pub fn max(self, other: Self) -> Self {
+        self.zip(other, |a, b| if a > b { a } else { b })
+    }
+
+    #[inline(always)]
+    pub fn exp(mut self) -> Self {
+        simd::exp_each(&mut self.0);
+        self
+    }
+}
+
+/// Returns the first `draws` values of consecutive blocks.
+pub fn flatten(blocks: impl IntoIterator<Item = Lanes>, draws: usize) -> Vec<f64> {
+    blocks
+        .into_iter()
+        .flat_map(|lanes| lanes.0)
+        .take(draws)
+        .collect()
+}
+
+macro_rules! operators {
+    ($($name:ident $method:ident $sign:tt),*) => {$(
+        impl $name for Lanes {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                self.zip(other, |a, b| a $sign b)
+            }
+        }
+
+        impl $name<f64> for Lanes {
+            type Output = Self;
+
+            #[inline(always)]
+            fn $method(self, other: f64) -> Self {
+                self $sign Self::all(other)
+            }
+        }
+
+        impl $name<Lanes> for f64 {
+            type Output = Lanes;
+
+            #[inline(always)]
+            fn $method(self, other: Lanes) -> Lanes {
+                Lanes::all(self) $sign other
+            }
+        }
+    )*};
+}
+
+operators!(Add add +, Sub sub -, Mul mul *, Div div /);

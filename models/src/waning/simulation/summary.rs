@@ -1,0 +1,208 @@
+//! Solves the equations with the fitted levels, and takes each day's intervals.
+
+use pulp::Simd;
+
+use super::country::Country;
+use super::equations::{Disease, Model, State};
+use super::join::Joined;
+use super::lanes::{Lanes, flatten};
+use super::level::{Level, Path};
+use super::trend::Trends;
+use crate::age::{AgeGroup, ByGroup};
+use crate::calendar::add_days;
+use crate::immunity::Cap;
+use crate::interval::{Interval, Tracker};
+use crate::simd::LANES;
+use crate::waning::results::{Daily, Draw, GroupDraw, LastDay, Quantity, Series};
+use crate::waning::signal::SignalKind::{Admissions, Deaths};
+
+const QUANTITIES: usize = Quantity::ALL.len();
+
+pub struct Solver<'a> {
+    pub country: &'a Country<'a>,
+    pub model: &'a Model<'a>,
+    pub level: &'a Level<'a>,
+    pub joined: &'a Joined,
+    pub diseases: &'a [Disease],
+    pub paths: &'a [Path],
+}
+
+pub struct Solved {
+    pub daily: Daily,
+    pub last_day: LastDay,
+    pub caps: Vec<Cap>,
+}
+
+/// What one block of draws carries from day to day.
+#[derive(Clone)]
+struct Block {
+    states: ByGroup<State>,
+    cumulative: ByGroup<Lanes>,
+    /// These infections were left out by the cap.
+    lost: ByGroup<Lanes>,
+}
+
+/// One day's draws of each quantity at some ages, and the intervals of the days so far.
+struct Summary {
+    today: [Vec<[f64; LANES]>; QUANTITIES],
+    trackers: [Tracker; QUANTITIES],
+    series: Series,
+}
+
+impl Summary {
+    fn new(blocks: usize) -> Self {
+        Self {
+            today: std::array::from_fn(|_| vec![[0.0; LANES]; blocks]),
+            trackers: Default::default(),
+            series: Series::default(),
+        }
+    }
+
+    #[inline(always)]
+    fn set(&mut self, block: usize, values: &[Lanes; QUANTITIES]) {
+        for (row, value) in self.today.iter_mut().zip(values) {
+            row[block] = value.0;
+        }
+    }
+
+    #[inline(always)]
+    fn close_day<S: Simd>(&mut self, simd: S, draws: usize) {
+        for quantity in Quantity::ALL {
+            let row = &self.today[quantity as usize].as_flattened()[..draws];
+            let interval = self.trackers[quantity as usize].next(simd, row);
+            self.series.push(quantity, interval);
+        }
+    }
+}
+
+impl pulp::WithSimd for Solver<'_> {
+    type Output = Solved;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Solved {
+        let (timeline, draws) = (self.country.vaccination.timeline, self.country.draws());
+        let start = Block {
+            states: ByGroup([State::NAIVE; 6]),
+            cumulative: ByGroup::default(),
+            lost: ByGroup::default(),
+        };
+        let mut blocks = vec![start; self.diseases.len()];
+        let mut groups = ByGroup::from_fn(|_| Summary::new(blocks.len()));
+        let mut all_ages = Summary::new(blocks.len());
+        let mut trends = Trends::new(self.country.generation_time, draws);
+        let mut first_capped = ByGroup::<Option<usize>>::default();
+        for day in 0..timeline.days() {
+            let mut lost = ByGroup::<Lanes>::default();
+            for (index, block) in blocks.iter_mut().enumerate() {
+                let sums = self.advance(index, block, day, &mut groups);
+                all_ages.set(index, &sums);
+                for group in AgeGroup::ALL {
+                    lost[group] = lost[group].max(block.lost[group]);
+                }
+            }
+            for group in AgeGroup::ALL {
+                groups[group].close_day(simd, draws);
+                if lost[group] != Lanes::default() {
+                    first_capped[group].get_or_insert(day);
+                }
+            }
+            all_ages.close_day(simd, draws);
+            let infections = &all_ages.today[Quantity::Infections as usize].as_flattened()[..draws];
+            trends.push(simd, infections, self.joined.seams.contains(&day));
+        }
+        let cap = |group| self.cap(&blocks, group, first_capped[group]?);
+        Solved {
+            daily: Daily {
+                timeline,
+                groups: ByGroup(groups.0.map(|summary| summary.series)),
+                all_ages: all_ages.series,
+                trend: trends.days,
+            },
+            last_day: self.last_day(&blocks),
+            caps: AgeGroup::ALL.into_iter().filter_map(cap).collect(),
+        }
+    }
+}
+
+impl Solver<'_> {
+    /// Takes a block through a day, notes each group's quantities, and returns those of all ages.
+    #[inline(always)]
+    fn advance(
+        &self,
+        index: usize,
+        block: &mut Block,
+        day: usize,
+        groups: &mut ByGroup<Summary>,
+    ) -> [Lanes; QUANTITIES] {
+        let (model, disease) = (self.model, &self.diseases[index]);
+        let outcomes = self.level.on(&self.paths[index], day) * self.joined.on(day, index);
+        let flows = model.step(disease, day, outcomes, &mut block.states);
+        let cross = model.cross_protection(disease, day);
+        let everyone: f64 = model.population.0.iter().sum();
+        let mut sums = [Lanes::default(); QUANTITIES];
+        for group in AgeGroup::ALL {
+            let (state, people) = (&block.states[group], model.population[group]);
+            let vaccines = model.vaccination.remaining[group][day];
+            let protected = state.protected(cross);
+            let infections = flows[group].infected * people;
+            block.cumulative[group] = block.cumulative[group] + infections;
+            block.lost[group] = block.lost[group] + flows[group].lost * people;
+            let values = [
+                infections,
+                block.cumulative[group],
+                1.0 - state.never,
+                1.0 - (1.0 - protected) * vaccines.infection,
+                1.0 - state.remaining(protected, vaccines, Admissions, disease),
+                1.0 - state.remaining(protected, vaccines, Deaths, disease),
+            ];
+            groups[group].set(index, &values);
+            let share = people / everyone;
+            let weights = [1.0, 1.0, share, share, share, share];
+            for quantity in 0..QUANTITIES {
+                sums[quantity] = sums[quantity] + values[quantity] * weights[quantity];
+            }
+        }
+        sums
+    }
+
+    fn cap(&self, blocks: &[Block], group: AgeGroup, first_day: usize) -> Option<Cap> {
+        let draws = self.country.draws();
+        let mut lost = flatten(blocks.iter().map(|block| block.lost[group]), draws);
+        lost.retain(|&lost| lost > 0.0);
+        (!lost.is_empty()).then(|| Cap {
+            group,
+            share_of_draws: lost.len() as f64 / draws as f64,
+            first_date: add_days(self.country.vaccination.timeline.first(), first_day as i32),
+            lost: Interval::of(&mut lost),
+        })
+    }
+
+    fn last_day(&self, blocks: &[Block]) -> LastDay {
+        let vaccination = self.country.vaccination;
+        let day = vaccination.timeline.days() - 1;
+        let draw = |draw: usize| {
+            let (disease, lane) = (&self.diseases[draw / LANES], draw % LANES);
+            let cross = self.model.cross_protection(disease, day);
+            let factor = |kind| self.model.variant_severity(disease.severity(kind), day).0[lane];
+            let risk =
+                |kind, group| (disease.severity(kind).base[group].0[lane] * factor(kind)).min(1.0);
+            let states = &blocks[draw / LANES].states;
+            Draw {
+                reinfection_severity: disease.reinfection_severity.0[lane],
+                admission_severity: factor(Admissions),
+                groups: ByGroup::from_fn(|group| GroupDraw {
+                    never_infected: states[group].never.0[lane],
+                    protected: states[group].protected(cross).0[lane],
+                    admission_risk: risk(Admissions, group),
+                    fatality_risk: risk(Deaths, group),
+                }),
+            }
+        };
+        LastDay {
+            date: vaccination.timeline.last(),
+            people: self.country.people.clone(),
+            vaccinated: vaccination.last_day.clone(),
+            draws: (0..self.country.draws()).map(draw).collect(),
+        }
+    }
+}
