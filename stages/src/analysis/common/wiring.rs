@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::marker::PhantomData;
 use std::sync::Arc;
 
+use flow_fetchers::countries::Identity;
 use flow_fetchers::download::Fetcher;
 use flow_fetchers::manifest::Manifest;
 use flow_fetchers::records::Country;
@@ -172,7 +173,12 @@ pub fn find_country<'a>(manifest: &'a Manifest, name: &str) -> Result<&'a Countr
     found.map(|(country, _)| country).ok_or_else(|| {
         let known = manifest.countries.keys().map(|country| country.0.as_str());
         let message = format!("the snapshot {} has no country `{name}`", manifest.name);
-        Error::usage(message).hint(suggest(name, known))
+        let adding = "docs/countries.md says how to add a country";
+        // The name of a real country is no slip of the hand, however like another it looks.
+        Error::usage(message).hint(match Identity::of(name).usual_name() {
+            Some(_) => format!("choose from {}; {adding}", Vec::from_iter(known).join(", ")),
+            None => format!("{} ({adding})", suggest(name, known)),
+        })
     })
 }
 
