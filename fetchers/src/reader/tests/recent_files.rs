@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use super::real_files::shared;
+use crate::decode::NamedFile;
 use crate::manifest::Source;
 use crate::reader::{Reading, Wanted};
 use crate::records::{Recipients, Records};
@@ -36,8 +37,14 @@ fn copy_of(digest: &str) -> PathBuf {
 fn read(name: &str) -> Reading {
     let manifest = manifest();
     let source = &manifest.sources[name];
-    let path = copy_of(&source.location.blake3.unwrap().to_string());
-    let reading = source.reader.read(&path, name, &wanted(&manifest));
+    let files = source
+        .location
+        .each_file(name)
+        .into_iter()
+        .map(|(label, file)| NamedFile::new(&copy_of(&file.blake3.unwrap().to_string()), &label));
+    let reading = source
+        .reader
+        .read_files(&Vec::from_iter(files), name, &wanted(&manifest));
     let reading = reading.unwrap_or_else(|error| panic!("{error}\nhint: {}", error.hint()));
     let warnings = Vec::from_iter(reading.notes.iter().filter(|note| note.warning));
     assert!(warnings.is_empty(), "{name}: {warnings:#?}");
@@ -89,6 +96,10 @@ fn counts_have_their_files_totals() {
         ("denmark-deaths", 150, 8_157.0, "2023-01-22"),
         ("denmark-deaths-of-covid", 90, 3_438.0, "2023-01-22"),
         ("england-deaths-2020-2021", 105, 149_981.7, "2021-12-31"),
+        ("england-deaths-2021-2022", 104, 100_400.46, "2022-12-30"),
+        ("england-deaths-2022-2023", 55, 33_382.22, "2023-01-20"),
+        ("england-admissions-2023", 364, 193_476.0, "2023-11-03"),
+        ("england-deaths-2023", 366, 17_158.0, "2023-11-03"),
     ] {
         let mut rows = Vec::new();
         for records in read(name).by_country.into_values() {
@@ -125,10 +136,12 @@ fn doses_have_their_files_totals() {
             "germany-doses",
             [64_865_841.0, 61_258_764.0, 52_104_387.0, 13_545_653.0],
         ),
+        ("germany-coverage", [273.1, 262.9, 184.2, 50.0]),
         (
             "greece-doses",
             [7_917_251.0, 7_147_174.0, 5_902_357.0, 1_223_590.0],
         ),
+        ("france-coverage", [1_031.0, 1_013.0, 782.5, 248.8]),
         (
             "italy-doses",
             [50_936_222.0, 46_438_117.0, 40_500_438.0, 7_259_255.0],
@@ -136,6 +149,12 @@ fn doses_have_their_files_totals() {
         ("italy-campaign-2023", [0.0, 0.0, 0.0, 2_215_202.0]),
         ("italy-campaign-2024", [0.0, 0.0, 0.0, 1_012_212.0]),
         ("italy-campaign-2025", [0.0, 0.0, 0.0, 855_114.0]),
+        (
+            "england-uptake",
+            [44_058_521.0, 41_934_719.0, 33_172_894.0, 19_163_073.0],
+        ),
+        ("england-campaign-spring-2023", [0.0, 0.0, 0.0, 3_854_910.0]),
+        ("england-campaign-autumn-2023", [0.0, 0.0, 0.0, 7_759_987.0]),
     ] {
         let mut found = [0.0; 4];
         for records in read(name).by_country.into_values() {
