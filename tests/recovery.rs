@@ -4,6 +4,7 @@ mod cleaning;
 mod damage;
 mod interruption;
 mod sharing;
+mod teams;
 
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};

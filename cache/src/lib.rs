@@ -21,6 +21,7 @@ pub mod codec;
 mod digest;
 mod error;
 mod inventory;
+mod layers;
 mod layout;
 mod locks;
 mod memo;
@@ -28,6 +29,7 @@ mod packed;
 mod pin;
 mod record;
 mod seal;
+mod sharing;
 mod stamp;
 mod store;
 #[cfg(test)]

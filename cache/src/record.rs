@@ -2,7 +2,7 @@
 
 use std::fs;
 use std::io::ErrorKind;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -57,21 +57,18 @@ impl Store {
     /// The sorted names directly inside `folder` of a bucket; `""` is the bucket itself.
     pub fn record_names(&self, bucket: Bucket, folder: &str) -> Result<Vec<String>> {
         let path = self.record_path(bucket.0, folder)?;
-        let entries = match fs::read_dir(&path) {
-            Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
-            result => result.map_err(Error::io("list", &path))?,
-        };
-        let mut names = Vec::new();
-        for entry in entries {
-            let name = entry.map_err(Error::io("list", &path))?.file_name();
-            names.extend(name.into_string().ok().filter(|name| is_name(name)));
+        let mut names = names_in(&path)?;
+        if let Some(path) = self.in_base(&path) {
+            names.extend(names_in(&path)?);
         }
         names.sort();
+        names.dedup();
         Ok(names)
     }
 
     pub(crate) fn checked_record(&self, bucket: &str, name: &str) -> Result<Option<Vec<u8>>> {
-        let path = self.record_path(bucket, name)?;
+        let own = self.record_path(bucket, name)?;
+        let path = self.in_base(&own).filter(|_| !own.exists()).unwrap_or(own);
         let mut bytes = match fs::read(&path) {
             Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(None),
             result => result.map_err(Error::io("read", &path))?,
@@ -91,6 +88,19 @@ impl Store {
         }
         Ok(self.root().join(format!("{RECORDS}/{bucket}/{name}")))
     }
+}
+
+fn names_in(folder: &Path) -> Result<Vec<String>> {
+    let entries = match fs::read_dir(folder) {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
+        result => result.map_err(Error::io("list", folder))?,
+    };
+    let mut names = Vec::new();
+    for entry in entries {
+        let name = entry.map_err(Error::io("list", folder))?.file_name();
+        names.extend(name.into_string().ok().filter(|name| is_name(name)));
+    }
+    Ok(names)
 }
 
 pub(crate) fn is_name(name: &str) -> bool {

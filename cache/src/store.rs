@@ -9,8 +9,10 @@ use tempfile::{NamedTempFile, TempDir};
 
 use crate::digest::Digest;
 use crate::error::{Error, Result};
+use crate::layers::Layers;
 use crate::layout::{BLOBS, DAMAGED, LOCK, RECORDS, TEMPORARY};
 use crate::locks::lacks_locks;
+use crate::sharing::{self, create_folders};
 
 /// An open cache. Clones share one lock, which is held until the last is dropped.
 #[derive(Clone, Debug)]
@@ -29,39 +31,47 @@ enum Access {
 #[derive(Debug)]
 struct Inner {
     root: PathBuf,
-    _lock: Option<File>,
+    /// A read-only cache in which to look for what `root` lacks.
+    base: Option<PathBuf>,
+    /// Whether a group writes to this cache.
+    is_shared: bool,
+    _locks: [Option<File>; 2],
 }
 
 impl Store {
     /// Opens the cache in `dir`, creating it if need be. Waits while it is being cleaned.
+    ///
+    /// If that cache is read-only, it is still read, and what is new goes to a folder of the user's.
     pub fn open(dir: impl AsRef<Path>) -> Result<Self> {
-        let root = absolute(dir.as_ref())?;
-        fs::create_dir_all(&root).map_err(Error::io("create the cache", &root))?;
-        let lock = open_lock(&root)?;
-        share(&lock, &root)?;
+        let layers = Layers::of(dir.as_ref())?;
+        layers.create()?;
+        let root = &layers.root;
+        let lock = open_lock(root)?;
+        share(&lock, root)?;
         // Cleaning removes this folder, so it is made only once the lock is held.
-        fs::create_dir_all(root.join(TEMPORARY)).map_err(Error::io("create the cache", &root))?;
-        let store = Self::new(root, Access::Shared, Some(lock));
+        create_folders(&root.join(TEMPORARY)).map_err(Error::io("create the cache", root))?;
+        let store = Self::new(layers, Access::Shared, Some(lock))?;
         store.tag_for_backups()?;
         Ok(store)
     }
 
     /// Opens the cache without creating or changing anything. A missing cache is an empty one.
     pub fn open_read_only(dir: impl AsRef<Path>) -> Result<Self> {
-        let root = absolute(dir.as_ref())?;
-        let lock = File::open(root.join(LOCK)).ok();
-        if let Some(lock) = &lock {
-            share(lock, &root)?;
-        }
-        Ok(Self::new(root, Access::ReadOnly, lock))
+        let layers = Layers::of(dir.as_ref())?;
+        let lock = share_if_there(&layers.root)?;
+        Self::new(layers, Access::ReadOnly, lock)
     }
 
     /// Opens the cache for cleaning, or fails with [`Error::Busy`] if anyone else has it open.
     pub fn open_exclusive(dir: impl AsRef<Path>) -> Result<Self> {
-        let root = absolute(dir.as_ref())?;
+        let layers = Layers::of(dir.as_ref())?;
+        if layers.base.is_some() {
+            layers.create()?;
+        }
+        let root = layers.root.clone();
         let lock = open_lock(&root)?;
         match lock.try_lock() {
-            Ok(()) => Ok(Self::new(root, Access::Exclusive, Some(lock))),
+            Ok(()) => Self::new(layers, Access::Exclusive, Some(lock)),
             Err(TryLockError::WouldBlock) => Err(Error::Busy(root)),
             Err(TryLockError::Error(cause)) => Err(Error::io("lock the cache", &root)(cause)),
         }
@@ -72,9 +82,26 @@ impl Store {
         dir.join(LOCK).exists() || dir.join(BLOBS).exists()
     }
 
-    fn new(root: PathBuf, access: Access, lock: Option<File>) -> Self {
-        let inner = Arc::new(Inner { root, _lock: lock });
-        Self { inner, access }
+    fn new(Layers { root, base }: Layers, access: Access, lock: Option<File>) -> Result<Self> {
+        // The base's owner must not clean it while it is being read.
+        let base_lock = base.as_deref().map(share_if_there).transpose()?.flatten();
+        let inner = Arc::new(Inner {
+            is_shared: sharing::is_shared(&root),
+            root,
+            base,
+            _locks: [lock, base_lock],
+        });
+        Ok(Self { inner, access })
+    }
+
+    /// The place in the read-only base of what is at `path` in this cache, if there is a base.
+    pub(crate) fn in_base(&self, path: &Path) -> Option<PathBuf> {
+        Some(
+            self.inner
+                .base
+                .as_ref()?
+                .join(path.strip_prefix(self.root()).ok()?),
+        )
     }
 
     /// The same cache, for reads that must not even set a damaged file aside.
@@ -96,8 +123,10 @@ impl Store {
         if ordinary.exists() {
             return ordinary;
         }
-        Some(self.vault_path(digest))
-            .filter(|pinned| pinned.exists())
+        let pinned = self.vault_path(digest);
+        let elsewhere = [self.in_base(&ordinary), self.in_base(&pinned)];
+        ([pinned].into_iter().chain(elsewhere.into_iter().flatten()))
+            .find(|path| path.exists())
             .unwrap_or(ordinary)
     }
 
@@ -115,7 +144,12 @@ impl Store {
     /// An empty folder on the cache's file system, removed when dropped or by garbage collection.
     pub fn scratch(&self) -> Result<TempDir> {
         let parent = self.temporary_folder()?;
-        TempDir::new_in(&parent).map_err(Error::io("create a folder", &parent))
+        let folder = TempDir::new_in(&parent).map_err(Error::io("create a folder", &parent))?;
+        if self.inner.is_shared {
+            // Any member's cleaning must be able to remove what a killed run leaves.
+            sharing::inherit(folder.path());
+        }
+        Ok(folder)
     }
 
     pub(crate) fn check_writable(&self) -> Result<()> {
@@ -140,10 +174,14 @@ impl Store {
     pub(crate) fn scratch_file(&self) -> Result<NamedTempFile> {
         let parent = self.temporary_folder()?;
         // Unlike tempfile's default, this leaves the permissions to the umask, so a team can share.
-        tempfile::Builder::new()
+        let file = tempfile::Builder::new()
             .rand_bytes(12)
             .make_in(&parent, |path| File::create_new(path))
-            .map_err(Error::io("create a file", &parent))
+            .map_err(Error::io("create a file", &parent))?;
+        if self.inner.is_shared {
+            sharing::open_to_group(file.as_file());
+        }
+        Ok(file)
     }
 
     pub(crate) fn write_whole(&self, path: &Path, parts: &[&[u8]]) -> Result<()> {
@@ -161,7 +199,7 @@ impl Store {
             Ok(record) => Some(Path::new(RECORDS).join(record)),
             Err(_) => path.file_name().map(PathBuf::from),
         };
-        if let (false, Some(name)) = (self.is_read_only(), name) {
+        if let Some(name) = name.filter(|_| !self.is_read_only() && path.starts_with(self.root())) {
             // If this fails, the next reader finds the damage again.
             let _ = rename(path, &self.root().join(DAMAGED).join(name));
         }
@@ -179,25 +217,37 @@ pub(crate) fn install(file: NamedTempFile, path: &Path) -> Result<()> {
 pub(crate) fn rename(from: &Path, to: &Path) -> std::io::Result<()> {
     match (fs::rename(from, to), to.parent()) {
         (Err(cause), Some(parent)) if cause.kind() == ErrorKind::NotFound => {
-            fs::create_dir_all(parent)?;
+            create_folders(parent)?;
+            fs::rename(from, to)
+        }
+        // Another user may have made the folder this instant, and be about to share it.
+        (Err(cause), _) if cause.kind() == ErrorKind::PermissionDenied => {
+            std::thread::sleep(std::time::Duration::from_millis(100));
             fs::rename(from, to)
         }
         (result, _) => result,
     }
 }
 
-fn absolute(dir: &Path) -> Result<PathBuf> {
-    std::path::absolute(dir).map_err(Error::io("find the cache", dir))
-}
-
 fn open_lock(root: &Path) -> Result<File> {
     let path = root.join(LOCK);
-    File::options()
+    let lock = File::options()
         .read(true)
         .append(true)
         .create(true)
-        .open(&path)
-        .map_err(Error::io("open", &path))
+        .open(&path);
+    let lock = lock.map_err(Error::io("open", &path))?;
+    if sharing::is_shared(root) {
+        sharing::open_to_group(&lock);
+    }
+    Ok(lock)
+}
+
+/// Takes the shared lock of a cache without creating its file.
+fn share_if_there(root: &Path) -> Result<Option<File>> {
+    let lock = File::open(root.join(LOCK)).ok();
+    lock.iter().try_for_each(|lock| share(lock, root))?;
+    Ok(lock)
 }
 
 fn share(lock: &File, root: &Path) -> Result<()> {

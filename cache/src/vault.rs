@@ -13,6 +13,7 @@ use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::layout::{BLOBS, PINNED, TAG};
 use crate::seal::{is_sealed, seal};
+use crate::sharing::create_folders;
 use crate::store::{self, Store};
 
 const TAG_TEXT: &str = "Signature: 8a477f597d28d172789f06886806bc55\n\
@@ -80,7 +81,7 @@ impl Store {
         }
         // The first release does not tag a folder in which it finds this one.
         let vault = self.root().join(PINNED);
-        fs::create_dir_all(&vault).map_err(Error::io("create", &vault))?;
+        create_folders(&vault).map_err(Error::io("create", &vault))?;
         match self.pins() {
             Ok(pins) => {
                 for pin in pins {
