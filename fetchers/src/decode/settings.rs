@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
 
 /// How to decode a file. Whatever is left unset is found from the file's content.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -16,6 +16,7 @@ pub struct Decoding {
     /// The file to read in an archive; `*` stands for any text.
     pub member: Option<String>,
     /// The sheet to read in a workbook.
+    #[serde(default, deserialize_with = "name_or_number")]
     pub sheet: Option<String>,
     /// The files of an archive that are read as one table; `*` stands for any text.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -50,6 +51,20 @@ pub struct Decoding {
     /// The columns that some of several files may lack. Their cells are empty there.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub optional_columns: Vec<String>,
+}
+
+/// Many sheets are called by a number, which then needs no quotes.
+fn name_or_number<'de, D: Deserializer<'de>>(settings: D) -> Result<Option<String>, D::Error> {
+    #[derive(Deserialize)]
+    #[serde(untagged, expecting = "`sheet` must be the name of a sheet")]
+    enum Name {
+        Text(String),
+        Number(u64),
+    }
+    Ok(Option::deserialize(settings)?.map(|name| match name {
+        Name::Text(text) => text,
+        Name::Number(number) => number.to_string(),
+    }))
 }
 
 /// The mark before a number's fraction. The other one may separate thousands.

@@ -74,7 +74,7 @@ fn check_daily(table: &Table, column: Column, days: &[(Date, u64, u32)]) -> Resu
     let ((before, line_before, _), (after, line, _)) = (pair[0], pair[1]);
     let shortest = days.windows(2).map(step).min().unwrap_or(1);
     let error = if before == after {
-        let problem = format!("{after} is also on line {line_before}");
+        let problem = format!("{after} is also on {}", table.place(line_before));
         table.error(
             problem,
             "keep one row for each day; add up any regions or groups first",

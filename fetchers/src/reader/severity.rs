@@ -165,7 +165,7 @@ fn finish<T: PartialOrd>(
     // No cell is read as NaN, so the order is total.
     rows.sort_by(|one, other| one.partial_cmp(other).unwrap_or(Ordering::Equal));
     if let Some(pair) = rows.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-        let problem = format!("the row repeats line {}", pair[0].1);
+        let problem = format!("the row repeats {}", table.place(pair[0].1));
         return Err(table
             .error(problem, "remove one, or it would count twice")
             .on_line(pair[1].1));

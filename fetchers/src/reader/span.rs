@@ -31,11 +31,11 @@ pub fn check_span(table: &Table, first: (Date, u64), last: (Date, u64)) -> Resul
         return Ok(());
     }
     let problem = format!(
-        "{} lies more than the limit of {} years after {} on line {}",
+        "{} lies more than the limit of {} years after {} on {}",
         last.0,
         limits::SPAN_DAYS / 365,
         first.0,
-        first.1
+        table.place(first.1)
     );
     Err(table
         .error(problem, "correct the mistyped date, or cut the table")

@@ -63,10 +63,12 @@ impl Cell<'_> {
             return Ok(Some(1.0));
         };
         match number {
-            Some(..0.0)
-                if layout.is_cumulative()
-                    || matches!(layout.holds, Holds::Population | Holds::Sequences) =>
-            {
+            // Publishers give "other" as a remainder, which is negative where they counted twice.
+            Some(..0.0) if layout.holds == Holds::Sequences && !layout.is_cumulative() => {
+                ledger.count_fault(place, "negative counts of sequences read as 0");
+                Ok(Some(0.0))
+            }
+            Some(..0.0) if layout.is_cumulative() || layout.holds == Holds::Population => {
                 Err(row.reject(column, "is negative", "correct the cell"))
             }
             Some(value @ ..0.0) => {

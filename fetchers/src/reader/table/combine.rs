@@ -61,7 +61,10 @@ impl Combiner<'_> {
             hint += self.hint_at_rolling_sums();
         }
         hint += "; remove a row only if it is a copy";
-        let problem = format!("this row counts the same thing as line {}", one.line);
+        let problem = format!(
+            "this row counts the same thing as {}",
+            self.table.place(one.line)
+        );
         Err(self.error(problem, hint).on_line(other.line))
     }
 
@@ -89,14 +92,19 @@ impl Combiner<'_> {
             let ((one, one_line), (other, line)) = (pair[0], pair[1]);
             if layout.end_date_column.is_some() {
                 if other.first <= one.last {
-                    let problem = format!("this row's period overlaps that of line {one_line}");
+                    let problem = format!(
+                        "this row's period overlaps that of {}",
+                        self.table.place(one_line)
+                    );
                     let hint =
                         "correct the dates; a period includes both its first and its last day";
                     return Err(self.error(problem, hint).on_line(line));
                 }
             } else if !are_in_step(one, other) {
-                let problem =
-                    format!("this row's period is out of step with that of line {one_line}");
+                let problem = format!(
+                    "this row's period is out of step with that of {}",
+                    self.table.place(one_line)
+                );
                 let rolling = self.hint_at_rolling_sums();
                 let hint =
                     format!("correct the date; if the rows are daily, remove `period`{rolling}");

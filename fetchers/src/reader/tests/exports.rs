@@ -47,3 +47,19 @@ fn a_gisaid_export_that_was_cut_short_is_still_refused() {
     let cut = &GISAID[..GISAID.len() - 10];
     assert_refused(read("reader = 'gisaid'", cut), &["line 6", "cut short"]);
 }
+
+#[test]
+fn a_negative_count_of_sequences_is_set_aside_with_a_warning() {
+    let text = "country,year_week,source,variant,number_detections_variant
+Greece,2021-09,TESSy,B.1.1.7,40
+Greece,2021-09,TESSy,Other,-3
+";
+    let reading = read("reader = 'ecdc-variants'", text).unwrap();
+    let mut counts = lines(&reading, "Greece");
+    counts.retain(|line| !line.ends_with(" 0"));
+    assert_eq!(counts, ["2021-03-07 TESSy B.1.1.7 40"]);
+    assert_noted(
+        &reading,
+        "warning: negative counts of sequences read as 0: 1",
+    );
+}
