@@ -55,6 +55,7 @@ pub enum Command {
     Snapshot(commands::snapshot::Snapshot),
     Cache(commands::cache::Cache),
     Deconvolve(commands::deconvolve::Deconvolve),
+    Inspect(commands::inspect::Inspect),
     Config(commands::config::Config),
     Init(commands::init::Init),
     Demo(commands::demo::Demo),

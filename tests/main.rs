@@ -5,6 +5,7 @@ mod companions;
 mod comparing;
 mod demo;
 mod doubts;
+mod inspect;
 mod many_files;
 mod mistakes;
 mod own_stages;

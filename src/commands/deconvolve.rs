@@ -34,7 +34,7 @@ pub struct Deconvolve {
     /// The seed of the random numbers
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
-    /// How to read an ambiguous file: encoding, separator, decimal, date_order, suppressed, member or sheet
+    /// How to read an ambiguous file: a setting such as encoding, separator, decimal, date_order or sheet
     #[arg(long = "set", value_name = "KEY=VALUE")]
     settings: Vec<String>,
 }

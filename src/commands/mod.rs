@@ -10,6 +10,7 @@ mod execute;
 pub mod graph;
 pub mod history;
 pub mod init;
+pub mod inspect;
 pub mod log;
 pub mod refresh;
 pub mod run;
@@ -35,6 +36,7 @@ pub fn dispatch(Cli { command, global }: Cli) -> Result<ExitCode> {
         Command::Log(command) => command.execute(&global),
         Command::Cache(command) => command.execute(&global),
         Command::Deconvolve(command) => command.execute(&global),
+        Command::Inspect(command) => command.execute(&global),
         Command::Config(command) => command.execute(&global),
         Command::Init(command) => command.execute(),
         Command::Demo(command) => command.execute(),

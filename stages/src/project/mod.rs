@@ -9,6 +9,7 @@ pub mod diff;
 mod files;
 pub mod headline;
 pub mod history;
+pub mod inspect;
 pub mod own;
 pub mod pinned;
 mod pins;

@@ -1,0 +1,102 @@
+//! Guesses what to do with columns that give several rows for one date and age.
+
+use std::collections::HashSet;
+
+use flow_fetchers::decode::heading_key;
+use toml::{Table, Value};
+
+use super::entry::Entry;
+use super::sample::{Looks, Sample, Sampled};
+use super::words::{self, holds_in, mentions};
+
+/// Adds `keep` and `sum_over` until no two rows count the same thing, and returns the rows kept.
+pub fn guess(sample: &Sample, values: &[&Sampled], entry: &mut Entry) -> Vec<usize> {
+    let mut rows = Vec::from_iter(0..sample.rows);
+    if entry.has_any(&["count_rows"]) {
+        return rows;
+    }
+    let is_value = |column: &Sampled| values.iter().any(|value| value.name == column.name);
+    let named = Vec::from_iter(entry.columns().into_iter().map(heading_key));
+    let others = sample.columns.iter().filter(|column| !is_value(column));
+    let (mut key, mut candidates): (Vec<_>, Vec<_>) =
+        others.partition(|it| named.contains(&heading_key(&it.name)));
+    candidates.retain(|it| {
+        it.looks != Looks::Numbers || it.is_about(words::CODE) || it.is_about(words::PARTS)
+    });
+    // Labels in words come first, since only they can show which row is a total.
+    candidates.sort_by_key(|column| column.looks == Looks::Numbers);
+    let (mut keep, mut sum_over, mut doubts) = (Table::new(), Vec::new(), Vec::new());
+    for column in candidates {
+        let before = different(&key, &rows);
+        key.push(column);
+        if different(&key, &rows) == before {
+            key.pop();
+        } else if let Some(label) = label_to_keep(column, entry) {
+            rows.retain(|&row| column.at(row).text == label);
+            keep.insert(column.name.clone(), vec![label].into());
+            doubts.push(format!("{:?} has {}", column.name, some_labels(column)));
+        } else {
+            sum_over.push(column);
+        }
+    }
+    if !keep.is_empty() {
+        entry.suppose("keep", keep, doubts.join(", and "));
+    }
+    if !sum_over.is_empty() {
+        let names = Vec::from_iter(sum_over.iter().map(|it| Value::from(&*it.name)));
+        let labels = Vec::from_iter(sum_over.iter().map(|it| some_labels(it)));
+        entry.suppose(
+            "sum_over",
+            names,
+            format!(
+                "no one may count twice among {}",
+                labels.join(", or among ")
+            ),
+        );
+    }
+    rows
+}
+
+/// How many different combinations of the `columns` the `rows` have.
+fn different(columns: &[&Sampled], rows: &[usize]) -> usize {
+    let combination = |&row: &usize| Vec::from_iter(columns.iter().map(|column| column.cells[row]));
+    rows.iter().map(combination).collect::<HashSet<_>>().len()
+}
+
+/// The label of the rows to read, unless the column's labels are parts that add up.
+fn label_to_keep<'a>(column: &'a Sampled, entry: &Entry) -> Option<&'a str> {
+    let find = |test: &dyn Fn(&str) -> bool| column.texts().find(|label| test(label));
+    let holds = entry.text("holds").and_then(holds_in);
+    let is_country = |label: &str| {
+        entry
+            .text("country")
+            .is_some_and(|it| it.eq_ignore_ascii_case(label))
+    };
+    let total = || find(&|label| words::is_total(label) || is_country(label));
+    if column.is_about(words::PARTS) {
+        // Among many regions, a single letter is the code of one, and not "both" or "total".
+        return total().filter(|label| label.len() > 1 || column.texts().count() <= 4);
+    }
+    // Labels that name what is counted are different measures, which must never be added up.
+    find(&|label| holds_in(label) == holds || label == "detections")
+        .or_else(|| find(&|label| mentions(label, words::COVID)))
+        .or_else(total)
+        .or_else(|| find(&|label| holds_in(label).is_some()))
+}
+
+fn some_labels(column: &Sampled) -> String {
+    const SHOWN: usize = 4;
+    let labels = Vec::from_iter(
+        column
+            .texts()
+            .take(SHOWN)
+            .map(flow_fetchers::decode::quoted),
+    );
+    let rest = column.texts().count().saturating_sub(SHOWN);
+    labels.join(", ")
+        + &if rest > 0 {
+            format!(" and {rest} more")
+        } else {
+            String::new()
+        }
+}

@@ -1,0 +1,138 @@
+//! Guesses where a table keeps its dates, and what span each of them stands for.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use flow_fetchers::decode::dates::days_between;
+use jiff::civil::{Date, Weekday};
+
+use super::entry::Entry;
+use super::sample::{Looks, Sample, Sampled};
+use super::words;
+
+pub fn guess_columns(sample: &Sample, entry: &mut Entry) {
+    if entry.has_any(&["date_column", "year_column"]) {
+        return;
+    }
+    let about = |words| {
+        sample
+            .columns
+            .iter()
+            .find(|it| it.is_about(words) && it.looks != Looks::Empty)
+    };
+    // A column with one date throughout, such as the day of publication, comes last.
+    let mut dated = Vec::from_iter(
+        [Looks::Dates, Looks::Weeks, Looks::Months]
+            .into_iter()
+            .flat_map(|looks| sample.that_look(looks)),
+    );
+    dated.sort_by_key(|column| column.texts().count() < 2);
+    match (
+        &dated[..],
+        about(words::YEAR),
+        about(words::WEEK),
+        about(words::MONTH),
+    ) {
+        ([only], ..) => entry.set("date_column", &*only.name),
+        ([first, other, ..], ..) => {
+            let doubt = format!("{:?} holds dates too", other.name);
+            entry.suppose("date_column", &*first.name, doubt);
+        }
+        (_, Some(year), Some(week), _) => {
+            entry.set("year_column", &*year.name);
+            entry.set("week_column", &*week.name);
+        }
+        (_, Some(year), _, Some(month)) => {
+            entry.set("year_column", &*year.name);
+            entry.set("month_column", &*month.name);
+        }
+        _ => {}
+    }
+}
+
+pub fn guess_period(sample: &Sample, entry: &mut Entry) {
+    let Some(column) = entry
+        .text("date_column")
+        .and_then(|name| sample.named(name))
+    else {
+        return;
+    };
+    let is_total = entry.get("cumulative").and_then(toml::Value::as_bool) == Some(true);
+    match column.looks {
+        _ if entry.has_any(&["end_date_column", "rolling_days"]) => {}
+        Looks::Weeks => entry.set("period", "week"),
+        Looks::Months => entry.set("period", "month"),
+        _ if is_total || entry.has_any(&["count_rows"]) => {}
+        _ => {
+            let days = BTreeSet::from_iter(column.days().into_iter().flatten());
+            suppose_period(&Vec::from_iter(days), column.is_about(words::START), entry);
+        }
+    }
+}
+
+/// Sets `period` if the sorted `days` are whole weeks or months apart.
+pub fn suppose_period(days: &[Date], are_starts: bool, entry: &mut Entry) {
+    let gaps = Vec::from_iter(days.windows(2).map(|pair| days_between(pair[0], pair[1])));
+    if gaps.is_empty() {
+        return;
+    }
+    if gaps.iter().all(|&gap| gap >= 28)
+        && days
+            .iter()
+            .all(|day| day.day() == 1 || *day == day.last_of_month())
+    {
+        entry.suppose(
+            "period",
+            "month",
+            "each date is taken for the month in which it lies",
+        );
+    } else if gaps.iter().all(|gap| gap % 7 == 0) {
+        let (period, end) = match are_starts || days[0].weekday() == Weekday::Monday {
+            true => ("week-starting", "first"),
+            false => ("week-ending", "last"),
+        };
+        entry.suppose(
+            "period",
+            period,
+            format!("each date is taken for the {end} day of a week"),
+        );
+    }
+}
+
+/// The sum of the `values` on each date, in the order of time, over the rows in `rows`.
+pub fn sums_by_date(
+    sample: &Sample,
+    entry: &Entry,
+    values: &[&Sampled],
+    rows: &[usize],
+) -> Vec<f64> {
+    let column = |key| entry.text(key).and_then(|name| sample.named(name));
+    let dated = column("date_column").map(|column| (column, column.days()));
+    let parts = Vec::from_iter(
+        ["year_column", "month_column", "week_column"]
+            .into_iter()
+            .filter_map(column),
+    );
+    let mut sums = BTreeMap::new();
+    for &row in rows {
+        let day = dated
+            .as_ref()
+            .and_then(|(column, days)| days[column.cells[row]]);
+        let numbers = Vec::from_iter(
+            parts
+                .iter()
+                .map(|part| part.at(row).number.map(|it| it as i64)),
+        );
+        for value in values.iter().filter_map(|column| column.at(row).number) {
+            *sums.entry((day, numbers.clone())).or_insert(0.0) += value;
+        }
+    }
+    sums.into_values().collect()
+}
+
+/// Whether a series rises as running totals do, which fall only in a rare correction.
+pub fn only_rises(sums: &[f64]) -> bool {
+    let count =
+        |test: fn(f64, f64) -> bool| sums.windows(2).filter(|it| test(it[0], it[1])).count();
+    let (rises, falls) = (count(|a, b| b > a), count(|a, b| b < a));
+    rises > 0 && falls * 10 <= rises
+}

@@ -1,0 +1,149 @@
+//! `flow inspect`, and whether the entries that it prints work.
+
+use serde_json::Value;
+
+use crate::support::Project;
+
+fn inspected(name: &str, content: &str, flags: &str) -> Value {
+    let project = Project::empty();
+    project.write(name, content);
+    let outcome = project.ok(&format!("inspect {name} --json {flags}"));
+    serde_json::from_str(&outcome.stdout).unwrap()
+}
+
+fn totals(inspection: &Value) -> Vec<String> {
+    assert_eq!(inspection["problem"], Value::Null);
+    let line = |row: &Value| {
+        let text = |key: &str| row[key].as_str().unwrap();
+        format!(
+            "{} {} {}",
+            text("measure"),
+            text("group"),
+            row["total"].as_f64().unwrap()
+        )
+    };
+    inspection["totals"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(line)
+        .collect()
+}
+
+/// Each of these files has 3 deaths under 60 and 30 from 60 on.
+#[test]
+fn ordinary_layouts_of_deaths_need_no_setting() {
+    let line_list = format!(
+        "date,age\n{}{}",
+        "2021-03-01,0-59\n".repeat(3),
+        "2021-03-02,60+\n".repeat(30)
+    );
+    for text in [
+        "date,age,deaths\n2021-03-01,0-59,2\n2021-03-01,60+,20\n2021-03-02,0-59,1\n2021-03-02,60+,10\n",
+        "Title\nDatum;Alter;Tote\n01.03.2021;0-59;2\n01.03.2021;60+;20\n02.03.2021;0-59;3\n02.03.2021;60+;30\n",
+        "week,age,sex,n\n2021-W09,0-59,f,1\n2021-W09,0-59,m,2\n2021-W09,60+,f,10\n2021-W09,60+,m,20\n",
+        "date,age,sex,n\n2021-03-01,0-59,f,1\n2021-03-01,0-59,both,3\n2021-03-01,60+,f,10\n2021-03-01,60+,both,30\n",
+        "date,indicator,age,value\n2021-03-01,cases,0-59,90\n2021-03-01,deaths,0-59,3\n2021-03-01,deaths,60+,30\n",
+        "date,cases_0_59,cases_60_plus,deaths_0_59_f,deaths_0_59_m,deaths_60_plus_f,deaths_60_plus_m\n2021-03-01,70,80,1,2,10,20\n",
+        "age,2021-03-07,2021-03-14\n0-59,2,1\n60+,20,10\n",
+        r#"{"0-59": {"day": ["2021-03-01"], "n": [3]}, "60+": {"day": ["2021-03-01"], "n": [30]}}"#,
+        &line_list,
+    ] {
+        let inspection = inspected("data", text, "--country Arland");
+        assert_eq!(
+            totals(&inspection),
+            ["deaths 0-59 3", "deaths 60+ 30", "deaths all 33"],
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn a_setting_replaces_a_guess_and_a_wrong_one_is_an_error() {
+    let text = "date,age,dose,n\n2021-03-01,60+,first,5\n2021-03-02,60+,first,6\n2021-03-02,60+,second,1\n";
+    let guessed = inspected("a.csv", text, "--country Arland");
+    assert_eq!(guessed["settings"]["cumulative"], true);
+    let told = inspected("a.csv", text, "--country Arland --set cumulative=false");
+    assert_eq!(totals(&told), ["first doses 60+ 11", "second doses 60+ 1"]);
+
+    let project = Project::empty();
+    project.write("a.csv", text);
+    (project
+        .flow("inspect a.csv --set value_column=count")
+        .exits(1))
+    .says(&["no column \"count\""])
+    .prints(&["UTF-8", "dates", "does not work yet"]);
+    project
+        .flow("inspect a.csv --set seperator=;")
+        .exits(2)
+        .says(&["seperator"]);
+    project
+        .flow("inspect b.csv")
+        .exits(1)
+        .says(&["b.csv", "cannot be opened"]);
+}
+
+#[test]
+fn the_choices_in_a_file_are_listed() {
+    let text = r#"{"notes": [{"text": "x"}], "rows": [{"date": "2021-03-01", "deaths": 4}]}"#;
+    let undecided = inspected("a.json", text, "");
+    assert_eq!(
+        undecided["problem"]["choice"]["options"],
+        serde_json::json!(["notes", "rows"])
+    );
+    assert_eq!(
+        totals(&inspected("a.json", text, "--set records=rows")),
+        ["deaths all 4"]
+    );
+}
+
+#[test]
+fn each_of_the_demos_files_is_known_by_its_reader() {
+    let project = Project::with_files();
+    let manifest = project.read("world/snapshot.toml");
+    let sources = Vec::from_iter(manifest.split("[sources.").skip(1));
+    assert!(sources.len() > 5);
+    for source in sources {
+        let value = |key: &str| {
+            source
+                .split_once(&format!("{key} = \""))
+                .unwrap()
+                .1
+                .split('"')
+                .next()
+                .unwrap()
+        };
+        let outcome = project.ok(&format!(
+            "inspect world/{} --json --country Examplia",
+            value("path")
+        ));
+        let inspection: Value = serde_json::from_str(&outcome.stdout).unwrap();
+        if value("reader") != "table" {
+            assert_eq!(inspection["reader"], value("reader"), "{source}");
+        }
+    }
+}
+
+#[test]
+fn the_printed_entry_runs_when_it_is_pasted() {
+    let project = Project::with_files();
+    for (month, scale) in [(3, 10), (4, 40), (5, 20), (6, 5)] {
+        let rows = [("0-59", 1), ("60-79", 4), ("80+", 9)]
+            .map(|(age, n)| format!("{age},{}\n", n * scale));
+        project.write(
+            &format!("monthly/2020-0{month}-01.csv"),
+            format!("age,deaths\n{}", rows.concat()),
+        );
+    }
+    let outcome = project
+        .ok("inspect monthly --json --country Synthetic-Examplia --set file_name={date}.csv");
+    let inspection: Value = serde_json::from_str(&outcome.stdout).unwrap();
+    assert_eq!(totals(&inspection).last().unwrap(), "deaths all 1050");
+    let entry = inspection["entry"].as_str().unwrap();
+    project.edit("flow.toml", |text| format!("{text}\n{entry}"));
+    let ran = project.ran("run --country Examplia --until clean");
+    assert!(
+        ran.contains("fetch/my-monthly/2020-06-01.csv")
+            && ran.contains("clean/Synthetic-Examplia/deaths")
+    );
+}
