@@ -22,3 +22,4 @@ mod snapshots;
 mod stand_ins;
 mod stored;
 mod support;
+mod waning_results;

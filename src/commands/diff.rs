@@ -4,6 +4,7 @@ use clap::Args;
 use flow_report::chart::{interval, number};
 use flow_stages::Result;
 use flow_stages::project::diff::{self, Move};
+use flow_stages::project::headline::Standing;
 use flow_stages::project::record::find_run;
 use flow_workflow::{Event, History, Store};
 
@@ -100,8 +101,9 @@ fn print(diff: &diff::Diff) -> Result<()> {
                 "against the old interval",
             ],
             2,
-            moved.into_iter().flat_map(rows),
+            moved.iter().copied().flat_map(rows),
         )?;
+        print_last_dates(&moved)?;
     }
     if !same.is_empty() {
         output::line(format_args!(
@@ -111,6 +113,29 @@ fn print(diff: &diff::Diff) -> Result<()> {
         ))?;
     }
     Ok(())
+}
+
+/// Says which day each result is for, where countries end on their own dates.
+fn print_last_dates(moves: &[&Move]) -> Result<()> {
+    let dated = moves
+        .iter()
+        .filter(|it| it.old_standing.is_some() || it.new_standing.is_some());
+    let mut rows = Vec::from_iter(dated.map(|moved| {
+        let [old, new] = [&moved.old_standing, &moved.new_standing]
+            .map(|standing| standing.as_ref().map_or("–".into(), Standing::to_string));
+        let caveats = moved.new_standing.as_ref().map(Standing::caveats_in_brief);
+        vec![moved.country.clone(), old, new, caveats.unwrap_or_default()]
+    }));
+    rows.dedup();
+    if rows.is_empty() {
+        return Ok(());
+    }
+    output::line("")?;
+    output::table(
+        &["country", "old last date", "new last date", "caveats"],
+        4,
+        rows,
+    )
 }
 
 /// Writes a change with its sign. What is only the rounding error of a sum is shown as 0.

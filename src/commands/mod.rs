@@ -13,6 +13,7 @@ pub mod init;
 pub mod inspect;
 pub mod log;
 pub mod refresh;
+mod results;
 pub mod run;
 pub mod snapshot;
 pub mod why;

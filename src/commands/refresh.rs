@@ -5,6 +5,7 @@ use std::process::ExitCode;
 use clap::Args;
 use flow_report::chart::number;
 use flow_stages::Result;
+use flow_stages::project::headline::Standing;
 use flow_stages::project::refresh::{self, Ending, Finished, Moved};
 use flow_stages::project::snapshots::refresh::Refreshed;
 use flow_stages::project::snapshots::{Condition, Policy, Report};
@@ -143,16 +144,30 @@ fn print_moves(finished: &Finished) -> Result<()> {
     output::line(format_args!(
         "\nMoved since {since}, per 100,000 (`flow diff --attribute` says why):\n"
     ))?;
-    output::table(
-        &["country", "hospitalisations", "deaths"],
-        1,
-        moved.iter().map(move_row),
-    )
+    let mut header = vec!["country", "hospitalisations", "deaths"];
+    if moved.iter().any(|it| it.new.standing.is_some()) {
+        header.splice(1..1, ["last date", "signal", "infections"]);
+    }
+    output::table(&header, header.len() - 2, moved.iter().map(move_row))
 }
 
 fn move_row(Moved { old, new, .. }: &Moved) -> Vec<String> {
-    vec![
-        new.country.clone(),
+    let mut cells = vec![new.country.clone()];
+    if let Some(now) = &new.standing {
+        let before = old.and_then(|old| old.standing.as_ref());
+        cells.extend([
+            change_cell(
+                before.map(|it| it.last_date.to_string()),
+                now.last_date.to_string(),
+            ),
+            change_cell(
+                before.map(|it| it.signal.to_string()),
+                now.signal.to_string(),
+            ),
+            change_cell(before.map(Standing::direction), now.direction()),
+        ]);
+    }
+    cells.extend([
         move_cell(
             old.map(|old| old.hospitalisations_per_100k.median),
             new.hospitalisations_per_100k.median,
@@ -161,7 +176,15 @@ fn move_row(Moved { old, new, .. }: &Moved) -> Vec<String> {
             old.map(|old| old.deaths_per_100k.median),
             new.deaths_per_100k.median,
         ),
-    ]
+    ]);
+    cells
+}
+
+fn change_cell(old: Option<String>, new: String) -> String {
+    match old.filter(|old| *old != new) {
+        Some(old) => format!("{old} -> {new}"),
+        None => new,
+    }
 }
 
 fn move_cell(old: Option<f64>, new: f64) -> String {

@@ -3,16 +3,14 @@
 use std::process::ExitCode;
 
 use clap::Args;
-use flow_report::chart::interval;
 use flow_stages::Result;
 use flow_stages::project::conclusion::Conclusion;
 use flow_stages::project::config::Config;
-use flow_stages::project::headline::{Grade, Headline};
 use flow_stages::project::session::Session;
 use flow_stages::project::snapshots::Verdict;
 use flow_workflow::{Outcome, RunRecord, Store};
 
-use super::execute;
+use super::{execute, results};
 use crate::args::{Global, Manner, Subject};
 use crate::output;
 
@@ -91,7 +89,7 @@ pub fn conclude(
         return Ok(execute::tell_outcome(run));
     }
     if !results.is_empty() {
-        print_results(results, config)?;
+        results::print(results, config)?;
     }
     output::line(format_args!(
         "Run {}: {} in {:.2} s.",
@@ -106,45 +104,6 @@ pub fn conclude(
         )?;
     }
     Ok(execute::tell_outcome(run))
-}
-
-fn print_results(results: &[Headline], config: &Config) -> Result<()> {
-    let synthetic = config.analysis.manifest.synthetic;
-    let kind = if synthetic { "SYNTHETIC data. " } else { "" };
-    output::line(format_args!(
-        "\n{kind}Per 100,000, if everyone were exposed once on {}, with 95% intervals:\n",
-        config.timeline.last()
-    ))?;
-    let grades = results.iter().map(|result| result.grade.as_ref());
-    let grades =
-        Vec::from_iter(grades.map(|grade| grade.map(Grade::to_string).unwrap_or_default()));
-    // The table sets its last columns right, and the padding keeps the letters under each other.
-    let width = grades.iter().map(String::len).max().unwrap_or(0);
-    let rows = results.iter().zip(&grades).map(|(result, grade)| {
-        let coverage = format!("{:.0}%", 100.0 * result.coverage);
-        vec![
-            result.country.clone(),
-            coverage,
-            interval(result.hospitalisations_per_100k),
-            interval(result.deaths_per_100k),
-            format!("{grade:width$}"),
-        ]
-    });
-    output::table(
-        &[
-            "country",
-            "coverage",
-            "hospitalisations",
-            "deaths",
-            &format!("{:width$}", "grade"),
-        ],
-        1,
-        rows,
-    )?;
-    output::line(format_args!(
-        "\n{}\ngrades.csv gives the reasons.\n",
-        Grade::KEY
-    ))
 }
 
 fn print_where_files_are(run: &RunRecord, session: &Session) -> Result<()> {
@@ -182,6 +141,14 @@ pub fn tell_snapshot(config: &Config) {
         let values = config.departures.join(", ");
         output::warning(format_args!(
             "the snapshot has {values}, but its source list and flow.toml now say otherwise; this run uses the snapshot's values, and `flow refresh` pins the present ones"
+        ));
+    }
+    let unused = Vec::from_iter(config.unused_settings());
+    if !unused.is_empty() {
+        output::warning(format_args!(
+            "the method `{}` does not use {}, so the change has no effect; `flow config` lists every setting, and docs/configuration.md says which method reads which",
+            config.analysis.parameters.method,
+            unused.join(", ")
         ));
     }
     if !config.ignored.is_empty() {

@@ -69,6 +69,7 @@ pub mod demo {
 pub mod history {
     use flow_fetchers::records::Country;
     use flow_models::calendar::Date;
+    use flow_models::immunity::Daily;
     use flow_workflow::step::Outputs;
     use flow_workflow::{Context, Failure, Notice};
 
@@ -111,7 +112,10 @@ pub mod history {
         let mut analysed = Analysed {
             date,
             burden: context.read(&format!("{country}/burden {date}"))?,
-            states: context.read(&format!("{country}/states {date}"))?,
+            infections: context
+                .read::<Daily>(&format!("{country}/states {date}"))?
+                .into(),
+            standing: None,
             warnings: Default::default(),
         };
         let start = format!("{country}/warnings {date} ");

@@ -60,7 +60,16 @@ stages! {
             clean::waning { signals: clean::waning::SignalSettings, surveys: clean::waning::SurveySettings } reads [doses] takes [read];
             deconvolve::waning { admission_delay: deconvolve::waning::DelayToAdmission, spline: deconvolve::waning::Settings } reads [delay] takes [clean];
             variants::waning { omicron_share: variants::waning::Settings } reads [variants] takes [read, clean];
+            protection::waning { vaccines: protection::waning::Settings } takes [clean, variants];
+            severity {} reads [severity] takes [read];
+            rates {} reads [rates] takes [read, severity];
+            simulate::waning { waning: simulate::waning::Settings } reads [immunity] takes [clean, deconvolve, protection, rates];
+            burden::waning { campaign: burden::waning::Campaign } reads [burden] takes [read, clean, deconvolve, variants, protection, simulate];
         }
-        for the main case {}
+        for the main case {
+            strategies::waning {} takes [];
+            icu::waning {} reads [icu] takes [simulate];
+            wave::waning {} reads [wave] takes [simulate, burden];
+        }
     }
 }

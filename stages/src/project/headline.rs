@@ -3,9 +3,11 @@
 use flow_models::burden::{Burden, Measure};
 use flow_models::interval::Interval;
 use flow_workflow::{RunRecord, Status, Store};
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 pub use crate::analysis::common::grade::{Finding, Grade, Letter};
+pub use crate::analysis::common::standing::{Direction, LatestTrend, Standing};
 use crate::error::Result;
 
 /// One country's result at all ages.
@@ -19,10 +21,27 @@ pub struct Headline {
     /// A run of the first release has no grades.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub grade: Option<Grade>,
+    /// With the method `waning`, the result is that of the country's own last date.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub standing: Option<Standing>,
 }
 
 impl Headline {
-    fn of(country: &str, burden: &Burden, grade: Option<Grade>) -> Self {
+    /// The grade, with the caveats of the country's standing if there are any.
+    pub fn trust(&self) -> String {
+        match (&self.grade, &self.standing) {
+            (Some(grade), Some(standing)) => standing.trust(grade),
+            (Some(grade), None) => grade.to_string(),
+            (None, _) => String::new(),
+        }
+    }
+
+    fn of(
+        country: &str,
+        burden: &Burden,
+        grade: Option<Grade>,
+        standing: Option<Standing>,
+    ) -> Self {
         let all = &burden.all_ages;
         Self {
             country: country.to_owned(),
@@ -30,6 +49,7 @@ impl Headline {
             hospitalisations_per_100k: all[Measure::HospitalisationsPer100k],
             deaths_per_100k: all[Measure::DeathsPer100k],
             grade,
+            standing,
         }
     }
 }
@@ -42,17 +62,23 @@ pub fn of_run(run: &RunRecord, store: &Store) -> Result<Vec<Headline>> {
             && matches!(node.status, Status::Ran | Status::Cached)
         {
             let burden: Burden = run.read(store, node.id.as_str(), "burden")?;
-            let grade = grade_of(run, store, node.id.as_str())?;
-            headlines.push(Headline::of(country, &burden, grade));
+            let grade = read_if_there(run, store, node.id.as_str(), "grade")?;
+            let standing = read_if_there(run, store, node.id.as_str(), "standing")?;
+            headlines.push(Headline::of(country, &burden, grade, standing));
         }
     }
     headlines.sort_by(|a, b| a.country.cmp(&b.country));
     Ok(headlines)
 }
 
-fn grade_of(run: &RunRecord, store: &Store, node: &str) -> Result<Option<Grade>> {
-    let is_graded = run.result(store, node)?.outputs.contains_key("grade");
-    Ok(is_graded
-        .then(|| run.read(store, node, "grade"))
+fn read_if_there<T: DeserializeOwned>(
+    run: &RunRecord,
+    store: &Store,
+    node: &str,
+    output: &str,
+) -> Result<Option<T>> {
+    let is_there = run.result(store, node)?.outputs.contains_key(output);
+    Ok(is_there
+        .then(|| run.read(store, node, output))
         .transpose()?)
 }

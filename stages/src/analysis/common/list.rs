@@ -76,6 +76,11 @@ macro_rules! stages {
             }
 
             impl common::stage::Case<Parameters> for $method {
+                const SETTINGS: &[&str] = &[
+                    $($(stringify!($key),)* $($(stringify!($reads),)*)?)*
+                    $($(stringify!($late_key),)* $($(stringify!($late_reads),)*)?)*
+                ];
+
                 fn wire(wiring: &mut common::wiring::Wiring<'_>, parameters: &Parameters) -> Result<Self> {
                     $(let $name = $name$(::$part)?::wire(
                         wiring,

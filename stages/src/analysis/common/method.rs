@@ -1,5 +1,7 @@
 //! The methods by which the remaining burden can be estimated.
 
+use std::fmt;
+
 use flow_fetchers::manifest::Needs;
 use serde::{Deserialize, Serialize};
 
@@ -12,6 +14,15 @@ pub enum Method {
     Paper,
     /// The same question on any later day, with boosters, waning, reinfection and Omicron.
     Waning,
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Paper => "paper",
+            Self::Waning => "waning",
+        })
+    }
 }
 
 impl Method {

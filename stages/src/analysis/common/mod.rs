@@ -11,5 +11,6 @@ pub mod report;
 pub mod series;
 pub mod settings;
 pub mod stage;
+pub mod standing;
 pub mod tables;
 pub mod wiring;

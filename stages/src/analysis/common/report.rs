@@ -1,6 +1,7 @@
 //! The report while the stages fill it, each with its own section.
 
 use flow_fetchers::records::Country;
+use flow_models::calendar::Date;
 use flow_report::chart::{Figure, Layout, Plot};
 use flow_report::page::{Block, Page};
 use flow_workflow::{Context, Failure};
@@ -74,6 +75,8 @@ pub struct Report {
     chapters: Vec<(Chapter, Vec<Block>)>,
     /// The blocks of each country's own pane. A country that failed has none.
     panes: ByCountry<Vec<Block>>,
+    /// The day on which each country's results end, if countries end on different days.
+    last_dates: ByCountry<Date>,
 }
 
 impl Report {
@@ -82,6 +85,7 @@ impl Report {
         Self {
             page,
             chapters: Vec::new(),
+            last_dates: ByCountry::new(),
             panes: (countries.into_iter())
                 .map(|country| (country, Vec::new()))
                 .collect(),
@@ -98,6 +102,19 @@ impl Report {
             .iter()
             .filter(|(country, _)| self.panes.contains_key(country));
         shown.map(|(country, ports)| read(country, ports)).collect()
+    }
+
+    /// Has later sections show this date beside the country's name.
+    pub fn note_last_date(&mut self, country: &Country, date: Date) {
+        self.last_dates.insert(country.clone(), date);
+    }
+
+    /// The name of a country as it stands beside a result.
+    pub fn label(&self, name: &str) -> String {
+        match self.last_dates.get(&Country(name.to_owned())) {
+            Some(date) => format!("{name} ({date})"),
+            None => name.to_owned(),
+        }
     }
 
     pub fn has(&self, chapter: Chapter) -> bool {
@@ -126,6 +143,13 @@ impl Report {
     pub fn add_to_country(&mut self, country: &Country, block: Block) {
         if let Some(pane) = self.panes.get_mut(country) {
             pane.push(block);
+        }
+    }
+
+    /// Puts a block at the top of the country's own pane.
+    pub fn open_country_with(&mut self, country: &Country, block: Block) {
+        if let Some(pane) = self.panes.get_mut(country) {
+            pane.insert(0, block);
         }
     }
 

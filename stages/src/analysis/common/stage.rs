@@ -45,6 +45,9 @@ pub struct Named<'a> {
 
 /// A method's stages, wired for one case. The list of stages implements this, with its settings `P`.
 pub trait Case<P>: Sized {
+    /// The keys of the settings that this method's stages are given.
+    const SETTINGS: &[&str];
+
     fn wire(wiring: &mut Wiring<'_>, parameters: &P) -> Result<Self>;
 
     /// Adds the stages that follow the main case.

@@ -38,12 +38,14 @@ impl Section for IcuSection {
         populations.sort_by(|(_, a), (_, b)| b.measures[0].median.total_cmp(&a.measures[0].median));
         let panels = [
             panel(
+                report,
                 &populations,
                 0,
                 "Admissions at an incidence of 100",
                 "per 100,000 a week",
             ),
             panel(
+                report,
                 &populations,
                 1,
                 "Incidence that reaches capacity",
@@ -75,7 +77,13 @@ impl IcuSection {
 }
 
 /// `measure` is a place in the model's list of measures.
-fn panel(populations: &[(&Named, Estimate)], measure: usize, title: &str, unit: &str) -> Plot {
+fn panel(
+    report: &Report,
+    populations: &[(&Named, Estimate)],
+    measure: usize,
+    title: &str,
+    unit: &str,
+) -> Plot {
     let rows = populations.iter().map(|(population, estimate)| {
         let colour = if population.is_papers {
             colour::ORANGE
@@ -83,7 +91,7 @@ fn panel(populations: &[(&Named, Estimate)], measure: usize, title: &str, unit: 
             colour::BLUE
         };
         Row::estimates(
-            &population.name,
+            &report.label(&population.name),
             [(unit, colour, estimate.measures[measure])],
         )
     });

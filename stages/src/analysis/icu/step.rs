@@ -3,6 +3,7 @@
 use flow_models::age::ByYear;
 use flow_models::icu::{Estimate, Parameters, Population};
 use flow_models::immunity::LastDay;
+use flow_models::waning;
 use flow_workflow::step::{Port, Step};
 use flow_workflow::{Context, Failure, outputs};
 use serde::Serialize;
@@ -23,6 +24,8 @@ pub enum People {
         people: Port<ByYear>,
         states: Port<LastDay>,
     },
+    /// The method `waning` has estimated how far everyone is protected.
+    Waned(Port<waning::LastDay>),
 }
 
 outputs!(pub struct Admitted => AdmittedPorts { icu: Estimate });
@@ -36,6 +39,7 @@ impl Step for Admit {
             People::Estimated { people, states } => self
                 .icu
                 .estimate(&context.get(people)?, &context.get(states)?),
+            People::Waned(states) => self.icu.estimate_with_waning(&context.get(states)?),
         };
         Ok(Admitted { icu })
     }

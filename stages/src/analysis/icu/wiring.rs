@@ -10,7 +10,7 @@ use crate::analysis::common::report::Section;
 use crate::analysis::common::settings;
 use crate::analysis::common::stage::Stage;
 use crate::analysis::common::tables::Spec;
-use crate::analysis::common::wiring::{Draft, Wiring};
+use crate::analysis::common::wiring::{ByCountry, Draft, Wiring};
 use crate::analysis::{clean, simulate};
 use crate::error::Result;
 
@@ -37,29 +37,42 @@ pub fn wire(
     clean: &clean::Wired,
     simulate: &simulate::Wired,
 ) -> Result<Wired> {
-    let given = PAPER.map(|(name, population)| (name, People::Given(population)));
-    let estimated = wiring.countries.iter().map(|country| {
-        let people = clean.population[country].clone();
-        let states = simulate.countries[country].last_day.clone();
-        (country.0.as_str(), People::Estimated { people, states })
+    let countries = wiring.each_country(|_, country| People::Estimated {
+        people: clean.population[country].clone(),
+        states: simulate.countries[country].last_day.clone(),
     });
-    let mut populations = Vec::new();
-    for (name, population) in given.into_iter().chain(estimated) {
-        let is_papers = matches!(population, People::Given(_));
-        let step = Admit {
-            icu: settings.clone(),
-            population,
-        };
-        populations.push(Named {
-            name: name.to_owned(),
-            is_papers,
-            estimate: wiring.add(Draft::new(format!("icu/{name}"), step)).icu,
-        });
+    Ok(Wired::new(wiring, settings, countries))
+}
+
+impl Wired {
+    /// Adds a node for each of the paper's cases and for each country.
+    pub(super) fn new(
+        wiring: &mut Wiring<'_>,
+        settings: &Parameters,
+        countries: ByCountry<People>,
+    ) -> Self {
+        let given = PAPER.map(|(name, population)| (name.to_owned(), People::Given(population)));
+        let estimated = countries
+            .into_iter()
+            .map(|(country, people)| (country.0, people));
+        let mut populations = Vec::new();
+        for (name, population) in given.into_iter().chain(estimated) {
+            let is_papers = matches!(population, People::Given(_));
+            let step = Admit {
+                icu: settings.clone(),
+                population,
+            };
+            populations.push(Named {
+                estimate: wiring.add(Draft::new(format!("icu/{name}"), step)).icu,
+                name,
+                is_papers,
+            });
+        }
+        Self {
+            settings: settings.clone(),
+            admissions: Admissions { populations },
+        }
     }
-    Ok(Wired {
-        settings: settings.clone(),
-        admissions: Admissions { populations },
-    })
 }
 
 impl Stage for Wired {

@@ -3,6 +3,7 @@
 mod section;
 mod step;
 mod tables;
+pub mod waning;
 mod wiring;
 
 pub use section::since_roll_out;

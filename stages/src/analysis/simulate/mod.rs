@@ -4,6 +4,7 @@ mod doubts;
 mod section;
 mod step;
 mod tables;
+pub mod waning;
 mod wiring;
 
 pub use flow_models::immunity::Parameters as Settings;

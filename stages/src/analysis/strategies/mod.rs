@@ -5,6 +5,7 @@ mod section;
 mod settings;
 mod step;
 mod tables;
+pub mod waning;
 mod wiring;
 
 pub use settings::Settings;

@@ -14,7 +14,7 @@ use super::tables::{Labelled, missing};
 use crate::analysis::common::drawing::labelled;
 use crate::analysis::common::report::{Chapter, Place, Report, Section};
 
-const CHAPTER: Chapter = Chapter {
+pub(super) const CHAPTER: Chapter = Chapter {
     place: Place::Companions,
     id: "strategies",
     title: "Vaccination strategies",

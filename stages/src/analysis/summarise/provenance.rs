@@ -7,6 +7,7 @@ use flow_workflow::Context;
 use serde::Serialize;
 
 use super::sources::Source;
+use crate::analysis::common::method::Method;
 use crate::analysis::common::report::{Chapter, Place, Report};
 
 const CHAPTER: Chapter = Chapter {
@@ -18,6 +19,7 @@ const CHAPTER: Chapter = Chapter {
 #[derive(Serialize)]
 pub struct Provenance {
     pub version: &'static str,
+    pub method: Method,
     pub snapshot: String,
     /// The words of the command that gives this report.
     pub command: Vec<String>,
@@ -39,8 +41,16 @@ impl Provenance {
         } else {
             ""
         };
+        let method = match self.method {
+            Method::Paper => {
+                "The method is that of Chapman et al. (2022), Eurosurveillance, whose supplement the figure numbers refer to."
+            }
+            Method::Waning => {
+                "The method, `waning`, asks the question of Chapman et al. (2022), Eurosurveillance, and adds boosters, waning, reinfection and Omicron. It has not been peer reviewed."
+            }
+        };
         let lead = format!(
-            "The method is that of Chapman et al. (2022), Eurosurveillance, whose supplement the figure numbers refer to. With flow {}{beside} this command makes the report again from the snapshot {}:",
+            "{method} With flow {}{beside} this command makes the report again from the snapshot {}:",
             self.version, self.snapshot
         );
         report.add(CHAPTER, Block::text(lead));

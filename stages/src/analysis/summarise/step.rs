@@ -13,6 +13,7 @@ use super::remarks::Remarked;
 use super::sources::{Notes, Source};
 use crate::analysis::common::drawing::long_date;
 use crate::analysis::common::files::Files;
+use crate::analysis::common::method::Method;
 use crate::analysis::common::report::{QUALITY, Report, Section};
 use crate::analysis::common::stage::Topics;
 use crate::analysis::common::tables::failed;
@@ -88,8 +89,12 @@ impl Step for Summarise {
 
 impl Summarise {
     fn empty_page(&self) -> Page {
+        let when = match self.provenance.method {
+            Method::Paper => "As of",
+            Method::Waning => "Each country as of its own last date, from data up to",
+        };
         let subtitle = format!(
-            "As of {}. {}.",
+            "{when} {}. {}.",
             long_date(self.last_day),
             self.description.trim_end_matches('.')
         );

@@ -3,6 +3,7 @@
 mod section;
 mod step;
 mod tables;
+pub mod waning;
 mod wiring;
 
 pub use flow_models::wave::Parameters as Settings;

@@ -37,6 +37,8 @@ pub struct Shown {
 
 struct Results<'a> {
     name: &'a str,
+    /// The name with the country's last date, if it has one of its own.
+    label: String,
     wave: Estimate,
     /// The main analysis's burden at all ages.
     burden: Measures,
@@ -51,6 +53,7 @@ impl Section for WaveSection {
         let mut countries = report.load(&self.waves, |country, shown| {
             Ok(Results {
                 name: &country.0,
+                label: report.label(&country.0),
                 wave: context.get(&shown.wave)?,
                 burden: context.get(&shown.burden)?.all_ages,
             })
@@ -96,7 +99,7 @@ fn table(countries: &[Results<'_>]) -> Block {
     ];
     let rows = (countries.iter()).map(|it| {
         labelled(
-            it.name,
+            &it.label,
             measures.map(|name| it.all_ages(name).map(interval).unwrap_or_default()),
         )
     });
@@ -130,6 +133,6 @@ impl Results<'_> {
                 self.all_ages(outcome.per_100k.name())?,
             ),
         ];
-        Some(Row::estimates(self.name, estimates))
+        Some(Row::estimates(&self.label, estimates))
     }
 }

@@ -1,7 +1,7 @@
 //! The nodes of `wave`.
 
 use flow_models::error::ModelError;
-use flow_models::wave::Parameters;
+use flow_models::wave::{Parameters, PastInfections};
 
 use super::section::{Shown, WaveSection};
 use super::step::Weigh;
@@ -23,7 +23,7 @@ impl settings::Section for Parameters {
 }
 
 pub struct Wired {
-    countries: ByCountry<Shown>,
+    pub(super) countries: ByCountry<Shown>,
 }
 
 pub fn wire(
@@ -34,13 +34,7 @@ pub fn wire(
     simulate: &simulate::Wired,
     burden: &burden::Wired,
 ) -> Result<Wired> {
-    let (mut settings, mut past_infections) = (settings.clone(), ByCountry::new());
-    for (name, table) in std::mem::take(&mut settings.past_infections) {
-        past_infections.insert(
-            country_in_setting(wiring.manifest, &name, "wave.past_infections")?,
-            table,
-        );
-    }
+    let (settings, past_infections) = split_settings(wiring, settings)?;
     let countries = wiring.each_country(|wiring, country| {
         let step = Weigh {
             wave: settings.clone(),
@@ -61,6 +55,21 @@ pub fn wire(
         }
     });
     Ok(Wired { countries })
+}
+
+/// Takes each country's table of past infections out of the settings that all countries share.
+pub(super) fn split_settings(
+    wiring: &Wiring<'_>,
+    settings: &Parameters,
+) -> Result<(Parameters, ByCountry<PastInfections>)> {
+    let (mut settings, mut past_infections) = (settings.clone(), ByCountry::new());
+    for (name, table) in std::mem::take(&mut settings.past_infections) {
+        past_infections.insert(
+            country_in_setting(wiring.manifest, &name, "wave.past_infections")?,
+            table,
+        );
+    }
+    Ok((settings, past_infections))
 }
 
 impl Stage for Wired {

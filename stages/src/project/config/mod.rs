@@ -12,6 +12,7 @@ mod request;
 mod setup;
 mod snapshot;
 mod table;
+mod unused;
 
 pub use analysis::{Analysis, timeline};
 pub use checked::Config;

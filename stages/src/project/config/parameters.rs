@@ -8,6 +8,7 @@ use super::layers::Layers;
 use super::table::table_of;
 use crate::Parameters;
 use crate::analysis::burden::BASELINE;
+use crate::analysis::common::settings::Section;
 use crate::analysis::common::wiring::find_country;
 use crate::error::{Error, Result, suggest};
 
@@ -38,7 +39,7 @@ pub(super) fn checked(
             .blame(&["companions".into()], &message)
             .hint(suggest(name, known.iter().copied())));
     }
-    for (_, section) in parameters.sections() {
+    for (_, section) in in_use(&parameters) {
         section
             .check_against(manifest)
             .map_err(|fault| placed(layers, fault))?;
@@ -48,10 +49,15 @@ pub(super) fn checked(
 
 /// Refuses parameters that cannot work on an analysis of so many `days`.
 pub(super) fn check_for_days(layers: &Layers, parameters: &Parameters, days: usize) -> Result<()> {
-    for (key, section) in parameters.sections() {
+    for (key, section) in in_use(parameters) {
         (section.check_for_days(days)).map_err(|error| refusal(layers, key, error))?;
     }
     Ok(())
+}
+
+/// The other method's settings need not suit this snapshot or its dates.
+fn in_use(parameters: &Parameters) -> impl Iterator<Item = (&str, &dyn Section)> {
+    (parameters.sections().into_iter()).filter(|(key, _)| parameters.is_given(key))
 }
 
 /// The error for a value that a model refuses in the table `section`.

@@ -3,7 +3,7 @@
 use flow_models::interval::Interval;
 use serde::Serialize;
 
-use crate::project::headline::Headline;
+use crate::project::headline::{Headline, Standing};
 
 const HOSPITALISATIONS: &str = "hospitalisations_per_100k";
 const DEATHS: &str = "deaths_per_100k";
@@ -22,10 +22,16 @@ pub struct Move {
     pub against_interval: f64,
     /// Each cause with its part of `change`. They add up, as the last is the remainder.
     pub causes: Vec<(String, f64)>,
+    /// The date and signal of each result, if it is of the method `waning`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub old_standing: Option<Standing>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub new_standing: Option<Standing>,
 }
 
 impl Move {
-    fn new(country: &str, measure: &'static str, old: Interval, new: Interval) -> Self {
+    fn new(measure: &'static str, before: &Headline, after: &Headline) -> Self {
+        let (old, new) = (value(before, measure), value(after, measure));
         let change = new.median - old.median;
         let reach = if change < 0.0 {
             old.median - old.lower
@@ -34,13 +40,15 @@ impl Move {
         };
         let against_interval = if change == 0.0 { 0.0 } else { change / reach };
         Self {
-            country: country.to_owned(),
+            country: before.country.clone(),
             measure,
             old,
             new,
             change,
             against_interval,
             causes: Vec::new(),
+            old_standing: before.standing.clone(),
+            new_standing: after.standing.clone(),
         }
     }
 
@@ -56,12 +64,7 @@ pub(super) fn between(before: &[Headline], after: &[Headline]) -> Vec<Move> {
     for old in before {
         if let Some(new) = find(after, &old.country) {
             for measure in [HOSPITALISATIONS, DEATHS] {
-                moves.push(Move::new(
-                    &old.country,
-                    measure,
-                    value(old, measure),
-                    value(new, measure),
-                ));
+                moves.push(Move::new(measure, old, new));
             }
         }
     }

@@ -4,20 +4,22 @@ use std::collections::BTreeMap;
 
 use flow_models::burden::Burden;
 use flow_models::calendar::Date;
-use flow_models::immunity::Daily;
 use flow_workflow::step::Outputs;
 use flow_workflow::{Context, Failure, NodeId, Notice};
 
+use super::infections::Infections;
 use super::page::{self, Warned};
 use super::revisions::{AsOf, Course, Revisions};
 use super::tables;
+use crate::analysis::common::standing::Standing;
 use crate::analysis::common::tables::{Published, TablePorts};
 
 /// One country's results as of one date.
 pub struct Analysed {
     pub date: Date,
     pub burden: Burden,
-    pub states: Daily,
+    pub infections: Infections,
+    pub standing: Option<Standing>,
     /// The stages' warnings, by what they are about.
     pub warnings: BTreeMap<String, Vec<Notice>>,
 }
@@ -44,7 +46,8 @@ impl Comparison {
             dates: analyses
                 .iter()
                 .map(|analysed| analysed.beside(last))
-                .collect(),
+                .collect::<Option<_>>()
+                .ok_or_else(|| Failure::new("an analysis has no days"))?,
         });
         for analysed in analyses {
             for (topic, notices) in &analysed.warnings {
@@ -63,6 +66,7 @@ impl Comparison {
     pub fn finish(self, missing: Vec<String>, synthetic: bool) -> Result<Compared, Failure> {
         let revisions = Revisions::of(&self.courses);
         let mut page = page::begin(&missing, &self.warnings, synthetic);
+        page::add_last_dates(&mut page, &self.courses);
         page::add_burdens(&mut page, &self.courses);
         page::add_revisions(&mut page, &self.courses, &revisions);
         page::add_warnings(&mut page, &self.warnings);
@@ -79,17 +83,17 @@ impl Comparison {
 
 impl Analysed {
     /// This analysis's last day, beside what a `later` analysis says of the same day.
-    fn beside(&self, later: &Self) -> AsOf {
-        let infections = |states: &Daily| {
-            let day = states.all_ages[self.states.timeline.days() - 1];
-            [day.cumulative_infections, day.infections]
-        };
-        AsOf {
+    fn beside(&self, later: &Self) -> Option<AsOf> {
+        let days = self.infections.days();
+        let then = self.infections.after(days)?;
+        Some(AsOf {
             date: self.date,
             burden: self.burden.all_ages,
-            then: infections(&self.states),
-            later: infections(&later.states),
-        }
+            then,
+            later: later.infections.after(days).unwrap_or(then),
+            was_revised: later.infections.days() > days,
+            standing: self.standing.clone(),
+        })
     }
 }
 

@@ -49,6 +49,30 @@ pub fn begin(missing: &[String], warnings: &[Warned], synthetic: bool) -> Page {
     page
 }
 
+/// Says where each country's data end, if countries end on their own dates.
+pub fn add_last_dates(page: &mut Page, courses: &[Course]) {
+    let rows = Vec::from_iter(courses.iter().filter_map(|course| {
+        let [first, last] =
+            [course.dates.first()?, course.dates.last()?].map(|as_of| as_of.standing.as_ref());
+        Some(vec![
+            course.country.clone(),
+            first?.to_string(),
+            last?.to_string(),
+            last?.caveats_in_brief(),
+        ])
+    }));
+    if !rows.is_empty() {
+        let header = ["Country", "In the first analysis", "In the last", "Caveats"];
+        let caption =
+            "Each analysis ends where the country's counts end, and is drawn at that date";
+        page.section(
+            "last-dates",
+            "Last dates and signals",
+            [Block::table(caption, &header, header.len(), rows)],
+        );
+    }
+}
+
 pub fn add_burdens(page: &mut Page, courses: &[Course]) {
     let figures = OUTCOMES.map(|outcome| {
         let panels = courses.iter().map(|course| {
@@ -132,7 +156,10 @@ pub fn add_warnings(page: &mut Page, warnings: &[Warned]) {
 }
 
 fn points(course: &Course, value: impl Fn(&AsOf) -> Interval) -> Points {
-    (course.dates.iter())
-        .map(|as_of| (day_number(as_of.date), value(as_of)))
-        .collect()
+    let mut points: Points = (course.dates.iter())
+        .map(|as_of| (day_number(as_of.last_date()), value(as_of)))
+        .collect();
+    // A later analysis can find that a signal had collapsed, and so end before an earlier one.
+    points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    points
 }

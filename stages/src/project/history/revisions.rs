@@ -5,6 +5,8 @@ use flow_models::calendar::Date;
 use flow_models::interval::{Interval, quantile};
 use serde::{Deserialize, Serialize};
 
+use crate::analysis::common::standing::Standing;
+
 /// Said beside every history, since its revisions are smaller than real ones would have been.
 pub const CAVEAT: &str = "Each date cuts one vintage of the data. Deaths and doses that were reported late or corrected afterwards are already in it, so an analysis made on that day would have been revised by more.";
 
@@ -25,6 +27,10 @@ pub struct AsOf {
     pub then: [Interval; 2],
     /// The same two, as estimated on the history's last date.
     pub later: [Interval; 2],
+    /// Whether the last date's analysis had more days of data. If not, `later` says nothing new.
+    pub was_revised: bool,
+    /// With the method `waning`, the estimates are those of the country's own last date.
+    pub standing: Option<Standing>,
 }
 
 pub(super) struct Revision {
@@ -34,7 +40,19 @@ pub(super) struct Revision {
     pub inside: bool,
 }
 
+impl Course {
+    /// The analyses that later data had the chance to revise.
+    pub(super) fn revised(&self) -> impl Iterator<Item = &AsOf> {
+        self.dates.iter().filter(|as_of| as_of.was_revised)
+    }
+}
+
 impl AsOf {
+    /// The day that the estimates are for.
+    pub(super) fn last_date(&self) -> Date {
+        (self.standing.as_ref()).map_or(self.date, |standing| standing.last_date)
+    }
+
     /// `measure` is a place in [`MEASURES`].
     pub(super) fn revision(&self, measure: usize) -> Revision {
         let (then, later) = (self.then[measure], self.later[measure].median);
@@ -50,7 +68,7 @@ impl AsOf {
     }
 }
 
-/// A summary of one estimate's revisions, over all dates but the last.
+/// A summary of one estimate's revisions, over the dates that later data could revise.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Revisions {
     /// A country's name, or `all` for all of them together.
@@ -69,6 +87,11 @@ impl Revisions {
         let each =
             (courses.iter()).map(|course| (course.country.as_str(), std::slice::from_ref(course)));
         each.chain([("all", courses)])
+            .filter(|(_, courses)| {
+                courses
+                    .iter()
+                    .any(|course| course.revised().next().is_some())
+            })
             .flat_map(|(name, courses)| {
                 (0..MEASURES.len()).map(move |measure| Self::summarise(name, courses, measure))
             })
@@ -76,9 +99,7 @@ impl Revisions {
     }
 
     fn summarise(name: &str, courses: &[Course], measure: usize) -> Self {
-        let earlier = courses
-            .iter()
-            .flat_map(|course| course.dates.iter().rev().skip(1));
+        let earlier = courses.iter().flat_map(Course::revised);
         let revisions = Vec::from_iter(earlier.map(|as_of| as_of.revision(measure)));
         let mut sizes = Vec::from_iter(revisions.iter().map(|revision| revision.change.abs()));
         let inside = revisions.iter().filter(|revision| revision.inside).count();

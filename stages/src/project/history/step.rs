@@ -2,13 +2,14 @@
 
 use flow_models::burden::Burden;
 use flow_models::calendar::Date;
-use flow_models::immunity::Daily;
+use flow_models::{immunity, waning};
 use flow_workflow::step::{Port, Step};
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
 use super::comparison::{Analysed, Compared, Comparison};
 use crate::analysis::common::stage::Topics;
+use crate::analysis::common::standing::Standing;
 use crate::analysis::common::tables::failed;
 use crate::analysis::common::wiring::ByCountry;
 
@@ -24,8 +25,18 @@ pub struct Compare {
 pub struct Dated {
     pub date: Date,
     pub burden: Port<Burden>,
-    pub states: Port<Daily>,
+    pub states: States,
     pub remarks: Topics,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum States {
+    Paper(Port<immunity::Daily>),
+    Waning {
+        daily: Port<waning::Daily>,
+        standing: Port<Standing>,
+    },
 }
 
 impl Step for Compare {
@@ -50,10 +61,17 @@ impl Dated {
     fn read(&self, context: &Context) -> Result<Analysed, Failure> {
         let warnings = (self.remarks.iter())
             .map(|(topic, it)| Ok((topic.clone(), context.get(&it.warnings)?)));
+        let (infections, standing) = match &self.states {
+            States::Paper(daily) => (context.get(daily)?.into(), None),
+            States::Waning { daily, standing } => {
+                (context.get(daily)?.into(), Some(context.get(standing)?))
+            }
+        };
         Ok(Analysed {
             date: self.date,
             burden: context.get(&self.burden)?,
-            states: context.get(&self.states)?,
+            infections,
+            standing,
             warnings: warnings.collect::<Result<_, Failure>>()?,
         })
     }

@@ -115,7 +115,7 @@ fn history_with<M: Planned>(
         wiring.case = Some(date.to_string());
         let case = M::wire(&mut wiring, parameters)?;
         for (country, remarks) in all_remarks(&case.stages(), wiring.countries) {
-            let dated = case.dated(&country, date, remarks)?;
+            let dated = case.dated(&country, date, remarks);
             countries.entry(country).or_default().insert(0, dated);
         }
     }
@@ -155,8 +155,25 @@ fn begin(config: &Config, fetcher: Arc<Fetcher>) -> Result<(Wiring<'_>, Files)> 
     );
     let mut files = Files::new(config);
     own::check(config)?;
+    check_stand_ins(config)?;
     stand_in::find(&mut wiring, &mut files, config)?;
     Ok((wiring, files))
+}
+
+/// Only the paper's stages can call a program in their place, and no other may pass one over.
+fn check_stand_ins(config: &Config) -> Result<()> {
+    let mut stages = config.setup.stages.iter();
+    match stages.find(|(_, stage)| stage.replaces.is_some()) {
+        Some((name, _)) if config.analysis.parameters.method != Method::Paper => {
+            let path = ["stages", name, "replaces"].map(str::to_owned);
+            let error = config
+                .setup_layers
+                .blame(&path, "works only with the paper's method");
+            Err(error
+                .hint("remove the stage, or run a snapshot with that method, such as 2021-11-21"))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// Sets each scenario beside the `main` case, and returns the remarks that are the scenarios' own.
@@ -221,6 +238,7 @@ fn provenance(config: &Config) -> Result<Provenance> {
     let parameters = toml::to_string(&config.analysis.parameters);
     Ok(Provenance {
         version: env!("CARGO_PKG_VERSION"),
+        method: config.analysis.parameters.method,
         snapshot: config.analysis.manifest.name.clone(),
         command: [&["flow".to_owned(), "run".to_owned()], &config.flags[..]].concat(),
         has_project_file: config.has_file,

@@ -5,8 +5,7 @@ use flow_models::calendar::Date;
 
 use crate::analysis::common::stage::{Case, Topics};
 use crate::analysis::read;
-use crate::error::{Error, Result};
-use crate::project::history::Dated;
+use crate::project::history::{Dated, States};
 use crate::{Paper, Parameters, Waning};
 
 pub trait Planned: Case<Parameters> {
@@ -16,7 +15,7 @@ pub trait Planned: Case<Parameters> {
     fn compare_with(&mut self, name: &str, changes: String, scenario: &Self);
 
     /// What a history takes of one country's analysis, which ends on `date`.
-    fn dated(&self, country: &Country, date: Date, remarks: Topics) -> Result<Dated>;
+    fn dated(&self, country: &Country, date: Date, remarks: Topics) -> Dated;
 }
 
 impl Planned for Paper {
@@ -28,13 +27,13 @@ impl Planned for Paper {
         self.burden.compare_with(name, changes, &scenario.burden);
     }
 
-    fn dated(&self, country: &Country, date: Date, remarks: Topics) -> Result<Dated> {
-        Ok(Dated {
+    fn dated(&self, country: &Country, date: Date, remarks: Topics) -> Dated {
+        Dated {
             date,
             burden: self.burden.countries[country].clone(),
-            states: self.simulate.countries[country].daily.clone(),
+            states: States::Paper(self.simulate.countries[country].daily.clone()),
             remarks,
-        })
+        }
     }
 }
 
@@ -43,11 +42,20 @@ impl Planned for Waning {
         &self.read
     }
 
-    fn compare_with(&mut self, _: &str, _: String, _: &Self) {}
+    fn compare_with(&mut self, name: &str, changes: String, scenario: &Self) {
+        self.burden.compare_with(name, changes, &scenario.burden);
+    }
 
-    fn dated(&self, _: &Country, _: Date, _: Topics) -> Result<Dated> {
-        Err(Error::usage(
-            "the method `waning` has no burden to follow over time",
-        ))
+    fn dated(&self, country: &Country, date: Date, remarks: Topics) -> Dated {
+        let simulated = &self.simulate.countries[country];
+        Dated {
+            date,
+            burden: self.burden.countries[country].burden.clone(),
+            states: States::Waning {
+                daily: simulated.daily.clone(),
+                standing: simulated.standing.clone(),
+            },
+            remarks,
+        }
     }
 }

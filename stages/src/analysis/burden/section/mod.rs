@@ -4,15 +4,16 @@ mod answer;
 mod breakdown;
 mod limits;
 mod results;
-mod scenarios;
 mod states;
 
 use std::collections::BTreeMap;
 
+use flow_models::burden::Measure;
 use flow_models::calendar::Date;
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
+use super::scenarios::{self, Cases};
 use crate::analysis::common::report::{Report, Section};
 use crate::analysis::common::tables::failed;
 use crate::analysis::common::wiring::ByCountry;
@@ -40,7 +41,12 @@ impl Section for BurdenSection {
         }
         answer::add(report, self.last_day, &countries);
         if !self.scenarios.is_empty() {
-            scenarios::add(report, &self.scenarios, &countries);
+            let order = results::ranked(&countries, Measure::HospitalisationsPer100k);
+            let cases = order.iter().map(|it| Cases {
+                country: it.name(),
+                burdens: &it.cases,
+            });
+            scenarios::add(report, &self.scenarios, &Vec::from_iter(cases));
         }
         breakdown::add(report, &countries);
         for results in &countries {

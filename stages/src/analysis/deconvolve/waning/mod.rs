@@ -1,11 +1,11 @@
 //! `deconvolve/COUNTRY/SIGNAL` for the method `waning`: when those who were counted were infected.
 
 mod fit;
+mod section;
 mod settings;
 mod tables;
 mod wiring;
 
-#[allow(unused_imports)]
 pub use fit::Deconvolved;
 pub use settings::{DelayToAdmission, Settings};
 pub use wiring::{Wired, wire};

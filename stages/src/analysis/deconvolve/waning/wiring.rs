@@ -7,9 +7,11 @@ use flow_models::waning::SignalKind;
 use flow_workflow::step::Port;
 
 use super::fit::{Deconvolved, FitPorts, FitSpline, SignalDelay};
+use super::section::SignalSection;
 use super::settings::{DelayToAdmission, Settings};
 use super::tables::SignalFits;
 use crate::analysis::clean;
+use crate::analysis::common::report::Section;
 use crate::analysis::common::stage::{Remarks, Stage, Topics};
 use crate::analysis::common::tables::Spec;
 use crate::analysis::common::wiring::{ByCountry, Draft, Wiring, map_countries};
@@ -62,6 +64,11 @@ impl Stage for Wired {
     fn tables(&self) -> Vec<Spec> {
         let fits = map_countries(&self.countries, |it| SignalFits(it.fits()));
         vec![Spec::by_country(fits)]
+    }
+
+    fn section(&self) -> Option<Box<dyn Section>> {
+        let fits = map_countries(&self.countries, CountryPorts::fits);
+        Some(Box::new(SignalSection { fits }))
     }
 
     fn remarks(&self, country: &Country) -> Topics {

@@ -2,12 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use flow_models::burden::Measure;
+use flow_models::burden::Burden;
 use flow_report::chart::{Figure, Key, Layout, Row, Stroke, colour, interval};
 use flow_report::page::Block;
 
-use super::results::{Results, ranked};
-use crate::analysis::burden::outcomes::{OUTCOMES, Outcome};
+use super::outcomes::{OUTCOMES, Outcome};
 use crate::analysis::common::drawing::labelled;
 use crate::analysis::common::report::{Chapter, Place, Report};
 
@@ -17,17 +16,28 @@ const CHAPTER: Chapter = Chapter {
     title: "Scenarios",
 };
 
-/// There must be at least one country.
-pub fn add(report: &mut Report, changes: &BTreeMap<String, String>, countries: &[Results<'_>]) {
+/// One country's burden in the baseline and then in each scenario, by name.
+pub struct Cases<'a> {
+    pub country: &'a str,
+    pub burdens: &'a [(&'a str, Burden)],
+}
+
+/// Shows the countries in the order given. There must be at least one.
+pub fn add(report: &mut Report, changes: &BTreeMap<String, String>, countries: &[Cases<'_>]) {
     let items = changes
         .iter()
         .map(|(name, changes)| format!("{name}: {changes}"))
         .collect();
     report.add(CHAPTER, Block::List { items });
 
-    let order = ranked(countries, Measure::HospitalisationsPer100k);
-    let names = Vec::from_iter(order[0].cases.iter().map(|(name, _)| *name));
-    let panels = OUTCOMES.map(|outcome| outcome.panel(order.iter().map(|it| row(it, outcome))));
+    let names = Vec::from_iter(countries[0].burdens.iter().map(|(name, _)| *name));
+    let panels = OUTCOMES.map(|outcome| {
+        outcome.panel(
+            countries
+                .iter()
+                .map(|it| row(&report.label(it.country), it, outcome)),
+        )
+    });
     let figure = Figure::new("scenarios", "Remaining burden by scenario", Layout::Large, panels)
         .keys(names.iter().enumerate().map(|(index, name)| Key::new(name, colour::category(index), Stroke::Dots)))
         .caption("Medians with 95% intervals. Scenarios share their random numbers, so they differ by their settings alone.");
@@ -35,20 +45,21 @@ pub fn add(report: &mut Report, changes: &BTreeMap<String, String>, countries: &
 
     let header = [&["Country"], &names[..]].concat();
     for outcome in OUTCOMES {
-        let rows = order.iter().map(|it| {
+        let rows = countries.iter().map(|it| {
             let burdens = it
-                .cases
+                .burdens
                 .iter()
                 .map(|(_, burden)| burden.all_ages[outcome.per_100k]);
-            labelled(it.name(), burdens.map(interval))
+            labelled(report.label(it.country), burdens.map(interval))
         });
         let caption = format!("{} per 100,000", outcome.title);
-        report.add(CHAPTER, Block::table(caption, &header, 1, rows));
+        let table = Block::table(caption, &header, 1, rows);
+        report.add(CHAPTER, table);
     }
 }
 
-fn row(results: &Results<'_>, outcome: Outcome) -> Row {
-    let cases = results.cases.iter().enumerate();
+fn row(label: &str, country: &Cases<'_>, outcome: Outcome) -> Row {
+    let cases = country.burdens.iter().enumerate();
     let estimates = cases.map(|(index, (name, burden))| {
         (
             *name,
@@ -56,5 +67,5 @@ fn row(results: &Results<'_>, outcome: Outcome) -> Row {
             burden.all_ages[outcome.per_100k],
         )
     });
-    Row::estimates(results.name(), estimates)
+    Row::estimates(label, estimates)
 }

@@ -1,0 +1,90 @@
+//! Each country's counts against their fit, in the report.
+
+use std::collections::BTreeMap;
+
+use flow_models::waning::SignalKind;
+use flow_report::chart::{Key, Layout, Plot, Series, Stroke, colour, day_number};
+use flow_workflow::step::Port;
+use flow_workflow::{Context, Failure};
+use serde::Serialize;
+
+use super::fit::Deconvolved;
+use crate::analysis::common::report::{Report, Section};
+use crate::analysis::common::tables::failed;
+use crate::analysis::common::wiring::ByCountry;
+
+#[derive(Serialize)]
+pub struct SignalSection {
+    pub fits: ByCountry<BTreeMap<SignalKind, Port<Option<Deconvolved>>>>,
+}
+
+impl Section for SignalSection {
+    fn missing(&self, context: &Context) -> Vec<String> {
+        failed(&self.fits, context)
+    }
+
+    fn write(&self, context: &Context, report: &mut Report) -> Result<(), Failure> {
+        for (country, fits) in report.load(&self.fits, |country, fits| Ok((country, fits)))? {
+            let mut panels = Vec::new();
+            for port in fits.values() {
+                panels.extend(context.get(port)?.as_ref().map(panel));
+            }
+            let figure = report
+                .country_figure(
+                    country,
+                    "counts",
+                    "counts against their fit",
+                    Layout::Large,
+                    panels,
+                )
+                .keys([
+                    Key::new("Counted", colour::GREY, Stroke::Dots),
+                    Key::new("Fit", colour::VERMILION, Stroke::Solid),
+                    Key::area("No credible counts", colour::SHADE),
+                ])
+                .caption("Admissions lead wherever they are known, and deaths fill in the rest.");
+            report.add_country_figure(country, figure);
+        }
+        Ok(())
+    }
+}
+
+/// Neighbouring totals added up to a week or more, so that daily and weekly counts look alike.
+#[derive(Default)]
+struct Week {
+    end: f64,
+    days: f64,
+    counted: f64,
+    expected: f64,
+}
+
+fn weeks(fit: &Deconvolved) -> Vec<Week> {
+    let (mut weeks, mut week) = (Vec::new(), Week::default());
+    for (total, expected) in fit.signal.observed.iter().zip(fit.posterior.expected()) {
+        week.end = day_number(total.period.last());
+        week.days += total.period.days() as f64;
+        week.counted += total.count;
+        week.expected += expected;
+        if week.days >= 7.0 {
+            weeks.push(std::mem::take(&mut week));
+        }
+    }
+    weeks
+}
+
+fn panel(fit: &Deconvolved) -> Plot {
+    let weeks = weeks(fit);
+    let points = |total: fn(&Week) -> f64| {
+        weeks
+            .iter()
+            .map(move |week| (week.end, 7.0 * total(week) / week.days))
+    };
+    let gaps = (fit.signal.covered.runs().windows(2))
+        .map(|runs| (day_number(runs[0].last()), day_number(runs[1].first())));
+    Plot::over_time(&format!("COVID-19 {}", fit.signal.kind), "a week")
+        .shade(gaps)
+        .with([
+            Series::line("Counted", colour::GREY, points(|week| week.counted)).stroke(Stroke::Dots),
+            Series::line("Fit", colour::VERMILION, points(|week| week.expected)),
+        ])
+}

@@ -1,0 +1,11 @@
+//! `simulate/COUNTRY` for the method `waning`: infections, reinfections and immunity, draw by draw.
+
+mod assumed;
+mod doubts;
+mod section;
+mod step;
+mod tables;
+mod wiring;
+
+pub use flow_models::waning::Settings;
+pub use wiring::{Wired, wire};

@@ -1,0 +1,58 @@
+//! Finds the settings that were changed although the chosen method does not read them.
+
+use std::collections::BTreeSet;
+
+use super::checked::Config;
+use super::table::{flatten, table_of};
+use crate::analysis::common::method::Method;
+use crate::analysis::common::stage::Case;
+use crate::{Paper, Parameters, Waning};
+
+/// The method `waning` is given the tables that hold these, but has its own in their place.
+const REPLACED_IN_WANING: [&str; 5] = [
+    "doses.lags",
+    "immunity.care_home_frailty",
+    "immunity.protected_latent",
+    "variants.groups",
+    "variants.unknown",
+];
+
+impl Config {
+    /// Lists the keys that differ from their defaults, in the main analysis or in a scenario, and
+    /// that have no effect under the chosen method.
+    pub fn unused_settings(&self) -> BTreeSet<String> {
+        let cases = [&self.analysis.parameters]
+            .into_iter()
+            .chain(self.scenarios.values());
+        cases.flat_map(unused_in).collect()
+    }
+}
+
+impl Parameters {
+    /// Whether the chosen method is given the table of settings with this key.
+    pub(crate) fn is_given(&self, section: &str) -> bool {
+        match self.method {
+            Method::Paper => Paper::SETTINGS.contains(&section),
+            Method::Waning => Waning::SETTINGS.contains(&section),
+        }
+    }
+}
+
+fn unused_in(parameters: &Parameters) -> Vec<String> {
+    let sections = parameters.sections().into_iter().map(|(key, _)| key);
+    let mut unused = Vec::from_iter(sections.filter(|key| !parameters.is_given(key)));
+    if parameters.method == Method::Waning {
+        unused.extend(REPLACED_IN_WANING);
+    }
+    let (own, defaults) = (table_of(parameters), table_of(&Parameters::default()));
+    let defaults = flatten(&defaults);
+    let changed = flatten(&own)
+        .into_iter()
+        .filter(|setting| !defaults.contains(setting));
+    let is_unused = |key: &String| {
+        unused
+            .iter()
+            .any(|start| format!("{key}.").starts_with(&format!("{start}.")))
+    };
+    changed.map(|(key, _)| key).filter(is_unused).collect()
+}
