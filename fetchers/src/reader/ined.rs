@@ -51,6 +51,7 @@ pub(super) fn read(input: Input<'_>, settings: &Ined) -> Result<Reading, ReadErr
     let exclude = by_place(&settings.exclude_sheets, &mut ledger);
     let mut spans = Spans::default();
     let mut found: BTreeMap<Place, BTreeMap<String, Series>> = BTreeMap::new();
+    let mut unknown_age: BTreeMap<Place, BTreeMap<Date, f64>> = BTreeMap::new();
     while let Some(row) = table.next_row()? {
         let Some(place) = ledger.place_of(row, country) else {
             continue;
@@ -70,8 +71,13 @@ pub(super) fn read(input: Input<'_>, settings: &Ined) -> Result<Reading, ReadErr
         }
         let ages = match row.band(age)? {
             Band::Known(ages) if ages != Ages::ALL => ages,
-            _ => {
+            band => {
                 ledger.count(place, "totals and rows of unknown age set aside");
+                if let (Band::Unknown, Some(value)) = (band, deaths(row, both, sexes)?) {
+                    let by_date = unknown_age.entry(place).or_default();
+                    let most = by_date.entry(row.date(date)?).or_default();
+                    *most = value.max(*most);
+                }
                 continue;
             }
         };
@@ -104,9 +110,34 @@ pub(super) fn read(input: Input<'_>, settings: &Ined) -> Result<Reading, ReadErr
             return Err(error.in_column(table.heading(sheet)));
         }
         let rows = merge(sheets, keep.get(&place), place, &mut ledger);
+        if let Some(by_date) = unknown_age.get(&place) {
+            note_unknown_ages(by_date, &rows, place, &mut ledger);
+        }
         ledger.file(place, Records::Deaths, rows);
     }
     Ok(ledger.finish(&table))
+}
+
+/// Says how many deaths have no age on the last date in use. They are not shared out, because on
+/// some dates INED's row holds nearly all of a country's deaths.
+fn note_unknown_ages(
+    by_date: &BTreeMap<Date, f64>,
+    rows: &[CumulativeDeaths],
+    place: Place,
+    ledger: &mut Ledger,
+) {
+    const WORTH_A_WARNING: f64 = 0.01;
+    let Some(date) = rows.last().map(|row| row.date) else {
+        return;
+    };
+    let last = rows.iter().filter(|row| row.date == date);
+    let known: f64 = last.map(|row| row.deaths).sum();
+    if let Some(&unknown) = by_date.get(&date).filter(|&&unknown| unknown > 0.0) {
+        let text = format!(
+            "{unknown:.0} deaths of unknown age up to {date} are not used, beside {known:.0} that are"
+        );
+        ledger.note(Some(place), text, unknown > WORTH_A_WARNING * known);
+    }
 }
 
 fn by_place(

@@ -1,5 +1,6 @@
 //! What a file's labels of age mean.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -76,21 +77,22 @@ impl AgeLabels {
         }
         let rule = self.rules.iter().find(|rule| rule.labels.matches(label));
         let meaning = (rule.map(|rule| rule.meaning))
-            .or_else(|| ages::parse(self.whole_years(label)).map(Label::Band))
+            .or_else(|| ages::parse(&self.whole_years(label)).map(Label::Band))
             .or(self.otherwise)?;
         self.met.insert(label.to_owned(), meaning);
         Some(meaning)
     }
 
     /// Cuts the fraction off an age that was saved as a decimal number.
-    fn whole_years<'a>(&self, label: &'a str) -> &'a str {
-        let is_number = |text: &str| text.parse::<u64>().is_ok();
-        match label.split_once(['.', ',']) {
-            Some((years, "0")) if is_number(years) => years,
-            Some((years, rest)) if self.has_exact_ages && is_number(years) && is_number(rest) => {
-                years
+    fn whole_years<'a>(&self, label: &'a str) -> Cow<'a, str> {
+        match label.replace(',', ".").parse::<f64>() {
+            Ok(age)
+                if age >= 0.0
+                    && (self.has_exact_ages || label.ends_with(".0") || label.ends_with(",0")) =>
+            {
+                Cow::Owned(age.floor().to_string())
             }
-            _ => label,
+            _ => Cow::Borrowed(label),
         }
     }
 

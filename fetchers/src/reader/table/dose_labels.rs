@@ -1,7 +1,7 @@
 //! What a file's labels of doses mean.
 
 use super::layout::{DoseMeaning, Holds, Layout};
-use crate::decode::{Column, ReadError, Row, is_one_of};
+use crate::decode::{Column, ReadError, Row, is_one_of, quoted};
 use crate::records::DoseKind;
 
 /// A higher number is a publisher's code for something else, as RKI's 11 is.
@@ -20,7 +20,8 @@ pub fn read(row: Row<'_>, column: Column, layout: &Layout) -> Result<Option<Dose
             Some(_) if layout.holds == Holds::Doses => None,
             _ => {
                 let hint = format!(
-                    r#"say what it means, as in `dose_labels = {{ {text:?} = "first" }}`, with "first", "second", "booster", "later-booster" or "skip""#
+                    r#"say what it means, as in `dose_labels = {{ {} = "…" }}`, with "first", "second", "booster", "later-booster" or "skip""#,
+                    quoted(&text)
                 );
                 return Err(row.reject(column, "names no dose", hint));
             }

@@ -1,9 +1,13 @@
 //! Choosing the rows of the wanted countries that `keep` and `exclude` let through.
 
+use std::collections::HashSet;
+
+use unicode_normalization::UnicodeNormalization;
+
 use super::headings;
 use super::layout::Layout;
 use super::time::Time;
-use crate::decode::{Column, ReadError, Row, Table};
+use crate::decode::{Column, ReadError, Row, Table, quoted};
 use crate::reader::ledger::{Ledger, Place};
 use crate::reader::patterns::Patterns;
 
@@ -12,6 +16,24 @@ struct Filter {
     patterns: Patterns,
     /// Whether matching rows are the ones to keep.
     keeps: bool,
+    /// These are the values to keep, as [`bare`] gives them.
+    bare_values: HashSet<String>,
+}
+
+impl Filter {
+    /// Whether `text`, which failed the filter, differs from a value to keep only by stray marks.
+    fn nearly_keeps(&self, text: &str) -> bool {
+        self.keeps && !text.is_empty() && self.bare_values.contains(&bare(text))
+    }
+}
+
+/// `text` in plain small letters, without punctuation at its ends.
+fn bare(text: &str) -> String {
+    let text = text.trim_matches(['.', ',', ';', ':', '!', '\'', '"', '`', '*']);
+    if text.is_ascii() {
+        return text.to_ascii_lowercase();
+    }
+    text.nfkc().flat_map(char::to_lowercase).collect()
 }
 
 /// The choice of rows, with what it has met so far.
@@ -34,6 +56,9 @@ impl Selection {
                     column: table.column(name)?,
                     patterns: Patterns::new(patterns),
                     keeps,
+                    bare_values: (patterns.iter().filter(|it| !it.is_empty()))
+                        .map(|it| bare(it))
+                        .collect(),
                 });
             }
         }
@@ -58,7 +83,15 @@ impl Selection {
         };
         let failed = (self.filters.iter())
             .position(|filter| filter.patterns.matches(&row.text(filter.column)) != filter.keeps);
-        if failed.is_some() {
+        if let Some(filter) = failed.map(|index| &self.filters[index]) {
+            let text = row.text(filter.column);
+            if filter.nearly_keeps(&text) {
+                let what = format!(
+                    "rows of {} set aside, though a value under `keep` is nearly the same",
+                    quoted(&text)
+                );
+                ledger.count_fault(place, what);
+            }
             self.strictest = self.strictest.max(failed);
             ledger.count(place, "rows set aside by the filters");
             return None;

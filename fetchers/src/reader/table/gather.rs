@@ -1,7 +1,7 @@
 //! Going through a table's rows, and keeping the values of the wanted countries.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use super::age_labels::{AgeLabels, Label};
 use super::cell::Cell;
@@ -11,11 +11,12 @@ use super::entries::{Entries, Entry, Name, Names, Part, Series};
 use super::filters::Selection;
 use super::layout::{Holds, Layout};
 use super::parts::Parts;
+use super::time::Time;
 use crate::decode::{Band, ReadError, Row, Table};
 use crate::reader::codes;
 use crate::reader::ledger::{Ledger, Place};
 use crate::reader::span::Spans;
-use crate::records::Ages;
+use crate::records::{Ages, Period};
 
 pub struct Gathered {
     pub entries: BTreeMap<Place, Entries>,
@@ -38,6 +39,7 @@ pub fn gather(
         names: Names::default(),
         spans: Spans::default(),
         parts: Parts::default(),
+        periods: HashMap::new(),
     };
     while let Some(row) = table.next_row()? {
         if let Some(place) = selection.place_of(row, columns.time, ledger) {
@@ -61,6 +63,8 @@ struct Gatherer<'a> {
     names: Names,
     spans: Spans,
     parts: Parts,
+    /// Most dates stand in many rows, so each is parsed once.
+    periods: HashMap<String, Period>,
 }
 
 impl Gatherer<'_> {
@@ -69,7 +73,7 @@ impl Gatherer<'_> {
         let Self {
             layout, columns, ..
         } = *self;
-        let row_period = columns.time.period(row)?;
+        let row_period = self.period(row)?;
         let label = columns
             .age
             .map(|column| self.labels.read(row, column))
@@ -139,6 +143,19 @@ impl Gatherer<'_> {
             }
         }
         Ok(())
+    }
+
+    fn period(&mut self, row: Row<'_>) -> Result<Period, ReadError> {
+        let time @ Time::Date(column, _) = self.columns.time else {
+            return self.columns.time.period(row);
+        };
+        let text = row.text(column);
+        if let Some(&period) = self.periods.get(&*text) {
+            return Ok(period);
+        }
+        let period = time.period(row)?;
+        self.periods.insert(text.into_owned(), period);
+        Ok(period)
     }
 
     fn product_or_lineage(&mut self, row: Row<'_>) -> Option<Name> {

@@ -78,6 +78,15 @@ fn ined_prefers_the_longest_series_and_says_so() {
 }
 
 #[test]
+fn ined_says_how_many_deaths_have_no_age() {
+    let rows = format!("{INED}Arland,Office_Data,Total unknown,02.04.2020,NA,NA,0,4\n");
+    assert_noted(
+        &read("reader = 'ined'", rows).unwrap(),
+        "warning: 4 deaths of unknown age up to 2020-04-02 are not used, beside 15",
+    );
+}
+
+#[test]
 fn ined_series_are_kept_ordered_or_excluded_by_pattern() {
     let clinic = ["2020-04-02 0-49 1", "2020-04-02 50+ 9"];
     let with = |setting: &str| read(&format!("reader = 'ined'\n{setting}"), INED);

@@ -44,7 +44,7 @@ fn other_labels_of_doses_are_explained_by_a_setting() {
     let primary = BY_ROW.replace("vaccinations", "doses");
     assert_refused(
         read(&primary, rows),
-        &["line 2", "`dose_labels = { \"A\" = \"first\" }`"],
+        &["line 2", "`dose_labels = { \"A\" = \"…\" }`"],
     );
     let labels = "dose_labels = { a = 'first', B = 'second', C = 'first', E = 'booster' }";
     let reading = read(&format!("{primary}; {labels}"), rows).unwrap();

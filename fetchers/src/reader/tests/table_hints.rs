@@ -2,7 +2,7 @@
 
 use super::table::{LONG, new_deaths, read};
 use super::{assert_noted, lines, records};
-use crate::fixtures::assert_refused;
+use crate::fixtures::{assert_refused, zip};
 use crate::reader::{ReadError, Reading};
 use crate::records::Records;
 
@@ -205,7 +205,7 @@ fn other_columns_of_a_wide_table_are_skipped_by_pattern() {
 #[test]
 fn each_row_of_a_line_list_is_one_death() {
     let settings = "holds = 'deaths'; date_column = 'day'; age_column = 'age'; cumulative = false";
-    let rows = "day,age 2021-01-01,80 2021-01-01,80 2021-01-09,72.9 2021-01-19,104";
+    let rows = "day,age 2021-01-01,80 2021-01-01,80 2021-01-09,72.9 2021-01-19,1.04E+02";
     assert_refused(read(settings, rows), &["`count_rows`"]);
     for way in ["count_rows = true", "sum_over = ['*']"] {
         let reading = read(&format!("{settings}; {way}"), rows).unwrap();
@@ -284,5 +284,38 @@ fn a_band_may_end_just_before_an_age() {
             "2021-01-01 75-79 2",
             "2021-01-01 80+ 3"
         ]
+    );
+}
+
+#[test]
+fn a_row_that_nearly_passes_keep_gets_a_warning() {
+    for slip in ["covid.", "ｃｏｖｉｄ"] {
+        let rows = format!(
+            "day,of,age,n 2021-01-01,covid,all,1 2021-01-02,{slip},all,2 2021-01-02,flu,all,4"
+        );
+        let reading = new_deaths("keep.of = ['covid']", &rows).unwrap();
+        assert_noted(&reading, &format!("warning: rows of {slip:?} set aside"));
+        assert_eq!(reading.notes.iter().filter(|note| note.warning).count(), 1);
+    }
+}
+
+#[test]
+fn a_file_a_day_is_one_table_whose_faults_name_both_files() {
+    let day = |deaths: u8| format!("age,n\n<60,1\n60+,{deaths}\n");
+    let settings = format!(
+        "reader = 'table'; country = 'Arland'; members = '*'; file_name = '{{day}}_*.csv'; {}",
+        long(true)
+    );
+    let read = |second: &str| {
+        let files = zip(&[
+            ("2021-01-01_a.csv", day(2).as_bytes()),
+            (second, day(5).as_bytes()),
+        ]);
+        super::read(&settings.replace("; ", "\n"), files)
+    };
+    assert_eq!(deaths(read("2021-01-02_a.csv")), 6.0);
+    assert_refused(
+        read("2021-01-01_b.csv"),
+        &["2021-01-01_b.csv", "as line 2 of", "2021-01-01_a.csv"],
     );
 }
