@@ -1,11 +1,13 @@
 //! A response's body, streamed to the store's door and judged before it is let in.
 
-use std::io::Write;
+use std::fs::File;
+use std::io::{Read, Write};
 
 use flow_cache::{BlobWriter, Digest, Store};
 use reqwest::Response;
 use reqwest::header::TRANSFER_ENCODING;
 
+use super::coding;
 use super::error::Cause;
 use super::http;
 use super::limits::Limits;
@@ -22,9 +24,26 @@ pub(super) struct Body {
     last_byte: u8,
     /// Without a length or chunks, a broken connection looks like the file's end.
     end_is_certain: bool,
+    /// The compressions that the server says it has applied.
+    codings: Vec<String>,
+    max_bytes: u64,
+    store: Store,
 }
 
 impl Body {
+    fn empty(store: &Store, max_bytes: u64, end_is_certain: bool) -> Result<Self, Cause> {
+        Ok(Self {
+            writer: store.writer()?,
+            bytes: 0,
+            head: Vec::new(),
+            last_byte: 0,
+            end_is_certain,
+            codings: Vec::new(),
+            max_bytes,
+            store: store.clone(),
+        })
+    }
+
     pub async fn receive(
         mut response: Response,
         limits: &Limits,
@@ -35,21 +54,11 @@ impl Body {
             return Err(Cause::TooLarge(limits.max_bytes));
         }
         let chunked = response.headers().contains_key(TRANSFER_ENCODING);
-        let mut body = Self {
-            writer: store.writer()?,
-            bytes: 0,
-            head: Vec::new(),
-            last_byte: 0,
-            end_is_certain: announced.is_some() || chunked,
-        };
+        let mut body = Self::empty(store, limits.max_bytes, announced.is_some() || chunked)?;
+        body.codings = coding::of_reply(response.headers());
         loop {
             match response.chunk().await {
-                Ok(Some(chunk)) if body.bytes + chunk.len() as u64 > limits.max_bytes => {
-                    return Err(Cause::TooLarge(limits.max_bytes));
-                }
-                Ok(Some(chunk)) => body
-                    .append(&chunk)
-                    .map_err(flow_cache::Error::io("write to the cache", store.root()))?,
+                Ok(Some(chunk)) => body.append(&chunk)?,
                 Ok(None) => return Ok(body),
                 Err(error) => {
                     return Err(
@@ -60,11 +69,43 @@ impl Body {
         }
     }
 
-    fn append(&mut self, chunk: &[u8]) -> std::io::Result<()> {
+    fn append(&mut self, chunk: &[u8]) -> Result<(), Cause> {
         self.bytes += chunk.len() as u64;
+        if self.bytes > self.max_bytes {
+            return Err(Cause::TooLarge(self.max_bytes));
+        }
         self.head.extend(chunk.iter().take(HEAD - self.head.len()));
         self.last_byte = chunk.last().copied().unwrap_or(self.last_byte);
-        self.writer.write_all(chunk)
+        let unwritable = flow_cache::Error::io("write to the cache", self.store.root());
+        Ok(self.writer.write_all(chunk).map_err(unwritable)?)
+    }
+
+    /// The file itself, without any compression that the server put on it for the transfer.
+    pub fn unpacked(mut self) -> Result<Self, Cause> {
+        if self.codings.is_empty() {
+            return Ok(self);
+        }
+        let packed = (self
+            .writer
+            .flush()
+            .and_then(|()| File::open(self.writer.path())))
+        .map_err(flow_cache::Error::io(
+            "write to the cache",
+            self.store.root(),
+        ))?;
+        let broken = |_| Cause::Compressed(self.codings.join(", "));
+        let mut content = coding::undo(packed, &self.codings).map_err(broken)?;
+        let mut plain = Self::empty(&self.store, self.max_bytes, self.end_is_certain)?;
+        let mut buffer = vec![0; 64 * 1024];
+        loop {
+            match content.read(&mut buffer).map_err(broken)? {
+                0 => break,
+                count => plain.append(&buffer[..count])?,
+            }
+        }
+        // A compressed stream marks its own end, so one that could be unpacked is whole.
+        plain.end_is_certain |= plain.writer.digest() != self.writer.digest();
+        Ok(plain)
     }
 
     pub fn bytes(&self) -> u64 {
@@ -76,6 +117,9 @@ impl Body {
         let found = expected.of_written(&mut self.writer)?;
         if found == expected {
             Ok(self.writer.finish()?)
+        } else if !self.codings.is_empty() {
+            // The bytes as sent came first, since some servers label every `.gz` file this way.
+            self.unpacked()?.keep_if_pinned(expected, size)
         } else if is_markup(&self.head) {
             Err(Cause::WebPage)
         } else if !self.end_is_certain && size.is_some_and(|size| self.bytes < size) {

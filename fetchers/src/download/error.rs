@@ -9,6 +9,7 @@ use reqwest::{StatusCode, Url};
 use super::limits::Seconds;
 use super::miss::Miss;
 use super::pin::Pin;
+use super::secret::without_secrets;
 
 /// A source that could not be fetched. It prints as `SOURCE (ADDRESS): what went wrong`.
 #[derive(Debug)]
@@ -20,6 +21,8 @@ struct Failure {
     url: Option<Url>,
     miss: Option<Miss>,
     cause: Cause,
+    /// What went wrong at each further address.
+    others: Vec<String>,
 }
 
 /// What went wrong, in the last attempt.
@@ -42,7 +45,7 @@ pub enum Cause {
         setting: &'static str,
         limit: Seconds,
     },
-    #[error("the server answered {status}")]
+    #[error("the server answered {status}{}", asked_wait(*retry_after))]
     Status {
         status: StatusCode,
         retry_after: Option<Duration>,
@@ -63,13 +66,28 @@ pub enum Cause {
     Store(#[from] flow_cache::Error),
     #[error("the download was interrupted")]
     Interrupted,
+    #[error("the reply is compressed with {0}, and cannot be unpacked")]
+    Compressed(String),
+    #[error("the server's certificate is not trusted: {0}")]
+    Certificate(String),
+    #[error("{0}")]
+    Login(String),
+}
+
+fn asked_wait(wait: Option<Duration>) -> String {
+    let seconds = wait.map(|wait| wait.as_secs()).filter(|&count| count > 0);
+    seconds.map_or(String::new(), |count| {
+        format!(" and asks for a wait of {count} s")
+    })
 }
 
 impl Cause {
     /// Returns whether another attempt may fare better.
     pub fn is_transient(&self) -> bool {
         match self {
-            Self::Network(_) | Self::TimedOut { .. } | Self::CutShort(_) => true,
+            Self::Network(_) | Self::TimedOut { .. } | Self::CutShort(_) | Self::Compressed(_) => {
+                true
+            }
             Self::Status { status, .. } => {
                 matches!(status.as_u16(), 408 | 429 | 500 | 502..=504 | 520..=524)
             }
@@ -93,6 +111,21 @@ impl Cause {
             }
             Self::Store(error) => error.hint().unwrap_or("check the cache folder"),
             Self::Interrupted => "run again",
+            Self::Certificate(_) => {
+                "if you trust the server, set SSL_CERT_FILE to a PEM file with its certificate or \
+                 its authority's; the certificate must be in date and have the host as a subjectAltName"
+            }
+            Self::Login(_) => "correct that table in flow.toml, or set the variable that it names",
+            Self::Status { status, .. } if matches!(status.as_u16(), 401 | 403) => {
+                "if the file needs a login, put it in ~/.netrc, or name its environment variable \
+                 under `logins` in flow.toml; no login follows a redirect to another server"
+            }
+            Self::Status {
+                retry_after: Some(_),
+                ..
+            } if self.is_transient() => {
+                "run again after that wait, or raise `longest_wait` and `total_timeout` under `download`"
+            }
             _ if self.is_transient() => "run again later",
             _ => MOVED,
         }
@@ -101,17 +134,22 @@ impl Cause {
 
 impl FetchError {
     pub(super) fn new(label: &str, url: Option<&str>, cause: Cause) -> Self {
-        let mut url = url.and_then(|url| Url::parse(url).ok());
-        if let Some(url) = &mut url {
-            // Messages end up in logs. This fails only where an address can hold no login.
-            let _ = url.set_username("").and(url.set_password(None));
-        }
+        // Messages end up in logs.
+        let url = url.and_then(|url| Url::parse(&without_secrets(url)).ok());
         Self(Box::new(Failure {
             label: label.to_owned(),
             url,
             miss: None,
             cause,
+            others: Vec::new(),
         }))
+    }
+
+    /// Adds the failure at a further address.
+    pub(super) fn also(mut self, address: &str, cause: Cause) -> Self {
+        let address = without_secrets(address);
+        self.0.others.push(format!("at {address} {cause}"));
+        self
     }
 
     /// Adds what the search of the mirror came upon.
@@ -147,7 +185,8 @@ impl fmt::Display for FetchError {
         match &self.0.miss {
             Some(miss) => write!(f, ": {miss}; {}", self.0.cause),
             None => write!(f, ": {}", self.0.cause),
-        }
+        }?;
+        (self.0.others.iter()).try_for_each(|other| write!(f, "; {other}"))
     }
 }
 

@@ -10,13 +10,16 @@ use tokio::sync::OnceCell;
 
 use super::error::Cause;
 use super::limits::Limits;
-use super::retry;
+use super::login::{Credential, Logins};
+use super::secret::without_secrets;
 use super::version::{Download, Validators};
+use super::{retry, trust};
 
 /// Clients are built on first use, since loading certificates takes time and can fail.
 #[derive(Debug)]
 pub(super) struct Http {
     limits: Limits,
+    pub logins: Logins,
     clients: [OnceCell<Client>; 3],
 }
 
@@ -35,8 +38,17 @@ pub(super) enum Answer<'a> {
 
 impl Http {
     pub fn new(limits: Limits) -> Self {
-        let clients = Default::default();
-        Self { limits, clients }
+        Self {
+            limits,
+            logins: Logins::new(),
+            clients: Default::default(),
+        }
+    }
+
+    /// Whether a request to `address` would carry a password or a token.
+    pub fn needs_login(&self, address: &str) -> bool {
+        let is_signed = |url| !matches!(Credential::find(&url, &self.logins), Ok(None));
+        without_secrets(address) != address || parse(address).is_ok_and(is_signed)
     }
 
     /// Asks for the content, unless it is still that of `previous`.
@@ -45,12 +57,25 @@ impl Http {
         url: &Url,
         previous: Option<&'a Download>,
     ) -> Result<Answer<'a>, Cause> {
-        let mut url = url.clone();
+        let (first, mut url) = (url, url.clone());
+        let credential = Credential::find(first, &self.logins)?;
         // Redirects are followed here, since each address needs its own route and validators.
         for _ in 0..=self.limits.max_redirects {
-            let address = Digest::of(url.as_str().as_bytes());
+            let address = Digest::of(without_secrets(url.as_str()).as_bytes());
             let previous = previous.filter(|previous| previous.validators.address == address);
-            let response = self.send(&url, previous).await?;
+            let was_asked = previous.is_some();
+            let is_own = is_same_server(first, &url);
+            if is_own && url.username().is_empty() {
+                // This fails only where an address can hold no login.
+                let _ =
+                    (url.set_username(first.username())).and(url.set_password(first.password()));
+            }
+            let credential = credential.as_ref().filter(|_| is_own);
+            let mut response = self.send(&url, credential, previous).await?;
+            let previous = previous.filter(|previous| confirms(&response, &previous.validators));
+            if response.status() == StatusCode::NOT_MODIFIED && previous.is_none() && was_asked {
+                response = self.send(&url, credential, None).await?;
+            }
             let text = |name| text(&response, name).map(str::to_owned);
             match (response.status(), previous) {
                 (StatusCode::OK, _) => {
@@ -84,19 +109,27 @@ impl Http {
         Err(Cause::Redirect(format!("more than {most} times")))
     }
 
-    async fn send(&self, url: &Url, previous: Option<&Download>) -> Result<Response, Cause> {
+    async fn send(
+        &self,
+        url: &Url,
+        credential: Option<&Credential>,
+        previous: Option<&Download>,
+    ) -> Result<Response, Cause> {
         let route = Route::to(url);
         let client = self.clients[route as usize].get_or_try_init(|| async { self.client(route) });
-        let client = client.await.map_err(|error| self.cause(&error))?;
-        let mut request = client.get(url.clone());
+        let client = client.await?;
+        let mut request = match credential {
+            Some(credential) => credential.sign(url.clone(), |url| client.get(url)),
+            None => client.get(url.clone()),
+        };
         if let Some(Download { validators, .. }) = previous {
-            for (name, value) in [
-                (header::IF_NONE_MATCH, &validators.etag),
-                (header::IF_MODIFIED_SINCE, &validators.last_modified),
-            ] {
-                if let Some(Ok(value)) = value.as_deref().map(HeaderValue::from_str) {
-                    request = request.header(name, value);
-                }
+            // With both, a server might go by the date, which says less.
+            let (name, value) = match &validators.etag {
+                Some(_) => (header::IF_NONE_MATCH, &validators.etag),
+                None => (header::IF_MODIFIED_SINCE, &validators.last_modified),
+            };
+            if let Some(Ok(value)) = value.as_deref().map(HeaderValue::from_str) {
+                request = request.header(name, value);
             }
         }
         // A pin is the hash of the file itself, not of a compressed transfer.
@@ -104,7 +137,7 @@ impl Http {
         request.send().await.map_err(|error| self.cause(&error))
     }
 
-    fn client(&self, route: Route) -> reqwest::Result<Client> {
+    fn client(&self, route: Route) -> Result<Client, Cause> {
         // This fails if a provider is installed already, which serves as well.
         #[allow(
             deprecated,
@@ -116,19 +149,33 @@ impl Http {
             .redirect(redirect::Policy::none())
             .connect_timeout(self.limits.connect_timeout.duration())
             .read_timeout(self.limits.read_timeout.duration());
-        match route {
+        let secure = |builder: reqwest::ClientBuilder| {
+            Ok::<_, Cause>(match trust::from_environment()? {
+                Some(settings) => builder.tls_backend_preconfigured(settings),
+                None => builder,
+            })
+        };
+        let builder = match route {
             Route::PlainLoopback => builder.no_proxy().tls_certs_only([]),
-            Route::SecureLoopback => builder.no_proxy(),
-            Route::Remote => builder,
-        }
-        .build()
+            Route::SecureLoopback => secure(builder.no_proxy())?,
+            Route::Remote => secure(builder)?,
+        };
+        builder.build().map_err(|error| self.cause(&error))
     }
 
     fn cause(&self, error: &reqwest::Error) -> Cause {
+        if let Some(reason) = trust::refusal(error) {
+            return Cause::Certificate(reason);
+        }
         timeout(error, &self.limits).unwrap_or_else(|| {
             // The outer errors say only that a request failed.
-            let chain = std::iter::successors(Some(error as &dyn Error), |&error| error.source());
-            Cause::Network(chain.last().unwrap_or(error).to_string())
+            // They also quote the address, with any token in it.
+            let chain = std::iter::successors(error.source(), |&error| error.source());
+            Cause::Network(
+                chain
+                    .last()
+                    .map_or("no reason is known".into(), ToString::to_string),
+            )
         })
     }
 }
@@ -154,7 +201,20 @@ impl Route {
     }
 }
 
-fn is_loopback(url: &Url) -> bool {
+/// Whether a "not modified" is about the copy with these `validators`. Asked by date, a server
+/// gives that answer also for an older file that was put back, so it must repeat the date.
+fn confirms(response: &Response, validators: &Validators) -> bool {
+    let date = text(response, header::LAST_MODIFIED);
+    validators.etag.is_some() || (date.is_some() && date == validators.last_modified.as_deref())
+}
+
+/// Whether a login for `first` may go to `next`: the same server, or its encrypted self.
+fn is_same_server(first: &Url, next: &Url) -> bool {
+    let is_upgrade = next.scheme() == "https" && (first.port(), next.port()) == (None, None);
+    first.origin() == next.origin() || (is_upgrade && first.host() == next.host())
+}
+
+pub(super) fn is_loopback(url: &Url) -> bool {
     let host = url.host_str().unwrap_or_default();
     match host.trim_matches(['[', ']']).parse::<IpAddr>() {
         Ok(address) => address.to_canonical().is_loopback(),

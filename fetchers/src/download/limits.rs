@@ -18,7 +18,7 @@ pub struct Limits {
     pub retries: u8,
     /// The first retry waits this long, and each later one twice as long as the last.
     pub first_wait: Seconds,
-    /// The cap on a wait, also on one that the server asks for with `Retry-After`.
+    /// The cap on a wait. If a server asks for a longer one with `Retry-After`, it is not tried again.
     pub longest_wait: Seconds,
     pub max_redirects: u8,
     pub max_bytes: u64,

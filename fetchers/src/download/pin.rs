@@ -6,7 +6,7 @@ use std::io::{self, BufRead, BufReader, Write};
 use std::path::Path;
 use std::str::FromStr;
 
-use flow_cache::{BlobWriter, Digest};
+use flow_cache::{BlobWriter, Digest, Store};
 use serde::{Deserialize, Serialize};
 
 /// A file's expected hash. In TOML it is `blake3 = "…"` or `git_blob = "…"`.
@@ -24,6 +24,20 @@ impl Pin {
             Self::Blake3(_) => Digest::of_file(path).map(Self::Blake3),
             Self::GitBlob(_) => GitBlobId::of_file(path).map(Self::GitBlob),
         }
+    }
+
+    /// Finds the file in the store. The store knows its files by BLAKE3 alone, so a git blob is
+    /// looked for among the data kept under a name that ends in its id.
+    pub(crate) fn find_in(self, store: &Store) -> Option<Digest> {
+        if let Self::Blake3(digest) = self {
+            return store.contains(digest).then_some(digest);
+        }
+        let (kept, id) = (store.pins().ok()?, self.to_string());
+        let named = kept.into_iter().filter(|kept| kept.name.ends_with(&id));
+        named.flat_map(|kept| kept.digests).find(|&digest| {
+            let path = store.verified_path(digest);
+            path.is_ok_and(|path| self.of_file(&path).is_ok_and(|found| found == self))
+        })
     }
 
     /// This kind of hash, of a blob that is not yet kept.

@@ -29,7 +29,8 @@ pub(super) async fn retrying<T, Attempt: Future<Output = Result<T, Cause>>>(
             _ => None,
         };
         let wait = wait(limits, retried, asked);
-        if Instant::now() + wait >= deadline {
+        // To come back sooner than the server asked is how a client gets banned.
+        if asked.is_some_and(|asked| asked > wait) || Instant::now() + wait >= deadline {
             return Err(cause);
         }
         tracing::warn!("{label}: {cause}; trying again in {wait:?}");

@@ -208,7 +208,10 @@ fn answer(stream: &TcpStream, state: &Mutex<State>) -> io::Result<()> {
         script => script.and_then(|script| script.front().cloned()),
     };
     let reply = match reply {
-        Some(reply) if reply.is_known_to(&headers) => Reply::status(304),
+        Some(reply) if reply.is_known_to(&headers) => Reply {
+            headers: reply.headers,
+            ..Reply::status(304)
+        },
         reply => reply.unwrap_or(Reply::status(404)),
     };
     state.requests.push(Request {

@@ -94,17 +94,17 @@ async fn passing_faults_are_retried_after_the_wait_that_was_asked_for() {
     let bench = Bench::new();
     let busy = |status, wait| Reply::status(status).header("Retry-After", wait);
     let replies = [
-        busy(429, "3600"),
-        busy(503, "Mon, 22 Nov 2021 09:00:00 GMT").header("Date", MONDAY),
+        busy(429, "1"),
+        busy(503, "Mon, 22 Nov 2021 08:00:01 GMT").header("Date", MONDAY),
         Reply::hang_up(),
         Reply::ok(TABLE),
     ];
     let url = bench.server.serve("/d", replies);
-    let fetcher = online("longest_wait = 0.15");
+    let fetcher = online("");
     let download = fetcher.latest("who", &url, None, &bench.store).await;
     assert_eq!(download.unwrap().digest, Digest::of(TABLE.as_bytes()));
     for pair in bench.server.requests()[..3].windows(2) {
-        assert!(pair[1].received - pair[0].received >= Duration::from_millis(150));
+        assert!(pair[1].received - pair[0].received >= Duration::from_secs(1));
     }
 }
 

@@ -1,5 +1,6 @@
 mod latest;
 mod pinned;
+mod replies;
 
 use std::path::Path;
 
