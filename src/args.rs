@@ -22,6 +22,7 @@ const BUILT_IN: &[(&str, &str)] = &[
         "2021-11-30",
         include_str!("../data-snapshots/2021-11-30.toml"),
     ),
+    ("current", include_str!("../data-snapshots/current.toml")),
     ("live", include_str!("../data-snapshots/live.toml")),
 ];
 

@@ -100,7 +100,7 @@ fn on_cache_of(owner: &Project, project: &Project, arguments: &str) -> Command {
 }
 
 /// Every file under a folder, sorted.
-fn files_under(folder: &Path) -> Vec<PathBuf> {
+pub fn files_under(folder: &Path) -> Vec<PathBuf> {
     let mut files = Vec::new();
     for entry in std::fs::read_dir(folder).into_iter().flatten() {
         match entry.unwrap().path() {

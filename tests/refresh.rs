@@ -1,5 +1,7 @@
 //! `flow refresh` against a server on loopback.
 
+mod access;
+mod alerts;
 #[path = "../fetchers/src/download/test_server.rs"]
 mod server;
 
@@ -16,8 +18,8 @@ struct Night {
 }
 
 impl Night {
-    /// A project whose deaths come from the server, after its first refresh.
-    fn first() -> Self {
+    /// A project whose list is called `ours`, and a server without any file.
+    fn unrefreshed() -> Self {
         let night = Self {
             project: Project::with_files(),
             server: Server::start(),
@@ -25,6 +27,12 @@ impl Night {
         night.project.edit("world/snapshot.toml", |text| {
             text.replace("name = \"demo\"", "name = \"ours\"")
         });
+        night
+    }
+
+    /// A project whose deaths come from the server, after its first refresh.
+    fn first() -> Self {
+        let night = Self::unrefreshed();
         night.serve([night.good().header("ETag", "\"1\"")]);
         let url = night.server.url("/deaths");
         night.project.configure(&format!(
@@ -209,12 +217,13 @@ fn a_snapshot_whose_run_failed_is_run_again() {
 }
 
 #[test]
-fn a_first_refresh_needs_every_source_and_a_list_cannot_be_run_unpinned() {
+fn a_first_refresh_needs_a_copy_of_every_source_and_a_list_cannot_be_run_unpinned() {
     let project = Project::empty();
     project
         .flow("refresh --offline")
         .exits(1)
         .says(&["no earlier good copy", "offline"]);
+    assert!(project.path("data-snapshots/.current.lock").exists());
     project
         .flow("run --snapshot live --offline --until fetch -k")
         .exits(1)

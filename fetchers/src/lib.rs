@@ -12,3 +12,4 @@ mod fixtures;
 pub mod manifest;
 pub mod reader;
 pub mod records;
+pub mod window;

@@ -22,7 +22,8 @@ Examples:
   flow refresh
   flow refresh --snapshot our-sources.toml --strict --until burden
 
---snapshot names the list of sources; it is `live` unless flow.toml names another.
+--snapshot names the list of sources; without it, that is the one in flow.toml, else the
+one that this folder already refreshes, else `current`.
 
 Exit status: 0 done, 1 failed, 2 wrong usage, 3 done with a source's last good copy,
 4 nothing changed (only with --detailed-status).";
@@ -34,7 +35,7 @@ pub struct Refresh {
     /// Fail if a source cannot be used, in place of using its last good copy
     #[arg(long)]
     strict: bool,
-    /// Take this source's new copy although it has shrunk; may be repeated
+    /// Take this source's new copy although it has shrunk or jumped; may be repeated
     #[arg(long, value_name = "SOURCE")]
     accept: Vec<String>,
     /// Exit with status 4, not 0, when nothing changed
@@ -122,6 +123,11 @@ fn print_sources(refreshed: &Refreshed) -> Result<()> {
     let name = &refreshed.snapshot;
     output::line(match (refreshed.is_new, &refreshed.to_run) {
         (true, _) => format!("\nPinned the snapshot {name}."),
+        (false, Some(_)) if refreshed.has_new_alerts => {
+            format!(
+                "\nThe snapshot {name} still stands, but its alerts of stale sources have changed."
+            )
+        }
         (false, Some(_)) => {
             format!(
                 "\nNothing changed, but the snapshot {name} had not been run to the end, or its results were not in the output folder."

@@ -22,7 +22,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 impl Error {
     pub fn new(message: impl Into<String>) -> Self {
         Self {
-            message: message.into(),
+            // A message may quote an address or a flag, and ends up in logs and records.
+            message: flow_fetchers::download::without_secrets(&message.into()),
             hint: None,
             usage: false,
         }

@@ -85,6 +85,7 @@ impl Manifest {
     pub fn check_for(&self, needs: Needs) -> Result<(), Fault> {
         for (name, source) in &self.sources {
             check_name(&["sources", name], name)?;
+            (source.check_window()).map_err(|fault| fault.under(name).under("sources"))?;
             check_location(name, &source.location)?;
         }
         self.check_inputs(&["inputs"], &self.inputs, needs)?;
@@ -335,10 +336,10 @@ fn check_location(name: &str, location: &Location) -> Result<(), Fault> {
             "give one of them",
         );
     }
-    if pins > 1 || (git_blob.is_some() && path.is_some()) {
+    if git_blob.is_some() && path.is_some() {
         return fault(
             &["sources", name, "git_blob"],
-            "can pin only a `url` that has no `blake3`",
+            "can pin only a `url`",
             "remove it",
         );
     }

@@ -12,6 +12,7 @@ mod role;
 mod severity;
 mod source;
 mod waning;
+mod window;
 
 pub use band::Band;
 pub use calendar::Day;

@@ -3,13 +3,17 @@
 use std::path::PathBuf;
 
 use flow_cache::Digest;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
+use crate::download::{Pin, Places, without_secrets};
 use crate::reader::Reader;
 
 /// The keys of a source's table that belong to its [`Location`]. The others are its reader's.
-pub const LOCATION_KEYS: [&str; 9] = [
+pub const LOCATION_KEYS: [&str; 12] = [
     "url",
+    "also_at",
+    "window",
+    "earlier",
     "path",
     "files",
     "generated",
@@ -32,7 +36,21 @@ pub struct Source {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Location {
+    /// A password or token in an address is used, but is never written out.
+    #[serde(serialize_with = "public_address")]
     pub url: Option<String>,
+    /// Further addresses of the same file, in the order in which they are tried.
+    #[serde(
+        skip_serializing_if = "Vec::is_empty",
+        serialize_with = "public_addresses"
+    )]
+    pub also_at: Vec<String>,
+    /// Whether the publisher drops old periods from the file, so that they must be kept.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub window: bool,
+    /// The copies that hold what has left the window, newest first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub earlier: Vec<Location>,
     /// A local file, folder or pattern, which needs no pin.
     pub path: Option<PathBuf>,
     /// Several files that are read as one table, each with its own address and pin.
@@ -41,7 +59,8 @@ pub struct Location {
     /// This names the file of the demo that stands for the source.
     pub generated: Option<String>,
     pub blake3: Option<Digest>,
-    /// The SHA-1 that git gives the file, where its BLAKE3 hash is not known.
+    /// The SHA-1 that git gives the file. Archives know it by this, and it is the pin if there is
+    /// no BLAKE3 hash.
     pub git_blob: Option<String>,
     /// What messages call the file, if not the last part of its address.
     pub file: Option<String>,
@@ -51,7 +70,33 @@ pub struct Location {
     pub stale_since: Option<jiff::civil::Date>,
 }
 
+fn public_address<S: Serializer>(url: &Option<String>, to: S) -> Result<S::Ok, S::Error> {
+    url.as_deref().map(without_secrets).serialize(to)
+}
+
+fn public_addresses<S: Serializer>(urls: &[String], to: S) -> Result<S::Ok, S::Error> {
+    to.collect_seq(urls.iter().map(|url| without_secrets(url)))
+}
+
 impl Location {
+    /// The hash that fixes the file's content, if there is one.
+    pub fn pin(&self) -> Option<Pin> {
+        (self.blake3.map(Pin::Blake3)).or(self.places().git_blob.map(Pin::GitBlob))
+    }
+
+    /// Whether the source has a web address, and no hash that fixes its content.
+    pub fn is_live(&self) -> bool {
+        self.url.is_some() && self.blake3.is_none() && self.git_blob.is_none()
+    }
+
+    /// Where the file may be downloaded from.
+    pub fn places(&self) -> Places {
+        Places {
+            addresses: self.url.iter().chain(&self.also_at).cloned().collect(),
+            git_blob: self.git_blob.as_ref().and_then(|id| id.parse().ok()),
+        }
+    }
+
     /// Returns the file's name for messages.
     pub fn label(&self) -> Option<String> {
         let of_path = || {
@@ -65,8 +110,7 @@ impl Location {
         };
         let of_url = || {
             Some(
-                self.url
-                    .as_ref()?
+                without_secrets(self.url.as_ref()?)
                     .split('?')
                     .next()?
                     .rsplit('/')

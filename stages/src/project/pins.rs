@@ -20,7 +20,6 @@ pub(super) fn pin(location: &mut Location, digest: Digest) {
     // The label may come from the path, so it is saved before the path goes.
     location.file = location.label();
     location.blake3 = Some(digest);
-    location.git_blob = None;
     location.path = None;
 }
 
@@ -51,6 +50,7 @@ pub(super) fn keep_data(analysis: &Analysis, run: Option<&RunRecord>, store: &St
     }
     for (name, location) in files() {
         if let Some(id) = &location.git_blob
+            && location.blake3.is_none()
             && let Some(digest) = run.and_then(|run| fetched(run, &name))
         {
             store.pin(&format!("{label}{GIT_BLOB}{id}"), [digest])?;

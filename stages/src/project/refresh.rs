@@ -5,19 +5,36 @@ use flow_workflow::{Event, RunRecord, Store};
 use super::conclusion::Conclusion;
 use super::config::{Config, DEMO, Request};
 use super::headline::Headline;
+use super::refresh_state;
 use super::session::Session;
-use super::snapshots::refresh::{LIVE, Refreshed, refresh};
+use super::snapshots::refresh::{CURRENT, LIVE, Refreshed, refresh};
 use super::snapshots::{Condition, Policy, Recorded};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
-/// Loads the source list that `request` names. The demo has nothing to refresh, so the built-in
-/// list of live sources takes its place as the default.
+/// Loads the source list that `request` names. The demo has nothing to refresh, so its place as
+/// the default goes to the list that the folder already refreshes, or else to `current`.
 pub fn source_list(request: &Request) -> Result<Config> {
     let mut request = request.clone();
     if request.snapshot.is_none() && request.setup()?.snapshot == DEMO {
-        request.snapshot = Some(LIVE.into());
+        request.snapshot = Some(usual_list(&request)?);
     }
     request.load_list()
+}
+
+fn usual_list(request: &Request) -> Result<String> {
+    let lists = refresh_state::lists(&request.snapshots.folder())?;
+    // Among several, a built-in one is what a command without a name has been refreshing.
+    let is_known = |name: &&str| lists.iter().any(|list| list == name);
+    match (&lists[..], [LIVE, CURRENT].into_iter().find(is_known)) {
+        ([], _) => Ok(CURRENT.into()),
+        ([only], _) => Ok(only.clone()),
+        (_, Some(built_in)) => Ok(built_in.into()),
+        _ => Err(Error::usage(format!(
+            "this folder refreshes several lists: {}",
+            lists.join(", ")
+        ))
+        .hint("name one with --snapshot, or with `snapshot` in flow.toml")),
+    }
 }
 
 /// A refresh that has come to its end.

@@ -3,11 +3,17 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use jiff::civil::Date;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde::{Deserialize, Serialize};
 
 use super::files::{self, FORMAT};
 use crate::error::Result;
+
+const SUFFIX: &str = ".refresh.json";
+
+/// The sources that could not be refreshed, each with the date of the copy in its place.
+pub(crate) type Stale = BTreeMap<String, Date>;
 
 /// The history of a source list. `Source` is what is remembered of each live source.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -16,6 +22,12 @@ pub(super) struct State<Source> {
     /// The names of the snapshots pinned so far, oldest first.
     pub snapshots: Vec<String>,
     pub sources: BTreeMap<String, Source>,
+    /// What the last refresh found. The first release did not record it.
+    #[serde(default)]
+    pub stale: Option<Stale>,
+    /// The name or path by which the list was asked for.
+    #[serde(default)]
+    pub list: Option<String>,
 }
 
 impl<Source: DeserializeOwned> State<Source> {
@@ -25,6 +37,8 @@ impl<Source: DeserializeOwned> State<Source> {
             format: FORMAT,
             snapshots: Vec::new(),
             sources: BTreeMap::new(),
+            stale: None,
+            list: None,
         }))
     }
 }
@@ -36,7 +50,7 @@ impl<Source: Serialize> State<Source> {
 }
 
 fn path(folder: &Path, list: &str) -> PathBuf {
-    folder.join(format!("{list}.refresh.json"))
+    folder.join(format!("{list}{SUFFIX}"))
 }
 
 /// The name of the last snapshot that was pinned from the source list `list`.
@@ -47,5 +61,24 @@ pub(super) fn newest_snapshot(folder: &Path, list: &str) -> Result<Option<String
     }
     let mut state = State::<IgnoredAny>::read(folder, list)?;
     // A list without a live source can be run as it stands, so no snapshot takes its place.
-    Ok(state.snapshots.pop().filter(|_| !state.sources.is_empty()))
+    let has_live = !state.sources.is_empty() || state.stale.is_some_and(|stale| !stale.is_empty());
+    Ok(state.snapshots.pop().filter(|_| has_live))
+}
+
+/// The sources that were stale at the last refresh of `list`, if that is known.
+pub(super) fn stale_sources(folder: &Path, list: &str) -> Result<Option<Stale>> {
+    Ok(State::<IgnoredAny>::read(folder, list)?.stale)
+}
+
+/// The name or path of each list that has been refreshed in this folder, sorted.
+pub(super) fn lists(folder: &Path) -> Result<Vec<String>> {
+    let mut lists = Vec::new();
+    for file in std::fs::read_dir(folder).into_iter().flatten().flatten() {
+        if let Some(name) = file.file_name().to_string_lossy().strip_suffix(SUFFIX) {
+            let asked = State::<IgnoredAny>::read(folder, name)?.list;
+            lists.push(asked.unwrap_or_else(|| name.to_owned()));
+        }
+    }
+    lists.sort();
+    Ok(lists)
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use flow_fetchers::download::{Fetcher, Limits};
+use flow_fetchers::download::{Archive, Fetcher, Limits, Logins};
 use flow_workflow::{Cancel, Event, Options, RunRecord, Store};
 
 use super::cluster::{self, Executor};
@@ -24,6 +24,8 @@ pub struct Session {
     pub mirror: Option<PathBuf>,
     pub offline: bool,
     pub limits: Limits,
+    pub archives: Vec<Archive>,
+    pub logins: Logins,
     /// How many nodes run at once. With `None`, every core is used.
     pub jobs: Option<usize>,
     pub executor: Executor,
@@ -43,6 +45,8 @@ impl Session {
             mirror: None,
             offline: false,
             limits: setup.download,
+            archives: setup.archives.clone(),
+            logins: setup.logins.clone(),
             jobs: None,
             executor: Executor::Local,
             keep_going: false,
@@ -61,7 +65,10 @@ impl Session {
     }
 
     pub fn fetcher(&self) -> Arc<Fetcher> {
-        Arc::new(Fetcher::new(self.mirror.clone(), self.offline, self.limits))
+        let fetcher = Fetcher::new(self.mirror.clone(), self.offline, self.limits)
+            .with_archives(self.archives.clone())
+            .with_logins(self.logins.clone());
+        Arc::new(fetcher)
     }
 
     /// Builds the graph up to the stage `until`, or all of it.

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use flow_fetchers::download::{Fetcher, Pin};
+use flow_fetchers::download::{Fetcher, Pin, Places};
 use flow_fetchers::manifest::Location;
 use flow_workflow::step::{File, Port};
 use flow_workflow::{Digest, Failure, Node, NodeId, Store};
@@ -46,19 +46,18 @@ fn without_files(id: NodeId, path: &Path, location: &Location) -> Node {
 }
 
 fn download(id: NodeId, label: &str, location: &Location, fetcher: Arc<Fetcher>) -> Node {
-    let git_blob = (location.git_blob.as_ref()).and_then(|id| id.parse().ok());
     let download = Download {
         fetcher,
         label: label.to_owned(),
-        url: location.url.clone(),
-        pin: (location.blake3.map(Pin::Blake3)).or(git_blob.map(Pin::GitBlob)),
+        places: location.places(),
+        pin: location.pin(),
     };
     let node = Node::source(id, STAGE, location.blake3, move |store| {
         download.clone().run(store)
     });
-    match &location.git_blob {
-        Some(id) => node.pinned_by(format!("git blob {id}")),
-        None => node,
+    match (&location.git_blob, location.blake3) {
+        (Some(id), None) => node.pinned_by(format!("git blob {id}")),
+        _ => node,
     }
 }
 
@@ -66,7 +65,7 @@ fn download(id: NodeId, label: &str, location: &Location, fetcher: Arc<Fetcher>)
 struct Download {
     fetcher: Arc<Fetcher>,
     label: String,
-    url: Option<String>,
+    places: Places,
     pin: Option<Pin>,
 }
 
@@ -77,7 +76,7 @@ impl Download {
                 "`flow refresh` fetches such sources and pins them; or give its `blake3`",
             )
         })?;
-        let fetched = (self.fetcher).pinned(&self.label, self.url.as_deref(), pin, None, &store);
+        let fetched = (self.fetcher).pinned_among(&self.label, &self.places, pin, None, &store);
         Ok(fetched.await.map_err(Error::from)?)
     }
 }

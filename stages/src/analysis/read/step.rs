@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use flow_fetchers::decode::NamedFile;
-use flow_fetchers::reader::{Note, Reader, Wanted};
+use flow_fetchers::reader::{self, Note, Reader, Wanted};
 use flow_fetchers::records::{Country, Records};
+use flow_fetchers::window;
 use flow_workflow::step::{File, Outputs, Port, Step};
 use flow_workflow::{Context, Failure, NodeId, Notice};
 use serde::Serialize;
@@ -17,6 +18,8 @@ pub struct Read {
     pub content: Port<File>,
     /// If the source has several files, these are they, and `content` only lists them.
     pub parts: Vec<Part>,
+    /// If the source is a moving window, these are its earlier copies, newest first.
+    pub earlier: Option<Vec<Part>>,
     /// What messages call the file.
     pub file: String,
     pub settings: Reader,
@@ -38,6 +41,12 @@ pub struct ReadingPorts {
 }
 
 impl Read {
+    fn read_earlier(&self, copy: &Part, context: &Context) -> Result<reader::Reading, Failure> {
+        let path = context.file(&copy.content)?;
+        let reading = self.settings.read(&path, &copy.name, &self.wanted);
+        Ok(reading.map_err(|error| Error::from(error).context("an earlier copy of the window"))?)
+    }
+
     fn files(&self, context: &Context) -> Result<Vec<NamedFile>, Failure> {
         if self.parts.is_empty() {
             return Ok(vec![NamedFile::new(
@@ -56,6 +65,10 @@ impl Step for Read {
     fn run(&self, context: &mut Context) -> Result<Reading, Failure> {
         let reading = (self.settings).read_files(&self.files(context)?, &self.file, &self.wanted);
         let mut reading = reading.map_err(Error::from)?;
+        if let Some(copies) = &self.earlier {
+            let earlier = copies.iter().map(|copy| self.read_earlier(copy, context));
+            reading = window::join(reading, earlier.collect::<Result<_, _>>()?).reading;
+        }
         for note in reading.notes.iter().filter(|note| note.warning) {
             context.warn(match &note.country {
                 Some(country) => format!("{country}: {}", note.text),

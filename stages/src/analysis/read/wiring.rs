@@ -128,6 +128,16 @@ fn fetch_parts(wiring: &mut Wiring<'_>, source: &str, location: &Location) -> Ve
     parts.collect()
 }
 
+/// Adds a node for each earlier copy, if the source is a moving window.
+fn fetch_earlier(wiring: &mut Wiring<'_>, source: &str, location: &Location) -> Option<Vec<Part>> {
+    let copies = location.earlier_copies(source).map(|(node, copy)| {
+        let name = copy.label().unwrap_or_else(|| node.clone());
+        let content = fetch::wire(wiring, &node, &name, copy);
+        Part { name, content }
+    });
+    location.window.then(|| copies.collect())
+}
+
 fn add_source(wiring: &mut Wiring<'_>, name: &str) -> Source {
     let manifest = wiring.manifest;
     let source = &manifest.sources[name];
@@ -145,6 +155,7 @@ fn add_source(wiring: &mut Wiring<'_>, name: &str) -> Source {
     let step = Read {
         content: file.clone(),
         parts,
+        earlier: fetch_earlier(wiring, name, &source.location),
         file: label,
         settings: source.reader.clone(),
         // All the countries that the manifest has a use for are read, so that the node is the

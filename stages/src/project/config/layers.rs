@@ -102,7 +102,13 @@ fn forget_replaced_sources(base: &mut Table, over: &Table) {
             .get("reader")
             .is_some_and(|reader| old.get("reader") != Some(reader));
         old.retain(|key, _| {
-            if LOCATION_KEYS.contains(&key) {
+            if key == "window" {
+                // A window is still one at another address, but a local file stands alone.
+                !moved || new.get("url").is_some()
+            } else if ["blake3", "git_blob"].contains(&key) {
+                // Two hashes of one file are given together.
+                !moved && new.get("blake3").or(new.get("git_blob")).is_none()
+            } else if LOCATION_KEYS.contains(&key) {
                 !moved
             } else {
                 !reread

@@ -1,5 +1,6 @@
 //! Lays the user's settings over a snapshot, to give the configuration of a run.
 
+use flow_fetchers::download::without_secrets;
 use flow_models::calendar::Date;
 use serde::Deserialize;
 use toml::Table;
@@ -11,6 +12,7 @@ use super::overruled::{changed_parameters, ignored_keys};
 use super::request::{MANIFEST_KEYS, Request};
 use super::snapshot::{FROZEN, Found, NONE, PARAMETERS, check_version};
 use crate::error::Result;
+use crate::project::refresh_state::{self, Stale};
 
 impl Request {
     /// Gives the configuration to run. If the request names a source list that has been
@@ -23,6 +25,10 @@ impl Request {
             && let Ok(list) = self.load_list()
         {
             config.departures = changed_parameters(&config.analysis, &list.analysis);
+            let name = &list.analysis.manifest.name;
+            if let Some(stale) = refresh_state::stale_sources(&self.snapshots.folder(), name)? {
+                config.mark_stale(&stale);
+            }
         }
         Ok(config)
     }
@@ -111,9 +117,22 @@ impl Request {
             }
         }
         for set in &self.sets {
-            flags.extend(["--set".into(), set.clone()]);
+            flags.extend(["--set".into(), without_secrets(set)]);
         }
         flags
+    }
+}
+
+impl Config {
+    /// Marks these sources as stale and no others. A snapshot's own marks are those of the night
+    /// on which it was pinned, and it may have stood for its list for many nights since.
+    pub(crate) fn mark_stale(&mut self, stale: &Stale) {
+        let frozen = self.frozen.as_mut().map(|(_, analysis)| analysis);
+        for analysis in frozen.into_iter().chain([&mut self.analysis]) {
+            for (name, source) in &mut analysis.manifest.sources {
+                source.location.stale_since = stale.get(name).copied();
+            }
+        }
     }
 }
 

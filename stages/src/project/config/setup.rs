@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use flow_fetchers::download::Limits;
+use flow_fetchers::download::{Archive, Limits, Logins};
 use flow_workflow::slurm;
 use serde::{Deserialize, Serialize};
 
@@ -17,6 +17,11 @@ pub struct Setup {
     pub out: PathBuf,
     pub cache: PathBuf,
     pub download: Limits,
+    /// Where a pinned file is looked for, by its git blob id, when none of its addresses has it.
+    #[serde(default)]
+    pub archives: Vec<Archive>,
+    #[serde(default)]
+    pub logins: Logins,
     pub slurm: slurm::Settings,
 }
 
@@ -28,6 +33,8 @@ impl Default for Setup {
             out: "results".into(),
             cache: ".flow".into(),
             download: Limits::default(),
+            archives: vec![Archive::software_heritage()],
+            logins: Logins::new(),
             slurm: slurm::Settings::default(),
         }
     }

@@ -112,6 +112,15 @@ impl Snapshots {
         Layers(layers).resolve(toml::Table::new())
     }
 
+    /// The name of the snapshot that this one extends.
+    pub(super) fn parent(&self, name: &str) -> Result<Option<String>> {
+        Ok(self
+            .locate(name)?
+            .layer
+            .text_of("extends")
+            .map(str::to_owned))
+    }
+
     /// Finds the manifest with this name or path, and all those that it extends.
     pub(super) fn find(&self, name: &str) -> Result<Found> {
         let Located { layer, path } = self.locate(name)?;

@@ -5,10 +5,12 @@ mod export;
 mod fetch;
 mod freeze;
 mod import;
+mod judge;
 mod live;
 mod recorded;
 pub mod refresh;
 pub mod transfer;
+mod turn;
 mod verify;
 
 pub use live::{Condition, Policy, Report};

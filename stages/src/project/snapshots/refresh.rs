@@ -2,23 +2,26 @@
 
 use std::collections::BTreeSet;
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use flow_fetchers::manifest::Location;
 use flow_workflow::{RunRecord, Store};
 use jiff::civil::Date;
 
 use super::fetch::Fetching;
 use super::freeze;
-use super::live::{LastGood, Policy, Report};
+use super::live::{Condition, LastGood, Policy, Report};
 use super::recorded::Recorded;
+use super::turn::lock;
 use crate::error::{Error, Result, suggest};
-use crate::project::config::{Analysis, Config, Request, Snapshots};
-use crate::project::refresh_state::State;
+use crate::project::config::{Analysis, Config, Lineage, Method, Request, Snapshots, table_of};
+use crate::project::refresh_state::{Stale, State};
 use crate::project::session::Session;
-use crate::project::{files, pins};
+use crate::project::{files, pins, record};
 
-/// The source list that is refreshed when none is named.
+/// The source list that a folder's first refresh uses when none is named.
+pub const CURRENT: &str = "current";
+
+/// The source list of the paper's method.
 pub const LIVE: &str = "live";
 
 /// What a refresh found, and what is left to run.
@@ -27,6 +30,8 @@ pub struct Refreshed {
     /// The newest snapshot, whether or not this refresh pinned it.
     pub snapshot: String,
     pub is_new: bool,
+    /// Whether a source has become stale, or has recovered, since the output folder was filled.
+    pub has_new_alerts: bool,
     /// The snapshot's configuration, unless the output folder already holds all that is asked.
     pub to_run: Option<Config>,
     /// The results of the latest earlier snapshot that has any.
@@ -48,11 +53,6 @@ impl Refreshed {
         )?;
         Ok(recorded)
     }
-}
-
-/// A source is live if it has a web address and no hash that fixes its content.
-fn is_live(location: &Location) -> bool {
-    location.url.is_some() && location.blake3.is_none() && location.git_blob.is_none()
 }
 
 /// Fetches the live sources of `list`, which `request` gave, and pins a snapshot if anything changed.
@@ -77,7 +77,10 @@ pub async fn refresh(
         .to_zoned(jiff::tz::TimeZone::UTC)
         .date();
     let mut analysis = list.analysis.clone();
+    let lineage = request.lineage(&list.setup.snapshot)?;
     let fetching = Fetching {
+        lineage: &lineage,
+        fetcher: session.fetcher(),
         session,
         store,
         policy,
@@ -87,6 +90,9 @@ pub async fn refresh(
         .pin_sources(&live, &mut analysis.manifest, &mut state.sources)
         .await?;
     freeze::pin_local_files(&mut analysis, store, |name| used.contains(name))?;
+    let copies = live.iter().filter_map(|name| state.sources.get(name));
+    follow_the_data(&mut analysis, &lineage, copies);
+    let stale = stale_sources(&sources);
 
     let unchanged = load_if_same(snapshots, state.snapshots.last(), &analysis)?;
     let is_new = unchanged.is_none();
@@ -98,26 +104,63 @@ pub async fn refresh(
             load(snapshots, &name)?
         }
     };
+    state.stale = Some(stale.clone());
+    state.list = Some(list.setup.snapshot.clone());
     state.write(&folder, list_name)?;
 
     let snapshot = pinned.setup.snapshot.clone();
     let manifest = manifest_path(snapshots, &snapshot);
     // The snapshot fixes the analysis, but where and how it runs is still the user's choice.
-    let config = Config {
+    let mut config = Config {
         setup: list.setup.clone(),
         setup_layers: list.setup_layers.clone(),
         ..pinned
     };
-    let is_done = Recorded::beside(&manifest)?.is_some() && is_published(&config, session, until)?;
+    config.mark_stale(&stale);
+    let has_new_alerts = published_alerts(session).is_some_and(|published| published != stale);
+    let is_done = !has_new_alerts
+        && Recorded::beside(&manifest)?.is_some()
+        && is_published(&config, session, until)?;
     Ok(Refreshed {
         sources,
         snapshot,
         is_new,
+        has_new_alerts,
         to_run: (!is_done).then_some(config),
         before: earlier_results(snapshots, &state.snapshots)?,
         manifest,
         _lock: lock,
     })
+}
+
+/// Moves the last day of the analysis on to that of the live data, unless the user has fixed it.
+/// The paper's method stays where it is, since it knows no later variant.
+fn follow_the_data<'a>(
+    analysis: &mut Analysis,
+    lineage: &Lineage,
+    copies: impl Iterator<Item = &'a LastGood>,
+) {
+    if analysis.parameters.method != Method::Paper && !lineage.has_fixed_date {
+        let reached = copies.filter_map(|copy| copy.last_day).max();
+        let as_of = &mut analysis.manifest.as_of;
+        *as_of = reached.max(lineage.as_of).or(*as_of);
+    }
+}
+
+fn stale_sources(reports: &[Report]) -> Stale {
+    let stale = |report: &Report| match report.condition {
+        Condition::Stale { since, .. } => Some((report.source.clone(), since)),
+        _ => None,
+    };
+    reports.iter().filter_map(stale).collect()
+}
+
+/// The sources that were stale for the run that filled the output folder.
+fn published_alerts(session: &Session) -> Option<Stale> {
+    let run = record::read_record(&session.out.as_ref()?.join("run.json")).ok()?;
+    let sources = Analysis::of_run(&run).ok()?.manifest.sources.into_iter();
+    let stale = sources.filter_map(|(name, source)| Some((name, source.location.stale_since?)));
+    Some(stale.collect())
 }
 
 /// The names of the sources that a whole run of the list reads.
@@ -138,7 +181,7 @@ fn live_sources(
     policy: &Policy,
 ) -> Result<BTreeSet<String>> {
     let mut live = used.clone();
-    live.retain(|name| is_live(&list.analysis.manifest.sources[name].location));
+    live.retain(|name| list.analysis.manifest.sources[name].location.is_live());
     if let Some(name) = policy.accept.iter().find(|&name| !live.contains(name)) {
         return Err(
             Error::usage(format!("--accept: there is no live source `{name}`"))
@@ -172,14 +215,15 @@ fn load_if_same(
     Ok((comparable(&config.analysis) == comparable(analysis)).then_some(config))
 }
 
-/// Strips the analysis of its name and its notes of stale sources, which change no result.
-fn comparable(analysis: &Analysis) -> Analysis {
+/// The analysis as it would be stored, without its name and its notes of stale sources, which
+/// change no result.
+fn comparable(analysis: &Analysis) -> toml::Table {
     let mut analysis = analysis.clone();
     analysis.manifest.name.clear();
     for source in analysis.manifest.sources.values_mut() {
         source.location.stale_since = None;
     }
-    analysis
+    table_of(&analysis)
 }
 
 /// Freezes the analysis under its list's name and the date, and returns the new name.
@@ -223,19 +267,4 @@ fn earlier_results(snapshots: &Snapshots, names: &[String]) -> Result<Option<Rec
         }
     }
     Ok(None)
-}
-
-/// Waits until no other refresh of the list is running. The lock lasts while the file is open.
-async fn lock(path: PathBuf) -> Result<File> {
-    let wait = move || open_locked(&path).map_err(|error| Error::io(&path, error));
-    tokio::task::spawn_blocking(wait)
-        .await
-        .map_err(|error| Error::new(error.to_string()))?
-}
-
-fn open_locked(path: &Path) -> std::io::Result<File> {
-    std::fs::create_dir_all(path.parent().unwrap_or(path))?;
-    let file = File::create(path)?;
-    file.lock()?;
-    Ok(file)
 }
