@@ -22,6 +22,10 @@ const BUILT_IN: &[(&str, &str)] = &[
         "2021-11-30",
         include_str!("../data-snapshots/2021-11-30.toml"),
     ),
+    (
+        "2026-08-21",
+        include_str!("../data-snapshots/2026-08-21.toml"),
+    ),
     ("current", include_str!("../data-snapshots/current.toml")),
     ("live", include_str!("../data-snapshots/live.toml")),
 ];

@@ -2,8 +2,10 @@
 
 mod access;
 mod alerts;
+mod pins;
 #[path = "../fetchers/src/download/test_server.rs"]
 mod server;
+mod window;
 
 use server::{Reply, Server};
 
@@ -220,10 +222,9 @@ fn a_snapshot_whose_run_failed_is_run_again() {
 fn a_first_refresh_needs_a_copy_of_every_source_and_a_list_cannot_be_run_unpinned() {
     let project = Project::empty();
     project
-        .flow("refresh --offline")
+        .flow("refresh --snapshot live --offline")
         .exits(1)
         .says(&["no earlier good copy", "offline"]);
-    assert!(project.path("data-snapshots/.current.lock").exists());
     project
         .flow("run --snapshot live --offline --until fetch -k")
         .exits(1)
