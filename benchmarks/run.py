@@ -10,6 +10,7 @@ from pathlib import Path
 
 import calibration
 import pipeline
+import revisions
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -40,6 +41,8 @@ def main() -> None:
 
     parts: dict[str, Callable[[Path], None]] = {
         "ride": lambda _: bench("ride", series),
+        "spline": lambda _: bench("spline"),
+        "revisions": lambda _: revisions.revisions(binary, data),
         "immunity": lambda _: bench("immunity"),
         "strategies": lambda _: bench("strategies"),
         "deconvolve": lambda folder: pipeline.deconvolve(binary, folder, series),
@@ -52,8 +55,8 @@ def main() -> None:
     chosen: list[str] = options.parts or list(parts)
     if unknown := set(chosen) - set(parts):
         parser.error(f"there is no part {', '.join(unknown)}; choose from {', '.join(parts)}")
-    if {"ride", "deconvolve", "real"} & set(chosen) and not data.is_dir():
-        parser.error(f"{data} is missing: give --shared, or leave out the parts ride, deconvolve and real")
+    if {"ride", "revisions", "deconvolve", "real"} & set(chosen) and not data.is_dir():
+        parser.error(f"{data} is missing: give --shared, or leave out the parts ride, revisions, deconvolve and real")
     if not options.binary:
         call("cargo", "build", "--quiet", "--release", "--locked")
     for name in chosen:

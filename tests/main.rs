@@ -3,6 +3,7 @@
 mod caching;
 mod companions;
 mod comparing;
+mod deconvolve;
 mod demo;
 mod doubts;
 mod inspect;

@@ -39,7 +39,10 @@ stages! {
         for every case {
             read {} takes [];
             clean { deaths: clean::DeathSettings, doses: clean::DoseSettings } takes [read];
-            deconvolve { delay: deconvolve::DelayToDeath, deconvolve: deconvolve::Settings } takes [clean];
+            deconvolve {
+                delay: deconvolve::DelayToDeath,
+                deconvolve: deconvolve::Settings where deconvolution: deconvolve::Choice => deconvolve::Keys
+            } takes [clean];
             variants { variants: variants::Settings } takes [read];
             protection {} takes [clean, variants];
             severity { severity: severity::Settings } takes [read] as companion;

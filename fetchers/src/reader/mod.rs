@@ -33,7 +33,10 @@ pub use ined::Ined;
 use input::Input;
 pub use rates::Rates;
 pub use reading::{Kind, Note, Reading, Wanted};
-pub use series::{DailyCounts, Delay, read_daily_counts, read_delay};
+pub use series::{
+    DailyCounts, Delay, Group, PeriodCount, Series, SeriesFile, SeriesLayout, read_daily_counts,
+    read_delay, read_series,
+};
 pub use table::{Blank, DoseMeaning, Holds, Layout, Spacing};
 
 /// A source's layout and the settings to read it with.

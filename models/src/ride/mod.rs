@@ -15,6 +15,7 @@ mod select;
 mod settings;
 #[cfg(test)]
 mod tests;
+mod unfit;
 
 use rand::RngExt;
 use rand_distr::StandardNormal;
@@ -30,6 +31,7 @@ pub use likelihood::information::Workload;
 use likelihood::{Curvature, Likelihood};
 pub use posterior::{Curves, Posterior, Warning};
 pub use settings::Settings;
+pub use unfit::Unfit;
 
 /// Where the random numbers come from.
 #[derive(Clone, Copy, Debug)]

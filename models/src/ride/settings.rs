@@ -135,6 +135,11 @@ impl Settings {
         Ok(())
     }
 
+    /// The most knots that a fit may have, which are as many as its degrees of freedom.
+    pub fn most_knots(&self) -> usize {
+        self.dofs_to_try().iter().copied().max().unwrap_or(0)
+    }
+
     /// Returns the fixed degrees of freedom if they are set, and otherwise the grid.
     pub(super) fn dofs_to_try(&self) -> &[usize] {
         match &self.dof {

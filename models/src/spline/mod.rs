@@ -32,6 +32,7 @@ mod observation;
 mod posterior;
 mod prior;
 mod settings;
+mod shortfall;
 #[cfg(test)]
 mod tests;
 mod times;
@@ -48,6 +49,7 @@ pub use dispersion::Dispersion;
 pub use observation::Observation;
 pub use posterior::Posterior;
 pub use settings::Settings;
+pub use shortfall::Shortfall;
 pub use times::{gamma_time, generation_time};
 pub use warning::Warning;
 

@@ -17,6 +17,9 @@ const OUTLYING_COUNTS: f64 = 20.0;
 /// A fit is poor if it misses by this share of all counts beyond what Poisson noise explains.
 const POOR_SHARE: f64 = 0.4;
 
+/// The fit's sum may differ from the counts' by this share, and by chance.
+const MISSED_SHARE: f64 = 0.08;
+
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Warning {
@@ -35,6 +38,11 @@ pub enum Warning {
     },
     /// The totals differ from the fit by this share of their sum.
     PoorFit(f64),
+    /// The fit's sum is far from that of the counts, as erratic counts can make it.
+    SumMissed {
+        counted: f64,
+        expected: f64,
+    },
     NotConverged,
 }
 
@@ -75,8 +83,17 @@ impl Warning {
             total += observation.total;
         }
         let poor = (missed - noise > POOR_SHARE * total).then_some(Self::PoorFit(missed / total));
+        let expected: f64 = estimate.expected.iter().sum();
+        let is_off = (expected - total).abs() > MISSED_SHARE * total + 2.0 * total.sqrt() + 2.0;
+        let sum = is_off.then_some(Self::SumMissed {
+            counted: total,
+            expected,
+        });
         let unconverged = (!estimate.converged).then_some(Self::NotConverged);
-        [outlier, poor, unconverged].into_iter().flatten().collect()
+        [outlier, sum, poor, unconverged]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
     /// The warning in words, with each day named by `date`.
@@ -106,6 +123,10 @@ impl Warning {
                 "the counts differ from the fit by {:.0}% of their sum, as when they are reported \
                  in irregular batches; totals over longer periods would fit better",
                 100.0 * share
+            ),
+            Self::SumMissed { counted, expected } => format!(
+                "the fit adds up to {expected:.0} and the counts to {counted:.0}, because they are \
+                 too erratic to follow; totals over longer periods would fit better"
             ),
             Self::NotConverged => "the fit did not converge, so it may be inexact".into(),
         }

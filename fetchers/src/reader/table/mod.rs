@@ -23,8 +23,10 @@ mod time;
 mod values;
 mod zeros;
 
+pub(super) use entries::{Name, Names};
 pub use layout::{Blank, DoseMeaning, Holds, Layout, Spacing};
-pub(super) use time::are_not_daily;
+pub(super) use parts::Parts;
+pub(super) use time::{Time, are_not_daily, next as next_period};
 
 use super::input::Input;
 use super::ledger::Ledger;

@@ -169,12 +169,42 @@ fn batches_keep_their_sum_and_are_warned_of() {
     assert!((total / 3000.0 - 1.0).abs() < 0.2, "{total}");
     assert!(matches!(posterior.warnings(), [.., Warning::PoorFit(_)]));
 
+    let lone = (0..300).map(|day| if day == 150 { 1e6 } else { 0.0 });
+    let warnings = fitted(300, &Observation::daily(lone)).warnings().to_vec();
+    assert!(matches!(
+        warnings[1],
+        Warning::SumMissed { counted: 1e6, .. }
+    ));
+
     let backlog = (0..300).map(|day| if day == 150 { 400.0 } else { 30.0 });
     let posterior = fitted(300, &Observation::daily(backlog));
     let [Warning::Outlier { observation, .. }] = posterior.warnings() else {
         panic!("{:?}", posterior.warnings());
     };
     assert_eq!(observation.first_day, 150);
+}
+
+#[test]
+fn late_reports_are_told_from_the_end_of_a_wave() {
+    for (period, reported) in [(1, &[0.1, 0.25, 0.4, 0.6][..]), (7, &[0.3])] {
+        let (mut false_alarms, mut found) = (0, 0);
+        for epidemic in made_up::epidemics(60, Shape::Waves, 200.0, &delay()) {
+            let mut totals = epidemic.totals(period);
+            false_alarms += usize::from(Shortfall::find(&totals, &delay()).is_some());
+            for (observation, share) in totals.iter_mut().rev().zip(reported) {
+                observation.total *= share;
+            }
+            found += usize::from(Shortfall::find(&totals, &delay()).is_some());
+        }
+        assert!(
+            false_alarms <= 2 && found >= 54,
+            "{period}: {false_alarms}, {found}"
+        );
+    }
+    let counts = [100.0; 96].into_iter().chain([60.0, 40.0, 20.0, 5.0]);
+    let shortfall = Shortfall::find(&Observation::daily(counts), &delay()).unwrap();
+    assert_eq!((shortfall.days, shortfall.counted), (4, 125.0));
+    assert!((shortfall.expected - 400.0).abs() < 1.0);
 }
 
 #[test]

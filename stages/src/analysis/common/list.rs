@@ -6,11 +6,16 @@
 /// `wire` is given the wiring, each of its settings and the `Wired` of each stage that it takes,
 /// and returns its own `Wired`. Settings that another line declares are named by `reads [KEYS]`
 /// before `takes`. A stage that is marked `as companion` can be switched off in the configuration.
+///
+/// A released struct of settings cannot gain keys. `KEY: TYPE where FIELD: TYPE => WRITTEN` gives it
+/// a second field in `Parameters`, and stores the pair under `KEY` as the one type `WRITTEN`.
 macro_rules! stages {
     ($(
         method $method:ident {
             for every case {$(
-                $name:ident $(::$part:ident)? { $($key:ident: $kind:ty),* }
+                $name:ident $(::$part:ident)? {
+                    $($key:ident: $kind:ty $(where $extra:ident: $extra_kind:ty => $written:ty)?),*
+                }
                 $(reads [$($reads:ident),*])? takes [$($takes:ident),*] $(as $mark:ident)?;
             )*}
             for the main case {$(
@@ -20,9 +25,8 @@ macro_rules! stages {
         }
     )*) => {
         /// Every setting of the analysis. Each node is keyed only on the part that it reads.
-        // The record of an earlier release lacks the settings that were added since.
         #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
-        #[serde(default, deny_unknown_fields)]
+        #[serde(from = "Written", into = "Written")]
         pub struct Parameters {
             pub method: common::method::Method,
             /// The first day of every daily series.
@@ -30,7 +34,7 @@ macro_rules! stages {
             pub seed: u64,
             /// The companion models that a run without `--until` includes.
             pub companions: Vec<String>,
-            $($($(pub $key: $kind,)*)*)*
+            $($($(pub $key: $kind, $(pub $extra: $extra_kind,)?)*)*)*
             $($($(pub $late_key: $late_kind,)*)*)*
             /// Each scenario's changes to the main analysis.
             pub scenarios: std::collections::BTreeMap<String, toml::Table>,
@@ -43,9 +47,59 @@ macro_rules! stages {
                     start: jiff::civil::date(2020, 1, 3),
                     seed: 1,
                     companions: Self::COMPANIONS.iter().map(|&name| name.to_owned()).collect(),
-                    $($($($key: Default::default(),)*)*)*
+                    $($($($key: Default::default(), $($extra: Default::default(),)?)*)*)*
                     $($($($late_key: Default::default(),)*)*)*
                     scenarios: Default::default(),
+                }
+            }
+        }
+
+        /// The parameters as they stand in a configuration or a run's record.
+        // The record of an earlier release lacks the settings that were added since.
+        #[derive(serde::Serialize, serde::Deserialize)]
+        #[serde(rename = "Parameters", default, deny_unknown_fields)]
+        struct Written {
+            method: common::method::Method,
+            start: jiff::civil::Date,
+            seed: u64,
+            companions: Vec<String>,
+            $($($($key: stages!(@written $kind $(, $written)?),)*)*)*
+            $($($($late_key: $late_kind,)*)*)*
+            scenarios: std::collections::BTreeMap<String, toml::Table>,
+        }
+
+        impl Default for Written {
+            fn default() -> Self {
+                Parameters::default().into()
+            }
+        }
+
+        impl From<Parameters> for Written {
+            fn from(parameters: Parameters) -> Self {
+                Self {
+                    method: parameters.method,
+                    start: parameters.start,
+                    seed: parameters.seed,
+                    companions: parameters.companions,
+                    $($($($key: (parameters.$key $(, parameters.$extra)?).into(),)*)*)*
+                    $($($($late_key: parameters.$late_key,)*)*)*
+                    scenarios: parameters.scenarios,
+                }
+            }
+        }
+
+        impl From<Written> for Parameters {
+            #[allow(unused_parens)]
+            fn from(written: Written) -> Self {
+                $($($(let ($key $(, $extra)?) = written.$key.into();)*)*)*
+                Self {
+                    method: written.method,
+                    start: written.start,
+                    seed: written.seed,
+                    companions: written.companions,
+                    $($($($key, $($extra,)?)*)*)*
+                    $($($($late_key: written.$late_key,)*)*)*
+                    scenarios: written.scenarios,
                 }
             }
         }
@@ -63,7 +117,7 @@ macro_rules! stages {
             /// Each stage's settings, with their key in the configuration.
             pub(crate) fn sections(&self) -> Vec<(&str, &dyn common::settings::Section)> {
                 vec![
-                    $($($((stringify!($key), &self.$key),)*)*)*
+                    $($($((stringify!($key), &self.$key), $((stringify!($key), &self.$extra),)?)*)*)*
                     $($($((stringify!($late_key), &self.$late_key),)*)*)*
                 ]
             }
@@ -84,7 +138,7 @@ macro_rules! stages {
                 fn wire(wiring: &mut common::wiring::Wiring<'_>, parameters: &Parameters) -> Result<Self> {
                     $(let $name = $name$(::$part)?::wire(
                         wiring,
-                        $(&parameters.$key,)*
+                        $(&parameters.$key, $(&parameters.$extra,)?)*
                         $($(&parameters.$reads,)*)?
                         $(&$takes,)*
                     )?;)*
@@ -112,6 +166,12 @@ macro_rules! stages {
                 }
             }
         )*
+    };
+    (@written $kind:ty) => {
+        $kind
+    };
+    (@written $kind:ty, $written:ty) => {
+        $written
     };
     (@companion $name:ident) => {
         stringify!($name)

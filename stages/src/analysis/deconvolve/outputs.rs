@@ -1,6 +1,7 @@
-//! What `deconvolve` gives for one series, whether RIDE made it or a stand-in did.
+//! What `deconvolve` gives for one series, whichever method or stand-in made it.
 
 use flow_models::ride::{self, Posterior};
+use flow_models::spline;
 use flow_workflow::outputs;
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +14,7 @@ pub struct Fit {
     pub incidence: Vec<f32>,
     /// By day, the deaths that those infections imply.
     pub expected: Vec<f32>,
-    /// The spline's degrees of freedom, if there is a spline.
+    /// The degrees of freedom of RIDE's spline, if there is one.
     pub dof: Option<usize>,
     /// The weight of the spline's roughness penalty.
     pub lambda: Option<f64>,
@@ -40,6 +41,7 @@ pub fn narrow(values: &[f64]) -> Vec<f32> {
 pub enum Incidence {
     Ride(Posterior),
     Daily(Draws),
+    Spline(Box<spline::Posterior>),
 }
 
 /// Draws that are given day by day.
@@ -52,7 +54,8 @@ pub struct Draws {
 
 /// An [`Incidence`] that is ready to be read one day at a time.
 pub enum Curves {
-    Splines(ride::Curves),
+    Ride(ride::Curves),
+    Spline(spline::Curves),
     Daily(Draws),
 }
 
@@ -60,13 +63,15 @@ impl Incidence {
     pub fn draws(&self) -> usize {
         match self {
             Self::Ride(posterior) => posterior.draws(),
+            Self::Spline(posterior) => posterior.draws(),
             Self::Daily(draws) => draws.wanted,
         }
     }
 
     pub fn into_curves(self) -> Curves {
         match self {
-            Self::Ride(posterior) => Curves::Splines(posterior.curves()),
+            Self::Ride(posterior) => Curves::Ride(posterior.curves()),
+            Self::Spline(posterior) => Curves::Spline(posterior.curves()),
             Self::Daily(draws) => Curves::Daily(draws),
         }
     }
@@ -76,7 +81,8 @@ impl Curves {
     /// Overwrites `incidence` with each draw's value on `day`.
     pub fn on_day(&self, day: usize, incidence: &mut [f64]) {
         match self {
-            Self::Splines(curves) => curves.on_day(day, incidence),
+            Self::Ride(curves) => curves.on_day(day, incidence),
+            Self::Spline(curves) => curves.on_day(day, incidence),
             Self::Daily(draws) => {
                 let given = draws.days[day].iter().cycle();
                 (incidence.iter_mut().zip(given)).for_each(|(slot, &value)| *slot = value.into());

@@ -1,6 +1,6 @@
 //! The built-in deconvolution of one series, by the paper's method.
 
-use flow_models::ride::{self, Seeds, Settings};
+use flow_models::ride::{self, Seeds, Settings, Unfit};
 use flow_workflow::step::{Port, Step};
 use flow_workflow::{Context, Failure, Notice};
 use serde::Serialize;
@@ -31,6 +31,7 @@ impl Step for Ride {
         let incidence = posterior.point();
         let expected = delay.apply(&incidence);
         context.notify(posterior.warnings().iter().map(Notice::warning));
+        context.notify(self.unfit(&counts, &expected));
         context.notify(late_misfit(&counts, &expected).map(Notice::warning));
         Ok(Deconvolved {
             fit: Fit {
@@ -40,6 +41,18 @@ impl Step for Ride {
             },
             incidence: Incidence::Ride(posterior),
         })
+    }
+}
+
+impl Ride {
+    /// Whoever allows fewer knots than the paper has asked for a rough fit, and is not told so.
+    fn unfit(&self, counts: &[u32], expected: &[f64]) -> Vec<Notice> {
+        if self.deconvolve.most_knots() < Settings::default().most_knots() {
+            return Vec::new();
+        }
+        let advice = r#"`deconvolve.method = "spline"` suits such a series"#;
+        let signs = Unfit::find(counts, expected, &self.deconvolve).into_iter();
+        Vec::from_iter(signs.map(|unfit| Notice::warning(format!("{unfit}; {advice}"))))
     }
 }
 

@@ -5,10 +5,12 @@ use flow_models::calendar::Timeline;
 use flow_models::deaths::Deaths;
 use flow_workflow::step::Port;
 
+use super::choice::{Choice, Method};
 use super::outputs::{Fit, SeriesPorts};
 use super::ride::Ride;
 use super::section::{CountryFits, FitSection};
 use super::settings::{DelayToDeath, Settings};
+use super::spline::Spline;
 use super::stand_in::{EXCHANGE, Given, ReadOutput};
 use super::tables::{DailyFits, FitChoices};
 use crate::analysis::clean;
@@ -35,6 +37,7 @@ pub fn wire(
     wiring: &mut Wiring<'_>,
     delay: &DelayToDeath,
     settings: &Settings,
+    choice: &Choice,
     clean: &clean::Wired,
 ) -> Result<Wired> {
     let timeline = wiring.timeline;
@@ -46,7 +49,7 @@ pub fn wire(
                 delay: *delay,
                 deaths: deaths.series(series),
             };
-            wire_series(wiring, country, series, given, settings)
+            wire_series(wiring, country, series, given, settings, choice)
         });
         let deaths = deaths.deaths.clone();
         CountryPorts { series, deaths }
@@ -63,23 +66,33 @@ fn wire_series(
     series: DeathSeries,
     given: Given,
     settings: &Settings,
+    choice: &Choice,
 ) -> SeriesPorts {
     let id = format!("deconvolve/{country}/{series}");
     let Some(stage) = wiring.programs.name_for(EXCHANGE) else {
-        let step = Ride {
-            series: series.to_string(),
-            delay: given.delay,
-            deconvolve: settings.clone(),
-            deaths: given.deaths,
+        let draft = match choice.method {
+            Method::Ride => {
+                let step = Ride {
+                    series: series.to_string(),
+                    delay: given.delay,
+                    deconvolve: settings.clone(),
+                    deaths: given.deaths,
+                };
+                Draft::new(id, step).taking(0.03)
+            }
+            Method::Spline => {
+                let step = Spline {
+                    timeline: given.timeline,
+                    delay: given.delay,
+                    deconvolve: choice.clone(),
+                    deaths: given.deaths,
+                };
+                Draft::new(id, step)
+            }
         };
         // Both settings of an age group are shares of one series, so they wander alike.
         let stream = format!("deconvolve/{country}/{}", series.group);
-        return wiring.add(
-            Draft::new(id, step)
-                .of(country)
-                .seeded_as(stream)
-                .taking(0.03),
-        );
+        return wiring.add(draft.of(country).seeded_as(stream));
     };
     let draws = settings.extensions * settings.draws_per_extension;
     let call = Call {

@@ -1,4 +1,9 @@
-//! The two small tables that `flow deconvolve` reads.
+//! The tables that `flow deconvolve` reads.
+
+mod periods;
+mod rows;
+mod running;
+mod settings;
 
 use std::path::Path;
 
@@ -6,6 +11,9 @@ use jiff::civil::Date;
 
 use super::span::check_span;
 use crate::decode::{Column, Decoding, ReadError, Table, Unit, dates};
+pub use periods::{PeriodCount, Series};
+pub use rows::{Group, SeriesFile, read_series};
+pub use settings::SeriesLayout;
 
 /// A delay may be at most this many days long.
 const LONGEST_LAG: u32 = 1000;

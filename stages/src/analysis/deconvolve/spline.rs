@@ -1,0 +1,43 @@
+//! The deconvolution of one series by the penalised spline.
+
+use flow_models::calendar::{Timeline, add_days};
+use flow_models::spline::{self, Observation};
+use flow_workflow::step::{Port, Step};
+use flow_workflow::{Context, Failure};
+use serde::Serialize;
+
+use super::choice::Choice;
+use super::outputs::{Deconvolved, Fit, Incidence};
+use super::settings::DelayToDeath;
+use crate::analysis::common::settings::refused;
+
+#[derive(Serialize)]
+pub struct Spline {
+    pub timeline: Timeline,
+    pub delay: DelayToDeath,
+    pub deconvolve: Choice,
+    pub deaths: Port<Vec<u32>>,
+}
+
+impl Step for Spline {
+    type Output = Deconvolved;
+
+    fn run(&self, context: &mut Context) -> Result<Deconvolved, Failure> {
+        let counts = Observation::daily(context.get(&self.deaths)?.into_iter().map(f64::from));
+        let delay = self.delay.discretise().map_err(refused("check `delay`"))?;
+        let (settings, seed) = (&self.deconvolve.spline, context.seed());
+        let posterior = spline::fit(counts.len(), &counts, &delay, settings, seed).map_err(
+            refused("check the series in deaths.csv, and the `deconvolve.spline` settings"),
+        )?;
+        for warning in posterior.warnings() {
+            context.warn(warning.describe(|day| add_days(self.timeline.first(), day as i32)));
+        }
+        Ok(Deconvolved {
+            fit: Fit {
+                lambda: posterior.penalty(),
+                ..Fit::new(&posterior.point(), posterior.expected())
+            },
+            incidence: Incidence::Spline(Box::new(posterior)),
+        })
+    }
+}

@@ -1,0 +1,174 @@
+//! The checked settings that all series of a file share.
+
+use std::path::Path;
+
+use flow_fetchers::decode::Decoding;
+use flow_fetchers::reader::{SeriesLayout, read_delay};
+use flow_models::delay::Delay;
+use flow_models::error::ModelError;
+use flow_models::{ride, spline};
+use flow_workflow::Seed;
+
+use super::request::{Options, Request};
+use crate::analysis::deconvolve::{DelayToDeath, Method};
+use crate::error::{Error, Result, suggest};
+use crate::project::config::assignments;
+
+pub(super) struct Inputs<'a> {
+    pub request: &'a Request,
+    pub options: &'a Options,
+    pub layout: SeriesLayout,
+    pub delay: Delay,
+    pub generation_time: Delay,
+    pub ride: ride::Settings,
+    pub spline: spline::Settings,
+}
+
+impl<'a> Inputs<'a> {
+    pub fn new(
+        request: &'a Request,
+        options: &'a Options,
+        notes: &mut Vec<String>,
+    ) -> Result<Self> {
+        check_flags(request, options)?;
+        let refused = |error| refusal(&request.counts, error);
+        let ride = ride::Settings {
+            dof: request.dof,
+            lambda: request.lambda,
+            ..ride::Settings::default()
+        };
+        ride.validate().map_err(refused)?;
+        let mut spline = spline::Settings::default();
+        spline.knot_spacing = options.knot_spacing.unwrap_or(spline.knot_spacing);
+        spline.validate().map_err(refused)?;
+
+        let layout = layout(&request.settings)?;
+        let delay = match (&request.delay, options.delay) {
+            (Some(file), _) => delay_from_file(file, &layout.decoding, notes)?,
+            (None, Some(time)) => {
+                spline::gamma_time("delay", time.mean, time.sd).map_err(refused)?
+            }
+            (None, None) => DelayToDeath::default().discretise().map_err(refused)?,
+        };
+        let generation_time = match options.generation_time {
+            Some(time) => spline::gamma_time("generation", time.mean, time.sd),
+            None => spline::generation_time(&Default::default()),
+        };
+        Ok(Self {
+            request,
+            options,
+            layout,
+            delay,
+            generation_time: generation_time.map_err(refused)?,
+            ride,
+            spline,
+        })
+    }
+
+    /// Every series has the same seed, so that its result does not depend on the file's others.
+    pub fn seed(&self) -> [u8; 32] {
+        let seed = Seed {
+            run: self.request.seed,
+            stream: "deconvolve".into(),
+        };
+        seed.bytes()
+    }
+
+    /// An error about the file of counts.
+    pub fn error(&self, problem: impl std::fmt::Display, hint: &str) -> Error {
+        Error::new(format!("{}: {problem}", self.request.counts.display())).hint(hint)
+    }
+
+    pub fn refusal(&self, error: ModelError) -> Error {
+        refusal(&self.request.counts, error)
+    }
+}
+
+/// Refuses a flag that would otherwise do nothing.
+fn check_flags(request: &Request, options: &Options) -> Result<()> {
+    let of_one_method = [
+        ("--dof", request.dof.is_some(), Method::Ride),
+        ("--lambda", request.lambda.is_some(), Method::Ride),
+        (
+            "--generation-mean",
+            options.generation_time.is_some(),
+            Method::Spline,
+        ),
+        (
+            "--knot-spacing",
+            options.knot_spacing.is_some(),
+            Method::Spline,
+        ),
+    ];
+    for (flag, is_given, method) in of_one_method {
+        if is_given && method != options.method {
+            let message = format!("{flag} is only for --method {method}");
+            return Err(Error::usage(message).hint("choose that method, or leave the flag out"));
+        }
+    }
+    if request.delay.is_some() && options.delay.is_some() {
+        return Err(Error::usage("--delay and --delay-mean both give the delay")
+            .hint("leave one of them out"));
+    }
+    let is_svg = |path: &Path| {
+        path.extension()
+            .is_some_and(|it| it.eq_ignore_ascii_case("svg"))
+    };
+    match &options.plot {
+        Some(path) if !is_svg(path) => Err(Error::usage(format!(
+            "--plot {}: the plot is an SVG file",
+            path.display()
+        ))
+        .hint("end its name with .svg")),
+        _ => Ok(()),
+    }
+}
+
+fn layout(settings: &[String]) -> Result<SeriesLayout> {
+    let layout: SeriesLayout = assignments(settings).map_err(|error| {
+        let known = serde_json::json!(SeriesLayout::default());
+        let known = known.as_object().into_iter().flat_map(|keys| keys.keys());
+        // A struct with a flattened part does not tell serde's errors which keys it has.
+        let unknown = error.message.strip_suffix("`: unknown key");
+        let hint = match unknown.and_then(|start| start.rsplit_once('`')) {
+            Some((_, key)) => suggest(key, known.map(String::as_str)),
+            None if error.message.ends_with("is unknown") => return error,
+            None => "`flow deconvolve --help` describes the settings".to_owned(),
+        };
+        error.hint(hint)
+    })?;
+    match layout.flaw() {
+        Some(hint) => Err(Error::usage("--set: the settings do not describe a table").hint(hint)),
+        None => Ok(layout),
+    }
+}
+
+/// Blames a flag for a parameter that the model refuses, and the file at `path` for its data.
+fn refusal(path: &Path, error: ModelError) -> Error {
+    match error {
+        ModelError::Parameter {
+            name,
+            value,
+            requirement,
+        } => {
+            let flag = name.replace(['.', '_'], "-");
+            Error::usage(format!("--{flag} is {value}, but must be {requirement}"))
+        }
+        ModelError::Data(message) => {
+            Error::new(format!("{}: {message}", path.display())).hint("check the file's values")
+        }
+    }
+}
+
+/// Reads a delay distribution. Of the settings for the counts, only the encoding and the decimal
+/// mark are taken to hold for this file too.
+fn delay_from_file(path: &Path, of_counts: &Decoding, notes: &mut Vec<String>) -> Result<Delay> {
+    let decoding = Decoding {
+        encoding: of_counts.encoding.clone(),
+        decimal: of_counts.decimal,
+        ..Decoding::default()
+    };
+    let read = read_delay(path, &path.display().to_string(), &decoding)?;
+    notes.extend(read.notes);
+    Delay::new(read.probabilities).map_err(|error| refusal(path, error))
+}

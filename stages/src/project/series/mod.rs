@@ -1,0 +1,127 @@
+//! `flow deconvolve`: the series of one file, outside any graph.
+
+mod batches;
+mod corrections;
+mod estimate;
+mod inputs;
+mod plot;
+mod request;
+mod ride;
+mod spline;
+mod table;
+mod tidy;
+
+use std::num::NonZero;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use flow_fetchers::reader::{Group, Series, read_series};
+use flow_report::table::Table;
+
+pub use crate::analysis::deconvolve::Method;
+use crate::error::{Error, Result};
+use estimate::{Estimate, Fitted};
+use inputs::Inputs;
+pub use request::{MeanAndSd, Options, Request};
+
+#[derive(Clone, Debug)]
+pub struct Deconvolved {
+    /// One row for each day, with the columns `date`, `count`, `incidence`, `lower` and `upper`. The
+    /// spline adds the growth rate and the reproduction number, and `by` puts its columns first.
+    pub table: Table,
+    pub notes: Vec<String>,
+}
+
+/// The series that could be deconvolved, and why the others could not.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    pub deconvolved: Deconvolved,
+    pub failures: Vec<Error>,
+    /// The error to end with, if any series failed.
+    pub verdict: Option<Error>,
+}
+
+/// Reads a series of delayed counts and infers the daily infections behind it, by RIDE.
+pub fn deconvolve(request: &Request) -> Result<Deconvolved> {
+    Ok(deconvolve_with(request, &Options::default())?.deconvolved)
+}
+
+/// [`deconvolve`] by either method, for one series or many. Where `by` names columns, a series that
+/// fails is listed in the outcome and the others are kept.
+pub fn deconvolve_with(request: &Request, options: &Options) -> Result<Outcome> {
+    let mut notes = Vec::new();
+    let inputs = Inputs::new(request, options, &mut notes)?;
+    let label = request.counts.display().to_string();
+    let file = read_series(&request.counts, &label, &inputs.layout, &options.by)?;
+    let mut table = table::empty(&file.headings, options.method)?;
+    notes.extend(file.notes);
+
+    let estimates = concurrently(&file.groups, |group| {
+        estimate(&group.series.clone()?, &inputs)
+    });
+    let (mut fitted, mut failures) = (Vec::new(), Vec::new());
+    for (Group { names, .. }, estimate) in file.groups.iter().zip(estimates) {
+        match estimate {
+            Ok(estimate) => fitted.push(Fitted { names, estimate }),
+            Err(error) if names.is_empty() => return Err(error),
+            Err(error) => failures.push(error.context(names.join(", "))),
+        }
+    }
+    for series in &fitted {
+        table::add_rows(&mut table, series, options.method);
+        notes.extend(
+            series
+                .estimate
+                .notes
+                .iter()
+                .map(|note| series.labelled(note)),
+        );
+    }
+    if let Some(path) = options.plot.as_ref().filter(|_| !fitted.is_empty()) {
+        plot::write(path, &fitted)?;
+    }
+    let verdict = (!failures.is_empty()).then(|| {
+        let (failed, all) = (failures.len(), file.groups.len());
+        Error::new(format!(
+            "{failed} of {all} series failed; the table has the others"
+        ))
+        .hint("mend them, or leave them out with --set exclude.COLUMN=VALUE")
+    });
+    Ok(Outcome {
+        deconvolved: Deconvolved { table, notes },
+        failures,
+        verdict,
+    })
+}
+
+fn estimate(series: &Series, inputs: &Inputs<'_>) -> Result<Estimate> {
+    let counts = tidy::tidy(series, inputs)?;
+    match inputs.options.method {
+        Method::Ride => ride::estimate(counts, inputs),
+        Method::Spline => spline::estimate(counts, inputs),
+    }
+}
+
+/// The result of `work` for each item, in their order, with all cores at work.
+fn concurrently<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let next = AtomicUsize::new(0);
+    let work_through = || {
+        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        Vec::from_iter(indices.map_while(|index| Some((index, work(items.get(index)?)))))
+    };
+    let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+    let mut results = std::thread::scope(|scope| {
+        let others = Vec::from_iter((1..cores.min(items.len())).map(|_| scope.spawn(work_through)));
+        let mut results = work_through();
+        for other in others {
+            results.extend(
+                other
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            );
+        }
+        results
+    });
+    results.sort_unstable_by_key(|&(index, _)| index);
+    results.into_iter().map(|(_, result)| result).collect()
+}

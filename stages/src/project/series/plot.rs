@@ -1,0 +1,93 @@
+//! The figure of `flow deconvolve --plot`.
+
+use std::path::Path;
+
+use flow_models::interval::Interval;
+use flow_models::spline::Observation;
+use flow_report::chart::{Axis, Figure, Key, Layout, Plot, Series, Stroke, colour, day_number};
+
+use super::estimate::Fitted;
+use crate::error::{Error, Result};
+use crate::project::files;
+
+pub(super) fn write(path: &Path, all: &[Fitted<'_>]) -> Result<()> {
+    let panels = all.iter().flat_map(panels);
+    let figure = Figure::new(
+        "deconvolution",
+        "Infections behind the counts",
+        Layout::Large,
+        panels,
+    )
+    .keys([
+        Key::new("Counts", colour::GREY, Stroke::Dots),
+        Key::new("Fit", colour::VERMILION, Stroke::Solid),
+        Key::new("Estimate with its 95% band", colour::BLUE, Stroke::Solid),
+    ])
+    .caption("Infections are those that were later counted, by the day of infection.");
+    let (_, svg) = (figure.render(false)).map_err(|error| Error::new(error.to_string()))?;
+    let path = std::path::absolute(path).map_err(|error| Error::io(path, error))?;
+    files::replace(&path, svg.as_bytes())
+}
+
+fn panels(series: &Fitted<'_>) -> Vec<Plot> {
+    let estimate = &series.estimate;
+    let start = day_number(estimate.first);
+    let end = start + (estimate.incidence.len() - 1) as f64;
+    let panel = |title: &str, y: Axis| {
+        let dates = Axis::dates().including(start).including(end);
+        Plot::new(&series.labelled(title), dates, y)
+    };
+    let band = |name: &str, days: &[Interval]| {
+        Series::band(
+            name,
+            colour::BLUE,
+            (0..)
+                .map(|day| start + f64::from(day))
+                .zip(days.iter().copied()),
+        )
+    };
+    let per_day = |one: &Observation, total: f64| {
+        let middle = one.first_day as f64 + (one.days - 1) as f64 / 2.0;
+        (start + middle, total / one.days as f64)
+    };
+
+    let counts = estimate
+        .observations
+        .iter()
+        .map(|one| per_day(one, one.total));
+    let fit = estimate.observations.iter().zip(&estimate.expected);
+    let incidence = match estimate.intervals.is_empty() {
+        true => Vec::from_iter(estimate.incidence.iter().copied().map(Interval::exact)),
+        false => {
+            Vec::from_iter((0..estimate.incidence.len()).map(|day| estimate.incidence_on(day)))
+        }
+    };
+    let mut panels = vec![
+        panel("Counts and their fit", Axis::linear("a day")).with([
+            Series::line("Counts", colour::GREY, counts).stroke(Stroke::Dots),
+            Series::line(
+                "Fit",
+                colour::VERMILION,
+                fit.map(|(one, &total)| per_day(one, total)),
+            ),
+        ]),
+        panel("Infections", Axis::linear("a day").following_lines())
+            .with([band("Infections", &incidence)]),
+    ];
+    for (title, unit, steady, days) in [
+        ("Growth rate", "per day", 0.0, &estimate.growth_rate),
+        (
+            "Reproduction number",
+            "R",
+            1.0,
+            &estimate.reproduction_number,
+        ),
+    ] {
+        if !days.is_empty() {
+            let level = Series::line("No growth", colour::GREY, [(start, steady), (end, steady)]);
+            let lines = [level.stroke(Stroke::Dashed), band(title, days)];
+            panels.push(panel(title, Axis::fitted(unit)).with(lines));
+        }
+    }
+    panels
+}
