@@ -81,7 +81,10 @@ class Pair:
 def estimate(binary: Path, source: Source, file: Path, dropped_days: int) -> tuple[dict[str, Series], str]:
     """Each series of the file, and the warnings."""
     flags = f"--method spline --by {source.by} --drop-last {dropped_days} {source.flags}".split()
-    done = subprocess.run([binary, "deconvolve", file, *flags], capture_output=True, text=True, check=True)
+    done = subprocess.run([binary, "deconvolve", file, *flags], capture_output=True, text=True, check=False)
+    # A series too short to lose its last days fails alone, and the table has the others.
+    if not done.stdout:
+        raise SystemExit(done.stderr)
     series: dict[str, Series] = defaultdict(dict)
     for row in csv.DictReader(io.StringIO(done.stdout)):
         series[row[source.by]][date.fromisoformat(row["date"])] = row
