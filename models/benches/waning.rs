@@ -25,17 +25,11 @@ fn main() {
         }),
     );
 
-    let mut settings = Settings::default();
+    let settings = Settings::default();
     time(
         "simulation with surveys and floors",
         seconds(7, || prepared.simulate(&settings).unwrap()),
     );
-    (settings.surveys.fit, settings.floor.apply) = (false, false);
-    time(
-        "simulation without a fit",
-        seconds(7, || prepared.simulate(&settings).unwrap()),
-    );
-
     let last_day = prepared.simulate(&settings).unwrap().last_day;
     let mut campaign = Campaign::default();
     campaign.uptake = 0.5;

@@ -17,6 +17,8 @@ mod results;
 mod settings;
 mod signal;
 mod simulation;
+#[cfg(test)]
+mod tests;
 mod vaccines;
 
 pub use burden::{Averted, AvertedByAge, Campaign, Exposure, expose};
@@ -26,9 +28,7 @@ pub use results::{
     Basis, Daily, Draw, FloorCheck, GroupDraw, LastDay, Quantity, Series, Simulation, Span,
     SurveyCheck, Trend,
 };
-pub use settings::{
-    FloorSettings, JoinSettings, LevelSettings, Settings, SurveySettings, Uncertain,
-};
+pub use settings::{FloorSettings, LevelSettings, Settings, Uncertain};
 pub use signal::{CoveredDays, INFECTION_TO_ADMISSION, SignalKind, delay_to_admission};
 pub use simulation::{Country, Incidence, Signal, simulate};
 pub use vaccines::{ByOutcome, DoseLags, Vaccinated, Vaccination, VaccineSettings, vaccinate};

@@ -123,7 +123,7 @@ pub struct Trend {
 pub struct Basis {
     /// These cover the timeline, in order.
     pub spans: Vec<Span>,
-    /// These are the surveys that end within the timeline, in the order given.
+    /// These are the surveys that end within the timeline, earliest first.
     pub surveys: Vec<SurveyCheck>,
     pub floors: Vec<FloorCheck>,
     /// There is one for each age group in which the cap on the daily hazard bound.

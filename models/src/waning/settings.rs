@@ -2,7 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::evidence::Survey;
 use crate::calendar::Date;
 use crate::error::{ModelError, require, require_ranges};
 
@@ -75,9 +74,11 @@ pub struct Settings {
     /// No more than this share of the unprotected is infected in a day.
     pub highest_hazard: f64,
     pub level: LevelSettings,
-    pub surveys: SurveySettings,
+    /// This error on the logit scale comes on top of a survey's sampling error.
+    pub survey_sd: f64,
     pub floor: FloorSettings,
-    pub join: JoinSettings,
+    /// A signal that fills in is scaled to agree over this many weeks, the nearest that both cover.
+    pub overlap_weeks: u16,
 }
 
 /// What is assumed of the level, which is the true admissions or deaths for each one counted.
@@ -94,19 +95,6 @@ pub struct LevelSettings {
     pub yearly_drift_sd: f64,
 }
 
-/// How surveys narrow the level.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct SurveySettings {
-    /// Without this, surveys are shown beside the model and change nothing.
-    pub fit: bool,
-    /// Surveys with one of these labels, or that end on one of these dates, are not fitted.
-    pub leave_out: Vec<String>,
-    /// This error on the logit scale comes on top of a survey's sampling error.
-    pub extra_sd: f64,
-}
-
 /// When reported cases are a floor under the infections.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -116,17 +104,6 @@ pub struct FloorSettings {
     /// One floor holds until Omicron is the majority, and a second from this day to `until`.
     pub from: Date,
     pub until: Date,
-}
-
-/// How a country's signals become one.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-#[non_exhaustive]
-pub struct JoinSettings {
-    /// A signal that fills in is scaled to agree over this many weeks, the nearest that both cover.
-    pub overlap_weeks: u16,
-    /// A gap of up to this many days is bridged by the signal's own curve.
-    pub longest_bridge: u16,
 }
 
 impl Default for Settings {
@@ -145,9 +122,9 @@ impl Default for Settings {
             exposure: [1.0; 6],
             highest_hazard: 0.1,
             level: LevelSettings::default(),
-            surveys: SurveySettings::default(),
+            survey_sd: 0.15,
             floor: FloorSettings::default(),
-            join: JoinSettings::default(),
+            overlap_weeks: 26,
         }
     }
 }
@@ -163,31 +140,12 @@ impl Default for LevelSettings {
     }
 }
 
-impl Default for SurveySettings {
-    fn default() -> Self {
-        Self {
-            fit: true,
-            leave_out: Vec::new(),
-            extra_sd: 0.15,
-        }
-    }
-}
-
 impl Default for FloorSettings {
     fn default() -> Self {
         Self {
             apply: true,
             from: Date::constant(2022, 1, 1),
             until: Date::constant(2022, 6, 30),
-        }
-    }
-}
-
-impl Default for JoinSettings {
-    fn default() -> Self {
-        Self {
-            overlap_weeks: 26,
-            longest_bridge: 14,
         }
     }
 }
@@ -234,25 +192,18 @@ impl Settings {
                 0.0,
                 3.0,
             ),
-            ("surveys.extra_sd", self.surveys.extra_sd, 0.01, 10.0),
+            ("survey_sd", self.survey_sd, 0.01, 10.0),
         ])?;
         require_ranges(
             self.exposure
                 .map(|exposure| ("exposure", exposure, 1e-3, 1e3)),
         )?;
-        require_ranges([("join.overlap_weeks", self.join.overlap_weeks, 1, 520)])?;
+        require_ranges([("overlap_weeks", self.overlap_weeks, 1, 520)])?;
         require(
             self.floor.from <= self.floor.until,
             "floor.until",
             self.floor.until,
             "on or after `floor.from`",
         )
-    }
-}
-
-impl SurveySettings {
-    pub(super) fn fits(&self, survey: &Survey) -> bool {
-        let date = survey.measure.last_day().to_string();
-        self.fit && !self.leave_out.contains(&survey.label) && !self.leave_out.contains(&date)
     }
 }

@@ -122,6 +122,7 @@ impl Prepared<'_> {
             generation_time: &spline::generation_time(&Parameters::default())?,
             care_home_share: world.care_home_share,
             surveys: &world.surveys,
+            unfitted_surveys: &[],
             cases: Some(&world.cases),
         };
         simulate(&country, settings, self.seed)

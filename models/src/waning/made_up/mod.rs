@@ -152,7 +152,7 @@ impl World {
     fn survey(&self, day: usize, random: &mut Stream) -> Survey {
         let truth = self.mean(day, |day| day.ever_infected);
         let sampling = 1.0 / (SURVEY_SIZE * truth * (1.0 - truth)).sqrt();
-        let sd = libm::hypot(sampling, super::SurveySettings::default().extra_sd);
+        let sd = libm::hypot(sampling, super::Settings::default().survey_sd);
         let odds = truth / (1.0 - truth) * libm::exp(sd * normal::draw(random));
         let (date, share) = (add_days(FIRST_DAY, day as i32), odds / (1.0 + odds));
         let label = format!("Made-up survey of {}", date.year());

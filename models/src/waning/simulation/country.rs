@@ -40,7 +40,7 @@ impl<'a> Signal<'a> {
     }
 }
 
-/// All that is known of one country. The last three fields start empty.
+/// All that is known of one country. The last four fields start empty.
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct Country<'a> {
@@ -56,7 +56,10 @@ pub struct Country<'a> {
     pub generation_time: &'a Delay,
     /// This share of the deaths was of care-home residents.
     pub care_home_share: f64,
+    /// These narrow the level.
     pub surveys: &'a [Survey],
+    /// These are only put beside the model.
+    pub unfitted_surveys: &'a [Survey],
     pub cases: Option<&'a ReportedCases>,
 }
 
@@ -78,6 +81,7 @@ impl<'a> Country<'a> {
             generation_time,
             care_home_share: 0.0,
             surveys: &[],
+            unfitted_surveys: &[],
             cases: None,
         }
     }
@@ -92,6 +96,7 @@ impl<'a> Country<'a> {
             .try_for_each(|group| self.check_group(group))?;
         self.surveys
             .iter()
+            .chain(self.unfitted_surveys)
             .try_for_each(|survey| self.check_survey(survey))?;
         let share = self.care_home_share;
         ensure((0.0..=1.0).contains(&share), || {

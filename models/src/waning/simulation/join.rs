@@ -13,7 +13,6 @@ use crate::error::ModelError;
 use crate::interval::Interval;
 use crate::simd::LANES;
 use crate::waning::results::Span;
-use crate::waning::settings::JoinSettings;
 
 /// A larger count is as good as infinite, and still fits single precision.
 const MOST_COUNTS: f64 = 1e30;
@@ -65,9 +64,9 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(country: &Country<'_>, settings: JoinSettings) -> Result<Self, ModelError> {
+    pub fn new(country: &Country<'_>) -> Result<Self, ModelError> {
         let timeline = country.vaccination.timeline;
-        let informed = |signal| informed_days(signal, timeline, settings);
+        let informed = |signal| informed_days(signal, timeline);
         let informs: Vec<_> = country.signals.iter().map(informed).collect();
         let mut stretches: Vec<Stretch> = Vec::new();
         for day in 0..timeline.days() {
@@ -105,7 +104,7 @@ impl Plan {
     }
 
     /// Returns the days nearest to a stretch that both its signal and an earlier one inform.
-    fn overlap(&self, stretch: &Stretch, settings: JoinSettings) -> Vec<usize> {
+    fn overlap(&self, stretch: &Stretch, weeks: u16) -> Vec<usize> {
         let (earlier, own) = (
             &self.informs[..stretch.signal],
             &self.informs[stretch.signal],
@@ -114,22 +113,15 @@ impl Plan {
         let mut days: Vec<usize> = (0..own.len()).filter(is_shared).collect();
         let Range { start, end } = stretch.informed;
         days.sort_by_key(|&day| start.saturating_sub(day).max((day + 1).saturating_sub(end)));
-        days.truncate(7 * usize::from(settings.overlap_weeks));
+        days.truncate(7 * usize::from(weeks));
         days
     }
 }
 
-fn informed_days(signal: &Signal<'_>, timeline: Timeline, settings: JoinSettings) -> Vec<bool> {
+fn informed_days(signal: &Signal<'_>, timeline: Timeline) -> Vec<bool> {
     let delay = signal.mean_delay.round() as i32;
     let is_counted = |date| signal.covered.contains(add_days(date, delay));
-    let mut days: Vec<bool> = timeline.dates().map(is_counted).collect();
-    let counted: Vec<usize> = (0..days.len()).filter(|&day| days[day]).collect();
-    for pair in counted.windows(2) {
-        if pair[1] - pair[0] - 1 <= usize::from(settings.longest_bridge) {
-            days[pair[0]..pair[1]].fill(true);
-        }
-    }
-    days
+    timeline.dates().map(is_counted).collect()
 }
 
 pub struct Joiner<'a> {
@@ -157,7 +149,9 @@ impl Joiner<'_> {
         let mut stretches: Vec<&Stretch> = self.plan.stretches.iter().collect();
         stretches.sort_by_key(|stretch| stretch.signal);
         for stretch in stretches {
-            let overlap = self.plan.overlap(stretch, self.model.settings.join);
+            let overlap = self
+                .plan
+                .overlap(stretch, self.model.settings.overlap_weeks);
             let scales = self.scales(stretch.signal, &overlap, &joined)?;
             let delay = self.country.signals[stretch.signal].mean_delay;
             let earliest =

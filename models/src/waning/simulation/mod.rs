@@ -48,7 +48,7 @@ pub(super) fn simulate_with(
     settings.validate()?;
     country.check()?;
     let (vaccination, draws) = (country.vaccination, country.draws());
-    let plan = &Plan::new(country, settings.join)?;
+    let plan = &Plan::new(country)?;
     let model = &Model {
         settings,
         vaccination,
@@ -129,6 +129,9 @@ pub(super) fn simulate_with(
             &mut for_checks,
         );
     }
+    basis
+        .surveys
+        .sort_by_key(|check| check.survey.measure.last_day());
     Ok(Simulation {
         daily: solved.daily,
         basis,

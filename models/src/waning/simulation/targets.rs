@@ -41,17 +41,15 @@ pub fn logit(share: f64) -> f64 {
 }
 
 impl<'a> Target<'a> {
-    /// Lists the surveys that end within the timeline, and then the floors.
+    /// Lists the fitted surveys, the floors and the other surveys, if they end within the timeline.
     pub fn all(
         country: &Country<'a>,
         settings: &Settings,
         takeover: usize,
         spans: &[Span],
     ) -> Vec<Self> {
-        let surveys = country.surveys.iter();
-        let mut targets: Vec<Self> = surveys
-            .filter_map(|survey| Self::of_survey(survey, country, settings))
-            .collect();
+        let fitted = |survey| Self::of_survey(survey, true, country, settings);
+        let mut targets: Vec<Self> = country.surveys.iter().filter_map(fitted).collect();
         if settings.floor.apply {
             let timeline = country.vaccination.timeline;
             let day = |date, after: i32| {
@@ -67,10 +65,17 @@ impl<'a> Target<'a> {
             targets.extend(Self::of_cases(0..takeover, THROUGHOUT, country, spans));
             targets.extend(Self::of_cases(later, factor, country, spans));
         }
+        let unfitted = |survey| Self::of_survey(survey, false, country, settings);
+        targets.extend(country.unfitted_surveys.iter().filter_map(unfitted));
         targets
     }
 
-    fn of_survey(survey: &'a Survey, country: &Country<'_>, settings: &Settings) -> Option<Self> {
+    fn of_survey(
+        survey: &'a Survey,
+        is_fitted: bool,
+        country: &Country<'_>,
+        settings: &Settings,
+    ) -> Option<Self> {
         let timeline = country.vaccination.timeline;
         let last = timeline.index(survey.measure.last_day())?;
         let first = match survey.measure {
@@ -84,8 +89,8 @@ impl<'a> Target<'a> {
                 survey,
                 weights: country.people.split(survey.ages),
             },
-            is_fitted: settings.surveys.fits(survey),
-            sd: libm::hypot(sampling, settings.surveys.extra_sd),
+            is_fitted,
+            sd: libm::hypot(sampling, settings.survey_sd),
         })
     }
 

@@ -2,6 +2,8 @@
 
 mod cohorts;
 mod settings;
+#[cfg(test)]
+mod tests;
 
 use serde::{Deserialize, Serialize};
 
