@@ -5,6 +5,7 @@ mod companions;
 mod comparing;
 mod deconvolve;
 mod demo;
+mod demo_waning;
 mod doubts;
 mod inspect;
 mod many_files;

@@ -13,6 +13,9 @@ use crate::project::{demo, refresh_state};
 /// The snapshot that runs when none is named.
 pub const DEMO: &str = "demo";
 
+/// The synthetic snapshot for the method `waning`.
+const DEMO_WANING: &str = "demo-waning";
+
 /// The snapshot without data, for a workflow of the user's own stages alone.
 pub const NONE: &str = "none";
 
@@ -66,7 +69,11 @@ impl Snapshots {
             .flatten();
         let own = files
             .filter_map(|file| Some(file.file_name().to_str()?.strip_suffix(".toml")?.to_owned()));
-        let built_in = self.built_in.iter().map(|(name, _)| *name).chain([DEMO]);
+        let built_in = self
+            .built_in
+            .iter()
+            .map(|(name, _)| *name)
+            .chain([DEMO, DEMO_WANING]);
         let names: std::collections::BTreeSet<_> = own.chain(built_in.map(str::to_owned)).collect();
         names.into_iter().collect()
     }
@@ -161,6 +168,9 @@ impl Snapshots {
         let text = match self.built_in.iter().find(|(known, _)| *known == name) {
             Some((_, text)) => (*text).to_owned(),
             None if name == DEMO => demo::Recipe::default().manifest(demo::Files::Generated),
+            None if name == DEMO_WANING => {
+                demo::WaningRecipe::default().manifest(demo::Files::Generated)
+            }
             None if name == NONE => format!("version = {VERSION}\nname = \"{NONE}\""),
             None if is_path || self.project.join(name).is_file() => {
                 return Located::read(self.project.join(name));

@@ -14,6 +14,7 @@ mod checks;
 mod deaths;
 mod ecdc;
 mod faults;
+mod folder;
 mod inputs;
 mod lines;
 mod recipe;
@@ -22,9 +23,12 @@ mod severity;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod waning;
 
 pub use deaths::INED_SHEET;
 pub use faults::{DeathSource, Fault, Reporting, source_of};
+pub use folder::{Files, PREFIX};
 pub use inputs::files;
+pub use recipe::Recipe;
 pub(crate) use recipe::generate;
-pub use recipe::{Files, PREFIX, Recipe};
+pub use waning::WaningRecipe;

@@ -11,13 +11,11 @@ use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
 use super::faults::{DeathSource, Fault, source_of};
+use super::folder::{Files, PREFIX, write_new};
 use super::inputs::files;
-use super::severity;
+use super::{severity, waning};
 use crate::analysis::common::files::Files as MadeUp;
 use crate::analysis::common::wiring::{Draft, Wiring};
-
-/// Starts every invented country's name, so that each row of each table says what it is.
-pub const PREFIX: &str = "Synthetic-";
 
 /// Each source's name, file and reader.
 const SOURCES: [(&str, &str, &str); 15] = [
@@ -58,15 +56,6 @@ pub struct Recipe {
     pub timeline: Timeline,
 }
 
-/// Where a manifest finds the files.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Files {
-    /// The node `fetch/demo` makes them.
-    Generated,
-    /// The files are in the manifest's folder.
-    Beside,
-}
-
 impl Default for Recipe {
     fn default() -> Self {
         let Shape {
@@ -93,8 +82,11 @@ impl Step for Recipe {
     }
 }
 
-/// Adds the node that makes the built-in demo's files, and returns the one called `file`.
+/// Adds the node that makes a built-in demo's files, and returns the one called `file`.
 pub(crate) fn generate(wiring: &mut Wiring<'_>, file: &str) -> Port<File> {
+    if let Some(file) = file.strip_prefix(waning::GENERATED) {
+        return waning::generate(wiring, file);
+    }
     wiring
         .add(Draft::new("fetch/demo", Recipe::default()))
         .file(file)
@@ -115,23 +107,7 @@ impl Recipe {
 
     /// Writes the files and `snapshot.toml` into `folder`. Overwrites nothing.
     pub fn write_to(&self, folder: &Path) -> Result<(), Failure> {
-        let mut files = self.files();
-        files.push(("snapshot.toml", self.manifest(Files::Beside).into_bytes()));
-        if let Some(path) = files
-            .iter()
-            .map(|(name, _)| folder.join(name))
-            .find(|path| path.exists())
-        {
-            return Err(Failure::new(format!("{}: already exists", path.display()))
-                .with_hint("choose an empty folder"));
-        }
-        let write = |(name, bytes): &(&str, Vec<u8>)| std::fs::write(folder.join(name), bytes);
-        let written =
-            std::fs::create_dir_all(folder).and_then(|()| files.iter().try_for_each(write));
-        written.map_err(|error| {
-            Failure::new(format!("{}: {error}", folder.display()))
-                .with_hint("check the path and its permissions")
-        })
+        write_new(folder, self.files(), self.manifest(Files::Beside))
     }
 
     pub fn manifest(&self, files: Files) -> String {
