@@ -108,11 +108,8 @@ impl Simulate {
         let generation =
             generation_time(&self.immunity).map_err(refused("check the `immunity` settings"))?;
 
-        let (mut settings, shown) = (self.waning.clone(), context.get(&self.shown_surveys)?);
-        (settings.surveys.leave_out).extend(shown.iter().map(|survey| survey.label.clone()));
-        let mut surveys = [context.get(&self.used_surveys)?, shown].concat();
-        surveys.sort_by_key(|survey| survey.measure.last_day());
-
+        let surveys = context.get(&self.used_surveys)?;
+        let shown = context.get(&self.shown_surveys)?;
         let (people, vaccination) = (
             context.get(&self.population)?,
             context.get(&self.vaccination)?,
@@ -121,8 +118,9 @@ impl Simulate {
         let mut country = Country::new(&people, &vaccination, &signals, &ihr, &ifr, &generation);
         country.care_home_share = context.get(&self.care_home_share)?;
         country.surveys = &surveys;
+        country.unfitted_surveys = &shown;
         country.cases = Some(&cases);
-        waning::simulate(&country, &settings, context.seed()).map_err(refused(
+        waning::simulate(&country, &self.waning, context.seed()).map_err(refused(
             "check the country's signals and surveys, and the `waning` settings",
         ))
     }

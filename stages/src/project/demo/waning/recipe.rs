@@ -201,10 +201,10 @@ cases = "cases"
 }
 
 fn write_sources(text: &mut String, files: Files) -> std::fmt::Result {
-    let start = |name: &str| {
+    let start = |name: &str, file: &str| {
         let place = match files {
-            Files::Generated => format!("generated = \"{GENERATED}{name}.csv\""),
-            Files::Beside => format!("path = \"{name}.csv\""),
+            Files::Generated => format!("generated = \"{GENERATED}{file}.csv\""),
+            Files::Beside => format!("path = \"{file}.csv\""),
         };
         format!("\n[sources.{name}]\n{place}\ncredit = \"made up\"")
     };
@@ -217,7 +217,7 @@ fn write_sources(text: &mut String, files: Files) -> std::fmt::Result {
         writeln!(
             text,
             "{}\nreader = \"table\"\nholds = {holds:?}",
-            start(name)
+            start(name, name)
         )?;
         writeln!(
             text,
@@ -225,8 +225,8 @@ fn write_sources(text: &mut String, files: Files) -> std::fmt::Result {
             settings.join("\n")
         )?;
     }
-    for name in ["ifr", "ihr"] {
-        writeln!(text, "{}\nreader = \"rates\"", start(name))?;
+    for (name, file) in [("ifr", "ifr"), ("ihr", "ihr"), ("age-weights", "ifr")] {
+        writeln!(text, "{}\nreader = \"rates\"", start(name, file))?;
     }
     Ok(())
 }
