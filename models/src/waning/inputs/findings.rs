@@ -22,6 +22,8 @@ pub enum CaveatKind {
     NoRecentSurvey,
     /// Some days rest on deaths, because the admissions do not cover them.
     LaterSignal,
+    /// The last weeks hold too few counts to show a trend.
+    FewCounts,
     DosesWithoutAges,
 }
 
@@ -35,6 +37,7 @@ impl fmt::Display for CaveatKind {
             Self::DosesEnd => "doses_end",
             Self::NoRecentSurvey => "no_recent_survey",
             Self::LaterSignal => "later_signal",
+            Self::FewCounts => "few_counts",
             Self::DosesWithoutAges => "doses_without_ages",
         })
     }

@@ -33,7 +33,11 @@ pub(super) fn note_silences(
     let mut missing = rules.missing_campaigns.clone();
     missing.retain(|&(_, from)| from <= timeline.last());
     if !missing.is_empty() {
-        let names = Vec::from_iter(missing.iter().map(|(name, _)| name.as_str())).join(" and ");
+        let names = Vec::from_iter(missing.iter().map(|(name, _)| name.as_str()));
+        let names = match names.split_last() {
+            Some((last, rest @ [_, ..])) => format!("{} and {last}", rest.join(", ")),
+            _ => names.concat(),
+        };
         let text = format!("The dose data lack the boosters of {names}, {UNDERSTATED}");
         findings.caveat(CaveatKind::MissingCampaign, text);
     }

@@ -17,13 +17,16 @@ const EARLIER_DAYS: i32 = 182;
 
 /// Admissions per death that fall below this share point to reporting that is winding down.
 const DWINDLED: f64 = 0.33;
-const FEWEST_DEATHS: f64 = 30.0;
+
+/// Fewer counts than this say little about a ratio or a trend.
+const FEWEST_COUNTS: f64 = 30.0;
 
 pub(super) fn note(signals: &Signals, findings: &mut Findings) {
     note_days_without_counts(signals, findings);
     for signal in signals.signals.iter().skip(1) {
         note_later_signal(signal, findings);
     }
+    note_few_counts(signals, findings);
     if let Some(since) = dwindling_since(signals) {
         let text = format!(
             "Since {since} admissions have fallen much further than deaths, so their reporting \
@@ -75,6 +78,18 @@ fn note_later_signal(signal: &Signal, findings: &mut Findings) {
     }
 }
 
+fn note_few_counts(signals: &Signals, findings: &mut Findings) {
+    let (kind, last) = (signals.ends_on, signals.timeline.last());
+    let recent = Timeline::new(add_days(last, 1 - RECENT_DAYS), last);
+    let count = (signals.of(kind).zip(recent)).map(|(signal, days)| signal.count_within(days));
+    if let Some(count) = count.filter(|&count| count < FEWEST_COUNTS) {
+        let text = format!(
+            "The last eight weeks hold only {count:.0} {kind}, so the trend is barely known."
+        );
+        findings.caveat(CaveatKind::FewCounts, text);
+    }
+}
+
 fn dwindling_since(signals: &Signals) -> Option<Date> {
     let admissions = signals.of(SignalKind::Admissions)?;
     let deaths = signals.of(SignalKind::Deaths)?;
@@ -83,7 +98,7 @@ fn dwindling_since(signals: &Signals) -> Option<Date> {
     let per_death = |days: Timeline| {
         let is_covered = days.dates().all(|date| admissions.covered.contains(date));
         let died = deaths.count_within(days);
-        (is_covered && died >= FEWEST_DEATHS).then(|| admissions.count_within(days) / died)
+        (is_covered && died >= FEWEST_COUNTS).then(|| admissions.count_within(days) / died)
     };
     let earlier = Timeline::new(add_days(since, -EARLIER_DAYS), add_days(since, -1))?;
     (per_death(Timeline::new(since, last)?)? < DWINDLED * per_death(earlier)?).then_some(since)

@@ -136,6 +136,12 @@ fn admissions_that_dwindle_against_deaths_are_doubted() {
 }
 
 #[test]
+fn a_series_that_ends_on_few_counts_says_so() {
+    let (_, findings) = clean(&[admissions(0, &[3.0; 20])]);
+    assert!(findings.caveats[0].text.contains("only 24 admissions"));
+}
+
+#[test]
 fn deaths_carry_a_country_on_only_if_they_run_over_four_weeks_longer() {
     let end = |weeks| {
         let (signals, _) = clean(&[admissions(0, &[100.0; 30]), deaths(&vec![10.0; weeks])]);
