@@ -24,4 +24,5 @@ mod snapshots;
 mod stand_ins;
 mod stored;
 mod support;
+mod waning_inputs;
 mod waning_results;

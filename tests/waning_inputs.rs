@@ -59,28 +59,53 @@ fn two_countries() -> Project {
         }
         project.write(name, text);
     };
-    let fixed = |rows: &'static [&str]| move |_: &str| rows.iter().map(|&it| it.to_owned()).collect();
-    let weekly = |_: &str| Vec::from_iter((0..130).map(|week| format!("{},{}", sunday(week), 20 + week % 5)));
+    let fixed =
+        |rows: &'static [&str]| move |_: &str| rows.iter().map(|&it| it.to_owned()).collect();
+    let weekly = |_: &str| {
+        Vec::from_iter((0..130).map(|week| format!("{},{}", sunday(week), 20 + week % 5)))
+    };
     project.write("world.toml", WORLD);
-    project.write("rates.csv", "age_group,median_perc_mean,ci_95_lb_mean,ci_95_ub_mean\n0+,1,0.5,2\n");
-    file("people.csv", "age,n", &fixed(&["0-79,1900000", "80+,100000"]));
+    project.write(
+        "rates.csv",
+        "age_group,median_perc_mean,ci_95_lb_mean,ci_95_ub_mean\n0+,1,0.5,2\n",
+    );
+    file(
+        "people.csv",
+        "age,n",
+        &fixed(&["0-79,1900000", "80+,100000"]),
+    );
     file("admissions.csv", "date,n", &weekly);
     file("deaths.csv", "date,n", &weekly);
-    file("coverage.csv", "date,age,one,two,three", &fixed(&[
-        "2021-01-03,0-79,0,0,0", "2021-01-03,80+,0,0,0",
-        "2021-08-01,0-79,60,50,0", "2021-08-01,80+,90,80,0",
-        "2022-01-02,0-79,70,60,30", "2022-01-02,80+,95,90,75",
-    ]));
-    file("sequences.csv", "date,lineage,n", &fixed(&[
-        "2021-12-12,B.1.617.2,90", "2021-12-12,BA.1,10",
-        "2021-12-26,B.1.617.2,50", "2021-12-26,BA.1,50",
-        "2022-01-23,B.1.617.2,1", "2022-01-23,BA.1,81",
-    ]));
+    file(
+        "coverage.csv",
+        "date,age,one,two,three",
+        &fixed(&[
+            "2021-01-03,0-79,0,0,0",
+            "2021-01-03,80+,0,0,0",
+            "2021-08-01,0-79,60,50,0",
+            "2021-08-01,80+,90,80,0",
+            "2022-01-02,0-79,70,60,30",
+            "2022-01-02,80+,95,90,75",
+        ]),
+    );
+    file(
+        "sequences.csv",
+        "date,lineage,n",
+        &fixed(&[
+            "2021-12-12,B.1.617.2,90",
+            "2021-12-12,BA.1,10",
+            "2021-12-26,B.1.617.2,50",
+            "2021-12-26,BA.1,50",
+            "2022-01-23,B.1.617.2,1",
+            "2022-01-23,BA.1,81",
+        ]),
+    );
     project
 }
 
 fn last_signal<'a>(rows: &'a [Row], country: &str, signal: &str) -> Option<&'a Row> {
-    rows.iter().rfind(|row| row.text("country") == country && row.text("signal") == signal)
+    rows.iter()
+        .rfind(|row| row.text("country") == country && row.text("signal") == signal)
 }
 
 fn caveats(project: &Project, country: &str) -> Vec<String> {
@@ -95,17 +120,41 @@ fn each_country_runs_on_its_own_signal_to_its_own_last_date() {
     project.ok(RUN);
     let fits = project.rows("results/signal_fits.csv");
     let north = last_signal(&fits, "Northland", "admissions").unwrap();
-    assert_eq!((north.text("last_date"), north.number("count")), ("2022-07-03", 480.0));
+    assert_eq!(
+        (north.text("last_date"), north.number("count")),
+        ("2022-07-03", 480.0)
+    );
     assert!((north.number("expected") - 440.0).abs() < 40.0);
     let south = last_signal(&fits, "Southland", "deaths").unwrap();
-    assert_eq!((south.text("last_date"), south.number("count")), ("2022-03-27", 10.0));
+    assert_eq!(
+        (south.text("last_date"), south.number("count")),
+        ("2022-03-27", 10.0)
+    );
 
     project.ok("run --snapshot world.toml --until clean");
     let doses = project.rows("results/doses.csv");
-    let oldest = find(&doses, &[("country", "Southland"), ("date", "2022-03-27"), ("age_group", "80+")]);
-    assert_eq!(["b1", "b2", "booster"].map(|kind| oldest.number(kind)), [0.95, 0.9, 0.75]);
+    let oldest = find(
+        &doses,
+        &[
+            ("country", "Southland"),
+            ("date", "2022-03-27"),
+            ("age_group", "80+"),
+        ],
+    );
+    assert_eq!(
+        ["b1", "b2", "booster"].map(|kind| oldest.number(kind)),
+        [0.95, 0.9, 0.75]
+    );
     assert_eq!(caveats(&project, "Northland"), ["doses_end"]);
-    assert_eq!(caveats(&project, "Southland"), ["collapse", "missing_campaign", "doses_end", "no_recent_survey"]);
+    assert_eq!(
+        caveats(&project, "Southland"),
+        [
+            "collapse",
+            "missing_campaign",
+            "doses_end",
+            "no_recent_survey"
+        ]
+    );
 
     project.ok("run --snapshot world.toml --until variants");
     let shares = project.rows("results/omicron_share.csv");
@@ -117,7 +166,9 @@ fn each_country_runs_on_its_own_signal_to_its_own_last_date() {
 fn one_more_week_and_a_later_date_fit_one_country_again() {
     let project = two_countries();
     project.ok(RUN);
-    project.edit("admissions.csv", |old| format!("{old}Northland,{},22\n", sunday(130)));
+    project.edit("admissions.csv", |old| {
+        format!("{old}Northland,{},22\n", sunday(130))
+    });
     let ran = project.ran(&format!("{RUN} --as-of 2023-01-07"));
     assert!(ran.contains("deconvolve/Northland/admissions"));
     let south = Vec::from_iter(ran.iter().filter(|id| id.contains("Southland")));
@@ -127,23 +178,47 @@ fn one_more_week_and_a_later_date_fit_one_country_again() {
 #[test]
 fn a_survey_can_be_left_out_by_its_name_and_a_wrong_name_is_refused() {
     let project = two_countries();
-    let clean = |setting: &str| project.flow(&format!("run --snapshot world.toml --until clean --set {setting}"));
-    for setting in ["surveys.use=false", r#"surveys.leave_out.northland=["first"]"#] {
+    let clean = |setting: &str| {
+        project.flow(&format!(
+            "run --snapshot world.toml --until clean --set {setting}"
+        ))
+    };
+    for setting in [
+        "surveys.use=false",
+        r#"surveys.leave_out.northland=["first"]"#,
+    ] {
         clean(setting).exits(0);
-        assert_eq!(caveats(&project, "Northland"), ["doses_end", "no_recent_survey"]);
+        assert_eq!(
+            caveats(&project, "Northland"),
+            ["doses_end", "no_recent_survey"]
+        );
     }
-    clean(r#"surveys.leave_out.Northland=["frist"]"#).exits(1).says(&["`frist`", "did you mean `first`?"]);
+    clean(r#"surveys.leave_out.Northland=["frist"]"#)
+        .exits(1)
+        .says(&["`frist`", "did you mean `first`?"]);
 }
 
 #[test]
 fn mistakes_in_the_manifest_are_refused_with_their_place() {
     let project = two_countries();
     let mistakes = [
-        ("inputs.deaths = \"deaths\"", "", "has no source of admissions or deaths"),
-        ("sources.deaths = {", "sources.daeths = {", "is not among this country's sources"),
+        (
+            "inputs.deaths = \"deaths\"",
+            "",
+            "has no source of admissions or deaths",
+        ),
+        (
+            "sources.deaths = {",
+            "sources.daeths = {",
+            "is not among this country's sources",
+        ),
         ("factor = 0.5", "factor = -1", "must be above 0"),
         ("percent = 40", "percent = 140", "below 100"),
-        ("method = \"waning\"", "method = \"paper\"", "set `method = \"waning\"`"),
+        (
+            "method = \"waning\"",
+            "method = \"paper\"",
+            "set `method = \"waning\"`",
+        ),
     ];
     for (right, wrong, message) in mistakes {
         project.write("world.toml", WORLD.replace(right, wrong));
@@ -158,7 +233,9 @@ fn mistakes_in_the_manifest_are_refused_with_their_place() {
 fn each_real_country_ends_where_its_credible_counts_do() {
     let project = Project::empty();
     let mirror = shared("data");
-    project.ok(&format!("run --snapshot 2026-08-21 --mirror {mirror} --offline --until clean"));
+    project.ok(&format!(
+        "run --snapshot 2026-08-21 --mirror {mirror} --offline --until clean"
+    ));
     let signals = project.rows("results/signals.csv");
     let expected = [
         ("Austria", "deaths", "2023-06-25"),
@@ -184,8 +261,16 @@ fn each_real_country_ends_where_its_credible_counts_do() {
     for (country, signal, last_date) in expected {
         // No signal runs past the country's last date, and admissions lead wherever they reach it.
         let ends = ["deaths", "admissions"].map(|kind| last_signal(&signals, country, kind));
-        let end = ends.into_iter().flatten().max_by_key(|row| row.text("last_date")).unwrap();
-        assert_eq!((end.text("signal"), end.text("last_date")), (signal, last_date), "{country}");
+        let end = ends
+            .into_iter()
+            .flatten()
+            .max_by_key(|row| row.text("last_date"))
+            .unwrap();
+        assert_eq!(
+            (end.text("signal"), end.text("last_date")),
+            (signal, last_date),
+            "{country}"
+        );
     }
     assert!(caveats(&project, "England").contains(&"later_signal".to_owned()));
     assert!(caveats(&project, "Czechia").contains(&"missing_campaign".to_owned()));

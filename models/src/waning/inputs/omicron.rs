@@ -70,7 +70,9 @@ pub fn share(
         shares[timeline.days() - days.days()..].copy_from_slice(&fitted);
     }
     let last_seen = window.last().map_or(emerged, |count| count.date);
-    match shares.iter().position(|&share| share >= TAKEN_OVER) {
+    let seen_taking_over = takeover(&window);
+    let fitted_day = shares.iter().position(|&share| share >= TAKEN_OVER);
+    match fitted_day.or(seen_taking_over.and_then(|date| timeline.index(date))) {
         Some(day) => hold_from(day, &mut shares, timeline, findings),
         None if days_between(last_seen, timeline.last()) > LONGEST_EXTRAPOLATION => {
             return Err(ModelError::Data(format!(
@@ -80,7 +82,7 @@ pub fn share(
         }
         None => {}
     }
-    if !window.iter().any(Sequenced::shows_takeover) && shares.last() == Some(&1.0) {
+    if seen_taking_over.is_none() && shares.last() == Some(&1.0) {
         findings.warnings.push(format!(
             "the sequences up to {last_seen} are too few or end too soon to show Omicron taking \
              over, so its share is extrapolated"
@@ -104,11 +106,25 @@ fn note_impossible(counts: &[Sequenced], emerged: Date, findings: &mut Findings)
 fn window(counts: &[Sequenced], emerged: Date, last: Date) -> Vec<Sequenced> {
     let mut window = counts.to_vec();
     window.retain(|count| (emerged..=last).contains(&count.date));
-    if let Some(takeover) = window.iter().find(|count| count.shows_takeover()) {
-        let end = add_days(takeover.date, DAYS_AFTER_TAKEOVER);
-        window.retain(|count| count.date <= end);
+    if let Some(date) = takeover(&window) {
+        window.retain(|count| count.date <= add_days(date, DAYS_AFTER_TAKEOVER));
     }
     window
+}
+
+/// Returns the first date that shows a takeover which the days after it bear out. One week alone
+/// may hold samples that were chosen because they looked like Omicron.
+fn takeover(counts: &[Sequenced]) -> Option<Date> {
+    let is_borne_out = |first: &&Sequenced| {
+        let days = first.date..=add_days(first.date, DAYS_AFTER_TAKEOVER);
+        let mut pooled = Sequenced::new(first.date, 0.0, 0.0);
+        for count in counts.iter().filter(|count| days.contains(&count.date)) {
+            pooled.earlier += count.earlier;
+            pooled.omicron += count.omicron;
+        }
+        first.shows_takeover() && pooled.shows_takeover()
+    };
+    counts.iter().find(is_borne_out).map(|count| count.date)
 }
 
 fn fit(

@@ -19,8 +19,8 @@ const DAYS_UNTIL_BOOSTERS: i32 = 365;
 /// Doses without ages get a caveat if they are over this share of their kind.
 const MANY_AGELESS: f64 = 0.2;
 
-/// Doses that nobody can have get a warning if they are over this share of an age group.
-const NOTABLE_SURPLUS: f64 = 0.02;
+/// Doses that are fewer than this share of the people whom they concern hardly move the result.
+const NOTABLE_SHARE: f64 = 0.02;
 
 const UNDERSTATED: &str = "so protection is understated.";
 
@@ -78,6 +78,7 @@ pub(super) fn note_silences(
 pub(super) fn note_ageless(
     place: Place,
     given: &Given,
+    cells: &Cells,
     timeline: Timeline,
     findings: &mut Findings,
 ) {
@@ -92,7 +93,7 @@ pub(super) fn note_ageless(
         detail,
     );
     let share = given.ageless / given.by_cell.iter().flatten().sum::<f64>();
-    if share > MANY_AGELESS {
+    if share > MANY_AGELESS && given.ageless > NOTABLE_SHARE * cells.people.iter().sum::<f64>() {
         let percent = 100.0 * share;
         let text = format!(
             "{percent:.0}% of {place} have no ages and are given to the oldest first, which \
@@ -130,7 +131,7 @@ pub(super) fn note_surplus(
     for (group, &doses) in surplus.iter().filter(|&(_, &doses)| doses >= 1.0) {
         let detail = format!("{place} at ages {group} {fate}");
         findings.repair(RepairKind::Corrected, timeline, Some(doses), detail);
-        notable.extend((doses > NOTABLE_SURPLUS * people[group]).then(|| group.to_string()));
+        notable.extend((doses > NOTABLE_SHARE * people[group]).then(|| group.to_string()));
     }
     if !notable.is_empty() {
         let ages = notable.join(", ");

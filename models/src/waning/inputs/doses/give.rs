@@ -5,7 +5,7 @@ use super::merge::{Ageless, Merged};
 use super::reports::Place;
 
 /// A later booster without an age goes to nobody who had one within this many days.
-const DAYS_BETWEEN_BOOSTERS: usize = 120;
+const DAYS_BETWEEN_BOOSTERS: usize = 270;
 
 /// The doses of one place in the course.
 pub(super) struct Given {

@@ -60,7 +60,7 @@ pub fn clean(
     let course = Course::new(&merged, &cells, timeline.days());
     let mut doses = DailyDoses::none(timeline);
     for (place, given) in Place::ALL.into_iter().zip(&course.given) {
-        doubts::note_ageless(place, given, timeline, findings);
+        doubts::note_ageless(place, given, &cells, timeline, findings);
         doubts::note_surplus(place, given, &cells, timeline, findings);
         let by_group = by_group(given, &cells, timeline);
         let (type_a_kind, other_kind) = kinds(place);

@@ -7,6 +7,9 @@ use crate::waning::inputs::totals::{Total, sum};
 /// A fall is measured against the lowest of this many weeks, so that a backlog cannot cause one.
 const WEEKS_BEFORE_A_FALL: usize = 3;
 
+/// A fall must exceed this many Poisson errors, or chance would end a series of small counts.
+const FALL_IN_ERRORS: f64 = 4.0;
+
 /// Counts have recovered if their mean over this many weeks regains half their earlier level.
 const WEEKS_OF_RECOVERY: usize = 4;
 
@@ -80,6 +83,7 @@ fn falls_for_good(before: &[f64], after: &[f64], settings: &Settings) -> bool {
     let mut later_spells = after.windows(WEEKS_OF_RECOVERY.min(after.len()));
     level >= settings.least_weekly_count
         && after[0] < settings.sudden_fall * level
+        && level - after[0] > FALL_IN_ERRORS * level.sqrt()
         && later_spells.all(|spell| mean(spell) < level / 2.0)
 }
 

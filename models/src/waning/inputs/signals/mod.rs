@@ -86,6 +86,14 @@ fn series(
         .map(|source| source.credible(analysis, settings, findings))
         .collect();
     let observed = join::join(&credible, analysis, settings, findings);
+    for collapse in credible
+        .iter()
+        .filter_map(|source| source.collapse.as_ref())
+    {
+        if !(observed.iter()).any(|total| total.period.index(collapse.from).is_some()) {
+            findings.warnings.push(collapse.warning.clone());
+        }
+    }
     for repair in &mut findings.repairs[earlier_repairs..] {
         repair.detail = format!("{kind}: {}", repair.detail);
     }

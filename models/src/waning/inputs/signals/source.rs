@@ -60,6 +60,13 @@ pub(super) struct Credible<'a> {
     pub totals: Vec<Total>,
     /// This is set if the source goes on after the last total that is used.
     pub cut: Option<Cut>,
+    /// A collapse is warned of only if no other source stands in for it.
+    pub collapse: Option<Collapsed>,
+}
+
+pub(super) struct Collapsed {
+    pub from: Date,
+    pub warning: String,
 }
 
 /// The point at which a source stops being credible.
@@ -81,6 +88,7 @@ impl Source {
             name: &self.name,
             totals: self.totals.clone(),
             cut: None,
+            collapse: None,
         };
         credible.totals.retain(|total| {
             timeline.first() <= total.period.first() && total.period.last() <= timeline.last()
@@ -130,10 +138,11 @@ impl Credible<'_> {
             false => "have collapsed to token counts",
         };
         exclude(name, &dropped, &format!("the counts {sign}"), findings);
-        findings.warnings.push(format!(
+        let warning = format!(
             "the {kind} of `{name}` from {from} on {sign}, and are not used; if they are right, \
              set the country's `sources.{name}.keep_low_counts`"
-        ));
+        );
+        self.collapse = Some(Collapsed { from, warning });
         if !collapse.is_late_reporting {
             self.note_cut(format!("Later reports {sign}."));
         }

@@ -70,9 +70,9 @@ fn boosters_without_ages_go_to_the_oldest_who_are_due_one() {
     let boosters = [
         everyone(Booster, 2, 2000.0),
         everyone(LaterBooster, 10, 900.0),
-        everyone(LaterBooster, 39, 300.0),
+        everyone(LaterBooster, 52, 300.0),
     ];
-    let (doses, findings) = clean(&[&primary_course(), &boosters], &Rules::default(), 40);
+    let (doses, findings) = clean(&[&primary_course(), &boosters], &Rules::default(), 53);
     for (group, first, later) in [
         (From80, 0.8, 1.1),
         (Seventies, 0.8, 0.1),

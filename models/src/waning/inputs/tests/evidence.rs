@@ -41,6 +41,15 @@ fn omicron_follows_its_sequences_and_stays_at_one_whatever_later_labels_are_call
 }
 
 #[test]
+fn one_week_of_chosen_samples_is_no_takeover() {
+    let mut counts = sequenced(0..30);
+    counts[19] = Sequenced::new(week(19).last(), 0.0, 12.0);
+    let shares = shares(&counts, 400).unwrap();
+    assert!((shares[150] - true_share(150)).abs() < 0.02);
+    assert_eq!(shares[160], 1.0);
+}
+
+#[test]
 fn sequences_that_miss_omicron_s_rise_are_refused() {
     assert!(
         shares(&sequenced(30..40), 400)

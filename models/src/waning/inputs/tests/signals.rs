@@ -110,11 +110,12 @@ fn token_counts_after_a_silence_and_endless_zeros_are_collapses() {
 }
 
 #[test]
-fn a_real_decline_a_backlog_and_a_holiday_are_no_collapse() {
+fn a_real_decline_a_backlog_a_holiday_and_chance_are_no_collapse() {
     let decline = Vec::from_iter((0..20).map(|week| (5000.0 * 0.55_f64.powi(week)).round() + 1.0));
     let backlog = [100.0, 100.0, 100.0, 3000.0, 100.0, 100.0].to_vec();
     let holiday = [100.0, 100.0, 100.0, 10.0, 190.0, 100.0, 100.0, 100.0].to_vec();
-    for values in [decline, backlog, holiday] {
+    let chance = [25.0, 30.0, 22.0, 7.0, 9.0, 8.0, 6.0].to_vec();
+    for values in [decline, backlog, holiday, chance] {
         assert_eq!(counts(&clean(&[admissions(0, &values)]).0), values);
     }
 }
@@ -125,6 +126,14 @@ fn an_incomplete_last_week_is_dropped_with_a_warning_and_no_caveat() {
     assert_eq!(signals.timeline.last(), week(3).last());
     assert!(findings.warnings[0].contains("look incomplete"));
     assert_eq!(caveats(&findings), []);
+}
+
+#[test]
+fn a_collapse_that_another_source_covers_needs_no_warning() {
+    let older = admissions(0, &[90.0, 80.0, 70.0, 60.0, 3.0]);
+    let (signals, findings) = clean(&[admissions(2, &[70.0, 60.0, 50.0]), older]);
+    assert_eq!(counts(&signals), [90.0, 80.0, 70.0, 60.0, 50.0]);
+    assert_eq!(findings.warnings, [""; 0]);
 }
 
 #[test]

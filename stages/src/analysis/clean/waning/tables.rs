@@ -7,7 +7,6 @@ use flow_report::table::Cell::{Date, Number, Text};
 use flow_report::table::{Table, significant};
 use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure};
-use jiff::civil::Weekday;
 use serde::Serialize;
 
 use crate::analysis::common::tables::{
@@ -59,11 +58,11 @@ const KINDS: [(&str, DoseKind); 6] = [
     ("later_booster", DoseKind::LaterBooster),
 ];
 
-/// Doses per person so far, on each Sunday from the first dose on and on the last date.
+/// Doses per person so far, at the end of each month from the first dose on and on the last date.
 #[derive(Clone, Serialize)]
-pub struct WeeklyDoses(pub Port<DailyDoses>);
+pub struct MonthlyDoses(pub Port<DailyDoses>);
 
-impl CountryTable for WeeklyDoses {
+impl CountryTable for MonthlyDoses {
     const NAME: &str = "doses";
 
     fn columns() -> Vec<Column> {
@@ -83,8 +82,7 @@ impl CountryTable for WeeklyDoses {
                     so_far[kind] += daily[day];
                 }
                 let has_begun = so_far.iter().any(|(_, &doses)| doses > 0.0);
-                if date == doses.timeline.last() || (has_begun && date.weekday() == Weekday::Sunday)
-                {
+                if date == doses.timeline.last() || (has_begun && date == date.last_of_month()) {
                     let mut row = vec![Text(country), Date(date), Text(&ages)];
                     row.extend(KINDS.map(|(_, kind)| Number(significant(so_far[kind], 5))));
                     table.push(&row);

@@ -16,7 +16,7 @@ use super::settings::{SignalSettings, SurveySettings};
 use super::signals::{CleanSignals, SignalPorts};
 use super::sources::Ruled;
 use super::surveys::{CleanSurveys, SurveyPorts};
-use super::tables::{Caveats, SignalCounts, WeeklyDoses};
+use super::tables::{Caveats, MonthlyDoses, SignalCounts};
 use crate::analysis::clean::care_homes::CareHomeSource;
 use crate::analysis::clean::population::CountPeople;
 use crate::analysis::clean::settings::DoseSettings;
@@ -214,7 +214,7 @@ impl Stage for Wired {
                 SignalCounts(it.signals.signals.clone())
             })),
             Spec::by_country(map_countries(countries, |it| {
-                WeeklyDoses(it.doses.doses.clone())
+                MonthlyDoses(it.doses.doses.clone())
             })),
             Spec::by_country(map_countries(countries, |it| {
                 Caveats(it.caveats.caveats.clone())
