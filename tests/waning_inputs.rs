@@ -25,7 +25,7 @@ people = { path = "people.csv", reader = "table", holds = "population", country_
 admissions = { path = "admissions.csv", reader = "table", holds = "admissions", country_column = "country", date_column = "date", period = "week-ending", value_column = "n", unit = "per-100000", cumulative = false }
 deaths = { path = "deaths.csv", reader = "table", holds = "death-counts", country_column = "country", date_column = "date", period = "week-ending", value_column = "n", cumulative = false }
 coverage = { path = "coverage.csv", reader = "table", holds = "vaccinations", country_column = "country", date_column = "date", age_column = "age", dose_columns = { first = ["one"], second = ["two"], booster = ["three"] }, unit = "percent", cumulative = true }
-sequences = { path = "sequences.csv", reader = "table", holds = "sequences", country_column = "country", date_column = "date", lineage_column = "lineage", value_column = "n" }
+sequences = { path = "sequences.csv", reader = "table", holds = "sequences", country_column = "country", date_column = "date", period = "week-ending", lineage_column = "lineage", value_column = "n" }
 ifr = { path = "rates.csv", reader = "rates" }
 ihr = { path = "rates.csv", reader = "rates" }
 age-weights = { path = "rates.csv", reader = "rates" }
