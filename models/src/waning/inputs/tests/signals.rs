@@ -101,9 +101,9 @@ fn token_counts_end_a_country_unless_the_manifest_vouches_for_them() {
 
 #[test]
 fn token_counts_after_a_silence_and_endless_zeros_are_collapses() {
-    let mut returning = admissions(0, &[vec![200.0; 27], vec![15.0; 23]].concat());
+    let decline = vec![100.0, 50.0, 25.0, 15.0, 15.0];
+    let mut returning = admissions(0, &[vec![200.0; 22], decline, vec![10.0; 23]].concat());
     returning.totals.drain(27..40);
-    returning.totals[26].value = 19.0;
     assert_eq!(clean(&[returning]).0.timeline.last(), week(26).last());
     let zeros = admissions(0, &[vec![4.0; 30], vec![0.0; 20]].concat());
     assert_eq!(clean(&[zeros]).0.timeline.last(), week(29).last());
