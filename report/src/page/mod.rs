@@ -31,6 +31,8 @@ pub enum Block {
         caption: String,
         header: Vec<Cell>,
         rows: Vec<Vec<Cell>>,
+        /// A line under each row, or none at all.
+        remarks: Vec<String>,
     },
     Figure {
         title: String,
@@ -87,7 +89,16 @@ impl Block {
             caption: caption.into(),
             header: cells(header, &numbers),
             rows: rows.into_iter().map(|row| cells(row, &numbers)).collect(),
+            remarks: Vec::new(),
         }
+    }
+
+    /// Puts a line of text under each row of a table, for what is too long for a column.
+    pub fn with_remarks(mut self, lines: impl IntoIterator<Item = String>) -> Self {
+        if let Self::Table { remarks, .. } = &mut self {
+            remarks.extend(lines);
+        }
+        self
     }
 
     pub fn folded(self, summary: impl Into<String>) -> Self {

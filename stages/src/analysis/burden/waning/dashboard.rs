@@ -79,12 +79,14 @@ pub fn add(report: &mut Report, countries: &[Results<'_>]) {
         "Protected against hospitalisation, %",
         "Hospitalisations per 100,000",
         "Deaths per 100,000",
-        "How far to trust it",
+        "Grade",
     ];
-    let caption = "Medians with 95% intervals. The burden is that if everyone were exposed once on the last date.";
+    let caption = "On each country's last date, with 95% intervals. The burden follows if everyone is exposed once.";
+    let table =
+        Block::table_with_numbers_in(caption, &header, 4..9, countries.iter().map(Results::row));
     report.add(
         CHAPTER,
-        Block::table_with_numbers_in(caption, &header, 4..9, countries.iter().map(Results::row)),
+        table.with_remarks(countries.iter().map(Results::remark)),
     );
     report.add(CHAPTER, Block::text(format!(
         "{} The trend is that of the last day of which the counts can tell, about 11 days before the last admissions or 17 before the last deaths. {} Each country's own page below gives the reasons.",
@@ -112,6 +114,18 @@ pub fn add(report: &mut Report, countries: &[Results<'_>]) {
 }
 
 impl Results<'_> {
+    /// Why the grade is not A.
+    fn remark(&self) -> String {
+        match (
+            self.standing.caveats_in_brief(),
+            self.grade.subjects().join(", "),
+        ) {
+            (caveats, _) if !caveats.is_empty() => format!("Caveats: {caveats}."),
+            (_, subjects) if !subjects.is_empty() => format!("Warnings about: {subjects}."),
+            _ => String::new(),
+        }
+    }
+
     fn row(&self) -> Vec<String> {
         let (standing, burden) = (&self.standing, &self.burden.all_ages);
         let reproduction = standing.trend.map(|trend| trend.reproduction_number);
@@ -129,7 +143,7 @@ impl Results<'_> {
             against_hospitalisation,
             interval(burden[Measure::HospitalisationsPer100k]),
             interval(burden[Measure::DeathsPer100k]),
-            standing.trust(&self.grade),
+            self.grade.letter.to_string(),
         ]
     }
 }
