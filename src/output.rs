@@ -13,12 +13,49 @@ pub fn start_logging() {
         .ok()
         .and_then(|level| level.parse().ok());
     tracing_subscriber::fmt()
-        .with_writer(std::io::stderr)
+        .with_writer(|| Log)
+        .with_level(!is_for_a_program())
         .with_max_level(level.unwrap_or(tracing::Level::WARN))
         .with_target(false)
         .without_time()
         .log_internal_errors(false)
         .init();
+}
+
+/// Where the libraries' log goes. Each write is one whole entry.
+struct Log;
+
+impl Write for Log {
+    fn write(&mut self, entry: &[u8]) -> std::io::Result<usize> {
+        match is_for_a_program() {
+            true => warning(String::from_utf8_lossy(entry).trim()),
+            false => std::io::stderr().write_all(entry)?,
+        }
+        Ok(entry.len())
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Whether warnings and errors are wanted as lines of JSON, as the Python and R packages want them.
+pub fn is_for_a_program() -> bool {
+    std::env::var_os("FLOW_MESSAGES").is_some_and(|format| format == "json")
+}
+
+/// A warning, a caution or an error as a program reads it. `kind` comes first, and marks the line.
+#[derive(Serialize)]
+struct Message<'a> {
+    kind: &'a str,
+    text: String,
+    hint: Option<&'a str>,
+}
+
+fn json_note(kind: &str, text: impl Display, hint: Option<&str>) {
+    let text = plain(text);
+    let line = serde_json::to_string(&Message { kind, text, hint });
+    styled_note(line.expect("text can be written as JSON"));
 }
 
 /// Replaces control characters, so that text from a file cannot steer the terminal.
@@ -92,7 +129,18 @@ fn styled_note(text: impl Display) {
     let _ = std::io::stderr().write_all(format!("{text}\n").as_bytes());
 }
 
+/// A warning that puts the result itself in doubt.
+pub fn caution(text: impl Display) {
+    match is_for_a_program() {
+        true => json_note("caution", text, None),
+        false => warning(text),
+    }
+}
+
 pub fn warning(text: impl Display) {
+    if is_for_a_program() {
+        return json_note("warning", text, None);
+    }
     styled_note(format_args!(
         "{} {}",
         style("warning:").for_stderr().yellow().bold(),
@@ -101,6 +149,9 @@ pub fn warning(text: impl Display) {
 }
 
 pub fn error(text: impl Display, hint: Option<&str>) {
+    if is_for_a_program() {
+        return json_note("error", text, hint);
+    }
     styled_note(format_args!(
         "{} {}",
         style("error:").for_stderr().red().bold(),

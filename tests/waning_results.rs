@@ -174,7 +174,7 @@ fn a_setting_or_stand_in_of_the_other_method_is_not_passed_over_in_silence() {
         Project::quick().ok("run --until clean --set scenarios.autumn.campaign.uptake=0.5");
     outcome.says(&["the method `paper` does not use campaign.uptake, so"]);
 
-    project.configure("[stages.mine]\nreplaces = \"deconvolve\"\ncommand = \"true\"");
+    project.configure("[stages.mine]\nreplaces = \"deconvolve\"\ncommand = [\"true\"]");
     project
         .flow("run")
         .exits(2)

@@ -71,8 +71,12 @@ pub fn run(session: &Session, config: &Config, plan: &Plan, store: &Store) -> Re
 /// Prints the warnings that are not cautions. One that several nodes give is printed once.
 pub fn tell_warnings(run: &RunRecord) {
     let lines = grouped(run, Severity::Warning);
-    lines.iter().take(WARNINGS_SHOWN).for_each(output::warning);
-    if let Some(more @ 1..) = lines.len().checked_sub(WARNINGS_SHOWN) {
+    let shown = match output::is_for_a_program() {
+        true => lines.len(),
+        false => WARNINGS_SHOWN,
+    };
+    lines.iter().take(shown).for_each(output::warning);
+    if let Some(more @ 1..) = lines.len().checked_sub(shown) {
         output::warning(format_args!(
             "and {more} more, which `flow log {}` lists",
             run.id
@@ -84,7 +88,7 @@ pub fn tell_warnings(run: &RunRecord) {
 pub fn tell_outcome(run: &RunRecord) -> ExitCode {
     grouped(run, Severity::Caution)
         .iter()
-        .for_each(output::warning);
+        .for_each(output::caution);
     for failure in &run.failures {
         output::error(failure, failure.hint.as_deref());
     }

@@ -1,5 +1,6 @@
 //! `flow run`
 
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Args;
@@ -83,8 +84,9 @@ pub fn conclude(
         tell_verdict(verdict);
     }
     if json {
+        let out = session.out.as_deref().map(Path::to_string_lossy);
         output::json(
-            &serde_json::json!({ "results": results, "against_recorded_run": verdict, "run": run }),
+            &serde_json::json!({ "results": results, "against_recorded_run": verdict, "run": run, "out": out }),
         )?;
         return Ok(execute::tell_outcome(run));
     }

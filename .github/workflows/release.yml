@@ -1,0 +1,37 @@
+# Builds the wheels and archives of a tagged release, and keeps them with the workflow's run.
+# It publishes nothing.
+name: release
+
+on:
+  push:
+    tags: ["v*"]
+  workflow_dispatch:
+
+permissions:
+  contents: read
+
+jobs:
+  build:
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [ubuntu-24.04, ubuntu-24.04-arm, macos-15, macos-15-intel]
+    runs-on: ${{ matrix.system }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.12"
+      - name: Build the wheel and the archive
+        run: |
+          rustup toolchain install 1.95 --profile minimal
+          RUSTUP_TOOLCHAIN=1.95 scripts/release
+      - name: Test the installed wheel
+        run: |
+          python -m pip install pytest target/dist/*.whl
+          python -m pytest --override-ini pythonpath=
+      - uses: actions/upload-artifact@v4
+        with:
+          name: flow-${{ matrix.system }}
+          path: target/dist/
+          if-no-files-found: error

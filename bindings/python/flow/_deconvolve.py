@@ -1,0 +1,60 @@
+"""Infers infections from a vector or data frame of counts."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from io import StringIO
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+from flow import _arguments, _program, _tables
+from flow._program import FlowError
+
+
+def deconvolve(
+    counts: pd.DataFrame | Iterable[float | None],
+    *,
+    start: date | str | None = None,
+    method: str | None = None,
+    by: str | Sequence[str] | None = None,
+    settings: Mapping[str, object] | None = None,
+    **options: object,
+) -> pd.DataFrame:
+    """Does `flow deconvolve`, and returns its table.
+
+    `counts` is a data frame with the columns `date` and `count`, a series with dates as its index,
+    or daily counts from the day `start`. A missing value is a missing count. `settings` say how to
+    read the frame, as in `{"period": "week-ending", "value_column": "deaths"}`. Any other keyword
+    is a flag, such as `delay_mean=11`. With `by`, a series that fails is a caution.
+    """
+    arguments = _arguments.flags({"method": method, "by": by, **options})
+    with TemporaryDirectory() as folder:
+        file = Path(folder, "counts.csv")
+        _frame(counts, start).to_csv(file, index=False, date_format="%Y-%m-%d")
+        reply = _program.call(
+            ["deconvolve", str(file), *arguments, *_arguments.set_flags(settings)]
+        )
+    if reply.error is not None and len(reply.output.splitlines()) < 2:
+        _program.warn(message for message in reply.messages if message.kind != "error")
+        raise reply.error
+    _program.warn(reply.messages)
+    return _tables.read(StringIO(reply.output), [by] if isinstance(by, str) else by or [])
+
+
+def _frame(counts: pd.DataFrame | Iterable[float | None], start: date | str | None) -> pd.DataFrame:
+    is_dated = isinstance(counts, pd.Series) and not pd.api.types.is_integer_dtype(counts.index)
+    if start is not None and (is_dated or isinstance(counts, pd.DataFrame)):
+        raise FlowError("the counts have their own dates", "leave out `start`")
+    if isinstance(counts, pd.DataFrame):
+        return counts.reset_index() if any(counts.index.names) else counts
+    if is_dated and isinstance(counts, pd.Series):
+        return pd.DataFrame({"date": counts.index, "count": counts.to_numpy()})
+    if start is None:
+        raise FlowError("the counts have no dates", "give the first day as `start`")
+    values = list(counts)
+    try:
+        first = date.fromisoformat(start) if isinstance(start, str) else start
+    except ValueError as error:
+        raise FlowError(f"`start` is `{start}`", "write it as YYYY-MM-DD") from error
+    return pd.DataFrame({"date": pd.date_range(first, periods=len(values)), "count": values})

@@ -1,0 +1,39 @@
+# Infers infections from a vector or data frame of counts.
+
+flow_deconvolve <- function(counts, ..., start = NULL, method = NULL, by = NULL,
+                            settings = list()) {
+  folder <- tempfile()
+  dir.create(folder)
+  on.exit(unlink(folder, recursive = TRUE))
+  input <- file.path(folder, "counts.csv")
+  output <- file.path(folder, "infections.csv")
+  frame <- dated_frame(counts, start)
+  is_time <- vapply(frame, inherits, logical(1), "POSIXt")
+  frame[is_time] <- lapply(frame[is_time], as_text)
+  utils::write.csv(frame, input, row.names = FALSE, na = "", fileEncoding = "UTF-8")
+
+  options <- flags(list(method = method, by = by, ...))
+  reply <- call_program(c("deconvolve", input, options, set_flags(settings)), output)
+  if (reply$status != 0 && length(readLines(output, n = 2)) < 2) {
+    fail_with(reply)
+  }
+  warn_of(reply$messages)
+  read_table(output, by)
+}
+
+dated_frame <- function(counts, start) {
+  if (is.data.frame(counts)) {
+    if (!is.null(start)) refuse("the counts have their own dates", "leave out `start`")
+    return(as.data.frame(counts))
+  }
+  # A `ts` may hold weeks or months, and a matrix several series.
+  if (!is.numeric(counts) || !is.null(attr(counts, "tsp")) || NCOL(counts) > 1) {
+    refuse("`counts` is no plain vector of numbers", "give a data frame with a column of dates")
+  }
+  if (is.null(start)) refuse("the counts have no dates", "give the first day as `start`")
+  first <- as.Date(as_text(start), format = "%Y-%m-%d")
+  if (!identical(as_text(first), as_text(start)) || length(first) != 1 || is.na(first)) {
+    refuse(sprintf("`start` is `%s`", toString(start)), "write it as YYYY-MM-DD")
+  }
+  data.frame(date = first + seq_along(counts) - 1, count = as.vector(counts))
+}

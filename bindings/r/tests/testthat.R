@@ -1,0 +1,4 @@
+library(testthat)
+library(flow)
+
+test_check("flow")
