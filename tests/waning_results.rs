@@ -177,7 +177,7 @@ fn a_setting_or_stand_in_of_the_other_method_is_not_passed_over_in_silence() {
     project.configure("[stages.mine]\nreplaces = \"deconvolve\"\ncommand = [\"true\"]");
     project
         .flow("run")
-        .exits(2)
+        .exits(1)
         .says(&["flow.toml", "works only with the paper's method"]);
 }
 

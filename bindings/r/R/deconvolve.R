@@ -30,10 +30,14 @@ dated_frame <- function(counts, start) {
   if (!is.numeric(counts) || !is.null(attr(counts, "tsp")) || NCOL(counts) > 1) {
     refuse("`counts` is no plain vector of numbers", "give a data frame with a column of dates")
   }
+  data.frame(date = first_day(start) + seq_along(counts) - 1, count = as.vector(counts))
+}
+
+first_day <- function(start) {
   if (is.null(start)) refuse("the counts have no dates", "give the first day as `start`")
   first <- as.Date(as_text(start), format = "%Y-%m-%d")
   if (!identical(as_text(first), as_text(start)) || length(first) != 1 || is.na(first)) {
     refuse(sprintf("`start` is `%s`", toString(start)), "write it as YYYY-MM-DD")
   }
-  data.frame(date = first + seq_along(counts) - 1, count = as.vector(counts))
+  first
 }

@@ -36,6 +36,7 @@ const TABLES: [Table; 7] = {
 product_column = "product"
 dose_columns = { first = ["first"], second = ["second"], booster = ["booster"], later-booster = ["later_booster"] }"#;
     const SEQUENCES: &str = r#"date_column = "week_ending"
+period = "week-ending"
 lineage_column = "lineage""#;
     const SURVEYS: &str = r#"date_column = "date"
 period = "day"
