@@ -47,6 +47,7 @@ fn ordinary_layouts_of_deaths_need_no_setting() {
         "date,cases_0_59,cases_60_plus,deaths_0_59_f,deaths_0_59_m,deaths_60_plus_f,deaths_60_plus_m\n2021-03-01,70,80,1,2,10,20\n",
         "age,2021-03-07,2021-03-14\n0-59,2,1\n60+,20,10\n",
         r#"{"0-59": {"day": ["2021-03-01"], "n": [3]}, "60+": {"day": ["2021-03-01"], "n": [30]}}"#,
+        "date,age,deaths_male,deaths_female\n2021-03-01,0-59,1,2\n2021-03-01,60+,10,20\n",
         &line_list,
     ] {
         let inspection = inspected("data", text, "--country Arland");
@@ -146,4 +147,25 @@ fn the_printed_entry_runs_when_it_is_pasted() {
         ran.contains("fetch/my-monthly/2020-06-01.csv")
             && ran.contains("clean/Synthetic-Examplia/deaths")
     );
+}
+
+#[test]
+fn no_guess_loses_or_doubles_counts() {
+    for (text, problem) in [
+        ("date,age,deaths\n2021-03-01,60+,\n", "missing"),
+        (
+            "date,0-59,60-89,90 og derover\n2021-03-01,1,2,3\n",
+            "not an age band",
+        ),
+        (
+            "date,published,deaths\n2021-03-01,2021-03-05,1\n2021-03-01,2021-03-06,2\n2021-03-02,2021-03-06,1\n",
+            "the same thing",
+        ),
+    ] {
+        let inspection = inspected("a.csv", text, "--country Arland");
+        let message = inspection["problem"]["message"]
+            .as_str()
+            .unwrap_or_default();
+        assert!(message.contains(problem), "{inspection}");
+    }
 }

@@ -60,6 +60,8 @@ pub struct Grid {
     pub start: usize,
     /// What was left out or assumed when the cells were read.
     pub notes: Vec<String>,
+    /// What suggests that rows are missing.
+    pub warnings: Vec<String>,
 }
 
 impl Grid {

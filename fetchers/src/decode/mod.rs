@@ -36,6 +36,7 @@ mod rds;
 mod row;
 mod rows;
 mod settings;
+mod source;
 mod stream;
 mod table;
 #[cfg(test)]

@@ -1,9 +1,10 @@
 //! A table in Parquet. Its rows count as lines, from 1.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::io::Cursor;
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Arc, Once};
 
 use polars_arrow::array::{Array, BinaryViewArray, BooleanArray, PrimitiveArray, Utf8ViewArray};
 use polars_arrow::datatypes::{ArrowDataType as Type, Field, TimeUnit};
@@ -29,8 +30,26 @@ struct Parquet<'a> {
 
 pub fn open(origin: &Origin, bytes: Vec<u8>) -> Result<(Grid, Header), ReadError> {
     // Polars trusts the positions that a file states, and panics where they are false.
-    catch_unwind(AssertUnwindSafe(|| read(origin, bytes)))
-        .unwrap_or_else(|_| Err(origin.unreadable("it is no valid Parquet")))
+    quietly(|| read(origin, bytes))
+        .unwrap_or_else(|| Err(origin.unreadable("it is no valid Parquet")))
+}
+
+/// Gives `None` if `work` panics, and prints nothing. Other threads' panics are printed as before.
+fn quietly<T>(work: impl FnOnce() -> T) -> Option<T> {
+    thread_local!(static IS_QUIET: Cell<bool> = const { Cell::new(false) });
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let print = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !IS_QUIET.get() {
+                print(info);
+            }
+        }));
+    });
+    IS_QUIET.set(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
+    IS_QUIET.set(false);
+    outcome.ok()
 }
 
 fn read(origin: &Origin, bytes: Vec<u8>) -> Result<(Grid, Header), ReadError> {

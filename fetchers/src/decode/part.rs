@@ -34,6 +34,8 @@ pub struct Tally {
     pub counts: BTreeMap<&'static str, u64>,
     pub notes: BTreeSet<String>,
     pub warnings: BTreeSet<String>,
+    /// These are warnings only for a file on its own, since further files may have the rows.
+    pub may_lack_rows: BTreeSet<String>,
 }
 
 impl Part {
@@ -217,6 +219,7 @@ impl Part {
             .extend(self.guessed_encoding().map(super::encoding::note_of_guess));
         if let Rows::Grid(grid, _) = &self.rows {
             tally.notes.extend(grid.notes.iter().cloned());
+            tally.may_lack_rows.extend(grid.warnings.iter().cloned());
         }
         let stacking = self.advice_on_stacking();
         (tally.warnings)

@@ -4,16 +4,14 @@ use std::cell::Cell;
 use std::path::Path;
 use std::rc::Rc;
 
-use tempfile::TempPath;
-
-use super::archive::unpack_members;
-use super::columns::{Headings, Slot};
+use super::columns::Slot;
 use super::error::{ReadError, Start, listed, quoted};
 use super::grid::Value;
 use super::header::{key, stand_in};
-use super::origin::{FETCH_AGAIN, Format, NamedFile, Origin};
+use super::origin::{FETCH_AGAIN, Format, NamedFile};
 use super::part::{Part, Tally};
 use super::settings::{DateOrder, DecimalMark, Decoding};
+use super::source::Source;
 
 /// A column of the table that gave it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,42 +34,12 @@ pub struct Table {
     pub(super) suppressed_cells: Cell<u64>,
 }
 
-/// What is known of a table once each of its headers has been read.
-struct Source {
-    label: String,
-    expected: Vec<String>,
-    headings: Headings,
-    files: Vec<File>,
-    /// If the files are members of an archive, this is how that was saved.
-    archive: Option<Format>,
-    /// The copies of an archive's members last as long as these do.
-    _unpacked: Vec<TempPath>,
-}
-
-struct File {
-    origin: Origin,
-    slots: Vec<Slot>,
-}
-
 /// What a column's cells have shown so far about how they are spelled.
 #[derive(Clone, Default)]
 pub(super) struct Habits {
     pub decimal: Cell<Option<DecimalMark>>,
     pub date_order: Cell<Option<DateOrder>>,
     pub whole: bool,
-}
-
-impl Source {
-    fn open(&self, index: usize, allows_ragged_rows: bool) -> Result<Part, ReadError> {
-        let origin = Origin {
-            allows_ragged_rows,
-            ..self.files[index].origin.clone()
-        };
-        Part::open(
-            &origin,
-            &Vec::from_iter(self.expected.iter().map(String::as_str)),
-        )
-    }
 }
 
 impl Table {
@@ -93,42 +61,7 @@ impl Table {
         decoding: &Decoding,
         expected: &[&str],
     ) -> Result<Self, ReadError> {
-        let expected = expected.iter().map(|&name| name.to_owned());
-        let mut source = Source {
-            label: label.to_owned(),
-            expected: expected.chain(decoding.rename.keys().cloned()).collect(),
-            headings: Headings::default(),
-            files: Vec::new(),
-            archive: None,
-            _unpacked: Vec::new(),
-        };
-        for file in files {
-            let origin = Origin::new(file, decoding);
-            let origins = match &decoding.members {
-                Some(pattern) => {
-                    let members = unpack_members(&origin, pattern, &mut source._unpacked)?;
-                    source.archive.get_or_insert(origin.format.take());
-                    members
-                }
-                None => vec![origin],
-            };
-            let slots = Vec::new;
-            (source.files).extend(origins.into_iter().map(|origin| File {
-                origin,
-                slots: slots(),
-            }));
-        }
-        let mut first = None;
-        for index in 0..source.files.len() {
-            let part = source.open(index, false)?;
-            source.files[index].slots = source.headings.add(&part)?;
-            first.get_or_insert(part);
-        }
-        for file in &mut source.files {
-            source.headings.complete(&mut file.slots, decoding);
-        }
-        let first =
-            first.ok_or_else(|| ReadError::new(label, "has no files", "name at least one"))?;
+        let (source, first) = Source::new(files, label, decoding, expected)?;
         Ok(Self::new(Rc::new(source), first))
     }
 
@@ -355,7 +288,11 @@ impl Table {
 
     /// What may have made the rows read so far wrong.
     pub fn warnings(&self) -> Vec<String> {
-        self.tally().warnings.into_iter().collect()
+        let mut tally = self.tally();
+        if self.source.files.len() == 1 {
+            tally.warnings.append(&mut tally.may_lack_rows);
+        }
+        tally.warnings.into_iter().collect()
     }
 
     /// An error about the table as a whole. [`ReadError::on_line`] places it on a row's line.

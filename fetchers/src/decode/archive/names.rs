@@ -7,8 +7,13 @@ use crate::decode::origin::Origin;
 
 pub const UNPACK: &str = "unpack it, and give the table itself";
 
-const TABLE_ENDINGS: [&str; 10] = [
-    ".csv", ".tsv", ".rds", ".xlsx", ".parquet", ".rdata", ".rda", ".csv.gz", ".tsv.gz", ".jsonl",
+/// The endings of tables, in the order in which they are looked for. A file with a later one often
+/// only describes or repeats the table beside it. Last of all, any file will do.
+const TABLE_ENDINGS: [&[&str]; 4] = [
+    &[".csv", ".tsv", ".rds", ".xlsx"],
+    &[".parquet", ".rdata", ".rda", ".csv.gz", ".tsv.gz", ".jsonl"],
+    &[".json"],
+    &[""],
 ];
 
 fn base(name: &str) -> String {
@@ -20,6 +25,10 @@ pub fn is_file(name: &str) -> bool {
     !name.ends_with('/') && !base(name).starts_with('.')
 }
 
+fn ends_in(name: &str, endings: &[&str]) -> bool {
+    is_file(name) && endings.iter().any(|ending| base(name).ends_with(ending))
+}
+
 pub fn matches(pattern: &str, name: &str) -> bool {
     let pattern = WildMatch::new_case_insensitive(pattern);
     is_file(name) && (pattern.matches(name) || pattern.matches(&base(name)))
@@ -29,7 +38,7 @@ pub fn matches(pattern: &str, name: &str) -> bool {
 pub fn could_be_table(origin: &Origin, name: &str) -> bool {
     match &origin.decoding.member {
         Some(member) => matches(member, name),
-        None => is_file(name) && TABLE_ENDINGS.iter().any(|end| base(name).ends_with(end)),
+        None => ends_in(name, TABLE_ENDINGS[0]),
     }
 }
 
@@ -41,14 +50,9 @@ pub fn choose(origin: &Origin, names: &[String]) -> Result<usize, ReadError> {
             .collect()
     };
     let mut chosen = those(&|name| could_be_table(origin, name));
-    // A JSON file often only describes the table beside it, so it counts where there is no other.
-    let fallbacks: [&dyn Fn(&str) -> bool; 2] = [
-        &|name| is_file(name) && base(name).ends_with(".json"),
-        &is_file,
-    ];
-    for fallback in fallbacks {
+    for endings in TABLE_ENDINGS {
         if chosen.is_empty() && origin.decoding.member.is_none() {
-            chosen = those(fallback);
+            chosen = those(&|name| ends_in(name, endings));
         }
     }
     let files = Vec::from_iter(names.iter().filter(|name| is_file(name)).cloned());

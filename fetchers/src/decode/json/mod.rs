@@ -4,6 +4,8 @@ mod flatten;
 mod path;
 mod tree;
 
+use std::borrow::Cow;
+
 use self::flatten::Flattening;
 use self::tree::Json;
 use super::encoding::{CodePage, note_of_guess};
@@ -14,7 +16,7 @@ use super::origin::Origin;
 
 pub fn open(origin: &Origin, bytes: Vec<u8>) -> Result<(Grid, Header), ReadError> {
     let mut code_page = CodePage::default();
-    let root = parse(origin, &code_page.decode_all(bytes))?;
+    let root = parse(origin, &without_nan(&code_page.decode_all(bytes)))?;
     let options = path::all(&root);
     let mut flattening = Flattening::new(origin, &options);
     let steps = match &origin.decoding.records {
@@ -45,8 +47,42 @@ pub fn open(origin: &Origin, bytes: Vec<u8>) -> Result<(Grid, Header), ReadError
         grid.notes.push(note);
     }
     grid.notes.extend(code_page.name().map(note_of_guess));
+    if has_next_page(&root) {
+        let warning = "the JSON names a next page, so it may hold only some of the rows; save every page in one folder, and give that as `path`";
+        grid.warnings.push(warning.to_owned());
+    }
     origin.chose("records", &path, options);
     Ok((grid, header))
+}
+
+/// Whether the file is a server's reply that links to more rows.
+fn has_next_page(value: &Json) -> bool {
+    value
+        .fields()
+        .iter()
+        .any(|field| match (&*field.key, &field.value) {
+            ("next", Json::Text(link)) => link.contains('/'),
+            ("pagination" | "links", inner) => has_next_page(inner),
+            _ => false,
+        })
+}
+
+/// Python writes a missing number as `NaN`, which JSON does not allow, so that becomes `null`.
+fn without_nan(text: &str) -> Cow<'_, str> {
+    if !text.contains("NaN") {
+        return text.into();
+    }
+    let (mut is_quoted, mut is_escaped) = (false, false);
+    let (mut mended, mut copied) = (String::new(), 0);
+    for (at, byte) in text.bytes().enumerate() {
+        is_quoted ^= byte == b'"' && !is_escaped;
+        is_escaped = byte == b'\\' && !is_escaped;
+        if byte == b'N' && !is_quoted && at >= copied && text[at..].starts_with("NaN") {
+            mended.extend([&text[copied..at], "null"]);
+            copied = at + "NaN".len();
+        }
+    }
+    (mended + &text[copied..]).into()
 }
 
 /// Reads one value, or the values of JSON lines as a list.

@@ -4,7 +4,8 @@ use polars_arrow::array::{Array, PrimitiveArray, Utf8ViewArray};
 use polars_arrow::datatypes::{ArrowDataType as Type, TimeUnit};
 
 use super::{CLEAN, READ, rows, rows_with};
-use crate::fixtures::{assert_refused, bzip2, data_frame, gzip, parquet, rds, tar, xz, zip};
+use crate::decode::{Decoding, Table};
+use crate::fixtures::{assert_refused, bzip2, data_frame, file, gzip, parquet, rds, tar, xz, zip};
 
 const RECORDS: [&str; 2] = [
     r#"{"date": "2021-03-01", "place": "Zürich", "count": 1234, "tags": ["a", "b"]}"#,
@@ -114,6 +115,11 @@ fn every_compression_and_archive_gives_the_same_rows() {
         xz(&archive),
         gzip(&archive),
         archive,
+        zip(&[
+            ("a.parquet", b"copy"),
+            ("a.json", b"{}"),
+            ("a.csv", CLEAN.as_bytes()),
+        ]),
         tar(&[("deaths", CLEAN.as_bytes())]),
         zip(&[("a.rds", &rds(data_frame(CLEAN)))]),
     ] {
@@ -152,4 +158,22 @@ fn a_member_that_is_passed_over_counts_toward_the_limit() {
     let bomb = [gzip(header.as_bytes()), zeros.finish().unwrap().repeat(100)].concat();
     assert_refused(rows(&bomb), &["limit of 64 MB"]);
     assert_refused(rows_with(&bomb, "members = '*.bin'"), &["limit of 64 MB"]);
+}
+
+#[test]
+fn nan_in_json_is_a_missing_value_except_within_text() {
+    let text = r#"[{"date": "2021-03-01", "place": "\" NaN", "count": NaN}]"#;
+    assert_eq!(rows(text).unwrap(), ["2021-03-01 \" NaN -"]);
+}
+
+#[test]
+fn one_page_of_a_longer_reply_gets_a_warning() {
+    for (next, warnings) in [(r#""/data?page=2""#, 1), ("null", 0)] {
+        let file = file(format!(
+            r#"{{"next": {next}, "results": [{}]}}"#,
+            RECORDS[0]
+        ));
+        let table = Table::open(file.path(), "in.json", &Decoding::default(), &[]).unwrap();
+        assert_eq!(table.warnings().len(), warnings);
+    }
 }

@@ -23,6 +23,8 @@ pub fn guess(sample: &Sample, values: &[&Sampled], entry: &mut Entry) -> Vec<usi
     candidates.retain(|it| {
         it.looks != Looks::Numbers || it.is_about(words::CODE) || it.is_about(words::PARTS)
     });
+    // Rows that differ only in another date may be vintages of one count, which do not add up.
+    candidates.retain(|it| !matches!(it.looks, Looks::Dates | Looks::Weeks | Looks::Months));
     // Labels in words come first, since only they can show which row is a total.
     candidates.sort_by_key(|column| column.looks == Looks::Numbers);
     let (mut keep, mut sum_over, mut doubts) = (Table::new(), Vec::new(), Vec::new());
@@ -49,7 +51,7 @@ pub fn guess(sample: &Sample, values: &[&Sampled], entry: &mut Entry) -> Vec<usi
             "sum_over",
             names,
             format!(
-                "no one may count twice among {}",
+                "rows are added up, so none may include another among {}",
                 labels.join(", or among ")
             ),
         );

@@ -26,6 +26,9 @@ pub fn guess_columns(sample: &Sample, entry: &mut Entry) {
             .flat_map(|looks| sample.that_look(looks)),
     );
     dated.sort_by_key(|column| column.texts().count() < 2);
+    // A week's number is surer than a date beside it, unless the dates are finer than weeks.
+    let finest = dated.iter().map(|column| column.texts().count()).max();
+    dated.sort_by_key(|it| it.looks != Looks::Weeks || Some(it.texts().count()) != finest);
     match (
         &dated[..],
         about(words::YEAR),

@@ -43,7 +43,7 @@ pub fn guess<'a>(sample: &'a Sample, name: &str, entry: &mut Entry) -> Vec<&'a S
     let columns = (by_date(&numbers, entry))
         .or_else(|| by_age(sample, wanted, entry))
         .or_else(|| by_dose(sample, &numbers, entry))
-        .unwrap_or_else(|| one_column(&numbers, wanted, entry));
+        .unwrap_or_else(|| one_column(sample, &numbers, wanted, entry));
     suppose_holds(sample, &columns, name, entry);
     columns
 }
@@ -53,6 +53,9 @@ fn wanted(entry: &Entry, name: &str) -> Option<&'static str> {
     holds_in(entry.text("holds").unwrap_or(name))
 }
 
+/// The rank of a heading that says nothing of what it counts.
+const OTHER: usize = 4;
+
 /// Orders headings by how likely they are to hold the values, the likeliest first.
 fn rank(heading: &str, wanted: Option<&str>) -> usize {
     match holds_in(heading) {
@@ -61,7 +64,7 @@ fn rank(heading: &str, wanted: Option<&str>) -> usize {
         _ if mentions(heading, words::COUNT) => 2,
         Some("population") => 5,
         Some(_) => 3,
-        None => 4,
+        None => OTHER,
     }
 }
 
@@ -82,7 +85,11 @@ fn suppose_holds(sample: &Sample, values: &[&Sampled], name: &str, entry: &mut E
             .chain(single_labels.flat_map(Sampled::texts))
             .find_map(holds_in)
     };
+    let names_doses = entry.has_any(&["first_dose_column", "dose_column", "dose_columns"]);
     match holds {
+        Some("doses") if !names_doses && !entry.has_any(&["holds"]) => {
+            suppose_one_dose(values, entry)
+        }
         Some(holds) => entry.set("holds", holds),
         None => entry.suppose("holds", "deaths", "nothing in the file says what it counts"),
     }
@@ -96,6 +103,15 @@ fn suppose_holds(sample: &Sample, values: &[&Sampled], name: &str, entry: &mut E
         }
         _ => {}
     }
+}
+
+/// A file that does not tell doses apart is of first doses, or else most likely of one campaign.
+fn suppose_one_dose(values: &[&Sampled], entry: &mut Entry) {
+    let are_first = values.iter().any(|column| column.is_about(words::FIRST));
+    let dose = if are_first { "first" } else { "later-booster" };
+    let doubt = r#"all the doses are taken to be of one kind, of "first", "second", "booster" and "later-booster""#;
+    entry.set("holds", "vaccinations");
+    entry.suppose("dose", dose, doubt);
 }
 
 fn by_date<'a>(numbers: &[&'a Sampled], entry: &mut Entry) -> Option<Vec<&'a Sampled>> {
@@ -135,17 +151,17 @@ fn by_age<'a>(
         }
     }
     groups.retain(|_, columns| columns.len() > 1);
-    let best = groups
-        .keys()
-        .min_by_key(|it| (rank(it, wanted), it.len()))?
-        .clone();
-    let other_sex = [("f", "m"), ("m", "f"), ("male", "female"), ("F", "M")]
-        .into_iter()
-        .find_map(|(own, other)| {
-            let pattern = format!("{}{other}", best.strip_suffix(own)?);
-            groups.contains_key(&pattern).then_some(pattern)
-        });
-    let patterns = Vec::from_iter([best].into_iter().chain(other_sex));
+    let likeliness = |pattern: &&String| {
+        (
+            rank(pattern, wanted),
+            other_sex(pattern).is_some(),
+            pattern.len(),
+        )
+    };
+    let best = groups.keys().min_by_key(likeliness)?.clone();
+    let partner =
+        other_sex(&best).and_then(|other| groups.keys().find(|it| it.eq_ignore_ascii_case(&other)));
+    let patterns = Vec::from_iter([best].into_iter().chain(partner.cloned()));
     match groups.keys().find(|pattern| !patterns.contains(pattern)) {
         Some(other) => entry.suppose(
             "value_columns",
@@ -163,7 +179,17 @@ fn by_age<'a>(
         });
         !taken.contains(&column.name) && parts.any(|part| ages::parse(part).is_none())
     };
-    if let Some(stranger) = sample.columns.iter().find(|it| is_stranger(it)) {
+    let strangers = Vec::from_iter(sample.columns.iter().filter(|it| is_stranger(it)));
+    // A heading with a digit may be a band in an unknown spelling, whose counts must not be lost.
+    let may_be_band = |it: &&Sampled| {
+        let is_of_other_group =
+            age_pattern(&it.name).is_some_and(|pattern| groups.contains_key(&pattern));
+        it.name.contains(|c: char| c.is_ascii_digit()) && !is_of_other_group
+    };
+    if let Some(stranger) = strangers
+        .first()
+        .filter(|_| !strangers.iter().any(may_be_band))
+    {
         let skip = toml::Table::from_iter([("*".to_owned(), "skip".into())]);
         entry.suppose(
             "bands",
@@ -202,7 +228,7 @@ fn age_pattern(heading: &str) -> Option<String> {
 
 /// Finds a column for each dose, or else notes the column that says which dose a row counts.
 fn by_dose<'a>(
-    sample: &Sample,
+    sample: &'a Sample,
     numbers: &[&'a Sampled],
     entry: &mut Entry,
 ) -> Option<Vec<&'a Sampled>> {
@@ -216,24 +242,47 @@ fn by_dose<'a>(
         (sample.columns.iter()).find(|it| it.is_about(words::DOSE) && it.texts().count() <= 12)?;
     entry.set("dose_column", &*dose.name);
     let others = Vec::from_iter(numbers.iter().copied().filter(|it| it.name != dose.name));
-    Some(one_column(&others, Some("doses"), entry))
+    Some(one_column(sample, &others, Some("doses"), entry))
 }
 
+/// Chooses the likeliest column of counts, or those of the two sexes if it is one of them.
 fn one_column<'a>(
+    sample: &'a Sample,
     numbers: &[&'a Sampled],
     wanted: Option<&str>,
     entry: &mut Entry,
 ) -> Vec<&'a Sampled> {
     let mut ranked = numbers.to_vec();
-    ranked.sort_by_key(|column| rank(&column.name, wanted));
-    match ranked[..] {
-        [] => entry.suppose(
+    if ranked.is_empty() {
+        // A column of counts that is empty or spoilt must not make the table pass for a line list.
+        let is_spoilt = |it: &&Sampled| {
+            let has_numbers = it.labels.iter().any(|label| label.number.is_some());
+            (it.looks == Looks::Empty || (it.looks == Looks::Text && has_numbers))
+                && rank(&it.name, wanted) < OTHER
+        };
+        ranked.extend(sample.columns.iter().filter(is_spoilt));
+    }
+    ranked.sort_by_key(|column| {
+        (
+            rank(&column.name, wanted),
+            other_sex(&column.name).is_some(),
+        )
+    });
+    let partner = ranked
+        .first()
+        .and_then(|first| sample.named(&other_sex(&first.name)?));
+    match (&ranked[..], partner) {
+        ([], _) => entry.suppose(
             "count_rows",
             true,
             "there is no column of counts, so each row counts once",
         ),
-        [only] => entry.set("value_column", &*only.name),
-        [first, second, ..] => {
+        ([first, ..], Some(partner)) => {
+            entry.set("value_columns", vec![&*first.name, &*partner.name]);
+            return vec![first, partner];
+        }
+        ([only], _) => entry.set("value_column", &*only.name),
+        ([first, second, ..], _) => {
             entry.suppose(
                 "value_column",
                 &*first.name,
@@ -243,4 +292,25 @@ fn one_column<'a>(
     }
     ranked.truncate(1);
     ranked
+}
+
+/// If a word of the heading names a sex, gives the heading with the other sex in its place.
+fn other_sex(heading: &str) -> Option<String> {
+    const PAIRS: [[&str; 2]; 4] = [
+        ["f", "m"],
+        ["female", "male"],
+        ["females", "males"],
+        ["women", "men"],
+    ];
+    let mut start = 0;
+    for word in heading.split(['_', ' ', '.']) {
+        let mut pairs = PAIRS
+            .iter()
+            .flat_map(|&[one, other]| [(one, other), (other, one)]);
+        if let Some((_, other)) = pairs.find(|(own, _)| own.eq_ignore_ascii_case(word)) {
+            return Some([&heading[..start], other, &heading[start + word.len()..]].concat());
+        }
+        start += word.len() + 1;
+    }
+    None
 }
