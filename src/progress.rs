@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::io::IsTerminal;
 
-use flow_workflow::{Event, Node, Status};
+use flow_workflow::{Event, Node, NodeId, Status};
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
 use crate::output;
@@ -15,7 +15,10 @@ pub struct Progress {
     /// The bars on the screen, or `None` if standard error is not a terminal.
     screen: Option<MultiProgress>,
     bars: HashMap<String, ProgressBar>,
-    done: usize,
+    /// A run is planned again when a stage has found its items, and what is done stays done.
+    done: HashSet<NodeId>,
+    /// Whether all that commands print is shown.
+    follows: bool,
     total: usize,
 }
 
@@ -26,9 +29,15 @@ impl Progress {
         Self {
             screen,
             bars: HashMap::new(),
-            done: 0,
+            done: HashSet::new(),
+            follows: false,
             total: 0,
         }
+    }
+
+    pub fn following(mut self, follows: bool) -> Self {
+        self.follows = follows;
+        self
     }
 
     pub fn observe(&mut self, event: Event<'_>) {
@@ -38,11 +47,11 @@ impl Progress {
                 bar.set_message(output::plain(node.id()))
             }),
             Event::Reopened(node) => {
-                self.done = self.done.saturating_sub(1);
+                self.done.remove(node.id());
                 self.on_bar(node.stage(), |bar| bar.dec(1));
             }
             Event::Finished(node, _) => {
-                self.done += 1;
+                self.done.insert(node.id.clone());
                 self.on_bar(&node.stage, |bar| {
                     bar.inc(1);
                     if Some(bar.position()) == bar.length() {
@@ -52,27 +61,30 @@ impl Progress {
                 if self.screen.is_none() && matches!(node.status, Status::Ran | Status::Failed) {
                     output::note(format_args!(
                         "[{}/{}] {} {} in {:.2} s",
-                        self.done, self.total, node.id, node.status, node.seconds
+                        self.done.len(),
+                        self.total,
+                        node.id,
+                        node.status,
+                        node.seconds
                     ));
                 }
             }
-            Event::Waiting(folder) => {
-                let tell = || {
-                    output::note(format_args!(
-                        "waiting for another run that writes to {}",
-                        folder.display()
-                    ))
-                };
-                self.screen
-                    .as_ref()
-                    .map_or_else(tell, |screen| screen.suspend(tell));
-            }
+            Event::Waiting(folder) => self.note(format!(
+                "waiting for another run that writes to {}",
+                folder.display()
+            )),
+            Event::Printed(node, text) => self.show_printed(node, text),
             _ => {}
         }
     }
 
     fn plan(&mut self, nodes: &[&Node]) {
-        (self.done, self.total) = (0, nodes.len());
+        let planned: HashSet<&NodeId> = nodes.iter().map(|node| node.id()).collect();
+        self.done.retain(|node| planned.contains(node));
+        self.total = nodes.len();
+        self.bars
+            .drain()
+            .for_each(|(_, bar)| bar.finish_and_clear());
         let Some(screen) = &self.screen else { return };
         let template = "{prefix:>12} {bar:28.cyan/dim} {pos:>4}/{len:<4} {wide_msg:.dim}";
         let style = ProgressStyle::with_template(template)
@@ -85,11 +97,39 @@ impl Progress {
         let stages: HashSet<&str> = nodes.iter().map(|node| node.stage()).collect();
         let shared = (stages.len() > MOST_BARS).then(|| new("all stages"));
         for node in nodes {
-            self.bars
+            let bar = self
+                .bars
                 .entry(node.stage().to_owned())
-                .or_insert_with(|| shared.clone().unwrap_or_else(|| new(node.stage())))
-                .inc_length(1);
+                .or_insert_with(|| shared.clone().unwrap_or_else(|| new(node.stage())));
+            bar.inc_length(1);
+            bar.inc(self.done.contains(node.id()).into());
         }
+    }
+
+    fn show_printed(&self, node: &NodeId, text: &str) {
+        let lines = text
+            .split(['\r', '\n'])
+            .filter(|line| !line.trim().is_empty());
+        let mut lines = lines.map(|line| format!("{node} | {line}"));
+        if self.follows {
+            let lines = Vec::from_iter(lines);
+            if !lines.is_empty() {
+                self.note(lines.join("\n"));
+            }
+        } else if self.screen.is_some()
+            && let Some(last) = lines.next_back()
+        {
+            let stage = node.as_str().split('/').next().unwrap_or_default();
+            self.on_bar(stage, |bar| bar.set_message(output::plain(last)));
+        }
+    }
+
+    /// Prints a line above the bars.
+    fn note(&self, text: String) {
+        let tell = || output::note(&text);
+        self.screen
+            .as_ref()
+            .map_or_else(tell, |screen| screen.suspend(tell));
     }
 
     fn on_bar(&self, stage: &str, change: impl FnOnce(&ProgressBar)) {

@@ -1,11 +1,17 @@
 //! Stages that `flow.toml` declares: what they get, when they rerun, and how they fail.
 
+mod environment;
+mod fan_outs;
+mod outputs;
+mod reaching;
+mod running;
+
 use std::collections::BTreeSet;
 
 use crate::caching::change_deaths;
-use crate::support::{COUNTRIES, Project, assert_holds, find, stages};
+use crate::support::{COUNTRIES, Outcome, Project, assert_holds, find, stages};
 
-fn project(toml: &str) -> Project {
+pub fn project(toml: &str) -> Project {
     let project = Project::empty();
     project.write("flow.toml", toml);
     project
@@ -13,10 +19,26 @@ fn project(toml: &str) -> Project {
 
 /// The commands among the nodes that ran.
 #[track_caller]
-fn commands(project: &Project, arguments: &str) -> Vec<String> {
+pub fn commands(project: &Project, arguments: &str) -> Vec<String> {
     let ran = project.ran(arguments).into_iter();
     ran.filter(|id| !id.starts_with("files/") && !id.ends_with(":items"))
         .collect()
+}
+
+/// A project with the one stage `s`, which runs `script` and has the further `settings`.
+fn scripted(script: &str, settings: &str) -> Project {
+    let project = project(&format!(
+        "[stages.s]\ncommand = ['sh', 's.sh']\n{settings}\n"
+    ));
+    project.write("s.sh", script);
+    project
+}
+
+/// Runs a shell command in the project's folder, as its user would.
+#[track_caller]
+fn shell(project: &Project, script: &str) -> Outcome {
+    let mut shell = std::process::Command::new("sh");
+    Outcome::of(shell.args(["-ec", script]).current_dir(project.path(""))).exits(0)
 }
 
 const CHAIN: &str = r#"
@@ -263,6 +285,14 @@ fn a_mistake_comes_with_its_line_and_a_next_step() {
         ("command = ['echo', '{params.dys}']", "`params.days`?"),
         ("command = ['bash', '-ec', 'echo {params.days}']", "pasted"),
         ("outputs = ['../up']", "plain file name"),
+        ("outputs = ['a***']", "no pattern"),
+        ("for_each = { files = '*.absent' }", "nothing matches"),
+        ("for_each = { from = 'frist' }", "did you mean `first`?"),
+        ("for_each = { from = 'second' }", "second needs second"),
+        ("for_each = { grid = { a = [] } }", "at least one value"),
+        ("env = ['A B']", "letters"),
+        ("threads = 0", "at least 1"),
+        ("memory = 'much'", "\"4G\""),
     ];
     for (line, phrase) in cases {
         let rest = [
@@ -321,10 +351,11 @@ fn init_writes_a_file_whose_comments_work_and_overwrites_nothing() {
 pub fn example(name: &str) -> Project {
     let project = Project::empty();
     let folder = format!("{}/examples/{name}", env!("CARGO_MANIFEST_DIR"));
-    for file in std::fs::read_dir(folder).unwrap().map(Result::unwrap) {
-        if let Ok(content) = std::fs::read(file.path()) {
-            project.write(file.file_name().to_str().unwrap(), content);
-        }
+    let mut copy = std::process::Command::new("cp");
+    Outcome::of(copy.arg("-R").arg(folder + "/.").arg(project.path(""))).exits(0);
+    // Someone may have tried the example where it is.
+    for made in [".flow", "results", "library"] {
+        let _ = std::fs::remove_dir_all(project.path(made));
     }
     project
 }
@@ -358,7 +389,7 @@ outputs = ["o.txt"]
     );
     project.configure(&format!("params.f = '{}'", project.path("x.txt").display()));
     project.write("x.txt", "one\n");
-    let edited = crate::support::Outcome::of(project.command("run").env("EDIT", "yes"));
+    let edited = Outcome::of(project.command("run").env("EDIT", "yes"));
     edited.exits(1).says(&["x.txt changed during the run"]);
     project.write("x.txt", "one\n");
     project.ok("run");

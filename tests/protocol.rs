@@ -9,7 +9,7 @@ use std::process::Command;
 use crate::stored::{fixture, unpack};
 use crate::support::{Outcome, Project};
 
-/// This file holds the key of each node and all that it is given, as the last release had them.
+/// This file holds the key of each node and all that it is given, under the present protocol.
 const PINS: &str = "own-stages.json";
 
 #[derive(Debug, PartialEq, serde::Serialize, serde::Deserialize)]

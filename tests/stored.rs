@@ -84,7 +84,7 @@ fn an_old_cache_serves_its_pinned_data_but_no_result_of_other_code() {
 }
 
 #[test]
-fn an_old_cache_serves_own_stages_although_the_stages_before_them_rerun() {
+fn own_stages_of_the_first_protocol_rerun_once_and_say_why() {
     let project = unpack(OWN_STAGES);
     let (old, total) = (run_id(&project), project.read("results/total/total.txt"));
     project.ok("cache verify");
@@ -92,12 +92,17 @@ fn an_old_cache_serves_own_stages_although_the_stages_before_them_rerun() {
 
     let ran = project.ran("run --until total --offline");
     assert!(stages(&ran).contains(&"clean"), "{ran:?}");
-    let cached = project.nodes("cached");
     for node in ["draw/north", "draw/south", "total"] {
-        assert!(cached.contains(node), "{node} ran again");
+        assert!(
+            ran.contains(node),
+            "{node} was served without its environment"
+        );
     }
     assert_eq!(project.read("results/total/total.txt"), total);
-    project.ok("why total").prints(&["cached", &old]);
+    project
+        .ok("why total")
+        .prints(&[&old, "came from an earlier flow", "only once"]);
+    assert_eq!(project.ran("run --until total --offline"), BTreeSet::new());
 
     project.write("note.txt", "edited\n");
     let ran = project.ran("run --until total --offline");

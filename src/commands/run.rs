@@ -14,6 +14,7 @@ use flow_workflow::{Outcome, RunRecord, Store};
 use super::{execute, results};
 use crate::args::{Global, Manner, Subject};
 use crate::output;
+use crate::progress::Progress;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,15 +26,18 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Run {
-    /// Stop after this stage, such as clean, deconvolve or burden
-    #[arg(short = 'U', long, value_name = "STAGE")]
+    /// Stop after this stage, such as clean, deconvolve or burden, or after one node
+    #[arg(short = 'U', long, value_name = "STAGE|NODE")]
     until: Option<String>,
     /// Say what would run and why, and change nothing
     #[arg(short = 'n', long)]
     dry_run: bool,
-    /// Run this stage even if it is cached; may be repeated
-    #[arg(short = 'R', long = "forcerun", value_name = "STAGE")]
+    /// Run this stage or node even if it is cached; may be repeated
+    #[arg(short = 'R', long = "forcerun", value_name = "STAGE|NODE")]
     forced: Vec<String>,
+    /// Show what your own stages print, as they print it
+    #[arg(long)]
+    follow: bool,
     #[command(flatten)]
     subject: Subject,
     #[command(flatten)]
@@ -58,7 +62,9 @@ impl Run {
             return Ok(ExitCode::SUCCESS);
         }
         let store = Store::open(&session.cache)?;
-        let run = execute::run(&session, &config, &plan, &store)?;
+        let mut progress = Progress::new().following(self.follow);
+        let running = session.run(&config, &plan, &store, move |event| progress.observe(event));
+        let run = execute::block_on(&session.cancel, running)?;
         let conclusion = Conclusion::of(&config, &run, &store)?;
         conclude(&run, &conclusion, &config, &session, global.json)
     }

@@ -4,6 +4,7 @@ use std::fs;
 
 use super::local_outputs;
 use super::stand_in::{Cluster, Job};
+use crate::support::assert_holds;
 
 const OWN: &str = r#"
 [stages.join]
@@ -96,4 +97,43 @@ fn an_input_that_never_reaches_the_job_is_an_error_and_no_loop() {
         .exits(1)
         .says(&said);
     assert_eq!(cluster.calls("sbatch").len(), 1);
+}
+
+#[test]
+fn a_stage_s_threads_and_memory_are_asked_of_slurm() {
+    let cluster = with_own_stage();
+    cluster
+        .project
+        .configure("threads = 3\nmemory = '1.5G'\n[stages.small]\ncommand = ['true']");
+    let run =
+        "run --set slurm.cpus=2 --set slurm.memory=100 --set slurm.options=['--mem-per-cpu=9']";
+    let handle = |job: Job| {
+        let lanes = if job.nodes().contains("small") { 2 } else { 1 };
+        assert_eq!(job.batch()["cpus"], lanes);
+        job.run();
+    };
+    cluster.serve(run, handle).exits(0);
+    let calls = cluster.calls("sbatch");
+    assert_eq!(calls.len(), 2);
+    assert_holds(&calls[0], &["--cpus-per-task=2", "--mem=100"]);
+    assert_holds(&calls[1], &["--cpus-per-task=3", "--mem=1536M"]);
+    assert!(!calls[1].contains("--mem-per-cpu"), "{}", calls[1]);
+}
+
+#[test]
+fn items_that_a_job_finds_become_jobs() {
+    let cluster = with_own_stage();
+    let project = &cluster.project;
+    project.configure(
+        r#"[stages.split]
+        command = ["sh", "-c", "mkdir bits; echo 1 > bits/a; echo 2 > bits/b"]
+        outputs = ["bits"]
+        [stages.copy]
+        command = ["cp", "{item}", "copy"]
+        for_each = { from = "split" }
+        outputs = ["copy"]"#,
+    );
+    cluster.serve("run --until copy", |job| job.run()).exits(0);
+    assert_eq!(project.read("results/copy/b/copy"), "2\n");
+    assert_eq!(cluster.calls("sbatch").len(), 2);
 }

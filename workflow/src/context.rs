@@ -1,6 +1,7 @@
 //! A running node's view of the world: its inputs, its seed and its outputs.
 
 use std::collections::{BTreeMap, HashMap};
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -8,6 +9,7 @@ use flow_cache::{BlobWriter, Digest, Store, codec};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use crate::aspect::Member;
 use crate::failure::Failure;
 use crate::id::Port;
 use crate::key::Explanation;
@@ -142,8 +144,19 @@ impl Context {
         })
     }
 
-    pub(crate) fn copy_input(&self, name: &str, target: &Path) -> Result<(), Failure> {
-        self.fetch(name, |store, digest| store.copy_to(digest, target))
+    pub(crate) fn copy_member(&self, member: Member, target: &Path) -> Result<(), Failure> {
+        self.fetch_blob(member.digest, |store, digest| store.copy_to(digest, target))?;
+        if member.executable {
+            std::fs::set_permissions(target, PermissionsExt::from_mode(0o755))
+                .map_err(flow_cache::Error::io("make executable", target))?;
+        }
+        Ok(())
+    }
+
+    /// Makes the file at `path` the output `name`.
+    pub(crate) fn put_file(&mut self, name: &str, path: &Path) -> Result<Digest, Failure> {
+        let digest = (self.store.put_file(path)).map_err(|error| self.void(error))?;
+        self.add(name, Ok(digest)).map(|()| digest)
     }
 
     pub(crate) fn add(
@@ -187,7 +200,14 @@ impl Context {
         name: &str,
         how: impl FnOnce(&Store, Digest) -> flow_cache::Result<T>,
     ) -> Result<T, Failure> {
-        let digest = self.digest(name)?;
+        self.fetch_blob(self.digest(name)?, how)
+    }
+
+    fn fetch_blob<T>(
+        &self,
+        digest: Digest,
+        how: impl FnOnce(&Store, Digest) -> flow_cache::Result<T>,
+    ) -> Result<T, Failure> {
         how(&self.store, digest).map_err(|error| {
             if error.is_loss() {
                 let message = error.to_string();

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use flow_cache::Digest;
 
+use crate::aspect::Aspect;
+use crate::command::{Command, ENVIRONMENT};
 use crate::failure::Failure;
 use crate::id::Port;
 use crate::key::{Explanation, InputUse, Seed};
@@ -19,16 +21,27 @@ impl Explanation {
     ) -> Result<Self, Failure> {
         let parameters = match &node.work {
             Work::Compute(computation) => computation.parameters()?,
-            Work::Command(command) => parameters::flatten(command)?,
+            Work::Command(command) => parameters_of(command)?,
             Work::Source(_) => return Err(Failure::new("a source is keyed by its content")),
         };
-        let inputs = node.inputs().map(|(name, port)| {
+        let mut inputs = BTreeMap::new();
+        for (name, port) in node.inputs() {
             let (digest, from) = (content(name, port), port.clone());
-            (name.to_owned(), InputUse { digest, from })
-        });
+            inputs.insert(name.to_owned(), InputUse { digest, from });
+            if !matches!(node.work, Work::Command(_)) {
+                continue;
+            }
+            for aspect in Aspect::ALL {
+                let name = aspect.of(name);
+                let from = Port::new(port.node.clone(), aspect.of(&port.output));
+                if let digest @ Some(_) = content(&name, &from) {
+                    inputs.insert(name, InputUse { digest, from });
+                }
+            }
+        }
         Ok(Self {
             seed: (node.stream.clone()).map(|stream| Seed { run: seed, stream }),
-            inputs: inputs.collect(),
+            inputs,
             ..Self::with_parameters(node, parameters)
         })
     }
@@ -43,4 +56,12 @@ impl Explanation {
             inputs: BTreeMap::new(),
         }
     }
+}
+
+fn parameters_of(command: &Command) -> Result<Parameters, Failure> {
+    let mut parameters = parameters::flatten(command)?;
+    for (name, value) in command.facts.iter().flat_map(|facts| facts.iter()) {
+        parameters.insert([ENVIRONMENT, name].concat(), value.clone());
+    }
+    Ok(parameters)
 }

@@ -4,15 +4,18 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
 
-use flow_cache::{Digest, Store};
+use flow_cache::{Digest, StatMemo, Store};
 use serde::Serialize;
 
+use crate::aspect::Aspect;
 use crate::command::{Command, PROTOCOL};
 use crate::context::Context;
+use crate::demand::Demand;
 use crate::failure::Failure;
 use crate::id::{NodeId, Port};
 use crate::origin::{Origin, Source};
 use crate::parameters::{self, Parameters};
+use crate::watch::reads::Reads;
 
 /// The seconds that a node is expected to take unless [`Node::cost`] says otherwise.
 pub(crate) const NEGLIGIBLE: f64 = 0.001;
@@ -27,7 +30,10 @@ impl Input {
     /// Fails if the input is required and its producer wrote only other outputs.
     pub fn check(&self, name: &str, written: &BTreeMap<String, Digest>) -> Result<(), Failure> {
         let Port { node, output } = &self.port;
-        if !self.required || written.contains_key(output) {
+        if !self.required
+            || written.contains_key(output)
+            || written.contains_key(&Aspect::Files.of(output))
+        {
             return Ok(());
         }
         Err(Failure {
@@ -76,6 +82,7 @@ pub struct Node {
     pub(crate) repeated_input: Option<String>,
     pub(crate) stream: Option<String>,
     pub(crate) cost: f64,
+    pub(crate) demand: Demand,
     pub(crate) tag: Option<String>,
 }
 
@@ -144,6 +151,7 @@ impl Node {
             repeated_input: None,
             stream: None,
             cost: NEGLIGIBLE,
+            demand: Demand::default(),
             tag: None,
         }
     }
@@ -200,6 +208,18 @@ impl Node {
         self
     }
 
+    /// Makes the node count as this many jobs, here and on Slurm. It is not in the key.
+    pub fn threads(mut self, threads: u16) -> Self {
+        self.demand.threads = Some(threads.max(1).into());
+        self
+    }
+
+    /// Sets this much memory aside for the node, here and on Slurm. It is not in the key.
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.demand.bytes = Some(bytes);
+        self
+    }
+
     /// A label for observers and executors, such as a country. It is not in the key.
     pub fn tag(mut self, tag: impl Into<String>) -> Self {
         self.tag = Some(tag.into());
@@ -229,6 +249,22 @@ impl Node {
     /// The inputs by name.
     pub fn inputs(&self) -> impl Iterator<Item = (&str, &Port)> {
         (self.inputs.iter()).map(|(name, input)| (name.as_str(), &input.port))
+    }
+
+    /// The files outside the key that a result with these `outputs` rests on, and that have changed.
+    pub(crate) fn changed_reads(
+        &self,
+        outputs: &BTreeMap<String, Digest>,
+        store: &Store,
+        memo: &StatMemo,
+    ) -> Vec<String> {
+        match &self.work {
+            Work::Command(Command {
+                project: Some(project),
+                ..
+            }) => Reads::changed(outputs, store, project, memo),
+            _ => Vec::new(),
+        }
     }
 
     pub(crate) fn as_source(&self) -> Option<&Source> {

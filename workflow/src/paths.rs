@@ -39,3 +39,13 @@ pub(crate) fn check_relative(path: &str) -> Result<(), Failure> {
             .with_hint("use a name such as `table.csv` or `tables/one.csv`"),
     )
 }
+
+/// Names the first few of some files for a message, and counts the others.
+pub(crate) fn listed(files: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
+    let mut files = files.into_iter();
+    let shown = Vec::from_iter(files.by_ref().take(5).map(|file| format!("`{file}`"))).join(", ");
+    match files.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}

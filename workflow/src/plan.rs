@@ -8,6 +8,7 @@ use flow_cache::{Digest, StatMemo, Store};
 use serde::Serialize;
 
 use crate::failure::Failure;
+use crate::found::Found;
 use crate::graph::Graph;
 use crate::history::{History, Past};
 use crate::id::{NodeId, Port};
@@ -31,9 +32,20 @@ pub struct Plan {
     /// The files to publish that are known without running anything.
     #[serde(skip)]
     published: Outputs,
+    /// The outputs of each node for which they are known.
+    #[serde(skip)]
+    known: BTreeMap<NodeId, Outputs>,
 }
 
 impl Plan {
+    /// What a node wrote as an output. Gives `None` unless the node is cached.
+    pub fn found(&self, store: &Store, port: &Port) -> Result<Option<Found>, Failure> {
+        let outputs = self.known.get(&port.node);
+        outputs
+            .map(|outputs| Found::among(outputs, &port.output, store))
+            .transpose()
+    }
+
     /// Whether a run would change nothing: all is cached, and `out` holds just what it gave.
     pub fn is_done(&self, out: &Path) -> bool {
         let is_there = |(name, digest): (&String, &Digest)| {
@@ -126,8 +138,13 @@ pub fn plan(graph: &Graph, store: &Store, options: &Options) -> Result<Plan, Fai
     let published = outputs.filter_map(|(name, &digest)| {
         Some((paths::published_path(name).ok()??.to_owned(), digest))
     });
+    let published = published.collect();
+    let known = graph.nodes().zip(planner.outputs);
     Ok(Plan {
-        published: published.collect(),
+        published,
+        known: known
+            .filter_map(|(node, outputs)| Some((node.id.clone(), outputs?)))
+            .collect(),
         steps: steps.into_values().collect(),
     })
 }
@@ -192,7 +209,15 @@ impl Planner<'_> {
     fn look_up(&mut self, node: &Node, explanation: &Explanation) -> (Forecast, Option<Outputs>) {
         match Made::recall(&self.store, explanation.key(), drop) {
             Some(result) if !self.must_rerun(node, explanation) => {
-                (Forecast::Cached, Some(result.outputs))
+                let changed = node.changed_reads(&result.outputs, &self.store, &self.memo);
+                if changed.is_empty() {
+                    return (Forecast::Cached, Some(result.outputs));
+                }
+                let reasons = changed
+                    .into_iter()
+                    .map(|path| Reason::Read { path })
+                    .collect();
+                (Forecast::WouldRun { reasons }, None)
             }
             _ => (
                 Forecast::WouldRun {

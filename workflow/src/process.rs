@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 use std::io::{self, ErrorKind, Write};
+use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::pin::pin;
 use std::process::{ExitStatus, Stdio};
 use std::sync::{Mutex, PoisonError};
@@ -17,12 +18,14 @@ use crate::cancel::Cancel;
 use crate::failure::Failure;
 use crate::log::Log;
 use crate::stop::Stop;
+use crate::watch::Watcher;
 
 /// The time between SIGTERM and SIGKILL.
 const GRACE: Duration = Duration::from_millis(500);
 
 pub(crate) async fn run(
-    mut program: Command,
+    program: Command,
+    watcher: Option<&Watcher>,
     limit: Option<Duration>,
     cancel: &Cancel,
     [out, err]: &mut [Log<'_>; 2],
@@ -35,7 +38,7 @@ pub(crate) async fn run(
     if cancel.is_cancelled() {
         return Err(Stop::Cancelled);
     }
-    let (mut child, group) = start(&mut program).await.map_err(|cause| {
+    let (mut child, group) = start(program, watcher).await.map_err(|cause| {
         let hint = "check that it is installed and in PATH, and that a script starts with `#!`";
         failure(format!("cannot be started: {cause}"), hint)
     })?;
@@ -82,21 +85,41 @@ async fn expiry(limit: Option<Duration>) -> Option<Duration> {
     limit
 }
 
-async fn start(program: &mut Command) -> io::Result<(Child, Group)> {
+/// Where in `PATH` a program is. Each place that the child tried itself would cost a watched call.
+pub(crate) fn find(name: &str) -> Option<PathBuf> {
+    let folders = std::env::var_os("PATH").filter(|_| !name.contains('/'))?;
+    let is_program = |path: &PathBuf| {
+        path.metadata()
+            .is_ok_and(|it| it.is_file() && it.mode() & 0o111 != 0)
+    };
+    // A relative folder means one in the child's working folder, which is not this process's.
+    let folders = std::env::split_paths(&folders).take_while(|folder| folder.is_absolute());
+    folders.map(|folder| folder.join(name)).find(is_program)
+}
+
+fn spawn(mut program: Command, watcher: Option<&Watcher>) -> (Command, io::Result<Child>) {
+    if let Some(watcher) = watcher {
+        return watcher.spawn(program);
+    }
+    let child = program.spawn();
+    (program, child)
+}
+
+async fn start(mut program: Command, watcher: Option<&Watcher>) -> io::Result<(Child, Group)> {
     program
         .process_group(0)
         .stdout(Stdio::piped())
         .stderr(Stdio::piped());
     // The watchdog must be there before the first program is.
     Watchdog::update(|_| false);
-    let mut spawned = program.spawn();
+    let (mut program, mut spawned) = spawn(program, watcher);
     // A script that was just written is busy until every child forked meanwhile has started.
     for _ in 0..100 {
         if !matches!(&spawned, Err(cause) if cause.kind() == ErrorKind::ExecutableFileBusy) {
             break;
         }
         sleep(Duration::from_millis(5)).await;
-        spawned = program.spawn();
+        (program, spawned) = spawn(program, watcher);
     }
     let child = spawned?;
     let id = child.id().and_then(|id| Pid::from_raw(id.try_into().ok()?));

@@ -1,6 +1,7 @@
 //! What has happened so far in a run, told to the observer as it is noted.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::time::Instant;
 
 use flow_cache::{Digest, Store, codec};
 
@@ -37,6 +38,47 @@ impl Ended {
     }
 }
 
+/// What the earlier parts of a run did, on smaller graphs.
+pub(crate) struct SoFar {
+    pub start: Instant,
+    ended: HashMap<NodeId, Ended>,
+    notices: Vec<Warning>,
+    told: HashSet<Warning>,
+    revoked: BTreeSet<NodeId>,
+    forced: HashSet<String>,
+}
+
+impl Default for SoFar {
+    fn default() -> Self {
+        Self {
+            start: Instant::now(),
+            ended: HashMap::new(),
+            notices: Vec::new(),
+            told: HashSet::new(),
+            revoked: BTreeSet::new(),
+            forced: HashSet::new(),
+        }
+    }
+}
+
+impl SoFar {
+    /// Those of the `forced` names that no earlier part had. Revoking the results of the others
+    /// again would discard what this run has just made.
+    pub fn newly_forced(&mut self, forced: &[String]) -> Vec<String> {
+        forced
+            .iter()
+            .filter(|&name| self.forced.insert(name.clone()))
+            .cloned()
+            .collect()
+    }
+
+    /// The outputs of a node that has succeeded.
+    pub fn outputs(&self, node: &NodeId) -> Option<&BTreeMap<String, Digest>> {
+        let ended = self.ended.get(node).filter(|ended| ended.succeeded());
+        ended.map(|ended| &ended.outputs)
+    }
+}
+
 pub(crate) struct Progress<'a> {
     graph: &'a Graph,
     observer: &'a mut (dyn FnMut(Event<'_>) + Send),
@@ -59,6 +101,27 @@ impl<'a> Progress<'a> {
             told: HashSet::new(),
             revoked: BTreeSet::new(),
         }
+    }
+
+    /// Announces the `selected` nodes, and takes over what was done before.
+    pub fn begin(&mut self, selected: &[bool], so_far: &mut SoFar) {
+        let nodes = self.graph.nodes().zip(selected);
+        let nodes = Vec::from_iter(nodes.filter_map(|(node, &on)| on.then_some(node)));
+        self.tell(Event::Planned(&nodes));
+        self.ended = (self.graph.nodes().map(|node| so_far.ended.remove(&node.id))).collect();
+        self.notices = std::mem::take(&mut so_far.notices);
+        self.told = std::mem::take(&mut so_far.told);
+        self.revoked = std::mem::take(&mut so_far.revoked);
+    }
+
+    /// Hands what was done to the next part of the run.
+    pub fn pause(self, so_far: &mut SoFar) {
+        let ended = self.ended.into_iter().flatten();
+        so_far
+            .ended
+            .extend(ended.map(|ended| (ended.run.id.clone(), ended)));
+        (so_far.notices, so_far.told) = (self.notices, self.told);
+        so_far.revoked = self.revoked;
     }
 
     pub fn tell(&mut self, event: Event<'_>) {

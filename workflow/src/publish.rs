@@ -9,6 +9,7 @@ use std::time::Duration;
 use flow_cache::{Digest, Error, StatMemo};
 
 use crate::event::Event;
+use crate::executable;
 use crate::failure::Failure;
 use crate::last_good::{LastGood, Staged};
 use crate::ledger::{Claims, Ledger};
@@ -73,6 +74,7 @@ impl Folder {
                 false => Files::new(),
             };
             self.update(&files, &kept, setting, &mut warnings)?;
+            executable::mark(&self.root, progress)?;
             Ok(files)
         });
         if let Err(Stop::Failed(_)) = published {

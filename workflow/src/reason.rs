@@ -6,17 +6,19 @@ use std::fmt;
 use flow_cache::{Digest, Store};
 use serde::Serialize;
 
+use crate::command::{ENVIRONMENT, FIRST_PROTOCOL};
 use crate::id::NodeId;
 use crate::key::Explanation;
 use crate::record::{NodeRun, Status};
 use crate::source;
+use crate::watch::reads::Reads;
 
 /// One reason for a node to run. A value of `None` was absent.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(tag = "reason", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Reason {
-    /// Its stage was forced.
+    /// It or its stage was forced.
     Forced,
     /// There is no earlier run of it to compare with.
     New,
@@ -51,6 +53,8 @@ pub enum Reason {
         old: Option<Digest>,
         new: Option<Digest>,
     },
+    /// The key is the same, but a file that the command used beyond its inputs changed.
+    Read { path: String },
     /// The key changed, but a record needed to say how is gone.
     Unrecorded,
 }
@@ -81,13 +85,30 @@ pub(crate) fn reasons(
     match before.and_then(|before| Some((before.key?, before.status))) {
         None => reasons.push(Reason::New),
         Some((old, Status::Failed)) if old == key => reasons.push(Reason::FailedBefore),
-        Some((old, _)) if old == key => reasons.extend((!forced).then_some(Reason::Lost)),
+        Some((old, _)) if old == key => {
+            if !forced {
+                reasons.extend(despite_same_key(store, key));
+            }
+        }
         Some((old, _)) => match (Explanation::load(store, old), now) {
             (Some(old), Some(now)) => reasons.extend(now.changes_since(&old)),
             _ => reasons.push(Reason::Unrecorded),
         },
     }
     reasons
+}
+
+fn despite_same_key(store: &Store, key: Digest) -> Vec<Reason> {
+    let paths = Reads::of_key(store, key)
+        .map(Reads::explanation)
+        .unwrap_or_default();
+    match paths.is_empty() {
+        true => vec![Reason::Lost],
+        false => paths
+            .into_iter()
+            .map(|path| Reason::Read { path })
+            .collect(),
+    }
 }
 
 fn renamed(old: &Explanation, new: &Explanation) -> Vec<Reason> {
@@ -160,10 +181,18 @@ impl fmt::Display for Reason {
             Self::Lost => f.write_str("its result was removed from the cache, or damaged"),
             Self::Unrecorded => f.write_str("its key changed; the cache no longer records how"),
             Self::Renamed { old, new } => write!(f, "its name changed: {old} -> {new}"),
+            Self::Read { path } => write!(f, "{path} changed, which the program uses"),
+            Self::Code { old, .. } if old == FIRST_PROTOCOL => f.write_str(
+                "its result came from an earlier flow, which did not track installed packages or \
+                 unlisted files; that reruns it only once",
+            ),
             Self::Code { old, new } => write!(f, "code changed: {old:.12} -> {new:.12}"),
             Self::Content { old, new } => write!(f, "content changed: {}", step(old, new)),
             Self::Seed { old, new } => write!(f, "seed changed: {}", step(old, new)),
             Self::Parameter { name, old, new } => {
+                if let Some(name) = name.strip_prefix(ENVIRONMENT) {
+                    return write!(f, "{name} changed: {}", step(old, new));
+                }
                 let space = if name.is_empty() { "" } else { " " };
                 write!(f, "parameter{space}{name} changed: {}", step(old, new))
             }

@@ -26,6 +26,7 @@ impl Graph {
             explanation,
             store: store.clone(),
             cancel: cancel.clone(),
+            printer: None,
         })
     }
 }

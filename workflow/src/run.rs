@@ -1,7 +1,6 @@
 //! A whole run: passes over the graph, publishing, and the record.
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use flow_cache::{StatMemo, Store};
 
@@ -9,19 +8,19 @@ use crate::event::Event;
 use crate::failure::Failure;
 use crate::graph::Graph;
 use crate::history::History;
-use crate::node::Node;
 use crate::options::Options;
-use crate::progress::Progress;
+use crate::progress::{Progress, SoFar};
 use crate::publish::Folder;
 use crate::record::{Outcome, Problem, RunRecord};
 use crate::result::remade;
 use crate::revoked::Revoked;
 use crate::schedule::{self, Setting};
+use crate::shared::Keeper;
 use crate::stop::Stop;
 use crate::threads::wait_until_tidy;
 
 /// Each pass uncovers one more damaged result in a chain of nodes, so a run may need several.
-const MOST_PASSES: usize = 32;
+pub(crate) const MOST_PASSES: usize = 32;
 
 /// Brings the targets up to date, publishes their `out/` outputs and records the run.
 ///
@@ -31,20 +30,28 @@ pub async fn run(
     graph: &Graph,
     store: &Store,
     options: &Options,
+    observer: impl FnMut(Event<'_>) + Send,
+) -> Result<RunRecord, Failure> {
+    run_after(SoFar::default(), graph, store, options, observer).await
+}
+
+pub(crate) async fn run_after(
+    mut so_far: SoFar,
+    graph: &Graph,
+    store: &Store,
+    options: &Options,
     mut observer: impl FnMut(Event<'_>) + Send,
 ) -> Result<RunRecord, Failure> {
-    let start = Instant::now();
+    let (start, _copies) = (so_far.start, Keeper::new());
     let selected = graph.select(options)?;
     let history = History::new(store, &options.project);
     let mut record = RunRecord::begin(options)?;
     let mut folder = options.out.as_deref().map(Folder::open).transpose()?;
     history.note_place()?;
-    let revoked = Revoked::including(&history, &options.forced)?;
+    let revoked = Revoked::including(&history, &so_far.newly_forced(&options.forced))?;
     let mut progress = Progress::new(graph, &mut observer);
 
-    let nodes = graph.nodes().zip(&selected);
-    let nodes: Vec<&Node> = nodes.filter_map(|(node, &on)| on.then_some(node)).collect();
-    progress.tell(Event::Planned(&nodes));
+    progress.begin(&selected, &mut so_far);
     let memo = Arc::new(
         StatMemo::load(store, history.project).unwrap_or_else(|error| {
             progress.warn(None, remade(&error));

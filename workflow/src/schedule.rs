@@ -9,13 +9,16 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use flow_cache::{Digest, StatMemo, Store};
+use tokio::sync::mpsc::unbounded_channel;
 use tokio::task::{self, JoinSet};
 
+use crate::demand::Load;
 use crate::event::Event;
 use crate::failure::Failure;
 use crate::graph::{Graph, Wiring};
 use crate::id::Port;
 use crate::key::Explanation;
+use crate::log::{Printed, Printer};
 use crate::node::Node;
 use crate::options::{Options, forces};
 use crate::progress::{Ended, Progress};
@@ -68,14 +71,17 @@ struct Pass<'a, 'p> {
     tasks: HashMap<usize, Task>,
     running: JoinSet<Result<Obtained, Stop>>,
     flights: HashMap<task::Id, Flight>,
-    busy: [usize; 3],
+    downloading: usize,
+    load: Load,
+    printer: Printer,
     failed: bool,
     damaged: bool,
 }
 
 /// Runs one pass, and says whether damage calls for another.
 pub(crate) async fn pass(setting: &Setting<'_>, progress: &mut Progress<'_>) -> bool {
-    let mut pass = Pass::new(setting, progress);
+    let (printer, mut printed) = unbounded_channel();
+    let mut pass = Pass::new(setting, progress, printer);
     loop {
         while let Some(node) = pass.ready.pop_front() {
             if !setting.options.cancel.is_cancelled() {
@@ -83,7 +89,18 @@ pub(crate) async fn pass(setting: &Setting<'_>, progress: &mut Progress<'_>) -> 
             }
         }
         pass.start_queued();
-        let Some(joined) = pass.running.join_next_with_id().await else {
+        let joined = tokio::select! {
+            joined = pass.running.join_next_with_id() => joined,
+            Some(lines) = printed.recv() => {
+                pass.tell(&lines);
+                continue;
+            }
+        };
+        // A node's last lines come before the news that it has finished.
+        for _ in 0..printed.len() {
+            printed.try_recv().iter().for_each(|lines| pass.tell(lines));
+        }
+        let Some(joined) = joined else {
             let again = pass.damaged && !pass.is_stopping();
             if !again {
                 pass.reopen_unsettled();
@@ -104,7 +121,7 @@ pub(crate) async fn pass(setting: &Setting<'_>, progress: &mut Progress<'_>) -> 
 }
 
 impl<'a, 'p> Pass<'a, 'p> {
-    fn new(setting: &'a Setting<'a>, progress: &'a mut Progress<'p>) -> Self {
+    fn new(setting: &'a Setting<'a>, progress: &'a mut Progress<'p>, printer: Printer) -> Self {
         let Setting {
             graph,
             wiring,
@@ -141,9 +158,15 @@ impl<'a, 'p> Pass<'a, 'p> {
             tasks: HashMap::new(),
             running: JoinSet::new(),
             flights: HashMap::new(),
-            busy: [0; 3],
+            downloading: 0,
+            load: Load::default(),
+            printer,
             damaged: false,
         }
+    }
+
+    fn tell(&mut self, lines: &Printed) {
+        self.progress.tell(Event::Printed(&lines.node, &lines.text));
     }
 
     fn is_stopping(&self) -> bool {
@@ -197,6 +220,7 @@ impl<'a, 'p> Pass<'a, 'p> {
             explanation,
             store: store.clone(),
             cancel: options.cancel.clone(),
+            printer: Some(self.printer.clone()),
         };
         match &options.executor {
             Some(executor) if executor.takes(node) => {
@@ -250,6 +274,15 @@ impl<'a, 'p> Pass<'a, 'p> {
         let unchanged =
             |ended: &Ended| ended.run.key == Some(key) && ended.outputs == result.outputs;
         if !self.progress.ended[node].as_ref().is_some_and(unchanged) {
+            let Setting {
+                graph, store, memo, ..
+            } = *self.setting;
+            if !graph.nodes[node]
+                .changed_reads(&result.outputs, store, memo)
+                .is_empty()
+            {
+                return false;
+            }
             self.progress
                 .succeed(node, Status::Cached, key, result, 0.0);
         }
@@ -262,7 +295,10 @@ impl<'a, 'p> Pass<'a, 'p> {
         if self.is_stopping() {
             return;
         }
-        while self.busy[Lane::Local as usize] < options.jobs.max(1)
+        while let Some(&(_, Reverse(next))) = self.local.peek()
+            && self
+                .load
+                .has_room(self.setting.graph.nodes[next].demand, options.jobs)
             && let Some((_, Reverse(node))) = self.local.pop()
             && let Some(task) = self.tasks.remove(&node)
         {
@@ -273,7 +309,7 @@ impl<'a, 'p> Pass<'a, 'p> {
                 ran(task.run_untidily()),
             );
         }
-        while self.busy[Lane::Download as usize] < options.downloads.max(1)
+        while self.downloading < options.downloads.max(1)
             && let Some((_, Reverse(node))) = self.downloads.pop()
         {
             let Setting { store, memo, .. } = *self.setting;
@@ -299,7 +335,11 @@ impl<'a, 'p> Pass<'a, 'p> {
         self.progress.reopen(node);
         self.progress
             .tell(Event::Started(&self.setting.graph.nodes[node]));
-        self.busy[lane as usize] += 1;
+        match lane {
+            Lane::Local => self.load.add(self.setting.graph.nodes[node].demand),
+            Lane::Download => self.downloading += 1,
+            Lane::Elsewhere => {}
+        }
         let start = Instant::now();
         let id = self.running.spawn(work).id();
         self.flights.insert(
@@ -321,7 +361,11 @@ impl<'a, 'p> Pass<'a, 'p> {
             lane,
             start,
         } = flight;
-        self.busy[lane as usize] -= 1;
+        match lane {
+            Lane::Local => self.load.remove(self.setting.graph.nodes[node].demand),
+            Lane::Download => self.downloading -= 1,
+            Lane::Elsewhere => {}
+        }
         let waited = start.elapsed().as_secs_f64();
         match outcome {
             Ok(obtained) => {

@@ -10,12 +10,13 @@ use serde::{Deserialize, Serialize};
 use tempfile::TempDir;
 use tokio::runtime;
 
+use crate::attempt::Runner;
 use crate::cancel::Cancel;
-use crate::command::Host;
 use crate::context::Context;
 use crate::failure::Failure;
 use crate::id::NodeId;
 use crate::key::Explanation;
+use crate::log::Printer;
 use crate::node::{Node, Work};
 use crate::pending::Pending;
 use crate::result::NodeResult;
@@ -51,6 +52,7 @@ pub struct Task {
     pub(crate) explanation: Explanation,
     pub(crate) store: Store,
     pub(crate) cancel: Cancel,
+    pub(crate) printer: Option<Printer>,
 }
 
 impl Task {
@@ -113,15 +115,20 @@ impl Task {
     ) -> Result<NodeResult, Stop> {
         let start = Instant::now();
         let mut context = Context::new(self.store.clone(), self.explanation.clone());
-        let host = Host {
-            store: &self.store,
-            cancel: &self.cancel,
-            seed: self.explanation.seed.as_ref(),
-            runtime,
-        };
         let outcome = catch_unwind(AssertUnwindSafe(|| match &self.node.work {
             Work::Compute(computation) => Ok(computation.run(&mut context)?),
-            Work::Command(command) => command.run(&host, &mut context, scratch),
+            Work::Command(command) => {
+                let runner = Runner {
+                    command,
+                    node: &self.node.id,
+                    explanation: &self.explanation,
+                    store: &self.store,
+                    cancel: &self.cancel,
+                    runtime,
+                    printer: self.printer.as_ref(),
+                };
+                runner.run(&mut context, scratch)
+            }
             Work::Source(_) => unreachable!("a source has no explanation to make a task from"),
         }));
         let outcome = outcome.unwrap_or_else(|panic| Err(Failure::from_panic(panic).into()));

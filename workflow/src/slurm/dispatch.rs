@@ -1,5 +1,6 @@
 //! The loop that gathers tasks, submits them and follows their jobs.
 
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use flow_cache::Digest;
@@ -144,12 +145,7 @@ impl Dispatcher {
         if self.node_failed && !self.launch.keep_going {
             return (self.waiting.drain(..)).for_each(|ticket| ticket.answer(Err(Stop::Cancelled)));
         }
-        let Settings {
-            cpus,
-            batch_seconds,
-            max_jobs,
-            ..
-        } = self.settings;
+        let max_jobs = self.settings.max_jobs;
         let (first, last) = self.arrivals;
         let gathered = last.elapsed() >= QUIET || first.elapsed() >= self.settings.poll();
         if !gathered || self.jobs.len() >= max_jobs || Instant::now() < self.next_submission {
@@ -159,7 +155,7 @@ impl Dispatcher {
         // Sorting makes the same nodes form the same jobs, in whatever order they came.
         waiting.sort_by(|a, b| a.node().cmp(b.node()));
         let mut refusal = None;
-        for tickets in pack(waiting, Ticket::seconds, batch_seconds, cpus) {
+        for tickets in self.batches(waiting) {
             if refusal.is_some() || self.jobs.len() >= max_jobs || cancel.is_cancelled() {
                 self.waiting.extend(tickets);
                 continue;
@@ -181,14 +177,34 @@ impl Dispatcher {
         }
     }
 
+    /// Only nodes that ask for the same threads and memory share a job.
+    fn batches(&self, waiting: Vec<Ticket>) -> Vec<Vec<Ticket>> {
+        let mut alike = BTreeMap::<_, Vec<Ticket>>::new();
+        for ticket in waiting {
+            alike.entry(ticket.demand()).or_default().push(ticket);
+        }
+        let mut batches = Vec::new();
+        for (demand, tickets) in alike {
+            let lanes = self.settings.lanes(demand);
+            batches.extend(pack(
+                tickets,
+                Ticket::seconds,
+                self.settings.batch_seconds,
+                lanes,
+            ));
+        }
+        batches
+    }
+
     async fn submit_one(&self, tickets: &[Ticket]) -> Result<(JobId, tempfile::TempDir), Refusal> {
         let folder = job::prepare(tickets, &self.settings, &self.launch)?;
-        let id = client::submit(&self.name, &self.settings, &self.launch, folder.path()).await?;
+        let settings = self.settings.meeting(tickets[0].demand());
+        let id = client::submit(&self.name, &settings, &self.launch, folder.path()).await?;
         Ok((id, folder))
     }
 
     fn bear(&mut self, Refusal { failure, passing }: Refusal) {
-        // All jobs ask for the same, so with one accepted, a refusal is a limit on their number.
+        // While another job is accepted, a refusal may be only a limit on their number.
         let crowded = !self.jobs.is_empty();
         self.refusals += u32::from(!crowded);
         // A job counts against such a limit for a moment after its last report.

@@ -27,7 +27,7 @@ pub(super) fn prepare(
     let batch = Batch {
         cache: store.root().to_owned(),
         recipe: store.put(launch.recipe.as_bytes())?,
-        cpus: settings.cpus,
+        cpus: settings.lanes(tickets[0].demand()),
         latency_seconds: settings.latency_seconds,
         items: tickets.iter().map(item).collect(),
     };
@@ -167,7 +167,7 @@ impl Job {
 fn advice(state: Option<&str>, never_ran: bool) -> &'static str {
     match state {
         Some("TIMEOUT" | "DEADLINE") => "raise `slurm.time`",
-        Some("OUT_OF_MEMORY") => "raise `slurm.memory`",
+        Some("OUT_OF_MEMORY") => "raise the stage's `memory`, or `slurm.memory` if it has none",
         Some("CANCELLED" | "PREEMPTED" | "NODE_FAIL" | "BOOT_FAIL") => {
             "run again; the nodes that finished are cached"
         }

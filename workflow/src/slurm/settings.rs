@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Deserializer, Serialize, de};
 
+use crate::demand::Demand;
 use crate::node::{NEGLIGIBLE, Node};
 
 /// No wait is longer than a week.
@@ -124,6 +125,32 @@ impl Settings {
         given
             .map(|(option, word)| format!("--{option}={}", word.0))
             .chain(self.options.iter().cloned())
+    }
+
+    /// The settings of a job whose nodes each make this `demand`.
+    pub(super) fn meeting(&self, demand: Demand) -> Self {
+        let mut settings = self.clone();
+        let mut overruled = Vec::new();
+        if demand != Demand::default() {
+            settings.cpus = demand.threads.unwrap_or(1);
+            overruled.push("--cpus-per-task");
+        }
+        if let Some(bytes) = demand.bytes {
+            settings.memory = Word(format!("{}M", bytes.div_ceil(1 << 20)));
+            overruled.extend(["--mem", "--mem-per-cpu", "--mem-per-gpu"]);
+        }
+        (settings.options)
+            .retain(|option| !overruled.contains(&option.split('=').next().unwrap_or(option)));
+        settings
+    }
+
+    /// How many nodes a job runs at once. Nodes with a demand have the whole job in turn.
+    pub(super) fn lanes(&self, demand: Demand) -> usize {
+        if demand == Demand::default() {
+            self.cpus
+        } else {
+            1
+        }
     }
 
     pub(super) fn expected_seconds(&self, node: &Node) -> f64 {

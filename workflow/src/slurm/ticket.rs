@@ -3,6 +3,7 @@
 use tokio::sync::oneshot;
 
 use super::folder::Report;
+use crate::demand::Demand;
 use crate::failure::Failure;
 use crate::id::NodeId;
 use crate::result::NodeResult;
@@ -34,6 +35,10 @@ impl Ticket {
 
     pub fn node(&self) -> &NodeId {
         self.task.node().id()
+    }
+
+    pub fn demand(&self) -> Demand {
+        self.task.node().demand
     }
 
     pub fn seconds(&self) -> f64 {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use flow_cache::{Digest, Store};
+use flow_cache::{Digest, StatMemo, Store};
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
@@ -12,6 +12,7 @@ use crate::cancel::Cancel;
 use crate::failure::Failure;
 use crate::graph::Graph;
 use crate::result::NodeResult;
+use crate::shared::Keeper;
 use crate::stop::Stop;
 use crate::task::Task;
 
@@ -80,7 +81,7 @@ impl Worker {
         let names = folder::names(&self.folder);
         let tasks = tasks.into_iter().enumerate();
         let mut tasks = tasks.filter(|(item, _)| !names.contains(&folder::report(*item)));
-        let mut running = JoinSet::new();
+        let (mut running, _copies) = (JoinSet::new(), Keeper::new());
         loop {
             while running.len() < self.batch.cpus.max(1)
                 && !cancel.is_cancelled()
@@ -109,7 +110,13 @@ impl Worker {
 async fn perform(task: Task, forced: bool, latency: Duration) -> Report {
     let (store, cancel, order) = (task.store().clone(), task.cancel().clone(), task.order());
     // A job that outlived an earlier flow may have made it since this one was submitted.
-    if !forced && let Some(result) = NodeResult::recall(&store.read_only_view(), order.key, drop) {
+    if !forced
+        && let Some(result) = NodeResult::recall(&store.read_only_view(), order.key, drop)
+        && task
+            .node()
+            .changed_reads(&result.outputs, &store, &StatMemo::empty(order.key))
+            .is_empty()
+    {
         return Ok(result);
     }
     let arrived = || {

@@ -12,7 +12,26 @@ use flow_workflow::{Command, Graph, Node, NodeId};
 use super::files::FilePorts;
 
 /// A guess at the running time of a user's command.
-pub const COMMAND_SECONDS: f64 = 1.0;
+const COMMAND_SECONDS: f64 = 1.0;
+
+/// What a user's command says that it takes of a machine.
+#[derive(Clone, Copy)]
+pub struct Resources {
+    pub threads: Option<u16>,
+    pub bytes: Option<u64>,
+}
+
+impl Resources {
+    pub fn given_to(self, mut node: Node) -> Node {
+        if let Some(threads) = self.threads {
+            node = node.threads(threads);
+        }
+        if let Some(bytes) = self.bytes {
+            node = node.memory(bytes);
+        }
+        node.cost(COMMAND_SECONDS)
+    }
+}
 
 /// The files through which a stage and its stand-in talk.
 #[derive(Clone, Copy)]
@@ -29,6 +48,7 @@ pub struct Program {
     pub command: Command,
     /// The user's files that it reads, by their place in its folder.
     pub files: BTreeMap<String, flow_workflow::Port>,
+    pub resources: Resources,
 }
 
 /// One run of a program.
@@ -104,6 +124,6 @@ impl Program {
         }
         let node = Node::command(id, &self.name, command);
         let node = (files.into_iter()).fold(node, |node, (name, port)| node.input(name, port));
-        node.seeded().cost(COMMAND_SECONDS).tag(&call.country.0)
+        self.resources.given_to(node.seeded().tag(&call.country.0))
     }
 }

@@ -2,7 +2,9 @@
 
 use flow_fetchers::manifest::Fault;
 
-use super::declaration::{OwnStage, is_word};
+use super::declaration::OwnStage;
+use super::items::Item;
+use super::words::{is_word, program_name};
 use crate::error::suggest;
 
 /// Programs that run an argument as code, with the letters of the flags that make them do so.
@@ -23,7 +25,7 @@ const INTERPRETERS: [(&str, &str); 13] = [
 ];
 
 /// Fills in the stage's command. `item` is the current one if the stage has a fan-out.
-pub fn fill(stage: &OwnStage, item: Option<&str>) -> Result<Vec<String>, Fault> {
+pub fn fill(stage: &OwnStage, item: Option<&Item>) -> Result<Vec<String>, Fault> {
     let arguments = stage.command.iter().enumerate();
     let filled = arguments.map(|(index, argument)| {
         let filled = match is_code(&stage.command[..index], argument) {
@@ -41,8 +43,7 @@ fn is_code(before: &[String], argument: &str) -> bool {
         return false;
     };
     let runs_code = |(index, program): (usize, &String)| {
-        let name = program.rsplit('/').next().unwrap_or(program);
-        let name = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '.');
+        let name = program_name(program);
         // After a script's name, the flags are the script's.
         let has_script = (before[index + 1..].iter())
             .any(|word| is_word(word, "._-/") && word.contains('.') && !word.starts_with('-'));
@@ -55,7 +56,10 @@ fn is_code(before: &[String], argument: &str) -> bool {
 
 /// Passes code on as it is, and refuses a placeholder in it, whose value would be run as code.
 fn unfilled(code: &str) -> Result<String, Fault> {
-    if code.contains("{item}") || code.contains("{params.") {
+    if ["{item}", "{item.", "{params."]
+        .iter()
+        .any(|start| code.contains(start))
+    {
         return Err(Fault::new(
             "a value cannot be pasted into code",
             "read FLOW_ITEM or FLOW_PARAM_NAME from the environment, or pass a further argument",
@@ -65,7 +69,7 @@ fn unfilled(code: &str) -> Result<String, Fault> {
 }
 
 /// Replaces each `{name}` by its value and each `{{name}}` by `{name}`. Other braces stay.
-fn fill_one(argument: &str, stage: &OwnStage, item: Option<&str>) -> Result<String, Fault> {
+fn fill_one(argument: &str, stage: &OwnStage, item: Option<&Item>) -> Result<String, Fault> {
     let (mut filled, mut rest) = (String::new(), argument);
     while let Some((before, after)) = rest.split_once('{') {
         filled += before;
@@ -86,14 +90,25 @@ fn fill_one(argument: &str, stage: &OwnStage, item: Option<&str>) -> Result<Stri
     Ok(filled + rest)
 }
 
-fn value(name: &str, stage: &OwnStage, item: Option<&str>) -> Result<String, Fault> {
-    let found = match name.strip_prefix("params.") {
-        Some(param) => stage.param(param),
-        None => item.filter(|_| name == "item").map(str::to_owned),
+fn value(name: &str, stage: &OwnStage, item: Option<&Item>) -> Result<String, Fault> {
+    let found = match name.split_once('.') {
+        Some(("params", param)) => stage.param(param),
+        Some(("item", axis)) => item.and_then(|item| item.values.get(axis).cloned()),
+        None if name == "threads" => Some(stage.threads.unwrap_or(1).to_string()),
+        _ => item
+            .filter(|_| name == "item")
+            .map(|item| item.text.clone()),
     };
     found.ok_or_else(|| {
         let params = stage.params.keys().map(|name| format!("params.{name}"));
-        let known: Vec<_> = params.chain(item.map(|_| "item".into())).collect();
+        let axes = item
+            .iter()
+            .flat_map(|item| item.values.keys())
+            .map(|name| format!("item.{name}"));
+        let known: Vec<_> = params
+            .chain(axes)
+            .chain(item.map(|_| "item".into()))
+            .collect();
         let hint = match name {
             "item" => "give the stage a `for_each`".into(),
             _ if known.is_empty() => "the stage has no `params` and no `for_each`".into(),

@@ -4,8 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use flow_fetchers::manifest::Fault;
+use flow_workflow::parse_memory;
 use serde::{Deserialize, Serialize};
 use toml::Value;
+
+use super::fan_out::FanOut;
+use super::variables::Variables;
+use super::words::{is_word, text};
+use crate::analysis::common::program::Resources;
 
 /// The user's stages by name.
 pub type Stages = BTreeMap<String, OwnStage>;
@@ -13,7 +19,19 @@ pub type Stages = BTreeMap<String, OwnStage>;
 /// The files under which a command's two streams are published.
 pub(crate) const LOGS: [&str; 2] = ["stdout.log", "stderr.log"];
 
-const LONGEST_NAME: usize = 100;
+/// Numerical libraries take their number of threads from these variables.
+const THREAD_VARIABLES: [&str; 9] = [
+    "FLOW_THREADS",
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
+    "MC_CORES",
+    "JULIA_NUM_THREADS",
+    "POLARS_MAX_THREADS",
+];
+
 const LONGEST_TIMEOUT: f64 = 366.0 * 86_400.0;
 
 /// A program that runs as one node, or as one for each item of a fan-out.
@@ -30,6 +48,7 @@ pub struct OwnStage {
     /// The other own stages whose outputs it reads, each as `STAGE` or `STAGE/OUTPUT`.
     #[serde(default)]
     pub needs: Vec<String>,
+    /// The files, folders and patterns that the stage writes.
     #[serde(default)]
     pub outputs: Vec<String>,
     #[serde(default)]
@@ -40,14 +59,13 @@ pub struct OwnStage {
     #[serde(default)]
     pub retries: u8,
     pub replaces: Option<BuiltIn>,
-}
-
-/// The items for each of which a stage runs once.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "Value", into = "Value")]
-pub enum FanOut {
-    Countries,
-    List(Vec<String>),
+    #[serde(default, skip_serializing_if = "Variables::is_empty")]
+    pub env: Variables,
+    pub threads: Option<u16>,
+    /// An amount such as `4G`, or a number of megabytes.
+    pub memory: Option<Value>,
+    /// With `false`, flow does not watch which files the program opens.
+    pub track: Option<bool>,
 }
 
 /// A built-in stage that an own stage can stand in for.
@@ -58,38 +76,6 @@ pub enum BuiltIn {
     Variants,
 }
 
-impl TryFrom<Value> for FanOut {
-    type Error = &'static str;
-
-    fn try_from(value: Value) -> Result<Self, Self::Error> {
-        match value {
-            Value::String(word) if word == "country" => Ok(Self::Countries),
-            Value::Array(items) if !items.is_empty() => {
-                Ok(Self::List(items.iter().map(text).collect()))
-            }
-            _ => Err("must be \"country\" or a list of at least one item"),
-        }
-    }
-}
-
-impl From<FanOut> for Value {
-    fn from(fan_out: FanOut) -> Self {
-        match fan_out {
-            FanOut::Countries => "country".into(),
-            FanOut::List(items) => items.into(),
-        }
-    }
-}
-
-/// Writes a value as the text that a program is given. Lists and tables become JSON.
-pub(crate) fn text(value: &Value) -> String {
-    match value {
-        Value::String(text) => text.clone(),
-        Value::Array(_) | Value::Table(_) => serde_json::json!(value).to_string(),
-        other => other.to_string(),
-    }
-}
-
 impl OwnStage {
     /// Whether the stage needs the built-in analysis, and so a snapshot.
     pub fn uses_analysis(&self) -> bool {
@@ -98,10 +84,48 @@ impl OwnStage {
             || self.for_each == Some(FanOut::Countries)
     }
 
-    /// The parameters as environment variables.
+    /// The outputs, with no slash after a folder's name.
+    pub(crate) fn output_names(&self) -> Vec<&str> {
+        (self.outputs.iter())
+            .map(|output| output.strip_suffix('/').unwrap_or(output))
+            .collect()
+    }
+
+    /// The output of another stage that holds this one's items.
+    pub(crate) fn finder(&self) -> Option<&str> {
+        match &self.for_each {
+            Some(FanOut::From(output)) => Some(output),
+            _ => None,
+        }
+    }
+
+    /// Counts through the `needs` and then the finder.
+    pub(crate) fn dependency(&self, index: usize) -> Option<&str> {
+        let finder = self.finder().filter(|_| index == self.needs.len());
+        self.needs.get(index).map(String::as_str).or(finder)
+    }
+
+    pub(crate) fn resources(&self) -> Resources {
+        Resources {
+            threads: self.threads,
+            bytes: self
+                .memory
+                .as_ref()
+                .and_then(|memory| parse_memory(&text(memory))),
+        }
+    }
+
+    /// The variables that tell the program how many threads it has.
+    pub(crate) fn thread_variables(&self) -> impl Iterator<Item = (&str, String)> {
+        (THREAD_VARIABLES.into_iter()).filter_map(|name| Some((name, self.threads?.to_string())))
+    }
+
+    /// The parameters as environment variables, and the variables that `env` sets.
     pub(crate) fn variables(&self) -> impl Iterator<Item = (String, String)> {
         let params = self.params.iter();
-        params.map(|(name, value)| (format!("FLOW_PARAM_{}", name.to_uppercase()), text(value)))
+        params
+            .map(|(name, value)| (format!("FLOW_PARAM_{}", name.to_uppercase()), text(value)))
+            .chain(self.env.set())
     }
 
     /// The text that a program is given for the parameter `name`.
@@ -127,6 +151,19 @@ impl OwnStage {
         if (self.timeout).is_some_and(|seconds| !(seconds > 0.0 && seconds <= LONGEST_TIMEOUT)) {
             let message = "must be above 0 and at most a year";
             return Err(Fault::new(message, "give it in seconds").under("timeout"));
+        }
+        if self.threads == Some(0) {
+            return Err(Fault::new(
+                "must be at least 1",
+                "give the number of cores that the program uses",
+            )
+            .under("threads"));
+        }
+        if self.memory.is_some() && self.resources().bytes.is_none() {
+            return Err(
+                Fault::new("is no amount of memory", "write it as \"500M\" or \"4G\"")
+                    .under("memory"),
+            );
         }
         self.check_params()?;
         self.check_outputs()?;
@@ -162,15 +199,22 @@ impl OwnStage {
 
     fn check_outputs(&self) -> Result<(), Fault> {
         let mut seen = BTreeSet::from(LOGS.map(str::to_owned));
-        for (index, output) in self.outputs.iter().enumerate() {
+        for (index, output) in self.output_names().into_iter().enumerate() {
             let plain = |part: &str| {
                 !matches!(part, "" | "." | "..")
-                    && !part.contains(|c: char| c.is_control() || "{}*".contains(c))
+                    && !part.contains(|c: char| c.is_control() || "{}".contains(c))
             };
             let fault = if !output.split('/').all(plain) {
                 Fault::new(
                     format!("{output:?} is not a plain file name"),
-                    "use one such as `fit.csv`; each item of a fan-out has a folder of its own",
+                    "use one such as `fit.csv`, `figures/` or `*.png`; each item of a fan-out has a folder of its own",
+                )
+            } else if output.contains('*')
+                && let Err(error) = glob::Pattern::new(output)
+            {
+                Fault::new(
+                    format!("`{output}` is no pattern: {}", error.msg),
+                    "use one such as `figures/*.png`",
                 )
             } else if !seen.insert(output.to_lowercase()) {
                 let message = format!("`{output}` is already an output or a log");
@@ -182,10 +226,4 @@ impl OwnStage {
         }
         Ok(())
     }
-}
-
-/// Whether `text` is short and made of ASCII letters, digits and the `others`.
-pub(super) fn is_word(text: &str, others: &str) -> bool {
-    (1..=LONGEST_NAME).contains(&text.len())
-        && (text.chars()).all(|c| c.is_ascii_alphanumeric() || others.contains(c))
 }

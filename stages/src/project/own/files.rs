@@ -1,19 +1,28 @@
 //! Finds the files that a stage lists or that its command names, so that all are in its key.
 
 use std::cell::RefCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::Read;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Component, Path, PathBuf};
 
 use flow_fetchers::manifest::Fault;
+use flow_workflow::{Found, Port};
 use serde::{Deserialize, Serialize};
+
+use super::declaration::OwnStage;
+use super::environment::{Environment, Environments};
+use super::items::Discovered;
+use super::words::candidates;
 
 /// The folder, within a stage's scratch folder, that takes files from outside the project.
 pub const OUTSIDE: &str = "outside";
 
 /// A folder with a file of this name is an output folder of flow.
 const LEDGER: &str = ".flow-published";
+/// A folder with a file of this name is a cache.
+const CACHE_TAG: &str = "CACHEDIR.TAG";
 const DEEPEST: usize = 32;
 
 /// Maps each path in the scratch folder to the file that is copied there.
@@ -22,7 +31,7 @@ pub type Copies = BTreeMap<String, PathBuf>;
 /// How the first word of a command is started.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Program {
-    /// A binary on `PATH`, which is not in the key.
+    /// A binary on `PATH`.
     Installed,
     /// A script of the project, which runs as a copy.
     Script,
@@ -36,6 +45,28 @@ pub struct Findings {
     is_file: BTreeMap<String, bool>,
     files_under: BTreeMap<String, Vec<String>>,
     programs: BTreeMap<String, Program>,
+    #[serde(default)]
+    is_folder: BTreeMap<String, bool>,
+    #[serde(default)]
+    matches: BTreeMap<String, Vec<String>>,
+    #[serde(default)]
+    executables: BTreeSet<PathBuf>,
+    #[serde(default)]
+    pub(crate) environments: Environments,
+    /// The items that stages have found, by the name of the output that holds them.
+    #[serde(default)]
+    discovered: BTreeMap<String, Discovered>,
+    /// For each stage that waits for its items, the output that will hold them.
+    #[serde(skip)]
+    pub(crate) awaited: BTreeMap<String, Port>,
+}
+
+impl Findings {
+    /// Takes note of an output that was awaited.
+    pub(crate) fn discover(&mut self, port: &Port, found: Found) {
+        self.awaited.retain(|_, awaited| awaited != port);
+        self.discovered.insert(port.output.clone(), found.into());
+    }
 }
 
 pub struct Finder {
@@ -90,12 +121,129 @@ impl Finder {
         *known.entry(path.to_owned()).or_insert_with(look)
     }
 
+    /// Whether `path` is that of a folder which can be copied, and which is not the whole project.
+    /// An absolute path leads to the folder itself, so it needs no copy.
+    pub fn is_folder(&self, path: &str) -> bool {
+        let look = || {
+            let full = self.project.join(path);
+            let is_around = |real: PathBuf| self.project.starts_with(real);
+            !path.starts_with('/')
+                && full.is_dir()
+                && !full.canonicalize().is_ok_and(is_around)
+                && !full.join(CACHE_TAG).exists()
+                && !self.is_published(path)
+        };
+        let known = &mut self.found.borrow_mut().is_folder;
+        *known.entry(path.to_owned()).or_insert_with(look)
+    }
+
+    /// Whether a file that was added to some copies is executable.
+    pub fn is_executable(&self, full: &Path) -> bool {
+        self.found.borrow().executables.contains(full)
+    }
+
+    /// The files and folders that match a pattern, apart from hidden ones and earlier results.
+    pub fn matches(&self, pattern: &str) -> Result<Vec<String>, Fault> {
+        let known = &mut self.found.borrow_mut().matches;
+        if !known.contains_key(pattern) {
+            known.insert(pattern.to_owned(), self.search(pattern)?);
+        }
+        Ok(known[pattern].clone())
+    }
+
+    fn search(&self, pattern: &str) -> Result<Vec<String>, Fault> {
+        let faulty = |error: &dyn std::fmt::Display| {
+            let hint =
+                "use a pattern such as `data/*.csv`, which starts from the folder of flow.toml";
+            Fault::new(format!("`{pattern}`: {error}"), hint)
+        };
+        let start = glob::Pattern::escape(&self.project.to_string_lossy());
+        let whole = Path::new(&start).join(pattern);
+        let mut paths = Vec::new();
+        for found in glob::glob(&whole.to_string_lossy()).map_err(|error| faulty(&error.msg))? {
+            let found = found.map_err(|error| faulty(&error))?;
+            let path = found.strip_prefix(&self.project).unwrap_or(&found);
+            let path = path
+                .to_str()
+                .ok_or_else(|| faulty(&format_args!("{path:?} is not UTF-8")))?;
+            let is_spelt = |name: &str| pattern.split('/').any(|part| part == name);
+            if !path
+                .split('/')
+                .any(|name| is_left_out(name) && !is_spelt(name))
+                && !self.is_published(path)
+            {
+                paths.push(path.to_owned());
+            }
+        }
+        match paths.is_empty() {
+            true => Err(faulty(&"nothing matches")),
+            false => Ok(paths),
+        }
+    }
+
+    /// Like [`Finder::add`], for an entry of `inputs`, which may also be a pattern.
+    pub fn add_listed(&self, entry: &str, copies: &mut Copies) -> Result<(), Fault> {
+        match entry.contains('*') && !self.is_file(entry) {
+            true => self
+                .matches(entry)?
+                .iter()
+                .try_for_each(|path| self.add(path, copies)),
+            false => self.add(entry, copies),
+        }
+    }
+
+    /// The environment of a stage whose `inputs` are the `listed` files.
+    pub fn environment(&self, name: &str, stage: &OwnStage, listed: &Copies) -> Environment {
+        let named = stage
+            .command
+            .iter()
+            .flat_map(|argument| candidates(argument));
+        let mut scripts = Vec::from_iter(
+            named
+                .filter(|path| self.is_file(path))
+                .map(|path| self.project.join(path)),
+        );
+        let may_be_script = |path: &&PathBuf| {
+            path.extension().is_some_and(|end| end == "sh") || self.is_executable(path)
+        };
+        scripts.extend(listed.values().filter(may_be_script).cloned());
+        (self.found.borrow_mut().environments).of(name, stage, &scripts, &self.project)
+    }
+
+    /// The items in an output, if its stage has run.
+    pub fn discovered(&self, port: &Port) -> Option<Discovered> {
+        self.found.borrow().discovered.get(&port.output).cloned()
+    }
+
+    /// Takes note that the items of `stage` will be in the output `port`.
+    pub fn wait_for(&self, stage: &str, port: Port) {
+        self.found
+            .borrow_mut()
+            .awaited
+            .insert(stage.to_owned(), port);
+    }
+
     /// Adds a file to `copies`, or every file in a folder except hidden ones and Python's byte
     /// code.
     pub fn add(&self, path: &str, copies: &mut Copies) -> Result<(), Fault> {
-        let known = &mut self.found.borrow_mut().files_under;
+        let Findings {
+            files_under: known,
+            executables,
+            ..
+        } = &mut *self.found.borrow_mut();
         if !known.contains_key(path) {
-            known.insert(path.to_owned(), self.list(path)?);
+            let files = self.list(path)?;
+            let may_run = |full: &PathBuf| {
+                full.metadata()
+                    .is_ok_and(|file| file.permissions().mode() & 0o100 != 0)
+            };
+            executables.extend(
+                files
+                    .iter()
+                    .map(|file| self.project.join(file))
+                    .filter(may_run),
+            );
+            known.insert(path.to_owned(), files);
         }
         for path in &known[path] {
             let (place, full) = (self.place(path), self.project.join(path));
@@ -110,11 +258,16 @@ impl Finder {
         Ok(())
     }
 
-    fn list(&self, path: &str) -> Result<Vec<String>, Fault> {
+    /// Whether the path lies in an output folder.
+    fn is_published(&self, path: &str) -> bool {
         let full = self.project.join(path);
         let folders = full.ancestors();
         let mut folders = folders.take_while(|folder| !self.project.starts_with(folder));
-        if !path.contains("..") && folders.any(|folder| folder.join(LEDGER).exists()) {
+        !path.contains("..") && folders.any(|folder| folder.join(LEDGER).exists())
+    }
+
+    fn list(&self, path: &str) -> Result<Vec<String>, Fault> {
+        if self.is_published(path) {
             return Err(Fault::new(
                 format!("`{path}` is in an output folder, so it is an earlier run's"),
                 "name it under `tables` or `needs`, or copy it elsewhere",
@@ -144,7 +297,7 @@ impl Finder {
             let name = (entry.file_name().into_string())
                 .map_err(|name| unreadable(&format_args!("the name {name:?} is not UTF-8")))?;
             let is_output = entry.path().join(LEDGER).exists();
-            if !name.starts_with('.') && name != "__pycache__" && !is_output {
+            if !is_left_out(&name) && !is_output {
                 self.walk(&format!("{path}/{name}"), files, depth + 1)?;
             }
         }
@@ -189,20 +342,12 @@ impl Finder {
     }
 }
 
+fn is_left_out(name: &str) -> bool {
+    name.starts_with('.') || name == "__pycache__"
+}
+
 fn is_script(path: &Path) -> bool {
     let mut start = [0; 2];
     let mut read = || File::open(path)?.read_exact(&mut start);
     path.is_file() && read().is_ok() && &start == b"#!"
-}
-
-/// The parts of an argument that may be paths: itself, a flag's value, and the words of code.
-pub fn candidates(argument: &str) -> impl Iterator<Item = &str> {
-    let value = argument.split_once('=').map(|(_, value)| value);
-    let quoted = argument.split(['"', '\'']);
-    let words = argument.split(|c: char| c.is_whitespace() || "\"'=,;()<>|&`".contains(c));
-    let mut parts: Vec<_> = [argument].into_iter().chain(value).collect();
-    parts.extend(quoted.chain(words));
-    parts.sort_unstable();
-    parts.dedup();
-    (parts.into_iter()).filter(|part| !part.is_empty() && !part.contains(char::is_control))
 }

@@ -1,10 +1,10 @@
 //! The items of a fan-out, their folders, and the table that says which is whose.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use flow_workflow::step::Step;
-use flow_workflow::{Context, Failure};
-use serde::Serialize;
+use flow_workflow::{Context, Failure, Found, Port};
+use serde::{Deserialize, Serialize};
 
 use crate::analysis::common::files::Files;
 use flow_report::table::{Cell, Kind, Table};
@@ -19,9 +19,104 @@ pub struct Item {
     pub text: String,
     /// The name of its folder, which is safe as a path and as a shell word whatever the text.
     pub folder: String,
+    /// In a grid, its value under each name.
+    pub values: BTreeMap<String, String>,
+    /// If the item is a file, this says where from. The text is then its path in the scratch folder.
+    #[serde(skip)]
+    pub source: Option<Source>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Source {
+    Project(String),
+    Output(Port),
+}
+
+/// The items that a stage has found.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Discovered {
+    Lines(Vec<String>),
+    Files(Vec<String>),
+}
+
+impl From<Found> for Discovered {
+    fn from(found: Found) -> Self {
+        match found {
+            Found::Files(files) => Self::Files(files),
+            Found::Content(bytes) => Self::Lines(distinct_lines(&bytes)),
+            _ => Self::Lines(Vec::new()),
+        }
+    }
+}
+
+/// The lines that are not blank, each once, in whichever usual encoding the file was written.
+fn distinct_lines(bytes: &[u8]) -> Vec<String> {
+    let encoding = match std::str::from_utf8(bytes) {
+        Ok(_) => encoding_rs::UTF_8,
+        Err(_) => encoding_rs::WINDOWS_1252,
+    };
+    // A byte-order mark overrules that choice.
+    let (text, ..) = encoding.decode(bytes);
+    let mut seen = HashSet::new();
+    let lines = text.split(['\r', '\n']).map(str::trim);
+    lines
+        .filter(|line| !line.is_empty() && seen.insert(*line))
+        .map(str::to_owned)
+        .collect()
+}
+
+/// Every combination of the values, with the last name's changing fastest.
+pub fn grid(axes: &BTreeMap<String, Vec<String>>) -> Vec<Item> {
+    let mut points = vec![BTreeMap::new()];
+    for (name, values) in axes {
+        for point in std::mem::take(&mut points) {
+            for value in values {
+                let mut point = point.clone();
+                point.insert(name.clone(), value.clone());
+                points.push(point);
+            }
+        }
+    }
+    points.into_iter().map(Item::of_point).collect()
 }
 
 impl Item {
+    /// A file at `place`. Its folder's name leaves out the folders that `start` fixes for all.
+    pub fn of_file(place: &str, start: &str, source: Source) -> Self {
+        let fixed = start.split(['*', '?', '[']).next().unwrap_or(start);
+        let fixed = &fixed[..fixed.rfind('/').map_or(0, |slash| slash + 1)];
+        Self {
+            text: place.to_owned(),
+            source: Some(source),
+            ..Self::new(place.strip_prefix(fixed).unwrap_or(place))
+        }
+    }
+
+    fn of_point(values: BTreeMap<String, String>) -> Self {
+        let joined = |within: &str, between: &str| {
+            Vec::from_iter(
+                values
+                    .iter()
+                    .map(|(name, value)| format!("{name}{within}{value}")),
+            )
+            .join(between)
+        };
+        let (text, folder) = (joined("=", ","), Self::new(&joined("-", "_")).folder);
+        Self {
+            text,
+            folder,
+            values,
+            source: None,
+        }
+    }
+
+    /// The item, and in a grid each of its values, as environment variables.
+    pub fn variables(&self) -> impl Iterator<Item = (String, String)> {
+        let values = (self.values.iter())
+            .map(|(name, value)| (format!("FLOW_ITEM_{}", name.to_uppercase()), value.clone()));
+        values.chain([("FLOW_ITEM".to_owned(), self.text.clone())])
+    }
+
     pub fn new(text: &str) -> Self {
         let safe = |(index, c): (usize, char)| match c {
             '-' | '.' if index > 0 => c,
@@ -36,6 +131,8 @@ impl Item {
         Self {
             text: text.to_owned(),
             folder,
+            values: BTreeMap::new(),
+            source: None,
         }
     }
 
@@ -65,9 +162,20 @@ impl Step for ListItems {
     type Output = Files;
 
     fn run(&self, _: &mut Context) -> Result<Files, Failure> {
-        let mut table = Table::new(&[("item", Kind::Text), ("folder", Kind::Text)]);
+        let axes = self
+            .items
+            .iter()
+            .take(1)
+            .flat_map(|item| item.values.keys());
+        let names = ["item", "folder"]
+            .into_iter()
+            .chain(axes.map(String::as_str));
+        let mut table = Table::new(&Vec::from_iter(names.map(|name| (name, Kind::Text))));
         for item in &self.items {
-            table.push(&[Cell::Text(&item.text), Cell::Text(&item.folder)]);
+            let texts = [&item.text, &item.folder]
+                .into_iter()
+                .chain(item.values.values());
+            table.push(&Vec::from_iter(texts.map(|text| Cell::Text(text))));
         }
         let mut files = Files::default();
         files.add(&self.output, table.to_csv());

@@ -11,7 +11,7 @@ use crate::error::suggest;
 pub struct Need<'a> {
     pub name: &'a str,
     pub stage: &'a OwnStage,
-    pub outputs: &'a [String],
+    pub outputs: Vec<&'a str>,
 }
 
 /// Finds the stage and the outputs that `STAGE` or `STAGE/OUTPUT` names.
@@ -32,13 +32,17 @@ pub fn need<'a>(text: &'a str, stages: &'a Stages) -> Result<Need<'a>, Fault> {
             };
             return Err(Fault::new(format!("`{name}` has no `outputs`"), hint));
         }
-        None => &stage.outputs,
+        None => stage.output_names(),
         Some(output) => {
-            let found = stage.outputs.iter().find(|known| *known == output);
-            std::slice::from_ref(found.ok_or_else(|| {
+            let output = output.strip_suffix('/').unwrap_or(output);
+            let found = stage
+                .output_names()
+                .into_iter()
+                .find(|known| *known == output);
+            vec![found.ok_or_else(|| {
                 let hint = suggest(output, stage.outputs.iter().map(String::as_str));
                 Fault::new(format!("`{name}` has no output `{output}`"), hint)
-            })?)
+            })?]
         }
     };
     Ok(Need {
@@ -56,10 +60,13 @@ pub fn check(stages: &Stages) -> Result<(), Fault> {
     for start in stages.keys() {
         let mut path = vec![(start.as_str(), 0)];
         while let Some((name, index)) = path.pop() {
-            let next = stages[name].needs.get(index);
+            let next = stages[name].dependency(index);
             open.insert(name, next.is_some());
             let Some(next) = next else { continue };
-            let place = |fault: Fault| fault.at("needs", index).under(name);
+            let place = |fault: Fault| match index < stages[name].needs.len() {
+                true => fault.at("needs", index).under(name),
+                false => fault.under("for_each").under(name),
+            };
             let next = need(next, stages).map_err(place)?.name;
             path.push((name, index + 1));
             match open.get(next) {

@@ -206,7 +206,7 @@ fn wire_scenarios<M: Planned>(
 
 fn targets(graph: &Graph, config: &Config, until: Option<&str>) -> Result<Vec<NodeId>> {
     if let Some(stage) = until.filter(|&stage| stage != TABLES) {
-        return (graph.nodes_of_stage(stage)).map_err(|failure| Error::from(failure).of_usage());
+        return super::naming::named(graph, stage);
     }
     let is_wanted = |stage: &str| {
         config.setup.stages.contains_key(stage)

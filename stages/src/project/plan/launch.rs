@@ -1,14 +1,18 @@
 //! Turns an own stage's declaration into a command, and its files into nodes.
 
 use std::collections::{BTreeMap, HashMap};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use flow_fetchers::manifest::Fault;
 use flow_workflow::{Command, Graph, Keyed, Node, Port};
 
 use crate::error::Error;
 use crate::project::config::Config;
-use crate::project::own::files::{Copies, Finder, Program, candidates};
+use crate::project::own::environment::Environment;
+use crate::project::own::files::{Copies, Finder, Program};
+use crate::project::own::items::{Item, Source};
+use crate::project::own::words::{candidates, wholes};
 use crate::project::own::{Findings, OwnStage, arguments};
 
 /// The stage of the nodes that hash the user's files.
@@ -26,7 +30,8 @@ pub fn located(config: &Config, fault: Fault) -> Error {
 
 /// The user's files, each with one node however many stages read it.
 pub struct Files {
-    finder: Finder,
+    pub finder: Finder,
+    project: PathBuf,
     nodes: HashMap<PathBuf, Port>,
 }
 
@@ -34,6 +39,7 @@ impl Files {
     pub fn new(config: &Config) -> Self {
         Self {
             finder: Finder::new(&config.project, config.findings.clone()),
+            project: config.project.clone(),
             nodes: HashMap::new(),
         }
     }
@@ -55,21 +61,52 @@ impl Files {
     }
 }
 
-/// A stage whose listed files have been found.
-#[derive(Clone)]
+/// A stage whose listed files and whose environment have been found.
 pub struct Launcher<'a> {
     stage: &'a OwnStage,
     listed: Copies,
+    environment: Environment,
+    /// The versions of the installed software, and the inherited variables.
+    facts: Arc<BTreeMap<String, String>>,
+}
+
+/// One node's command, while its files are being found.
+struct Draft<'a> {
+    argv: Vec<String>,
+    variables: Vec<(String, String)>,
+    copies: Copies,
+    /// The files that the program reads where they are.
+    originals: Vec<(String, Keyed)>,
+    /// What the node takes from other nodes.
+    inputs: &'a Inputs,
+    outputs: &'a [&'a str],
 }
 
 impl<'a> Launcher<'a> {
-    pub fn new(stage: &'a OwnStage, files: &Files) -> Result<Self, Fault> {
+    pub fn new(name: &str, stage: &'a OwnStage, files: &Files) -> Result<Self, Fault> {
         let mut listed = Copies::new();
         for (index, path) in stage.inputs.iter().enumerate() {
-            let added = files.finder.add(path, &mut listed);
+            let added = files.finder.add_listed(path, &mut listed);
             added.map_err(|fault| fault.at("inputs", index))?;
         }
-        Ok(Self { stage, listed })
+        let mut environment = files.finder.environment(name, stage, &listed);
+        let outputs = stage.output_names();
+        // A stage may be the one that writes a lock file.
+        for path in environment
+            .files
+            .iter()
+            .filter(|path| !outputs.contains(&path.as_str()))
+        {
+            files.finder.add(path, &mut listed)?;
+        }
+        let mut facts = std::mem::take(&mut environment.facts);
+        facts.extend(stage.env.inherited());
+        Ok(Self {
+            stage,
+            listed,
+            environment,
+            facts: Arc::new(facts),
+        })
     }
 
     /// The command for one item, without its outputs. Adds every file that it reads to `inputs`.
@@ -77,84 +114,181 @@ impl<'a> Launcher<'a> {
         &self,
         graph: &mut Graph,
         files: &mut Files,
-        item: Option<&str>,
-        outputs: &[String],
+        item: Option<&Item>,
+        outputs: &[&str],
         inputs: &mut Inputs,
     ) -> Result<Command, Fault> {
-        let (stage, finder) = (self.stage, &mut files.finder);
-        let mut argv = arguments::fill(stage, item)?;
-        let mut copies = self.listed.clone();
-        let mut variables: Vec<_> = stage.variables().collect();
-        variables.extend(item.map(|item| ("FLOW_ITEM".into(), item.into())));
-
-        let mut originals = Vec::new();
-        let in_command = |index| move |fault: Fault| fault.at("command", index);
-        let program = finder.place(&argv[0]);
-        if !inputs.contains_key(&program) {
-            match finder.program(&argv[0]).map_err(in_command(0))? {
-                Program::Installed => {}
-                Program::Script => {
-                    finder.add(&argv[0], &mut copies).map_err(in_command(0))?;
-                    argv[0] = program;
-                }
-                Program::InPlace { path, hash } => {
-                    originals.extend(hash.parse().map(|hash| (path.clone(), Keyed::Digest(hash))));
-                    argv[0] = path;
-                    variables.push(("FLOW_PROGRAM_HASH".into(), hash));
-                }
-            }
-        }
-        // A file of the project may happen to be called as one that the run makes.
-        let is_input = |path: &&str| {
-            let place = finder.place(path);
-            !inputs.contains_key(&place) && !outputs.contains(&place) && finder.is_file(path)
+        let mut draft = Draft {
+            argv: arguments::fill(self.stage, item)?,
+            variables: (self.stage.variables())
+                .chain(item.into_iter().flat_map(Item::variables))
+                .collect(),
+            copies: self.listed.clone(),
+            originals: Vec::new(),
+            inputs,
+            outputs,
         };
-        let values = variables.iter().flat_map(|(_, value)| candidates(value));
-        for path in values.filter(is_input) {
-            finder.add(path, &mut copies)?;
+        if let Some(Source::Project(path)) = item.and_then(|item| item.source.as_ref()) {
+            (files.finder.add(path, &mut draft.copies)).map_err(|fault| fault.under("for_each"))?;
         }
-        for (index, argument) in argv.iter_mut().enumerate().skip(1) {
-            for path in candidates(argument).filter(is_input) {
-                finder.add(path, &mut copies).map_err(in_command(index))?;
-            }
-            // An item or a parameter is passed as it is, also if it looks like a path.
-            let leaves = argument.starts_with('/') || argument.contains("../");
-            if leaves && *argument == stage.command[index] && is_input(&argument.as_str()) {
-                *argument = finder.place(argument);
-            }
-        }
+        (draft.find_program(&mut files.finder)).map_err(|fault| fault.at("command", 0))?;
+        self.find_named(&mut draft, &files.finder)?;
+        draft.find_originals(&files.finder);
 
-        let passed = argv
-            .iter()
-            .skip(1)
-            .chain(variables.iter().map(|(_, value)| value));
-        for path in passed.flat_map(|text| candidates(text)) {
-            if path.starts_with('/') && is_input(&path) {
-                originals.push((path.to_owned(), Keyed::Input(finder.place(path))));
-            }
+        let Draft {
+            argv,
+            variables,
+            copies,
+            originals,
+            ..
+        } = draft;
+        let mut command = self.configured(Command::new(argv).in_project(&files.project));
+        for (name, value) in variables {
+            command = command.env(name, value);
         }
-
+        for (path, keyed) in originals {
+            command = command.reads_original(path, keyed);
+        }
         for (place, path) in copies {
+            if files.finder.is_executable(&path) {
+                command = command.executable(&place);
+            }
             let port = files.node(graph, &place, path);
             if inputs.insert(place.clone(), port).is_some() {
                 let message = format!("the file `{place}` hides a table or a stage's output");
                 return Err(Fault::new(message, "move or rename the file").under("inputs"));
             }
         }
-        if let Some(index) = outputs.iter().position(|file| inputs.contains_key(file)) {
+        if let Some(index) = outputs.iter().position(|&file| inputs.contains_key(file)) {
             let message = format!("`{}` is also an input", outputs[index]);
             return Err(Fault::new(message, "give the output another name").at("outputs", index));
         }
-        let mut command = Command::new(argv).retries(stage.retries.into());
-        for (path, keyed) in originals {
-            command = command.reads_original(path, keyed);
+        Ok(command)
+    }
+
+    /// Adds what is the same for every item.
+    fn configured(&self, command: Command) -> Command {
+        let mut command =
+            (command.retries(self.stage.retries.into())).environment(self.facts.clone());
+        command = self.environment.links.iter().fold(command, Command::link);
+        command = self
+            .environment
+            .markers
+            .iter()
+            .fold(command, Command::marker);
+        if self.environment.links.contains(".venv") {
+            // Otherwise `uv run` would install the scratch folder into the project's environment.
+            command = command.env("UV_NO_SYNC", "1");
         }
-        if let Some(limit) = stage.time_limit() {
+        for (name, value) in self.stage.thread_variables() {
+            command = command.env(name, value);
+        }
+        if let Some(limit) = self.stage.time_limit() {
             command = command.timeout(limit);
         }
-        Ok(
-            (variables.into_iter())
-                .fold(command, |command, (name, value)| command.env(name, value)),
-        )
+        match self.stage.track {
+            Some(false) => command.untracked(),
+            _ => command,
+        }
+    }
+
+    /// Adds the files and folders that the arguments and variables name.
+    fn find_named(&self, draft: &mut Draft<'_>, finder: &Finder) -> Result<(), Fault> {
+        for (_, value) in draft.variables.clone() {
+            for path in self.named_in(&value, draft, finder) {
+                finder.add(path, &mut draft.copies)?;
+            }
+        }
+        for (index, argument) in draft.argv.clone().iter().enumerate().skip(1) {
+            let named = self.named_in(argument, draft, finder);
+            for path in &named {
+                (finder.add(path, &mut draft.copies))
+                    .map_err(|fault| fault.at("command", index))?;
+            }
+            // An item or a parameter is passed as it is, also if it looks like a path.
+            let leaves = argument.starts_with('/') || argument.contains("../");
+            if leaves
+                && *argument == self.stage.command[index]
+                && named.contains(&argument.as_str())
+            {
+                draft.argv[index] = finder.place(argument);
+            }
+        }
+        Ok(())
+    }
+
+    fn named_in<'t>(&self, text: &'t str, draft: &Draft<'_>, finder: &Finder) -> Vec<&'t str> {
+        let is_linked = |path: &str| {
+            (self.environment.links.iter())
+                .any(|link| Path::new(&finder.place(path)).starts_with(link))
+        };
+        let files = candidates(text).filter(|path| draft.is_file(path, finder));
+        let folders = wholes(text).filter(|path| draft.is_folder(path, finder));
+        files
+            .chain(folders)
+            .filter(|path| !is_linked(path))
+            .collect()
+    }
+}
+
+impl Draft<'_> {
+    fn find_program(&mut self, finder: &mut Finder) -> Result<(), Fault> {
+        let place = finder.place(&self.argv[0]);
+        if self.is_made(&place) && !self.outputs.contains(&place.as_str()) {
+            return Ok(());
+        }
+        match finder.program(&self.argv[0])? {
+            Program::Installed => {}
+            Program::Script => {
+                finder.add(&self.argv[0], &mut self.copies)?;
+                self.argv[0] = place;
+            }
+            Program::InPlace { path, hash } => {
+                (self.originals)
+                    .extend(hash.parse().map(|hash| (path.clone(), Keyed::Digest(hash))));
+                self.argv[0] = path;
+                self.variables.push(("FLOW_PROGRAM_HASH".into(), hash));
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the run makes this file, or a folder around it. One of the project may happen to
+    /// have the same name.
+    fn is_made(&self, place: &str) -> bool {
+        let folders = place.match_indices('/').map(|(end, _)| &place[..end]);
+        folders
+            .chain([place])
+            .any(|path| self.inputs.contains_key(path) || self.outputs.contains(&path))
+    }
+
+    fn is_file(&self, path: &str, finder: &Finder) -> bool {
+        finder.is_file(path) && !self.is_made(&finder.place(path))
+    }
+
+    /// A folder that the run puts files in is not taken from the project, whose own may be old.
+    fn is_folder(&self, path: &str, finder: &Finder) -> bool {
+        if !finder.is_folder(path) {
+            return false;
+        }
+        let place = finder.place(path);
+        let mut made = (self.inputs.keys().map(String::as_str)).chain(self.outputs.iter().copied());
+        !self.is_made(&place) && !made.any(|file| Path::new(file).starts_with(&place))
+    }
+
+    fn find_originals(&mut self, finder: &Finder) {
+        let values = self.variables.iter().map(|(_, value)| value);
+        let passed = self
+            .argv
+            .iter()
+            .skip(1)
+            .chain(values)
+            .flat_map(|text| candidates(text));
+        let absolute = passed
+            .filter(|path| path.starts_with('/') && self.copies.contains_key(&finder.place(path)));
+        let keyed = absolute.filter(|path| self.is_file(path, finder));
+        let originals =
+            Vec::from_iter(keyed.map(|path| (path.to_owned(), Keyed::Input(finder.place(path)))));
+        self.originals.extend(originals);
     }
 }

@@ -6,16 +6,17 @@ use flow_fetchers::manifest::Fault;
 use flow_fetchers::records::Country;
 use flow_workflow::{Node, Port};
 
+use super::fan_outs::{self, Pending};
+use super::instance::Instance;
 use super::launch::{FILES, Files, Inputs, Launcher, located};
 use crate::analysis::common::files::published;
-use crate::analysis::common::program::COMMAND_SECONDS;
 use crate::analysis::common::tables::TABLES;
 use crate::analysis::common::wiring::Wiring;
 use crate::analysis::tables::Tables;
 use crate::code::CODE;
 use crate::error::{Result, suggest};
 use crate::project::config::Config;
-use crate::project::own::items::{self, INDEX, Item, ListItems};
+use crate::project::own::items::{INDEX, Item, ListItems, Source};
 use crate::project::own::order::{self, Need};
 use crate::project::own::{FanOut, OwnStage, files};
 
@@ -68,13 +69,25 @@ pub fn wire(
             return Err(place(name, Fault::new("is a built-in name", hint)));
         }
         if let Some(fan_out) = &stage.for_each {
-            items.insert(
-                name,
-                list(fan_out, config).map_err(|fault| place(name, fault))?,
-            );
+            let listed = fan_outs::list(fan_out, config, &files.finder)
+                .map_err(|fault| place(name, fault))?;
+            items.extend(listed.map(|listed| (name.as_str(), listed)));
         }
     }
+    let pending = Pending::of(stages, &items);
     for (name, stage) in stages.iter().filter(|(_, stage)| stage.replaces.is_none()) {
+        if pending.contains(name) {
+            // Its inputs are checked now, so that a mistake does not wait for another stage to end.
+            Launcher::new(name, stage, files).map_err(|fault| place(name, fault))?;
+            wiring.graph.add(pending.node(name, stage));
+            if let Some(port) = pending
+                .awaited(stage)
+                .filter(|_| !items.contains_key(name.as_str()))
+            {
+                files.finder.wait_for(name, port);
+            }
+            continue;
+        }
         let own = Own {
             config,
             tables,
@@ -86,22 +99,6 @@ pub fn wire(
             .map_err(|fault| place(name, fault))?;
     }
     Ok(())
-}
-
-fn list(fan_out: &FanOut, config: &Config) -> Result<Vec<Item>, Fault> {
-    let countries = config.analysis.countries.iter();
-    let items: Vec<_> = match fan_out {
-        FanOut::Countries => countries.map(|country| Item::new(&country.0)).collect(),
-        FanOut::List(texts) => texts.iter().map(|text| Item::new(text)).collect(),
-    };
-    match items::repeated(&items) {
-        None => Ok(items),
-        Some(index) => Err(Fault::new(
-            format!("{:?} is there twice", items[index].text),
-            "make the items differ by more than letter case",
-        )
-        .at("for_each", index)),
-    }
 }
 
 /// One stage, with all that it can refer to.
@@ -122,40 +119,10 @@ struct Needs<'a> {
     paired: Vec<Need<'a>>,
 }
 
-/// One node of an own stage.
-struct Instance {
-    id: String,
-    /// Where its outputs go in the output folder.
-    folder: String,
-}
-
-impl Instance {
-    fn of(stage: &str, item: Option<&Item>) -> Self {
-        match item {
-            None => Self {
-                id: stage.to_owned(),
-                folder: stage.to_owned(),
-            },
-            Some(item) => Self {
-                id: format!("{stage}/{}", item.label()),
-                folder: format!("{stage}/{}", item.folder),
-            },
-        }
-    }
-
-    /// The name of the output under which one of its files is published.
-    fn output(&self, file: &str) -> String {
-        published(&format!("{}/{file}", self.folder))
-    }
-
-    /// Puts the needed outputs of this node in `folder` among another's inputs.
-    fn give(&self, need: &Need<'_>, folder: &str, inputs: &mut Inputs) {
-        for file in need.outputs {
-            inputs.insert(
-                format!("{folder}/{file}"),
-                Port::new(self.id.as_str(), self.output(file)),
-            );
-        }
+/// Puts the needed outputs of the `producer` in `folder` among another node's inputs.
+fn give(producer: &Instance, need: &Need<'_>, folder: &str, inputs: &mut Inputs) {
+    for file in &need.outputs {
+        inputs.insert(format!("{folder}/{file}"), producer.port(file));
     }
 }
 
@@ -169,7 +136,7 @@ fn index_of(stage: &str) -> Port {
 
 impl<'a> Own<'a> {
     fn wire(&self, wiring: &mut Wiring<'_>, files: &mut Files) -> Result<(), Fault> {
-        let launcher = Launcher::new(self.stage, files)?;
+        let launcher = Launcher::new(self.name, self.stage, files)?;
         let mut needs = self.needs()?;
         if !self.is_by_country() {
             needs.shared.extend(self.tables(wiring, None)?);
@@ -203,10 +170,15 @@ impl<'a> Own<'a> {
                     (needs.shared).insert(format!("{}/{INDEX}", need.name), index_of(need.name));
                     for item in items {
                         let producer = Instance::of(need.name, Some(item));
-                        producer.give(&need, &producer.folder, &mut needs.shared);
+                        give(&producer, &need, &producer.folder, &mut needs.shared);
                     }
                 }
-                None => Instance::of(need.name, None).give(&need, need.name, &mut needs.shared),
+                None => give(
+                    &Instance::of(need.name, None),
+                    &need,
+                    need.name,
+                    &mut needs.shared,
+                ),
             }
         }
         Ok(needs)
@@ -222,18 +194,25 @@ impl<'a> Own<'a> {
     ) -> Result<(), Fault> {
         let mut inputs = needs.shared.clone();
         for need in &needs.paired {
-            Instance::of(need.name, item).give(need, need.name, &mut inputs);
+            give(&Instance::of(need.name, item), need, need.name, &mut inputs);
         }
         let country =
             (item.filter(|_| self.is_by_country())).map(|item| Country(item.text.clone()));
         if country.is_some() {
             inputs.extend(self.tables(wiring, country.as_ref())?);
         }
-        let (instance, outputs) = (Instance::of(self.name, item), &self.stage.outputs);
-        let text = item.map(|item| item.text.as_str());
-        let mut command = launcher.command(&mut wiring.graph, files, text, outputs, &mut inputs)?;
+        let (instance, outputs) = (Instance::of(self.name, item), &self.stage.output_names());
+        if let Some(Item {
+            text,
+            source: Some(Source::Output(port)),
+            ..
+        }) = item
+        {
+            inputs.insert(text.clone(), port.clone());
+        }
+        let mut command = launcher.command(&mut wiring.graph, files, item, outputs, &mut inputs)?;
         for file in outputs {
-            command = command.output(instance.output(file), file);
+            command = command.output(instance.output(file), *file);
         }
         let command = command.logs_in(published(&instance.folder));
         let mut node = Node::command(instance.id, self.name, command);
@@ -243,7 +222,9 @@ impl<'a> Own<'a> {
         if let Some(country) = country {
             node = node.tag(country.0);
         }
-        wiring.graph.add(node.seeded().cost(COMMAND_SECONDS));
+        wiring
+            .graph
+            .add(self.stage.resources().given_to(node.seeded()));
         Ok(())
     }
 

@@ -29,8 +29,8 @@ pub fn find(wiring: &mut Wiring<'_>, files: &mut Files, config: &Config) -> Resu
                 .inputs
                 .map(|file| (file.to_owned(), Port::new("", file))),
         );
-        let outputs = [exchange.output.to_owned()];
-        let command = Launcher::new(stage, files)
+        let outputs = [exchange.output];
+        let command = Launcher::new(name, stage, files)
             .and_then(|launcher| {
                 launcher.command(&mut wiring.graph, files, None, &outputs, &mut inputs)
             })
@@ -39,6 +39,7 @@ pub fn find(wiring: &mut Wiring<'_>, files: &mut Files, config: &Config) -> Resu
             name: name.clone(),
             command: command.output(exchange.output, exchange.output),
             files: inputs,
+            resources: stage.resources(),
         };
         wiring.programs.insert(exchange, program);
     }

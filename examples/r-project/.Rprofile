@@ -1,0 +1,2 @@
+# The study's own library comes before those of the machine.
+.libPaths(c("library", .libPaths()))

@@ -1,0 +1,43 @@
+//! The nodes that `--until` and `-R` name, and those that must run before the graph is whole.
+
+use std::collections::BTreeSet;
+
+use flow_workflow::{Failure, Graph, NodeId, Port};
+
+use super::fan_outs::placeholder;
+use crate::error::{Error, Result};
+use crate::project::own::Findings;
+
+/// The nodes of the stage `name`, or else the node of that name.
+pub fn named(graph: &Graph, name: &str) -> Result<Vec<NodeId>> {
+    let nodes = match graph.nodes_of_stage(name) {
+        Err(_) if graph.contains(name) => Ok(vec![name.into()]),
+        Err(_) if name.contains('/') => match placeholder_for(graph, name) {
+            Some(pending) => Ok(vec![pending]),
+            None => Err(Failure::unknown(
+                "node",
+                name,
+                graph.nodes().map(|node| node.id().as_str()),
+            )),
+        },
+        nodes => nodes,
+    };
+    nodes.map_err(|failure| Error::from(failure).of_usage())
+}
+
+/// The placeholder of the stage, if `name` may be one of its items that are yet to be found.
+pub fn placeholder_for(graph: &Graph, name: &str) -> Option<NodeId> {
+    let pending = placeholder(name.split_once('/')?.0);
+    graph.contains(&pending).then(|| pending.into())
+}
+
+/// The outputs whose items the `targets` wait for.
+pub fn awaited(graph: &Graph, targets: &[NodeId], findings: &Findings) -> Result<Vec<Port>> {
+    if findings.awaited.is_empty() {
+        return Ok(Vec::new());
+    }
+    let needed: BTreeSet<NodeId> = graph.ancestors(targets)?;
+    let awaited =
+        (findings.awaited.iter()).filter(|(stage, _)| needed.contains(placeholder(stage).as_str()));
+    Ok(awaited.map(|(_, port)| port.clone()).collect())
+}

@@ -1,0 +1,147 @@
+//! The calls of seccomp's user notification, which are all the unsafe code in flow.
+//!
+//! The crates that wrap them need either the C library libseccomp, which a user would have to
+//! install first, or a feature of `libc` that changes the build of every other dependency.
+
+#![expect(unsafe_code, reason = "the standard library has none of these calls")]
+
+use std::ffi::OsString;
+use std::io;
+use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
+use std::os::unix::ffi::OsStringExt;
+use std::path::PathBuf;
+
+use libc::{seccomp_data, seccomp_notif, seccomp_notif_resp, sock_filter};
+
+/// This request and its flag let the kernel switch straight between a program and its listener.
+const SET_FLAGS: libc::Ioctl = libc::_IOW::<u64>(b'!' as u32, 4);
+const SYNC_WAKE_UP: libc::c_ulong = 1;
+
+/// Memory is read in aligned pieces of this size, so that no read runs into an unmapped page.
+const PIECE: usize = 512;
+
+/// Hears of the system calls that a filter selects, each of which waits for its answer.
+pub(super) struct Listener {
+    descriptor: OwnedFd,
+    /// From Linux 5.19 on, only a fatal signal ends a call that has been received.
+    pub holds_calls: bool,
+}
+
+fn checked(result: impl Into<i64>) -> io::Result<i64> {
+    match result.into() {
+        ..0 => Err(io::Error::last_os_error()),
+        value => Ok(value),
+    }
+}
+
+impl Listener {
+    /// Puts the calling thread, and every process that it starts, under `filter` for good.
+    pub fn install(filter: &mut [sock_filter]) -> io::Result<Self> {
+        // The first flag keeps the filter from slowing the program's arithmetic. The second needs
+        // Linux 5.7, and so turns away the kernels that cannot let a call go on.
+        let basic = libc::SECCOMP_FILTER_FLAG_SPEC_ALLOW
+            | libc::SECCOMP_FILTER_FLAG_TSYNC_ESRCH
+            | libc::SECCOMP_FILTER_FLAG_NEW_LISTENER;
+        let mut attempt = || {
+            set_filter(filter, basic | libc::SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV)
+                .or_else(|_| set_filter(filter, basic))
+        };
+        let listener = attempt().or_else(|_| give_up_privileges().and_then(|()| attempt()))?;
+        // SAFETY: This request takes a number and no pointer. A kernel that lacks it is only slower.
+        unsafe { libc::ioctl(listener.descriptor.as_raw_fd(), SET_FLAGS, SYNC_WAKE_UP) };
+        Ok(listener)
+    }
+
+    /// Waits for the next call.
+    pub fn receive(&self) -> io::Result<seccomp_notif> {
+        let data = seccomp_data {
+            nr: 0,
+            arch: 0,
+            instruction_pointer: 0,
+            args: [0; 6],
+        };
+        let mut call = seccomp_notif {
+            id: 0,
+            pid: 0,
+            flags: 0,
+            data,
+        };
+        let request = libc::SECCOMP_IOCTL_NOTIF_RECV;
+        // SAFETY: The kernel writes one `seccomp_notif`, whose size is part of the request.
+        checked(unsafe { libc::ioctl(self.descriptor.as_raw_fd(), request, &raw mut call) })?;
+        Ok(call)
+    }
+
+    /// Lets a call go on, or makes it fail as if the file system were read-only. Says whether it
+    /// was still waiting.
+    pub fn answer(&self, call: &seccomp_notif, allowed: bool) -> bool {
+        let mut answer = seccomp_notif_resp {
+            id: call.id,
+            val: 0,
+            error: 0,
+            flags: 0,
+        };
+        match allowed {
+            true => answer.flags = libc::SECCOMP_USER_NOTIF_FLAG_CONTINUE as u32,
+            false => answer.error = -libc::EROFS,
+        }
+        let request = libc::SECCOMP_IOCTL_NOTIF_SEND;
+        // SAFETY: The kernel reads one `seccomp_notif_resp`. It fails only if the caller has gone.
+        unsafe { libc::ioctl(self.descriptor.as_raw_fd(), request, &raw mut answer) == 0 }
+    }
+}
+
+fn set_filter(filter: &mut [sock_filter], flags: libc::c_ulong) -> io::Result<Listener> {
+    let program = libc::sock_fprog {
+        len: filter.len().try_into().map_err(io::Error::other)?,
+        filter: filter.as_mut_ptr(),
+    };
+    let mode = libc::SECCOMP_SET_MODE_FILTER;
+    // SAFETY: `program` points to `len` instructions, which the kernel copies during the call.
+    let made =
+        checked(unsafe { libc::syscall(libc::SYS_seccomp, mode, flags, &raw const program) })?;
+    // SAFETY: With the flag for a listener, the result is a new descriptor that nothing else owns.
+    let descriptor = unsafe { OwnedFd::from_raw_fd(made as i32) };
+    Ok(Listener {
+        descriptor,
+        holds_calls: flags & libc::SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV != 0,
+    })
+}
+
+/// Anyone but root must forgo set-user-id programs before the kernel accepts a filter.
+fn give_up_privileges() -> io::Result<()> {
+    let (on, unused): (libc::c_ulong, libc::c_ulong) = (1, 0);
+    // SAFETY: This option takes numbers and no pointer.
+    checked(unsafe { libc::prctl(libc::PR_SET_NO_NEW_PRIVS, on, unused, unused, unused) }).map(drop)
+}
+
+/// Fills `buffer` from the memory of another process.
+pub(super) fn read_memory(process: u32, address: u64, buffer: &mut [u8]) -> io::Result<()> {
+    let here = libc::iovec {
+        iov_base: buffer.as_mut_ptr().cast(),
+        iov_len: buffer.len(),
+    };
+    let there = libc::iovec {
+        iov_base: std::ptr::without_provenance_mut(address as usize),
+        iov_len: buffer.len(),
+    };
+    // SAFETY: The kernel writes only to `buffer`, and checks the other process's address itself.
+    let count = unsafe { libc::process_vm_readv(process as i32, &here, 1, &there, 1, 0) };
+    checked(count as i64).map(drop)
+}
+
+/// Reads a path, which ends at a zero byte, from the memory of another process.
+pub(super) fn read_path(process: u32, address: u64) -> io::Result<PathBuf> {
+    let mut path = Vec::new();
+    while path.len() < libc::PATH_MAX as usize {
+        let next = address.wrapping_add(path.len() as u64);
+        let piece = &mut [0; PIECE][next as usize % PIECE..];
+        read_memory(process, next, piece)?;
+        if let Ok(end) = std::ffi::CStr::from_bytes_until_nul(piece) {
+            path.extend_from_slice(end.to_bytes());
+            break;
+        }
+        path.extend_from_slice(piece);
+    }
+    Ok(OsString::from_vec(path).into())
+}
