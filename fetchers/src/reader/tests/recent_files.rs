@@ -41,7 +41,7 @@ fn read(name: &str) -> Reading {
         .location
         .each_file(name)
         .into_iter()
-        .map(|(label, file)| NamedFile::new(&copy_of(&file.blake3.unwrap().to_string()), &label));
+        .map(|(label, file)| NamedFile::new(copy_of(&file.blake3.unwrap().to_string()), &label));
     let reading = source
         .reader
         .read_files(&Vec::from_iter(files), name, &wanted(&manifest));
