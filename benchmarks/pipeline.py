@@ -58,6 +58,26 @@ def real(binary: Path, folder: Path, data: Path) -> None:
     report("one country's deaths changed, in the R data file", 100 * changed.cpu / two.cpu, "% of cold")
 
 
+def recent(binary: Path, folder: Path, data: Path) -> None:
+    """The method `waning`: from cold, and with one more week for one of a file's many countries."""
+    lines = (data / "recent/respicast/2026-08-21-hospital_admissions.csv").read_text().splitlines()
+    newest = max(line for line in lines if ",CZ," in line)
+    arguments = ["run", "--snapshot", "2026-08-21", "--mirror", str(data), "--offline", "--until", "burden", "-j", "2"]
+    arguments += ["--set", "sources.respicast-admissions.path=admissions.csv"]
+    colds, weeks = [], []
+    for _ in range(3):
+        (folder / "admissions.csv").write_text("\n".join(line for line in lines if line != newest))
+        colds.append(cold(binary, folder, arguments))
+        stages = seconds_by_stage(folder)
+        (folder / "admissions.csv").write_text("\n".join(lines))
+        weeks.append(run(binary, folder, arguments))
+    for stage, seconds in stages.items():
+        report(f"waning, stage {stage}", seconds, "s")
+    report("waning, cold run", min(cost.cpu for cost in colds), "CPU-s")
+    report("waning, memory", max(cost.megabytes for cost in colds), "MB")
+    report("waning, one more week for one country", min(cost.cpu for cost in weeks), "CPU-s")
+
+
 def growth(binary: Path, folder: Path) -> None:
     def cost(name: str, world: Sequence[str], flags: Sequence[str] = ()) -> Cost:
         run(binary, folder, ["demo", name, *world])

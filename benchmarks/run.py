@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+import baseline
 import calibration
 import pipeline
 import revisions
@@ -31,6 +32,7 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", metavar="PART", help="[default: all]")
     parser.add_argument("--shared", type=Path, default=ROOT.parent / "shared", help="holds data/ and reference/")
     parser.add_argument("--binary", type=Path, help="[default: a release build of this checkout]")
+    parser.add_argument("--baseline", type=Path, help="an earlier release's program, which adds the part `baseline`")
     parser.add_argument("--worlds", type=int, default=50, help="for the calibration")
     options = parser.parse_args()
     binary: Path = (options.binary or ROOT / "target/release/flow").resolve()
@@ -47,16 +49,20 @@ def main() -> None:
         "strategies": lambda _: bench("strategies"),
         "deconvolve": lambda folder: pipeline.deconvolve(binary, folder, series),
         "real": lambda folder: pipeline.real(binary, folder, data),
+        "recent": lambda folder: pipeline.recent(binary, folder, data),
         "growth": lambda folder: pipeline.growth(binary, folder),
         "calibration": lambda folder: calibration.calibrate(binary, folder, options.worlds),
         "overhead": lambda _: call(sys.executable, "benchmarks/overhead.py", binary),
         "severity": lambda _: severity(),
     }
+    if options.baseline:
+        parts["baseline"] = lambda folder: baseline.compare(binary, options.baseline.resolve(), folder, data, series)
     chosen: list[str] = options.parts or list(parts)
     if unknown := set(chosen) - set(parts):
         parser.error(f"there is no part {', '.join(unknown)}; choose from {', '.join(parts)}")
-    if {"ride", "revisions", "deconvolve", "real"} & set(chosen) and not data.is_dir():
-        parser.error(f"{data} is missing: give --shared, or leave out the parts ride, revisions, deconvolve and real")
+    with_data = {"ride", "revisions", "deconvolve", "real", "recent", "baseline"} & set(chosen)
+    if with_data and not data.is_dir():
+        parser.error(f"{data} is missing: give --shared, or leave out {', '.join(sorted(with_data))}")
     if not options.binary:
         call("cargo", "build", "--quiet", "--release", "--locked")
     for name in chosen:
