@@ -30,3 +30,35 @@ fn the_written_world_is_the_built_in_one() {
         ],
     );
 }
+
+#[test]
+fn the_analysis_recovers_the_demos_truth() {
+    let project = Project::empty();
+    project.ok("demo world --method waning");
+    project.ok("run --snapshot world/snapshot.toml --until burden --set spline.draws=200");
+    let (truth, burden) = (
+        project.rows("world/truth.csv"),
+        project.rows("results/burden.csv"),
+    );
+    for country in ["Examplia", "Fictivia", "Mockland"] {
+        for measure in ["population", "hospitalisations", "deaths"] {
+            let keys = |country| {
+                [
+                    ("country", country),
+                    ("age_group", "all"),
+                    ("measure", measure),
+                ]
+            };
+            let name = format!("Synthetic-{country}");
+            let (truth, found) = (
+                find(&truth, &keys(country)).number("value"),
+                find(&burden, &keys(&name)),
+            );
+            let interval = found.number("lower")..=found.number("upper");
+            assert!(
+                interval.contains(&truth),
+                "{country}, {measure}: {truth} is outside {interval:?}"
+            );
+        }
+    }
+}

@@ -26,3 +26,4 @@ mod stored;
 mod support;
 mod waning_inputs;
 mod waning_results;
+mod waning_validation;

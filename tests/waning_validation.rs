@@ -1,0 +1,171 @@
+//! The method `waning` on the real snapshot, against data that it was not fitted to.
+//!
+//! With `--nocapture` these tests print the tables of docs/waning-validation.md.
+
+use std::collections::BTreeMap;
+
+use flow_models::calendar::{Date, add_days};
+use jiff::civil::date;
+
+use crate::support::{Outcome, Project, Row, find, rows, shared};
+
+type Series = BTreeMap<Date, f64>;
+
+/// Runs the real snapshot as far as `burden`, and returns the rows of `surveys.csv`.
+fn simulate(project: &Project, options: &[&str]) -> Vec<Row> {
+    let mut run = project.command("run --snapshot 2026-08-21 --offline --until burden --mirror");
+    Outcome::of(run.arg(shared("data")).args(options)).exits(0);
+    project.rows("results/surveys.csv")
+}
+
+fn day(row: &Row, column: &str) -> Date {
+    row.text(column).parse().unwrap()
+}
+
+/// Returns the `value` of each `date` among the rows whose column `key.0` holds `key.1`.
+fn series(table: &[Row], key: (&str, &str), date: &str, value: &str) -> Series {
+    let kept = table.iter().filter(|row| row.text(key.0) == key.1);
+    let known = kept.filter(|row| !matches!(row.text(value), "" | "NA"));
+    known
+        .map(|row| (day(row, date), row.number(value)))
+        .collect()
+}
+
+fn median_infections(project: &Project) -> Series {
+    series(
+        &project.rows("results/infections.csv"),
+        ("age_group", "all"),
+        "date",
+        "median",
+    )
+}
+
+fn week_to(daily: &Series, last: Date) -> f64 {
+    (0..7).map(|back| daily[&add_days(last, -back)]).sum()
+}
+
+fn truth(name: &str) -> Vec<Row> {
+    let text = std::fs::read_to_string(shared(&format!("data/recent/truth/{name}"))).unwrap();
+    rows(&text.replace('\t', ","))
+}
+
+fn correlation(pairs: &[(f64, f64)]) -> f64 {
+    let mean = |value: &dyn Fn(f64, f64) -> f64| {
+        pairs.iter().map(|&(x, y)| value(x, y)).sum::<f64>() / pairs.len() as f64
+    };
+    let (mean_x, mean_y) = (mean(&|x, _| x), mean(&|_, y| y));
+    let spreads = mean(&|x, _| (x - mean_x).powi(2)) * mean(&|_, y| (y - mean_y).powi(2));
+    mean(&|x, y| (x - mean_x) * (y - mean_y)) / spreads.sqrt()
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn england_without_surveys_lies_between_ons_and_inc2prev() {
+    let project = Project::empty();
+    let surveys = simulate(
+        &project,
+        &["--country", "England", "--set", "surveys.use=false"],
+    );
+    let infections = median_infections(&project);
+    let burden = project.rows("results/burden.csv");
+    let people = find(&burden, &[("age_group", "all"), ("measure", "population")]).number("median");
+    let inc2prev = truth("inc2prev-cumulative-england.csv");
+    let inc2prev = series(&inc2prev, ("name", "cumulative_infections"), "date", "q50");
+
+    let periods = Vec::from_iter(
+        surveys
+            .iter()
+            .filter(|row| row.text("survey").starts_with("ons-")),
+    );
+    assert_eq!(periods.len(), 6);
+    let mut within = 0;
+    for period in periods {
+        assert_eq!(period.text("fitted"), "false");
+        let (first, last) = (day(period, "first_date"), day(period, "last_date"));
+        let ours = infections.range(first..=last).map(|(_, n)| n).sum::<f64>() / people;
+        let (ons, theirs) = (
+            period.number("observed"),
+            inc2prev[&last] - inc2prev[&add_days(first, -1)],
+        );
+        within += usize::from(0.75 * ons <= ours && ours <= 1.25 * theirs);
+        let [ons, theirs, ours] = [ons, theirs, ours].map(|share| 100.0 * share);
+        println!("| {first} to {last} | {ons:.1} | {theirs:.1} | {ours:.1} |");
+    }
+
+    let week_of = |(&last, total): (&Date, &f64)| {
+        Some((
+            week_to(&infections, last),
+            total - inc2prev.get(&add_days(last, -7))?,
+        ))
+    };
+    let weeks = Vec::from_iter(inc2prev.iter().step_by(7).filter_map(week_of));
+    let correlation = correlation(&weeks);
+    println!(
+        "{within} periods within; correlation {correlation:.3} over {} weeks",
+        weeks.len()
+    );
+    assert!(within >= 5 && correlation >= 0.9 && weeks.len() > 130);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn germanys_infections_lead_its_wastewater() {
+    let project = Project::empty();
+    simulate(&project, &["--country", "Germany"]);
+    let infections = median_infections(&project);
+    let wastewater = truth("germany-wastewater-amelag.tsv");
+    let wastewater = series(&wastewater, ("typ", "SARS-CoV-2"), "datum", "vorhersage");
+    // The week of infections is centred on the seventh day before the sample.
+    let week_of = |(&sampled, load): (&Date, &f64)| {
+        (week_to(&infections, add_days(sampled, -4)).ln(), load.ln())
+    };
+    let weeks = Vec::from_iter(
+        wastewater
+            .range(date(2022, 6, 1)..=date(2026, 6, 30))
+            .map(week_of),
+    );
+    let correlation = correlation(&weeks);
+    println!("correlation {correlation:.3} over {} weeks", weeks.len());
+    assert!(correlation >= 0.9 && weeks.len() > 200);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn a_survey_that_is_left_out_lies_in_its_interval() {
+    let project = Project::empty();
+    let surveys = simulate(&project, &[]);
+    let mut held = 0;
+    for survey in &surveys {
+        let (country, name) = (survey.text("country"), survey.text("survey"));
+        let setting = format!("surveys.leave_out.{country}=[{name:?}]");
+        let without = simulate(&project, &["--country", country, "--set", &setting]);
+        let row = without
+            .iter()
+            .find(|row| row.text("survey") == name)
+            .unwrap();
+        assert_eq!(row.text("fitted"), "false");
+        held += usize::from(row.text("agrees") == "true");
+        let columns = [
+            "observed",
+            "median",
+            "predicted_lower",
+            "predicted_upper",
+            "lower",
+            "upper",
+        ];
+        let [found, median, lower, upper, least, most] =
+            columns.map(|column| 100.0 * row.number(column));
+        println!(
+            "| {country} | {} | {} | {found:.1} | {median:.1} ({least:.1}–{most:.1}) | {lower:.1}–{upper:.1} | {} |",
+            row.text("last_date"),
+            row.text("ages"),
+            if row.text("agrees") == "true" {
+                ""
+            } else {
+                "missed"
+            },
+        );
+    }
+    println!("{held} of {} held", surveys.len());
+    assert!(surveys.len() >= 10 && held as f64 >= 0.85 * surveys.len() as f64);
+}
