@@ -189,6 +189,7 @@ impl Model<'_> {
     }
 
     /// Infects as many as it takes to cause `outcomes` admissions or deaths, and lets protection wane.
+    /// It overwrites `flows`, since returning them would cost a copy.
     #[inline(always)]
     pub fn step(
         &self,
@@ -196,7 +197,8 @@ impl Model<'_> {
         day: usize,
         outcomes: Lanes,
         states: &mut ByGroup<State>,
-    ) -> ByGroup<Flow> {
+        flows: &mut ByGroup<Flow>,
+    ) {
         let omicron = self.vaccination.omicron[day];
         let cross = self.cross_protection(disease, day);
         let severity = disease.severity(self.kind);
@@ -208,7 +210,6 @@ impl Model<'_> {
         }
         let force = outcomes / (at_risk * self.variant_severity(severity, day));
 
-        let mut flows = ByGroup([Flow::default(); 6]);
         for group in AgeGroup::ALL {
             let state = &mut states[group];
             let vaccines = self.vaccination.remaining[group][day].infection;
@@ -228,6 +229,5 @@ impl Model<'_> {
                 lost: (due - hazard) * open,
             };
         }
-        flows
     }
 }

@@ -136,7 +136,8 @@ impl Solver<'_> {
     ) -> [Lanes; QUANTITIES] {
         let (model, disease) = (self.model, &self.diseases[index]);
         let outcomes = self.level.on(&self.paths[index], day) * self.joined.on(day, index);
-        let flows = model.step(disease, day, outcomes, &mut block.states);
+        let mut flows = ByGroup::default();
+        model.step(disease, day, outcomes, &mut block.states, &mut flows);
         let cross = model.cross_protection(disease, day);
         let everyone: f64 = model.population.0.iter().sum();
         let mut sums = [Lanes::default(); QUANTITIES];

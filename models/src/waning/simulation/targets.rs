@@ -181,26 +181,43 @@ pub struct Predictor<'a> {
     pub signal: Vec<Lanes>,
 }
 
+/// A closure would do the same, but is not inlined and so runs without the vector instructions.
+struct Advance<'a> {
+    predictor: &'a Predictor<'a>,
+    progress: &'a mut Progress,
+    path: &'a Path,
+    until: usize,
+}
+
+impl pulp::WithSimd for Advance<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, _: S) {
+        let mut flows = ByGroup::default();
+        while self.progress.day < self.until {
+            self.predictor.one_day(self.progress, self.path, &mut flows);
+        }
+    }
+}
+
 impl Predictor<'_> {
     /// Goes on to the start of the day `until`.
     pub fn advance(&self, progress: &mut Progress, path: &Path, until: usize) {
-        self.arch.dispatch(
-            #[inline(always)]
-            || {
-                while progress.day < until {
-                    self.one_day(progress, path);
-                }
-            },
-        )
+        self.arch.dispatch(Advance {
+            predictor: self,
+            progress,
+            path,
+            until,
+        });
     }
 
     #[inline(always)]
-    fn one_day(&self, progress: &mut Progress, path: &Path) {
+    fn one_day(&self, progress: &mut Progress, path: &Path, flows: &mut ByGroup<Flow>) {
         let day = progress.day;
         let outcomes = self.level.on(path, day) * self.signal[day];
-        let flows = self
-            .model
-            .step(self.disease, day, outcomes, &mut progress.states);
+        self.model
+            .step(self.disease, day, outcomes, &mut progress.states, flows);
         for (index, target) in self.targets.iter().enumerate() {
             let (spared, value) = (&mut progress.spared[index], &mut progress.values[index]);
             if day + 1 == target.days.start {
@@ -221,7 +238,7 @@ impl Predictor<'_> {
             let uninfected = if target.days.start == 0 {
                 &progress.states
             } else {
-                self.deplete(spared, &flows, day);
+                self.deplete(spared, flows, day);
                 &*spared
             };
             if day + 1 == target.days.end {
