@@ -301,6 +301,24 @@ fn a_sum_that_lacks_a_part_is_not_taken_for_a_dip() {
 }
 
 #[test]
+fn a_total_of_any_name_is_not_added_to_its_parts() {
+    let project = with_file("date,ages,count", |day| {
+        let (date, young) = (on(day), (count(day) / 4.0).round());
+        let (old, all) = (count(day) - young, count(day));
+        let young_label = if day == 9 { "YOUNG" } else { "young" };
+        Some(format!(
+            "{date},{young_label},{young}\n{date},old,{old}\n{date},00+,{all}"
+        ))
+    });
+    (spline(&project, "--set sum_over=ages").exits(1)).says(&["line 4", "count twice"]);
+    assert_true_curve(
+        spline(&project, "--set sum_over=ages --set exclude.ages=00+"),
+        0.02,
+    );
+    assert_eq!(rows(&spline(&project, "--by ages").stdout).len(), 3 * 280);
+}
+
+#[test]
 fn ride_names_the_spline_for_a_series_too_long_for_it() {
     let project = Project::empty();
     let lines = String::from_iter((0..1400).map(|day| format!("{},{}\n", on(day), count(day))));

@@ -1,6 +1,6 @@
 //! From the rows of one series to one count for each period.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use flow_models::calendar::{add_days, days_between};
 
@@ -56,6 +56,7 @@ pub(super) fn series(
     if !layout.adds_repeats() {
         refuse_repeats(table, &entries)?;
     }
+    refuse_hidden_total(table, &entries)?;
     let mut notes = Vec::new();
     let mut counts = add_parts(layout, &entries, &mut notes);
     if counts.is_empty() {
@@ -90,6 +91,34 @@ fn refuse_repeats(table: &Table, entries: &[Entry]) -> Result<(), ReadError> {
     let hint = "if another column tells such rows apart, fit each with --by COLUMN, add them up with \
                 --set sum_over=COLUMN, or choose with --set keep.COLUMN=VALUE";
     Err(table.error(problem, hint).on_line(next.line))
+}
+
+/// Refuses a part that nearly always equals the sum of two or more others, whatever it is called.
+fn refuse_hidden_total(table: &Table, entries: &[Entry]) -> Result<(), ReadError> {
+    const FEWEST_PERIODS: usize = 5;
+    let (mut judged, mut lines_of_halves) = (0, BTreeMap::<Name, Vec<u64>>::new());
+    for rows in entries.chunk_by(|one, next| one.period == next.period) {
+        let counted = || rows.iter().filter(|row| row.value > Some(0.0));
+        let sum: f64 = counted().filter_map(|row| row.value).sum();
+        if counted().count() < 3 {
+            continue;
+        }
+        judged += 1;
+        let is_half = |value: f64| (2.0 * value - sum).abs() <= 0.01 * sum;
+        for row in counted().filter(|row| row.value.is_some_and(is_half)) {
+            lines_of_halves.entry(row.part).or_default().push(row.line);
+        }
+    }
+    let is_total = |lines: &&Vec<u64>| judged >= FEWEST_PERIODS && 10 * lines.len() >= 9 * judged;
+    match lines_of_halves.values().find(is_total) {
+        None => Ok(()),
+        Some(lines) => Err(table
+            .error(
+                "rows like this one equal the sum of the others, so `sum_over` would count twice",
+                "choose them with `keep`, or leave them out with `exclude`",
+            )
+            .on_line(lines[0])),
+    }
 }
 
 /// Adds up each period's rows. A sum that lacks one of its parts would be too low, so it is left out.

@@ -119,20 +119,17 @@ fn gather(
             totals += 1;
             continue;
         }
-        let names = columns
-            .by
-            .iter()
-            .map(|&column| row.text(column).into_owned());
-        let place = *places
-            .entry(names.collect())
-            .or_insert_with_key(|names: &Vec<String>| {
-                gatherings.push(Gathering {
-                    names: names.clone(),
-                    entries: Ok(Vec::new()),
-                    parts: Parts::default(),
-                });
-                gatherings.len() - 1
+        let names = columns.by.iter().map(|&column| row.text(column));
+        // Letter case tells no series apart, as it does not for `keep`.
+        let key = Vec::from_iter(names.clone().map(|name| name.to_lowercase()));
+        let place = *places.entry(key).or_insert(gatherings.len());
+        if place == gatherings.len() {
+            gatherings.push(Gathering {
+                names: names.map(String::from).collect(),
+                entries: Ok(Vec::new()),
+                parts: Parts::default(),
             });
+        }
         gatherings[place].add(row, layout, columns, &mut part_names);
     }
     notes.extend((totals > 0).then(|| format!("rows of totals set aside: {totals}")));
