@@ -67,11 +67,11 @@ fn merged(days: &[Observation]) -> Option<Merged> {
         ));
     }
     // A first batch also holds days before the series starts, so it would overstate its own.
-    if let [first, second, ..] = totals[..]
-        && first.total > 0.0
-        && first.days < second.days.min(7)
+    if let Some(first) = totals.iter().position(|one| one.total > 0.0)
+        && let Some(second) = totals.get(first + 1)
+        && totals[first].period().end < second.days.min(7)
     {
-        totals.remove(0);
+        totals.drain(..=first);
     }
     (batches >= FEWEST_BATCHES).then_some(Merged { totals, batches })
 }
