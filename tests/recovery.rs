@@ -15,11 +15,13 @@ use crate::support::{Outcome, Project};
 const RUN: &str = "run --country Synthetic-Examplia";
 
 /// An own stage that copies `note.txt` in capitals, but only once the test has opened its gate.
+/// It is not tracked, since the gate would count as a file that its result depends on.
 const GATED: &str = r#"
 [stages.copy]
 command = ["sh", "-c", 'touch "$GATE/reached"; until [ -e "$GATE/open" ]; do sleep 0.02; done; tr a-z A-Z < note.txt > copy.txt']
 inputs = ["note.txt"]
 outputs = ["copy.txt"]
+track = false
 "#;
 
 /// A project whose one stage is [`GATED`].

@@ -179,6 +179,8 @@ fn ctrl_c_cancels_the_job_and_the_next_run_redoes_nothing_finished() {
 #[ignore = "needs Slurm: .ci/slurm start"]
 fn the_job_of_a_killed_flow_still_fills_the_cache() {
     let project = gated();
+    // Otherwise `b` would run again, because its gate appears while it runs.
+    project.configure("track = false");
     let flow = start(&project);
     let job = job_at_gate(&project);
     drop(flow);
