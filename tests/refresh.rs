@@ -2,6 +2,7 @@
 
 mod access;
 mod alerts;
+mod current;
 mod pins;
 #[path = "../fetchers/src/download/test_server.rs"]
 mod server;
