@@ -167,10 +167,10 @@ impl Series {
             Change::Fell(_) => is_same(self.total_beside(earlier), earlier.total()),
             Change::Raced(_) if has_new_dates => false,
             Change::Rose(_) | Change::Raced(_) => {
+                // The earlier copy may have been revised since, by as much as any copy may.
                 let shared = earlier.total_beside(self);
-                shared > 0.0
-                    && is_same(self.total_beside(earlier), shared)
-                    && !self.outruns(earlier)
+                let revision = self.total_beside(earlier) / shared;
+                (LEAST_SHARE..=1.0 / LEAST_SHARE).contains(&revision) && !self.outruns(earlier)
             }
             Change::Spiked { period, .. } => (earlier.values.get(&period))
                 .is_some_and(|&before| is_same(before, self.values[&period])),
