@@ -3,6 +3,7 @@
 import csv
 import shutil
 import statistics
+from collections.abc import Sequence
 from pathlib import Path
 
 from measure import report, run
@@ -19,15 +20,17 @@ def all_ages(path: Path) -> dict[tuple[str, str], dict[str, str]]:
     return {(row["country"].removeprefix("Synthetic-"), row["measure"]): row for row in rows}
 
 
-def calibrate(binary: Path, folder: Path, worlds: int) -> None:
+def calibrate(binary: Path, folder: Path, worlds: int, countries: Sequence[str] = ()) -> None:
     """Reports the median relative error, and how often the 95% interval holds the truth."""
     outcomes: dict[str, list[tuple[float, bool]]] = {}
+    analysis = ["run", "--snapshot", "world/snapshot.toml", "--until", "burden"]
+    analysis += [f"--country={country}" for country in countries]
     for seed in map(str, range(1, worlds + 1)):
         run(binary, folder, ["demo", "world", "--seed", seed])
-        run(binary, folder, ["run", "--snapshot", "world/snapshot.toml", "--until", "burden", "--seed", seed])
+        run(binary, folder, [*analysis, "--seed", seed])
         estimates = all_ages(folder / "results/burden.csv")
         for (country, measure), row in all_ages(folder / "world/truth.csv").items():
-            if measure in MEASURES:
+            if measure in MEASURES and (country, measure) in estimates:
                 truth, found = float(row["value"]), estimates[country, measure]
                 outcome = float(found["median"]) / truth - 1, float(found["lower"]) <= truth <= float(found["upper"])
                 doses = "borrowed ages" if country == BORROWS else "doses by age"

@@ -34,6 +34,7 @@ def main() -> None:
     parser.add_argument("--binary", type=Path, help="[default: a release build of this checkout]")
     parser.add_argument("--baseline", type=Path, help="an earlier release's program, which adds the part `baseline`")
     parser.add_argument("--worlds", type=int, default=50, help="for the calibration")
+    parser.add_argument("--country", action="append", default=[], help="for the calibration [default: all]")
     options = parser.parse_args()
     binary: Path = (options.binary or ROOT / "target/release/flow").resolve()
     data, series = (options.shared.resolve() / name for name in ("data", "reference/ride/england-all-ages.csv"))
@@ -51,7 +52,7 @@ def main() -> None:
         "real": lambda folder: pipeline.real(binary, folder, data),
         "recent": lambda folder: pipeline.recent(binary, folder, data),
         "growth": lambda folder: pipeline.growth(binary, folder),
-        "calibration": lambda folder: calibration.calibrate(binary, folder, options.worlds),
+        "calibration": lambda folder: calibration.calibrate(binary, folder, options.worlds, options.country),
         "overhead": lambda _: call(sys.executable, "benchmarks/overhead.py", binary),
         "severity": lambda _: severity(),
     }

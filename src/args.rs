@@ -19,6 +19,10 @@ const BUILT_IN: &[(&str, &str)] = &[
         include_str!("../data-snapshots/2021-11-21.toml"),
     ),
     (
+        "2021-11-21-r2",
+        include_str!("../data-snapshots/2021-11-21-r2.toml"),
+    ),
+    (
         "2021-11-30",
         include_str!("../data-snapshots/2021-11-30.toml"),
     ),

@@ -20,10 +20,9 @@ fn the_true_numbers_infected_and_the_true_burden_are_recovered() {
             ("hospitalisations", 0.1),
             ("deaths", 0.1),
         ] {
-            // This country's doses have no ages, and borrowed ones are too rough for its burden.
-            if country == COUNTRIES[3] && ["hospitalisations", "deaths"].contains(&measure) {
-                continue;
-            }
+            // This country's doses borrow their ages, so only its interval can hold the burden.
+            let is_rough =
+                country == COUNTRIES[3] && ["hospitalisations", "deaths"].contains(&measure);
             let keys = |country| {
                 [
                     ("country", country),
@@ -35,7 +34,7 @@ fn the_true_numbers_infected_and_the_true_burden_are_recovered() {
                 find(&truth, &keys(country.trim_start_matches("Synthetic-"))).number("value");
             let found = find(&burden, &keys(country));
             assert!(
-                (found.number("median") / truth - 1.0).abs() < within,
+                is_rough || (found.number("median") / truth - 1.0).abs() < within,
                 "{truth} {found:?}"
             );
             assert!(

@@ -1,5 +1,7 @@
 //! Inputs that can be read, but would give a wrong number: none may pass in silence.
 
+mod doses;
+
 use crate::support::{COUNTRIES, Outcome, Project, QUICK, assert_holds, find};
 
 const CLEAN: &str = "run --until clean --country Examplia";
@@ -270,4 +272,55 @@ fn each_country_s_grade_stands_beside_its_number() {
     let grade = &printed["results"][0]["grade"];
     assert_eq!(grade["letter"], "C");
     assert_eq!(grade["findings"][0]["about"], "doses");
+}
+
+#[test]
+fn sequences_that_start_late_are_warned_of() {
+    let project = world();
+    let is_lost = |line: &str| {
+        let week = line.split(',').nth(2);
+        week.is_some_and(|week| week < "2021-30")
+    };
+    let run = "run --until variants --country Examplia";
+    without(&project, "world/ecdc-variants.csv", is_lost, run)
+        .exits(0)
+        .says(&["the sequences start late, on 2021-08-01", "Delta is"]);
+    let repairs = project.rows("results/repairs.csv");
+    let held = find(&repairs, &[("data", "variants"), ("repair", "filled")]);
+    assert_eq!(held.text("last_date"), "2021-07-31");
+}
+
+#[test]
+fn what_a_reader_sets_aside_is_a_row_of_the_repairs_with_its_amount() {
+    let project = world();
+    let boosters = "2021-W40,XA,0,0,1234,ALL,COM,XA\n";
+    project.edit("world/ecdc-doses.csv", |text| format!("{text}{boosters}"));
+    project.ok(CLEAN);
+    let repairs = project.rows("results/repairs.csv");
+    let row = find(&repairs, &[("data", "doses"), ("amount", "1234")]);
+    assert_holds(row.text("detail"), &["`ecdc-doses`", "boosters"]);
+    assert_eq!(row.text("repair"), "excluded");
+}
+
+#[test]
+fn deaths_of_unknown_age_are_shared_out() {
+    let project = world();
+    national(&project);
+    project.ok(CLEAN);
+    let total = || project.rows("results/death_quality.csv")[0].number("deaths");
+    let known = total();
+    project.edit("own.csv", |text| {
+        format!("{text}2020-04-15,unknown,300\n2021-01-15,unknown,700\n2022-01-15,unknown,50\n")
+    });
+    project.ok(CLEAN).says(&["1000 deaths", "have no age"]);
+    assert!(
+        (total() - known - 1000.0).abs() < 5.0,
+        "{known} {}",
+        total()
+    );
+    let repairs = project.rows("results/repairs.csv");
+    assert_eq!(
+        find(&repairs, &[("repair", "ages_imputed")]).number("amount"),
+        1000.0
+    );
 }

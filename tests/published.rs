@@ -5,16 +5,28 @@ use std::sync::LazyLock;
 
 use crate::support::{Outcome, Project, Row, find, rows, shared};
 
-/// The tables of one run, which all these tests look at.
-static TABLES: LazyLock<HashMap<&str, Vec<Row>>> = LazyLock::new(|| {
+type Tables = HashMap<&'static str, Vec<Row>>;
+
+/// The tables of one run of each snapshot, which all these tests look at.
+static RUNS: LazyLock<[Tables; 2]> = LazyLock::new(|| {
     let project = Project::empty();
-    let mut run = project.command("run --snapshot 2021-11-21 --offline --until burden --mirror");
-    Outcome::of(run.arg(shared("data"))).exits(0);
-    let names = ["burden", "variants", "variant_fits", "doses"];
-    names
-        .map(|name| (name, project.rows(&format!("results/{name}.csv"))))
-        .into()
+    ["2021-11-21", "2021-11-21-r2"].map(|snapshot| {
+        let run = format!("run --snapshot {snapshot} --offline --until burden --mirror");
+        Outcome::of(project.command(&run).arg(shared("data"))).exits(0);
+        let names = [
+            "burden",
+            "variants",
+            "variant_fits",
+            "doses",
+            "grades",
+            "death_quality",
+        ];
+        names
+            .map(|name| (name, project.rows(&format!("results/{name}.csv"))))
+            .into()
+    })
 });
+static TABLES: LazyLock<&Tables> = LazyLock::new(|| &RUNS[0]);
 
 fn reference(name: &str) -> Vec<Row> {
     rows(&std::fs::read_to_string(shared(&format!("reference/{name}.csv"))).unwrap())
@@ -118,7 +130,10 @@ fn variant_counts_shares_and_aics_are_r_s() {
 #[ignore = "needs ../shared"]
 fn doses_per_person_are_the_authors() {
     let ours = by_day("doses", "age_group");
-    let differences = reference("vaccination").into_iter().map(|theirs| {
+    // The authors' code takes the Dutch adults' doses for those of all ages.
+    let mut reference = reference("vaccination");
+    reference.retain(|row| row.text("country") != "Netherlands");
+    let differences = reference.into_iter().map(|theirs| {
         let ours = ours[&["country", "date", "age_group"].map(|column| theirs.text(column))];
         let column = format!(
             "{}{}",
@@ -133,4 +148,90 @@ fn doses_per_person_are_the_authors() {
     let (worst, row) = differences.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap();
     println!("largest difference: {worst:.4} in {row:?}");
     assert!(worst < 0.01);
+}
+
+fn measure<'a>(tables: &'a Tables, country: &str, ages: &str, measure: &str) -> &'a Row {
+    let keys = [
+        ("country", country),
+        ("age_group", ages),
+        ("measure", measure),
+    ];
+    find(&tables["burden"], &keys)
+}
+
+/// The first and the second doses that an age group had been given by the last day.
+fn doses(tables: &Tables, country: &str, ages: &str) -> [f64; 2] {
+    let keys = [
+        ("country", country),
+        ("date", "2021-11-21"),
+        ("age_group", ages),
+    ];
+    let row = find(&tables["doses"], &keys);
+    let people = measure(tables, country, ages, "population").number("median");
+    [["a1", "b1"], ["a2", "b2"]].map(|[a, b]| people * (row.number(a) + row.number(b)))
+}
+
+const AGES: [&str; 6] = ["0-39", "40-49", "50-59", "60-69", "70-79", "80+"];
+
+fn first_doses(tables: &Tables, country: &str) -> f64 {
+    AGES.iter()
+        .map(|ages| doses(tables, country, ages)[0])
+        .sum()
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn germany_has_rki_s_coverage_and_no_more_second_doses_than_first() {
+    for tables in RUNS.iter() {
+        let people = measure(tables, "Germany", "all", "population").number("median");
+        let coverage = first_doses(tables, "Germany") / people;
+        println!("Germany's first doses: {coverage:.4}");
+        assert!((coverage - 0.705).abs() < 0.02);
+        for [first, second] in AGES.map(|ages| doses(tables, "Germany", ages)) {
+            assert!(second < first);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_dutch_keep_all_their_doses_and_borrowed_ages_cover_the_true_ones() {
+    let [borrowed, own] = &*RUNS;
+    // ECDC has 12,458,873 first doses for adults and 760,164 for children.
+    assert!((first_doses(borrowed, "Netherlands") / 13_219_037.0 - 1.0).abs() < 1e-4);
+    let seventies = measure(own, "Netherlands", "70-79", "population").number("median");
+    assert!((doses(own, "Netherlands", "70-79")[0] / seventies - 0.9505).abs() < 1e-3);
+    for burden in ["hospitalisations", "deaths"] {
+        let [borrowed, own] = [borrowed, own].map(|it| measure(it, "Netherlands", "all", burden));
+        let interval = borrowed.number("lower")..borrowed.number("upper");
+        assert!(interval.contains(&own.number("median")));
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn the_better_deaths_are_whole_and_romania_is_marked() {
+    // These are the sums of the files' own rows up to the last day.
+    for (country, deaths) in [
+        ("England", 144_158.0),
+        ("Finland", 1340.0),
+        ("Romania", 55_987.0),
+        ("Sweden", 15_128.0),
+    ] {
+        let row = find(&RUNS[1]["death_quality"], &[("country", country)]);
+        assert!((row.number("deaths") - deaths).abs() < 5.0, "{row:?}");
+        assert_eq!(row.number("extended"), 0.0);
+    }
+    for tables in RUNS.iter() {
+        let grade = |country| {
+            let own = tables["grades"]
+                .iter()
+                .find(|row| row.text("country") == country);
+            own.unwrap().text("grade")
+        };
+        assert_eq!(
+            ["Belgium", "Finland", "Romania"].map(grade),
+            ["A", "B", "C"]
+        );
+    }
 }

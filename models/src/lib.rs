@@ -5,6 +5,7 @@
 //! | Modules | Give |
 //! |---|---|
 //! | [`population`], [`deaths`], [`doses`] | complete series by [`age`] group, from what was reported |
+//! | [`audit`] | warnings where a cleaned input is not what it must be |
 //! | [`variants`], [`protection`] | daily variant shares, and what the doses protect against |
 //! | [`delay`], [`ride`], [`spline`] | when those who died were infected |
 //! | [`rates`], [`immunity`] | all infections, and who is still susceptible |
@@ -29,6 +30,7 @@
 //! ```
 
 pub mod age;
+pub mod audit;
 mod banded;
 pub mod burden;
 pub mod calendar;

@@ -41,8 +41,7 @@ impl Role {
         match (self, needs) {
             (Self::Deaths | Self::AllAgeDeaths, Needs::Paper) => &[Kind::Deaths],
             (Self::Deaths | Self::AllAgeDeaths, _) => &[Kind::Deaths, Kind::DeathCounts],
-            (Self::Doses, Needs::Paper) => &[Kind::Doses],
-            (Self::Doses, _) => &[Kind::Doses, Kind::Vaccinations],
+            (Self::Doses | Self::DoseProducts, _) => &[Kind::Doses, Kind::Vaccinations],
             (Self::Cases, Needs::Paper) => &[Kind::Cases],
             (Self::Cases, _) => &[Kind::Cases, Kind::CaseCounts],
             (Self::CareHomes, _) => &[Kind::CareHomes],
@@ -56,7 +55,7 @@ impl Role {
 
     fn takes_several(self, needs: Needs) -> bool {
         match self {
-            Self::CareHomes | Self::Variants => false,
+            Self::CareHomes | Self::Variants | Self::DoseProducts => false,
             Self::AllAgeDeaths | Self::Doses | Self::Cases => needs == Needs::Waning,
             _ => true,
         }

@@ -25,6 +25,8 @@ pub enum Role {
     Admissions,
     /// Only the method `waning` reads this role, to narrow the level of infections.
     Surveys,
+    /// Doses of unknown product take the mix of products that this source has for the country.
+    DoseProducts,
 }
 
 impl fmt::Display for Role {

@@ -20,7 +20,14 @@ enum Grouping {
     FinerChildren,
     /// The rows split the ages only at 60, as `1_Age<60` and `1_Age60+`.
     Coarse,
+    UnknownAge,
 }
+
+/// `ALL` counts these ages, although Germany's includes children.
+const ADULTS: Ages = Ages {
+    first: 18,
+    last: None,
+};
 
 type Key = (Period, Option<Ages>, Option<String>, Grouping);
 
@@ -60,7 +67,7 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
             let name = row.text(target).to_uppercase();
             let what = format!("rows of the target group {} set aside", quoted(&name));
             match name.as_str() {
-                "HCW" | "LTCF" | "AGEUNK" => ledger.count(place, what),
+                "HCW" | "LTCF" => ledger.count(place, what),
                 _ => ledger.count_fault(place, what),
             }
             continue;
@@ -92,15 +99,30 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
         }
     }
     spans.check(&table)?;
+    let mut unknown_age = BTreeMap::new();
     for (place, sums) in found {
-        let rows = one_grouping(sums, place, &mut ledger);
+        let rows = Vec::from_iter(sums.into_iter().map(grouped));
+        let unknown = rows
+            .iter()
+            .filter(|row| row.grouping == Grouping::UnknownAge);
+        let unknown = Vec::from_iter(unknown.map(|row| row.doses.clone()));
+        if unknown.iter().any(|row| row.first + row.second != 0.0) {
+            unknown_age.insert(ledger.name(place).clone(), Records::Doses(unknown));
+        }
+        let rows = one_grouping(rows, place, &mut ledger);
         ledger.file(place, Records::Doses, rows);
     }
-    Ok(ledger.finish(&table))
+    Ok(Reading {
+        unknown_age,
+        ..ledger.finish(&table)
+    })
 }
 
 /// `None` for a group that is not one of age.
 fn target_group(label: &str) -> Option<(Grouping, Option<Ages>)> {
+    if label.eq_ignore_ascii_case("AgeUNK") {
+        return Some((Grouping::UnknownAge, None));
+    }
     let coarse = label.strip_prefix("1_");
     let Band::Known(ages) = ages::parse(coarse.unwrap_or(label))? else {
         return None;
@@ -116,34 +138,74 @@ fn target_group(label: &str) -> Option<(Grouping, Option<Ages>)> {
     Some((grouping, Some(ages)))
 }
 
-/// Keeps the rows for everyone, and bands that count each dose once.
-fn one_grouping(sums: BTreeMap<Key, [Sum; 2]>, place: Place, ledger: &mut Ledger) -> Vec<Doses> {
-    let has = |grouping| sums.keys().any(|key| key.3 == grouping);
+/// A row with the grouping that it belongs to.
+struct Grouped {
+    grouping: Grouping,
+    doses: Doses,
+}
+
+fn grouped(((period, ages, product, grouping), sums): (Key, [Sum; 2])) -> Grouped {
+    let [first, second] = sums.map(Sum::total);
+    let doses = Doses {
+        period,
+        ages,
+        product,
+        first,
+        second,
+    };
+    Grouped { grouping, doses }
+}
+
+/// Keeps bands that count each dose once, and the rows of `ALL`. These are the total where there
+/// are bands for adults, and otherwise they are the one band for adults.
+fn one_grouping(rows: Vec<Grouped>, place: Place, ledger: &mut Ledger) -> Vec<Doses> {
+    let has = |grouping| rows.iter().any(|row| row.grouping == grouping);
     let coarse = has(Grouping::Coarse) && !has(Grouping::Adults);
-    let under_18 = has(Grouping::Under18);
-    let mut rows = Vec::new();
-    for ((period, ages, product, grouping), [first, second]) in sums {
-        let kept = match grouping {
-            Grouping::Everyone | Grouping::Adults => true,
-            Grouping::Coarse => coarse,
-            Grouping::Under18 => !coarse,
-            Grouping::FinerChildren => !coarse && !under_18,
-        };
-        if kept {
-            let (first, second) = (first.total(), second.total());
-            rows.push(Doses {
-                period,
-                ages,
-                product,
-                first,
-                second,
-            });
-        } else {
-            ledger.count(
-                place,
-                "rows set aside because other bands count the same doses",
-            );
+    let has_adult_bands = coarse || has(Grouping::Adults);
+    let children = match has(Grouping::Under18) {
+        true => Grouping::Under18,
+        false => Grouping::FinerChildren,
+    };
+    let coarse_has_children = coarse && counts_children_twice(&rows, children);
+    let mut kept = Vec::new();
+    for Grouped {
+        grouping,
+        mut doses,
+    } in rows
+    {
+        match grouping {
+            Grouping::UnknownAge => continue,
+            Grouping::Everyone if !has_adult_bands => doses.ages = Some(ADULTS),
+            Grouping::Everyone | Grouping::Adults => {}
+            Grouping::Coarse if coarse_has_children => {}
+            Grouping::Coarse if coarse => {
+                doses.ages = doses.ages.map(|ages| Ages {
+                    first: ages.first.max(ADULTS.first),
+                    ..ages
+                });
+            }
+            _ if grouping == children && !coarse_has_children => {}
+            _ => {
+                ledger.count(
+                    place,
+                    "rows set aside because other bands count the same doses",
+                );
+                continue;
+            }
         }
+        kept.push(doses);
     }
-    rows
+    kept.sort_by_key(|row| (row.period, row.ages));
+    kept
+}
+
+/// `1_Age<60` is 18–59, but some countries put their `children` in it too. The two coarse bands
+/// then exceed `ALL` by about the children's doses.
+fn counts_children_twice(rows: &[Grouped], children: Grouping) -> bool {
+    let first_doses = |grouping| {
+        let own = rows.iter().filter(|row| row.grouping == grouping);
+        own.map(|row| row.doses.first).sum::<f64>()
+    };
+    let (adults, children) = (first_doses(Grouping::Everyone), first_doses(children));
+    adults > 0.0 && children > 0.0 && first_doses(Grouping::Coarse) - adults > children / 2.0
 }

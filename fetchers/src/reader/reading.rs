@@ -62,6 +62,13 @@ pub struct Note {
     pub warning: bool,
 }
 
+impl Note {
+    /// The deaths, doses or sequences that the note is about, if the reader added them up.
+    pub fn amount(&self) -> Option<f64> {
+        self.text.rsplit_once(", which add up to ")?.1.parse().ok()
+    }
+}
+
 /// Which variant of [`Records`] a reader gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

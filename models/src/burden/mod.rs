@@ -63,6 +63,27 @@ pub fn remaining(
     hospitalisation_risk: &RiskDraws,
     scenario: &Scenario,
 ) -> Result<Burden, ModelError> {
+    let coverage = ByGroup::from_fn(|group| {
+        vec![protection.groups[group].coverage; states.draws[group].len()]
+    });
+    remaining_with_coverage(
+        states,
+        protection,
+        hospitalisation_risk,
+        &coverage,
+        scenario,
+    )
+}
+
+/// Like [`remaining`], where the last day's `coverage` is itself uncertain and has a value for each
+/// draw. Past infections stay as they were inferred.
+pub fn remaining_with_coverage(
+    states: &immunity::LastDay,
+    protection: &protection::LastDay,
+    hospitalisation_risk: &RiskDraws,
+    coverage: &ByGroup<Vec<f64>>,
+    scenario: &Scenario,
+) -> Result<Burden, ModelError> {
     scenario.validate()?;
     let draws = states.draws[AgeGroup::Under40].len();
     for (group, risks) in hospitalisation_risk.iter() {
@@ -70,6 +91,11 @@ pub fn remaining(
         if !fit || !risks.iter().all(|risk| (0.0..=1.0).contains(risk)) {
             return Err(ModelError::Data(format!(
                 "ages {group} need a state and an IHR from 0 to 1 for each of {draws} draws, and at least one draw"
+            )));
+        }
+        if coverage[group].len() != draws {
+            return Err(ModelError::Data(format!(
+                "ages {group} need a coverage for each of {draws} draws"
             )));
         }
     }
@@ -80,7 +106,7 @@ pub fn remaining(
             protection,
             scenario,
         };
-        exposure.tallies(&hospitalisation_risk[group])
+        exposure.tallies(&hospitalisation_risk[group], &coverage[group])
     });
     Ok(Burden::of(&tallies))
 }
@@ -108,7 +134,7 @@ struct Exposure<'a> {
 }
 
 impl Exposure<'_> {
-    fn tallies(&self, hospitalisation_risk: &[f64]) -> Vec<Tally> {
+    fn tallies(&self, hospitalisation_risk: &[f64], coverage: &[f64]) -> Vec<Tally> {
         let Self {
             group,
             states,
@@ -116,44 +142,64 @@ impl Exposure<'_> {
             scenario,
         } = *self;
         let (population, now) = (states.population[group], protection.groups[group]);
-        let unvaccinated = 1.0 - now.coverage;
-        let extra = scenario.extra_coverage_of(group).min(unvaccinated);
-        // The recovered among the newly vaccinated stay recovered, so only the susceptible move.
-        let moving = if extra > 0.0 {
-            extra / unvaccinated
-        } else {
-            0.0
-        };
+        let wanted = scenario.extra_coverage_of(group);
 
-        let tally = |(draw, &hospitalisation_risk): (&immunity::Draw, &f64)| {
-            let state = draw.state;
-            let moved = moving * state.susceptible;
-            let susceptible = state.susceptible - moved;
-            let frailty = 1.0 + draw.care_home_share * (states.care_home_frailty - 1.0);
-            let burden = |risk: f64, given_disease: fn(Conditional) -> f64| {
-                let relative = |e: Conditional| {
-                    let infection = (1.0 - scenario.immune_escape) * e.infection;
-                    (1.0 - infection) * (1.0 - e.disease) * (1.0 - given_disease(e))
+        let tally =
+            |((draw, &hospitalisation_risk), &coverage): ((&immunity::Draw, &f64), &f64)| {
+                let state = with_coverage(draw.state, now.coverage, coverage);
+                let unvaccinated = 1.0 - coverage;
+                let extra = wanted.min(unvaccinated);
+                // The recovered among the newly vaccinated stay recovered, so only the susceptible move.
+                let moving = if extra > 0.0 {
+                    extra / unvaccinated
+                } else {
+                    0.0
                 };
-                let vaccinated = state.vaccinated * relative(now.effectiveness)
-                    + moved * relative(protection.two_doses[group]);
-                let recovered = state.recovered * relative(protection.recovered);
-                [susceptible, vaccinated, recovered]
-                    .map(|people| people * risk * frailty * scenario.severity)
+                let moved = moving * state.susceptible;
+                let susceptible = state.susceptible - moved;
+                let frailty = 1.0 + draw.care_home_share * (states.care_home_frailty - 1.0);
+                let burden = |risk: f64, given_disease: fn(Conditional) -> f64| {
+                    let relative = |e: Conditional| {
+                        let infection = (1.0 - scenario.immune_escape) * e.infection;
+                        (1.0 - infection) * (1.0 - e.disease) * (1.0 - given_disease(e))
+                    };
+                    let vaccinated = state.vaccinated * relative(now.effectiveness)
+                        + moved * relative(protection.two_doses[group]);
+                    let recovered = state.recovered * relative(protection.recovered);
+                    [susceptible, vaccinated, recovered]
+                        .map(|people| people * risk * frailty * scenario.severity)
+                };
+                Tally {
+                    population,
+                    covered: (coverage + extra) * population,
+                    people: [susceptible, state.vaccinated + moved, state.recovered],
+                    hospitalisations: burden(hospitalisation_risk, |e| e.hospitalisation),
+                    deaths: burden(draw.infection_fatality_risk, |e| e.death),
+                }
             };
-            Tally {
-                population,
-                covered: (now.coverage + extra) * population,
-                people: [susceptible, state.vaccinated + moved, state.recovered],
-                hospitalisations: burden(hospitalisation_risk, |e| e.hospitalisation),
-                deaths: burden(draw.infection_fatality_risk, |e| e.death),
-            }
-        };
         states.draws[group]
             .iter()
             .zip(hospitalisation_risk)
+            .zip(coverage)
             .map(tally)
             .collect()
+    }
+}
+
+/// Moves the never infected between susceptible and vaccinated, as if the coverage were `drawn`
+/// and not the `simulated` one.
+fn with_coverage(state: immunity::State, simulated: f64, drawn: f64) -> immunity::State {
+    let newly_vaccinated = if drawn > simulated {
+        state.susceptible * (drawn - simulated) / (1.0 - simulated)
+    } else if drawn < simulated {
+        -state.vaccinated * (simulated - drawn) / simulated
+    } else {
+        return state;
+    };
+    immunity::State {
+        susceptible: state.susceptible - newly_vaccinated,
+        vaccinated: state.vaccinated + newly_vaccinated,
+        ..state
     }
 }
 

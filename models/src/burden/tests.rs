@@ -11,8 +11,7 @@ use crate::immunity::{Draw, State};
 ///
 /// Against hospitalisation and death the vaccinated keep 0.2 and 0.1 of the risk, the recovered
 /// 0.1 and 0.05, and those with two new doses 0.04 and 0.02.
-fn burden(scenario: &Scenario, ihr: impl Fn(AgeGroup) -> Vec<f64>) -> Result<Burden, ModelError> {
-    let ihr = ByGroup::from_fn(ihr);
+fn last_day(draws: usize) -> (immunity::LastDay, protection::LastDay) {
     let draw = |group| Draw {
         state: State {
             susceptible: 300.0,
@@ -27,7 +26,7 @@ fn burden(scenario: &Scenario, ihr: impl Fn(AgeGroup) -> Vec<f64>) -> Result<Bur
     let states = immunity::LastDay {
         population: ByGroup([1000.0; 6]),
         care_home_frailty: 5.0,
-        draws: ByGroup::from_fn(|group| vec![draw(group); ihr[Forties].len()]),
+        draws: ByGroup::from_fn(|group| vec![draw(group); draws]),
     };
     let against = |infection| Conditional {
         infection,
@@ -45,7 +44,28 @@ fn burden(scenario: &Scenario, ihr: impl Fn(AgeGroup) -> Vec<f64>) -> Result<Bur
         recovered: against(0.75),
         two_doses: ByGroup([against(0.9); 6]),
     };
+    (states, protection)
+}
+
+fn burden(scenario: &Scenario, ihr: impl Fn(AgeGroup) -> Vec<f64>) -> Result<Burden, ModelError> {
+    let ihr = ByGroup::from_fn(ihr);
+    let (states, protection) = last_day(ihr[Forties].len());
     remaining(&states, &protection, &ihr, scenario)
+}
+
+#[test]
+fn a_drawn_coverage_moves_the_never_infected_in_proportion() {
+    let (states, protection) = last_day(1);
+    let each = |value: f64| ByGroup::from_fn(|_| vec![value]);
+    for (coverage, susceptible) in [(0.75, 150.0), (0.5, 300.0), (0.25, 500.0)] {
+        let (ihr, drawn) = (each(0.1), each(coverage));
+        let burden =
+            remaining_with_coverage(&states, &protection, &ihr, &drawn, &Scenario::default());
+        let found = burden.unwrap().groups[Forties];
+        assert_eq!(found[Coverage].median, coverage);
+        assert_eq!(found[Susceptible].median, susceptible);
+        assert_eq!(found[Vaccinated].median, 700.0 - susceptible);
+    }
 }
 
 /// One draw with an IHR of 10%.

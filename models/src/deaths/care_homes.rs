@@ -33,7 +33,7 @@ pub(super) fn split(
         0.0
     };
     if share > 1.0 {
-        log.warnings.push(format!(
+        log.audit.warnings.push(format!(
             "care homes are given {:.0}% of deaths, but only {:.0}% were at 60 and over; \
              all of those are put in care homes",
             100.0 * residents,

@@ -179,13 +179,7 @@ impl Filler<'_> {
             let date = add_days(to.date, -self.longest.max(1));
             self.advance_evenly(Point { date, ..from }, Origin::Filled);
         }
-        if rise >= 10.0 {
-            self.log.warnings.push(format!(
-                "{rise:.0} deaths between {} and {} were reported only as a total, and no all-age \
-                 series shows on which days they occurred, so they are spread evenly",
-                self.reached.date, to.date
-            ));
-        }
+        (self.log.audit).undated_deaths(rise, self.reached.date, to.date);
         self.advance_evenly(to, Origin::Filled);
     }
 
@@ -234,7 +228,7 @@ impl Filler<'_> {
             let rate = (from.deaths[group] - earlier) / window as f64;
             from.deaths[group] + rate * f64::from(missing)
         });
-        self.log.warnings.push(format!(
+        self.log.audit.warnings.push(format!(
             "deaths are known only to {}; the {missing} days after it continue \
              at the mean rate of the {window} before",
             from.date

@@ -2,21 +2,24 @@
 
 mod care_homes;
 mod cleaned;
-mod doubts;
 mod fill;
 mod inputs;
 mod monotone;
 mod regroup;
 #[cfg(test)]
 mod tests;
+mod unknown_age;
 mod working;
 
 use crate::age::ByGroup;
+use crate::audit::Audit;
+use crate::calendar::add_days;
 use crate::error::ModelError;
 
 pub use cleaned::{Deaths, Setting};
 pub use fill::Origin;
 pub use inputs::{CareHomes, Inputs, Report};
+pub use unknown_age::share_unknown_ages;
 use working::{Log, Point};
 
 /// Runs every cleaning step. Reports after the timeline's end are not looked at.
@@ -25,13 +28,7 @@ pub fn clean(inputs: &Inputs<'_>) -> Result<Deaths, ModelError> {
     let points = regroup::combine(inputs, &mut log)?;
     let points = monotone::never_falling(points, &mut log);
     let coarse_share = coarse_share(&points);
-    if coarse_share > 0.05 {
-        log.warnings.push(format!(
-            "{:.0}% of the reported deaths come in bands that span three or more age groups, \
-             so the results by age are unreliable",
-            100.0 * coarse_share
-        ));
-    }
+    log.audit.coarse_deaths(coarse_share);
     let guide = fill::Guide::of(inputs);
     let (cumulative, origin) = fill::every_day(&points, &guide, inputs, &mut log)?;
     let (community, care_home) = care_homes::split(cumulative, inputs, &mut log);
@@ -42,11 +39,30 @@ pub fn clean(inputs: &Inputs<'_>) -> Result<Deaths, ModelError> {
         origin,
         coarse_share,
         repairs: log.repairs,
-        warnings: log.warnings,
-        cautions: log.cautions,
+        warnings: Vec::new(),
+        cautions: Vec::new(),
     };
-    doubts::add(&mut deaths, &guide);
+    audit_totals(&deaths, &guide, &mut log.audit);
+    (deaths.warnings, deaths.cautions) = (log.audit.warnings, log.audit.cautions);
     Ok(deaths)
+}
+
+fn audit_totals(deaths: &Deaths, guide: &fill::Guide, audit: &mut Audit) {
+    let extended = deaths.total(|origin| origin == Origin::Extended);
+    audit.extended_deaths(extended as f64, deaths.total(|_| true) as f64);
+
+    let first = deaths.timeline.first();
+    let mut by_age = vec![0.0];
+    for day in 0..deaths.timeline.days() {
+        let each = Setting::series().map(|(group, setting)| deaths.daily(group, setting)[day]);
+        by_age.push(by_age[day] + each.map(f64::from).sum::<f64>());
+    }
+    let eves = (0..by_age.len()).map(|day| add_days(first, day as i32 - 1));
+    let begins = eves.clone().filter(|&eve| !guide.begins_by(eve)).count();
+    let all_ages = eves
+        .filter(|&eve| guide.reaches(eve))
+        .map(|eve| guide.on(eve));
+    audit.against_all_ages(first, &by_age, &Vec::from_iter(all_ages), begins);
 }
 
 fn coarse_share(points: &[Point]) -> f64 {

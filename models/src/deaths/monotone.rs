@@ -23,13 +23,7 @@ pub(super) fn never_falling(points: Vec<Point>, log: &mut Log) -> Vec<Point> {
                 .push(Repair::on(RepairKind::FallingTotal, point.date, detail));
         }
     }
-    let dropped = totals.len() - kept.len();
-    if dropped >= 10 && 5 * dropped > totals.len() {
-        log.warnings.push(format!(
-            "{dropped} of {} dates are dropped because the running total falls",
-            totals.len()
-        ));
-    }
+    (log.audit).dates_out_of_order(totals.len() - kept.len(), totals.len());
     for group in AgeGroup::ALL {
         let reported: Vec<f64> = kept.iter().map(|point| point.deaths[group]).collect();
         let mut moved = Vec::new();

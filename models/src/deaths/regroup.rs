@@ -2,10 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::doubts;
 use super::inputs::{Inputs, Report};
 use super::working::{Log, Point};
-use crate::age::{AgeGroup, ByGroup, ByYear};
+use crate::age::{AgeBand, AgeGroup, ByGroup, ByYear};
 use crate::calendar::Date;
 use crate::error::ModelError;
 use crate::population::tiling_fault;
@@ -30,8 +29,8 @@ pub(super) fn combine(inputs: &Inputs<'_>, log: &mut Log) -> Result<Vec<Point>, 
                 by_date.entry(report.date).or_default().push(*report);
             }
         }
-        log.cautions
-            .extend(doubts::stalled_band(by_date.values().flatten()));
+        log.audit
+            .stalled_bands(&by_band(by_date.values().flatten()));
         for (date, reports) in by_date {
             if let Some(wild) = reports
                 .iter()
@@ -65,6 +64,16 @@ pub(super) fn combine(inputs: &Inputs<'_>, log: &mut Log) -> Result<Vec<Point>, 
         )));
     }
     Ok(points)
+}
+
+fn by_band<'a>(
+    reports: impl Iterator<Item = &'a Report>,
+) -> BTreeMap<AgeBand, BTreeMap<Date, f64>> {
+    let mut bands = BTreeMap::<_, BTreeMap<_, _>>::new();
+    for report in reports {
+        (bands.entry(report.band).or_default()).insert(report.date, report.deaths);
+    }
+    bands
 }
 
 pub(super) fn regroup(date: Date, reports: &[Report], weights: &ByYear) -> Point {

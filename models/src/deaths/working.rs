@@ -1,6 +1,7 @@
 //! The values that the cleaning steps hand to one another.
 
 use crate::age::ByGroup;
+use crate::audit::Audit;
 use crate::calendar::Date;
 use crate::repair::Repair;
 
@@ -8,8 +9,7 @@ use crate::repair::Repair;
 #[derive(Default)]
 pub(super) struct Log {
     pub(super) repairs: Vec<Repair>,
-    pub(super) warnings: Vec<String>,
-    pub(super) cautions: Vec<String>,
+    pub(super) audit: Audit,
 }
 
 /// Cumulative deaths by age group on one date.

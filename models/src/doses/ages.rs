@@ -1,70 +1,13 @@
-//! Gives doses their ages and their days.
+//! Spreads doses over their days and over the single years of their bands.
 
 use std::collections::BTreeMap;
 
 use super::ledger::{Ledger, Slot};
-use super::pool::{BANDS, Pool};
 use crate::age::{AgeBand, ByGroup, ByYear};
 use crate::calendar::{Date, Timeline, days_between};
 use crate::error::ModelError;
 use crate::repair::{Repair, RepairKind};
-use crate::vaccine::{ByDose, Dose, VaccineType};
-
-/// Shares the all-age rows out by population × the donors' doses per person.
-pub(super) fn borrow(
-    ledger: &mut Ledger,
-    population: &ByYear,
-    pool: &Pool,
-    repairs: &mut Vec<Repair>,
-) -> Result<(), ModelError> {
-    let Some((start, (first, last))) = ledger.first_week().zip(ledger.span()) else {
-        return Ok(());
-    };
-    let (mut shared, mut unused) = (0.0, 0.0);
-    for (slot, counts) in std::mem::take(&mut ledger.0) {
-        for dose in Dose::ALL
-            .into_iter()
-            .filter(|&dose| counts.total(dose) != 0.0)
-        {
-            if slot.band.is_some() {
-                unused += counts.total(dose);
-                continue;
-            }
-            let weights = pool
-                .uptake(days_between(start, slot.week()) / 7, dose)
-                .map(|uptake| {
-                    std::array::from_fn::<_, 7, _>(|i| uptake[i] * population.sum(BANDS[i]))
-                })
-                .filter(|weights| weights.iter().any(|&weight| weight > 0.0))
-                .ok_or_else(|| {
-                    ModelError::Data(
-                        "the doses have no ages, and no country in `dose_pool.donors` reports doses by age to borrow the ages from".into(),
-                    )
-                })?;
-            let whole: f64 = weights.iter().sum();
-            for (band, weight) in BANDS.into_iter().zip(weights) {
-                let part = ledger
-                    .0
-                    .entry(Slot {
-                        band: Some(band),
-                        ..slot
-                    })
-                    .or_default();
-                for kind in VaccineType::ALL.map(|vaccine| (vaccine, dose)) {
-                    part.typed[kind] = counts.typed[kind] * weight / whole;
-                }
-            }
-            shared += counts.total(dose);
-        }
-    }
-    let detail = "all-age doses shared out as in the donor countries";
-    repairs.push(Repair::new(RepairKind::AgesImputed, first, last, detail).of(shared));
-    if unused > 0.0 {
-        let detail = "rows for the young alone are not used, as the all-age rows are shared out over every age";
-        repairs.push(Repair::new(RepairKind::Excluded, first, last, detail).of(unused));
-    }
-    Ok(())
-}
+use crate::vaccine::ByDose;
 
 /// Spreads each band's total up to `until` back along the all-age rows of its type and dose.
 pub(super) fn spread_backlog(

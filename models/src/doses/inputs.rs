@@ -17,6 +17,16 @@ pub struct Given {
     pub count: f64,
 }
 
+/// What is known of a country's doses beyond the rows of its own source.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Supplement {
+    /// These doses are of unknown age, so their `band` is not looked at.
+    pub unknown_age: Vec<Given>,
+    /// Unknown products take the mix of these rows, which are another source's for the country.
+    pub products: Vec<Given>,
+}
+
 /// What is peculiar about one country's reports.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Peculiarities {

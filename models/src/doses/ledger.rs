@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::inputs::Given;
-use crate::age::{AgeBand, AgeGroup};
+use crate::age::{AgeBand, AgeGroup, OLDEST};
+use crate::audit::Reported;
 use crate::calendar::{Date, add_days};
 use crate::vaccine::{ByDose, Dose, VaccineType};
 
@@ -12,6 +13,13 @@ pub(super) struct Slot {
     pub first_day: Date,
     pub last_day: Date,
     pub band: Option<AgeBand>,
+}
+
+pub(super) const ADULTS: AgeBand = AgeBand::new(18, OLDEST);
+
+/// Whether a band holds all adults, so that it says nothing of who was vaccinated first.
+pub(super) fn holds_all_adults(band: AgeBand) -> bool {
+    band.overlap(ADULTS) == Some(ADULTS)
 }
 
 impl Slot {
@@ -40,6 +48,14 @@ impl Counts {
         self.known(dose) + self.unknown[dose as usize]
     }
 
+    /// Adds a `share` of the `other` counts of one dose.
+    pub fn add(&mut self, other: &Self, dose: Dose, share: f64) {
+        self.unknown[dose as usize] += share * other.unknown[dose as usize];
+        for kind in VaccineType::ALL.map(|vaccine| (vaccine, dose)) {
+            self.typed[kind] += share * other.typed[kind];
+        }
+    }
+
     /// Type B's share of the doses whose product is known.
     pub fn share_b(&self, dose: Dose) -> Option<f64> {
         let known = self.known(dose);
@@ -47,6 +63,7 @@ impl Counts {
     }
 }
 
+#[derive(Clone)]
 pub(super) struct Ledger(pub BTreeMap<Slot, Counts>);
 
 impl Ledger {
@@ -84,11 +101,33 @@ impl Ledger {
         first.map(|(slot, _)| slot.first_day)
     }
 
-    /// A row for children alone is no split by age.
+    /// The bands that reach beyond the youngest age group.
+    fn adult_bands(&self) -> impl Iterator<Item = AgeBand> {
+        let bands = self.0.keys().filter_map(|slot| slot.band);
+        bands.filter(|band| band.last() > AgeGroup::Under40.band().last())
+    }
+
+    /// Whether the rows by age count the adults. If not, the all-age rows are the ones in use.
+    pub fn has_adult_rows(&self) -> bool {
+        self.adult_bands().next().is_some()
+    }
+
+    /// Rows for children alone, or for all adults at once, are no split by age.
     pub fn has_age_split(&self) -> bool {
-        self.0
-            .keys()
-            .filter_map(|slot| slot.band)
-            .any(|band| band.last() > AgeGroup::Under40.band().last())
+        self.adult_bands().any(|band| !holds_all_adults(band))
+    }
+
+    /// The rows by age, or else the all-age rows, as the checks take them.
+    pub fn reported(&self, by_age: bool) -> Vec<Reported> {
+        let in_use = self
+            .0
+            .iter()
+            .filter(|(slot, _)| slot.band.is_some() == by_age);
+        let rows = in_use.map(|(slot, counts)| {
+            let band = slot.band.unwrap_or(AgeBand::ALL);
+            let doses = Dose::ALL.map(|dose| counts.total(dose));
+            Reported::new([slot.first_day, slot.last_day], band, doses)
+        });
+        rows.collect()
     }
 }

@@ -1,25 +1,31 @@
 //! From reported doses to daily doses per person by age group, vaccine type and dose.
 
 mod ages;
-mod doubts;
+mod borrow;
+mod borrowing_errors;
 mod inputs;
 mod ledger;
 mod pool;
 mod products;
 #[cfg(test)]
 mod tests;
+mod unplaced;
+mod uptake;
 
 use serde::{Deserialize, Serialize};
 
-use crate::age::{ByGroup, ByYear};
+use crate::age::{AgeBand, ByGroup, ByYear};
+use crate::audit::Audit;
 use crate::calendar::{Date, Timeline};
 use crate::error::ModelError;
 use crate::repair::Repair;
 use crate::vaccine::{ByDose, Dose};
 
-pub use inputs::{Given, Peculiarities};
+pub use borrowing_errors::BorrowingErrors;
+pub use inputs::{Given, Peculiarities, Supplement};
 use ledger::Ledger;
 pub use pool::{Member, Pool};
+use products::Evidence;
 
 /// Days from a dose until it protects.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -72,8 +78,16 @@ impl Doses {
     }
 }
 
+/// One country's cleaned doses, with the doubt about their ages.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Cleaned {
+    pub doses: Doses,
+    pub errors: BorrowingErrors,
+}
+
 /// Types every dose, gives it an age and spreads it over its days.
-/// Reports that begin after the timeline's end are not looked at.
+/// Reports that begin after the timeline's end are not counted.
 pub fn clean(
     rows: &[Given],
     peculiarities: &Peculiarities,
@@ -81,43 +95,72 @@ pub fn clean(
     pool: &Pool,
     timeline: Timeline,
 ) -> Result<Doses, ModelError> {
-    let mut repairs = Vec::new();
-    let mut ledger = Ledger::new(rows, timeline.last());
-    let by_age = ledger.has_age_split();
-    let in_use = ledger.0.keys().filter(|slot| slot.band.is_some() == by_age);
-    let last_report = in_use.map(|slot| slot.last_day).max();
-    let mut warnings = Vec::new();
-    let mut cautions = Vec::from_iter(doubts::late_start(&ledger, pool, timeline.last()));
+    let supplement = Supplement::default();
+    Ok(clean_with(rows, &supplement, peculiarities, population, pool, timeline)?.doses)
+}
+
+/// Does what [`clean`] does with the help of a `supplement`, and keeps the doubt about the ages.
+pub fn clean_with(
+    rows: &[Given],
+    supplement: &Supplement,
+    peculiarities: &Peculiarities,
+    population: &ByYear,
+    pool: &Pool,
+    timeline: Timeline,
+) -> Result<Cleaned, ModelError> {
+    let (mut repairs, mut audit) = (Vec::new(), Audit::default());
+    let last = timeline.last();
+    let mut ledger = Ledger::new(rows, last);
+    let (by_age, borrows) = (ledger.has_adult_rows(), !ledger.has_age_split());
+    let last_report = ledger.reported(by_age).iter().map(|row| row.last_day).max();
+    // A file that is read in the wrong way shows it in all its rows, also after the last day.
+    let whole_file = Ledger::new(rows, Date::MAX);
+    audit.order_of_doses(&whole_file.reported(whole_file.has_adult_rows()));
+
     if by_age {
-        cautions.extend(doubts::missing_ages(rows));
-        match doubts::shortfall(&ledger, population) {
-            Some(shortfall) if shortfall.is_grave => cautions.push(shortfall.message),
-            Some(shortfall) => warnings.push(shortfall.message),
-            None => {}
-        }
-    } else if ledger.first_dose().is_some() {
-        let text = "the doses have no ages, which are borrowed from other countries; \
-                    the burden may lie well outside its interval";
-        match peculiarities.backlog_until {
-            Some(until) => {
-                cautions.push(format!("{text}. The ages come with a backlog by {until}"))
-            }
-            None => warnings.push(text.into()),
-        }
+        let unknown = Ledger::new(&supplement.unknown_age, last);
+        unplaced::share_unknown(&mut ledger, &unknown, &mut repairs, &mut audit);
+        unplaced::reconcile(
+            &mut ledger,
+            peculiarities,
+            population,
+            &mut repairs,
+            &mut audit,
+        );
     }
-    ledger.type_unknown(peculiarities, pool, by_age, &mut repairs)?;
-    if !by_age {
-        ages::borrow(&mut ledger, population, pool, &mut repairs)?;
-    } else if let Some(until) = peculiarities.backlog_until {
+    let evidence = Evidence::new(&ledger, peculiarities, supplement, pool, last);
+    ledger.type_unknown(&evidence, by_age, &mut repairs)?;
+    if let Some(until) = peculiarities.backlog_until.filter(|_| !borrows) {
         ages::spread_backlog(&mut ledger, until, &mut repairs)?;
     }
+    let reported = ledger.reported(by_age);
+    audit.span_of_doses(&reported, pool.usual_start(), last);
+
+    let mut errors = BorrowingErrors::default();
+    if borrows {
+        if ledger.first_dose().is_some() {
+            errors.clone_from(&pool.errors);
+            audit.borrowed_ages(errors.0.len(), peculiarities.backlog_until);
+        }
+        borrow::borrow(&mut ledger, population, &pool.uptake, &mut repairs)?;
+    } else {
+        audit.ages_of_doses(&Vec::from_iter(rows.iter().filter_map(|row| row.band)));
+        audit.span_of_each_age(&reported, population);
+    }
     let given = ages::per_person(&ledger, population, &peculiarities.uptake, timeline)?;
-    Ok(Doses {
+    let vaccinated: f64 = reported.iter().map(|row| row.first_doses).sum();
+    audit.against_the_donors(
+        vaccinated / population.sum(AgeBand::ALL),
+        pool.usual_coverage(),
+    );
+    audit.second_doses(&given, !borrows);
+    let doses = Doses {
         timeline,
         given,
         last_report,
         repairs,
-        warnings,
-        cautions,
-    })
+        warnings: audit.warnings,
+        cautions: audit.cautions,
+    };
+    Ok(Cleaned { doses, errors })
 }

@@ -4,22 +4,13 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::borrowing_errors::{BorrowingErrors, Donor};
 use super::inputs::Given;
-use super::ledger::Ledger;
+use super::ledger::{Ledger, holds_all_adults};
+use super::uptake::{Mean, Uptake};
 use crate::age::{AgeBand, ByYear};
 use crate::calendar::{Date, days_between};
 use crate::vaccine::Dose;
-
-/// The bands over which all-age doses are shared out: ECDC's.
-pub(super) const BANDS: [AgeBand; 7] = [
-    AgeBand::new(0, 17),
-    AgeBand::new(18, 24),
-    AgeBand::new(25, 49),
-    AgeBand::new(50, 59),
-    AgeBand::new(60, 69),
-    AgeBand::new(70, 79),
-    AgeBand::new(80, 100),
-];
 
 /// A country whose reports go into the pool.
 pub struct Member {
@@ -28,30 +19,15 @@ pub struct Member {
     pub donor: Option<ByYear>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-struct Mean {
-    sum: f64,
-    count: u32,
-}
-
-impl Mean {
-    fn add(&mut self, value: f64) {
-        self.sum += value;
-        self.count += 1;
-    }
-
-    fn get(&self) -> f64 {
-        self.sum / f64::from(self.count.max(1))
-    }
-}
-
 /// The mean mix of products and pattern of ages over several countries, which fills gaps in others.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Pool {
     /// Type B's share by week, dated by its Monday.
     share_b: BTreeMap<(Option<AgeBand>, Dose), BTreeMap<Date, Mean>>,
-    /// Doses per person in each of [`BANDS`], by week of the roll-out.
-    uptake: BTreeMap<(Dose, i32), [Mean; 7]>,
+    pub(super) uptake: Uptake,
+    pub(super) errors: BorrowingErrors,
+    /// The donors' first doses per person by the last day.
+    coverage: Mean,
     /// The day of each country's first dose, in order.
     starts: Vec<Date>,
 }
@@ -66,11 +42,16 @@ impl Pool {
         let mut pool = Self::of_types(&ledgers);
         pool.starts = ledgers.iter().filter_map(Ledger::first_dose).collect();
         pool.starts.sort();
-        for (member, ledger) in members.iter().zip(&ledgers) {
-            if let Some(population) = member.donor.as_ref().filter(|_| ledger.has_age_split()) {
-                pool.add_donor(ledger, population);
-            }
-        }
+        let donors = members.iter().zip(&ledgers).filter_map(|(member, ledger)| {
+            let population = member.donor.as_ref().filter(|_| ledger.has_age_split())?;
+            Some(Donor::new(ledger, population))
+        });
+        let donors = Vec::from_iter(donors);
+        pool.uptake = Uptake::of(donors.iter().map(|donor| &donor.roll_out));
+        pool.errors = BorrowingErrors::among(&donors);
+        donors
+            .iter()
+            .for_each(|it| pool.coverage.add(it.coverage()));
         pool
     }
 
@@ -79,7 +60,7 @@ impl Pool {
         for (slot, counts) in ledgers.into_iter().flat_map(|ledger| &ledger.0) {
             for dose in Dose::ALL {
                 if let Some(share) = counts.share_b(dose) {
-                    let weeks = pool.share_b.entry((slot.band, dose)).or_default();
+                    let weeks = pool.share_b.entry((telling(slot.band), dose)).or_default();
                     weeks.entry(slot.week()).or_default().add(share);
                 }
             }
@@ -87,28 +68,8 @@ impl Pool {
         pool
     }
 
-    fn add_donor(&mut self, ledger: &Ledger, population: &ByYear) {
-        let Some(start) = ledger.first_week() else {
-            return;
-        };
-        let mut per_person = BTreeMap::<(Dose, i32, usize), f64>::new();
-        for (slot, counts) in &ledger.0 {
-            let Some(reported) = slot.band else { continue };
-            let week = days_between(start, slot.week()) / 7;
-            for (index, &band) in BANDS.iter().enumerate() {
-                let Some(part) = band.overlap(reported) else {
-                    continue;
-                };
-                let each = population.sum(part) / population.sum(reported) / population.sum(band);
-                for dose in Dose::ALL.into_iter().filter(|_| each.is_finite()) {
-                    *per_person.entry((dose, week, index)).or_default() +=
-                        each * counts.total(dose);
-                }
-            }
-        }
-        for ((dose, week, index), doses) in per_person {
-            self.uptake.entry((dose, week)).or_default()[index].add(doses);
-        }
+    pub(super) fn usual_coverage(&self) -> f64 {
+        self.coverage.get()
     }
 
     /// The median day on which a roll-out began.
@@ -118,6 +79,7 @@ impl Pool {
 
     /// From the pooled band that shares most years with `band`, in the nearest week that has one.
     pub(super) fn share_b(&self, week: Date, band: Option<AgeBand>, dose: Dose) -> Option<f64> {
+        let band = telling(band);
         let shared_years = |pooled: Option<AgeBand>| match (pooled, band) {
             _ if pooled == band => Some(usize::MAX),
             (Some(pooled), Some(band)) => pooled.overlap(band).map(|part| part.years().len()),
@@ -139,13 +101,9 @@ impl Pool {
             .min_by_key(|&(&other, _)| days_between(week, other).abs())
             .map(|(_, mean)| mean.get())
     }
+}
 
-    /// The donors' doses per person in the nearest week of the roll-out in which they gave any.
-    pub(super) fn uptake(&self, week: i32, dose: Dose) -> Option<[f64; 7]> {
-        let weeks = self.uptake.range((dose, i32::MIN)..=(dose, i32::MAX));
-        weeks
-            .filter(|(_, bands)| bands.iter().any(|mean| mean.sum > 0.0))
-            .min_by_key(|&(&(_, other), _)| (other - week).abs())
-            .map(|(_, bands)| bands.map(|mean| mean.get().max(0.0)))
-    }
+/// A band of all adults says no more about the mix of products than an all-age row does.
+fn telling(band: Option<AgeBand>) -> Option<AgeBand> {
+    band.filter(|&band| !holds_all_adults(band))
 }

@@ -55,8 +55,39 @@ fn ecdc_falls_back_on_finer_or_coarser_bands() {
     );
     assert_eq!(
         lines(&reading, "Netherlands"),
-        in_that_week(&["0-59 AZ 3 0", "60+ AZ 4 0"])
+        in_that_week(&["0-17 AZ 1 0", "18-59 AZ 3 0", "60+ AZ 4 0"])
     );
+}
+
+#[test]
+fn ecdc_s_all_is_adults_and_no_child_is_counted_twice() {
+    let reading = ecdc(&[
+        "NL,NL,ALL,COM,70,0",
+        "NL,NL,Age<18,COM,10,0",
+        "NL,NL,AgeUNK,COM,5,0",
+        "CZ,CZ,ALL,COM,70,0",
+        "CZ,CZ,1_Age<60,COM,40,0",
+        "CZ,CZ,1_Age60+,COM,40,0",
+        "CZ,CZ,Age<18,COM,10,0",
+    ]);
+    assert_eq!(
+        lines(&reading, "Netherlands"),
+        in_that_week(&["0-17 COM 10 0", "18+ COM 70 0"])
+    );
+    assert_eq!(
+        lines(&reading, "Czechia"),
+        in_that_week(&["all COM 70 0", "0-59 COM 40 0", "60+ COM 40 0"])
+    );
+    let unknown = super::Reading {
+        by_country: reading.unknown_age,
+        ..Default::default()
+    };
+    assert_eq!(
+        lines(&unknown, "Netherlands"),
+        in_that_week(&["all COM 5 0"])
+    );
+    let boosters = reading.notes.iter().filter_map(|note| note.amount());
+    assert_eq!(Vec::from_iter(boosters), [50.0, 50.0]);
 }
 
 #[test]

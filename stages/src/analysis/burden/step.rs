@@ -1,7 +1,8 @@
 //! Exposes everyone on the last day.
 
-use flow_models::age::AgeGroup;
+use flow_models::age::{AgeGroup, ByGroup};
 use flow_models::burden::{self, Burden, Scenario};
+use flow_models::doses::BorrowingErrors;
 use flow_models::random::stream;
 use flow_models::{immunity, protection};
 use flow_workflow::step::{Port, Step};
@@ -17,6 +18,7 @@ pub struct Expose {
     pub burden: Scenario,
     pub states: Port<immunity::LastDay>,
     pub protection: Port<protection::LastDay>,
+    pub borrowing: Port<BorrowingErrors>,
     pub ihr: Risk,
     pub grading: Grading,
 }
@@ -30,10 +32,19 @@ impl Step for Expose {
     fn run(&self, context: &mut Context) -> Result<Remaining, Failure> {
         let states = context.get(&self.states)?;
         let count = states.draws[AgeGroup::Under40].len();
-        let hospitalisation = self.ihr.draw(context, count, &mut stream(context.seed()))?;
+        let mut stream = stream(context.seed());
+        let hospitalisation = self.ihr.draw(context, count, &mut stream)?;
         let protection = context.get(&self.protection)?;
-        let burden = burden::remaining(&states, &protection, &hospitalisation, &self.burden)
-            .map_err(refused("check the IHR table and the `burden` settings"))?;
+        let coverage = ByGroup::from_fn(|group| protection.groups[group].coverage);
+        let coverage = (context.get(&self.borrowing)?).draw(coverage, count, &mut stream);
+        let burden = burden::remaining_with_coverage(
+            &states,
+            &protection,
+            &hospitalisation,
+            &coverage,
+            &self.burden,
+        )
+        .map_err(refused("check the IHR table and the `burden` settings"))?;
         let grade = self.grading.grade(context)?;
         Ok(Remaining { burden, grade })
     }

@@ -51,6 +51,7 @@ pub fn wire(
             burden: settings.clone(),
             states: simulate.countries[country].last_day.clone(),
             protection: protection.countries[country].last_day.clone(),
+            borrowing: clean.doses[country].errors.clone(),
             ihr: rates.countries[country].hospitalisation.clone(),
             grading: Grading::of(
                 country,

@@ -1,10 +1,13 @@
 //! A country's sources of deaths before they are joined: its rules, and whether they fit together.
 
+use std::collections::BTreeMap;
+
 use flow_fetchers::manifest::DeathRules;
 use flow_fetchers::records::CumulativeDeaths;
 use flow_models::age::AgeBand;
-use flow_models::calendar::Date;
-use flow_models::deaths::Report;
+use flow_models::audit::Audit;
+use flow_models::calendar::{Date, add_days};
+use flow_models::deaths::{Report, share_unknown_ages};
 use flow_models::repair::{Repair, RepairKind};
 use flow_workflow::Failure;
 
@@ -13,17 +16,64 @@ pub struct Source<'a> {
     /// Whether the reader made the running totals, from 0 on the file's first date.
     pub added_up: bool,
     pub rows: Vec<CumulativeDeaths>,
+    pub unknown_age: Vec<CumulativeDeaths>,
 }
 
 impl Source<'_> {
-    /// The rows as the model takes them.
+    /// The rows as the model takes them, with the deaths of unknown age shared out.
     pub fn reports(&self) -> Vec<Report> {
         let report = |row: &CumulativeDeaths| Report {
             date: row.date,
             band: row.ages.into(),
             deaths: row.deaths,
         };
-        self.rows.iter().map(report).collect()
+        let mut reports = Vec::from_iter(self.rows.iter().map(report));
+        share_unknown_ages(&mut reports, &self.unknown_totals());
+        reports
+    }
+
+    /// The running total of the deaths of unknown age.
+    fn unknown_totals(&self) -> BTreeMap<Date, f64> {
+        let totals = self.unknown_age.iter().map(|row| (row.date, row.deaths));
+        let mut totals = BTreeMap::from_iter(totals);
+        // A publisher drops the row from its running totals once it has found every age.
+        if let Some((&last, _)) = totals.last_key_value().filter(|_| !self.added_up) {
+            totals.insert(add_days(last, 1), 0.0);
+        }
+        totals
+    }
+
+    /// The deaths of unknown age on the source's last date up to `last`.
+    fn unknown_total(&self, last: Date) -> f64 {
+        let end = self.span(last).map_or(Date::MIN, |(_, end)| end);
+        let totals = self.unknown_totals();
+        totals.range(..=end).next_back().map_or(0.0, |(_, &it)| it)
+    }
+
+    pub fn unknown_age_repair(&self, last: Date) -> Option<Repair> {
+        let rows = (self.unknown_age.iter()).filter(|row| row.date <= last && row.deaths > 0.0);
+        let dates = rows.map(|row| row.date);
+        let (first, end) = dates.clone().min().zip(dates.max())?;
+        let detail = format!(
+            "deaths of unknown age in `{}` shared out like the others",
+            self.name
+        );
+        Some(Repair::new(RepairKind::AgesImputed, first, end, detail).of(self.unknown_total(last)))
+    }
+
+    /// Checks what can be seen only before the sources are joined.
+    pub fn audit(&self, last: Date, audit: &mut Audit) {
+        let unknown = self.unknown_total(last);
+        audit.unknown_ages("deaths", unknown, unknown + self.total(|date| date <= last));
+        if self.added_up {
+            let mut totals = BTreeMap::<Date, f64>::new();
+            for row in &self.rows {
+                *totals.entry(row.date).or_default() += row.deaths;
+            }
+            let totals = Vec::from_iter(totals.into_values());
+            let new = Vec::from_iter(totals.windows(2).map(|pair| pair[1] - pair[0]));
+            audit.not_running_totals("deaths", &new);
+        }
     }
 
     /// Drops the reports from `from` to `to`. Warns if their deaths stay in the later totals.

@@ -2,7 +2,7 @@
 
 use flow_fetchers::manifest::DeathRules;
 use flow_fetchers::records::{Ages, CumulativeDeaths, Rate};
-use flow_models::age::ByYear;
+use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::{Date, Timeline};
 use flow_models::deaths::{self, Deaths, Inputs};
 use flow_models::repair::Repair;
@@ -12,9 +12,10 @@ use serde::Serialize;
 
 use super::care_homes::{self, CareHomeSource};
 use super::death_sources::{Source, apply_rules, check_starts};
+use crate::analysis::common::audit::audited;
 use crate::analysis::common::series::DeathSeries;
 use crate::analysis::common::settings::refused;
-use crate::analysis::read::Rows;
+use crate::analysis::read::{Notes, Rows};
 
 #[derive(Serialize)]
 pub struct CleanDeaths {
@@ -25,6 +26,7 @@ pub struct CleanDeaths {
     pub sources: Vec<DeathSource>,
     /// The totals that say on which days the deaths between two reports fell.
     pub all_ages: Option<Rows<Vec<CumulativeDeaths>>>,
+    pub all_age_notes: Option<Notes>,
     pub care_homes: Option<CareHomeSource>,
     pub population: Port<ByYear>,
     /// The fatality risks by which a wide band is split between age groups.
@@ -36,6 +38,8 @@ pub struct DeathSource {
     pub rows: Rows<Vec<CumulativeDeaths>>,
     /// Whether the file has new deaths, which the reader added up to running totals.
     pub added_up: bool,
+    pub unknown_age: Rows<Vec<CumulativeDeaths>>,
+    pub notes: Notes,
 }
 
 pub struct Cleaned {
@@ -69,9 +73,11 @@ impl Step for CleanDeaths {
             context,
         )?;
         repairs.push(repair);
+        let reports = Vec::from_iter(sources.iter().map(Source::reports));
+        repairs.extend(sources.iter().filter_map(|it| it.unknown_age_repair(last)));
         let deaths = deaths::clean(&Inputs {
             timeline: self.timeline,
-            sources: &Vec::from_iter(sources.iter().map(Source::reports)),
+            sources: &reports,
             all_ages: &all_ages,
             weights: &ByYear::from_fn(|age| population[age] * risk.by_year()[age]),
             care_homes,
@@ -82,6 +88,14 @@ impl Step for CleanDeaths {
         ))?;
 
         repairs.extend_from_slice(&deaths.repairs);
+        let notes = self.sources.iter().map(|source| &source.notes);
+        for notes in notes.chain(&self.all_age_notes) {
+            repairs.extend(notes.repairs(self.timeline, context)?);
+        }
+        context.notify(audited(|audit| {
+            sources.iter().for_each(|it| it.audit(last, audit));
+            audit.deaths_per_person(deaths.total(|_| true) as f64, population.sum(AgeBand::ALL));
+        }));
         context.notify(deaths.cautions.iter().map(Notice::caution));
         context.notify(warnings.iter().chain(&deaths.warnings).map(Notice::warning));
         Ok(Cleaned { deaths, repairs })
@@ -96,6 +110,7 @@ impl CleanDeaths {
                 name: &source.rows.source,
                 added_up: source.added_up,
                 rows: source.rows.required(context)?,
+                unknown_age: source.unknown_age.optional(context)?.unwrap_or_default(),
             });
         }
         Ok(sources)

@@ -1,16 +1,17 @@
 //! `clean/dose-pool`: the means over countries that stand in for unreported products and ages.
 
-use flow_fetchers::records::Doses;
+use flow_models::age::ByYear;
 use flow_models::calendar::Date;
 use flow_models::doses::{Member, Pool};
 use flow_workflow::step::Step;
 use flow_workflow::{Context, Failure, outputs};
 use serde::Serialize;
 
+use super::dose_rows::DoseRows;
 use super::population::CountPeople;
 use super::settings::Products;
 use crate::analysis::common::wiring::{ByCountry, Wiring};
-use crate::analysis::read::{self, Rows, roles};
+use crate::analysis::read::{self, AnyDoses, Rows, roles};
 
 #[derive(Serialize)]
 pub struct PoolDoses {
@@ -22,7 +23,7 @@ pub struct PoolDoses {
 
 #[derive(Serialize)]
 struct MemberSources {
-    doses: Option<Rows<Vec<Doses>>>,
+    doses: Option<Rows<AnyDoses>>,
     /// Only a country that lends its ages to others needs its population.
     donor: Option<CountPeople>,
 }
@@ -35,7 +36,7 @@ impl PoolDoses {
         let mut members = ByCountry::new();
         for country in pool.donors.iter().chain(&pool.others) {
             let sources = MemberSources {
-                doses: read.one(wiring, country, roles::DOSES),
+                doses: read.one(wiring, country, roles::ANY_DOSES),
                 donor: (pool.donors.contains(country))
                     .then(|| CountPeople::new(wiring, read, country)),
             };
@@ -67,7 +68,9 @@ impl Step for PoolDoses {
                 message: format!("{country}: {failure}"),
                 ..failure
             })?;
-            let rows = self.products.typed(&rows);
+            // The others lend only their mix of products, which does not depend on their size.
+            let anyone = ByYear::from_fn(|_| 1.0);
+            let rows = DoseRows::of(&rows, &self.products, donor.as_ref().unwrap_or(&anyone)).given;
             members.push(Member { rows, donor });
         }
         let pool = Pool::new(&members, self.until);

@@ -1,45 +1,55 @@
 //! `clean/COUNTRY/doses`: daily doses per person by age group, type and dose.
 
-use std::collections::BTreeSet;
-
 use flow_fetchers::manifest::DoseRules;
-use flow_fetchers::records;
 use flow_models::age::ByYear;
-use flow_models::calendar::{Timeline, days_between};
-use flow_models::doses::{self, Doses, Peculiarities, Pool};
-use flow_models::repair::Repair;
+use flow_models::calendar::Timeline;
+use flow_models::doses::{self, BorrowingErrors, Doses, Given, Peculiarities, Pool, Supplement};
+use flow_models::repair::{Repair, RepairKind};
 use flow_workflow::step::{Port, Step};
 use flow_workflow::{Context, Failure, Notice, outputs};
 use serde::Serialize;
 
+use super::dose_rows::DoseRows;
 use super::settings::Products;
+use crate::analysis::common::audit::audited;
 use crate::analysis::common::settings::refused;
-use crate::analysis::read::{Rows, roles};
-
-/// Doses that end more than this many days before the analysis does get a warning.
-const LONGEST_SILENCE: i32 = 14;
+use crate::analysis::read::{AnyDoses, Notes, Rows, roles};
 
 #[derive(Serialize)]
 pub struct CleanDoses {
     pub timeline: Timeline,
     pub products: Products,
     pub rules: DoseRules,
-    pub doses: Option<Rows<Vec<records::Doses>>>,
+    pub doses: Option<Rows<AnyDoses>>,
+    pub unknown_age: Option<Rows<AnyDoses>>,
+    pub notes: Option<Notes>,
+    /// Another source's rows for the country, whose mix the unknown products take.
+    pub product_mix: Option<Rows<AnyDoses>>,
     pub population: Port<ByYear>,
     pub pool: Port<Pool>,
 }
 
-outputs!(pub struct Cleaned => DosePorts { doses: Doses, repairs: Vec<Repair> });
+outputs! {
+    pub struct Cleaned => DosePorts {
+        doses: Doses,
+        /// These say how far the coverage may be out, where the doses borrow their ages.
+        errors: BorrowingErrors,
+        repairs: Vec<Repair>,
+    }
+}
 
 impl Step for CleanDoses {
     type Output = Cleaned;
 
     fn run(&self, context: &mut Context) -> Result<Cleaned, Failure> {
-        let rows = Rows::required_of(self.doses.as_ref(), roles::DOSES, context)?;
-        let doses = doses::clean(
-            &self.products.typed(&rows),
+        let population = context.get(&self.population)?;
+        let rows = Rows::required_of(self.doses.as_ref(), roles::ANY_DOSES, context)?;
+        let rows = DoseRows::of(&rows, &self.products, &population);
+        let doses::Cleaned { doses, errors, .. } = doses::clean_with(
+            &rows.given,
+            &self.supplement(&rows, &population, context)?,
             &self.peculiarities(),
-            &context.get(&self.population)?,
+            &population,
             &context.get(&self.pool)?,
             self.timeline,
         )
@@ -49,23 +59,39 @@ impl Step for CleanDoses {
 
         context.notify(doses.cautions.iter().map(Notice::caution));
         context.notify(doses.warnings.iter().map(Notice::warning));
-        for product in self.unlisted_products(&rows) {
-            context.warn(format!(
-                "the product `{product}` is taken as type A; list it under `doses.products.a` or `.b`"
-            ));
+        let mut repairs = doses.repairs.clone();
+        context.notify(self.unlisted_products(&rows, &mut repairs));
+        repairs.extend(self.boosters(&rows));
+        if let Some(notes) = &self.notes {
+            repairs.extend(notes.repairs(self.timeline, context)?);
         }
-        let is_early = |last: &_| days_between(*last, self.timeline.last()) > LONGEST_SILENCE;
-        if let Some(last) = doses.last_report.filter(is_early) {
-            context.warn(format!(
-                "doses are known only to {last}, and none are counted after it"
-            ));
-        }
-        let repairs = doses.repairs.clone();
-        Ok(Cleaned { doses, repairs })
+        Ok(Cleaned {
+            doses,
+            errors,
+            repairs,
+        })
     }
 }
 
 impl CleanDoses {
+    fn supplement(
+        &self,
+        own: &DoseRows,
+        population: &ByYear,
+        context: &Context,
+    ) -> Result<Supplement, Failure> {
+        let given = |rows: AnyDoses| DoseRows::of(&rows, &self.products, population).given;
+        let mut supplement = Supplement::default();
+        supplement.unknown_age.clone_from(&own.unknown_age);
+        if let Some(source) = &self.unknown_age {
+            (supplement.unknown_age).extend(source.optional(context)?.into_iter().flat_map(given));
+        }
+        if let Some(source) = &self.product_mix {
+            (supplement.products).extend(source.optional(context)?.into_iter().flat_map(given));
+        }
+        Ok(supplement)
+    }
+
     fn peculiarities(&self) -> Peculiarities {
         let rules = &self.rules;
         let uptake = rules.uptake.iter().flat_map(|uptake| &uptake.by_age);
@@ -80,18 +106,50 @@ impl CleanDoses {
         }
     }
 
-    /// The products that were given within the analysis and are in neither list of the settings.
-    fn unlisted_products<'a>(&'a self, rows: &'a [records::Doses]) -> BTreeSet<&'a str> {
-        let given = (rows.iter())
-            .filter(|row| row.period.first <= self.timeline.last() && row.first + row.second > 0.0)
-            .filter_map(|row| row.product.as_deref());
-        let assumed = self
-            .rules
-            .unknown_product
-            .iter()
-            .map(|rule| rule.product.as_str());
-        (given.chain(assumed))
-            .filter(|product| self.products.listed_type(product).is_none())
-            .collect()
+    /// The doses within the analysis. Rows by age and all-age rows count the same doses.
+    fn count(&self, rows: &[Given]) -> f64 {
+        let within = (rows.iter()).filter(|row| row.first_day <= self.timeline.last());
+        let of = |by_age| {
+            let alike = within.clone().filter(|row| row.band.is_some() == by_age);
+            alike.map(|row| row.count).sum::<f64>()
+        };
+        of(true).max(of(false))
+    }
+
+    /// Tells of the products that are in neither list of the settings.
+    fn unlisted_products(&self, rows: &DoseRows, repairs: &mut Vec<Repair>) -> Vec<Notice> {
+        let advice = |product: &str| {
+            format!(
+                "the product `{product}` is taken as type A; list it under `doses.products.a` or `.b`"
+            )
+        };
+        let mut notices = Vec::new();
+        for (product, own) in &rows.unlisted {
+            let doses = self.count(own);
+            if doses > 0.0 {
+                let detail = format!("the unlisted product `{product}` taken as type A");
+                repairs.push(
+                    self.throughout(RepairKind::ProductsImputed, &detail)
+                        .of(doses),
+                );
+                let share = doses / self.count(&rows.given);
+                notices.extend(audited(|audit| audit.guessed(share, advice(product))));
+            }
+        }
+        let assumed = self.rules.unknown_product.iter().map(|rule| &rule.product);
+        let assumed = assumed.filter(|product| self.products.listed_type(product).is_none());
+        notices.extend(assumed.map(|product| Notice::warning(advice(product))));
+        notices
+    }
+
+    fn boosters(&self, rows: &DoseRows) -> Option<Repair> {
+        let within = (rows.boosters.iter()).filter(|(day, _)| *day <= self.timeline.last());
+        let boosters: f64 = within.map(|(_, count)| count).sum();
+        let repair = self.throughout(RepairKind::Excluded, "boosters, which this method ignores");
+        (boosters > 0.0).then(|| repair.of(boosters))
+    }
+
+    fn throughout(&self, kind: RepairKind, detail: &str) -> Repair {
+        Repair::new(kind, self.timeline.first(), self.timeline.last(), detail)
     }
 }

@@ -1,12 +1,12 @@
 //! The sections `deaths` and `doses` of the configuration.
 
 use flow_fetchers::manifest::{Fault, Manifest};
-use flow_fetchers::records;
-use flow_models::doses::{Given, Lags};
+use flow_models::doses::Lags;
 use flow_models::error::{ModelError, require};
-use flow_models::vaccine::{Dose, VaccineType};
+use flow_models::vaccine::VaccineType;
 use serde::{Deserialize, Serialize};
 
+use super::product_names;
 use crate::analysis::common::settings::{Section, check_rates_source};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -74,8 +74,13 @@ impl Default for DoseSettings {
 impl Section for DoseSettings {}
 
 impl Products {
-    /// The type of a product that is in one of the lists.
+    /// The type of a product that is in one of the lists, by its own name or by ECDC's code for it.
     pub(super) fn listed_type(&self, product: &str) -> Option<VaccineType> {
+        let by_code = || self.type_of_code(product_names::code_of(product)?);
+        self.type_of_code(product).or_else(by_code)
+    }
+
+    fn type_of_code(&self, product: &str) -> Option<VaccineType> {
         let has = |codes: &[String]| codes.iter().any(|code| code.eq_ignore_ascii_case(product));
         if has(&self.b) {
             Some(VaccineType::B)
@@ -86,20 +91,5 @@ impl Products {
 
     pub(super) fn type_of(&self, product: &str) -> VaccineType {
         self.listed_type(product).unwrap_or(VaccineType::A)
-    }
-
-    /// A source's rows as the model takes them: one for each dose, with the type of its product.
-    pub(super) fn typed(&self, rows: &[records::Doses]) -> Vec<Given> {
-        let both_doses = |row: &records::Doses| {
-            [(Dose::First, row.first), (Dose::Second, row.second)].map(|(dose, count)| Given {
-                first_day: row.period.first,
-                last_day: row.period.last,
-                band: row.ages.map(Into::into),
-                vaccine: row.product.as_deref().map(|product| self.type_of(product)),
-                dose,
-                count,
-            })
-        };
-        rows.iter().flat_map(both_doses).collect()
     }
 }

@@ -52,11 +52,15 @@ pub fn wire(
                 .add(Draft::new("clean/dose-pool", step).taking(0.05))
                 .pool
         });
+        let doses = read.one(wiring, country, roles::ANY_DOSES);
         let step = CleanDoses {
             timeline: wiring.timeline,
             products: dose_settings.products.clone(),
             rules: wiring.manifest.countries[country].doses.clone(),
-            doses: read.one(wiring, country, roles::DOSES),
+            unknown_age: doses.as_ref().map(|rows| read.unknown_age(country, rows)),
+            notes: doses.as_ref().map(|rows| read.notes(country, rows)),
+            doses,
+            product_mix: read.one(wiring, country, roles::DOSE_PRODUCTS),
             population: population[country].clone(),
             pool: pool.clone(),
         };
@@ -81,6 +85,8 @@ fn clean_deaths(
     let sources = read.all(wiring, country, roles::DEATHS).into_iter();
     let sources = sources.map(|rows| DeathSource {
         added_up: manifest.sources[&rows.source].reader.adds_up_deaths(),
+        unknown_age: read.unknown_age(country, &rows),
+        notes: read.notes(country, &rows),
         rows,
     });
     let care_homes = read
@@ -89,12 +95,14 @@ fn clean_deaths(
             mean: read.shared(wiring, &rows.source),
             country: rows,
         });
+    let all_ages = read.one(wiring, country, roles::ALL_AGE_DEATHS);
     CleanDeaths {
         timeline: wiring.timeline,
         longest_interpolation: settings.longest_interpolation,
         rules: manifest.countries[country].deaths.clone(),
         sources: sources.collect(),
-        all_ages: read.one(wiring, country, roles::ALL_AGE_DEATHS),
+        all_age_notes: all_ages.as_ref().map(|rows| read.notes(country, rows)),
+        all_ages,
         care_homes,
         population: population.clone(),
         weights: read.shared(wiring, &settings.weights),

@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use flow_models::age::ByGroup;
 use flow_models::doses::{Doses, Lags};
 use flow_models::protection::{Day, Effectiveness, LastDay, Protection, over_time};
-use flow_models::vaccine::ByDose;
 use flow_workflow::step::{Port, Step};
 use flow_workflow::{Context, Failure, outputs};
 use serde::Serialize;
 
+use crate::analysis::common::audit::audited;
 use crate::analysis::common::settings::refused;
 
 /// Each age group's coverage and the effectiveness of its doses, day by day.
@@ -36,22 +36,7 @@ impl Step for Protect {
         let Protection { daily, last_day } =
             over_time(&doses, &context.get(&self.shares)?, &tables)
                 .map_err(refused("check `variants.groups` and the doses"))?;
-        let capped = capped_groups(&doses);
-        if !capped.is_empty() {
-            context.warn(format!(
-                "more first doses than people, so coverage is capped at ages {}",
-                capped.join(", ")
-            ));
-        }
+        context.notify(audited(|audit| audit.first_doses_per_person(&doses)));
         Ok(Protected { daily, last_day })
     }
-}
-
-/// The age groups with more than one first dose a person, each with that number as a percentage.
-fn capped_groups(doses: &ByGroup<ByDose<Vec<f64>>>) -> Vec<String> {
-    let capped = doses.iter().filter_map(|(group, doses)| {
-        let first_doses = doses.a1.last()? + doses.b1.last()?;
-        (first_doses > 1.0).then(|| format!("{group} ({:.1}%)", 100.0 * first_doses))
-    });
-    capped.collect()
 }

@@ -3,10 +3,12 @@
 mod any;
 mod fetch;
 mod listing;
+mod notes;
 mod rows;
 mod step;
 mod wiring;
 
 pub use any::{AnyCounts, AnyDoses, AnySurveys};
+pub use notes::Notes;
 pub use rows::{Kind, RoleOf, Rows, roles};
 pub use wiring::{Wired, wire};

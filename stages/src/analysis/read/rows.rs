@@ -81,7 +81,6 @@ pub mod roles {
     pub const DEATHS: RoleOf<Vec<CumulativeDeaths>> = role(Role::Deaths);
     pub const ALL_AGE_DEATHS: RoleOf<Vec<CumulativeDeaths>> = role(Role::AllAgeDeaths);
     pub const CARE_HOMES: RoleOf<CareHomeDeaths> = role(Role::CareHomes);
-    pub const DOSES: RoleOf<Vec<Doses>> = role(Role::Doses);
     pub const VARIANTS: RoleOf<Vec<Sequences>> = role(Role::Variants);
     pub const POPULATION: RoleOf<Vec<People>> = role(Role::Population);
     pub const FALLBACK_POPULATION: RoleOf<Vec<People>> = role(Role::FallbackPopulation);
@@ -94,6 +93,7 @@ pub mod roles {
     pub const ANY_ALL_AGE_DEATHS: RoleOf<AnyCounts> = role(Role::AllAgeDeaths);
     pub const ANY_CASES: RoleOf<AnyCounts> = role(Role::Cases);
     pub const ANY_DOSES: RoleOf<AnyDoses> = role(Role::Doses);
+    pub const DOSE_PRODUCTS: RoleOf<AnyDoses> = role(Role::DoseProducts);
     pub const SURVEYS: RoleOf<AnySurveys> = role(Role::Surveys);
 }
 

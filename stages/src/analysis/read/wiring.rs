@@ -4,12 +4,12 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use flow_fetchers::manifest::Location;
-use flow_fetchers::reader::Note;
 use flow_fetchers::records::Country;
 use flow_workflow::step::{File, Port};
 
 use super::fetch;
 use super::listing::{List, Part};
+use super::notes::Notes;
 use super::rows::{Kind, RoleOf, Rows};
 use super::step::{Read, ReadingPorts};
 use crate::analysis::common::stage::{Remarks, Stage, Topics};
@@ -70,7 +70,6 @@ impl Wired {
     }
 
     /// The country's rows of unknown age in the source of `rows`, as one band of all ages.
-    #[allow(dead_code)]
     pub fn unknown_age<T: Kind>(&self, country: &Country, rows: &Rows<T>) -> Rows<T> {
         let records = self.sources.borrow()[&rows.source]
             .reading
@@ -79,11 +78,13 @@ impl Wired {
     }
 
     /// What the reader of `rows` set aside or assumed for the country.
-    #[allow(dead_code)]
-    pub fn notes<T>(&self, country: &Country, rows: &Rows<T>) -> Port<Vec<Note>> {
-        self.sources.borrow()[&rows.source]
-            .reading
-            .notes_on(country)
+    pub fn notes<T>(&self, country: &Country, rows: &Rows<T>) -> Notes {
+        Notes {
+            source: rows.source.clone(),
+            notes: self.sources.borrow()[&rows.source]
+                .reading
+                .notes_on(country),
+        }
     }
 
     /// Like [`Wired::all`], for a role in which the order of the sources must change no result.

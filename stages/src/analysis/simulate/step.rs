@@ -12,6 +12,7 @@ use flow_workflow::{Context, Failure, outputs};
 use serde::Serialize;
 
 use super::doubts;
+use crate::analysis::common::audit::audited;
 use crate::analysis::common::series::{BySeries, DeathSeries};
 use crate::analysis::common::settings::refused;
 use crate::analysis::deconvolve::{Curves, Incidence};
@@ -69,7 +70,9 @@ impl Step for Simulate {
         let simulation = immunity::simulate(inputs, &mut incidence)
             .map_err(refused("check the IFR table and the country's deaths"))?;
 
-        context.notify(doubts::capped(&simulation.caps, self.timeline));
+        context.notify(audited(|audit| {
+            audit.people_to_infect(&simulation.caps, self.timeline.first())
+        }));
         context.notify(doubts::beyond_certain(
             &fatality,
             self.immunity.care_home_frailty,

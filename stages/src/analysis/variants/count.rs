@@ -12,6 +12,9 @@ use super::outputs::Counts;
 use super::settings::Lineages;
 use super::source::SequenceSource;
 
+/// What the repair says that leaves out the sequences without a lineage.
+pub(super) const UNKNOWN_LINEAGE: &str = "sequences of unknown lineage";
+
 /// The rows of known lineage up to the last day that the country's rules leave.
 pub(super) fn keep(
     mut rows: Vec<Sequences>,
@@ -23,11 +26,7 @@ pub(super) fn keep(
         is_of_chosen_database(row, source) && row.count > 0.0 && row.date <= source.timeline.last()
     });
     let is_unknown = |row: &Sequences| source.lineages.is_unknown(&row.lineage);
-    repairs.extend(exclude(
-        &mut rows,
-        "sequences of unknown lineage",
-        is_unknown,
-    ));
+    repairs.extend(exclude(&mut rows, UNKNOWN_LINEAGE, is_unknown));
     for rule in &source.rules.exclude {
         let lineage = rule.lineage.as_deref().unwrap_or("all lineages");
         let detail = format!("{lineage}: {}", rule.reason);

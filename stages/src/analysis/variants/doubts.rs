@@ -1,6 +1,7 @@
 //! Signs that the variant groups or the rules do not fit the sequences.
 
 use flow_fetchers::records::Sequences;
+use flow_models::audit::{DISPLACED_SHARE, ENOUGH_SEQUENCES, TAKEN_OVER_SHARE};
 use flow_models::calendar::{Date, days_between};
 use flow_workflow::Notice;
 
@@ -8,9 +9,6 @@ use super::count::is_excluded;
 use super::outputs::Counts;
 use super::settings::Lineages;
 use super::source::SequenceSource;
-
-/// A share of unlisted lineages that is too large to pass over.
-const DISPLACED: f64 = 0.25;
 
 /// A caution if the analysis runs past the date for which the variant groups were chosen.
 pub(super) fn beyond_the_groups(source: &SequenceSource) -> Option<Notice> {
@@ -33,24 +31,20 @@ pub(super) fn displacement(
     counts: &Counts,
     lineages: &Lineages,
 ) -> Option<Notice> {
-    /// Fewer sequences than this say little about a share.
-    const ENOUGH: f64 = 20.0;
-    const TAKEN_OVER: f64 = 0.1;
-
     // The first date and the unlisted share of the shortest run of weeks up to `end` with enough.
     let unlisted = |end: usize| {
         let (mut rest, mut all) = (0.0, 0.0);
         counts[..=end].iter().rev().find_map(|(date, counts)| {
             rest += counts[0];
             all += counts.iter().sum::<f64>();
-            (all >= ENOUGH).then_some((*date, rest / all))
+            (all >= ENOUGH_SEQUENCES).then_some((*date, rest / all))
         })
     };
     let last = counts.len().checked_sub(1)?;
-    let (since, share) = unlisted(last).filter(|&(_, share)| share >= DISPLACED)?;
+    let (since, share) = unlisted(last).filter(|&(_, share)| share >= DISPLACED_SHARE)?;
     (0..last)
         .filter_map(unlisted)
-        .find(|&(_, share)| share < TAKEN_OVER)?;
+        .find(|&(_, share)| share < TAKEN_OVER_SHARE)?;
     let recent = rows
         .iter()
         .filter(|row| days_between(since, row.date) >= 0 && lineages.group_of(&row.lineage) == 0);
@@ -87,7 +81,7 @@ pub(super) fn unmatched(rows: &[Sequences], source: &SequenceSource) -> Option<N
         let unlisted = recent.filter(|row| row.0 == 0).map(|row| row.1);
         let share = unlisted.clone().map(|row| row.count).sum::<f64>() / all;
         let commonest = unlisted.max_by(|a, b| a.count.total_cmp(&b.count))?;
-        (share >= DISPLACED).then_some((commonest, share))
+        (share >= DISPLACED_SHARE).then_some((commonest, share))
     };
     let (commonest, share) = unlisted(source.timeline.last()).and(unlisted(Date::MAX))?;
     Some(Notice::caution(format!(

@@ -1,8 +1,8 @@
 //! Counts a country's sequences by group, and fits the groups' shares to them.
 
-use flow_models::calendar::{Timeline, days_between};
+use flow_models::calendar::{Timeline, add_days};
 use flow_models::error::ModelError;
-use flow_models::repair::Repair;
+use flow_models::repair::{Repair, RepairKind};
 use flow_models::variants::{self, Fit, Model};
 use flow_workflow::step::Step;
 use flow_workflow::{Context, Failure, Notice};
@@ -11,11 +11,9 @@ use serde::{Deserialize, Serialize};
 use super::outputs::{Counts, Fitted, Variants};
 use super::source::SequenceSource;
 use super::{count, doubts};
+use crate::analysis::common::audit::audited;
 use crate::analysis::common::settings::refused;
 use crate::analysis::read::{Rows, roles};
-
-/// Shares carried this many days beyond the last sequence get a warning.
-const LONGEST_EXTRAPOLATION: i32 = 60;
 
 /// The sequences that count, and what was noticed on the way to them.
 #[derive(Serialize, Deserialize)]
@@ -33,6 +31,14 @@ impl Counted {
         let mut repairs = Vec::new();
         let kept = count::keep(rows, source, &mut repairs)?;
         let counts = count::by_group(&kept, &source.lineages);
+        let unknown = repairs
+            .iter()
+            .filter(|it| it.detail == count::UNKNOWN_LINEAGE);
+        let unknown = unknown.filter_map(|it| it.amount).sum();
+        notices.extend(audited(|audit| audit.sequences(&counts, unknown)));
+        if let Some(notes) = &source.notes {
+            repairs.extend(notes.repairs(source.timeline, context)?);
+        }
         notices.extend(doubts::beyond_the_groups(source));
         notices.extend(doubts::displacement(&kept, &counts, &source.lineages));
         Ok(Self {
@@ -70,7 +76,8 @@ impl Step for FitShares {
             variants::fit_without(&counts, &incomplete, timeline)
         };
         let fit = fit.map_err(refused("check the country's source of variants"))?;
-        warn_of_weak_fit(&fit, context);
+        context.notify(audited(|audit| audit.variant_shares(&fit, &groups)));
+        repairs.extend(unobserved_days(&fit));
         Ok(Fitted::new(
             Variants {
                 groups,
@@ -90,20 +97,24 @@ fn all_in_first_group(groups: usize, timeline: Timeline) -> Result<Fit, ModelErr
     })
 }
 
-fn warn_of_weak_fit(fit: &Fit, context: &mut Context) {
-    let last = fit.observed.last();
-    if days_between(last, fit.timeline.last()) > LONGEST_EXTRAPOLATION {
-        context.warn(format!(
-            "the last sequences are of {last}; later shares are extrapolated"
+/// The repairs for the days before the first sequence and after the last.
+fn unobserved_days(fit: &Fit) -> Vec<Repair> {
+    let (days, observed) = (fit.timeline, fit.observed);
+    let mut repairs = Vec::new();
+    if days.first() < observed.first() {
+        let detail = "the shares of the first sequences are held before them";
+        let last = add_days(observed.first(), -1);
+        repairs.push(Repair::new(RepairKind::Filled, days.first(), last, detail));
+    }
+    if observed.last() < days.last() {
+        let detail = "the shares are extrapolated after the last sequences";
+        let first = add_days(observed.last(), 1);
+        repairs.push(Repair::new(
+            RepairKind::Extended,
+            first,
+            days.last(),
+            detail,
         ));
     }
-    if !fit.converged {
-        context.warn("the fit of the variant shares did not converge");
-    }
-    if fit.undetermined_days > 0 {
-        context.warn(format!(
-            "the sequences do not settle the variant shares on {} days",
-            fit.undetermined_days
-        ));
-    }
+    repairs
 }

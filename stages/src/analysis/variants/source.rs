@@ -6,11 +6,12 @@ use flow_models::calendar::{Date, Timeline};
 use serde::Serialize;
 
 use super::settings::Lineages;
-use crate::analysis::read::Rows;
+use crate::analysis::read::{Notes, Rows};
 
 #[derive(Serialize)]
 pub struct SequenceSource {
     pub sequences: Option<Rows<Vec<Sequences>>>,
+    pub notes: Option<Notes>,
     pub timeline: Timeline,
     pub lineages: Lineages,
     pub database: String,

@@ -26,8 +26,10 @@ pub struct Wired {
 
 pub fn wire(wiring: &mut Wiring<'_>, settings: &Settings, read: &read::Wired) -> Result<Wired> {
     let countries = wiring.each_country(|wiring, country| {
+        let sequences = read.one(wiring, country, roles::VARIANTS);
         let source = SequenceSource {
-            sequences: read.one(wiring, country, roles::VARIANTS),
+            notes: sequences.as_ref().map(|rows| read.notes(country, rows)),
+            sequences,
             timeline: wiring.timeline,
             lineages: settings.lineages(),
             database: settings.database.clone(),

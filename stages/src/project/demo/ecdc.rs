@@ -24,8 +24,11 @@ pub(super) fn doses(world: &World) -> Lines {
                 ("COM", b.map(|count| count - unknown(count))),
                 ("UNK", [0, 1].map(|j| unknown(a[j]) + unknown(b[j]))),
             ];
-            let by_age = !reporting.has(Fault::DosesWithoutAges);
-            for band in [AgeBand::ALL].into_iter().chain(by_age.then_some(row.band)) {
+            // ECDC's `ALL` counts adults alone, so children always have a row of their own.
+            let is_adult = row.band.first() >= 18;
+            let by_age = !(is_adult && reporting.has(Fault::DosesWithoutAges));
+            let all = is_adult.then_some(AgeBand::ALL);
+            for band in all.into_iter().chain(by_age.then_some(row.band)) {
                 for (product, [first, second]) in products {
                     if product != "UNK" || first + second > 0 {
                         let sums = rows.entry((row.week.sunday, band, product)).or_default();

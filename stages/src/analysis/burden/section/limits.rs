@@ -11,7 +11,7 @@ const TEXTS: [&str; 7] = [
     "One infection fatality risk by age, and one delay to death, serve all countries and variants. Only vaccination changes the risk over time.",
     "Past infection is taken to protect as two doses do, and adds nothing to a vaccine.",
     "Everyone under 40 is one group, in which few deaths stand for many infections.",
-    "The intervals reflect the fit to deaths and the two risks per infection. They leave out the uncertainty in doses, effectiveness, variants, care-home shares and filled-in deaths.",
+    "The intervals reflect the fit to deaths and the two risks per infection, and the burden's also reflect doses that borrow their ages. They leave out the other uncertainty in doses, and that in effectiveness, variants, care-home shares and filled-in deaths.",
 ];
 
 pub fn add(report: &mut Report) {

@@ -66,6 +66,7 @@ impl FitOmicron {
         let rows = Rows::required_of(self.sequences.as_ref(), roles::VARIANTS, context)?;
         let source = SequenceSource {
             sequences: None,
+            notes: None,
             timeline,
             lineages: self.lineages.clone(),
             database: self.database.clone(),
