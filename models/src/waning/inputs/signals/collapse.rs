@@ -20,7 +20,7 @@ const WEEKS_BEFORE_A_SILENCE: usize = 26;
 const WEEKS_OF_ZEROS: usize = 12;
 
 /// Low counts in no more than this many last weeks are taken as reports that are still to come.
-const INCOMPLETE_WEEKS: usize = 2;
+pub(super) const INCOMPLETE_WEEKS: usize = 2;
 
 /// The place from which a source's totals cannot be believed.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -111,9 +111,11 @@ impl Credible<'_> {
         for run in runs.filter(|run| !admits(&run[0])) {
             exclude(self.name, run, &limit.reason, findings);
         }
-        let loses_its_end = self.totals.last().is_some_and(|total| !admits(total));
+        let lost_end = self.totals.iter().rev().take_while(|total| !admits(total));
+        let lost_days: usize = lost_end.map(|total| total.period.days()).sum();
         self.totals.retain(admits);
-        if loses_its_end {
+        // Any series that is reported late loses a week or two, which is no weakness to show.
+        if lost_days > 7 * collapse::INCOMPLETE_WEEKS {
             self.note_cut(limit.reason.clone());
         }
     }

@@ -161,6 +161,15 @@ fn deaths_carry_a_country_on_only_if_they_run_over_four_weeks_longer() {
 }
 
 #[test]
+fn a_limit_that_trims_two_late_weeks_is_no_collapse() {
+    let mut source = admissions(0, &[100.0; 22]);
+    source.limits = vec![Limit::new(vec![days(0, 139)], "They are incomplete.")];
+    let (signals, findings) = clean(&[source]);
+    assert_eq!(signals.timeline.last(), week(19).last());
+    assert_eq!(caveats(&findings), []);
+}
+
+#[test]
 fn a_limit_ends_the_country_with_its_reason_whatever_the_analysis_s_last_day() {
     let mut source = admissions(0, &[100.0; 40]);
     source.limits = vec![Limit::new(vec![days(0, 143)], "Hospitals stopped testing.")];
