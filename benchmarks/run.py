@@ -47,6 +47,7 @@ def main() -> None:
         "spline": lambda _: bench("spline"),
         "revisions": lambda _: revisions.revisions(binary, data),
         "immunity": lambda _: bench("immunity"),
+        "waning-model": lambda _: bench("waning"),
         "strategies": lambda _: bench("strategies"),
         "deconvolve": lambda folder: pipeline.deconvolve(binary, folder, series),
         "real": lambda folder: pipeline.real(binary, folder, data),

@@ -11,10 +11,12 @@ use crate::support::{Outcome, Project, Row, find, rows, shared};
 
 type Series = BTreeMap<Date, f64>;
 
-/// Runs the real snapshot as far as `burden`, and returns the rows of `surveys.csv`.
-fn simulate(project: &Project, options: &[&str]) -> Vec<Row> {
-    let mut run = project.command("run --snapshot 2026-08-21 --offline --until burden --mirror");
-    Outcome::of(run.arg(shared("data")).args(options)).exits(0);
+/// Runs the real snapshot as far as a stage, and returns the rows of `surveys.csv`.
+fn run(project: &Project, until: &str, options: &[&str]) -> Vec<Row> {
+    let mut command = project.command(&format!(
+        "run --snapshot 2026-08-21 --offline --until {until} --mirror"
+    ));
+    Outcome::of(command.arg(shared("data")).args(options)).exits(0);
     project.rows("results/surveys.csv")
 }
 
@@ -62,8 +64,9 @@ fn correlation(pairs: &[(f64, f64)]) -> f64 {
 #[ignore = "needs ../shared"]
 fn england_without_surveys_lies_between_ons_and_inc2prev() {
     let project = Project::empty();
-    let surveys = simulate(
+    let surveys = run(
         &project,
+        "burden",
         &["--country", "England", "--set", "surveys.use=false"],
     );
     let infections = median_infections(&project);
@@ -111,7 +114,7 @@ fn england_without_surveys_lies_between_ons_and_inc2prev() {
 #[ignore = "needs ../shared"]
 fn germanys_infections_lead_its_wastewater() {
     let project = Project::empty();
-    simulate(&project, &["--country", "Germany"]);
+    run(&project, "burden", &["--country", "Germany"]);
     let infections = median_infections(&project);
     let wastewater = truth("germany-wastewater-amelag.tsv");
     let wastewater = series(&wastewater, ("typ", "SARS-CoV-2"), "datum", "vorhersage");
@@ -129,43 +132,55 @@ fn germanys_infections_lead_its_wastewater() {
     assert!(correlation >= 0.9 && weeks.len() > 200);
 }
 
+/// Returns each survey's row from a run without it. Countries share no evidence, so one run
+/// leaves out a survey of each.
+fn left_out_in_turn() -> Vec<Row> {
+    let project = Project::empty();
+    let mut names = BTreeMap::<String, Vec<String>>::new();
+    for row in run(&project, "simulate", &["--set", "spline.draws=8"]) {
+        names
+            .entry(row.text("country").into())
+            .or_default()
+            .push(row.text("survey").into());
+    }
+    let mut left_out = Vec::new();
+    for turn in 0..names.values().map(Vec::len).max().unwrap() {
+        let mut options = Vec::new();
+        for (country, names) in names.iter().filter(|(_, names)| turn < names.len()) {
+            options.push(format!("--country={country}"));
+            options.push(format!(
+                "--set=surveys.leave_out.{country}=[{:?}]",
+                names[turn]
+            ));
+        }
+        let rows = run(
+            &project,
+            "simulate",
+            &Vec::from_iter(options.iter().map(String::as_str)),
+        );
+        left_out.extend(rows.into_iter().filter(|row| row.text("fitted") == "false"));
+    }
+    assert_eq!(left_out.len(), names.values().map(Vec::len).sum::<usize>());
+    left_out.sort_by_key(|row| (row.text("country").to_owned(), day(row, "last_date")));
+    left_out
+}
+
 #[test]
 #[ignore = "needs ../shared"]
-fn a_survey_that_is_left_out_lies_in_its_interval() {
-    let project = Project::empty();
-    let surveys = simulate(&project, &[]);
-    let mut held = 0;
-    for survey in &surveys {
-        let (country, name) = (survey.text("country"), survey.text("survey"));
-        let setting = format!("surveys.leave_out.{country}=[{name:?}]");
-        let without = simulate(&project, &["--country", country, "--set", &setting]);
-        let row = without
-            .iter()
-            .find(|row| row.text("survey") == name)
-            .unwrap();
-        assert_eq!(row.text("fitted"), "false");
-        held += usize::from(row.text("agrees") == "true");
-        let columns = [
-            "observed",
-            "median",
-            "predicted_lower",
-            "predicted_upper",
-            "lower",
-            "upper",
-        ];
-        let [found, median, lower, upper, least, most] =
-            columns.map(|column| 100.0 * row.number(column));
+fn most_surveys_that_are_left_out_lie_in_their_intervals() {
+    let surveys = left_out_in_turn();
+    let is_held = |row: &&Row| row.text("agrees") == "true";
+    for row in &surveys {
+        let columns = ["observed", "median", "predicted_lower", "predicted_upper"];
+        let [found, median, lower, upper] = columns.map(|column| 100.0 * row.number(column));
+        let [country, name, date, ages] =
+            ["country", "survey", "last_date", "ages"].map(|column| row.text(column));
+        let verdict = if is_held(&row) { "" } else { "missed" };
         println!(
-            "| {country} | {} | {} | {found:.1} | {median:.1} ({least:.1}–{most:.1}) | {lower:.1}–{upper:.1} | {} |",
-            row.text("last_date"),
-            row.text("ages"),
-            if row.text("agrees") == "true" {
-                ""
-            } else {
-                "missed"
-            },
+            "| {country} | {name} | {date} | {ages} | {found:.2} | {median:.2} | {lower:.2}–{upper:.2} | {verdict} |"
         );
     }
+    let held = surveys.iter().filter(is_held).count();
     println!("{held} of {} held", surveys.len());
-    assert!(surveys.len() >= 10 && held as f64 >= 0.85 * surveys.len() as f64);
+    assert!(surveys.len() >= 50 && held as f64 >= 0.85 * surveys.len() as f64);
 }
