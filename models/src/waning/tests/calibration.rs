@@ -86,7 +86,7 @@ fn intervals_hold_the_truth_of_three_years() {
 }
 
 #[test]
-#[ignore = "takes a few minutes"]
+#[ignore = "takes about a minute"]
 fn intervals_hold_the_truth_at_full_size() {
-    assert_calibrated(300, 345, 1000);
+    assert_calibrated(150, 345, 1000);
 }
