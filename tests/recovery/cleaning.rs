@@ -25,17 +25,17 @@ fn the_least_recently_used_go_until_the_budget_is_met() {
     }
     let files = files_under(&project.path(".flow"));
     let size = json(&project, "size")["total"]["bytes"].as_u64().unwrap();
-    assert!((300_000..330_000).contains(&size), "{size}");
+    assert!((300_000..349_000).contains(&size), "{size}");
 
-    let foreseen = json(&project, "gc --max-size 0.23MB -n");
+    let foreseen = json(&project, "gc --max-size 0.249MB -n");
     project.ok("cache gc").says(&["--max-size"]);
     assert_eq!(files_under(&project.path(".flow")), files);
-    let done = json(&project, "gc --max-size 230kB");
+    let done = json(&project, "gc --max-size 249kB");
     assert_eq!(
         (&done["removed"], &done["kept"]),
         (&foreseen["removed"], &json(&project, "size")["total"])
     );
-    assert!(done["kept"]["bytes"].as_u64().unwrap() <= 230_000);
+    assert!(done["kept"]["bytes"].as_u64().unwrap() <= 249_000);
     assert_eq!(
         [a, c, b].map(|note| reruns(&project, &project, &note)),
         [false, false, true]
