@@ -1,6 +1,6 @@
 //! One repetition's people and care homes.
 
-use super::chance::{Chance, Discrete, Purpose};
+use super::chance::{Chance, Discrete, Limit, PURPOSES, Purpose};
 use super::parameters::Parameters;
 use super::population::{Class, Population};
 
@@ -23,6 +23,7 @@ pub(super) enum Protection {
 
 /// Four bytes, as contacts fall anywhere in the population.
 #[derive(Clone, Copy, Debug)]
+#[repr(align(4))]
 pub(super) struct Agent {
     pub class: Class,
     pub role: Role,
@@ -36,7 +37,8 @@ pub(super) struct Agents {
     homes: Vec<Vec<u32>>,
     /// This lists every agent who lives in a care home.
     residents: Vec<u32>,
-    chance: Chance,
+    /// Each [`Purpose`] has the chance from which the agents' own are derived.
+    chances: [Chance; PURPOSES],
 }
 
 impl Agents {
@@ -51,40 +53,44 @@ impl Agents {
             / population.mean(|class| class.is_of_working_age().into());
         let limits = |class: Class| {
             let resides = class.resident_share(parameters);
-            (
-                resides,
-                resides
-                    + (1.0 - resides)
-                        * if class.is_of_working_age() {
-                            works
-                        } else {
-                            0.0
-                        },
-            )
+            let works = if class.is_of_working_age() {
+                works
+            } else {
+                0.0
+            };
+            [resides, resides + (1.0 - resides) * works].map(Limit::new)
         };
         let limits: Vec<_> = Class::all().map(limits).collect();
         let (of_class, of_role) = (chance.of(Purpose::Class), chance.of(Purpose::Role));
-        let (mut residents, mut workers) = (Vec::new(), Vec::new());
         let agent = |id: u32| {
             let class = classes.draw(of_class.nth(id));
-            let role = match of_role.nth(id).uniform() {
-                luck if luck >= limits[class].1 => Role::Other,
-                luck if luck < limits[class].0 => Role::Resident,
-                _ => Role::Worker,
-            };
-            match role {
-                Role::Resident => residents.push(id),
-                Role::Worker => workers.push(id),
-                Role::Other => {}
-            }
             Agent {
                 class: Class(class as u8),
-                role,
+                role: Role::Other,
                 protection: Protection::None,
                 susceptible: true,
             }
         };
-        let all = (0..parameters.agents).map(agent).collect();
+        let mut all: Vec<Agent> = (0..parameters.agents).map(agent).collect();
+        let (mut residents, mut workers) = (Vec::new(), Vec::new());
+        let mut surely_outside = [0; 1 << u8::BITS];
+        for (rough, [_, in_home]) in surely_outside.iter_mut().zip(&limits) {
+            *rough = in_home.rough();
+        }
+        for (id, agent) in (0..).zip(&mut all) {
+            let (class, luck) = (usize::from(agent.class.0), of_role.nth(id));
+            if luck.rough() > surely_outside[class] {
+                continue;
+            }
+            let [resident, in_home] = limits[class];
+            if !luck.reaches(resident) {
+                agent.role = Role::Resident;
+                residents.push(id);
+            } else if !luck.reaches(in_home) {
+                agent.role = Role::Worker;
+                workers.push(id);
+            }
+        }
 
         // A sum of Poisson counts is one, and keeps each mean within what inversion can draw.
         let expected = parameters.homes_per_million * f64::from(parameters.agents) / 1e6;
@@ -101,7 +107,7 @@ impl Agents {
             all,
             homes: vec![Vec::new(); homes.max(1) as usize],
             residents,
-            chance,
+            chances: std::array::from_fn(|purpose| chance.nth(purpose as u32)),
         };
         for id in [agents.residents.clone(), workers].concat() {
             let home = agents.home_of(id);
@@ -112,7 +118,7 @@ impl Agents {
 
     /// A worker joins the home of a resident picked at random, so larger homes get more.
     fn home_of(&self, id: u32) -> usize {
-        let chance = self.chance.of(Purpose::Home).nth(id);
+        let chance = self.chance(Purpose::Home, id);
         match self.all[id as usize].role {
             Role::Worker if !self.residents.is_empty() => {
                 self.home_of(self.residents[chance.below(self.residents.len())])
@@ -126,7 +132,8 @@ impl Agents {
         &self.homes[self.home_of(id)]
     }
 
+    #[inline]
     pub fn chance(&self, purpose: Purpose, id: u32) -> Chance {
-        self.chance.of(purpose).nth(id)
+        self.chances[purpose as usize].nth(id)
     }
 }

@@ -19,6 +19,30 @@ pub(super) enum Purpose {
     Homes,
 }
 
+/// There are this many kinds of [`Purpose`].
+pub(super) const PURPOSES: usize = Purpose::Homes as usize + 1;
+
+/// A uniform number is a whole number of steps, of which this many make 1.
+const STEPS: f64 = (1u64 << 53) as f64;
+
+/// This many steps of [`Chance::rough`] make 1.
+pub(super) const ROUGH_STEPS: f64 = (1u64 << 31) as f64;
+
+/// A probability in the steps of a uniform number, so that comparing needs no conversion.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Limit(u64);
+
+impl Limit {
+    pub fn new(probability: f64) -> Self {
+        Self((probability * STEPS).ceil() as u64)
+    }
+
+    /// Every [`Chance::rough`] above this reaches the limit.
+    pub fn rough(self) -> i32 {
+        (self.0 >> 22).min(i32::MAX as u64) as i32
+    }
+}
+
 /// 64 random bits, from which any number of independent others can be derived.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Chance(u64);
@@ -36,6 +60,7 @@ impl Chance {
     }
 
     /// Output `index` of the SplitMix64 generator that starts here.
+    #[inline]
     pub fn nth(self, index: u32) -> Self {
         let z = self
             .0
@@ -45,15 +70,30 @@ impl Chance {
         Self(z ^ (z >> 31))
     }
 
+    #[inline]
     pub fn of(self, purpose: Purpose) -> Self {
         self.nth(purpose as u32)
     }
 
     /// Returns a uniform number from 0 to just under 1.
+    #[inline]
     pub fn uniform(self) -> f64 {
-        (self.0 >> 11) as i64 as f64 / (1u64 << 53) as f64
+        (self.0 >> 11) as i64 as f64 / STEPS
     }
 
+    /// Returns the first 31 bits of [`Self::uniform`], which need less of the mixing than the rest.
+    #[inline]
+    pub fn rough(self) -> i32 {
+        (self.0 >> 33) as i32
+    }
+
+    /// Says whether [`Self::uniform`] is at least `limit`.
+    #[inline]
+    pub fn reaches(self, limit: Limit) -> bool {
+        self.0 >> 11 >= limit.0
+    }
+
+    #[inline]
     pub fn below(self, count: usize) -> usize {
         ((u128::from(self.0) * count as u128) >> 64) as usize
     }
@@ -79,9 +119,16 @@ impl Chance {
 #[derive(Clone, Debug)]
 pub(super) struct Discrete {
     cumulative: Vec<f64>,
-    /// For each of 256 equal stretches of probability, the search for a value starts here.
-    guide: Vec<usize>,
+    limits: Vec<Limit>,
+    /// For each of many equal stretches of probability, the search for a value starts here.
+    guide: Box<[u16; STRETCHES]>,
 }
+
+/// With this many stretches, few hold more than one value.
+const STRETCHES: usize = 1 << 12;
+
+/// This bit marks the stretches of the guide that may hold more than one value.
+const MIXED: u16 = 1 << 15;
 
 impl Discrete {
     pub fn new(weights: impl IntoIterator<Item = f64>) -> Self {
@@ -91,10 +138,16 @@ impl Discrete {
         };
         let sums: Vec<f64> = weights.into_iter().scan(0.0, add).collect();
         let cumulative: Vec<f64> = sums.iter().map(|sum| sum / sums[sums.len() - 1]).collect();
-        let guide = (0..256)
-            .map(|part| cumulative.partition_point(|&sum| sum <= f64::from(part) / 256.0))
-            .collect();
-        Self { cumulative, guide }
+        let at = |part| cumulative.partition_point(|&sum| sum <= part as f64 / STRETCHES as f64);
+        let guide = Box::new(std::array::from_fn(|part| {
+            let mixed = at(part) != at(part + 1);
+            at(part) as u16 | if mixed { MIXED } else { 0 }
+        }));
+        Self {
+            limits: cumulative.iter().copied().map(Limit::new).collect(),
+            cumulative,
+            guide,
+        }
     }
 
     /// Weights that start at 1 and go on by `ratio(k)` from `k - 1` to `k`, far into the tail.
@@ -124,12 +177,48 @@ impl Discrete {
         1.0 - self.cumulative.get(value as usize).unwrap_or(&1.0)
     }
 
+    #[inline]
     pub fn draw(&self, chance: Chance) -> usize {
-        let uniform = chance.uniform();
-        let mut value = self.guide[(256.0 * uniform) as usize];
-        while self.cumulative[value] <= uniform {
+        let first = self.guide[(chance.0 >> (64 - STRETCHES.ilog2())) as usize];
+        if first & MIXED == 0 {
+            first.into()
+        } else {
+            self.search(chance, (first ^ MIXED).into())
+        }
+    }
+
+    /// Returns the last value that can be drawn.
+    pub fn largest(&self) -> usize {
+        self.search(Chance(u64::MAX), 0)
+    }
+
+    #[cold]
+    fn search(&self, chance: Chance, mut value: usize) -> usize {
+        while chance.reaches(self.limits[value]) {
             value += 1;
         }
         value
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_guided_draw_is_the_first_value_whose_cumulative_share_exceeds_the_number() {
+        let (with_zero, without) = Discrete::negative_binomial(100.0);
+        let gaps = Discrete::new([0.0, 1.0, 0.0, 1.0, 2.0, 0.0]);
+        for discrete in [with_zero, without, Discrete::positive_poisson(0.1), gaps] {
+            let edges = discrete.limits.iter().flat_map(|limit| {
+                let first = limit.0 << 11;
+                [Chance(first), Chance(first.wrapping_sub(1))]
+            });
+            for chance in (0..20_000).map(|index| Chance(7).nth(index)).chain(edges) {
+                let mut sums = discrete.cumulative.iter();
+                let plain = sums.position(|&sum| sum > chance.uniform());
+                assert_eq!(Some(discrete.draw(chance)), plain);
+            }
+        }
     }
 }

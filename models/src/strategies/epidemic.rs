@@ -1,5 +1,7 @@
 //! One repetition, day by day. A day's work is its events and its infectious, never everyone.
 
+mod calendar;
+mod contacts;
 mod restriction;
 mod start;
 
@@ -7,10 +9,12 @@ use super::agents::{Agents, Protection, Role};
 use super::chance::{Chance, Discrete, Purpose};
 use super::parameters::Parameters;
 use super::population::{Class, Population, Risks, Start};
-use super::rollout;
-use super::scenario::{Scenario, Strategy};
+use super::rollout::{self, Order};
+use super::scenario::Scenario;
 use crate::error::ModelError;
 use crate::vaccine::Dose;
+use calendar::Calendar;
+use contacts::{Contacts, Spreader, sift};
 
 /// What all repetitions of a scenario share.
 pub(super) struct Setting<'a> {
@@ -18,10 +22,13 @@ pub(super) struct Setting<'a> {
     population: &'a Population,
     scenario: &'a Scenario,
     classes: Discrete,
+    order: Option<Order>,
     /// The risks are indexed by class, then by residence in a care home, then by [`Protection`].
     risks: Vec<[[Risks; 4]; 2]>,
     incubation: Discrete,
     infectious: Discrete,
+    /// Nobody is infectious for more days than this.
+    longest_infectious: usize,
     stay: Discrete,
     /// The chance that the exposed, infectious and patients of today are patients at the horizon.
     still_in_hospital: [f64; 3],
@@ -40,28 +47,23 @@ enum Fate {
 struct Case {
     id: u32,
     fate: Fate,
-    resident: bool,
-}
-
-struct Spreader {
-    case: Case,
-    days_left: u32,
-    /// Contacts a day without restrictions.
-    rate: f64,
-    inside: f64,
-    contacts: Chance,
+    role: Role,
 }
 
 struct Epidemic<'a> {
     setting: &'a Setting<'a>,
     agents: Agents,
     day: usize,
-    /// These list, for each day, those who become infectious and those who leave hospital.
-    onsets: Vec<Vec<Case>>,
-    discharges: Vec<Vec<Case>>,
-    spreaders: Vec<Spreader>,
+    /// These list, for each day, those who become infectious, who fall severely ill and who leave
+    /// hospital.
+    onsets: Calendar<Case>,
+    severe: Calendar<Case>,
+    discharges: Calendar<Case>,
+    /// Each spreader is listed under the last infectious day.
+    spreaders: Calendar<Spreader>,
     susceptible: u32,
     exposed: u32,
+    infectious: u32,
     /// This counts the patients in hospital. Care-home residents are treated in their homes.
     patients: u32,
     /// How many have each [`Protection`].
@@ -113,18 +115,21 @@ impl<'a> Setting<'a> {
             infectious,
             ..
         } = *parameters;
+        let infectious_days = Discrete::positive_poisson(infectious);
         Ok(Self {
             parameters,
             population,
             scenario,
             classes: Discrete::new(population.shares.iter().copied()),
+            order: Order::new(parameters, scenario.strategy),
             risks: Class::all()
                 .map(|class| {
                     [false, true].map(|resident| protected(class.risks_of(resident, parameters)))
                 })
                 .collect(),
             incubation: Discrete::positive_poisson(incubation),
-            infectious: Discrete::positive_poisson(infectious),
+            longest_infectious: infectious_days.largest(),
+            infectious: infectious_days,
             stay,
             still_in_hospital: [
                 incubation / 2.0,
@@ -143,11 +148,13 @@ impl<'a> Setting<'a> {
             setting: self,
             agents: Agents::new(parameters, self.population, &self.classes, chance),
             day: 0,
-            onsets: vec![Vec::new(); days],
-            discharges: vec![Vec::new(); days],
-            spreaders: Vec::new(),
+            onsets: Calendar::new(days),
+            severe: Calendar::new(days),
+            discharges: Calendar::new(days),
+            spreaders: Calendar::new(days + self.longest_infectious),
             susceptible: parameters.agents,
             exposed: 0,
+            infectious: 0,
             patients: 0,
             protected: [parameters.agents, 0, 0, 0],
             infections: 0,
@@ -158,21 +165,20 @@ impl<'a> Setting<'a> {
             None => epidemic.start_as_set(chance.of(Purpose::Start)),
             Some(start) => epidemic.start_as_estimated(start),
         }
-        let queued = if self.scenario.strategy == Strategy::None {
+        let queued = if self.order.is_none() {
             0
         } else {
             epidemic.protected[0] as usize
         };
         let given = rollout::schedule(parameters, self.scenario, queued);
-        let queue = rollout::queue(
-            &epidemic.agents,
-            parameters,
-            self.scenario.strategy,
-            given[days - 1][0],
-        );
+        let queue = match &self.order {
+            Some(order) => order.queue(&epidemic.agents, given[days - 1][0]),
+            None => Vec::new(),
+        };
 
         let per_100k = |people: u32| 1e5 * f64::from(people) / f64::from(parameters.agents);
         let mut daily = Vec::with_capacity(days);
+        let mut contacts = Contacts::new();
         for day in 0..days {
             let (restriction, before) = (epidemic.restriction(), epidemic.infections);
             epidemic.day = day;
@@ -191,10 +197,10 @@ impl<'a> Setting<'a> {
                     .for_each(|&id| epidemic.protect(id, protection));
             }
             epidemic.progress();
-            epidemic.transmit(restriction);
+            epidemic.transmit(restriction, &mut contacts);
             let counts = [
                 epidemic.infections - before,
-                epidemic.exposed + epidemic.spreaders.len() as u32,
+                epidemic.exposed + epidemic.infectious,
                 epidemic.patients,
                 epidemic.deaths,
             ];
@@ -216,6 +222,7 @@ impl<'a> Setting<'a> {
 }
 
 impl Epidemic<'_> {
+    #[inline]
     fn risks(&self, id: u32) -> Risks {
         let agent = self.agents.all[id as usize];
         self.setting.risks[usize::from(agent.class.0)][usize::from(agent.role == Role::Resident)]
@@ -223,6 +230,7 @@ impl Epidemic<'_> {
     }
 
     /// Takes someone from the susceptible.
+    #[inline]
     fn take(&mut self, id: u32, luck: f64, risks: Risks) -> Case {
         let agent = &mut self.agents.all[id as usize];
         agent.susceptible = false;
@@ -237,11 +245,12 @@ impl Epidemic<'_> {
         Case {
             id,
             fate,
-            resident: agent.role == Role::Resident,
+            role: agent.role,
         }
     }
 
     /// A dose works only on someone still susceptible, and only then counts in the forecast.
+    #[inline]
     fn protect(&mut self, id: u32, protection: Protection) {
         let agent = &mut self.agents.all[id as usize];
         if agent.susceptible && (agent.protection as usize) < protection as usize {
@@ -250,104 +259,81 @@ impl Epidemic<'_> {
         }
     }
 
-    fn spreader(&self, case: Case) -> Spreader {
-        let parameters = self.setting.parameters;
-        let days = self
-            .setting
-            .infectious
-            .draw(self.agents.chance(Purpose::Infectious, case.id));
+    #[inline]
+    fn infectious_days(&self, id: u32) -> usize {
+        let chance = self.agents.chance(Purpose::Infectious, id);
+        self.setting.infectious.draw(chance)
+    }
+
+    /// Makes someone infectious from today, for the last `left` of `days` days. A severe case needs
+    /// care from the day after.
+    #[inline(always)]
+    fn make_infectious(&mut self, case: Case, days: usize, left: usize) {
+        let chance = |purpose| self.agents.chance(purpose, case.id);
         let contagiousness = 2.0
-            * parameters.reproduction_number
-            * self
-                .agents
-                .chance(Purpose::Contagiousness, case.id)
-                .uniform();
-        let inside = match self.agents.all[case.id as usize].role {
-            Role::Other => 0.0,
-            Role::Resident => parameters.resident_inside,
-            Role::Worker => parameters.worker_inside,
+            * self.setting.parameters.reproduction_number
+            * chance(Purpose::Contagiousness).uniform();
+        let spreader = Spreader {
+            id: case.id,
+            role: case.role,
+            rate: contagiousness / f64::from(days as u32),
+            contacts: chance(Purpose::Contacts),
         };
-        Spreader {
-            case,
-            days_left: days as u32,
-            rate: contagiousness / days as f64,
-            inside,
-            contacts: self.agents.chance(Purpose::Contacts, case.id),
+        self.spreaders.book(self.day + left - 1, spreader);
+        self.infectious += 1;
+        if case.fate >= Fate::Hospital {
+            self.severe.book(self.day + left, case);
         }
     }
 
     fn admit(&mut self, case: Case, days: usize) {
-        self.patients += u32::from(!case.resident);
-        self.discharges
-            .get_mut(self.day + days)
-            .into_iter()
-            .for_each(|cases| cases.push(case));
+        self.patients += u32::from(case.role != Role::Resident);
+        self.discharges.book(self.day + days, case);
     }
 
     fn progress(&mut self) {
-        for case in std::mem::take(&mut self.onsets[self.day]) {
-            self.exposed -= 1;
-            self.spreaders.push(self.spreader(case));
+        if let Some(yesterday) = self.day.checked_sub(1) {
+            let ended = self.spreaders.take(yesterday);
+            self.infectious -= ended.len() as u32;
+            self.spreaders.reuse(ended);
         }
-        let ended: Vec<_> = self
-            .spreaders
-            .extract_if(.., |spreader| spreader.days_left == 0)
-            .map(|spreader| spreader.case)
-            .collect();
-        for case in ended.into_iter().filter(|case| case.fate >= Fate::Hospital) {
-            self.admissions += u32::from(!case.resident);
-            self.admit(
-                case,
-                self.setting
-                    .stay
-                    .draw(self.agents.chance(Purpose::Stay, case.id)),
-            );
+        let onsets = self.onsets.take(self.day);
+        for &case in &onsets {
+            let days = self.infectious_days(case.id);
+            self.make_infectious(case, days, days);
         }
-        for case in std::mem::take(&mut self.discharges[self.day]) {
-            self.patients -= u32::from(!case.resident);
+        self.exposed -= onsets.len() as u32;
+        self.onsets.reuse(onsets);
+        for case in self.severe.take(self.day) {
+            self.admissions += u32::from(case.role != Role::Resident);
+            let chance = self.agents.chance(Purpose::Stay, case.id);
+            self.admit(case, self.setting.stay.draw(chance));
+        }
+        for case in self.discharges.take(self.day) {
+            self.patients -= u32::from(case.role != Role::Resident);
             self.deaths += u32::from(case.fate == Fate::Death);
         }
     }
 
-    fn transmit(&mut self, restriction: f64) {
-        let mut contacts = Vec::new();
-        for spreader in &mut self.spreaders {
-            spreader.days_left -= 1;
-            let today = spreader.contacts.nth(spreader.days_left);
-            let count = today.poisson(spreader.rate * (1.0 - restriction));
-            if count > 0 {
-                let home = (today.nth(0).uniform() < spreader.inside)
-                    .then(|| self.agents.housemates(spreader.case.id));
-                let target = |chance: Chance| {
-                    home.map_or_else(
-                        || chance.below(self.agents.all.len()) as u32,
-                        |home| home[chance.below(home.len())],
-                    )
-                };
-                contacts.extend((1..=count).map(|contact| target(today.nth(contact))));
-            }
-        }
-        for id in contacts {
-            if !self.agents.all[id as usize].susceptible {
-                continue;
-            }
+    fn transmit(&mut self, restriction: f64, contacts: &mut Contacts) {
+        let (agents, parameters) = (&self.agents, self.setting.parameters);
+        let spreaders = &self.spreaders.from(self.day)[..self.setting.longest_infectious];
+        contacts.make(spreaders, 1.0 - restriction, agents, parameters);
+        let at_risk = sift(&mut contacts.met, |&id| agents.all[id as usize].susceptible);
+        for &id in &contacts.met[..at_risk] {
             // One draw for life: a vaccine leaves some wholly immune, and they stay susceptible.
             let (risks, luck) = (
                 self.risks(id),
                 self.agents.chance(Purpose::Fate, id).uniform(),
             );
-            if luck < risks.asymptomatic + risks.symptomatic {
+            // Someone who is met twice in a day may be infected already.
+            if luck < risks.asymptomatic + risks.symptomatic
+                && self.agents.all[id as usize].susceptible
+            {
                 let case = self.take(id, luck, risks);
-                let onset = self.day
-                    + self
-                        .setting
-                        .incubation
-                        .draw(self.agents.chance(Purpose::Incubation, id))
-                    + 1;
-                self.onsets
-                    .get_mut(onset)
-                    .into_iter()
-                    .for_each(|cases| cases.push(case));
+                let chance = self.agents.chance(Purpose::Incubation, id);
+                let onset = self.day + self.setting.incubation.draw(chance) + 1;
+                self.onsets.book(onset, case);
                 self.exposed += 1;
                 self.infections += 1;
             }

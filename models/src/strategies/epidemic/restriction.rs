@@ -28,7 +28,7 @@ impl Epidemic<'_> {
                 .map(|(&people, prevented)| f64::from(people) * (1.0 - prevented))
                 .sum::<f64>()
             / everyone;
-        let infectious = self.spreaders.len() as f64;
+        let infectious = f64::from(self.infectious);
         let forecast = [
             f64::from(self.exposed) * risk,
             infectious * risk,

@@ -1,6 +1,6 @@
 //! Who is already infected, recovered or vaccinated on the first day.
 
-use super::{Epidemic, Setting, Spreader};
+use super::{Epidemic, Setting};
 use crate::age::ByGroup;
 use crate::strategies::agents::Protection;
 use crate::strategies::chance::{Chance, Purpose};
@@ -95,17 +95,11 @@ impl Epidemic<'_> {
                         .draw(self.agents.chance(Purpose::Incubation, id)),
                 );
                 self.exposed += 1;
-                self.onsets
-                    .get_mut(days)
-                    .into_iter()
-                    .for_each(|cases| cases.push(case));
+                self.onsets.book(days, case);
             }
             1 => {
-                let spreader = self.spreader(case);
-                self.spreaders.push(Spreader {
-                    days_left: left(spreader.days_left as usize) as u32,
-                    ..spreader
-                });
+                let days = self.infectious_days(id);
+                self.make_infectious(case, days, left(days));
             }
             2 => self.admit(
                 case,
