@@ -5,6 +5,7 @@ use statrs::distribution::{ContinuousCDF, Normal};
 
 use super::settings::Settings;
 use crate::interval::quantile;
+use crate::simd::{Cpu, LANES, dot};
 
 /// Bounds the cost of a stuck chain, which R-hat reports anyway.
 const LONGEST_LAG: usize = 1000;
@@ -37,9 +38,11 @@ impl Convergence {
             let draws: Vec<f64> = halves.flatten().copied().collect();
             let mut scratch = draws.clone();
             let [low, median, high] = [0.05, 0.5, 0.95].map(|p| quantile(&mut scratch, p));
-            let folded: Vec<f64> = draws.iter().map(|draw| (draw - median).abs()).collect();
-            let bulk = Halves::new(rank_normalise(&draws, &scores), half);
-            let folded = Halves::new(rank_normalise(&folded, &scores), half);
+            let mut order: Vec<(f64, usize)> = draws.iter().copied().zip(0..).collect();
+            order.sort_unstable_by_key(|&(draw, _)| sortable(draw));
+            let bulk = Halves::new(rank_normalise(&order, &scores), half);
+            fold(&mut order, median);
+            let folded = Halves::new(rank_normalise(&order, &scores), half);
             worst.r_hat = worst.r_hat.max(bulk.r_hat()).max(folded.r_hat());
             worst.bulk_effective_samples =
                 worst.bulk_effective_samples.min(bulk.effective_samples());
@@ -112,10 +115,26 @@ fn normal_scores(count: usize) -> Vec<f64> {
         .collect()
 }
 
-fn rank_normalise(draws: &[f64], scores: &[f64]) -> Vec<f64> {
-    let mut order: Vec<(f64, usize)> = draws.iter().copied().zip(0..).collect();
-    order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    let (mut normalised, mut first) = (vec![0.0; draws.len()], 0);
+/// Returns a whole number that sorts as `value` does.
+fn sortable(value: f64) -> i64 {
+    let bits = value.to_bits() as i64;
+    bits ^ ((bits >> 63) & i64::MAX)
+}
+
+/// Turns sorted draws into their sorted distances from `median`.
+fn fold(order: &mut [(f64, usize)], median: f64) {
+    let below = order.partition_point(|&(draw, _)| draw < median);
+    order[..below].reverse();
+    for (draw, _) in order.iter_mut() {
+        *draw = (*draw - median).abs();
+    }
+    // The stable sort finds the two rising runs and only merges them.
+    order.sort_by_key(|&(distance, _)| sortable(distance));
+}
+
+/// `order` holds the sorted draws, each with its place in the chains.
+fn rank_normalise(order: &[(f64, usize)], scores: &[f64]) -> Vec<f64> {
+    let (mut normalised, mut first) = (vec![0.0; order.len()], 0);
     for ties in order.chunk_by(|a, b| a.0 == b.0) {
         for &(_, index) in ties {
             normalised[index] = scores[2 * first + ties.len() - 1];
@@ -123,6 +142,16 @@ fn rank_normalise(draws: &[f64], scores: &[f64]) -> Vec<f64> {
         first += ties.len();
     }
     normalised
+}
+
+/// Returns Σ a · b over the length of `b`, in separate sums that need not wait for each other.
+fn inner(a: &[f64], b: &[f64]) -> f64 {
+    let whole = b.len() / LANES * LANES;
+    let rest: f64 = a[whole..].iter().zip(&b[whole..]).map(|(a, b)| a * b).sum();
+    rest + Cpu::detect().run(
+        #[inline(always)]
+        || dot(a, b),
+    )
 }
 
 /// Half-chains of equal length, each less its own mean.
@@ -145,7 +174,7 @@ impl Halves {
         let count = means.len() as f64;
         let grand = means.iter().sum::<f64>() / count;
         let between = means.iter().map(|m| (m - grand) * (m - grand)).sum::<f64>() / (count - 1.0);
-        let within = draws.iter().map(|draw| draw * draw).sum::<f64>() / (count * (n - 1.0));
+        let within = inner(&draws, &draws) / (count * (n - 1.0));
         Self {
             centred: draws,
             length,
@@ -171,11 +200,9 @@ impl Halves {
         if lag == 0 {
             return 1.0;
         }
-        let pairs = self
-            .centred
-            .chunks(self.length)
-            .flat_map(|half| half.iter().zip(&half[lag..]));
-        let covariance = pairs.map(|(a, b)| a * b).sum::<f64>() / self.centred.len() as f64;
+        let halves = self.centred.chunks(self.length);
+        let products: f64 = halves.map(|half| inner(half, &half[lag..])).sum();
+        let covariance = products / self.centred.len() as f64;
         1.0 - (self.within - covariance) / self.pooled
     }
 

@@ -1,8 +1,14 @@
 //! What one row adds to the log density, given the log odds of its outcome.
 
+mod columns;
+
 use libm::{exp, log, log1p, sqrt};
 
 use super::prevalence::Shapes;
+pub(super) use columns::Columns;
+
+/// From here on Stirling's series is exact to about eleven decimals.
+const LEAST_FOR_STIRLING: f64 = 12.0;
 
 /// Those among whom a row's events were counted.
 #[derive(Clone, Copy, Debug)]
@@ -76,16 +82,6 @@ impl AtRisk {
             by_latent: by_logit * infected.scale,
         }
     }
-
-    /// The number at risk at this point of the sampler's space.
-    pub fn size(self, events: f64, log_odds: f64, latent: f64) -> f64 {
-        match self {
-            Self::Patients(patients) => patients,
-            Self::Infected { population, prior } => {
-                events + Infected::new(events, population, prior, exp(log_odds), latent).spared
-            }
-        }
-    }
 }
 
 /// The infected are those with the outcome plus a share of everyone else, so n ≥ y always.
@@ -120,15 +116,22 @@ impl Infected {
 /// ln Γ(x + 1) less ½ ln 2π, and its derivative. Stirling's series gives both from one logarithm.
 pub(super) fn log_factorial(mut x: f64) -> (f64, f64) {
     let (mut product, mut reciprocals) = (1.0, 0.0);
-    while x < 12.0 {
+    while x < LEAST_FOR_STIRLING {
         x += 1.0;
         product *= x;
         reciprocals += 1.0 / x;
     }
-    let (log_x, r) = (log(x), 1.0 / x);
-    let r2 = r * r;
-    let value = (x + 0.5) * log_x - x + r * (1.0 / 12.0 - r2 * (1.0 / 360.0 - r2 / 1260.0));
-    let slope = log_x + 0.5 * r - r2 * (1.0 / 12.0 - r2 * (1.0 / 120.0 - r2 / 252.0));
+    let (value, slope) = stirling(x, log(x));
     let shift = if product > 1.0 { log(product) } else { 0.0 };
     (value - shift, slope - reciprocals)
+}
+
+/// This is [`log_factorial`] for an `x` of at least [`LEAST_FOR_STIRLING`].
+#[inline(always)]
+fn stirling(x: f64, log_x: f64) -> (f64, f64) {
+    let r = 1.0 / x;
+    let r2 = r * r;
+    let value = (x + 0.5) * log_x - x + r * (1.0 / 12.0 - r2 * (1.0 / 360.0 - r2 * (1.0 / 1260.0)));
+    let slope = log_x + 0.5 * r - r2 * (1.0 / 12.0 - r2 * (1.0 / 120.0 - r2 * (1.0 / 252.0)));
+    (value, slope)
 }

@@ -90,7 +90,8 @@ impl CpuLogpFunc for Target<'_> {
 
     fn logp(&mut self, position: &[f64], gradient: &mut [f64]) -> Result<f64, NotFinite> {
         let value = self.0.evaluate(position, gradient);
-        let finite = value.is_finite() && gradient.iter().all(|entry| entry.is_finite());
+        let finite =
+            value.is_finite() && gradient.iter().fold(true, |all, it| all & it.is_finite());
         finite.then_some(value).ok_or(NotFinite)
     }
 

@@ -3,8 +3,9 @@ use libm::{lgamma, log};
 use crate::random::stream;
 use crate::severity::Settings;
 use crate::severity::density::{Density, Point, SHARED, Slopes};
-use crate::severity::likelihood::{AtRisk, log_factorial};
+use crate::severity::likelihood::{AtRisk, Columns, log_factorial};
 use crate::severity::prevalence::Shapes;
+use crate::simd::Cpu;
 
 /// Includes no events, a first shape far under 1, and as many events as the prior expects infected.
 fn groups(slopes: Slopes) -> Vec<Vec<Point>> {
@@ -158,5 +159,35 @@ fn the_series_matches_the_gamma_function() {
             (slope - statrs::function::gamma::digamma(x + 1.0)).abs() < 1e-9,
             "{x}"
         );
+    }
+}
+
+/// The grid reaches rows with under 12 spared and with extreme odds, which are worked out singly.
+#[test]
+fn rows_side_by_side_give_the_terms_of_single_rows_on_every_processor() {
+    let close = |found: f64, plain: f64| (found - plain).abs() <= 1e-9 * (1.0 + plain.abs());
+    for slopes in [Slopes::Free, Slopes::NonNegative] {
+        let points = groups(slopes).into_iter().flatten().cycle().take(11);
+        let rows: Vec<_> = points.map(|point| (point.events, point.at_risk)).collect();
+        for log_odds in [-300.0, -40.0, -9.0, -4.0, -1.0, 0.0, 3.0, 40.0, 250.0] {
+            for latent in [-60.0, -8.0, -1.0, 0.3, 5.0] {
+                let [fast, scalar] = [Cpu::detect(), Cpu::scalar()].map(|cpu| {
+                    let mut columns = Columns::new(cpu, rows.clone());
+                    columns.log_odds.fill(log_odds);
+                    columns.latents.fill(latent);
+                    (columns.evaluate(), columns.by_log_odds, columns.by_latent)
+                });
+                let (place, (total, by_log_odds, by_latent)) = ((log_odds, latent), fast);
+                assert_eq!(total.to_bits(), scalar.0.to_bits(), "{place:?}");
+                let mut plain_total = 0.0;
+                for (row, &(events, at_risk)) in rows.iter().enumerate() {
+                    let plain = at_risk.term(events, log_odds, latent);
+                    plain_total += plain.value;
+                    assert!(close(by_log_odds[row], plain.by_log_odds), "{place:?}");
+                    assert!(close(by_latent[row], plain.by_latent), "{place:?}");
+                }
+                assert!(close(total, plain_total), "{place:?}");
+            }
+        }
     }
 }
