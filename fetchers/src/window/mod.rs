@@ -117,7 +117,7 @@ fn notes(
         Some(Note {
             country: Some(country.clone()),
             text: format!(
-                "the values of {count} dates from {first} to {last} come from earlier copies, since {why}"
+                "values from {first} to {last} ({count} in all) are kept from earlier copies, since {why}"
             ),
             warning,
         })
