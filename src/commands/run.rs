@@ -108,7 +108,7 @@ pub fn conclude(
     print_where_files_are(run, session)?;
     if config.analysis.manifest.synthetic {
         output::line(
-            "These countries are invented. For real data: flow run --snapshot 2026-08-21, or 2021-11-21 for the paper's",
+            "These countries are invented. For real data: flow run --snapshot 2026-08-21\nFor the paper's own analysis: flow run --snapshot 2021-11-21",
         )?;
     }
     Ok(execute::tell_outcome(run))

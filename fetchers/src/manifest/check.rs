@@ -201,7 +201,10 @@ impl Manifest {
         };
         for &role in required {
             if self.sources_of(country, role).is_empty() {
-                let hint = format!("set `inputs.{role}`, for this country or for all");
+                let mut hint = format!("set `inputs.{role}`, for this country or for all");
+                if role == Role::Deaths && !names(&[Role::Admissions]).is_empty() {
+                    hint += "; or set `method = \"waning\"`, which can use its admissions";
+                }
                 return fault(&at(&[]), format!("has no source of {role}"), hint);
             }
         }
