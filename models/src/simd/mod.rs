@@ -59,16 +59,53 @@ impl Cpu {
                     let last = filled.end.saturating_sub(at).min(taps.len());
                     let first = filled.start.saturating_sub(at + TILE - 1).min(last);
                     let input = &input[at + first..at + last + TILE - 1];
-                    let mut sums = [0.0; TILE];
-                    for (window, &tap) in input.array_windows::<TILE>().zip(&taps[first..last]) {
-                        for (sum, &value) in sums.iter_mut().zip(window) {
-                            *sum = tap.mul_add(value, *sum);
-                        }
-                    }
-                    *out = sums;
+                    *out = correlate_tile(input, &taps[first..last]);
                 }
             },
         )
+    }
+}
+
+/// A tile is taken in runs of this many outputs, which fill one register of AVX2.
+const RUN: usize = 4;
+
+/// These are every second run of a tile.
+type Runs = [[f64; RUN]; TILE / RUN / 2];
+
+/// Makes one tile of [`Cpu::correlate`], which is otherwise limited by its loads.
+///
+/// The even runs stay [`RUN`] taps ahead of the odd ones, so that both need the same inputs at the
+/// same time. Each output still adds its terms in the order of the taps.
+#[inline(always)]
+fn correlate_tile(input: &[f64], taps: &[f64]) -> [f64; TILE] {
+    let [mut even, mut odd] = [Runs::default(); 2];
+    let windows = |from: usize| input[from..].array_windows::<{ TILE - RUN }>();
+    let lead = RUN.min(taps.len());
+    for (window, &tap) in windows(0).zip(&taps[..lead]) {
+        add_runs(&mut even, tap, window);
+    }
+    for (window, (&ahead, &behind)) in windows(RUN).zip(taps[lead..].iter().zip(taps)) {
+        add_runs(&mut even, ahead, window);
+        add_runs(&mut odd, behind, window);
+    }
+    let done = taps.len() - lead;
+    for (window, &tap) in windows(RUN + done).zip(&taps[done..]) {
+        add_runs(&mut odd, tap, window);
+    }
+    let mut tile = [0.0; TILE];
+    for (pair, outputs) in tile.as_chunks_mut::<{ 2 * RUN }>().0.iter_mut().enumerate() {
+        outputs[..RUN].copy_from_slice(&even[pair]);
+        outputs[RUN..].copy_from_slice(&odd[pair]);
+    }
+    tile
+}
+
+#[inline(always)]
+fn add_runs(runs: &mut Runs, tap: f64, window: &[f64; TILE - RUN]) {
+    for (index, run) in runs.iter_mut().enumerate() {
+        for (lane, sum) in run.iter_mut().enumerate() {
+            *sum = tap.mul_add(window[2 * RUN * index + lane], *sum);
+        }
     }
 }
 
