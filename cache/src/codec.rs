@@ -17,7 +17,9 @@ const MOST_BYTES: usize = u32::MAX as usize;
 /// The encoding names no fields, so serde's `flatten`, `tag`, `untagged` and `skip_serializing_if`
 /// cannot be used in stored types.
 pub fn encode<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
-    let mut bytes = HEADER.to_vec();
+    // Most values are small, and this much room spares them from growing.
+    let mut bytes = Vec::with_capacity(128);
+    bytes.extend(HEADER);
     bincode::serde::encode_into_std_write(value, &mut bytes, bincode::config::standard())
         .map_err(|cause| refusal::<T>("encode", cause))?;
     Ok(bytes)

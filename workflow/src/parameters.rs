@@ -3,9 +3,11 @@
 //! These lines are what the key hashes, so different values must give different lines. That rules
 //! out JSON, which writes NaN and both infinities as `null`.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::fmt::{Debug, Display};
 
+use flow_cache::codec;
 use serde::ser::{self, Serialize};
 
 use crate::failure::Failure;
@@ -68,7 +70,7 @@ impl<'a> Place<'a> {
 
     fn input<T: Serialize + ?Sized>(self, port: &T) -> Result<(), Failure> {
         // Serde hands the port over as any value, so it is rebuilt from its serialised form.
-        let port = serde_json::to_value(port).and_then(serde_json::from_value);
+        let port = codec::encode(port).and_then(|bytes| codec::decode(&bytes));
         insert_once(
             &mut self.fields.inputs,
             self.path,
@@ -108,14 +110,14 @@ fn insert_once<T>(values: &mut BTreeMap<String, T>, path: String, value: T) -> R
 
 fn is_word(name: &str) -> bool {
     name.starts_with(char::is_alphabetic)
-        && (name.chars()).all(|letter| letter.is_alphanumeric() || "_-".contains(letter))
+        && (name.chars()).all(|letter| letter.is_alphanumeric() || matches!(letter, '_' | '-'))
 }
 
-fn word(name: &str) -> String {
+fn word(name: &str) -> Cow<'_, str> {
     if is_word(name) {
-        name.to_owned()
+        name.into()
     } else {
-        format!("{name:?}")
+        format!("{name:?}").into()
     }
 }
 
@@ -184,7 +186,7 @@ impl ser::Serializer for Place<'_> {
     }
 
     fn serialize_unit_variant(self, _: &str, _: u32, variant: &str) -> Result<(), Failure> {
-        self.leaf(word(variant))
+        self.leaf(word(variant).into_owned())
     }
 
     fn serialize_newtype_struct<T>(self, name: &str, value: &T) -> Result<(), Failure>

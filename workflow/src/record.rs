@@ -14,7 +14,7 @@ use crate::failure::Failure;
 use crate::id::NodeId;
 use crate::notice::Severity;
 use crate::options::{Options, forces};
-use crate::result::NodeResult;
+use crate::result::{Made, NodeResult, output_in};
 
 const FORMAT: u32 = 1;
 
@@ -198,6 +198,14 @@ impl RunRecord {
 
     /// The stored result of a node that ran or was cached.
     pub fn result(&self, store: &Store, id: &str) -> Result<NodeResult, Failure> {
+        self.stored(id, |key| NodeResult::load(store, key))
+    }
+
+    fn stored<T>(
+        &self,
+        id: &str,
+        load: impl FnOnce(Digest) -> flow_cache::Result<Option<T>>,
+    ) -> Result<T, Failure> {
         let known = self.nodes.iter().map(|node| node.id.as_str());
         let node = self
             .node(id)
@@ -208,7 +216,7 @@ impl RunRecord {
                 node.status
             )));
         };
-        NodeResult::load(store, key)?.ok_or_else(|| {
+        load(key)?.ok_or_else(|| {
             Failure::new(format!("{id}: its result is no longer in the cache"))
                 .with_hint("`flow run` makes it again")
         })
@@ -216,7 +224,8 @@ impl RunRecord {
 
     /// The bytes of a node's output.
     pub fn bytes(&self, store: &Store, id: &str, output: &str) -> Result<Vec<u8>, Failure> {
-        let digest = self.result(store, id)?.output(output);
+        let made = self.stored(id, |key| Made::load(store, key))?;
+        let digest = output_in(&made.outputs, output);
         (digest.and_then(|digest| Ok(store.read(digest)?))).map_err(|failure| failure.at(id))
     }
 

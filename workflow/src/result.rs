@@ -1,6 +1,6 @@
 //! What a node made, stored under its key.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use flow_cache::{Bucket, Digest, Store, codec};
 use serde::{Deserialize, Serialize};
@@ -32,7 +32,17 @@ pub(crate) struct Made {
 
 impl Made {
     /// What is stored under `key`, if all its outputs are there too. `warn` hears of damage.
-    pub fn recall(store: &Store, key: Digest, mut warn: impl FnMut(String)) -> Option<Self> {
+    pub fn recall(store: &Store, key: Digest, warn: impl FnMut(String)) -> Option<Self> {
+        Self::recall_knowing(store, key, &mut HashSet::new(), warn)
+    }
+
+    /// Like [`Made::recall`], but takes the blobs in `present` as checked, and adds to them.
+    pub fn recall_knowing(
+        store: &Store,
+        key: Digest,
+        present: &mut HashSet<Digest>,
+        mut warn: impl FnMut(String),
+    ) -> Option<Self> {
         let mut report = |error: flow_cache::Error| {
             if !matches!(error, flow_cache::Error::Missing(_)) {
                 warn(remade(&error));
@@ -43,9 +53,23 @@ impl Made {
             .map_err(&mut report)
             .ok()??;
         let (made, _) = codec::split::<Self>(&bytes).map_err(&mut report).ok()?;
-        let checks = made.outputs.values().map(|&digest| store.check(digest));
-        let faults = checks.filter_map(Result::err).map(report).count();
-        (faults == 0).then_some(made)
+        let mut is_whole = true;
+        for &digest in made.outputs.values() {
+            if present.insert(digest)
+                && let Err(error) = store.check(digest)
+            {
+                present.remove(&digest);
+                report(error);
+                is_whole = false;
+            }
+        }
+        is_whole.then_some(made)
+    }
+
+    /// The start of the result under `key`, whether or not its outputs are still there.
+    pub fn load(store: &Store, key: Digest) -> flow_cache::Result<Option<Self>> {
+        let bytes = store.record_bytes(RESULTS, &key.to_string())?;
+        bytes.map(|bytes| Ok(codec::split(&bytes)?.0)).transpose()
     }
 }
 
@@ -73,14 +97,18 @@ impl NodeResult {
 
     /// The digest of the output called `name`.
     pub fn output(&self, name: &str) -> Result<Digest, Failure> {
-        let known = self.outputs.keys().map(String::as_str);
-        (self.outputs.get(name).copied()).ok_or_else(|| Failure::unknown("output", name, known))
+        output_in(&self.outputs, name)
     }
 
     /// The outputs are stored first, so a result never names a blob that is yet to be written.
     pub(crate) fn save(&self, store: &Store) -> flow_cache::Result<()> {
         store.put_record(RESULTS, &self.explanation.key().to_string(), self)
     }
+}
+
+pub(crate) fn output_in(outputs: &BTreeMap<String, Digest>, name: &str) -> Result<Digest, Failure> {
+    let known = outputs.keys().map(String::as_str);
+    (outputs.get(name).copied()).ok_or_else(|| Failure::unknown("output", name, known))
 }
 
 pub(crate) fn remade(error: &flow_cache::Error) -> String {

@@ -4,7 +4,7 @@
 //! finds the producer's result incomplete and runs it, as it would in a new run.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashMap, VecDeque};
+use std::collections::{BinaryHeap, HashMap, HashSet, VecDeque};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -64,6 +64,9 @@ struct Pass<'a, 'p> {
     waiting_for: Vec<usize>,
     ready: VecDeque<usize>,
     settled: Vec<bool>,
+    /// These blobs were found in the cache since a node last finished. Many nodes share an output,
+    /// such as an empty list of warnings.
+    present: HashSet<Digest>,
     /// For each node, the microseconds of the longest chain that starts with it.
     chain: Vec<u64>,
     local: BinaryHeap<(u64, Reverse<usize>)>,
@@ -152,6 +155,7 @@ impl<'a, 'p> Pass<'a, 'p> {
             progress,
             waiting_for,
             settled: vec![false; selected.len()],
+            present: HashSet::new(),
             chain,
             local: BinaryHeap::new(),
             downloads: BinaryHeap::new(),
@@ -268,7 +272,8 @@ impl<'a, 'p> Pass<'a, 'p> {
             return false;
         }
         let warn = |message| self.progress.warn(Some(node), message);
-        let Some(result) = Made::recall(self.setting.store, key, warn) else {
+        let Some(result) = Made::recall_knowing(self.setting.store, key, &mut self.present, warn)
+        else {
             return false;
         };
         let unchanged =
@@ -366,6 +371,7 @@ impl<'a, 'p> Pass<'a, 'p> {
             Lane::Download => self.downloading -= 1,
             Lane::Elsewhere => {}
         }
+        self.present.clear();
         let waited = start.elapsed().as_secs_f64();
         match outcome {
             Ok(obtained) => {

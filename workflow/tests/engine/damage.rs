@@ -144,3 +144,21 @@ fn a_failed_write_stores_nothing_and_a_plain_rerun_succeeds() {
     assert_eq!(world.ran(&graph), "large");
     assert_eq!(world.read("out/large").len(), 300_000);
 }
+
+/// A pass checks a shared output only once, which must not hide its loss from the second node.
+#[test]
+fn an_output_that_two_nodes_share_is_missed_by_both() {
+    let world = World::new();
+    let twin = |id: &str| {
+        Node::compute(id, id, "1", (), |(), context| {
+            context.write_bytes("same", b"shared")
+        })
+    };
+    let graph = graph_from([twin("first"), twin("second")]);
+    let both = world.ran(&graph);
+    assert!(both.contains("first") && both.contains("second"));
+    assert_eq!(world.ran(&graph), "");
+    let blob = world.store().blob_path(flow_cache::Digest::of(b"shared"));
+    fs::remove_file(blob).unwrap();
+    assert_eq!(world.ran(&graph), both);
+}
