@@ -12,6 +12,8 @@ const DAYS: i32 = 280;
 /// The counts follow infection by 10 days, give or take 2.
 const SPLINE: &str = "--method spline --delay-mean 10 --delay-sd 2";
 
+const RIDE: &str = "deconvolve in.csv --delay-mean 10 --delay-sd 2";
+
 /// Day 0 is a Monday.
 fn on(day: i32) -> Date {
     date(2023, 1, 2) + day.days()
@@ -175,9 +177,96 @@ fn weekly_totals_padded_with_zeros_are_recognised() {
         }
     });
     assert_true_curve(spline(&project, ""), 0.02).says(&["padded with zeros", "not yet reported"]);
-    project
-        .ok("deconvolve in.csv")
-        .says(&["in batches", "--method spline"]);
+    assert_true_curve(project.flow(RIDE), 0.15).says(&["padded with zeros", "--method spline"]);
+    let as_given = project.ok(&format!("{RIDE} --set period=day"));
+    as_given.says(&["in batches", "--method spline"]);
+}
+
+/// Whether a report comes on a day.
+type Schedule = fn(i32) -> bool;
+
+const SCHEDULES: [Schedule; 5] = [
+    |day| day % 7 < 5,
+    |day| [0, 2, 4].contains(&(day % 7)),
+    |day| day % 14 == 13,
+    |day| day < 140 || day % 7 == 6,
+    |day| day % 7 == [2, 4, 3][day as usize / 7 % 3],
+];
+
+/// All counts since the report before, if there is a report on `day`.
+fn report(schedule: Schedule, day: i32) -> Option<f64> {
+    let before = (0..day).rfind(|&earlier| schedule(earlier)).unwrap_or(-1);
+    schedule(day).then(|| total(before + 1..day + 1))
+}
+
+#[test]
+fn reports_on_any_schedule_give_the_curve() {
+    for schedule in SCHEDULES {
+        let padded = with_counts(|day| report(schedule, day).unwrap_or(0.0));
+        let outcome = assert_true_curve(spline(&padded, ""), 0.03);
+        assert!(!outcome.stderr.contains("incomplete"), "{}", outcome.stderr);
+    }
+}
+
+#[test]
+fn a_total_after_days_without_rows_is_not_taken_for_one_day() {
+    for schedule in [0, 1, 3, 4].map(|number| SCHEDULES[number]) {
+        let project = with_file("date,count", |day| {
+            report(schedule, day).map(|total| format!("{},{total}", on(day)))
+        });
+        (spline(&project, "").exits(1)).says(&["totals of several days", "`absent`"]);
+        assert_true_curve(spline(&project, "--set absent=zero"), 0.03);
+    }
+    let lost_weekends = with_file("date,count", |day| {
+        (day % 7 < 5).then(|| format!("{},{}", on(day), count(day)))
+    });
+    assert_true_curve(spline(&lost_weekends, ""), 0.02);
+}
+
+#[test]
+fn ride_spreads_a_last_batch_over_its_week() {
+    let project = with_counts(|day| report(|day| day % 7 == 6, day).unwrap_or(0.0));
+    let last = |project: &Project| rows(&project.ok(RIDE).stdout)[279].number("incidence");
+    let ratio = last(&project) / last(&with_counts(count));
+    assert!((ratio - 1.0).abs() < 0.2, "{ratio}");
+}
+
+#[test]
+fn a_running_total_may_dip_by_mistake_or_start_again() {
+    let dipping = with_counts(|day| if day == 130 { 0.0 } else { total(0..day + 1) });
+    assert_true_curve(spline(&dipping, "--set cumulative=true"), 0.03);
+    let seasonal = with_counts(|day| total(day / 100 * 100..day + 1));
+    assert_true_curve(spline(&seasonal, "--set cumulative=true"), 0.02)
+        .says(&["starts again on 2023-04-12"]);
+    let coded = with_counts(|day| if day == 130 { -99_999.0 } else { count(day) });
+    assert_true_curve(spline(&coded, ""), 0.02).says(&["would undo most"]);
+}
+
+#[test]
+fn small_running_totals_are_noticed_and_a_straight_rise_is_not_refused() {
+    let few = with_counts(|day| f64::from((day / 50).min(2)));
+    spline(&few, "").exits(0).says(&["running totals"]);
+    let late = with_counts(|day| f64::from((day - 200).clamp(0, 30)));
+    spline(&late, "").exits(1).says(&["running totals"]);
+    let rising = with_counts(|day| f64::from(10 + day));
+    spline(&rising, "").exits(0).says(&["running totals"]);
+}
+
+#[test]
+fn an_end_of_reporting_is_not_taken_quietly_for_the_end_of_the_epidemic() {
+    let project = with_counts(|day| if day < 240 { count(day) } else { 0.0 });
+    (spline(&project, "").exits(0)).says(&["drop suddenly to 0", "--drop-last 40 "]);
+    let outcome = assert_true_curve(spline(&project, "--drop-last 40"), 0.03);
+    assert_eq!(outcome.stderr, "");
+}
+
+#[test]
+fn a_moving_sum_is_not_taken_quietly_for_daily_counts() {
+    let noisy = |day: i32| count(day) + f64::from(day.pow(3).rem_euclid(1009) % 41 - 20);
+    assert!(!spline(&with_counts(noisy), "").stderr.contains("rolling"));
+    let project = with_counts(|day| (day - 6..=day).map(noisy).sum());
+    spline(&project, "").exits(0).says(&["`rolling_days` to 7"]);
+    assert_true_curve(spline(&project, "--set rolling_days=7"), 0.1);
 }
 
 #[test]
@@ -355,6 +444,7 @@ fn wrong_flags_and_settings_are_refused() {
         ("--set foo=bar", "`foo`: unknown key"),
         ("--set period=weekly", "did you mean `week`"),
         ("--set period=week --set rolling_days=7", "only one of"),
+        ("--set rolling_days=65535", "at most 366"),
         ("--method splines", "ride or spline"),
         ("--method spline --dof 9", "only for --method ride"),
         (

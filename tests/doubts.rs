@@ -229,7 +229,7 @@ fn a_late_surge_that_the_counts_lack_is_warned_of() {
             "counts.csv",
             format!("date,count\n{}", String::from_iter(rows)),
         );
-        let printed = project.ok("deconvolve counts.csv").stderr;
+        let printed = project.ok("deconvolve counts.csv --set period=day").stderr;
         assert_eq!(
             printed.contains("in the last 14 days"),
             is_warned,

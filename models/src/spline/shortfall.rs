@@ -70,7 +70,9 @@ impl Shortfall {
             counted, expected, ..
         } = Self::sum(&foretold[..judged]);
         let noise: f64 = foretold[..judged].iter().map(|one| one.variance).sum();
-        let drift = DRIFT * held_out as f64 * expected;
+        // A month that reaches into the held-out days is foretold from further back.
+        let days_ahead = held_out.max(Self::sum(foretold).days);
+        let drift = DRIFT * days_ahead as f64 * expected;
         // Square roots make small counts nearly normal.
         let gap = 2.0 * (expected.sqrt() - (counted + 0.375).sqrt());
         let spread = ((noise + drift * drift) / expected).sqrt();

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use flow_models::calendar::{add_days, days_between};
+use flow_models::calendar::{Date, add_days, days_between};
 
 use super::running;
 use super::settings::SeriesLayout;
@@ -162,7 +162,8 @@ fn check_periods(
     let overlaps = |[one, next]: &&[PeriodCount; 2]| next.period.first <= one.period.last;
     if let Some([one, next]) = counts.array_windows().find(overlaps) {
         let problem = format!("this row's period overlaps that of line {}", one.line);
-        let hint = "correct the date or `period`; for a moving sum, set `rolling_days` instead";
+        let hint = "correct the date or `period`; in its place, set `rolling_days` for a moving sum, \
+                    or `absent` to \"zero\" for reports on shifting days";
         return Err(table.error(problem, hint).on_line(next.line));
     }
     let are_days = counts.iter().all(|it| it.period.first == it.period.last);
@@ -170,13 +171,25 @@ fn check_periods(
     // One report that came a day early does not make a weekly series daily.
     let far_apart = |[one, next]: &&[_; 2]| days_between(*one, *next) >= 7;
     let mostly_apart = 5 * dates.array_windows().filter(far_apart).count() >= 4 * dates.len();
-    if layout.period.is_none() && are_days && (mostly_apart || are_not_daily(&dates)) {
+    // With the zeros filled in, reports on shifting days are batches in a daily series.
+    let is_filled = layout.absent == Some(Blank::Zero) && !are_weeks_or_months(&dates);
+    let are_apart = mostly_apart || are_not_daily(&dates);
+    if layout.period.is_none() && are_days && are_apart && !is_filled {
         return Err(table.error(
             "the dates are 7 or more days apart, so the counts may not be daily",
             r#"set `period` to "week-ending", "week-starting", "month" or "day""#,
         ));
     }
     Ok(())
+}
+
+fn are_weeks_or_months(dates: &[Date]) -> bool {
+    let steps = || {
+        dates
+            .array_windows()
+            .map(|[one, next]| days_between(*one, *next))
+    };
+    steps().all(|days| days % 7 == 0) || steps().all(|days| days >= 28)
 }
 
 /// Of moving sums over `days`, those that do not overlap, chosen from the latest back.

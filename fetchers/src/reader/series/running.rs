@@ -5,6 +5,15 @@ use flow_models::calendar::{add_days, days_between};
 use super::periods::PeriodCount;
 use crate::decode::{ReadError, Table};
 
+/// Running totals that have come to rest repeat their last value, at least this often.
+const RESTING_ROWS: usize = 14;
+
+/// A total that fell by mistake comes back within this many rows.
+const REBOUND_ROWS: usize = 14;
+
+/// Under this total, a fall to nearly nothing is as likely a correction as a new start.
+const LEAST_BEFORE_RESTART: f64 = 20.0;
+
 /// How often a series rises and falls from one value to the next.
 struct Moves {
     rises: usize,
@@ -13,14 +22,9 @@ struct Moves {
 
 impl Moves {
     fn of(values: &[PeriodCount]) -> Self {
-        let steps = || {
-            values
-                .array_windows()
-                .map(|[one, next]| next.count - one.count)
-        };
         Self {
-            rises: steps().filter(|&step| step > 0.0).count(),
-            falls: steps().filter(|&step| step < 0.0).count(),
+            rises: steps(values).filter(|&step| step > 0.0).count(),
+            falls: steps(values).filter(|&step| step < 0.0).count(),
         }
     }
 }
@@ -39,13 +43,20 @@ pub(super) fn differences(
         ));
     }
     let mut counts = Vec::new();
-    for [before, total] in totals.array_windows() {
+    for (place, [before, total]) in totals.array_windows().enumerate() {
         if total.period.last <= before.period.last {
             let problem = format!(
                 "this total is dated no later than that of line {}",
                 before.line
             );
             return Err(table.error(problem, "correct the date").on_line(total.line));
+        }
+        if restarts(before.count, &totals[place + 1..]) {
+            notes.push(format!(
+                "the running total starts again on {}, so that period's count is unknown",
+                total.period.last
+            ));
+            continue;
         }
         let mut count = *total;
         count.count -= before.count;
@@ -71,22 +82,45 @@ pub(super) fn differences(
     Ok(counts)
 }
 
+/// Whether the first of the `later` totals starts from nothing again, as with a new year or season.
+fn restarts(before: f64, later: &[PeriodCount]) -> bool {
+    let rebounds = steps(later).take(REBOUND_ROWS).any(|it| it > before / 2.0);
+    before >= LEAST_BEFORE_RESTART && later[0].count < before / 4.0 && !rebounds
+}
+
 /// Refuses counts that are plainly running totals, and gives a note on those that may be.
 pub(super) fn suspect(table: &Table, counts: &[PeriodCount]) -> Result<Option<String>, ReadError> {
     const SAY_WHICH: &str =
         "set `cumulative` to true if they are, or to false if they are new counts";
     let Moves { rises, falls } = Moves::of(counts);
     let is_long = rises >= 14 || (rises >= 4 && counts.len() >= 30);
-    if 10 * falls > rises || !(is_long || rises >= 6) {
+    let rests = rises > 0 && has_come_to_rest(counts);
+    if 10 * falls > rises || !(is_long || rests || rises >= 6) {
         return Ok(None);
     }
     let problem = "the values hardly ever fall, so they look like running totals";
-    // Steady exponential growth looks the same in counts as in their running totals.
-    let third = counts.len() / 3;
-    let log = |index: usize| (counts[index].count.max(0.0) + 1.0).ln();
-    let (early, late) = (log(third) - log(0), log(counts.len() - 1) - log(2 * third));
-    match is_long && late < early / 2.0 {
+    match is_long && (rests || !grows_steadily(counts)) {
         true => Err(table.error(problem, SAY_WHICH)),
         false => Ok(Some(format!("{problem}; {SAY_WHICH}"))),
     }
+}
+
+fn has_come_to_rest(values: &[PeriodCount]) -> bool {
+    let last = values.last_chunk::<RESTING_ROWS>();
+    last.is_some_and(|last| steps(last).all(|step| step == 0.0))
+}
+
+/// Whether growth is exponential or in a straight line, which new counts can be as well.
+fn grows_steadily(values: &[PeriodCount]) -> bool {
+    let third = values.len() / 3;
+    let log = |index: usize| (values[index].count.max(0.0) + 1.0).ln();
+    let (early, late) = (log(third) - log(0), log(values.len() - 1) - log(2 * third));
+    let spread = steps(values).fold(f64::MIN, f64::max) - steps(values).fold(f64::MAX, f64::min);
+    late >= early / 2.0 || spread <= 1.0
+}
+
+/// The change from each value to the next.
+fn steps(values: &[PeriodCount]) -> impl Iterator<Item = f64> {
+    let pairs = values.array_windows();
+    pairs.map(|[one, next]| next.count - one.count)
 }

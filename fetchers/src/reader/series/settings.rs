@@ -69,6 +69,10 @@ impl SeriesLayout {
                 "set only one of `cumulative` and `rolling_days`",
             ),
             (
+                self.rolling_days.is_none_or(|days| days.get() <= 366),
+                "set `rolling_days` to at most 366",
+            ),
+            (
                 self.scale.is_none_or(|scale| scale > 0.0 && scale <= 1e9),
                 "set `scale` to a positive number up to 1e9",
             ),

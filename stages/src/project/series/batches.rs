@@ -3,77 +3,109 @@
 use flow_models::spline::Observation;
 
 use super::estimate::Counts;
+use crate::analysis::deconvolve::Method;
 
 /// A run of zeros is a pause in reporting if an even spread of the next count would give it this
 /// many. Chance leaves such a run empty once in 20,000 times.
 const TELLING_COUNT: f64 = 10.0;
 
 /// The zeros between monthly reports are the longest pause.
-const LONGEST_PAUSE: usize = 31;
+pub(super) const LONGEST_PAUSE: usize = 31;
 
 /// Fewer batches than this are backlogs, and not a way of reporting.
-const FEWEST_BATCHES: usize = 3;
+pub(super) const FEWEST_BATCHES: usize = 3;
 
 /// Joins each batch and the zeros before it into one total.
-pub(super) fn merge(counts: &mut Counts) {
-    let Some(Merged {
-        mut totals,
-        batches,
-    }) = merged(&counts.observations)
-    else {
+pub(super) fn merge(counts: &mut Counts, method: Method) {
+    let Some(mut totals) = merged(&counts.observations) else {
         return;
     };
+    // RIDE copes with empty weekends and holidays, and gives the paper's result for such counts.
+    if method == Method::Ride && !stops_being_daily(&totals) {
+        return;
+    }
     counts.notes.push(format!(
-        "{batches} counts look like batches padded with zeros, so each is taken as the total of the \
-         days up to it; set `period` to \"day\" if the zeros are real"
+        "{} counts look like batches padded with zeros, so each is taken as the total of the \
+         days up to it; set `period` to \"day\" if the zeros are real",
+        batches(&totals)
     ));
-    let last_report = totals.iter().rposition(|one| one.total > 0.0).unwrap_or(0);
-    let (last, after) = (totals[last_report], &totals[last_report + 1..]);
-    // After a batch, zeros only wait for the next report, unless the counts had dwindled anyway.
-    if last.days > 1
-        && !after.is_empty()
-        && (after.len() < last.days || last.total >= TELLING_COUNT)
-    {
-        let date = counts.date(last.period().end - 1);
-        (counts.notes).push(format!(
-            "the zeros after {date} are taken as not yet reported"
-        ));
+    if let Some(last_report) = awaits_a_report(&totals) {
+        let date = counts.date(totals[last_report].period().end - 1);
+        let note = format!("the zeros after {date} are taken as not yet reported");
+        counts.notes.push(note);
         totals.truncate(last_report + 1);
     }
     counts.observations = totals;
 }
 
-struct Merged {
-    totals: Vec<Observation>,
-    batches: usize,
+/// Whether several reports in a row each cover three days or more.
+fn stops_being_daily(totals: &[Observation]) -> bool {
+    let is_long = |one: &Observation| one.days >= 3 && one.total > 0.0;
+    let mut runs = totals.windows(FEWEST_BATCHES);
+    runs.any(|run| run.iter().all(is_long))
 }
 
-fn merged(days: &[Observation]) -> Option<Merged> {
-    let weekday = only_weekday(days);
-    let (mut totals, mut batches) = (Vec::<Observation>::new(), 0);
-    for &day in days {
-        let zeros = zeros_before(&totals, day);
-        let pause = match weekday {
-            Some(weekday) if day.first_day % 7 == weekday || day.total > 0.0 => zeros.min(6),
-            None if is_pause(zeros, day) || keeps_the_rhythm(&totals, zeros, day) => zeros,
-            _ => 0,
-        };
-        batches += usize::from(pause > 0 && day.total > 0.0);
-        totals.truncate(totals.len() - pause);
-        totals.push(Observation::new(
-            day.first_day - pause,
-            day.days + pause,
-            day.total,
-        ));
+/// The place of the last count above 0, if the zeros after it only wait for the next report.
+fn awaits_a_report(totals: &[Observation]) -> Option<usize> {
+    let place = totals.iter().rposition(|one| one.total > 0.0)?;
+    let (last, zeros) = (totals[place], totals.len() - place - 1);
+    let recent = totals[..=place].iter().rev().take(7);
+    let is_usual_pause = zeros < recent.map(|one| one.days).max()?;
+    // Counts that had dwindled anyway may really have come to an end.
+    let stops_short = last.days > 1 && last.total >= TELLING_COUNT;
+    (zeros > 0 && (is_usual_pause || stops_short)).then_some(place)
+}
+
+/// The number of totals above 0 that cover more than a day.
+fn batches(totals: &[Observation]) -> usize {
+    let is_batch = |one: &&Observation| one.days > 1 && one.total > 0.0;
+    totals.iter().filter(is_batch).count()
+}
+
+/// `None` if too few counts are batches.
+fn merged(days: &[Observation]) -> Option<Vec<Observation>> {
+    let mut totals = joined(days, |earlier, zeros, day| {
+        match is_pause(zeros, day) || keeps_the_rhythm(earlier, zeros, day) {
+            true => zeros,
+            false => 0,
+        }
+    });
+    if let Some(weekday) = only_weekday(days) {
+        totals = joined(&totals, |_, zeros, day| {
+            match day.first_day % 7 == weekday || day.total > 0.0 {
+                true => zeros.min(6),
+                false => 0,
+            }
+        });
+    }
+    if batches(&totals) < batches(days) + FEWEST_BATCHES {
+        return None;
     }
     // A first batch also holds days before the series starts, so it would overstate its own.
     if let Some(first) = totals.iter().position(|one| one.total > 0.0)
         && let Some(second) = totals.get(first + 1)
-        && totals[first].period().end < second.days.min(7)
+        && totals[first].period().end < second.days
+        && totals[first].total / totals[first].days as f64 > second.total / second.days as f64
     {
         totals.drain(..=first);
     }
-    (batches >= FEWEST_BATCHES).then_some(Merged { totals, batches })
+    Some(totals)
+}
+
+/// Joins each count to as many of the zeros before it as `pause` says. That function is given the
+/// totals so far, the number of those zeros, and the count.
+fn joined(
+    counts: &[Observation],
+    pause: impl Fn(&[Observation], usize, Observation) -> usize,
+) -> Vec<Observation> {
+    let mut totals = Vec::new();
+    for &count in counts {
+        let zeros = pause(&totals, zeros_before(&totals, count), count);
+        totals.truncate(totals.len() - zeros);
+        let (first_day, days) = (count.first_day - zeros, count.days + zeros);
+        totals.push(Observation::new(first_day, days, count.total));
+    }
+    totals
 }
 
 /// The day of the week, as a remainder by 7, if nearly all counts above 0 fall on the same one.
@@ -100,7 +132,7 @@ fn zeros_before(earlier: &[Observation], next: Observation) -> usize {
 
 fn is_pause(zeros: usize, next: Observation) -> bool {
     let spread = next.total * zeros as f64 / (zeros + 1) as f64;
-    (2..=LONGEST_PAUSE).contains(&zeros) && spread >= TELLING_COUNT
+    (1..=LONGEST_PAUSE).contains(&zeros) && spread >= TELLING_COUNT
 }
 
 /// Whether `next` comes whole weeks after a weekly batch, which makes it one however small it is.
@@ -114,7 +146,7 @@ mod tests {
     use super::*;
 
     fn lengths(counts: &[f64]) -> Option<Vec<usize>> {
-        let totals = merged(&Observation::daily(counts.iter().copied()))?.totals;
+        let totals = merged(&Observation::daily(counts.iter().copied()))?;
         Some(totals.iter().map(|total| total.days).collect())
     }
 
@@ -127,6 +159,8 @@ mod tests {
         assert_eq!(lengths(&changing), Some(vec![1, 1, 7, 7, 7]));
         let dwindling = [vec![9.0; 7], [60.0, 20.0, 3.0, 0.0, 1.0].map(week).concat()].concat();
         assert_eq!(lengths(&dwindling).unwrap()[7..], [7, 7, 7, 14]);
+        let fortnightly = [0.0, 900.0].map(week).concat().repeat(8);
+        assert_eq!(lengths(&fortnightly), Some(vec![14; 8]));
         let cut_short = [vec![0.0, 60.0], week(60.0).repeat(3)].concat();
         assert_eq!(lengths(&cut_short), Some(vec![7, 7, 7]));
     }

@@ -4,68 +4,120 @@ use flow_models::spline::Observation;
 
 use super::estimate::Counts;
 
-/// Takes each negative count off the counts before it. Its own period becomes unknown, since the
-/// new counts of that period are hidden in the correction.
+/// The mistake that a correction undoes is looked for among this many counts on either side.
+const NEARBY: usize = 14;
+
+/// A count is a spike if it is this many times any other nearby.
+const SPIKE_FACTOR: f64 = 2.0;
+
+/// A correction is not believed if it takes over half of all earlier counts, and at least this many.
+const LARGE_CORRECTION: f64 = 10.0;
+
+/// Takes each negative count off the other counts. Its own period becomes unknown, since the new
+/// counts of that period are hidden in the correction.
 pub(super) fn apply(counts: &mut Counts) {
-    let is_correction = |one: &&Observation| one.total < 0.0;
-    let corrections = Vec::from_iter(counts.observations.iter().filter(is_correction).copied());
-    let Some(first) = corrections.first() else {
-        return;
-    };
-    counts.notes.push(format!(
-        "negative counts, the first on {}: {}; they are taken as corrections, and {:.0} in all is \
-         taken off the counts before them",
-        counts.date(first.period().end - 1),
-        corrections.len(),
-        -corrections.iter().map(|one| one.total).sum::<f64>(),
-    ));
-    let mut kept = Vec::new();
-    for &observation in &counts.observations {
-        match observation.total < 0.0 {
-            true => take_off(&mut kept, -observation.total),
-            false => kept.push(observation),
+    let (mut applied, mut ignored) = (Vec::new(), Vec::new());
+    for place in 0..counts.observations.len() {
+        let correction = counts.observations[place];
+        if correction.total < 0.0 {
+            match take_off(&mut counts.observations, place) {
+                true => applied.push(correction),
+                false => ignored.push(correction),
+            }
         }
     }
-    counts.observations = kept;
+    counts.observations.retain(|one| one.total >= 0.0);
+    if let Some(first) = applied.first() {
+        counts.notes.push(format!(
+            "negative counts, the first on {}: {}; they are taken as corrections, and {:.0} in all \
+             is taken off the other counts",
+            counts.date(first.period().end - 1),
+            applied.len(),
+            -applied.iter().map(|one| one.total).sum::<f64>(),
+        ));
+    }
+    if let Some(first) = ignored.first() {
+        counts.notes.push(format!(
+            "negative counts that would undo most of what came before, the first on {}: {}; they \
+             are taken as unknown, so if they are corrections, lower the earlier counts in the file",
+            counts.date(first.period().end - 1),
+            ignored.len(),
+        ));
+    }
 }
 
-/// A spike just before a correction is most likely the mistake, so it goes first. Nothing says
-/// where the rest belongs, so all earlier counts lose the same share.
-fn take_off(earlier: &mut [Observation], mut amount: f64) {
-    if let [before @ .., last] = earlier {
-        let rates = before
-            .iter()
-            .rev()
-            .take(7)
-            .map(|one| one.total / one.days as f64);
-        let usual = rates.fold(0.0, f64::max) * last.days as f64;
-        let spike = (last.total - usual).clamp(0.0, amount);
-        last.total -= spike;
-        amount -= spike;
+/// Takes the negative count at `place` off the others, or gives false if it is too large for that.
+///
+/// A spike nearby is most likely the mistake, or the rebound of a running total that was too low,
+/// so it goes first. Nothing says where the rest belongs, so all earlier counts lose the same share.
+fn take_off(all: &mut [Observation], place: usize) -> bool {
+    let amount = -all[place].total;
+    let spike = Spike::near(all, place);
+    let off_the_spike = spike.as_ref().map_or(0.0, |it| it.excess.min(amount));
+    let rest = amount - off_the_spike;
+    if rest >= LARGE_CORRECTION && rest > counted(&all[..place]) / 2.0 {
+        return false;
     }
-    let total: f64 = earlier.iter().map(|one| one.total).sum();
-    let share = if amount < total {
-        1.0 - amount / total
-    } else {
-        0.0
-    };
-    earlier.iter_mut().for_each(|one| one.total *= share);
+    if let Some(spike) = spike {
+        all[spike.place].total -= off_the_spike;
+    }
+    let total = counted(&all[..place]);
+    for earlier in all[..place].iter_mut().filter(|one| one.total > 0.0) {
+        earlier.total *= (1.0 - rest / total).max(0.0);
+    }
+    true
+}
+
+fn counted(observations: &[Observation]) -> f64 {
+    observations.iter().map(|one| one.total.max(0.0)).sum()
+}
+
+/// A count far above all others around it.
+struct Spike {
+    place: usize,
+    /// How much it holds beyond the daily rate of the next highest.
+    excess: f64,
+}
+
+impl Spike {
+    fn near(all: &[Observation], centre: usize) -> Option<Self> {
+        let rate = |place: usize| all[place].total.max(0.0) / all[place].days as f64;
+        let nearby = centre.saturating_sub(NEARBY)..all.len().min(centre + NEARBY + 1);
+        let place = nearby
+            .clone()
+            .max_by(|&a, &b| rate(a).total_cmp(&rate(b)))?;
+        let others = nearby.filter(|&other| other != place);
+        let usual = others.map(rate).fold(0.0, f64::max);
+        (rate(place) > SPIKE_FACTOR * usual).then(|| Self {
+            place,
+            excess: all[place].total - usual * all[place].days as f64,
+        })
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn after(counts: &[f64], correction: f64) -> Vec<f64> {
-        let mut earlier = Observation::daily(counts.iter().copied());
-        take_off(&mut earlier, correction);
-        earlier.iter().map(|one| one.total).collect()
+    /// The other counts once the negative one is taken off them, if it is.
+    fn corrected(counts: &[f64]) -> Option<Vec<f64>> {
+        let mut all = Observation::daily(counts.iter().copied());
+        let place = counts.iter().position(|&count| count < 0.0)?;
+        take_off(&mut all, place).then(|| {
+            all.remove(place);
+            all.iter().map(|one| one.total).collect()
+        })
     }
 
     #[test]
     fn a_correction_undoes_a_spike_or_else_lowers_all_earlier_counts() {
-        assert_eq!(after(&[10.0, 12.0, 511.0], 499.0), [10.0, 12.0, 12.0]);
-        assert_eq!(after(&[40.0, 20.0, 20.0], 20.0), [30.0, 15.0, 15.0]);
-        assert_eq!(after(&[1.0, 1.0], 9.0), [0.0, 0.0]);
+        let undone = Some(vec![10.0, 12.0, 12.0]);
+        assert_eq!(corrected(&[10.0, 12.0, 511.0, -499.0]), undone);
+        assert_eq!(corrected(&[10.0, 511.0, 12.0, -499.0]), undone);
+        assert_eq!(corrected(&[10.0, 12.0, -499.0, 511.0]), undone);
+        let lowered = Some(vec![30.0, 15.0, 15.0]);
+        assert_eq!(corrected(&[40.0, 20.0, 20.0, -20.0]), lowered);
+        assert_eq!(corrected(&[1.0, 1.0, -9.0]), Some(vec![0.0, 0.0]));
+        assert_eq!(corrected(&[40.0, 30.0, -999.0]), None);
     }
 }

@@ -74,6 +74,11 @@ impl<'a> Inputs<'a> {
         seed.bytes()
     }
 
+    /// Whether RIDE has nothing to choose, and so fits the counts once, as they are given.
+    pub fn is_single_fit(&self) -> bool {
+        self.ride.dof.is_some() && self.ride.lambda.is_some()
+    }
+
     /// An error about the file of counts.
     pub fn error(&self, problem: impl std::fmt::Display, hint: &str) -> Error {
         Error::new(format!("{}: {problem}", self.request.counts.display())).hint(hint)

@@ -2,7 +2,9 @@
 
 mod batches;
 mod corrections;
+mod doubts;
 mod estimate;
+mod gaps;
 mod inputs;
 mod plot;
 mod request;

@@ -1,5 +1,7 @@
 //! One series by RIDE, which needs a whole number for every day.
 
+use std::ops::Range;
+
 use flow_models::ride::{self, Unfit};
 use flow_models::spline::Observation;
 
@@ -68,17 +70,23 @@ fn spread(counts: &Counts, inputs: &Inputs<'_>) -> Result<Vec<f64>> {
     for observation in &counts.observations {
         let rate = observation.total / observation.days as f64;
         let (gap, before) = (observation.first_day - daily.len(), daily.last().copied());
-        if gap > LONGEST_GAP {
-            let from = counts.date(daily.len());
-            let problem = format!("RIDE cannot bridge the {gap} days without a count from {from}");
-            return Err(inputs.error(problem, "use --method spline, which can"));
-        }
+        refuse_long_gap(counts, daily.len()..observation.first_day, inputs)?;
         let before = before.unwrap_or(rate);
         daily.extend((1..=gap).map(|day| before + (rate - before) * day as f64 / (gap + 1) as f64));
         daily.resize(observation.period().end, rate);
     }
+    refuse_long_gap(counts, daily.len()..counts.days(), inputs)?;
     daily.resize(counts.days(), daily.last().copied().unwrap_or(0.0));
     Ok(daily)
+}
+
+fn refuse_long_gap(counts: &Counts, gap: Range<usize>, inputs: &Inputs<'_>) -> Result<()> {
+    let (days, from) = (gap.len(), counts.date(gap.start));
+    if days > LONGEST_GAP {
+        let problem = format!("RIDE cannot bridge the {days} days without a count from {from}");
+        return Err(inputs.error(problem, "use --method spline, which can"));
+    }
+    Ok(())
 }
 
 /// Rounds so that the running total stays right, and refuses a count too large for the model.

@@ -2,33 +2,32 @@
 
 use flow_fetchers::reader::{PeriodCount, Series, Spacing};
 use flow_models::calendar::{add_days, days_between};
-use flow_models::spline::{Observation, Shortfall};
+use flow_models::spline::Observation;
 
 use super::estimate::Counts;
 use super::inputs::Inputs;
-use super::{batches, corrections};
+use super::{batches, corrections, doubts, gaps};
 use crate::analysis::deconvolve::Method;
 use crate::error::Result;
-
-/// A series of fewer days than this is no longer than most delays.
-const SHORT_SERIES: usize = 28;
 
 pub(super) fn tidy(series: &Series, inputs: &Inputs<'_>) -> Result<Counts> {
     let mut counts = by_day(without_last_days(&series.counts, inputs)?);
     counts.notes.clone_from(&series.notes);
-    counts.notes.extend(missing_days(&counts));
-    counts.notes.extend(fractions(&counts, inputs));
+    counts.notes.extend(gaps::check(&counts, inputs)?);
+    counts.notes.extend(doubts::fractions(&counts, inputs));
+    counts.notes.extend(doubts::moving_sum(&counts));
     corrections::apply(&mut counts);
     if counts.observations.is_empty() {
         return Err(inputs.error("every count is negative", "check `value_column`"));
     }
-    if inputs.options.method == Method::Spline {
-        if inputs.layout.period != Some(Spacing::Day) {
-            batches::merge(&mut counts);
-        }
-        counts.notes.extend(shortness(&counts));
+    if inputs.layout.period != Some(Spacing::Day) && !inputs.is_single_fit() {
+        batches::merge(&mut counts, inputs.options.method);
     }
-    counts.notes.extend(incomplete_end(&counts, inputs));
+    if inputs.options.method == Method::Spline {
+        counts.notes.extend(doubts::shortness(&counts));
+    }
+    counts.notes.extend(doubts::silences(&counts, inputs));
+    counts.notes.extend(doubts::incomplete_end(&counts, inputs));
     Ok(counts)
 }
 
@@ -60,46 +59,4 @@ fn by_day(counts: &[PeriodCount]) -> Counts {
         observations,
         notes: Vec::new(),
     }
-}
-
-fn missing_days(counts: &Counts) -> Option<String> {
-    let first = counts.date(counts.reported.iter().position(|count| count.is_nan())?);
-    let days = counts
-        .reported
-        .iter()
-        .filter(|count| count.is_nan())
-        .count();
-    Some(format!(
-        "days without a count, the first on {first}: {days}; they are taken as unknown, unless \
-         `absent` or `blank` is set to \"zero\""
-    ))
-}
-
-fn fractions(counts: &Counts, inputs: &Inputs<'_>) -> Option<String> {
-    let has_fractions = (counts.observations.iter()).any(|one| one.total.fract() != 0.0);
-    (has_fractions && inputs.layout.scale.is_none()).then(|| {
-        "some values are not whole numbers, but the band takes them for counts; if they are rates, \
-         set `scale` to turn them into counts, and prefer raw counts to a moving average"
-            .to_owned()
-    })
-}
-
-fn shortness(counts: &Counts) -> Option<String> {
-    let days: usize = counts.observations.iter().map(|one| one.days).sum();
-    (days < SHORT_SERIES).then(|| {
-        format!("the counts cover only {days} days, so growth and R are mostly assumption")
-    })
-}
-
-fn incomplete_end(counts: &Counts, inputs: &Inputs<'_>) -> Option<String> {
-    let shortfall = Shortfall::find(&counts.observations, &inputs.delay)?;
-    let unfitted = counts.days() - counts.observations.last()?.period().end;
-    Some(format!(
-        "the last {} days look incomplete, with {:.0} counted where the weeks before lead to about \
-         {:.0}, so the latest incidence may be far too low; --drop-last {} leaves them out",
-        shortfall.days,
-        shortfall.counted,
-        shortfall.expected,
-        inputs.options.drop_last + unfitted + shortfall.days
-    ))
 }

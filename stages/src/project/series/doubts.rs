@@ -1,0 +1,103 @@
+//! Warnings about counts that can be fitted, but may not be what they seem.
+
+use flow_models::spline::{Observation, Shortfall};
+
+use super::estimate::Counts;
+use super::inputs::Inputs;
+
+/// A series of fewer days than this is no longer than most delays.
+const SHORT_SERIES: usize = 28;
+
+/// No delay lets two weeks with this many counts each be followed by this many days of zeros.
+const BUSY_WEEK: f64 = 10.0;
+const SILENT_DAYS: usize = 21;
+
+pub(super) fn fractions(counts: &Counts, inputs: &Inputs<'_>) -> Option<String> {
+    let has_fractions = (counts.observations.iter()).any(|one| one.total.fract() != 0.0);
+    (has_fractions && inputs.layout.scale.is_none()).then(|| {
+        "some values are not whole numbers, but the band takes them for counts; if they are rates, \
+         set `scale` to turn them into counts, and prefer raw counts to a moving average"
+            .to_owned()
+    })
+}
+
+/// A day's noise leaves a moving sum seven days after it entered. So the bends of such a series
+/// have a correlation of −0.5 with those a week later, where plain counts have 0 or more.
+pub(super) fn moving_sum(counts: &Counts) -> Option<String> {
+    // Zeros are left out, since batches between them bend in the same way.
+    let root = |&count: &f64| if count > 0.0 { count.sqrt() } else { f64::NAN };
+    let roots = Vec::from_iter(counts.reported.iter().map(root));
+    let bends = Vec::from_iter(roots.array_windows().map(|[a, b, c]| a - 2.0 * b + c));
+    let (mut products, mut squares, mut pairs) = (0.0, 0.0, 0.0_f64);
+    for (bend, later) in bends.iter().zip(bends.iter().skip(7)) {
+        if (bend + later).is_finite() {
+            products += bend * later;
+            squares += (bend * bend + later * later) / 2.0;
+            pairs += 1.0;
+        }
+    }
+    let beyond_chance = (4.5 / pairs.sqrt()).max(0.3);
+    let are_days = counts.observations.iter().all(|one| one.days == 1);
+    (are_days && products < -beyond_chance * squares).then(|| {
+        "the values move like sums or averages over 7 days, but are taken for daily counts; for \
+         sums set `rolling_days` to 7, and for averages set `scale` to 7 as well"
+            .to_owned()
+    })
+}
+
+pub(super) fn shortness(counts: &Counts) -> Option<String> {
+    let days: usize = counts.observations.iter().map(|one| one.days).sum();
+    (days < SHORT_SERIES).then(|| {
+        format!("the counts cover under {SHORT_SERIES} days, so growth and R are mostly assumption")
+    })
+}
+
+/// A note for each long run of zeros that starts too suddenly for an epidemic's end.
+pub(super) fn silences(counts: &Counts, inputs: &Inputs<'_>) -> Vec<String> {
+    let all = &counts.observations;
+    let mut notes = Vec::new();
+    for zeros in all.chunk_by(|one, next| one.total == 0.0 && next.total == 0.0) {
+        let start = zeros[0].first_day;
+        let days: usize = zeros.iter().map(|one| one.days).sum();
+        let is_busy = |weeks_back| week_before(all, start, weeks_back) >= BUSY_WEEK;
+        if zeros[0].total > 0.0 || days < SILENT_DAYS || !(is_busy(1) && is_busy(2)) {
+            continue;
+        }
+        let next_step = match zeros.last() == all.last() {
+            true => {
+                let dropped = inputs.options.drop_last + counts.days() - start;
+                format!("--drop-last {dropped} leaves them out")
+            }
+            false => "remove their rows to make them unknown".to_owned(),
+        };
+        notes.push(format!(
+            "the counts drop suddenly to 0 for {days} days from {}; if reporting stopped, the fall \
+             in incidence is false, and {next_step}",
+            counts.date(start)
+        ));
+    }
+    notes
+}
+
+/// What was counted in the week that starts `weeks_back` weeks before `day`.
+fn week_before(all: &[Observation], day: usize, weeks_back: usize) -> f64 {
+    let week = day.saturating_sub(7 * weeks_back)..day.saturating_sub(7 * (weeks_back - 1));
+    let share = |one: &Observation| {
+        let shared = one.period().filter(|day| week.contains(day)).count();
+        one.total * shared as f64 / one.days as f64
+    };
+    all.iter().map(share).sum()
+}
+
+pub(super) fn incomplete_end(counts: &Counts, inputs: &Inputs<'_>) -> Option<String> {
+    let shortfall = Shortfall::find(&counts.observations, &inputs.delay)?;
+    let unfitted = counts.days() - counts.observations.last()?.period().end;
+    Some(format!(
+        "the last {} days look incomplete, with {:.0} counted where the weeks before lead to about \
+         {:.0}, so the latest incidence may be far too low; --drop-last {} leaves them out",
+        shortfall.days,
+        shortfall.counted,
+        shortfall.expected,
+        inputs.options.drop_last + unfitted + shortfall.days
+    ))
+}
