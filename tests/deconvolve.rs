@@ -235,6 +235,8 @@ fn ride_spreads_a_last_batch_over_its_week() {
 fn a_running_total_may_dip_by_mistake_or_start_again() {
     let dipping = with_counts(|day| if day == 130 { 0.0 } else { total(0..day + 1) });
     assert_true_curve(spline(&dipping, "--set cumulative=true"), 0.03);
+    let mistyped = with_counts(|day| total(0..day + 1) * if day == 130 { 10.0 } else { 1.0 });
+    assert_true_curve(spline(&mistyped, "--set cumulative=true"), 0.03);
     let seasonal = with_counts(|day| total(day / 100 * 100..day + 1));
     assert_true_curve(spline(&seasonal, "--set cumulative=true"), 0.02)
         .says(&["starts again on 2023-04-12"]);

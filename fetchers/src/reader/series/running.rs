@@ -8,8 +8,8 @@ use crate::decode::{ReadError, Table};
 /// Running totals that have come to rest repeat their last value, at least this often.
 const RESTING_ROWS: usize = 14;
 
-/// A total that fell by mistake comes back within this many rows.
-const REBOUND_ROWS: usize = 14;
+/// A mistaken total is put right within this many rows.
+const MISTAKEN_ROWS: usize = 14;
 
 /// Under this total, a fall to nearly nothing is as likely a correction as a new start.
 const LEAST_BEFORE_RESTART: f64 = 20.0;
@@ -51,7 +51,7 @@ pub(super) fn differences(
             );
             return Err(table.error(problem, "correct the date").on_line(total.line));
         }
-        if restarts(before.count, &totals[place + 1..]) {
+        if restarts(totals, place) {
             notes.push(format!(
                 "the running total starts again on {}, so that period's count is unknown",
                 total.period.last
@@ -82,10 +82,14 @@ pub(super) fn differences(
     Ok(counts)
 }
 
-/// Whether the first of the `later` totals starts from nothing again, as with a new year or season.
-fn restarts(before: f64, later: &[PeriodCount]) -> bool {
-    let rebounds = steps(later).take(REBOUND_ROWS).any(|it| it > before / 2.0);
-    before >= LEAST_BEFORE_RESTART && later[0].count < before / 4.0 && !rebounds
+/// Whether the total after `place` starts from nothing again, as with a new year or season. A jump
+/// of the same size nearby shows a mistake instead.
+fn restarts(totals: &[PeriodCount], place: usize) -> bool {
+    let (before, after) = (totals[place].count, totals[place + 1].count);
+    let nearby = &totals[place.saturating_sub(MISTAKEN_ROWS)..];
+    let mut nearby = steps(nearby).take(2 * MISTAKEN_ROWS + 1);
+    let jumps = nearby.any(|step| step > before / 2.0);
+    before >= LEAST_BEFORE_RESTART && after < before / 4.0 && !jumps
 }
 
 /// Refuses counts that are plainly running totals, and gives a note on those that may be.
