@@ -94,9 +94,8 @@ fn faults_in_doses_hide_ages_and_products_but_lose_no_dose() {
         let values = |column| -> BTreeSet<_> { rows.iter().map(|row| &*row[column]).collect() };
         let ageless = reporting.has(Fault::DosesWithoutAges);
         // Children keep their own rows, since `ALL` counts adults alone.
-        let (adults, children): (Vec<_>, Vec<_>) =
-            country.doses.iter().partition(|row| row.band.first() >= 18);
-        let young = BTreeSet::from_iter(children.iter().map(|row| row.band));
+        let children = country.doses.iter().filter(|row| row.band.first() < 18);
+        let young = BTreeSet::from_iter(children.map(|row| row.band));
         let groups = if ageless { 1 + young.len() } else { 8 };
         assert_eq!(values("TargetGroup").len(), groups);
         let unknown = reporting.has(Fault::UnknownProduct);
@@ -104,7 +103,8 @@ fn faults_in_doses_hide_ages_and_products_but_lose_no_dose() {
 
         let all = rows.iter().filter(|row| row["TargetGroup"] == "ALL");
         let written = all.map(|row| row["FirstDose"].parse::<u64>().unwrap());
-        let given = adults.iter().map(|row| row.doses.a1 + row.doses.b1);
+        let adults = country.doses.iter().filter(|row| row.band.first() >= 18);
+        let given = adults.map(|row| row.doses.a1 + row.doses.b1);
         assert_eq!(written.sum::<u64>(), given.sum::<u64>());
     }
 }
