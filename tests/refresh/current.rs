@@ -174,7 +174,8 @@ fn the_publishers_vintages_in_order_move_only_their_own_countries_and_each_night
     deaths("2023-04-19");
     refresh();
     let (mut before, mut snapshots) = (burdens(&project), vec![snapshot_of(&project)]);
-    let nights: [(&dyn Fn(&'static str), _, &[&str]); 8] = [
+    type Serve<'a> = &'a dyn Fn(&'static str);
+    let nights: [(Serve<'_>, _, &[&str]); 8] = [
         (&deaths, "2024-01-08", &["Germany"]),
         (&deaths, "2025-01-14", &["Germany"]),
         (&admissions, "2025-10-17", &["Czechia", "Portugal"]),
