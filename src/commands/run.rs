@@ -65,6 +65,8 @@ impl Run {
         let mut progress = Progress::new().following(self.follow);
         let running = session.run(&config, &plan, &store, move |event| progress.observe(event));
         let run = execute::block_on(&session.cancel, running)?;
+        // The program is about to end, and freeing the graph piece by piece would only delay that.
+        std::mem::forget(plan.graph);
         let conclusion = Conclusion::of(&config, &run, &store)?;
         conclude(&run, &conclusion, &config, &session, global.json)
     }
