@@ -48,6 +48,19 @@ fn an_interpreter_is_asked_once_and_its_packages_are_in_the_key() {
 }
 
 #[test]
+fn a_variable_that_chooses_an_interpreter_s_code_is_in_the_key_undeclared() {
+    let project = scripted(".venv/bin/python use.py; echo $PYTHONPATH", "");
+    with_mock_python(&project);
+    let runs_with = |folder: &str| {
+        Outcome::of(project.command("run").env("PYTHONPATH", folder)).exits(0);
+        project.nodes("ran").contains("s")
+    };
+    assert_eq!(["a", "a", "b"].map(runs_with), [true, false, true]);
+    assert_eq!(project.read("results/s/stdout.log"), "b\n");
+    project.ok("why s").prints(&["variable PYTHONPATH changed"]);
+}
+
+#[test]
 fn declared_variables_are_in_the_key_and_an_inherited_one_is_not_shown() {
     let project = scripted("echo $MODE ${#TOKEN}", "env = ['MODE=quick', 'TOKEN']");
     let run = |token: &str, other: &str| {

@@ -25,6 +25,46 @@ fn a_folder_or_a_pattern_that_the_stage_names_is_an_input() {
 }
 
 #[test]
+fn the_modules_that_python_code_imports_are_inputs() {
+    let project = project(
+        r#"[stages]
+        script.command = ["sh", "-c", "find . -name '*.py' | LC_ALL=C sort", "code/fit.py"]
+        module.command = ["sh", "-c", "find . -name '*.py' | LC_ALL=C sort", "-m", "tool"]
+        inline.command = ["sh", "-c", "find . -name '*.py'", "import os; import inline"]"#,
+    );
+    project.write(
+        "code/fit.py",
+        "try: import os, fast as f\r\nexcept ImportError: pass\r\n# import unused\r\n\
+         from model import (\r\n  rates,  # daily\r\n  later,\r\n)\r\n",
+    );
+    project.write("code/model/rates.py", "from . import units\nimport fit");
+    for file in [
+        "code/fast",
+        "code/unused",
+        "code/model/__init__",
+        "code/model/units",
+        "tool/__main__",
+        "inline",
+    ] {
+        project.write(&format!("{file}.py"), "");
+    }
+    project.ok("run");
+    let given = |stage: &str| {
+        project
+            .read(&format!("results/{stage}/stdout.log"))
+            .replace("./", "")
+    };
+    assert_eq!(
+        given("script"),
+        "code/fast.py\ncode/fit.py\ncode/model/__init__.py\ncode/model/rates.py\ncode/model/units.py\n"
+    );
+    assert_eq!(given("module"), "tool/__main__.py\n");
+    assert_eq!(given("inline"), "inline.py\n");
+    project.write("code/model/later.py", "");
+    assert_eq!(commands(&project, "run"), ["script"]);
+}
+
+#[test]
 fn a_stage_that_is_not_watched_says_so_whenever_it_is_used() {
     let project = scripted("test -e extra.csv || true", "track = false");
     project.write("extra.csv", "");
@@ -38,7 +78,7 @@ fn a_stage_that_is_not_watched_says_so_whenever_it_is_used() {
 #[cfg(target_os = "linux")]
 mod watched {
     use super::super::{commands, scripted, shell};
-    use crate::support::Project;
+    use crate::support::{Outcome, Project};
 
     const NONE: [&str; 0] = [];
 
@@ -71,6 +111,63 @@ mod watched {
                 .ok("why s")
                 .prints(&["/n changed, which the program uses"]);
         }
+    }
+
+    #[test]
+    fn a_link_that_is_pointed_elsewhere_reruns_the_stage() {
+        for script in [
+            "cat ../../../latest/n",
+            "cat $(realpath PROJECT/latest)/n",
+            "cat $(realpath PROJECT/alias)",
+            "cat PROJECT/$(readlink PROJECT/latest)/n",
+        ] {
+            let project = scripted("", "");
+            let here = project.path("").display().to_string();
+            project.write("s.sh", script.replace("PROJECT", &here));
+            project.write("v1/n", "1");
+            project.write("v2/n", "2");
+            shell(&project, "ln -s v1 latest; ln -s latest/n alias");
+            project.ok("run");
+            assert_eq!(commands(&project, "run"), NONE, "{script}");
+            shell(&project, "ln -sfn v2 latest");
+            project.ok("run");
+            assert_eq!(project.read("results/s/stdout.log"), "2", "{script}");
+            project.ok("why s").prints(&["latest"]);
+        }
+    }
+
+    #[test]
+    fn another_program_of_the_same_name_on_the_path_reruns_the_stage() {
+        let (project, tools) = (scripted("tool", ""), Project::empty());
+        tools.write("a/tool", "#!/bin/sh\necho a");
+        tools.write("b/tool", "#!/bin/sh\necho b");
+        shell(&tools, "chmod +x */tool");
+        let runs_with = |first: &str| {
+            let [first, second] = [first, "a"].map(|it| tools.path(it).display().to_string());
+            let path = format!("{first}:{second}:/usr/bin:/bin");
+            Outcome::of(project.command("run").env("PATH", path)).exits(0);
+            project.nodes("ran").contains("s")
+        };
+        assert_eq!(["a", "none", "b"].map(runs_with), [true, false, true]);
+        assert_eq!(project.read("results/s/stdout.log"), "b\n");
+    }
+
+    #[test]
+    fn a_file_in_the_project_s_own_cache_folder_counts() {
+        let project = scripted("cat ../../../.cache/n", "");
+        for text in ["1", "2"] {
+            project.write(".cache/n", text);
+            project.ok("run");
+            assert_eq!(project.read("results/s/stdout.log"), text);
+        }
+    }
+
+    #[test]
+    fn a_file_that_is_opened_for_writing_but_only_read_gives_no_warning() {
+        let project = scripted("cat <> ../../../n", "");
+        project.write("n", "1");
+        assert!(!project.ok("run").stderr.contains("warning"));
+        assert_eq!(project.read("results/s/stdout.log"), "1");
     }
 
     #[test]

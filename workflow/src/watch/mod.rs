@@ -9,6 +9,7 @@ mod access;
 mod linux;
 pub(crate) mod reads;
 mod review;
+mod routes;
 #[cfg_attr(not(target_os = "linux"), allow(dead_code))]
 mod trace;
 #[cfg(not(all(

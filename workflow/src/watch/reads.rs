@@ -3,12 +3,13 @@
 //! They are known only once it has run, so they cannot be in the hash that finds its result. They
 //! are stored with the result instead, which is served only while each of them is as it was.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use flow_cache::{Digest, StatMemo, Store};
 use serde::{Deserialize, Serialize};
 
+use super::routes::on_path;
 use crate::result::NodeResult;
 
 /// The output that holds a result's [`Reads`] as JSON, if it has any.
@@ -65,29 +66,65 @@ fn names_in(folder: &Path) -> Digest {
     Digest::of(&names.join(&b'/'))
 }
 
+/// The name under which a path is stored.
+fn name_in(project: &Path, path: &Path) -> String {
+    match path.strip_prefix(project) {
+        Ok(inside) if inside.as_os_str().is_empty() => ".".to_owned(),
+        inside => inside.unwrap_or(path).display().to_string(),
+    }
+}
+
+fn leads_to(link: &Path, target: &str) -> bool {
+    link.read_link().is_ok_and(|now| now == Path::new(target))
+}
+
+/// Whether `PATH` now gives another program of this name. One that only a cluster's nodes have is
+/// not found at all.
+fn is_displaced(program: &Path) -> bool {
+    let found = program.file_name().and_then(on_path);
+    found.is_some_and(|found| found.canonicalize().ok() != program.canonicalize().ok())
+}
+
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Reads {
     project: String,
     /// The paths inside the project are relative to it.
     files: BTreeMap<String, State>,
+    /// The target of each link on the way to them.
+    #[serde(default)]
+    links: BTreeMap<String, String>,
+    /// Those of the files that were found through `PATH`.
+    #[serde(default)]
+    programs: BTreeSet<String>,
     /// The files whose change made this result replace an earlier one with the same key.
     pub causes: Vec<String>,
 }
 
 impl Reads {
-    pub(super) fn new(project: &Path, states: BTreeMap<PathBuf, State>) -> Option<Self> {
-        let name = |path: &Path| match path.strip_prefix(project) {
-            Ok(inside) if inside.as_os_str().is_empty() => ".".to_owned(),
-            inside => inside.unwrap_or(path).display().to_string(),
-        };
-        (!states.is_empty()).then(|| Self {
+    pub(super) fn new(project: &Path, states: BTreeMap<PathBuf, State>) -> Self {
+        Self {
             project: project.display().to_string(),
             files: states
                 .iter()
-                .map(|(path, state)| (name(path), *state))
+                .map(|(path, state)| (name_in(project, path), *state))
                 .collect(),
+            links: BTreeMap::new(),
+            programs: BTreeSet::new(),
             causes: Vec::new(),
-        })
+        }
+    }
+
+    pub(super) fn add_link(&mut self, link: &Path, target: &Path) {
+        let name = name_in(Path::new(&self.project), link);
+        self.links.insert(name, target.display().to_string());
+    }
+
+    pub(super) fn add_program(&mut self, path: &Path) {
+        (self.programs).insert(name_in(Path::new(&self.project), path));
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.files.is_empty() && self.links.is_empty()
     }
 
     fn load(store: &Store, digest: Digest) -> Option<Self> {
@@ -106,15 +143,17 @@ impl Reads {
     pub fn changes(&self, project: &Path, memo: &StatMemo) -> Vec<String> {
         // After a project is copied, its program may find either the copy or the original.
         let former = Some(Path::new(&self.project)).filter(|it| *it != project && it.exists());
-        let holds = |name: &str, state: State| {
-            let mut folders = former.into_iter().chain([project]);
-            folders.all(|folder| state.holds_at(&folder.join(name), memo))
-        };
-        let changed = self
-            .files
-            .iter()
-            .filter(|(name, state)| !holds(name, **state));
-        changed.map(|(name, _)| name.clone()).collect()
+        let mut changed = BTreeSet::new();
+        for folder in former.into_iter().chain([project]) {
+            let files = self.files.iter();
+            let edited = files.filter(|(name, state)| !state.holds_at(&folder.join(name), memo));
+            changed.extend(edited.map(|(name, _)| name));
+            let links = self.links.iter();
+            let turned = links.filter(|(name, target)| !leads_to(&folder.join(name), target));
+            changed.extend(turned.map(|(name, _)| name));
+        }
+        changed.extend((self.programs.iter()).filter(|name| is_displaced(&project.join(name))));
+        changed.into_iter().cloned().collect()
     }
 
     /// The changed files that explain why the node ran again under the same key.

@@ -10,6 +10,7 @@ use std::sync::LazyLock;
 use flow_cache::{Digest, StatMemo};
 
 use super::reads::{Reads, State};
+use super::routes::on_path;
 use super::trace::{Sighting, Trace};
 use crate::failure::Failure;
 use crate::paths::{LEDGER, listed};
@@ -83,11 +84,24 @@ impl Trace {
             }
             states.insert(path.clone(), state);
         }
+        let links = self.links.iter().filter(|(link, _)| !self.is_own(link));
+        let mut reads = Reads::new(&self.places.project, states);
+        links.for_each(|(link, target)| reads.add_link(link, target));
+        self.programs().for_each(|path| reads.add_program(path));
         Review {
             fault: self.fault(&lacking),
             warnings: self.warnings(&unsteady),
-            reads: Reads::new(&self.places.project, states),
+            reads: Some(reads).filter(|reads| !reads.is_empty()),
         }
+    }
+
+    /// The programs outside the system's folders that were found through `PATH`.
+    fn programs(&self) -> impl Iterator<Item = &Path> {
+        let is_searched = |path: &Path| SEARCHED.iter().any(|folder| path.parent() == Some(folder));
+        let is_first = |path: &Path| path.file_name().and_then(on_path).as_deref() == Some(path);
+        let opened = self.sighted.iter().filter(|(_, sighting)| sighting.opened);
+        let paths = opened.map(|(path, _)| path.as_path());
+        paths.filter(move |path| is_searched(path) && is_first(path))
     }
 
     /// A program that looks for a file and then makes it did not want the project's.
@@ -102,7 +116,7 @@ impl Trace {
         let is_made = self.made.contains(&own) || own.exists();
         !is_bystander
             && !is_made
-            && !self.is_disposable(path)
+            && !self.is_disposable(&own)
             && (path.exists() || !self.is_own(&own))
     }
 
@@ -179,12 +193,14 @@ impl Trace {
                 self.names(unsteady.iter().copied())
             ));
         }
-        let changed = Vec::from_iter(self.changed.iter().filter(|path| path.is_file()));
+        let changed =
+            (self.changed.iter()).filter(|(path, before)| was_written(path, before.as_ref()));
+        let changed = Vec::from_iter(changed.map(|(path, _)| path.as_path()));
         if !changed.is_empty() {
             warnings.push(format!(
                 "the program wrote {} straight into the project, which a cached run will not do; \
                  write in the working folder and declare `outputs`",
-                self.names(changed.into_iter().map(PathBuf::as_path))
+                self.names(changed)
             ));
         }
         warnings
@@ -200,8 +216,16 @@ impl Trace {
     }
 }
 
+fn stamp(file: &Metadata) -> impl PartialEq + use<> {
+    (file.ino(), file.len(), file.mtime(), file.mtime_nsec())
+}
+
+/// A database is opened for writing even by a program that only reads it.
+fn was_written(path: &Path, before: Option<&Metadata>) -> bool {
+    (path.metadata()).is_ok_and(|now| now.is_file() && before.map(stamp) != Some(stamp(&now)))
+}
+
 fn is_unchanged(sighting: &Sighting, now: Option<&Metadata>) -> bool {
-    let stamp = |file: &Metadata| (file.ino(), file.len(), file.mtime(), file.mtime_nsec());
     match (sighting.found.as_ref(), now) {
         (None, None) => true,
         // A folder's time moves with every temporary file in it.

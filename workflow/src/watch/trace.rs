@@ -6,6 +6,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::access::{Access, Intent, climbs, joined};
+use super::routes::links_along;
 
 /// These folders belong to the operating system, and differ between the machines of one cluster.
 const SYSTEM: [&str; 20] = [
@@ -43,8 +44,10 @@ const NOT_SYSTEM: [&str; 8] = [
     "site-packages",
 ];
 
-/// Programs keep in these folders only what they can make again.
-const DISPOSABLE: [&str; 2] = ["__pycache__", ".cache"];
+/// Python keeps in this folder only what it can make again.
+const BYTE_CODE: &str = "__pycache__";
+/// Other programs do the same in this one, but a project's own may hold its downloads.
+const TOOLS_CACHE: &str = ".cache";
 
 /// The folders of one attempt, as paths without links.
 pub(crate) struct Places {
@@ -65,12 +68,14 @@ pub(crate) struct Trace {
     pub(super) places: Places,
     admitted: HashSet<Access>,
     pub(super) sighted: BTreeMap<PathBuf, Sighting>,
+    /// The links that it passed through outside the scratch folder, each with its first target.
+    pub(super) links: BTreeMap<PathBuf, PathBuf>,
     /// What it sought in vain, by the path that it would have had if run in the project's folder.
     pub(super) missed: BTreeSet<PathBuf>,
     /// What it made or replaced, anywhere. Reading that tells it nothing new.
     pub(super) made: BTreeSet<PathBuf>,
-    /// The files of the project that it changed.
-    pub(super) changed: BTreeSet<PathBuf>,
+    /// The files of the project that it may have changed, as they were before.
+    pub(super) changed: BTreeMap<PathBuf, Option<Metadata>>,
     /// The first file of the cache that it tried to change.
     pub(super) refused: Option<PathBuf>,
     /// Why some of its calls could not be followed.
@@ -86,9 +91,10 @@ impl Trace {
             places,
             admitted: HashSet::new(),
             sighted: BTreeMap::new(),
+            links: BTreeMap::new(),
             missed: BTreeSet::new(),
             made: BTreeSet::new(),
-            changed: BTreeSet::new(),
+            changed: BTreeMap::new(),
             refused: None,
             blind: None,
             is_interruptible: false,
@@ -120,6 +126,9 @@ impl Trace {
         }
         if !is_inside && !is_cached && access.intent.reads() {
             self.sight(&access, &real);
+        }
+        if access.follows && access.intent.reads() && spelt != real {
+            self.note_links(&spelt);
         }
         if access.intent.writes() {
             self.note_write(access.intent, real, found.as_ref());
@@ -182,6 +191,22 @@ impl Trace {
         self.sighted.entry(path).or_insert_with_key(first).opened |= opened;
     }
 
+    fn note_links(&mut self, path: &Path) {
+        for (link, target) in links_along(path) {
+            // The way to the project itself may differ between the machines of one cluster.
+            let leads_here = |real: PathBuf| self.places.scratch.starts_with(real);
+            let is_ignored = self.links.contains_key(&link)
+                || link.starts_with("/proc")
+                || self.is_system(&link)
+                || self.is_in_cache(&link)
+                || self.is_disposable(&link)
+                || link.canonicalize().is_ok_and(leads_here);
+            if !is_ignored {
+                self.links.insert(link, target);
+            }
+        }
+    }
+
     fn note_write(&mut self, intent: Intent, real: PathBuf, found: Option<&Metadata>) {
         let Places {
             scratch, project, ..
@@ -190,7 +215,7 @@ impl Trace {
             return;
         }
         if real.starts_with(project) && !real.starts_with(scratch) {
-            self.changed.insert(real.clone());
+            self.changed.entry(real.clone()).or_insert(found.cloned());
         }
         if found.is_none() || intent == Intent::Replace {
             self.made.insert(real);
@@ -208,11 +233,16 @@ impl Trace {
         let Places {
             scratch, project, ..
         } = &self.places;
-        let path = path
+        let rest = path
             .strip_prefix(scratch)
             .or_else(|_| path.strip_prefix(project))
             .unwrap_or(path);
-        path.iter()
-            .any(|part| DISPOSABLE.iter().any(|name| part == *name))
+        let is_the_project_s = || {
+            path.starts_with(project)
+                && !path.starts_with(scratch)
+                && std::env::home_dir().as_ref() != Some(project)
+        };
+        rest.iter()
+            .any(|part| part == BYTE_CODE || (part == TOOLS_CACHE && !is_the_project_s()))
     }
 }

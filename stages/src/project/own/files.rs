@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use super::declaration::OwnStage;
 use super::environment::{Environment, Environments};
+use super::imports;
 use super::items::Discovered;
 use super::words::candidates;
 
@@ -51,6 +52,9 @@ pub struct Findings {
     matches: BTreeMap<String, Vec<String>>,
     #[serde(default)]
     executables: BTreeSet<PathBuf>,
+    /// The modules that each Python file imports from the folders around it.
+    #[serde(default)]
+    modules: BTreeMap<PathBuf, Vec<String>>,
     #[serde(default)]
     pub(crate) environments: Environments,
     /// The items that stages have found, by the name of the output that holds them.
@@ -208,6 +212,33 @@ impl Finder {
         };
         scripts.extend(listed.values().filter(may_be_script).cloned());
         (self.found.borrow_mut().environments).of(name, stage, &scripts, &self.project)
+    }
+
+    /// The modules that a Python file imports from its own folder or from one around it.
+    pub fn imported_by(&self, file: &Path) -> Vec<String> {
+        if file.extension().is_none_or(|end| end != "py") {
+            return Vec::new();
+        }
+        let look = || {
+            let code = std::fs::read(file).unwrap_or_default();
+            let path = file.strip_prefix(&self.project).unwrap_or(file);
+            let folder = path.parent().unwrap_or(path);
+            let sought = imports::sought_by(&String::from_utf8_lossy(&code), folder);
+            let exists = |path: &String| self.project.join(path).is_file();
+            Vec::from_iter(
+                (sought.into_iter()).filter(|path| exists(path) && !self.is_published(path)),
+            )
+        };
+        let known = &mut self.found.borrow_mut().modules;
+        known.entry(file.to_owned()).or_insert_with(look).clone()
+    }
+
+    /// The project's modules that a command imports itself, after `-c` or `-m`.
+    pub fn imported_in(&self, argv: &[String]) -> Vec<String> {
+        let sought = imports::sought_by(&imports::code_in(argv), Path::new(""));
+        Vec::from_iter(
+            (sought.into_iter()).filter(|path| self.is_file(path) && !self.is_published(path)),
+        )
     }
 
     /// The items in an output, if its stage has run.

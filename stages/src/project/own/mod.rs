@@ -5,6 +5,7 @@ mod declaration;
 pub(crate) mod environment;
 mod fan_out;
 pub(crate) mod files;
+mod imports;
 pub(crate) mod items;
 pub(crate) mod order;
 mod variables;

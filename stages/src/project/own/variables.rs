@@ -29,12 +29,14 @@ impl Variables {
     /// What the key holds of the inherited ones. That is only a hash, since one may be a password.
     pub(crate) fn inherited(&self) -> BTreeMap<String, String> {
         let names = self.0.iter().filter(|(_, value)| value.is_none());
-        let fact = |(name, _): (&String, _)| {
-            let hash = Digest::of(std::env::var_os(name)?.as_encoded_bytes());
-            Some((format!("variable {name}"), hash.to_string()))
-        };
-        names.filter_map(fact).collect()
+        names.filter_map(|(name, _)| fact_of(name)).collect()
     }
+}
+
+/// The name and the value under which a key holds an inherited variable, if that is set.
+pub(super) fn fact_of(name: &str) -> Option<(String, String)> {
+    let hash = Digest::of(std::env::var_os(name)?.as_encoded_bytes());
+    Some((format!("variable {name}"), hash.to_string()))
 }
 
 impl TryFrom<Value> for Variables {

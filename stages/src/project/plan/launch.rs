@@ -133,6 +133,7 @@ impl<'a> Launcher<'a> {
         }
         (draft.find_program(&mut files.finder)).map_err(|fault| fault.at("command", 0))?;
         self.find_named(&mut draft, &files.finder)?;
+        draft.find_modules(&files.finder)?;
         draft.find_originals(&files.finder);
 
         let Draft {
@@ -274,6 +275,21 @@ impl Draft<'_> {
         let place = finder.place(path);
         let mut made = (self.inputs.keys().map(String::as_str)).chain(self.outputs.iter().copied());
         !self.is_made(&place) && !made.any(|file| Path::new(file).starts_with(&place))
+    }
+
+    /// Adds the Python modules that the command or its files import, and those that they do.
+    fn find_modules(&mut self, finder: &Finder) -> Result<(), Fault> {
+        let mut wanted = finder.imported_in(&self.argv);
+        wanted.extend((self.copies.values()).flat_map(|file| finder.imported_by(file)));
+        while let Some(path) = wanted.pop() {
+            let place = finder.place(&path);
+            if !self.copies.contains_key(&place) && !self.is_made(&place) {
+                finder.add(&path, &mut self.copies)?;
+                let added = self.copies.get(&place);
+                wanted.extend(added.into_iter().flat_map(|file| finder.imported_by(file)));
+            }
+        }
+        Ok(())
     }
 
     fn find_originals(&mut self, finder: &Finder) {

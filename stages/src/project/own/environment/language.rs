@@ -113,7 +113,23 @@ impl Language {
         }
     }
 
-    /// The environment variables that do the same have names that start with one of these.
+    /// The environment variables that choose code which no list of packages shows.
+    pub fn code_variables(self) -> &'static [&'static str] {
+        match self {
+            Self::R => &[
+                "R_PROFILE",
+                "R_PROFILE_USER",
+                "R_ENVIRON",
+                "R_ENVIRON_USER",
+                "R_DEFAULT_PACKAGES",
+            ],
+            Self::Python => &["PYTHONPATH", "PYTHONHOME"],
+            Self::Julia => &["JULIA_PROJECT", "JULIA_LOAD_PATH", "JULIA_DEPOT_PATH"],
+            Self::JavaScript => &["NODE_PATH"],
+        }
+    }
+
+    /// The environment variables that choose the interpreter or its packages start with one of these.
     pub fn variable_prefixes(self) -> &'static [&'static str] {
         match self {
             Self::R => &["R_", "RENV_", "CONDA_"],

@@ -12,6 +12,7 @@ use flow_cache::Store;
 use serde::{Deserialize, Serialize};
 
 use super::declaration::OwnStage;
+use super::variables::fact_of;
 use super::words::candidates;
 use interpreters::{Interpreter, is_virtual};
 use language::Language;
@@ -95,6 +96,9 @@ impl Environments {
         } = *question;
         let mentioned = mentioned_in_profile(interpreter.language, project);
         let mut environment = Environment::of_project(interpreter, project, &mentioned);
+        let is_inherited = |name: &&&str| question.variables.iter().all(|(set, _)| set != **name);
+        let inherited = (interpreter.language.code_variables().iter()).filter(is_inherited);
+        (environment.facts).extend(inherited.filter_map(|name| fact_of(name)));
         let recalled = self.cache.as_ref().and_then(|cache| question.recall(cache));
         let ask = || {
             let answer = question.ask(&mentioned)?;
