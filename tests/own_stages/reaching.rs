@@ -174,6 +174,7 @@ mod watched {
     fn a_listing_a_size_or_an_absence_outside_the_project_counts_too() {
         for (question, change, answer) in [
             ("ls $D", "touch b", "a\nb\n"),
+            ("LC_ALL=C ls -A $D", "touch .b", ".b\na\n"),
             (
                 "test -s $D/a && echo full || echo empty",
                 "echo 1 > a",

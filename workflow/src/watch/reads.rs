@@ -25,7 +25,7 @@ pub(super) enum State {
     /// It is a file of this size that was not opened.
     Size(u64),
     Content(Digest),
-    /// It is a folder, and this is the hash of the names in it that are not hidden.
+    /// It is a folder, and this is the hash of the names in it, apart from tools' own.
     Names(Digest),
     /// It changed while the program ran, so no later state is the same.
     Unsteady,
@@ -61,9 +61,30 @@ impl State {
 fn names_in(folder: &Path) -> Digest {
     let entries = folder.read_dir().into_iter().flatten().flatten();
     let mut names = Vec::from_iter(entries.map(|entry| entry.file_name().into_encoded_bytes()));
-    names.retain(|name| !name.starts_with(b".") && name != b"__pycache__");
+    names.retain(|name| !is_a_tools_own(name));
     names.sort();
     Digest::of(&names.join(&b'/'))
+}
+
+/// Whether the name is one that flow, an editor or an interpreter adds to a folder unasked.
+fn is_a_tools_own(name: &[u8]) -> bool {
+    const STARTS: [&str; 9] = [
+        ".DS_Store",
+        ".RData",
+        ".Rhistory",
+        ".Rproj.user",
+        ".flow",
+        ".git",
+        ".ipynb_checkpoints",
+        ".nfs",
+        "__pycache__",
+    ];
+    let is_hidden_scratch =
+        name.starts_with(b".") && (name.ends_with(b"_cache") || name.ends_with(b".swp"));
+    is_hidden_scratch
+        || STARTS
+            .iter()
+            .any(|start| name.starts_with(start.as_bytes()))
 }
 
 /// The name under which a path is stored.
