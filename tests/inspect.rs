@@ -169,3 +169,49 @@ fn no_guess_loses_or_doubles_counts() {
         assert!(message.contains(problem), "{inspection}");
     }
 }
+
+#[test]
+fn a_kind_of_dose_is_taken_from_the_file_or_asked_for() {
+    let file = |heading: &str| format!("date,age,{heading}\n2021-03-01,60+,5\n2021-03-02,60+,3\n");
+    let unnamed = inspected("a.csv", &file("doses"), "--country Arland");
+    let hint = unnamed["problem"]["hint"].as_str().unwrap();
+    assert!(hint.starts_with("set `dose` to"), "{hint}");
+    for (name, heading, flags, measure) in [
+        ("a.csv", "doses", "--set dose=first", "first doses"),
+        ("a.csv", "second_doses", "", "second doses"),
+        ("a.csv", "second_booster", "", "later boosters"),
+        ("autumn.csv", "doses", "", "later boosters"),
+    ] {
+        let inspection = inspected(name, &file(heading), &format!("--country Arland {flags}"));
+        assert_eq!(totals(&inspection), [format!("{measure} 60+ 8")]);
+    }
+    let text = "date,age,second_booster,first,second\n2021-03-01,60+,1,5,3\n";
+    let mut found = totals(&inspected("a.csv", text, "--country Arland"));
+    found.sort();
+    assert_eq!(
+        found,
+        [
+            "first doses 60+ 5",
+            "later boosters 60+ 1",
+            "second doses 60+ 3"
+        ]
+    );
+}
+
+#[test]
+fn the_entry_names_a_country_as_the_snapshots_do() {
+    for (typed, name) in [
+        ("DE", "Germany"),
+        ("czechia", "Czechia"),
+        ("Examplia", "Synthetic-Examplia"),
+        ("Arland", "Arland"),
+    ] {
+        let text = "date,age,deaths\n2021-03-01,0+,5\n";
+        let inspection = inspected("a.csv", text, &format!("--country {typed}"));
+        let entry = inspection["entry"].as_str().unwrap();
+        assert!(
+            entry.contains(&format!("[countries.\"{name}\"]")),
+            "{entry}"
+        );
+    }
+}

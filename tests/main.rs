@@ -24,6 +24,7 @@ mod snapshots;
 mod stand_ins;
 mod stored;
 mod support;
+mod waning_doubts;
 mod waning_inputs;
 mod waning_results;
 mod waning_validation;

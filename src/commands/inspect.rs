@@ -37,7 +37,8 @@ pub struct Inspect {
 
 impl Inspect {
     pub fn execute(self, global: &Global) -> Result<()> {
-        let request = Request::new(self.file, self.settings, self.countries);
+        let request =
+            Request::new(self.file, self.settings, self.countries).in_project(global.snapshots()?);
         let inspection = inspect::inspect(&request)?;
         match global.json {
             true => output::json(&inspection)?,

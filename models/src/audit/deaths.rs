@@ -18,6 +18,20 @@ impl Audit {
         self.weigh(deaths / people, DEATHS_PER_PERSON, text);
     }
 
+    /// There are a few `admissions` for each of the `deaths` of the same days.
+    pub(crate) fn admissions_per_death(&mut self, admissions: f64, deaths: f64) {
+        let expected = ADMISSIONS_PER_DEATH * deaths;
+        if deaths.max(admissions / ADMISSIONS_PER_DEATH) > MANY_DEATHS {
+            let text = format!(
+                "there are {admissions:.0} admissions and {deaths:.0} deaths on the days that have \
+                 both, where about {ADMISSIONS_PER_DEATH} admissions for each death are usual; \
+                 check the `unit`, `rolling_days` and `cumulative` of both sources"
+            );
+            let apart = (admissions / expected).max(expected / admissions);
+            self.weigh(apart, SIGNALS_APART, text);
+        }
+    }
+
     pub(crate) fn dates_out_of_order(&mut self, dropped: usize, dates: usize) {
         if dropped >= ENOUGH_DATES {
             let text = format!(

@@ -88,7 +88,13 @@ impl Audit {
             ahead.join(", ")
         );
         self.weigh(most, SECOND_BEFORE_FIRST, text);
-        if due / doses.0.len() as f64 > ENOUGH_OF_THE_WHOLE {
+        let groups = doses.0.len() as f64;
+        self.second_doses_follow(due / groups, given / groups);
+    }
+
+    /// Most people who were `due` a second dose have been `given` one. Both are per person.
+    pub(crate) fn second_doses_follow(&mut self, due: f64, given: f64) {
+        if due > ENOUGH_OF_THE_WHOLE {
             let text = format!(
                 "second doses are only {:.0}% of the first doses given {DAYS_TO_SECOND_DOSE} days \
                  before; second doses seem to be missing",
@@ -96,6 +102,45 @@ impl Audit {
             );
             self.weigh(1.0 - given / due, SECOND_DOSES_LACKING, text);
         }
+    }
+
+    /// The whole population has no more `first` doses than people, and no more `second` doses
+    /// than first. Both are per person.
+    pub(crate) fn doses_in_all(&mut self, first: f64, second: f64) {
+        let text = format!(
+            "there are {first:.2} first doses for each person; check the population, and whether \
+             running totals or repeated rows were added up"
+        );
+        self.weigh(first, FIRST_DOSES_PER_PERSON, text);
+        let text = format!(
+            "{:.0}% of people have a second dose and only {:.0}% a first; first doses seem to be \
+             missing",
+            100.0 * second,
+            100.0 * first
+        );
+        self.weigh(second - first, SECOND_BEFORE_FIRST_IN_ALL, text);
+    }
+
+    /// A fair share of the people has had a `first` dose, if the `last` day is after 2021.
+    pub(crate) fn enough_first_doses(&mut self, first: f64, last: Date) {
+        if last.year() > 2021 {
+            let text = format!(
+                "only {:.1}% of people have had a first dose by {last}; check the units of the \
+                 doses and of the population, and the kind of dose that the source gives",
+                100.0 * first
+            );
+            self.weigh(1.0 / first.abs(), PEOPLE_PER_FIRST_DOSE, text);
+        }
+    }
+
+    /// Reports that stop early, on `end`, do not stop amid the roll-out. `lately` is the first
+    /// doses per person of their last [`DAYS_UNDER_WAY`] days.
+    pub(crate) fn end_of_roll_out(&mut self, lately: f64, end: Date) {
+        let text = format!(
+            "doses are known only to {end}, when first doses were still being given, and none are \
+             counted after it; add a source of the later doses"
+        );
+        self.weigh(lately, UNDER_WAY, text);
     }
 
     /// The country's first doses per person are of the order of the donor countries'.

@@ -21,6 +21,8 @@ pub(super) const DEATHS_PER_PERSON: Limit = limit(0.01, 0.02);
 pub(super) const FIRST_DOSES_PER_PERSON: Limit = limit(1.0, 1.15);
 /// This is how many times more first doses per person the donor countries have given.
 pub(super) const BEHIND_THE_DONORS: Limit = limit(3.0, 5.0);
+/// This many people for each first dose are too many once vaccines had reached every country.
+pub(super) const PEOPLE_PER_FIRST_DOSE: Limit = limit(10.0, 50.0);
 
 // These limits are on order.
 
@@ -30,16 +32,23 @@ pub(super) const TAKEN_BACK: Limit = limit(0.02, 0.15);
 pub(super) const DATES_OUT_OF_ORDER: Limit = limit(0.2, 0.5);
 /// True new counts fall at least once in this many periods.
 pub(super) const PERIODS_WITHOUT_A_FALL: Limit = limit(9.0, 9.0);
+/// A running total is revised downwards at most once for this many rises.
+pub(super) const RISES_PER_REVISION: usize = 20;
 /// This is how many more second doses than first an age group has, per person.
 pub(super) const SECOND_BEFORE_FIRST: Limit = limit(0.01, 0.1);
+/// This is the same excess in the whole population, which no mismatch of ages explains.
+pub(super) const SECOND_BEFORE_FIRST_IN_ALL: Limit = limit(0.1, 0.1);
 /// This is the share of first doses that no second has followed within [`DAYS_TO_SECOND_DOSE`].
 pub(super) const SECOND_DOSES_LACKING: Limit = limit(0.5, 0.85);
-pub(super) const DAYS_TO_SECOND_DOSE: usize = 120;
+pub(crate) const DAYS_TO_SECOND_DOSE: usize = 120;
 
 // These limits are on spans.
 
 /// These are days without any report of doses, amid the roll-out or at its end.
 pub(super) const DAYS_WITHOUT_DOSES: Limit = limit(14.0, 56.0);
+/// A roll-out is under way if this share of the people had a first dose in [`DAYS_UNDER_WAY`].
+pub(super) const UNDER_WAY: Limit = limit(0.02, 0.02);
+pub(crate) const DAYS_UNDER_WAY: usize = 28;
 /// These are the days by which a roll-out begins after the pooled countries'.
 pub(super) const DAYS_OF_LATE_START: Limit = limit(56.0, 56.0);
 /// This share of the country's doses was given before one age's rows begin or after they end.
@@ -84,6 +93,10 @@ pub(super) const TOTALS_APART: Limit = limit(1.25, 1.5);
 pub(super) const WINDOW_APART: Limit = limit(4.0, NEVER);
 /// In this many days, a series by day of death and one by day of report mostly overlap.
 pub(super) const WINDOW: usize = 56;
+/// This is the factor by which admissions per death are above or below [`ADMISSIONS_PER_DEATH`].
+pub(super) const SIGNALS_APART: Limit = limit(5.0, 20.0);
+/// European countries have reported from 2 to 9 admissions for each death.
+pub(super) const ADMISSIONS_PER_DEATH: f64 = 5.0;
 /// In this share of the draws, an age group runs out of people to infect.
 pub(super) const DRAWS_RUN_OUT: Limit = limit(0.0, 0.5);
 /// No epidemic runs out of people within [`FIRST_DAYS`]: the fit has too few deaths to hold it.

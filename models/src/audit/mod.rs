@@ -24,5 +24,6 @@ mod tests;
 mod verdict;
 
 pub use doses::Reported;
+pub(crate) use limits::{DAYS_TO_SECOND_DOSE, DAYS_UNDER_WAY};
 pub use limits::{DISPLACED_SHARE, ENOUGH_SEQUENCES, NEGLIGIBLE_SHARE, TAKEN_OVER_SHARE};
 pub use verdict::Audit;

@@ -8,6 +8,8 @@ use crate::variants::Fit;
 impl Audit {
     /// Sequences are counted whole, and few are of `unknown` lineage.
     pub fn sequences(&mut self, counts: &[(Date, Vec<f64>)], unknown: f64) {
+        let totals = counts.iter().map(|(_, counts)| counts.iter().sum());
+        self.not_running_totals("sequences", &Vec::from_iter(totals));
         let counts = counts.iter().flat_map(|(_, counts)| counts);
         if counts
             .clone()

@@ -1,6 +1,8 @@
 //! The checks that hold for any series of counts. Each names what is counted, such as `deaths`.
 
-use super::limits::{GUESSED, LOST, PERIODS_WITHOUT_A_FALL, SHARED_OUT, TAKEN_BACK};
+use super::limits::{
+    GUESSED, LOST, PERIODS_WITHOUT_A_FALL, RISES_PER_REVISION, SHARED_OUT, TAKEN_BACK,
+};
 use super::verdict::Audit;
 
 impl Audit {
@@ -17,13 +19,15 @@ impl Audit {
         self.weigh(taken_back / given, TAKEN_BACK, text);
     }
 
-    /// New counts that never fall are running totals. `new` has a count for each period.
+    /// New counts that hardly ever fall are running totals. `new` has a count for each period.
     pub fn not_running_totals(&mut self, what: &str, new: &[f64]) {
         let rises = new.windows(2).filter(|pair| pair[1] > pair[0]).count();
-        if new.is_sorted() {
+        let falls = new.windows(2).filter(|pair| pair[1] < pair[0]).count();
+        if falls * RISES_PER_REVISION <= rises {
+            let how_often = if falls == 0 { "never" } else { "hardly ever" };
             let text = format!(
-                "the new {what} never fall from one period to the next; if the file has running \
-                 totals, set `cumulative = true`"
+                "the new {what} {how_often} fall from one period to the next; if the file has \
+                 running totals, set `cumulative = true`"
             );
             self.weigh(rises as f64, PERIODS_WITHOUT_A_FALL, text);
         }

@@ -150,6 +150,10 @@ fn doses(layout: &Layout) -> Checked {
     let has_values = layout.values().next().is_some() || layout.is_line_list();
     let one_way = ways.iter().filter(|&&way| way).count() == 1 && by_column != has_values;
     if layout.holds == Holds::Vaccinations {
+        require(
+            !has_values || ways != [false; 3],
+            r#"set `dose` to the kind of all these doses: "first", "second", "booster" or "later-booster"; or set `dose_column` to the column that tells them apart"#,
+        )?;
         return require(
             one_way,
             "set either `dose_columns`, or `value_column` with one of `dose_column` and `dose`",

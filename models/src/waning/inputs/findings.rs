@@ -4,6 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::audit::Audit;
 use crate::calendar::Timeline;
 use crate::repair::{Repair, RepairKind};
 
@@ -73,6 +74,24 @@ impl Findings {
     ) {
         let repair = Repair::new(kind, period.first(), period.last(), detail);
         self.repairs.push(Repair { amount, ..repair });
+    }
+
+    /// Runs some of the `checks` that every method shares, and records what they find.
+    pub fn audit(&mut self, checks: impl FnOnce(&mut Audit)) {
+        let mut audit = Audit::default();
+        checks(&mut audit);
+        self.warnings.append(&mut audit.warnings);
+        self.cautions.append(&mut audit.cautions);
+    }
+
+    /// Checks that the `new` counts of each period, which are `what` the `source` has, are neither
+    /// running totals nor the differences of new counts.
+    pub fn audit_order(&mut self, source: &str, what: &str, new: &[f64]) {
+        let what = format!("{what} in `{source}`");
+        self.audit(|audit| {
+            audit.new_counts(&what, new);
+            audit.not_running_totals(&what, new);
+        });
     }
 
     pub fn caveat(&mut self, kind: CaveatKind, text: impl Into<String>) {

@@ -54,6 +54,8 @@ pub fn share(
 ) -> Result<Vec<f64>, ModelError> {
     let mut shares = vec![0.0; timeline.days()];
     note_impossible(counts, emerged, findings);
+    let totals = Vec::from_iter(counts.iter().map(|count| count.earlier + count.omicron));
+    findings.audit(|audit| audit.not_running_totals("sequences", &totals));
     let Some(days) = Timeline::new(emerged.max(timeline.first()), timeline.last()) else {
         return Ok(shares);
     };

@@ -113,3 +113,6 @@ pub fn all_remarks(stages: &[Named<'_>], countries: &[Country]) -> ByCountry<Top
         .map(|country| (country.clone(), of(country).collect()))
         .collect()
 }
+
+/// The topic of the warnings that are a country's caveats, each of which is a whole sentence.
+pub const CAVEATS: &str = "caveats";

@@ -8,7 +8,7 @@ use flow_report::page::Block;
 use flow_workflow::{Context, Failure, Notice};
 
 use crate::analysis::common::report::Report;
-use crate::analysis::common::stage::Topics;
+use crate::analysis::common::stage::{CAVEATS, Topics};
 use crate::analysis::common::wiring::ByCountry;
 
 /// What the stages said of each country that the report shows.
@@ -23,6 +23,15 @@ struct OfCountry<'a> {
 struct Warned<'a> {
     topic: &'a str,
     notice: Notice,
+}
+
+impl Warned<'_> {
+    fn in_words(&self) -> String {
+        match self.topic {
+            CAVEATS => format!("Caveat: {}", self.notice),
+            topic => format!("Warning on the {topic}: {}", self.notice),
+        }
+    }
 }
 
 impl<'a> Remarked<'a> {
@@ -69,9 +78,7 @@ impl<'a> Remarked<'a> {
             country, warnings, ..
         } in &self.0
         {
-            let items = warnings
-                .iter()
-                .map(|it| format!("Warning on the {}: {}", it.topic, it.notice));
+            let items = warnings.iter().map(Warned::in_words);
             report.add_to_country(
                 country,
                 Block::List {

@@ -11,10 +11,11 @@ use serde::Serialize;
 use super::entry::{Entry, SOME_COUNTRY, wrong_setting};
 use super::guess::{self, Clues};
 use super::known;
+use super::names::Names;
 use super::sample::{ColumnSummary, Sample};
 use super::totals::{self, Total};
 use crate::error::{Error, Result};
-use crate::project::config::assignments;
+use crate::project::config::{Snapshots, assignments};
 
 const SHOWN_ROWS: usize = 5;
 
@@ -39,6 +40,7 @@ pub struct Request {
     /// Each is `KEY=VALUE`. If they name no `reader`, the others are guessed.
     pub settings: Vec<String>,
     pub countries: Vec<String>,
+    names: Names,
 }
 
 impl Request {
@@ -47,7 +49,14 @@ impl Request {
             path,
             settings,
             countries,
+            names: Names::default(),
         }
+    }
+
+    /// Makes the printed entry name each country as the project's `snapshots` do.
+    pub fn in_project(self, snapshots: Snapshots) -> Self {
+        let names = Names::of(snapshots);
+        Self { names, ..self }
     }
 }
 
@@ -251,7 +260,8 @@ impl Inspection {
         };
         countries.retain(|country| country != SOME_COUNTRY);
         let path = request.path.to_string_lossy();
-        self.entry = Some(entry.to_toml(&source_name(&self.file), &path, &reader, &countries));
+        let entries = Vec::from_iter(countries.iter().map(|it| request.names.entry_of(it)));
+        self.entry = Some(entry.to_toml(&source_name(&self.file), &path, &reader, &entries));
         self.settings = Some(entry.table());
         Ok(match reader.read_files(files, &self.file, &wanted) {
             Ok(reading) => self.with_totals(reading, &countries),

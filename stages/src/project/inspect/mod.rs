@@ -4,6 +4,7 @@ mod entry;
 mod guess;
 mod inspection;
 mod known;
+mod names;
 mod sample;
 mod splits;
 mod time;

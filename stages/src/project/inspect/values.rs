@@ -88,7 +88,7 @@ fn suppose_holds(sample: &Sample, values: &[&Sampled], name: &str, entry: &mut E
     let names_doses = entry.has_any(&["first_dose_column", "dose_column", "dose_columns"]);
     match holds {
         Some("doses") if !names_doses && !entry.has_any(&["holds"]) => {
-            suppose_one_dose(values, entry)
+            suppose_one_dose(values, name, entry)
         }
         Some(holds) => entry.set("holds", holds),
         None => entry.suppose("holds", "deaths", "nothing in the file says what it counts"),
@@ -105,13 +105,15 @@ fn suppose_holds(sample: &Sample, values: &[&Sampled], name: &str, entry: &mut E
     }
 }
 
-/// A file that does not tell doses apart is of first doses, or else most likely of one campaign.
-fn suppose_one_dose(values: &[&Sampled], entry: &mut Entry) {
-    let are_first = values.iter().any(|column| column.is_about(words::FIRST));
-    let dose = if are_first { "first" } else { "later-booster" };
-    let doubt = r#"all the doses are taken to be of one kind, of "first", "second", "booster" and "later-booster""#;
+/// Doses of the wrong kind give a wrong result, so a kind that the file does not name is left
+/// for the user to set.
+fn suppose_one_dose(values: &[&Sampled], file_name: &str, entry: &mut Entry) {
     entry.set("holds", "vaccinations");
-    entry.suppose("dose", dose, doubt);
+    let mut clues = (values.iter().map(|column| column.name.as_str())).chain([file_name]);
+    if let Some(dose) = clues.find_map(words::dose_in) {
+        let doubt = r#"all the doses are taken to be of one kind, of "first", "second", "booster" and "later-booster""#;
+        entry.suppose("dose", dose, doubt);
+    }
 }
 
 fn by_date<'a>(numbers: &[&'a Sampled], entry: &mut Entry) -> Option<Vec<&'a Sampled>> {
@@ -232,10 +234,22 @@ fn by_dose<'a>(
     numbers: &[&'a Sampled],
     entry: &mut Entry,
 ) -> Option<Vec<&'a Sampled>> {
-    let about = |words| numbers.iter().copied().find(|it| it.is_about(words));
-    if let (Some(first), Some(second)) = (about(words::FIRST), about(words::SECOND)) {
+    let of = |dose| (numbers.iter().copied()).find(|it| words::dose_in(&it.name) == Some(dose));
+    if let (Some(first), Some(second)) = (of("first"), of("second")) {
         entry.set("first_dose_column", &*first.name);
         entry.set("second_dose_column", &*second.name);
+        let boosters = toml::Table::from_iter(
+            (["booster", "later-booster"].into_iter())
+                .filter_map(|dose| Some((dose.to_owned(), vec![&*of(dose)?.name].into()))),
+        );
+        if !boosters.is_empty() && entry.text("holds") != Some("doses") {
+            entry.set("holds", "vaccinations");
+            entry.suppose(
+                "dose_columns",
+                boosters,
+                "the headings suggest these boosters",
+            );
+        }
         return Some(vec![first, second]);
     }
     let dose =

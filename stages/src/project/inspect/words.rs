@@ -53,6 +53,8 @@ pub const COUNTRY: Words = &["country*", "reportingcountry", "iso*", "geo", "loc
 pub const DOSE: Words = &["dose", "dosis", "impfserie", "impfschutz"];
 pub const FIRST: Words = &["first*", "1st", "dose1", "d1", "erst*"];
 pub const SECOND: Words = &["second*", "2nd", "dose2", "d2", "zweit*"];
+pub const BOOSTER: Words = &["boost*", "third*", "3rd", "dose3", "d3", "auffrisch*"];
+pub const LATER_DOSE: Words = &["fourth*", "4th", "dose4", "d4", "autumn", "season*"];
 pub const PRODUCT: Words = &[
     "product",
     "vaccine",
@@ -114,7 +116,7 @@ pub const HOLDS: [(&str, Words); 6] = [
         ],
     ),
     ("admissions", &["admission*", "admitted", "hospital*"]),
-    ("doses", &["dose*", "vaccin*", "impf*"]),
+    ("doses", &["dose*", "vaccin*", "impf*", "booster*"]),
     ("sequences", &["sequence*", "lineage*", "variant*"]),
     (
         "cases",
@@ -142,6 +144,18 @@ pub fn mentions(text: &str, words: Words) -> bool {
 pub fn holds_in(text: &str) -> Option<&'static str> {
     let found = HOLDS.iter().find(|(_, words)| mentions(text, words));
     found.map(|(holds, _)| *holds)
+}
+
+/// The kind of dose that a heading or a file's name speaks of, as the setting `dose` has it.
+pub fn dose_in(text: &str) -> Option<&'static str> {
+    let is_booster = mentions(text, BOOSTER);
+    let is_later = mentions(text, SECOND) || mentions(text, &["later"]);
+    if mentions(text, LATER_DOSE) || (is_booster && is_later) {
+        return Some("later-booster");
+    }
+    let kinds = [("booster", BOOSTER), ("first", FIRST), ("second", SECOND)];
+    let found = kinds.into_iter().find(|(_, words)| mentions(text, words));
+    found.map(|(kind, _)| kind)
 }
 
 /// Whether a label stands for all the others in its column together.

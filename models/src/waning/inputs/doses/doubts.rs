@@ -11,7 +11,7 @@ use crate::waning::inputs::findings::{CaveatKind, Findings};
 use crate::waning::inputs::totals::runs_where;
 
 /// Reports that end this many days before the last date, or pause for twice as long, get a caveat.
-const LONG_SILENCE: usize = 60;
+pub(super) const LONG_SILENCE: usize = 60;
 
 /// Boosters are expected within this many days of the first report of doses.
 const DAYS_UNTIL_BOOSTERS: i32 = 365;

@@ -118,6 +118,9 @@ impl Merger<'_> {
 
     fn spread(&self, source: &Source, reports: &[&Report], findings: &mut Findings) -> Spread {
         let mut spread = Spread::new(reports, self.cells, self.timeline);
+        let what = format!("{} in `{}`", self.place, source.name);
+        let all = spread.by_cell.iter().flatten().flatten().sum();
+        findings.audit(|audit| audit.unknown_ages(&what, spread.shared_out, all));
         let mut note = |kind, doses: f64, what: &str| {
             if doses > 0.0 {
                 let detail = format!("{}: {} {what}", source.name, self.place);

@@ -1,6 +1,7 @@
 //! From the reports of several sources to daily doses per person, boosters included.
 
 mod cells;
+mod checks;
 mod doubts;
 mod give;
 mod merge;
@@ -44,6 +45,9 @@ pub fn clean(
             timeline.first()
         )));
     }
+    for source in sources {
+        findings.audit(|audit| checks::order(source, timeline.last(), audit));
+    }
     let begun = reports.filter(|report| report.period.first() <= timeline.last());
     let cells = Cells::new(begun.filter_map(Report::band), population, &rules.uptake);
     let merged = Place::ALL.map(|place| {
@@ -58,6 +62,14 @@ pub fn clean(
     });
     doubts::note_silences(&merged, rules, timeline, findings);
     let course = Course::new(&merged, &cells, timeline.days());
+    let joined = checks::Joined {
+        merged: &merged,
+        course: &course,
+        cells: &cells,
+        population,
+        timeline,
+    };
+    findings.audit(|audit| joined.audit(audit));
     let mut doses = DailyDoses::none(timeline);
     for (place, given) in Place::ALL.into_iter().zip(&course.given) {
         doubts::note_ageless(place, given, &cells, timeline, findings);

@@ -33,7 +33,7 @@ impl Spread {
         };
         let has = |wanted: fn(&Report) -> bool| reports.iter().any(|report| wanted(report));
         let has_no_other = !has(|it| it.recipients != Recipients::OfUnknownAge);
-        let (mut splits, mut unknown) = (BTreeMap::new(), 0.0);
+        let (mut splits, mut unknown) = (BTreeMap::new(), vec![0.0; days]);
         for report in reports {
             let (period, each) = (days_within(timeline, report.period), report.per_day());
             if let Some(band) = report.band() {
@@ -46,12 +46,15 @@ impl Spread {
                 add(&mut spread.totals[period.clone()], each);
                 spread.has_total[period].fill(true);
             } else {
-                unknown += each * period.len() as f64;
+                add(&mut unknown[period], each);
             }
         }
-        spread.share_out(unknown);
         bridge_pauses(&mut spread.has_bands);
         bridge_pauses(&mut spread.has_total);
+        // A day without bands is served by its total, which has the doses of unknown age already.
+        let apart = (0..days).filter(|&day| spread.has_bands[day] || !spread.has_total[day]);
+        let unknown = apart.map(|day| unknown[day]).sum();
+        spread.share_out(unknown);
         spread
     }
 

@@ -27,6 +27,7 @@ pub(super) fn note(signals: &Signals, findings: &mut Findings) {
         note_later_signal(signal, findings);
     }
     note_few_counts(signals, findings);
+    compare_signals(signals, findings);
     if let Some(since) = dwindling_since(signals) {
         let text = format!(
             "Since {since} admissions have fallen much further than deaths, so their reporting \
@@ -88,6 +89,24 @@ fn note_few_counts(signals: &Signals, findings: &mut Findings) {
         );
         findings.caveat(CaveatKind::FewCounts, text);
     }
+}
+
+fn compare_signals(signals: &Signals, findings: &mut Findings) {
+    if let [admissions, deaths] = &signals.signals[..] {
+        let (admitted, died) = (
+            shared_count(admissions, deaths),
+            shared_count(deaths, admissions),
+        );
+        findings.audit(|audit| audit.admissions_per_death(admitted, died));
+    }
+}
+
+/// Returns the counts of those periods of `signal` that end on a day which the `other` covers.
+fn shared_count(signal: &Signal, other: &Signal) -> f64 {
+    (signal.observed.iter())
+        .filter(|total| other.covered.contains(total.period.last()))
+        .map(|total| total.count)
+        .sum()
 }
 
 fn dwindling_since(signals: &Signals) -> Option<Date> {

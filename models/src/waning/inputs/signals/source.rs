@@ -96,6 +96,8 @@ impl Source {
         for limit in &self.limits {
             credible.apply(limit, findings);
         }
+        let counts = Vec::from_iter(credible.totals.iter().map(|total| total.value));
+        findings.audit_order(&self.name, &self.kind.to_string(), &counts);
         credible.absorb_corrections(findings);
         if !self.keep_low_counts {
             credible.cut_at_collapse(self.kind, settings, findings);

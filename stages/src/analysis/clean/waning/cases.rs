@@ -30,15 +30,19 @@ impl Step for CleanCases {
     type Output = Cleaned;
 
     fn run(&self, context: &mut Context) -> Result<Cleaned, Failure> {
-        let population = context.get(&self.population)?;
+        let (timeline, population) = (context.get(&self.timeline)?, context.get(&self.population)?);
         let (mut sources, mut findings) = (Vec::new(), Findings::default());
         for ruled in &self.sources {
             let mut totals = ruled.totals(&population, context, &mut findings)?;
             ruled.keep_credible(&mut totals, |total| total.period, &mut findings);
+            totals.retain(|total| total.period.first() <= timeline.last());
+            let counts = Vec::from_iter(totals.iter().map(|total| total.value));
+            findings.audit_order(&ruled.rows.source, "cases", &counts);
+            ruled.note_reading(timeline, context, &mut findings)?;
             sources.push(totals);
         }
         Ok(Cleaned {
-            cases: daily_cases(&sources, context.get(&self.timeline)?),
+            cases: daily_cases(&sources, timeline),
             repairs: report(findings, context).repairs,
         })
     }

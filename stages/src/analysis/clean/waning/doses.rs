@@ -45,9 +45,15 @@ impl Step for CleanDoses {
         let (timeline, population) = (context.get(&self.timeline)?, context.get(&self.population)?);
         let (mut sources, mut findings) = (Vec::new(), Findings::default());
         for ruled in &self.sources {
-            let Some(AnyDoses(records)) = ruled.records(context, &mut findings)? else {
+            let Some(AnyDoses(mut records)) = ruled.records(context, &mut findings)? else {
                 continue;
             };
+            if let Some(AnyDoses(unknown_age)) = ruled.unknown_age.optional(context)? {
+                records
+                    .rows
+                    .extend(unknown_age.rows.into_iter().map(of_unknown_age));
+            }
+            ruled.note_reading(timeline, context, &mut findings)?;
             let factor = ruled.factor(timeline, &mut findings);
             let count = |row: &Vaccination| {
                 factor * records.unit.count(row.value, population.sum(ages(row)))
@@ -144,6 +150,12 @@ impl CleanDoses {
             format!("the product `{product}` is taken as type A; list it under `doses.products.a` or `.b`")
         }));
     }
+}
+
+/// A reader gives the rows of unknown age as if they were of everyone.
+fn of_unknown_age(mut row: Vaccination) -> Vaccination {
+    row.recipients = records::Recipients::OfUnknownAge;
+    row
 }
 
 /// The people of whom a row's rate is a share.

@@ -1,7 +1,7 @@
 //! `clean/COUNTRY/signals`: admissions and deaths of all ages, and the country's last date.
 
 use flow_fetchers::manifest::Until;
-use flow_models::age::ByYear;
+use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::{Date, Timeline};
 use flow_models::repair::Repair;
 use flow_models::waning::SignalKind;
@@ -54,6 +54,9 @@ impl Step for CleanSignals {
         }
         let sources = self.sources(context, &mut findings)?;
         let signals = signals::clean(&sources, self.timeline, &self.signals, &mut findings);
+        if let Ok(signals) = &signals {
+            self.check(signals, context, &mut findings)?;
+        }
         let Reported { repairs, caveats } = report(findings, context);
         let signals = signals.map_err(refused(
             "check the country's `inputs.admissions`, `inputs.deaths`, `aliases` and `until`",
@@ -70,6 +73,22 @@ impl Step for CleanSignals {
 }
 
 impl CleanSignals {
+    /// Compares the deaths with the people, and records what the readers did.
+    fn check(
+        &self,
+        signals: &Signals,
+        context: &Context,
+        findings: &mut Findings,
+    ) -> Result<(), Failure> {
+        if let Some(deaths) = signals.of(SignalKind::Deaths) {
+            let deaths = deaths.observed.iter().map(|total| total.count).sum();
+            let people = context.get(&self.population)?.sum(AgeBand::ALL);
+            findings.audit(|audit| audit.deaths_per_person(deaths, people));
+        }
+        let mut sources = self.admissions.iter().chain(&self.deaths);
+        sources.try_for_each(|ruled| ruled.note_reading(signals.timeline, context, findings))
+    }
+
     fn sources(&self, context: &Context, findings: &mut Findings) -> Result<Vec<Source>, Failure> {
         let population = context.get(&self.population)?;
         let until = self.until.as_ref().map(|until| {

@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use flow_fetchers::manifest::{SourceRules, Span};
-use flow_fetchers::records::{Ages, Cases, Count, Country, Counts, CumulativeDeaths, Period};
+use flow_fetchers::records::{Ages, Cases, Count, Country, Counts, Period};
 use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::{Date, Timeline};
+use flow_models::deaths::Report;
 use flow_models::population::tiling_fault;
 use flow_models::repair::RepairKind;
 use flow_models::waning::inputs::signals::Limit;
@@ -13,14 +14,20 @@ use flow_models::waning::inputs::{Findings, Total, from_running_totals};
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
+use crate::analysis::clean::death_sources;
 use crate::analysis::common::wiring::Wiring;
-use crate::analysis::read::{self, AnyCounts, Kind, RoleOf, Rows};
+use crate::analysis::read::{self, AnyCounts, Kind, Notes, RoleOf, Rows};
 
 #[derive(Serialize)]
 #[serde(bound = "")]
 pub struct Ruled<T> {
     pub rows: Rows<T>,
+    /// These are the rows that some readers keep apart, as one band of all ages.
+    pub unknown_age: Rows<T>,
     pub rules: Option<SourceRules>,
+    notes: Notes,
+    /// Whether the reader made the running totals of deaths.
+    added_up: bool,
 }
 
 impl<T: Kind> Ruled<T> {
@@ -31,9 +38,13 @@ impl<T: Kind> Ruled<T> {
         country: &Country,
         role: RoleOf<T>,
     ) -> Vec<Self> {
-        let rules = &wiring.manifest.countries[country].sources;
+        let manifest = wiring.manifest;
+        let rules = &manifest.countries[country].sources;
         let ruled = |rows: Rows<T>| Self {
             rules: rules.get(&rows.source).cloned(),
+            unknown_age: read.unknown_age(country, &rows),
+            notes: read.notes(country, &rows),
+            added_up: manifest.sources[&rows.source].reader.adds_up_deaths(),
             rows,
         };
         read.all(wiring, country, role)
@@ -55,6 +66,17 @@ impl<T: Kind> Ruled<T> {
             findings.warnings.push(format!("{}; {hint}", lack.message));
         }
         Ok(records)
+    }
+
+    /// Records what the reader set aside or assumed, as repairs of the country's `days`.
+    pub fn note_reading(
+        &self,
+        days: Timeline,
+        context: &Context,
+        findings: &mut Findings,
+    ) -> Result<(), Failure> {
+        findings.repairs.extend(self.notes.repairs(days, context)?);
+        Ok(())
     }
 
     /// The days for which the source is credible, if the manifest limits them.
@@ -105,11 +127,29 @@ impl Ruled<AnyCounts> {
         findings: &mut Findings,
     ) -> Result<Vec<Total>, Failure> {
         let mut incomplete = Vec::new();
+        let unknown_age = self.unknown_age.optional(context)?;
         let mut totals = match self.records(context, findings)? {
             None => Vec::new(),
             Some(AnyCounts::ByPeriod(counts)) => of_counts(&counts, population, &mut incomplete),
-            Some(AnyCounts::RunningDeaths(rows)) => of_running_deaths(&rows, &mut incomplete),
-            Some(AnyCounts::Cases(rows)) => of_cases(&rows),
+            Some(AnyCounts::RunningDeaths(rows)) => {
+                let source = death_sources::Source {
+                    name: &self.rows.source,
+                    added_up: self.added_up,
+                    rows,
+                    unknown_age: match unknown_age {
+                        Some(AnyCounts::RunningDeaths(rows)) => rows,
+                        _ => Vec::new(),
+                    },
+                };
+                findings
+                    .repairs
+                    .extend(source.unknown_age_repair(Date::MAX));
+                of_running_deaths(&source.reports(), &mut incomplete)
+            }
+            Some(AnyCounts::Cases(rows)) => match unknown_age {
+                Some(AnyCounts::Cases(unknown_age)) => of_cases(&rows, &unknown_age),
+                _ => of_cases(&rows, &[]),
+            },
         };
         if let Some(days) = from_first_to_last(&incomplete) {
             let (source, reports) = (&self.rows.source, incomplete.len());
@@ -154,18 +194,18 @@ fn of_counts(counts: &Counts, population: &ByYear, incomplete: &mut Vec<Date>) -
     totals
 }
 
-fn of_running_deaths(rows: &[CumulativeDeaths], incomplete: &mut Vec<Date>) -> Vec<Total> {
-    let mut by_date = BTreeMap::<Date, Vec<(Ages, f64)>>::new();
+fn of_running_deaths(rows: &[Report], incomplete: &mut Vec<Date>) -> Vec<Total> {
+    let mut by_date = BTreeMap::<Date, Vec<(AgeBand, f64)>>::new();
     for row in rows {
         by_date
             .entry(row.date)
             .or_default()
-            .push((row.ages, row.deaths));
+            .push((row.band, row.deaths));
     }
     let mut running = Vec::new();
     for (date, bands) in by_date {
-        let has_all = bands.iter().any(|&(ages, _)| ages == Ages::ALL);
-        match has_all || tiling_fault(bands.iter().map(|&(ages, _)| ages.into())).is_none() {
+        let has_all = bands.iter().any(|&(ages, _)| ages == AgeBand::ALL);
+        match has_all || tiling_fault(bands.iter().map(|&(ages, _)| ages)).is_none() {
             true => running.push((date, pooled(&bands))),
             false => incomplete.push(date),
         }
@@ -174,21 +214,26 @@ fn of_running_deaths(rows: &[CumulativeDeaths], incomplete: &mut Vec<Date>) -> V
 }
 
 /// Cases are only a floor, so a period that lacks some ages is still of use.
-fn of_cases(rows: &[Cases]) -> Vec<Total> {
-    let mut by_period = BTreeMap::<Period, Vec<(Ages, f64)>>::new();
+fn of_cases(rows: &[Cases], unknown_age: &[Cases]) -> Vec<Total> {
+    let mut by_period = BTreeMap::<Period, Vec<(AgeBand, f64)>>::new();
     for row in rows {
         by_period
             .entry(row.period)
             .or_default()
-            .push((row.ages, row.count));
+            .push((row.ages.into(), row.count));
     }
-    (by_period.into_iter())
-        .filter_map(|(period, bands)| Some(Total::new(days(period)?, pooled(&bands))))
+    let mut totals = BTreeMap::from_iter(by_period.iter().map(|(&it, bands)| (it, pooled(bands))));
+    let has_total = |period| (rows.iter()).any(|it| it.period == period && it.ages == Ages::ALL);
+    for row in unknown_age.iter().filter(|row| !has_total(row.period)) {
+        *totals.entry(row.period).or_default() += row.count;
+    }
+    (totals.into_iter())
+        .filter_map(|(period, count)| Some(Total::new(days(period)?, count)))
         .collect()
 }
 
 /// The value for all ages if there is one, and otherwise the sum of the bands.
-fn pooled(bands: &[(Ages, f64)]) -> f64 {
-    let of_all = bands.iter().find(|&&(ages, _)| ages == Ages::ALL);
+fn pooled(bands: &[(AgeBand, f64)]) -> f64 {
+    let of_all = bands.iter().find(|&&(ages, _)| ages == AgeBand::ALL);
     of_all.map_or_else(|| bands.iter().map(|(_, value)| value).sum(), |it| it.1)
 }

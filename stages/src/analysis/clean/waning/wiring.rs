@@ -20,7 +20,7 @@ use super::tables::{Caveats, MonthlyDoses, SignalCounts};
 use crate::analysis::clean::care_homes::CareHomeSource;
 use crate::analysis::clean::population::CountPeople;
 use crate::analysis::clean::settings::DoseSettings;
-use crate::analysis::common::stage::{Remarks, Stage, Topics};
+use crate::analysis::common::stage::{CAVEATS, Remarks, Stage, Topics};
 use crate::analysis::common::tables::Spec;
 use crate::analysis::common::wiring::{ByCountry, Draft, Wiring, find_country, map_countries};
 use crate::analysis::read::{self, roles};
@@ -239,7 +239,7 @@ impl Stage for Wired {
                 &it.care_homes.warnings,
                 &it.care_homes.repairs,
             ),
-            Remarks::warnings(&it.caveats.warnings).about("caveats"),
+            Remarks::warnings(&it.caveats.warnings).about(CAVEATS),
         ])
     }
 }
