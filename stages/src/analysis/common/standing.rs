@@ -8,7 +8,7 @@ use flow_models::waning::SignalKind;
 use flow_models::waning::inputs::{Caveat, CaveatKind};
 use serde::{Deserialize, Serialize};
 
-use super::grade::Grade;
+use super::grade::{Grade, Letter};
 
 /// What must be shown beside a result of the method `waning`, whose countries end on different days.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -81,10 +81,19 @@ impl Standing {
 
     /// Says in a few words how far to trust a result with this standing and this grade.
     pub fn trust(&self, grade: &Grade) -> String {
-        match self.caveats_in_brief().as_str() {
+        match self.reasons(grade).as_str() {
             "" => grade.to_string(),
-            caveats => format!("{}: {caveats}", grade.letter),
+            reasons => format!("{}: {reasons}", grade.letter),
         }
+    }
+
+    /// What put the result in doubt, if anything did, and then the caveats.
+    pub(crate) fn reasons(&self, grade: &Grade) -> String {
+        let cautions = (grade.findings.iter()).filter(|it| it.letter() == Letter::C);
+        let doubted = Grade::of(cautions.cloned()).subjects().join(" and ");
+        let doubt = (!doubted.is_empty()).then(|| format!("{doubted} in doubt"));
+        let caveats = Some(self.caveats_in_brief()).filter(|caveats| !caveats.is_empty());
+        Vec::from_iter(doubt.into_iter().chain(caveats)).join(", ")
     }
 
     /// Each kind of caveat once, in a few words.
@@ -117,7 +126,33 @@ impl fmt::Display for Standing {
 
 #[cfg(test)]
 mod tests {
-    use super::Direction;
+    use flow_workflow::Severity;
+
+    use super::*;
+    use crate::analysis::common::grade::Finding;
+
+    #[test]
+    fn what_earned_a_c_is_named_before_any_caveat() {
+        let standing = Standing {
+            last_date: jiff::civil::date(2024, 1, 7),
+            signal: SignalKind::Deaths,
+            trend: None,
+            caveats: Vec::new(),
+        };
+        let finding = |about: &str, severity| Finding {
+            about: about.into(),
+            severity,
+            text: String::new(),
+        };
+        let findings = [
+            finding("doses", Severity::Warning),
+            finding("infections", Severity::Caution),
+        ];
+        assert_eq!(
+            standing.trust(&Grade::of(findings)),
+            "C: infections in doubt"
+        );
+    }
 
     #[test]
     fn a_direction_is_as_sure_as_the_draws_agree() {

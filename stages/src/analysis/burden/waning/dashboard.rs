@@ -117,7 +117,7 @@ impl Results<'_> {
     /// Why the grade is not A.
     fn remark(&self) -> String {
         match (
-            self.standing.caveats_in_brief(),
+            self.standing.reasons(&self.grade),
             self.grade.subjects().join(", "),
         ) {
             (caveats, _) if !caveats.is_empty() => format!("Caveats: {caveats}."),
