@@ -95,7 +95,8 @@ fn running_totals_that_are_read_as_new_get_a_caution_even_with_a_revision() {
 #[test]
 fn doses_in_the_wrong_unit_or_with_rows_missing_get_a_caution() {
     let kept = |row: Cells, is_kept: bool| Vec::from_iter(is_kept.then_some(row));
-    let faults: [(&str, &dyn Fn(Cells) -> Vec<Cells>); 7] = [
+    type Spoil<'a> = &'a dyn Fn(Cells) -> Vec<Cells>;
+    let faults: [(&str, Spoil<'_>); 7] = [
         ("only 0.1% of people", &|row| vec![scaled(row, 4..8, 0.001)]),
         ("first doses for each person", &|row| {
             vec![scaled(row, 4..8, 2.0)]
