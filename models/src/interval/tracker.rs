@@ -10,6 +10,10 @@ use super::quantiles::{Interval, PROBABILITIES, select_pair};
 /// After this many passes selection is the quicker way.
 const MOST_COUNTS: usize = 24;
 
+/// A pass works on this many vectors side by side, so that none waits for the one before. The usual
+/// 1,000 draws then leave none over at any width.
+const CHAINS: usize = 5;
+
 /// Gives what [`Interval::of`] gives, and faster when fed one series in order.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Tracker([Trail; 3]);
@@ -79,7 +83,7 @@ fn search<S: Simd>(simd: S, draws: &[f64], wanted: usize, trail: Trail) -> Optio
         if !value.is_finite() {
             break;
         }
-        let count = draws.iter().filter(|&&draw| draw <= value).count();
+        let count = count_up_to(simd, draws, value);
         let side = if count < wanted { &mut low } else { &mut high };
         let stuck = side.replace(Pivot { value, count }).map(|old| old.count) == Some(count);
         let (Some(low), Some(high), true) = (&mut low, &mut high, count != wanted) else {
@@ -111,10 +115,29 @@ fn search<S: Simd>(simd: S, draws: &[f64], wanted: usize, trail: Trail) -> Optio
     None
 }
 
+/// How many draws do not exceed `ceiling`.
+#[inline(always)]
+fn count_up_to<S: Simd>(simd: S, draws: &[f64], ceiling: f64) -> usize {
+    let (blocks, _) = S::as_simd_f64s(draws).0.as_chunks::<CHAINS>();
+    let (ceilings, one) = (simd.splat_f64s(ceiling), simd.splat_f64s(1.0));
+    let mut counts = [simd.splat_f64s(0.0); CHAINS];
+    for block in blocks {
+        for (count, &draw) in counts.iter_mut().zip(block) {
+            let is_under = simd.less_than_or_equal_f64s(draw, ceilings);
+            *count = simd.select_f64s(is_under, simd.add_f64s(*count, one), *count);
+        }
+    }
+    let mut total = counts[0];
+    for &count in &counts[1..] {
+        total = simd.add_f64s(total, count);
+    }
+    let rest = &draws[blocks.len() * CHAINS * S::F64_LANES..];
+    simd.reduce_sum_f64s(total) as usize + rest.iter().filter(|&&draw| draw <= ceiling).count()
+}
+
 /// The largest draw up to `ceiling`, and the smallest above `floor`.
 #[inline(always)]
 fn inmost<S: Simd>(simd: S, draws: &[f64], ceiling: f64, floor: f64) -> (f64, f64) {
-    const CHAINS: usize = 2;
     let (vectors, _) = S::as_simd_f64s(draws);
     let (blocks, _) = vectors.as_chunks::<CHAINS>();
     let (bottom, top) = (simd.splat_f64s(f64::MIN), simd.splat_f64s(f64::MAX));
@@ -129,8 +152,12 @@ fn inmost<S: Simd>(simd: S, draws: &[f64], ceiling: f64, floor: f64) -> (f64, f6
             smallest[chain] = simd.min_f64s(smallest[chain], over);
         }
     }
-    let mut largest = simd.reduce_max_f64s(simd.max_f64s(largest[0], largest[1]));
-    let mut smallest = simd.reduce_min_f64s(simd.min_f64s(smallest[0], smallest[1]));
+    for chain in 1..CHAINS {
+        largest[0] = simd.max_f64s(largest[0], largest[chain]);
+        smallest[0] = simd.min_f64s(smallest[0], smallest[chain]);
+    }
+    let mut largest = simd.reduce_max_f64s(largest[0]);
+    let mut smallest = simd.reduce_min_f64s(smallest[0]);
     for &draw in &draws[blocks.len() * CHAINS * S::F64_LANES..] {
         if draw <= ceiling {
             largest = largest.max(draw);
@@ -177,8 +204,9 @@ mod tests {
             };
             let days: Vec<Vec<f64>> = (0..40).map(day).collect();
             let plain: Vec<_> = days.iter().map(|day| Interval::of(&mut day.clone())).collect();
-            prop_assert_eq!(&pulp::Arch::new().dispatch(Track(&days)), &plain);
-            prop_assert_eq!(&pulp::Arch::Scalar.dispatch(Track(&days)), &plain);
+            for cpu in crate::simd::Cpu::all() {
+                prop_assert_eq!(&cpu.arch().dispatch(Track(&days)), &plain);
+            }
         }
     }
 }

@@ -20,7 +20,7 @@ proptest! {
         let (mut input, filled) = (vec![0.0; 160], start..start + values.len());
         input[filled.clone()].copy_from_slice(&values);
         let plain = |i: usize| taps.iter().zip(&input[i..]).fold(0.0, |sum, (tap, x)| tap.mul_add(*x, sum));
-        for cpu in [Cpu::detect(), Cpu::scalar()] {
+        for cpu in Cpu::all() {
             let mut out = [f64::NAN; 3 * TILE];
             cpu.correlate(&input, filled.clone(), &taps, &mut out);
             prop_assert_eq!(out, std::array::from_fn(plain));

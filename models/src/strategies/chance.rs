@@ -1,6 +1,7 @@
 //! Random numbers addressed by name, not drawn in turn.
 
 use crate::random::Seed;
+use crate::simd::Cpu;
 
 /// What a number is for.
 #[derive(Clone, Copy)]
@@ -28,6 +29,9 @@ const STEPS: f64 = (1u64 << 53) as f64;
 /// This many steps of [`Chance::rough`] make 1.
 pub(super) const ROUGH_STEPS: f64 = (1u64 << 31) as f64;
 
+/// [`Chance::roughs_from`] makes this many numbers at once.
+pub(super) const BATCH: usize = 512;
+
 /// A probability in the steps of a uniform number, so that comparing needs no conversion.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Limit(u64);
@@ -42,6 +46,9 @@ impl Limit {
         (self.0 >> 22).min(i32::MAX as u64) as i32
     }
 }
+
+/// SplitMix64's state moves on by this much for each output.
+const STRIDE: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// 64 random bits, from which any number of independent others can be derived.
 #[derive(Clone, Copy, Debug)]
@@ -64,10 +71,25 @@ impl Chance {
     pub fn nth(self, index: u32) -> Self {
         let z = self
             .0
-            .wrapping_add((u64::from(index) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+            .wrapping_add((u64::from(index) + 1).wrapping_mul(STRIDE));
         let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
         let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
         Self(z ^ (z >> 31))
+    }
+
+    /// Returns [`Self::rough`] of each output from `first` on, worked out in vector lanes.
+    pub fn roughs_from(self, first: u32) -> [i32; BATCH] {
+        let mut roughs = [0; BATCH];
+        let start = Self(self.0.wrapping_add(u64::from(first).wrapping_mul(STRIDE)));
+        Cpu::detect().run(
+            #[inline(always)]
+            || {
+                for (index, rough) in roughs.iter_mut().enumerate() {
+                    *rough = start.nth(index as u32).rough();
+                }
+            },
+        );
+        roughs
     }
 
     #[inline]
@@ -125,7 +147,13 @@ pub(super) struct Discrete {
 }
 
 /// With this many stretches, few hold more than one value.
-const STRETCHES: usize = 1 << 12;
+pub(super) const STRETCHES: usize = 1 << 12;
+
+/// Returns the stretch that a chance with this [rough](Chance::rough) value falls in.
+#[inline]
+pub(super) fn stretch_of(rough: i32) -> usize {
+    (rough >> (31 - STRETCHES.ilog2())) as usize % STRETCHES
+}
 
 /// This bit marks the stretches of the guide that may hold more than one value.
 const MIXED: u16 = 1 << 15;
@@ -179,12 +207,18 @@ impl Discrete {
 
     #[inline]
     pub fn draw(&self, chance: Chance) -> usize {
-        let first = self.guide[(chance.0 >> (64 - STRETCHES.ilog2())) as usize];
+        let first = self.guide[stretch_of(chance.rough())];
         if first & MIXED == 0 {
             first.into()
         } else {
             self.search(chance, (first ^ MIXED).into())
         }
+    }
+
+    /// Returns the value that every chance in the stretch draws, if they all draw the same.
+    pub fn only_value(&self, stretch: usize) -> Option<usize> {
+        let first = self.guide[stretch];
+        (first & MIXED == 0).then_some(first.into())
     }
 
     /// Returns the last value that can be drawn.

@@ -5,7 +5,8 @@ mod contacts;
 mod restriction;
 mod start;
 
-use super::agents::{Agents, Protection, Role};
+use super::agents::Agents;
+use super::census::{Census, Protection, Role};
 use super::chance::{Chance, Discrete, Purpose};
 use super::parameters::Parameters;
 use super::population::{Class, Population, Risks, Start};
@@ -21,7 +22,7 @@ pub(super) struct Setting<'a> {
     parameters: &'a Parameters,
     population: &'a Population,
     scenario: &'a Scenario,
-    classes: Discrete,
+    census: Census,
     order: Option<Order>,
     /// The risks are indexed by class, then by residence in a care home, then by [`Protection`].
     risks: Vec<[[Risks; 4]; 2]>,
@@ -120,7 +121,7 @@ impl<'a> Setting<'a> {
             parameters,
             population,
             scenario,
-            classes: Discrete::new(population.shares.iter().copied()),
+            census: Census::new(parameters, population),
             order: Order::new(parameters, scenario.strategy),
             risks: Class::all()
                 .map(|class| {
@@ -146,7 +147,7 @@ impl<'a> Setting<'a> {
         let (parameters, days) = (self.parameters, usize::from(self.parameters.days));
         let mut epidemic = Epidemic {
             setting: self,
-            agents: Agents::new(parameters, self.population, &self.classes, chance),
+            agents: Agents::new(parameters, &self.census, chance),
             day: 0,
             onsets: Calendar::new(days),
             severe: Calendar::new(days),

@@ -5,6 +5,7 @@
 //! one seed therefore meet the same people with the same luck, and differ by their rules alone.
 
 mod agents;
+mod census;
 mod chance;
 mod epidemic;
 mod parameters;

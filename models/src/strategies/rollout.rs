@@ -1,6 +1,7 @@
 //! The queue for vaccination, and how far along it each dose has come by each day.
 
-use super::agents::{Agent, Agents, Protection, Role};
+use super::agents::Agents;
+use super::census::{Agent, Protection, Role};
 use super::chance::Purpose;
 use super::parameters::Parameters;
 use super::population::Class;
@@ -162,15 +163,16 @@ fn contagious_rank(agents: &Agents, id: u32) -> u32 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::strategies::chance::{Chance, Discrete};
+    use crate::strategies::census::Census;
+    use crate::strategies::chance::Chance;
     use crate::strategies::population::Population;
 
     #[test]
     fn counting_gives_the_queue_that_sorting_gives() {
         let (parameters, population) = (Parameters::default(), Population::europe());
-        let classes = Discrete::new(population.shares.iter().copied());
+        let census = Census::new(&parameters, &population);
         let chance = Chance::of_repetition([4; 32], 0);
-        let mut agents = Agents::new(&parameters, &population, &classes, chance);
+        let mut agents = Agents::new(&parameters, &census, chance);
         for agent in agents.all.iter_mut().step_by(3) {
             agent.protection = Protection::Earlier;
         }

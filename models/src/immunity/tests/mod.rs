@@ -284,7 +284,10 @@ fn vector_and_scalar_paths_give_the_same_bytes() {
         // Unlike `==`, the printed form tells 0 from -0.
         format!("{:?}", arch.dispatch(run).unwrap())
     };
-    assert!(on(pulp::Arch::new()) == on(pulp::Arch::Scalar));
+    let plain = on(pulp::Arch::Scalar);
+    for cpu in crate::simd::Cpu::all() {
+        assert!(on(cpu.arch()) == plain, "{cpu:?}");
+    }
 }
 
 #[test]

@@ -114,7 +114,10 @@ fn the_whole_procedure_is_the_dense_one() {
 fn every_instruction_set_gives_the_same_bytes() {
     let (_, counts) = waves(200, 40.0);
     let on = |cpu| deconvolve_on(cpu, &counts, &delay(), &Settings::default(), seeds(3)).unwrap();
-    assert_eq!(on(Cpu::detect()), on(Cpu::scalar()));
+    let plain = on(Cpu::scalar());
+    for cpu in Cpu::all() {
+        assert_eq!(on(cpu), plain, "{cpu:?}");
+    }
 }
 
 #[test]

@@ -211,7 +211,7 @@ fn late_reports_are_told_from_the_end_of_a_wave() {
 fn every_instruction_set_gives_the_same_bytes() {
     let epidemic = Epidemic::new(6, Shape::Turns, 500, 20.0, &delay());
     let (days, settings) = (epidemic.totals(1), Settings::default().with_draws(77));
-    let [fast, plain] = [Cpu::detect(), Cpu::scalar()].map(|cpu| {
+    let on = |cpu| {
         let posterior = fit_on(cpu, 500, &days, &delay(), &settings, [3; 32]).unwrap();
         let curves = posterior.curves_on(cpu);
         let reproduction = curves.reproduction_number(&generation());
@@ -221,8 +221,11 @@ fn every_instruction_set_gives_the_same_bytes() {
             curves.growth_rate(),
             reproduction,
         )
-    });
-    assert_eq!(fast, plain);
+    };
+    let plain = on(Cpu::scalar());
+    for cpu in Cpu::all() {
+        assert_eq!(on(cpu), plain, "{cpu:?}");
+    }
 }
 
 #[test]

@@ -4,7 +4,8 @@
 //! short passes over lists, each of which drops entries without a branch.
 
 use crate::simd::Cpu;
-use crate::strategies::agents::{Agents, Role};
+use crate::strategies::agents::Agents;
+use crate::strategies::census::Role;
 use crate::strategies::chance::{Chance, ROUGH_STEPS};
 use crate::strategies::parameters::Parameters;
 
@@ -98,24 +99,31 @@ impl Contacts {
     /// 1 − mean, which spares most spreaders an exponential.
     #[inline]
     fn set_out(&mut self, cohort: &[Spreader], days_left: u32, allowed: f64) {
-        let (kept, mut going) = (room(&mut self.kept, cohort.len()), 0);
-        let rough_allowed = allowed * ROUGH_STEPS;
-        for (place, spreader) in cohort.iter().enumerate() {
-            let luck = spreader.contacts.nth(days_left).rough();
-            kept[going] = place as u32;
-            // Two steps more cover the bits that a rough number lacks, and all rounding.
-            let reach = f64::from(luck) + spreader.rate * rough_allowed;
-            going += usize::from(reach >= ROUGH_STEPS - 2.0);
-        }
-        self.outings.extend(kept[..going].iter().map(|&place| {
-            let spreader = &cohort[place as usize];
-            Outing {
-                id: spreader.id,
-                role: spreader.role,
-                today: spreader.contacts.nth(days_left),
-                mean: spreader.rate * allowed,
-            }
-        }));
+        let (rough_allowed, outings) = (allowed * ROUGH_STEPS, &mut self.outings);
+        self.cpu.run(
+            #[inline(always)]
+            || {
+                for batch in cohort.chunks(u64::BITS as usize) {
+                    let mut going = 0_u64;
+                    for (place, spreader) in batch.iter().enumerate() {
+                        let luck = spreader.contacts.nth(days_left).rough();
+                        // Two steps more cover the bits that a rough number lacks, and all rounding.
+                        let reach = f64::from(luck) + spreader.rate * rough_allowed;
+                        going |= u64::from(reach >= ROUGH_STEPS - 2.0) << place;
+                    }
+                    while going != 0 {
+                        let spreader = &batch[going.trailing_zeros() as usize];
+                        outings.push(Outing {
+                            id: spreader.id,
+                            role: spreader.role,
+                            today: spreader.contacts.nth(days_left),
+                            mean: spreader.rate * allowed,
+                        });
+                        going &= going - 1;
+                    }
+                }
+            },
+        );
     }
 }
 
@@ -163,15 +171,15 @@ pub(super) fn sift<T: Copy>(items: &mut [T], wanted: impl Fn(&T) -> bool) -> usi
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::strategies::chance::Discrete;
+    use crate::strategies::census::Census;
     use crate::strategies::population::Population;
 
     #[test]
     fn the_passes_give_the_contacts_of_one_poisson_draw_for_each_spreader() {
         let (parameters, population) = (Parameters::default(), Population::europe());
         let chance = Chance::of_repetition([3; 32], 0);
-        let classes = Discrete::new(population.shares.iter().copied());
-        let agents = Agents::new(&parameters, &population, &classes, chance);
+        let census = Census::new(&parameters, &population);
+        let agents = Agents::new(&parameters, &census, chance);
         let spreader = |id: u32| Spreader {
             id,
             role: agents.all[id as usize].role,

@@ -2,7 +2,7 @@
 
 use super::{Epidemic, Setting};
 use crate::age::ByGroup;
-use crate::strategies::agents::Protection;
+use crate::strategies::census::Protection;
 use crate::strategies::chance::{Chance, Purpose};
 use crate::strategies::population::Start;
 

@@ -56,8 +56,10 @@ fn every_instruction_set_gives_the_same_bytes() {
     case.world = World::generate(2, 0, 130);
     (case.settings, case.draws) = (Settings::default(), 21);
     let fast = case.run();
-    case.arch = pulp::Arch::Scalar;
-    assert!(case.run() == fast);
+    for cpu in crate::simd::Cpu::all() {
+        case.arch = cpu.arch();
+        assert!(case.run() == fast, "{cpu:?}");
+    }
 }
 
 #[test]
