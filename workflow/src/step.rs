@@ -67,7 +67,7 @@ use crate::failure::Failure;
 use crate::id::NodeId;
 use crate::node::{Computation, Node, Work};
 use crate::notice::Notice;
-use crate::parameters::{self, PORT, Parameters};
+use crate::parameters::{self, Fields, PORT, Parameters};
 
 /// The output in which every step's warnings are kept for later steps.
 const WARNINGS: &str = "warnings";
@@ -226,19 +226,22 @@ impl Context {
     }
 }
 
-/// A step whose parameters have been taken apart from its inputs.
-struct Described<S> {
-    step: S,
+type Run = Box<dyn Fn(&mut Context) -> Result<(), Failure> + Send + Sync>;
+
+/// A step whose parameters have been taken apart from its inputs. It does not name the step's type,
+/// so that its code is compiled once and not for each of a program's many steps.
+struct Described {
+    run: Run,
     parameters: Result<Parameters, Failure>,
 }
 
-impl<S: Step> Computation for Described<S> {
+impl Computation for Described {
     fn parameters(&self) -> Result<Parameters, Failure> {
         self.parameters.clone()
     }
 
     fn run(&self, context: &mut Context) -> Result<(), Failure> {
-        self.step.run(context)?.write(context)?;
+        (self.run)(context)?;
         let notices = context.notices().to_vec();
         context.write(WARNINGS, &notices)
     }
@@ -255,15 +258,27 @@ impl Node {
         code: &str,
         step: S,
     ) -> Self {
-        let (parameters, inputs) = match parameters::split(&step) {
+        let fields = parameters::split(&step);
+        let run: Run = Box::new(move |context| step.run(context)?.write(context));
+        let identity = [code, std::any::type_name::<S>()];
+        Self::described(id.into(), stage.into(), identity, fields, run)
+    }
+
+    fn described(
+        id: NodeId,
+        stage: String,
+        identity: [&str; 2],
+        fields: Result<Fields, Failure>,
+        run: Run,
+    ) -> Self {
+        let (parameters, inputs) = match fields {
             Ok(fields) => (Ok(fields.parameters), fields.inputs),
             // The node fails with this when its key is first needed.
             Err(failure) => (Err(failure), Default::default()),
         };
-        let identity = format!("{code} {}", std::any::type_name::<S>());
-        let code = Digest::of(identity.as_bytes()).to_string();
-        let work = Work::Compute(Box::new(Described { step, parameters }));
-        let node = Self::new(id.into(), stage.into(), &code, work);
+        let code = Digest::of(identity.join(" ").as_bytes()).to_string();
+        let work = Work::Compute(Box::new(Described { run, parameters }));
+        let node = Self::new(id, stage, &code, work);
         (inputs.into_iter()).fold(node, |node, (name, port)| node.input(name, port))
     }
 

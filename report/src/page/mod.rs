@@ -176,7 +176,7 @@ pub struct File {
 
 impl Page {
     pub fn new(title: &'static str, subtitle: String, synthetic: bool) -> Self {
-        let alert = "SYNTHETIC: these countries and their data are invented. For real data: flow run --snapshot 2021-11-21";
+        let alert = "SYNTHETIC: these countries and their data are invented. For real data: flow run --snapshot 2026-08-21";
         Self {
             title,
             subtitle,

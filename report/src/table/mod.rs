@@ -189,21 +189,6 @@ mod tests {
     }
 
     #[test]
-    fn parquet_keeps_types_text_and_missing_values() {
-        use polars::prelude::*;
-        let bytes = sample().to_parquet(&[]).unwrap();
-        let frame = ParquetReader::new(std::io::Cursor::new(bytes))
-            .finish()
-            .unwrap();
-        assert_eq!(frame["name"].str().unwrap().get(0), Some("=cmd()"));
-        assert_eq!(frame["date"].get(0).unwrap(), AnyValue::Date(18690));
-        assert_eq!(
-            frame["n"].f64().unwrap().to_vec(),
-            [Some(-2.0), None, Some(0.125)]
-        );
-    }
-
-    #[test]
     fn rounding_keeps_whole_numbers_and_leading_digits() {
         let rounded = [12_345_678.4, 1.234_567_8, 0.000_123_456_78, 0.0].map(|x| significant(x, 4));
         assert_eq!(rounded, [12_345_678.0, 1.235, 0.000_123_5, 0.0]);

@@ -9,7 +9,7 @@ use flow_workflow::{Cancel, Failure, Graph};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
-use crate::project::config::{Analysis, Config, Setup};
+use crate::project::config::{Analysis, Config, Setup, from_table};
 use crate::project::own::Findings;
 use crate::project::plan::{self, Plan};
 
@@ -64,15 +64,16 @@ pub(crate) fn slurm(config: &Config, plan: &Plan, keep_going: bool) -> Result<Sl
         setup: config.setup.clone(),
         findings: plan.findings.clone(),
     };
+    let recipe = toml::Table::try_from(&frozen).map_err(|error| {
+        Error::new(format!(
+            "the configuration cannot be written for Slurm: {error}"
+        ))
+        .hint("work in a folder whose path is UTF-8")
+    })?;
     let launch = Launch {
         program: std::env::current_exe().map_err(|error| Error::io("flow".as_ref(), error))?,
         arguments: vec![WORKER.into()],
-        recipe: toml::to_string(&frozen).map_err(|error| {
-            Error::new(format!(
-                "the configuration cannot be written for Slurm: {error}"
-            ))
-            .hint("work in a folder whose path is UTF-8")
-        })?,
+        recipe: recipe.to_string(),
         keep_going,
     };
     Ok(Slurm::new(settings.clone(), launch)?)
@@ -92,7 +93,8 @@ fn rebuild_graph(recipe: &str) -> Result<Graph> {
         ))
         .hint("run again, and do not replace flow while its jobs wait")
     };
-    let frozen: Frozen = toml::from_str(recipe).map_err(|error| another(error.message()))?;
+    let table = toml::from_str(recipe).map_err(|error| another(error.message()))?;
+    let frozen: Frozen = from_table(table).map_err(|error| another(error.inner().message()))?;
     if frozen.version != env!("CARGO_PKG_VERSION") {
         return Err(another(&format!("that was version {}", frozen.version)));
     }

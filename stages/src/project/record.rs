@@ -5,7 +5,7 @@ use std::path::Path;
 use flow_workflow::{History, RunRecord};
 use serde_json::{Value, json};
 
-use super::config::{Analysis, Config};
+use super::config::{Analysis, Config, check_fits_toml, from_table, table_of};
 use super::pins;
 use crate::error::{Error, Result};
 
@@ -85,22 +85,23 @@ fn listed<'a>(run: &'a RunRecord, field: &str) -> Vec<&'a str> {
 impl Analysis {
     /// What a recorded run analysed, with each source pinned to the content it had then.
     pub fn of_run(run: &RunRecord) -> Result<Self> {
-        let mut fields = run.extra.get(ANALYSIS).cloned().unwrap_or_default();
-        if let Some(fields) = fields.as_object_mut() {
-            fields.insert("parameters".into(), run.parameters.clone());
-        }
+        let recorded = run.extra.get(ANALYSIS).and_then(Value::as_object);
+        let mut fields = recorded.cloned().unwrap_or_default();
+        fields.insert("parameters".into(), run.parameters.clone());
+        let mut fields = Value::Object(fields);
         drop_nulls(&mut fields);
-        let mut analysis: Self = serde_json::from_value(fields).map_err(|error| {
-            Error::new(format!(
-                "run {}: its record holds no analysis that this release can read: {error}",
-                run.id
-            ))
-            .hint(format!("it was made by version {}", run.version))
-        })?;
-        analysis.check_fits_toml().map_err(|error| {
+        check_fits_toml(&fields).map_err(|error| {
             error
                 .context(format_args!("the record of run {}", run.id))
                 .hint("correct that value in its run.json, or repeat the run")
+        })?;
+        let mut analysis: Self = from_table(table_of(&fields)).map_err(|error| {
+            Error::new(format!(
+                "run {}: its record holds no analysis that this release can read: {}",
+                run.id,
+                error.inner().message()
+            ))
+            .hint(format!("it was made by version {}", run.version))
         })?;
         for (name, location) in analysis.manifest.each_file_mut() {
             if let Some(digest) = pins::fetched(run, &name) {
@@ -111,8 +112,7 @@ impl Analysis {
     }
 }
 
-/// Removes the fields that are null, because a source is deserialised by way of TOML, which has no
-/// null.
+/// Removes the fields that are null, because TOML has no null.
 fn drop_nulls(value: &mut Value) {
     match value {
         Value::Object(fields) => {

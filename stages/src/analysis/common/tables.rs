@@ -8,7 +8,7 @@ use flow_workflow::{Context, Failure, NodeId};
 use serde::Serialize;
 
 use super::files::{FilePorts, Files};
-use super::wiring::{ByCountry, Draft, Wiring};
+use super::wiring::{ByCountry, Draft, Wiring, by_country};
 
 /// The stage that writes the tables of whichever other stages run.
 pub const TABLES: &str = "tables";
@@ -132,8 +132,9 @@ impl<T: CountryTable> CountrySpec for ByCountry<T> {
         wiring: &mut Wiring<'_>,
         runs: &dyn Fn(&NodeId) -> bool,
     ) -> Option<TablePorts> {
-        let mut countries = self.clone();
-        countries.retain(|_, rows| producers(rows).is_ok_and(|nodes| nodes.iter().all(runs)));
+        let whole = (self.iter())
+            .filter(|(_, rows)| producers(rows).is_ok_and(|nodes| nodes.iter().all(runs)));
+        let countries = by_country(whole.map(|(country, rows)| (country.clone(), rows.clone())));
         if countries.is_empty() {
             return None;
         }
@@ -149,9 +150,7 @@ impl<T: CountryTable> CountrySpec for ByCountry<T> {
         let wanted = self
             .iter()
             .filter(|(country, _)| only.is_none_or(|only| only == *country));
-        let countries: Self = wanted
-            .map(|(country, rows)| (country.clone(), rows.clone()))
-            .collect();
+        let countries = by_country(wanted.map(|(country, rows)| (country.clone(), rows.clone())));
         let whose = match Vec::from_iter(countries.keys())[..] {
             [] => return None,
             [country] => &country.0,

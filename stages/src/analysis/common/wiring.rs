@@ -22,11 +22,17 @@ const BRIEF: f64 = 0.005;
 /// One value for each country of the run.
 pub type ByCountry<T> = BTreeMap<Country, T>;
 
+/// Gathers the countries' values. `collect` would compile a sort of its own for each type of value,
+/// and there are so many types that this would lengthen the build.
+pub fn by_country<T>(values: impl Iterator<Item = (Country, T)>) -> ByCountry<T> {
+    let mut countries = ByCountry::new();
+    countries.extend(values);
+    countries
+}
+
 /// Makes a new value from each country's.
 pub fn map_countries<T, U>(values: &ByCountry<T>, map: impl Fn(&T) -> U) -> ByCountry<U> {
-    (values.iter())
-        .map(|(country, value)| (country.clone(), map(value)))
-        .collect()
+    by_country((values.iter()).map(|(country, value)| (country.clone(), map(value))))
 }
 
 /// A node that is yet to be added, and that will give the outputs `O`.
@@ -154,9 +160,7 @@ impl<'a> Wiring<'a> {
         &mut self,
         mut wire: impl FnMut(&mut Self, &Country) -> T,
     ) -> ByCountry<T> {
-        (self.countries.iter())
-            .map(|country| (country.clone(), wire(self, country)))
-            .collect()
+        by_country((self.countries.iter()).map(|country| (country.clone(), wire(self, country))))
     }
 }
 

@@ -7,7 +7,7 @@ use serde_path_to_error::Segment;
 use toml::{Table, Value};
 
 use super::layer::Layer;
-use super::table::table_of;
+use super::table::{from_table, table_of};
 use crate::error::{Error, Result, suggest};
 
 /// A stack of layers, in which each overrides those before it.
@@ -21,7 +21,7 @@ impl Layers {
             forget_replaced_sources(&mut defaults, &layer.table);
             merge(&mut defaults, &layer.table);
         }
-        serde_path_to_error::deserialize(Value::Table(defaults)).map_err(|error| {
+        from_table(defaults).map_err(|error| {
             let parts = error.path().iter().filter_map(|segment| match segment {
                 Segment::Seq { index } => Some(index.to_string()),
                 Segment::Map { key } | Segment::Enum { variant: key } => Some(key.clone()),

@@ -1,7 +1,8 @@
 //! Settings as TOML tables, the form in which they are merged, compared and stored.
 
 use serde::Serialize;
-use toml::Table;
+use serde::de::DeserializeOwned;
+use toml::{Table, Value};
 
 use crate::error::{Error, Result};
 
@@ -14,9 +15,19 @@ pub(crate) fn table_of(value: &impl Serialize) -> Table {
     Table::try_from(value).expect("settings are made of what TOML can hold")
 }
 
+/// The settings that the table holds.
+///
+/// Settings are always read through here, also when they come as JSON or as text. Each other way
+/// would compile the readers of all their types once more, which lengthens the build.
+pub(crate) fn from_table<T: DeserializeOwned>(
+    table: Table,
+) -> Result<T, serde_path_to_error::Error<toml::de::Error>> {
+    serde_path_to_error::deserialize(Value::Table(table))
+}
+
 /// Refuses settings that [`table_of`] cannot convert. A run's record is JSON, whose whole numbers
 /// may be twice as large as TOML's.
-pub(super) fn check_fits_toml(settings: &impl Serialize) -> Result<()> {
+pub(crate) fn check_fits_toml(settings: &impl Serialize) -> Result<()> {
     let Err(error) = Table::try_from(settings) else {
         return Ok(());
     };
@@ -52,7 +63,7 @@ fn describe_oversized_number(value: &serde_json::Value, path: &mut Vec<String>) 
 }
 
 /// Lists every value in the table and in the tables inside it, each with its dotted key.
-pub(crate) fn flatten(table: &Table) -> Vec<(String, &toml::Value)> {
+pub(crate) fn flatten(table: &Table) -> Vec<(String, &Value)> {
     let mut values = Vec::new();
     for (key, value) in table {
         match value.as_table() {

@@ -8,7 +8,7 @@ use serde::Serialize;
 use toml::{Table, Value};
 
 use crate::error::{Error, Result};
-use crate::project::config::{Analysis, table_of};
+use crate::project::config::{Analysis, from_table, table_of};
 
 /// The keys of a manifest that are compared as sources, or that no result depends on.
 const APART: [&str; 5] = ["version", "name", "description", "sources", "synthetic"];
@@ -156,23 +156,21 @@ fn walk(
 impl Change {
     /// Makes a copy of `old` in which only this value is taken from `new`.
     pub(super) fn apply(&self, old: &Analysis, new: &Analysis) -> Result<Analysis> {
-        let (mut changed, source) = (Value::Table(table_of(old)), Value::Table(table_of(new)));
+        let (mut changed, source) = (table_of(old), Value::Table(table_of(new)));
         let value = self
             .path
             .iter()
             .try_fold(&source, |value, key| value.get(key));
         if let [parents @ .., key] = &self.path[..]
-            && let Some(Value::Table(parent)) = parents
-                .iter()
-                .try_fold(&mut changed, |value, key| value.get_mut(key))
+            && let Some(parent) = (parents.iter()).try_fold(&mut changed, |table, key| {
+                table.get_mut(key)?.as_table_mut()
+            })
         {
             match value {
                 Some(value) => parent.insert(key.clone(), value.clone()),
                 None => parent.remove(key),
             };
         }
-        changed
-            .try_into()
-            .map_err(|error: toml::de::Error| Error::new(error.message()))
+        from_table(changed).map_err(|error| Error::new(error.inner().message()))
     }
 }

@@ -17,7 +17,7 @@ use crate::analysis::rates::RatesFrom;
 use crate::analysis::summarise::{self, Provenance};
 use crate::analysis::tables::{Tables, mark_folder};
 use crate::error::{Error, Result};
-use crate::project::config::{Config, flatten, timeline};
+use crate::project::config::{Config, flatten, table_of, timeline};
 use crate::project::demo;
 use crate::project::history::Compare;
 use crate::project::own::Findings;
@@ -76,7 +76,7 @@ fn build_with<M: Planned>(
         for (country, topics) in remarks {
             all.entry(country).or_default().extend(topics);
         }
-        summarise::wire(&mut wiring, main.read(), &shown, all, provenance(config)?)?;
+        summarise::wire(&mut wiring, main.read(), &shown, all, provenance(config))?;
     }
     own::wire(&mut wiring, &mut files, config, &tables)?;
 
@@ -234,14 +234,13 @@ fn is_reported(config: &Config, named: &Named<'_>) -> bool {
             && config.analysis.parameters.rates.from == RatesFrom::Severity)
 }
 
-fn provenance(config: &Config) -> Result<Provenance> {
-    let parameters = toml::to_string(&config.analysis.parameters);
-    Ok(Provenance {
+fn provenance(config: &Config) -> Provenance {
+    Provenance {
         version: env!("CARGO_PKG_VERSION"),
         method: config.analysis.parameters.method,
         snapshot: config.analysis.manifest.name.clone(),
         command: [&["flow".to_owned(), "run".to_owned()], &config.flags[..]].concat(),
         has_project_file: config.has_file,
-        parameters: parameters.map_err(|error| Error::new(error.to_string()))?,
-    })
+        parameters: table_of(&config.analysis.parameters).to_string(),
+    }
 }
