@@ -5,6 +5,7 @@ mod care_homes;
 mod codes;
 mod coverage;
 mod ecdc_doses;
+mod filters;
 mod gisaid;
 mod ined;
 mod input;

@@ -1,12 +1,12 @@
 //! Going through a table's rows, and sorting them into its series.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 use super::periods::{self, Entry, Series};
 use super::settings::{SeriesLayout, USUAL_VALUE_COLUMN};
 use crate::decode::{Column, ReadError, Row, Table, quoted};
-use crate::reader::patterns::Patterns;
+use crate::reader::filters::{Filters, Verdict};
 use crate::reader::table::{Blank, Names, Parts, Time};
 
 /// All the series of one file.
@@ -30,19 +30,11 @@ pub struct Group {
     pub series: Result<Series, ReadError>,
 }
 
-struct Filter {
-    column: Column,
-    patterns: Patterns,
-    /// Whether matching rows are the ones to keep.
-    keeps: bool,
-}
-
 struct Columns {
     time: Time,
     values: Vec<Column>,
     by: Vec<Column>,
     summed: Vec<Column>,
-    filters: Vec<Filter>,
 }
 
 /// The rows of one series so far, or the first fault among them.
@@ -108,12 +100,16 @@ fn gather(
     notes: &mut Vec<String>,
 ) -> Result<Vec<Gathering>, ReadError> {
     let (mut gatherings, mut places) = (Vec::new(), HashMap::new());
-    let (mut part_names, mut totals, mut strictest) = (Names::default(), 0, None);
+    let mut filters = Filters::new(table, &layout.keep, &layout.exclude)?;
+    let (mut part_names, mut totals, mut near_misses) = (Names::default(), 0, BTreeMap::new());
     while let Some(row) = table.next_row()? {
-        let fails = |it: &Filter| it.patterns.matches(&row.text(it.column)) != it.keeps;
-        if let Some(failed) = columns.filters.iter().position(fails) {
-            strictest = strictest.max(Some(failed));
-            continue;
+        match filters.judge(row) {
+            Verdict::Kept => {}
+            Verdict::SetAside => continue,
+            Verdict::NearlyKept(what) => {
+                *near_misses.entry(what).or_insert(0) += 1;
+                continue;
+            }
         }
         if columns.time.is_total(row) {
             totals += 1;
@@ -133,14 +129,12 @@ fn gather(
         gatherings[place].add(row, layout, columns, &mut part_names);
     }
     notes.extend((totals > 0).then(|| format!("rows of totals set aside: {totals}")));
-    match (gatherings.is_empty(), strictest) {
-        (false, _) => Ok(gatherings),
-        (true, None) => Err(table.error("it has only rows of totals", "give a row for each date")),
-        (true, Some(filter)) => {
-            let hint = "check the values under `keep` and `exclude` against this column";
-            let error = table.error("no row is left after filtering", hint);
-            Err(error.in_column(table.heading(columns.filters[filter].column)))
-        }
+    notes.extend((near_misses.iter()).map(|(what, rows)| format!("{what}: {rows}")));
+    let hint = "check the values under `keep` and `exclude` against this column";
+    filters.check(table, hint)?;
+    match gatherings.is_empty() {
+        true => Err(table.error("it has only rows of totals", "give a row for each date")),
+        false => Ok(gatherings),
     }
 }
 
@@ -192,16 +186,6 @@ impl Columns {
                 false => unnamed(table, "date", "date_column"),
             }
         })?;
-        let mut filters = Vec::new();
-        for (lists, keeps) in [(&layout.keep, true), (&layout.exclude, false)] {
-            for (name, patterns) in lists {
-                filters.push(Filter {
-                    column: table.column(name)?,
-                    patterns: Patterns::new(patterns),
-                    keeps,
-                });
-            }
-        }
         let mut values = distinct(table, layout.value_names())?;
         if values.is_empty() {
             values.push(usual_values(table, time, notes)?);
@@ -211,7 +195,6 @@ impl Columns {
             values,
             by: distinct(table, by.iter().map(String::as_str))?,
             summed: distinct(table, layout.summed_names())?,
-            filters,
         })
     }
 }

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::age_labels::{AgeLabels, Label};
-use super::filters::Selection;
 use super::headings;
 use super::layout::Layout;
+use super::selection::Selection;
 use super::time::Time;
 use crate::decode::{Band, Column, ReadError, Row, Table, Unit};
 use crate::reader::ledger::{Ledger, Place};
