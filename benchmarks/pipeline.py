@@ -17,6 +17,12 @@ def cold(binary: Path, folder: Path, arguments: Sequence[str]) -> Cost:
     return run(binary, folder, arguments)
 
 
+def megabytes_on_disk(folder: Path) -> float:
+    """A pinned file has two names, and counts once."""
+    blocks = {stat.st_ino: stat.st_blocks for stat in map(Path.stat, folder.rglob("*"))}
+    return sum(blocks.values()) * 512 / 1e6
+
+
 def deconvolve(binary: Path, folder: Path, series: Path) -> None:
     cpu = statistics.median(run(binary, folder, ["deconvolve", str(series)]).cpu for _ in range(21))
     report("flow deconvolve", 1e3 * cpu, "CPU-ms")
@@ -34,7 +40,7 @@ def real(binary: Path, folder: Path, data: Path) -> None:
     report("cold run", two.cpu, "CPU-s")
     report("cold run on two cores", two.wall, "s")
     report("cold run, memory", two.megabytes, "MB")
-    report("cold run, cache", sum(path.stat().st_blocks * 512 for path in (folder / ".flow").rglob("*")) / 1e6, "MB")
+    report("cold run, cache", megabytes_on_disk(folder / ".flow"), "MB")
     report("two cores over one", one.wall / two.wall, "times")
 
     # A file's time counts as proof only once it is a little old, so the first runs hash again.

@@ -31,6 +31,7 @@ mod record;
 mod seal;
 mod sharing;
 mod stamp;
+mod stillness;
 mod store;
 #[cfg(test)]
 mod tests;

@@ -29,10 +29,7 @@ pub fn print(results: &[Headline], config: &Config) -> Result<()> {
 }
 
 fn print_on_one_date(results: &[Headline]) -> Result<()> {
-    let grades = results
-        .iter()
-        .map(|it| it.grade.as_ref().map(Grade::to_string));
-    let (title, grades) = set_left("grade", grades.map(Option::unwrap_or_default).collect());
+    let (title, grades) = set_left("grade", results.iter().map(Headline::trust).collect());
     let rows = results.iter().zip(grades).map(|(result, grade)| {
         vec![
             result.country.clone(),

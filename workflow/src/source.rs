@@ -29,7 +29,8 @@ impl Source {
         Some(explain(node, content))
     }
 
-    fn promise(&self) -> Option<String> {
+    /// What the content is known by before it is read, if it is pinned.
+    pub fn promise(&self) -> Option<String> {
         match (self.expected, &self.origin) {
             (Some(expected), _) => Some(expected.to_string()),
             (None, Origin::Fetch(_)) => self.pin.clone(),

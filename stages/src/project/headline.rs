@@ -2,13 +2,13 @@
 
 use flow_models::burden::{Burden, Measure};
 use flow_models::interval::Interval;
-use flow_workflow::{RunRecord, Status, Store};
+use flow_workflow::{Digest, Failure, NodeResult, RunRecord, Status, Store};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 pub use crate::analysis::common::grade::{Finding, Grade, Letter};
 pub use crate::analysis::common::standing::{Direction, LatestTrend, Standing};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// One country's result at all ages.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -61,24 +61,28 @@ pub fn of_run(run: &RunRecord, store: &Store) -> Result<Vec<Headline>> {
         if let Some(country) = node.id.as_str().strip_prefix("burden/")
             && matches!(node.status, Status::Ran | Status::Cached)
         {
-            let burden: Burden = run.read(store, node.id.as_str(), "burden")?;
-            let grade = read_if_there(run, store, node.id.as_str(), "grade")?;
-            let standing = read_if_there(run, store, node.id.as_str(), "standing")?;
-            headlines.push(Headline::of(country, &burden, grade, standing));
+            let result = run.result(store, node.id.as_str())?;
+            let headline = read(country, &result, store).map_err(Error::from);
+            headlines.push(headline.map_err(|error| error.context(&node.id))?);
         }
     }
     headlines.sort_by(|a, b| a.country.cmp(&b.country));
     Ok(headlines)
 }
 
-fn read_if_there<T: DeserializeOwned>(
-    run: &RunRecord,
-    store: &Store,
-    node: &str,
-    output: &str,
-) -> Result<Option<T>> {
-    let is_there = run.result(store, node)?.outputs.contains_key(output);
-    Ok(is_there
-        .then(|| run.read(store, node, output))
-        .transpose()?)
+fn read(country: &str, result: &NodeResult, store: &Store) -> Result<Headline, Failure> {
+    let burden: Burden = decode(store, result.output("burden")?)?;
+    let optional = |output: &str| result.outputs.get(output).copied();
+    let grade = optional("grade").map(|digest| decode(store, digest));
+    let standing = optional("standing").map(|digest| decode(store, digest));
+    Ok(Headline::of(
+        country,
+        &burden,
+        grade.transpose()?,
+        standing.transpose()?,
+    ))
+}
+
+fn decode<T: DeserializeOwned>(store: &Store, digest: Digest) -> Result<T, Failure> {
+    Ok(flow_cache::codec::decode(&store.read(digest)?)?)
 }

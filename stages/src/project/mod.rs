@@ -19,4 +19,5 @@ pub mod refresh;
 mod refresh_state;
 pub mod series;
 pub mod session;
+pub mod shortcut;
 pub mod snapshots;
