@@ -36,8 +36,9 @@ const BUILT_IN: &[(&str, &str)] = &[
 
 const EXAMPLES: &str = "\
 Examples:
-  flow run                                        the synthetic demo; needs no network
-  flow run --snapshot 2021-11-21 --until burden   the published analysis, from real data
+  flow run --snapshot demo-waning                 invented countries; needs no network
+  flow run --snapshot 2026-08-21 --until burden   real countries, as far as their data go
+  flow run --snapshot 2021-11-21 --until burden   the published analysis
   flow why burden                                 what made that stage rerun
 
 Exit status: 0 success, 1 a stage or an input failed, 2 wrong usage.";

@@ -20,7 +20,7 @@ use crate::progress::Progress;
 const EXAMPLES: &str = "\
 Examples:
   flow run
-  flow run --snapshot 2021-11-21 --until burden
+  flow run --snapshot 2026-08-21 --until burden
   flow run --snapshot 2021-11-21 --country Belgium --set burden.immune_escape=0.3";
 
 /// Run the analysis, reusing every result whose inputs have not changed
