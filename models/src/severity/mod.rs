@@ -4,6 +4,7 @@
 //! serology rows, and [`fit_outcome`] runs once for each [`Outcome`]. [`ratio_of_ratios`] is a
 //! second opinion that uses no serology. Every rate is a fraction.
 
+mod arithmetic;
 mod correction;
 mod density;
 mod diagnostics;

@@ -6,6 +6,7 @@ use nuts_rs::{
     Chain, CpuLogpFunc, CpuMath, CpuMathError, DiagNutsSettings, HasDims, LogpError, Settings as _,
 };
 
+use super::arithmetic::FixedOrder;
 use super::density::Density;
 use super::settings::Settings;
 use crate::random::{Seed, stream};
@@ -37,8 +38,9 @@ pub(super) fn sample(
     for index in 0..settings.chains {
         streams.jump();
         let mut random = streams.clone();
+        let arithmetic = FixedOrder(CpuMath::new(Target(density)));
         let mut chain = nuts
-            .new_chain(index as u64, CpuMath::new(Target(density)), &mut random)
+            .new_chain(index as u64, arithmetic, &mut random)
             .map_err(|e| e.to_string())?;
         chain
             .set_position(&density.start(&mut random))
