@@ -60,6 +60,33 @@ fn a_folder_gives_what_one_file_does_and_a_new_or_changed_file_reruns_the_read()
 }
 
 #[test]
+fn a_file_without_rows_is_never_passed_over_in_silence() {
+    let project = with_parts();
+    let run = format!("{RUN} --set sources.coverage.path=parts");
+    for name in ["parts/0.csv", "parts/2.csv"] {
+        let whole = project.read(name);
+        let header = whole.lines().next().unwrap();
+        for remains in [
+            "Service unavailable\n",
+            "Not found\nTry later\n",
+            &header[..11],
+        ] {
+            project.write(name, remains);
+            project
+                .flow(&run)
+                .exits(1)
+                .says(&[&name[6..], "other files of parts have"]);
+        }
+        project.write(name, header);
+        project
+            .flow(&run)
+            .says(&[&name[6..], "a header but no rows"]);
+        project.write(name, &whole);
+    }
+    assert!(!project.ok(&run).stderr.contains("no rows"));
+}
+
+#[test]
 fn an_export_holds_every_file_of_a_pattern() {
     let origin = with_parts();
     let set = "--set sources.coverage.path=parts/*.csv";

@@ -75,6 +75,11 @@ impl Source {
         Ok(())
     }
 
+    /// The columns that the reader expects, of those that any file has.
+    pub fn expected_columns(&self) -> impl Iterator<Item = usize> {
+        (self.expected.iter()).flat_map(|name| self.headings.find(name, true))
+    }
+
     pub fn open(&self, index: usize, allows_ragged_rows: bool) -> Result<Part, ReadError> {
         let origin = Origin {
             allows_ragged_rows,

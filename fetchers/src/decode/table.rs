@@ -27,6 +27,8 @@ pub struct Table {
     /// What the files before `part` have added up to.
     tally: Tally,
     earlier_rows: u64,
+    /// The names of those of several files that have only a header.
+    without_rows: Vec<String>,
     /// A column that was read in the current row, although its file lacks it.
     absent: Cell<Option<Column>>,
     looks_ahead: bool,
@@ -76,6 +78,7 @@ impl Table {
             part,
             tally: Tally::default(),
             earlier_rows: 0,
+            without_rows: Vec::new(),
             absent: Cell::new(None),
             looks_ahead: false,
             suppressed_cells: Cell::new(0),
@@ -224,6 +227,9 @@ impl Table {
     pub(super) fn find_next_row(&mut self) -> Result<bool, ReadError> {
         self.check_columns_were_there()?;
         while !self.part.find_next_row()? {
+            if self.part.data_rows == 0 && self.source.files.len() > 1 {
+                self.doubt_file_without_rows()?;
+            }
             if self.starts.len() == self.source.files.len() {
                 return match self.earlier_rows + self.part.data_rows {
                     0 => Err(self.error("has no rows below its header", FETCH_AGAIN)),
@@ -233,6 +239,27 @@ impl Table {
             self.open_next_file()?;
         }
         Ok(true)
+    }
+
+    /// One of several files may have no rows because it was cut short, or is a server's message.
+    /// It is refused unless it has the table's header, and is warned of even then.
+    fn doubt_file_without_rows(&mut self) -> Result<(), ReadError> {
+        let mut expected = self.source.expected_columns();
+        if expected.any(|index| self.slots()[index] == Slot::Absent) && !self.looks_ahead {
+            let problem = format!(
+                "has no rows, and lacks the header that other files of {} have",
+                self.source.label
+            );
+            let hint = format!(
+                "{FETCH_AGAIN}; if it is no part of the table, leave it out with a narrower pattern"
+            );
+            return Err(self.part.origin.error(problem, hint));
+        }
+        let name = &self.part.origin.file.name;
+        if self.without_rows.last() != Some(name) {
+            self.without_rows.push(name.clone());
+        }
+        Ok(())
     }
 
     fn open_next_file(&mut self) -> Result<(), ReadError> {
@@ -291,6 +318,12 @@ impl Table {
         let mut tally = self.tally();
         if self.source.files.len() == 1 {
             tally.warnings.append(&mut tally.may_lack_rows);
+        }
+        if !self.without_rows.is_empty() {
+            tally.warnings.insert(format!(
+                "these files have a header but no rows, so check that they were not cut short: {}",
+                listed(&self.without_rows)
+            ));
         }
         tally.warnings.into_iter().collect()
     }
