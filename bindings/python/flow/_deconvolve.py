@@ -1,6 +1,6 @@
 """Infers infections from a vector or data frame of counts."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from datetime import date
 from io import StringIO
 from pathlib import Path
@@ -52,9 +52,24 @@ def _frame(counts: pd.DataFrame | Iterable[float | None], start: date | str | No
         return pd.DataFrame({"date": counts.index, "count": counts.to_numpy()})
     if start is None:
         raise FlowError("the counts have no dates", "give the first day as `start`")
+    _check_day_by_day(counts)
     values = list(counts)
     try:
         first = date.fromisoformat(start) if isinstance(start, str) else start
     except ValueError as error:
         raise FlowError(f"`start` is `{start}`", "write it as YYYY-MM-DD") from error
     return pd.DataFrame({"date": pd.date_range(first, periods=len(values)), "count": values})
+
+
+def _check_day_by_day(counts: Iterable[float | None]) -> None:
+    """Counts are dated by their position, so a dropped one would shift all that follow."""
+    if isinstance(counts, (Mapping, Set, str)):
+        raise FlowError(
+            f"`counts` is a {type(counts).__name__}", "give a list, a series or a data frame"
+        )
+    if isinstance(counts, pd.Series) and (counts.index.to_series().diff().iloc[1:] != 1).any():
+        raise FlowError(
+            "the series' index skips or repeats numbers, so its counts may not be one a day",
+            "keep missing days as NaN, or give the series dates as its index; "
+            "if no day is missing, use `reset_index(drop=True)`",
+        )

@@ -40,6 +40,16 @@ def test_one_bad_series_is_a_caution_and_the_others_keep_their_names():
     assert totals.to_dict() == pytest.approx({"NA": sum(COUNTS), "01": 2 * sum(COUNTS)}, rel=0.03)
 
 
+def test_counts_that_may_not_be_one_a_day_are_refused():
+    series = pd.Series(COUNTS, index=range(5, 5 + len(COUNTS)))
+    assert len(flow.deconvolve(series, start=DAYS[0], **DELAY)) == len(COUNTS)
+    for counts in [series.drop(range(20, 40)), series.iloc[::-1]]:
+        with pytest.raises(flow.FlowError, match="skips or repeats"):
+            flow.deconvolve(counts, start=DAYS[0])
+    with pytest.raises(flow.FlowError, match="is a dict"):
+        flow.deconvolve(dict(enumerate(COUNTS)), start=DAYS[0])
+
+
 def test_counts_need_dates_from_one_place():
     with pytest.raises(flow.FlowError, match="give the first day"):
         flow.deconvolve(COUNTS)

@@ -30,6 +30,13 @@ dated_frame <- function(counts, start) {
   if (!is.numeric(counts) || !is.null(attr(counts, "tsp")) || NCOL(counts) > 1) {
     refuse("`counts` is no plain vector of numbers", "give a data frame with a column of dates")
   }
+  # Counts are dated by their position, but `table()` and `na.omit()` leave days out.
+  if (!is.null(names(counts)) || !is.null(attr(counts, "na.action"))) {
+    refuse(
+      "`counts` has names or omitted values, so it may not hold one count a day",
+      "give a data frame with a column of dates; if no day is missing, use `as.vector(counts)`"
+    )
+  }
   data.frame(date = first_day(start) + seq_along(counts) - 1, count = as.vector(counts))
 }
 

@@ -38,3 +38,10 @@ test_that("counts need dates from one place", {
   expect_error(spline(counts, start = "02-01-2023"), "YYYY-MM-DD")
   expect_error(spline(ts(counts, frequency = 52), start = days[1]), "no plain vector")
 })
+
+test_that("counts that may have lost days are refused", {
+  tabled <- table(as.Date("2023-01-02") + c(0, 0, 5))
+  for (counts in list(tabled, stats::na.omit(c(1, NA, 3)))) {
+    expect_error(flow_deconvolve(counts, start = "2023-01-02"), "one count a day")
+  }
+})
