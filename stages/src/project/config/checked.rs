@@ -11,7 +11,7 @@ use toml::Table;
 use super::analysis::{Analysis, timeline};
 use super::layer::Layer;
 use super::layers::Layers;
-use super::parameters::{check_for_days, checked, placed, scenario, select};
+use super::parameters::{accepted, check_for_days, placed, scenario, select};
 use super::setup::Setup;
 use super::table::table_of;
 use crate::Parameters;
@@ -77,7 +77,7 @@ impl Config {
         manifest
             .check_for(unchecked.method.needs())
             .map_err(|fault| placed(manifest_layers, fault))?;
-        let parameters = checked(parameter_layers, &Parameters::default(), &manifest)?;
+        let parameters = accepted(parameter_layers, unchecked, &manifest)?;
         let last = *manifest
             .as_of
             .get_or_insert(parameters.variants.covered_until);

@@ -20,12 +20,16 @@ pub(super) fn placed(layers: &Layers, fault: Fault) -> Error {
 }
 
 /// The parameters that the `layers` give on top of the `defaults`, if every stage accepts them.
-pub(super) fn checked(
+fn checked(layers: &Layers, defaults: &Parameters, manifest: &Manifest) -> Result<Parameters> {
+    accepted(layers, layers.resolve(table_of(defaults))?, manifest)
+}
+
+/// The `parameters`, which come from the `layers`, if every stage accepts them.
+pub(super) fn accepted(
     layers: &Layers,
-    defaults: &Parameters,
+    parameters: Parameters,
     manifest: &Manifest,
 ) -> Result<Parameters> {
-    let parameters: Parameters = layers.resolve(table_of(defaults))?;
     for (key, section) in parameters.sections() {
         section
             .check()
