@@ -10,7 +10,7 @@ use flow_stages::project::config::Config;
 use flow_stages::project::session::Session;
 use flow_stages::project::shortcut::Shortcut;
 use flow_stages::project::snapshots::Verdict;
-use flow_workflow::{Outcome, RunRecord, Store};
+use flow_workflow::{Outcome, RunRecord};
 
 use super::{execute, results};
 use crate::args::{Global, Manner, Subject};
@@ -62,12 +62,12 @@ impl Run {
             }?;
             return Ok(ExitCode::SUCCESS);
         }
-        let shortcut = Shortcut::new(&session, &config, until);
+        let shortcut = Shortcut::new(&session, &config, until)?;
         if let Some((run, conclusion)) = shortcut.take()? {
             return conclude(&run, &conclusion, &config, &session, global.json);
         }
         let plan = session.plan(&config, until)?;
-        let store = Store::open(&session.cache)?;
+        let store = shortcut.store()?;
         let mut progress = Progress::new().following(self.follow);
         let running = session.run(&config, &plan, &store, move |event| progress.observe(event));
         let run = execute::block_on(&session.cancel, running)?;

@@ -14,58 +14,64 @@ use crate::error::Result;
 
 /// The short way for a run that has nothing to do.
 pub struct Shortcut<'a> {
+    session: &'a Session,
     config: &'a Config,
+    /// The cache, if there is one already.
+    store: Option<Store>,
     /// This is `None` for a run that must take the long way whatever has changed.
-    open: Option<(Store, Idle)>,
+    idle: Option<Idle>,
 }
 
 impl<'a> Shortcut<'a> {
     /// Must be called before the run starts. It creates no cache.
-    pub fn new(session: &Session, config: &'a Config, until: Option<&str>) -> Self {
-        Self {
+    pub fn new(session: &'a Session, config: &'a Config, until: Option<&str>) -> Result<Self> {
+        let store = Store::exists(&session.cache).then(|| Store::open(&session.cache));
+        let store = store.transpose()?;
+        Ok(Self {
+            idle: (store.as_ref()).and_then(|store| idle(store, session, config, until)),
+            session,
             config,
-            open: open(session, config, until),
-        }
+            store,
+        })
+    }
+
+    /// The cache for the long way. It is opened only once, since opening it may give a warning.
+    pub fn store(&self) -> Result<Store> {
+        let opened = self.store.clone();
+        Ok(opened.map_or_else(|| Store::open(&self.session.cache), Ok)?)
     }
 
     /// Records and concludes the run, if it is known to have nothing to do.
     pub fn take(&self) -> Result<Option<(RunRecord, Conclusion)>> {
-        let Some((store, idle)) = &self.open else {
+        let Some(unchanged) = self.idle.as_ref().and_then(Idle::earlier_run) else {
             return Ok(None);
         };
-        let Some(unchanged) = idle.earlier_run() else {
-            return Ok(None);
-        };
+        let store = self.store()?;
         // A result that cannot be read is damaged, and the long way reports it and makes it again.
         let Ok(conclusion) = Conclusion::of(self.config, unchanged.run(), &store.read_only_view())
         else {
             return Ok(None);
         };
         let run = unchanged.repeat()?;
-        pins::keep_data(&self.config.analysis, Some(&run), store)?;
+        pins::keep_data(&self.config.analysis, Some(&run), &store)?;
         Ok(Some((run, conclusion)))
     }
 
     /// Opens the short way for the next run, if this one took the long way and had nothing to do.
     pub fn keep_open(self, plan: &Plan, run: &RunRecord) {
-        if let Some((_, idle)) = self.open {
+        if let Some(idle) = self.idle {
             idle.after_run(&plan.graph, run);
         }
     }
 }
 
-fn open(session: &Session, config: &Config, until: Option<&str>) -> Option<(Store, Idle)> {
+fn idle(store: &Store, session: &Session, config: &Config, until: Option<&str>) -> Option<Idle> {
     // The graph of users' own stages depends on their files and software, and not on settings alone.
-    if !config.setup.stages.is_empty()
-        || !session.forced.is_empty()
-        || !Store::exists(&session.cache)
-    {
+    if !config.setup.stages.is_empty() || !session.forced.is_empty() {
         return None;
     }
-    let store = Store::open(&session.cache).ok()?;
     let recipe = recipe(session, config, until)?;
-    let idle = Idle::before_run(&store, &session.project, session.out.as_ref()?, recipe)?;
-    Some((store, idle))
+    Idle::before_run(store, &session.project, session.out.as_ref()?, recipe)
 }
 
 /// The hash of all that the graph and the run's record are made from.
