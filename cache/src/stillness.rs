@@ -6,7 +6,7 @@ use std::time::SystemTime;
 
 use crate::codec;
 use crate::digest::Digest;
-use crate::layout::{BLOBS, PINNED};
+use crate::layout::PINNED;
 use crate::record::Bucket;
 use crate::stamp::Stamp;
 use crate::store::Store;
@@ -22,17 +22,16 @@ impl Store {
             return None;
         }
         let now = SystemTime::now();
-        let shards = (0..16).map(|shard| self.root().join(format!("{BLOBS}/{shard:x}")));
         let others = [
             self.root().join(PINNED),
             self.record_path(bucket.0, "").ok()?,
         ];
         let mut stamps = Vec::new();
-        for folder in shards.chain(others) {
+        for folder in self.shards().chain(others) {
             stamps.push(match fs::metadata(folder) {
-                Ok(found) => Some(Some(Stamp::of(&found)).filter(|it| it.is_settled(now))?),
+                Ok(found) if Stamp::of(&found).is_settled(now) => Some(Stamp::of(&found)),
                 Err(cause) if cause.kind() == ErrorKind::NotFound => None,
-                Err(_) => return None,
+                _ => return None,
             });
         }
         Some(Digest::of(&codec::encode(&stamps).ok()?))
