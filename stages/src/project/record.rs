@@ -5,7 +5,7 @@ use std::path::Path;
 use flow_workflow::{History, RunRecord};
 use serde_json::{Value, json};
 
-use super::config::{Analysis, Config, check_fits_toml, from_table, table_of};
+use super::config::{Analysis, Config, from_table, try_table_of};
 use super::pins;
 use crate::error::{Error, Result};
 
@@ -90,12 +90,12 @@ impl Analysis {
         fields.insert("parameters".into(), run.parameters.clone());
         let mut fields = Value::Object(fields);
         drop_nulls(&mut fields);
-        check_fits_toml(&fields).map_err(|error| {
+        let table = try_table_of(&fields).map_err(|error| {
             error
                 .context(format_args!("the record of run {}", run.id))
                 .hint("correct that value in its run.json, or repeat the run")
         })?;
-        let mut analysis: Self = from_table(table_of(&fields)).map_err(|error| {
+        let mut analysis: Self = from_table(table).map_err(|error| {
             Error::new(format!(
                 "run {}: its record holds no analysis that this release can read: {}",
                 run.id,

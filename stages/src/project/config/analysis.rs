@@ -5,9 +5,7 @@ use flow_fetchers::records::Country;
 use flow_models::calendar::{Date, Timeline};
 use serde::{Deserialize, Serialize};
 
-use super::table::check_fits_toml;
 use crate::Parameters;
-use crate::error::Result;
 
 /// An analysis spans at most 25 years. Memory and time grow with the days, and a longer span can
 /// only come from a mistyped date.
@@ -23,11 +21,6 @@ pub struct Analysis {
 }
 
 impl Analysis {
-    /// Refuses an analysis with a value that no settings file could have given.
-    pub(crate) fn check_fits_toml(&self) -> Result<()> {
-        check_fits_toml(self)
-    }
-
     pub(crate) fn country_names(&self) -> Vec<String> {
         self.countries
             .iter()

@@ -13,7 +13,7 @@ use super::layer::Layer;
 use super::layers::Layers;
 use super::parameters::{accepted, check_for_days, placed, scenario, select};
 use super::setup::Setup;
-use super::table::table_of;
+use super::table::{table_of, try_table_of};
 use crate::Parameters;
 use crate::analysis::common::wiring::country_in_setting;
 use crate::error::Result;
@@ -54,9 +54,8 @@ impl Config {
     /// Checks an analysis that comes from no settings file, such as a recorded run's. Errors name
     /// `label` as their place.
     pub fn of(analysis: &Analysis, label: &str) -> Result<Self> {
-        analysis
-            .check_fits_toml()
-            .map_err(|error| error.context(label))?;
+        // The whole analysis is tried first, so that an error gives a value's full path.
+        try_table_of(analysis).map_err(|error| error.context(label))?;
         let layers = |table| Layers(vec![Layer::of_table(label, table)]);
         Self::resolve(
             &layers(table_of(&analysis.manifest)),

@@ -25,7 +25,7 @@ pub(crate) use lineage::{Lineage, PinnedCopy};
 pub use request::{FILE, Request};
 pub use setup::Setup;
 pub use snapshot::{DEMO, Listed, NONE, Snapshots};
-pub(crate) use table::{check_fits_toml, flatten, from_table, table_of};
+pub(crate) use table::{flatten, from_table, table_of, try_table_of};
 
 pub use crate::Parameters;
 pub use crate::analysis::common::method::Method;

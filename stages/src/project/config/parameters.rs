@@ -19,11 +19,6 @@ pub(super) fn placed(layers: &Layers, fault: Fault) -> Error {
     layers.blame(&fault.path, &fault.message).hint(fault.hint)
 }
 
-/// The parameters that the `layers` give on top of the `defaults`, if every stage accepts them.
-fn checked(layers: &Layers, defaults: &Parameters, manifest: &Manifest) -> Result<Parameters> {
-    accepted(layers, layers.resolve(table_of(defaults))?, manifest)
-}
-
 /// The `parameters`, which come from the `layers`, if every stage accepts them.
 pub(super) fn accepted(
     layers: &Layers,
@@ -111,7 +106,7 @@ pub(super) fn scenario(
             .blame(&[key.into()], "is the same for all scenarios")
             .hint("set it at the top level"));
     }
-    let parameters = checked(&own, base, manifest)?;
+    let parameters = accepted(&own, own.resolve(table_of(base))?, manifest)?;
     check_for_days(&own, &parameters, days)?;
     Ok(parameters)
 }

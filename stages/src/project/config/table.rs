@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 ///
 /// # Panics
 /// If they hold a value that TOML cannot. Defaults and whatever was read from TOML never do, and
-/// settings from anywhere else must pass [`check_fits_toml`] first.
+/// settings from anywhere else go through [`try_table_of`].
 pub(crate) fn table_of(value: &impl Serialize) -> Table {
     Table::try_from(value).expect("settings are made of what TOML can hold")
 }
@@ -25,15 +25,14 @@ pub(crate) fn from_table<T: DeserializeOwned>(
     serde_path_to_error::deserialize(Value::Table(table))
 }
 
-/// Refuses settings that [`table_of`] cannot convert. A run's record is JSON, whose whole numbers
-/// may be twice as large as TOML's.
-pub(crate) fn check_fits_toml(settings: &impl Serialize) -> Result<()> {
-    let Err(error) = Table::try_from(settings) else {
-        return Ok(());
-    };
-    let json = serde_json::to_value(settings).unwrap_or_default();
-    let message = describe_oversized_number(&json, &mut Vec::new());
-    Err(Error::new(message.unwrap_or_else(|| error.to_string())))
+/// Like [`table_of`], but refuses settings that TOML cannot hold. A run's record is JSON, whose
+/// whole numbers may be twice as large as TOML's.
+pub(crate) fn try_table_of(settings: &impl Serialize) -> Result<Table> {
+    Table::try_from(settings).map_err(|error| {
+        let json = serde_json::to_value(settings).unwrap_or_default();
+        let message = describe_oversized_number(&json, &mut Vec::new());
+        Error::new(message.unwrap_or_else(|| error.to_string()))
+    })
 }
 
 /// Names the first whole number in `value` that is too large for TOML. `path` leads to `value`.
