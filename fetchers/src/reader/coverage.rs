@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use flow_models::diagnostic::Kind;
 use jiff::civil::Date;
 
 use super::input::Input;
@@ -39,23 +40,39 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
             continue;
         };
         if measure.is_some_and(|measure| !row.is(measure, "Deaths")) {
-            ledger.count(place, "rows of other measures than deaths passed over");
+            ledger.count(
+                place,
+                Kind::EXCLUDED,
+                "rows of other measures than deaths passed over",
+            );
             continue;
         }
         if metric.is_some_and(|metric| !row.is(metric, "Count")) {
-            ledger.count_fault(place, "rows of deaths that are no counts set aside");
+            ledger.count_fault(
+                place,
+                Kind::EXCLUDED,
+                "rows of deaths that are no counts set aside",
+            );
             continue;
         }
         if !row.is(region, "All") {
-            ledger.count(place, "rows of single regions set aside");
+            ledger.count(place, Kind::EXCLUDED, "rows of single regions set aside");
             continue;
         }
         let Some(value) = row.optional_count(deaths)? else {
-            ledger.count(place, "rows without a number of deaths set aside");
+            ledger.count(
+                place,
+                Kind::EXCLUDED,
+                "rows without a number of deaths set aside",
+            );
             continue;
         };
         let Some(ages) = band(row, age, width)? else {
-            ledger.count(place, "totals and rows of unknown age set aside");
+            ledger.count(
+                place,
+                Kind::Redundant,
+                "totals and rows of unknown age set aside",
+            );
             continue;
         };
         // A date stands on some sixty rows in a run.
@@ -81,7 +98,7 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
         } else if is(["m", "male"]) {
             sexes.male.hear(value, place, &mut ledger);
         } else if row.is_missing(sex) || is(["UNK", "unknown"]) {
-            ledger.count(place, "rows of unknown sex set aside");
+            ledger.count(place, Kind::EXCLUDED, "rows of unknown sex set aside");
         } else {
             return Err(row.reject(sex, "is not a sex", "write b for both, f or m"));
         }
@@ -105,16 +122,24 @@ impl Sexes {
         match (self.both, self.female, self.male) {
             (As(both), female, male) => {
                 for _ in [female, male].iter().filter(|&&sex| sex != Never) {
-                    ledger.count(place, "rows of one sex set aside for the row of both");
+                    ledger.count(
+                        place,
+                        Kind::Redundant,
+                        "rows of one sex set aside for the row of both",
+                    );
                 }
                 return Some(both);
             }
             (Never, As(female), As(male)) => return Some(female + male),
             (Inconsistently, ..) | (_, Inconsistently, _) | (.., Inconsistently) => {
-                ledger.count_fault(place, INCONSISTENT);
+                ledger.count_fault(place, Kind::EXCLUDED, INCONSISTENT);
             }
             (Never, Never, Never) => {}
-            _ => ledger.count(place, "rows set aside because the other sex is missing"),
+            _ => ledger.count(
+                place,
+                Kind::EXCLUDED,
+                "rows set aside because the other sex is missing",
+            ),
         }
         None
     }

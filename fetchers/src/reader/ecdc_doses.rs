@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use flow_models::diagnostic::Kind;
+
 use super::codes;
 use super::input::Input;
 use super::ledger::{Ledger, Place};
@@ -60,15 +62,15 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
             continue;
         };
         if !row.is(region, &row.text(country)) && ledger.find(&row.text(region)) != Some(place) {
-            ledger.count(place, "rows of single regions set aside");
+            ledger.count(place, Kind::EXCLUDED, "rows of single regions set aside");
             continue;
         }
         let Some((grouping, ages)) = target_group(&row.text(target)) else {
             let name = row.text(target).to_uppercase();
             let what = format!("rows of the target group {} set aside", quoted(&name));
             match name.as_str() {
-                "HCW" | "LTCF" => ledger.count(place, what),
-                _ => ledger.count_fault(place, what),
+                "HCW" | "LTCF" => ledger.count(place, Kind::EXCLUDED, what),
+                _ => ledger.count_fault(place, Kind::EXCLUDED, what),
             }
             continue;
         };
@@ -82,16 +84,24 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
                 Some(doses) => {
                     sum.add(doses);
                     if doses < 0.0 {
-                        ledger.count_amount(place, "negative values kept as corrections", doses);
+                        ledger.count_amount(
+                            place,
+                            Kind::CORRECTED,
+                            "negative values kept as corrections",
+                            doses,
+                        );
                     }
                 }
-                None => ledger.count_fault(place, "empty cells of doses read as 0"),
+                None => {
+                    ledger.count_fault(place, Kind::CORRECTED, "empty cells of doses read as 0")
+                }
             }
         }
         for &column in further.iter().filter(|_| grouping == Grouping::Everyone) {
             if let Some(doses) = row.optional_number(column)?.filter(|&doses| doses != 0.0) {
                 ledger.count_amount(
                     place,
+                    Kind::EXCLUDED,
                     "counts of boosters and unknown doses set aside",
                     doses,
                 );
@@ -188,6 +198,7 @@ fn one_grouping(rows: Vec<Grouped>, place: Place, ledger: &mut Ledger) -> Vec<Do
             _ => {
                 ledger.count(
                     place,
+                    Kind::Redundant,
                     "rows set aside because other bands count the same doses",
                 );
                 continue;

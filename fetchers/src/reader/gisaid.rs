@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use flow_models::diagnostic::Kind;
 use jiff::civil::Date;
 
 use super::codes;
@@ -53,11 +54,19 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
             .flatten()
         {
             if host.is_some_and(|host| !row.is(host, "Human") && !row.is(host, "Homo sapiens")) {
-                ledger.count(place, "sequences not known to be from people set aside");
+                ledger.count(
+                    place,
+                    Kind::EXCLUDED,
+                    "sequences not known to be from people set aside",
+                );
                 continue;
             }
             if row.is_missing(date) || is_partial(&row.text(date)) {
-                ledger.count(place, "sequences without a full date set aside");
+                ledger.count(
+                    place,
+                    Kind::EXCLUDED,
+                    "sequences without a full date set aside",
+                );
                 continue;
             }
             let sunday = dates::week_of(row.date(date)?).last;
@@ -112,6 +121,7 @@ fn set_aside_ragged(row: Row<'_>, ledger: &mut Ledger) {
     for place in places {
         ledger.count_fault(
             place,
+            Kind::EXCLUDED,
             "sequences set aside because their rows have too few or too many cells",
         );
     }

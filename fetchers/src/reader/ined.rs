@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use flow_models::diagnostic::{Diagnostic, Kind, Severity};
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
@@ -65,6 +66,7 @@ pub(super) fn read(input: Input<'_>, settings: &Ined) -> Result<Reading, ReadErr
         {
             ledger.count(
                 place,
+                Kind::EXCLUDED,
                 format!("rows of the series {} set aside", quoted(&name)),
             );
             continue;
@@ -72,7 +74,11 @@ pub(super) fn read(input: Input<'_>, settings: &Ined) -> Result<Reading, ReadErr
         let ages = match row.band(age)? {
             Band::Known(ages) if ages != Ages::ALL => ages,
             band => {
-                ledger.count(place, "totals and rows of unknown age set aside");
+                ledger.count(
+                    place,
+                    Kind::Redundant,
+                    "totals and rows of unknown age set aside",
+                );
                 if let (Band::Unknown, Some(value)) = (band, deaths(row, both, sexes)?) {
                     let by_date = unknown_age.entry(place).or_default();
                     let most = by_date.entry(row.date(date)?).or_default();
@@ -82,7 +88,11 @@ pub(super) fn read(input: Input<'_>, settings: &Ined) -> Result<Reading, ReadErr
             }
         };
         let Some(value) = deaths(row, both, sexes)? else {
-            ledger.count(place, "rows without a number of deaths set aside");
+            ledger.count(
+                place,
+                Kind::EXCLUDED,
+                "rows without a number of deaths set aside",
+            );
             continue;
         };
         let date = row.date(date)?;
@@ -136,7 +146,11 @@ fn note_unknown_ages(
         let text = format!(
             "{unknown:.0} deaths of unknown age up to {date} are not used, beside {known:.0} that are"
         );
-        ledger.note(Some(place), text, unknown > WORTH_A_WARNING * known);
+        let severity = match unknown > WORTH_A_WARNING * known {
+            true => Severity::Warning,
+            false => Severity::Info,
+        };
+        ledger.record(Some(place), Diagnostic::new(Kind::EXCLUDED, severity, text));
     }
 }
 
@@ -153,7 +167,7 @@ fn by_place(
                     "series are chosen for {}, which is not read",
                     quoted(country)
                 );
-                ledger.note(None, text, false);
+                ledger.record(None, Diagnostic::info(Kind::Doubted, text));
             }
         }
     }
@@ -200,9 +214,13 @@ fn merge(
                 quoted(winner)
             );
             if rank(winner) == rank(name) {
-                ledger.count_fault(place, what + " (`keep_sheets` sets the order)");
+                ledger.count_fault(
+                    place,
+                    Kind::EXCLUDED,
+                    what + " (`keep_sheets` sets the order)",
+                );
             } else {
-                ledger.count(place, what);
+                ledger.count(place, Kind::EXCLUDED, what);
             }
         }
     }
@@ -215,16 +233,20 @@ fn merge(
             .filter(|&band| !bands::is_subtotal(band, &all))
             .collect();
         if bands::overlap(&finest).is_some() {
-            ledger.count_fault(place, "dates set aside because their bands overlap");
+            ledger.count_fault(
+                place,
+                Kind::EXCLUDED,
+                "dates set aside because their bands overlap",
+            );
             continue;
         }
         for (&ages, value) in values {
             match *value {
                 _ if !finest.contains(&ages) => {
-                    ledger.count(place, "subtotals of finer bands set aside")
+                    ledger.count(place, Kind::Redundant, "subtotals of finer bands set aside")
                 }
                 Reported::As(deaths) => rows.push(CumulativeDeaths { date, ages, deaths }),
-                _ => ledger.count_fault(place, INCONSISTENT),
+                _ => ledger.count_fault(place, Kind::EXCLUDED, INCONSISTENT),
             }
         }
     }

@@ -3,7 +3,9 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 
-use super::reading::{Note, Reading, Wanted};
+use flow_models::diagnostic::{Diagnostic, Kind, Severity};
+
+use super::reading::{Reading, Wanted};
 use super::sum::Sum;
 use crate::countries::{Identity, is_mistyped};
 use crate::decode::{Column, Row, Table, quoted};
@@ -16,8 +18,12 @@ const REMEMBERED_SPELLINGS: usize = 10_000;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Place(u32);
 
-/// Whose note it is, what it counts, and whether it is a warning.
-type Subject = (Place, Cow<'static, str>, bool);
+/// How often one thing has been met in a place's rows.
+struct Tally {
+    kind: Kind,
+    occurrences: u64,
+    amount: Option<Sum>,
+}
 
 /// The account that a reader keeps while it goes through a file.
 pub struct Ledger {
@@ -27,7 +33,7 @@ pub struct Ledger {
     others: bool,
     unwanted_rows: u64,
     nameless_rows: u64,
-    counts: BTreeMap<Subject, (u64, Option<Sum>)>,
+    tallies: BTreeMap<(Place, Cow<'static, str>, Severity), Tally>,
     reading: Reading,
 }
 
@@ -47,7 +53,7 @@ impl Ledger {
             others: wanted.others,
             unwanted_rows: 0,
             nameless_rows: 0,
-            counts: BTreeMap::new(),
+            tallies: BTreeMap::new(),
             reading: Reading::default(),
         }
     }
@@ -84,7 +90,7 @@ impl Ledger {
                 "rows of {} were passed over; correct them or add an alias if they belong here",
                 quoted(spelling)
             );
-            self.warn(Some(Place(index as u32)), text);
+            self.warn(Some(Place(index as u32)), Kind::EXCLUDED, text);
         }
     }
 
@@ -119,37 +125,48 @@ impl Ledger {
         &self.names[place.0 as usize]
     }
 
-    /// Counts one more of `what`, which becomes the note "`what`: N".
-    pub fn count(&mut self, place: Place, what: impl Into<Cow<'static, str>>) {
-        self.counts
-            .entry((place, what.into(), false))
-            .or_default()
-            .0 += 1;
+    /// Counts one more of `what`, which is shown as "`what`: N".
+    pub fn count(&mut self, place: Place, kind: Kind, what: impl Into<Cow<'static, str>>) {
+        self.tally(place, kind, what.into(), Severity::Info);
     }
 
     /// Counts an event as [`Self::count`] does, and also adds up the amounts concerned.
-    pub fn count_amount(&mut self, place: Place, what: impl Into<Cow<'static, str>>, amount: f64) {
-        let (count, sum) = self.counts.entry((place, what.into(), false)).or_default();
-        *count += 1;
-        sum.get_or_insert_default().add(amount);
+    pub fn count_amount(&mut self, place: Place, kind: Kind, what: &'static str, amount: f64) {
+        let tally = self.tally(place, kind, what.into(), Severity::Info);
+        tally.amount.get_or_insert_default().add(amount);
     }
 
     /// Counts an event as [`Self::count`] does, but reports it as a warning.
-    pub fn count_fault(&mut self, place: Place, what: impl Into<Cow<'static, str>>) {
-        self.counts.entry((place, what.into(), true)).or_default().0 += 1;
+    pub fn count_fault(&mut self, place: Place, kind: Kind, what: impl Into<Cow<'static, str>>) {
+        self.tally(place, kind, what.into(), Severity::Warning);
     }
 
-    pub fn warn(&mut self, place: Option<Place>, text: String) {
-        self.note(place, text, true);
+    fn tally(
+        &mut self,
+        place: Place,
+        kind: Kind,
+        what: Cow<'static, str>,
+        severity: Severity,
+    ) -> &mut Tally {
+        let tally = self
+            .tallies
+            .entry((place, what, severity))
+            .or_insert(Tally {
+                kind,
+                occurrences: 0,
+                amount: None,
+            });
+        tally.occurrences += 1;
+        tally
     }
 
-    pub fn note(&mut self, place: Option<Place>, text: String, warning: bool) {
-        let country = place.map(|place| self.name(place).clone());
-        self.reading.notes.push(Note {
-            country,
-            text,
-            warning,
-        });
+    pub fn warn(&mut self, place: Option<Place>, kind: Kind, text: String) {
+        self.record(place, Diagnostic::warning(kind, text));
+    }
+
+    pub fn record(&mut self, place: Option<Place>, mut diagnostic: Diagnostic) {
+        diagnostic.place = place.map(|place| self.name(place).0.clone());
+        self.reading.diagnostics.push(diagnostic);
     }
 
     /// Files a country's rows as `records`, unless there are none.
@@ -172,33 +189,29 @@ impl Ledger {
     }
 
     pub fn finish(mut self, table: &Table) -> Reading {
-        for ((place, what, warning), (count, sum)) in std::mem::take(&mut self.counts) {
-            let text = match sum.map(Sum::total) {
-                Some(total) => format!("{what}: {count}, which add up to {total:.0}"),
-                None => format!("{what}: {count}"),
-            };
-            self.note(Some(place), text, warning);
+        for ((place, what, severity), tally) in std::mem::take(&mut self.tallies) {
+            let counted = Diagnostic::new(tally.kind, severity, what).times(tally.occurrences);
+            self.record(Some(place), counted.of(tally.amount.map(Sum::total)));
         }
-        if self.unwanted_rows > 0 {
-            self.note(
-                None,
-                format!("rows of other places passed over: {}", self.unwanted_rows),
-                false,
-            );
-        }
-        if self.nameless_rows > 0 {
-            self.warn(
-                None,
-                format!("rows without a country set aside: {}", self.nameless_rows),
-            );
-        }
-        for text in table.notes() {
-            self.note(None, text, false);
-        }
-        for text in table.warnings() {
-            self.warn(None, text);
-        }
-        self.reading.notes.sort();
+        let passed_over = [
+            Diagnostic::info(Kind::EXCLUDED, "rows of other places passed over")
+                .times(self.unwanted_rows),
+            Diagnostic::warning(Kind::EXCLUDED, "rows without a country set aside")
+                .times(self.nameless_rows),
+        ];
+        let passed_over = passed_over
+            .into_iter()
+            .filter(|it| it.occurrences > Some(0));
+        let notes = table
+            .notes()
+            .into_iter()
+            .map(|text| Diagnostic::info(Kind::Assumed, text));
+        let warnings = table
+            .warnings()
+            .into_iter()
+            .map(|text| Diagnostic::warning(Kind::Doubted, text));
+        self.reading
+            .record(passed_over.chain(notes).chain(warnings));
         self.reading
     }
 }

@@ -1,7 +1,9 @@
 //! Publishers whose files the general reader can describe.
 
+use flow_models::diagnostic::{Diagnostic, Kind};
+
 use super::input::Input;
-use super::reading::{Note, Reading};
+use super::reading::Reading;
 use super::table::{self, Blank, Holds, Layout, Numbers, Spacing};
 use crate::decode::{ReadError, Table};
 use crate::records::Records;
@@ -30,19 +32,16 @@ fn running_total(country: &str, date: &str, deaths: &str) -> Layout {
 pub fn who_daily(input: Input<'_>) -> Result<Reading, ReadError> {
     let layout = running_total("Country", "Date_reported", "Cumulative_deaths");
     let mut reading = table::read(input, &layout, Numbers::Whole)?;
+    let mut weekly = Vec::new();
     for (country, records) in &reading.by_country {
         if let Records::Deaths(rows) = records
             && table::are_not_daily(&rows.iter().map(|row| row.date).collect::<Vec<_>>())
         {
-            reading.notes.push(Note {
-                country: Some(country.clone()),
-                text: "the rows are weekly, not daily; each is read as the total up to its date"
-                    .to_owned(),
-                warning: true,
-            });
+            let text = "the rows are weekly, not daily; each is read as the total up to its date";
+            weekly.push(Diagnostic::warning(Kind::CORRECTED, text).at(&country.0));
         }
     }
-    reading.notes.sort();
+    reading.record(weekly);
     Ok(reading)
 }
 

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use flow_models::diagnostic::{Diagnostic, Kind};
+
 use super::bands;
 use super::input::Input;
 use super::ledger::Ledger;
@@ -61,7 +63,10 @@ pub(super) fn read(input: Input<'_>, settings: &Rates) -> Result<Reading, ReadEr
     }
     let mut ledger = Ledger::new(input.wanted);
     if rates.len() > 1 && rates.remove(&Ages::ALL).is_some() {
-        ledger.note(None, "the row for all ages was set aside".to_owned(), false);
+        ledger.record(
+            None,
+            Diagnostic::info(Kind::Redundant, "the row for all ages was set aside"),
+        );
     }
     if let Some(flaw) = bands::flaw(&rates.keys().copied().collect()) {
         let hint = "give every age one band, from 0 to an open one such as 80+";

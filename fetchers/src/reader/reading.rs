@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use flow_models::diagnostic::Diagnostic;
 use serde::{Deserialize, Serialize};
 
 use crate::records::{Country, Records};
@@ -43,16 +44,29 @@ pub struct Reading {
     /// What belongs to no country: a table of rates, or the mean care-home shares of all the
     /// file's rows, as deaths out of a total of 1.
     pub shared: Option<Records>,
+    /// These are the sentences of `diagnostics`.
     pub notes: Vec<Note>,
     /// The deaths, doses or cases of unknown age, which `by_country` has no band for. They are
     /// records of the same kind, in the one band that stands for all ages, and may skip the
     /// dates on which there are none. A total of doses in `by_country` includes them.
     #[serde(default)]
     pub unknown_age: BTreeMap<Country, Records>,
+    /// What was set aside or assumed. A country's depend on its own rows alone, and not on their order.
+    #[serde(default)]
+    pub diagnostics: Vec<Diagnostic>,
 }
 
-/// Something set aside or assumed. A country's notes depend on its own rows alone, and not on
-/// their order.
+impl Reading {
+    /// Adds diagnostics, and puts them all in order of place and sentence.
+    pub(crate) fn record(&mut self, more: impl IntoIterator<Item = Diagnostic>) {
+        self.diagnostics.extend(more);
+        self.diagnostics.sort_by_cached_key(Note::of);
+        self.diagnostics.dedup();
+        self.notes = self.diagnostics.iter().map(Note::of).collect();
+    }
+}
+
+/// A [`Diagnostic`] as it is shown.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Note {
     /// `None` for a note on the whole file.
@@ -60,12 +74,23 @@ pub struct Note {
     pub text: String,
     /// Whether it may change how a result should be read.
     pub warning: bool,
+    #[serde(skip)]
+    amount: Option<i64>,
 }
 
 impl Note {
+    fn of(diagnostic: &Diagnostic) -> Self {
+        Self {
+            country: diagnostic.place.clone().map(Country),
+            text: diagnostic.to_string(),
+            warning: diagnostic.warns(),
+            amount: diagnostic.amount.map(|amount| amount.round() as i64),
+        }
+    }
+
     /// The deaths, doses or sequences that the note is about, if the reader added them up.
     pub fn amount(&self) -> Option<f64> {
-        self.text.rsplit_once(", which add up to ")?.1.parse().ok()
+        self.amount.map(|amount| amount as f64)
     }
 }
 

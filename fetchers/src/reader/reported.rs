@@ -1,5 +1,7 @@
 //! Repeated rows in the pooled databases, which users cannot correct.
 
+use flow_models::diagnostic::Kind;
+
 use super::ledger::{Ledger, Place};
 
 /// A value that a file may give more than once.
@@ -15,7 +17,7 @@ impl Reported {
     /// Takes in one more row's value.
     pub fn hear(&mut self, value: f64, place: Place, ledger: &mut Ledger) {
         if *self != Self::Never {
-            ledger.count(place, "repeated rows set aside");
+            ledger.count(place, Kind::Redundant, "repeated rows set aside");
         }
         *self = match *self {
             Self::Never => Self::As(value),

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use flow_models::diagnostic::Kind;
+
 use super::input::Input;
 use super::ledger::{Ledger, Place};
 use super::reading::Reading;
@@ -53,7 +55,7 @@ pub fn read_ons(input: Input<'_>, country: &str) -> Result<Reading, ReadError> {
                     prevalence,
                     interval,
                 }),
-                None => ledger.count(place, "missing estimates set aside"),
+                None => ledger.count(place, Kind::EXCLUDED, "missing estimates set aside"),
             }
         }
     }
@@ -150,12 +152,12 @@ pub fn read_serotracker(input: Input<'_>) -> Result<Reading, ReadError> {
         }
         for (place, national) in whole.into_iter().chain(part) {
             if !row.is(scope, "National") && !row.is(scope, "Regional") {
-                ledger.count(place, "local surveys set aside");
+                ledger.count(place, Kind::EXCLUDED, "local surveys set aside");
                 continue;
             }
             if !row.is(frame, "Household and community samples") && !row.is(frame, "Residual sera")
             {
-                ledger.count(place, "surveys of special groups set aside");
+                ledger.count(place, Kind::EXCLUDED, "surveys of special groups set aside");
                 continue;
             }
             let estimate = estimate(row, [value, lower, upper], Unit::Fraction)?;
@@ -165,7 +167,11 @@ pub fn read_serotracker(input: Input<'_>) -> Result<Reading, ReadError> {
                 interval,
             }) = estimate.filter(|_| dated)
             else {
-                ledger.count(place, "surveys without dates or a result set aside");
+                ledger.count(
+                    place,
+                    Kind::EXCLUDED,
+                    "surveys without dates or a result set aside",
+                );
                 continue;
             };
             let period = Period {
@@ -173,7 +179,11 @@ pub fn read_serotracker(input: Input<'_>) -> Result<Reading, ReadError> {
                 last: row.date(end)?,
             };
             if period.first > period.last {
-                ledger.count_fault(place, "surveys that end before they start set aside");
+                ledger.count_fault(
+                    place,
+                    Kind::EXCLUDED,
+                    "surveys that end before they start set aside",
+                );
                 continue;
             }
             found.entry(place).or_default().push(Serosurvey {

@@ -5,6 +5,8 @@ use std::collections::HashMap;
 
 use unicode_normalization::UnicodeNormalization;
 
+use flow_models::diagnostic::{Diagnostic, Kind};
+
 use super::input::Input;
 use super::ledger::Ledger;
 use super::reading::Reading;
@@ -150,7 +152,10 @@ pub(super) fn read_literature(input: Input<'_>) -> Result<Reading, ReadError> {
     }
     let mut ledger = Ledger::new(input.wanted);
     if others > 0 {
-        ledger.note(None, format!("rows of an IHR set aside: {others}"), false);
+        ledger.record(
+            None,
+            Diagnostic::info(Kind::EXCLUDED, "rows of an IHR set aside").times(others),
+        );
     }
     finish(ledger, &table, Records::PublishedRisks, rows)
 }

@@ -9,9 +9,11 @@ mod tests;
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use flow_models::calendar::Timeline;
+use flow_models::diagnostic::{self, Diagnostic, Severity};
 use jiff::civil::Date;
 
-use crate::reader::{Kind, Note, Reader, Reading};
+use crate::reader::{Kind, Reader, Reading};
 use crate::records::{Country, Period, Records};
 
 pub use dated::periods;
@@ -57,12 +59,12 @@ pub fn join(newest: Reading, earlier: Vec<Reading>) -> Joined {
     for records in (reading.by_country.values_mut()).chain(reading.unknown_age.values_mut()) {
         dated::put_in_order(records);
     }
+    let mut kept = Vec::new();
     for (country, records) in &reading.by_country {
         let shown = shown.get(country).cloned().unwrap_or_default();
-        (reading.notes).extend(notes(country, &periods(records), &shown, opening));
+        kept.extend(kept_periods(country, &periods(records), &shown, opening));
     }
-    reading.notes.sort();
-    reading.notes.dedup();
+    reading.record(kept);
     Joined { reading, is_used }
 }
 
@@ -82,8 +84,8 @@ fn add(joined: &mut Reading, mut copy: Reading) -> bool {
             insert(&mut joined.unknown_age, &country, unknown);
         }
         insert(&mut joined.by_country, &country, records);
-        let is_its_warning = |note: &&Note| note.warning && note.country.as_ref() == Some(&country);
-        (joined.notes).extend(copy.notes.iter().filter(is_its_warning).cloned());
+        let is_its_warning = |it: &&Diagnostic| it.warns() && it.place.as_ref() == Some(&country.0);
+        (joined.diagnostics).extend(copy.diagnostics.iter().filter(is_its_warning).cloned());
     }
     is_used
 }
@@ -103,26 +105,32 @@ fn insert(all: &mut BTreeMap<Country, Records>, country: &Country, records: Reco
 
 /// Says what was kept beyond the periods `shown` in the newest copy. A period that is missing from
 /// inside the window may have been withdrawn on purpose, so keeping it is warned of.
-fn notes(
+fn kept_periods(
     country: &Country,
     all: &BTreeSet<Period>,
     shown: &BTreeSet<Period>,
     opening: Option<Date>,
-) -> Vec<Note> {
+) -> Vec<Diagnostic> {
     let opening = shown.first().map(|period| period.first).max(opening);
     let (inside, before): (Vec<Period>, Vec<Period>) = (all.difference(shown))
         .partition(|period| opening.is_none_or(|opening| period.first >= opening));
-    let note = |kept: &[Period], why: &str, warning| {
+    let note = |kept: &[Period], why: &str, severity| {
         let (first, last, count) = (kept.first()?.first, kept.last()?.last, kept.len());
-        Some(Note {
-            country: Some(country.clone()),
-            text: format!(
-                "values from {first} to {last} ({count} in all) are kept from earlier copies, since {why}"
-            ),
-            warning,
-        })
+        let text = format!(
+            "values from {first} to {last} ({count} in all) are kept from earlier copies, since {why}"
+        );
+        let kept = Diagnostic::new(diagnostic::Kind::CORRECTED, severity, text);
+        Some(kept.at(&country.0).during(Timeline::new(first, last)))
     };
-    let left = note(&before, "they have left the publisher's window", false);
-    let lost = note(&inside, "the publisher's newest file lacks them", true);
+    let left = note(
+        &before,
+        "they have left the publisher's window",
+        Severity::Info,
+    );
+    let lost = note(
+        &inside,
+        "the publisher's newest file lacks them",
+        Severity::Warning,
+    );
     left.into_iter().chain(lost).collect()
 }

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use flow_models::diagnostic::Kind;
+
 use super::combiner::Combiner;
 use super::entries::{self, Entry, Series, Total, bands_of};
 use super::layout::Holds;
@@ -19,7 +21,10 @@ impl Combiner<'_> {
     pub fn finest_bands(&mut self, entries: &[Entry]) -> Result<Vec<Entry>, ReadError> {
         let all = bands_of(entries.iter().map(|entry| entry.series));
         if let Some(hint) = relabel::one_year_short(&all, self.labels) {
-            self.warn(format!("the bands leave out one year of age; {hint}"));
+            self.warn(
+                Kind::Doubted,
+                format!("the bands leave out one year of age; {hint}"),
+            );
         }
         if self.layout.holds != Holds::Vaccinations {
             return self.finest_of(entries);
@@ -49,10 +54,10 @@ impl Combiner<'_> {
                     kept.push(*entry);
                 } else if finest.is_empty() && counts_something(entry) {
                     let what = "totals set aside on dates that have no bands";
-                    self.ledger.count_fault(self.place, what);
+                    self.ledger.count_fault(self.place, Kind::EXCLUDED, what);
                 } else {
                     let what = "totals and subtotals of finer bands set aside";
-                    self.ledger.count(self.place, what);
+                    self.ledger.count(self.place, Kind::Redundant, what);
                 }
             }
         }
@@ -118,7 +123,7 @@ impl Combiner<'_> {
         let excess = total - sum_within(&periods, finest.iter().chain(of_unknown_age));
         if excess > UNEXPLAINED_SHARE * total.abs() {
             let excess = excess * self.layout.scale.unwrap_or(1.0);
-            self.warn(format!("the file's totals have {excess:.0} deaths that are in no age band, and are not used"));
+            self.warn( Kind::EXCLUDED,format!("the file's totals have {excess:.0} deaths that are in no age band, and are not used"));
         }
     }
 
@@ -155,7 +160,7 @@ impl Combiner<'_> {
                 });
             } else {
                 let what = "values left out because a band to be merged is missing";
-                self.ledger.count_fault(self.place, what);
+                self.ledger.count_fault(self.place, Kind::EXCLUDED, what);
             }
         }
         Ok(merged)
@@ -185,10 +190,10 @@ impl Combiner<'_> {
             return Err(self.error(format!("{problem}, and cannot be merged"), hint));
         }
         let wide = Vec::from_iter(merged.iter().map(Ages::to_string));
-        self.warn(format!(
-            "{problem}, so they are merged into {}",
-            wide.join(", ")
-        ));
+        self.warn(
+            Kind::CORRECTED,
+            format!("{problem}, so they are merged into {}", wide.join(", ")),
+        );
         Ok(merged)
     }
 }

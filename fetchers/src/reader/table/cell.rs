@@ -1,5 +1,7 @@
 //! Reading one value, with the rules for empty and suppressed cells.
 
+use flow_models::diagnostic::Kind;
+
 use super::layout::{Blank, Holds, Layout};
 use crate::decode::{Column, ReadError, Row, Suppressed};
 use crate::reader::ledger::{Ledger, Place};
@@ -43,12 +45,17 @@ impl Cell<'_> {
     }
 
     /// Counts the cell in the note `what`, with its amount unless it is a running total or a rate.
-    pub fn set_aside(self, what: &'static str, ledger: &mut Ledger) -> Result<(), ReadError> {
+    pub fn set_aside(
+        self,
+        kind: Kind,
+        what: &'static str,
+        ledger: &mut Ledger,
+    ) -> Result<(), ReadError> {
         if self.layout.is_cumulative() || self.layout.is_rate() {
-            ledger.count(self.place, what);
+            ledger.count(self.place, kind, what);
         } else {
             let amount = self.number()?.unwrap_or(0.0) * self.layout.scale.unwrap_or(1.0);
-            ledger.count_amount(self.place, what, amount);
+            ledger.count_amount(self.place, kind, what, amount);
         }
         Ok(())
     }
@@ -65,14 +72,23 @@ impl Cell<'_> {
         match number {
             // Publishers give "other" as a remainder, which is negative where they counted twice.
             Some(..0.0) if layout.holds == Holds::Sequences && !layout.is_cumulative() => {
-                ledger.count_fault(place, "negative counts of sequences read as 0");
+                ledger.count_fault(
+                    place,
+                    Kind::CORRECTED,
+                    "negative counts of sequences read as 0",
+                );
                 Ok(Some(0.0))
             }
             Some(..0.0) if layout.is_cumulative() || layout.holds == Holds::Population => {
                 Err(row.reject(column, "is negative", "correct the cell"))
             }
             Some(value @ ..0.0) => {
-                ledger.count_amount(place, "negative values kept as corrections", value);
+                ledger.count_amount(
+                    place,
+                    Kind::CORRECTED,
+                    "negative values kept as corrections",
+                    value,
+                );
                 Ok(number)
             }
             Some(_) => Ok(number),
@@ -89,9 +105,9 @@ impl Cell<'_> {
         if layout.blank == Some(Blank::Zero) && !layout.is_cumulative() {
             if is_suppressed {
                 let what = "suppressed counts read as 0, which loses them unless `suppressed` is set to a number";
-                ledger.count_fault(place, what);
+                ledger.count_fault(place, Kind::CORRECTED, what);
             } else {
-                ledger.count(place, "empty cells read as 0");
+                ledger.count(place, Kind::CORRECTED, "empty cells read as 0");
             }
             Ok(Some(0.0))
         } else if layout.allows_missing() {

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use flow_models::diagnostic::Kind;
 use jiff::ToSpan;
 
 use super::combiner::Combiner;
@@ -135,15 +136,15 @@ impl Combiner<'_> {
                 let what = "values left out because a cell is missing";
                 // One lineage left out raises the shares of the others.
                 match self.layout.holds {
-                    Holds::Sequences => self.ledger.count_fault(self.place, what),
-                    _ => self.ledger.count(self.place, what),
+                    Holds::Sequences => self.ledger.count_fault(self.place, Kind::EXCLUDED, what),
+                    _ => self.ledger.count(self.place, Kind::EXCLUDED, what),
                 }
             } else if expected.get(&series).is_some_and(|all| parts < all.len()) {
                 let what = "values left out because a row to be added is missing";
-                self.ledger.count_fault(self.place, what);
+                self.ledger.count_fault(self.place, Kind::EXCLUDED, what);
                 if self.layout.holds != Holds::Population && self.layout.absent.is_none() {
                     let what = r#"values that `absent = "zero"` may bring back, if rows of 0 are left out"#;
-                    self.ledger.count_fault(self.place, what);
+                    self.ledger.count_fault(self.place, Kind::Doubted, what);
                 }
             } else {
                 totals.aged.push(self.add(cells));

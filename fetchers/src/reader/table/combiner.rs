@@ -2,6 +2,8 @@
 
 use std::fmt::Display;
 
+use flow_models::diagnostic::Kind;
+
 use super::age_labels::AgeLabels;
 use super::entries::Names;
 use super::layout::Layout;
@@ -24,7 +26,7 @@ impl Combiner<'_> {
         self.table.error(format!("for {country}, {problem}"), hint)
     }
 
-    pub fn warn(&mut self, text: impl Into<String>) {
-        self.ledger.warn(Some(self.place), text.into());
+    pub fn warn(&mut self, kind: Kind, text: impl Into<String>) {
+        self.ledger.warn(Some(self.place), kind, text.into());
     }
 }

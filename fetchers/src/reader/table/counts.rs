@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use flow_models::diagnostic::Kind;
 use jiff::ToSpan;
 use jiff::civil::{Date, date};
 
@@ -89,24 +90,25 @@ impl Combiner<'_> {
             let has_every_row = bands::gaps(&present) == never_given && !has_only_totals;
             if self.layout.is_rate() {
                 let what = "periods without a rate for all ages, which the bands' rates cannot be added up to";
-                self.ledger.count(self.place, what);
+                self.ledger.count(self.place, Kind::LeftMissing, what);
             } else if lacks_a_value {
                 let what = "periods without a total because a band's value is missing";
-                self.ledger.count_fault(self.place, what);
+                self.ledger.count_fault(self.place, Kind::LeftMissing, what);
             } else if has_every_row || absent_is_zero {
                 let values = row.by_age.iter().map(|band| band.value);
                 row.all_ages = Some(sum(values.chain([row.unknown_age])));
                 any_added = true;
             } else {
                 let what = r#"periods without a total because a band has no row, which `absent = "zero"` reads as 0"#;
-                self.ledger.count_fault(self.place, what);
+                self.ledger.count_fault(self.place, Kind::LeftMissing, what);
             }
         }
         if any_added && !overall.is_empty() && !self.layout.is_line_list() {
             for gap in never_given {
-                self.warn(format!(
-                    "no row has the ages {gap}, so the totals leave them out"
-                ));
+                self.warn(
+                    Kind::LeftMissing,
+                    format!("no row has the ages {gap}, so the totals leave them out"),
+                );
             }
         }
     }
@@ -124,7 +126,7 @@ impl Combiner<'_> {
             let next = chosen.range(row.period.first..).next();
             if next.is_some_and(|(_, next)| next.period.first <= last) {
                 let what = "rolling sums passed over because they overlap those in use";
-                self.ledger.count(self.place, what);
+                self.ledger.count(self.place, Kind::EXCLUDED, what);
             } else {
                 chosen.insert(last, row);
             }
@@ -144,7 +146,8 @@ impl Combiner<'_> {
             .filter(|&it| it > 0.0)
         {
             let what = "first running totals left out because their period has no start";
-            self.ledger.count_amount(self.place, what, first);
+            self.ledger
+                .count_amount(self.place, Kind::EXCLUDED, what, first);
         }
         let rises = Vec::from_iter(rows.windows(2).map(|pair| rise(&pair[0], &pair[1])));
         for fall in rises
@@ -152,8 +155,12 @@ impl Combiner<'_> {
             .filter_map(|row| row.all_ages)
             .filter(|&it| it < 0.0)
         {
-            self.ledger
-                .count_amount(self.place, "falls kept as corrections", fall);
+            self.ledger.count_amount(
+                self.place,
+                Kind::CORRECTED,
+                "falls kept as corrections",
+                fall,
+            );
         }
         rises
     }
@@ -169,7 +176,7 @@ impl Combiner<'_> {
             SIGNS.iter().any(|sign| name.contains(sign))
         };
         if let Some(name) = layout.values().find(speaks_of_a_week).filter(|_| is_daily) {
-            self.warn(format!(
+            self.warn( Kind::Doubted,format!(
                 r#"{name:?} is read as each day's own count; set `rolling_days` to 7 if it is the sum over a week, or `period` to "day""#
             ));
         }
@@ -187,12 +194,18 @@ impl Combiner<'_> {
                     continue;
                 }
                 if self.layout.absent_is_zero() {
-                    self.ledger
-                        .count(self.place, "periods without a row read as 0");
+                    self.ledger.count(
+                        self.place,
+                        Kind::CORRECTED,
+                        "periods without a row read as 0",
+                    );
                     filled.push(Count::of_all_ages(period, 0.0));
                 } else {
-                    self.ledger
-                        .count(self.place, "periods without a row left missing");
+                    self.ledger.count(
+                        self.place,
+                        Kind::LeftMissing,
+                        "periods without a row left missing",
+                    );
                 }
             }
             filled.push(row);

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use flow_models::age::OLDEST;
 
+use flow_models::diagnostic::Kind;
+
 use super::combine::Totals;
 use super::combiner::Combiner;
 use super::entries::Total;
@@ -25,9 +27,10 @@ impl Combiner<'_> {
         let gaps = bands::gaps(&present);
         // A line list has no row for an age at which nobody died.
         for gap in gaps.iter().filter(|_| !self.layout.is_line_list()) {
-            self.warn(format!(
-                "no row has the ages {gap}, so they are taken to have no deaths"
-            ));
+            self.warn(
+                Kind::CORRECTED,
+                format!("no row has the ages {gap}, so they are taken to have no deaths"),
+            );
         }
         let mut running =
             BTreeMap::from_iter(present.into_iter().chain(gaps).map(|band| (band, 0.0)));
@@ -36,7 +39,7 @@ impl Combiner<'_> {
         for counts in totals.chunk_by(|one, next| one.period == next.period) {
             let (from, next) = (period.first, counts[0].period.first);
             if dates::days_between(from, next) >= LONG_SILENCE && self.layout.absent.is_none() {
-                self.warn(format!(
+                self.warn( Kind::CORRECTED,format!(
                     "no row is dated from {from} until {next}, so that time is taken to have no deaths"
                 ));
             }
@@ -47,7 +50,7 @@ impl Combiner<'_> {
                     }
                 } else {
                     let what = "dates without a row taken to have no deaths";
-                    self.ledger.count(self.place, what);
+                    self.ledger.count(self.place, Kind::CORRECTED, what);
                 }
                 let date = period.last;
                 rows.extend(running.iter().map(|(&ages, &deaths)| CumulativeDeaths {
@@ -78,13 +81,16 @@ impl Combiner<'_> {
                 "no date has deaths for every age; on {} the ages {gap} have none",
                 example[0].period.last
             );
-            self.warn(format!("{problem}; {hint}"));
+            self.warn(Kind::EXCLUDED, format!("{problem}; {hint}"));
             return Some(self.error(problem, hint));
         };
         let date = usable[0].period.last;
-        self.warn(format!(
-            "no date before {date} can be used, since ages such as {gap} have no value; {hint}"
-        ));
+        self.warn(
+            Kind::EXCLUDED,
+            format!(
+                "no date before {date} can be used, since ages such as {gap} have no value; {hint}"
+            ),
+        );
         None
     }
 

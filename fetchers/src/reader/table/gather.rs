@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
 
+use flow_models::diagnostic::Kind;
+
 use super::age_labels::{AgeLabels, Label};
 use super::cell::Cell;
 use super::columns::Columns;
@@ -96,7 +98,7 @@ impl Gatherer<'_> {
                 Some(Label::Band(band)) => band,
                 None => Band::Known(Ages::ALL),
                 Some(Label::Skip) => {
-                    ledger.count(place, "values skipped as `bands` says");
+                    ledger.count(place, Kind::EXCLUDED, "values skipped as `bands` says");
                     continue;
                 }
             };
@@ -111,7 +113,7 @@ impl Gatherer<'_> {
                     Holds::Doses => "counts of boosters and other doses set aside",
                     _ => "counts of doses skipped as `dose_labels` says",
                 };
-                cell.set_aside(what, ledger)?;
+                cell.set_aside(Kind::EXCLUDED, what, ledger)?;
                 continue;
             }
             let lineage = values.about.lineage.as_deref();
@@ -135,7 +137,7 @@ impl Gatherer<'_> {
             match band {
                 Band::Known(ages) => entries.aged.push(entry(ages, cell.value(ledger)?)),
                 Band::Unknown => {
-                    cell.set_aside("values of unknown age kept apart", ledger)?;
+                    cell.set_aside(Kind::Redundant, "values of unknown age kept apart", ledger)?;
                     entries
                         .of_unknown_age
                         .push(entry(Ages::ALL, cell.number()?));

@@ -28,6 +28,8 @@ pub use layout::{Blank, DoseMeaning, Holds, Layout, Spacing};
 pub(super) use parts::Parts;
 pub(super) use time::{Time, are_not_daily, next as next_period};
 
+use flow_models::diagnostic::{Diagnostic, Kind};
+
 use super::input::Input;
 use super::ledger::Ledger;
 use super::reading::{Reading, Wanted};
@@ -78,7 +80,7 @@ pub(super) fn read_opened(
         read_values(&mut table, layout, numbers, &mut labels, &mut ledger)?;
     }
     if let Some(text) = labels.skipped() {
-        ledger.note(None, text, false);
+        ledger.record(None, Diagnostic::info(Kind::EXCLUDED, text));
     }
     Ok(ledger.finish(&table))
 }

@@ -1,5 +1,7 @@
 //! Choosing the rows of the wanted countries that `keep` and `exclude` let through.
 
+use flow_models::diagnostic::Kind;
+
 use super::headings;
 use super::layout::Layout;
 use super::time::Time;
@@ -36,14 +38,14 @@ impl Selection {
         };
         match self.filters.judge(row) {
             Verdict::Kept if time.is_total(row) => {
-                ledger.count(place, "rows of totals over time set aside");
+                ledger.count(place, Kind::Redundant, "rows of totals over time set aside");
                 return None;
             }
             Verdict::Kept => return Some(place),
-            Verdict::NearlyKept(what) => ledger.count_fault(place, what),
+            Verdict::NearlyKept(what) => ledger.count_fault(place, Kind::EXCLUDED, what),
             Verdict::SetAside => {}
         }
-        ledger.count(place, "rows set aside by the filters");
+        ledger.count(place, Kind::EXCLUDED, "rows set aside by the filters");
         None
     }
 

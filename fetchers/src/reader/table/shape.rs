@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use flow_models::diagnostic::Kind;
+
 use super::combine::{Totals, differences};
 use super::combiner::Combiner;
 use super::entries::{Name, Names, Total};
@@ -89,8 +91,12 @@ impl Combiner<'_> {
                     .error("the running total falls", hint)
                     .on_line(total.line));
             }
-            self.ledger
-                .count_amount(self.place, "falls kept as corrections", total.value);
+            self.ledger.count_amount(
+                self.place,
+                Kind::CORRECTED,
+                "falls kept as corrections",
+                total.value,
+            );
         }
         Ok(())
     }
@@ -104,6 +110,7 @@ impl Combiner<'_> {
             && highest <= 1.0
         {
             self.warn(
+                Kind::Doubted,
                 r#"no coverage is above 1%; set `unit` to "fraction" if 1 stands for everyone"#,
             );
         }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use flow_models::diagnostic::Kind;
+
 use super::age_labels::{AgeLabels, Label};
 use super::headings;
 use super::layout::Layout;
@@ -41,16 +43,16 @@ pub fn read(
             None => Ages::ALL,
             Some(Label::Band(Band::Known(ages))) => ages,
             Some(Label::Band(Band::Unknown)) => {
-                ledger.count_fault(place, "estimates of unknown age set aside");
+                ledger.count_fault(place, Kind::EXCLUDED, "estimates of unknown age set aside");
                 continue;
             }
             Some(Label::Skip) => {
-                ledger.count(place, "values skipped as `bands` says");
+                ledger.count(place, Kind::EXCLUDED, "values skipped as `bands` says");
                 continue;
             }
         };
         let Some(survey) = columns.survey(row, ages)? else {
-            ledger.count(place, "rows without an estimate set aside");
+            ledger.count(place, Kind::EXCLUDED, "rows without an estimate set aside");
             continue;
         };
         let identity = Identity {
@@ -76,7 +78,7 @@ pub fn read(
         if columns.unit == Unit::Percent && surveys.values().all(|survey| survey.share <= 0.01) {
             let text =
                 r#"no estimate is above 1%; set `unit` to "fraction" if 1 stands for everyone"#;
-            ledger.warn(Some(place), text.to_owned());
+            ledger.warn(Some(place), Kind::Doubted, text.to_owned());
         }
         ledger.file(place, Records::Surveys, surveys.into_values().collect());
     }

@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use flow_models::diagnostic::Kind;
+
 use super::combiner::Combiner;
 use super::entries::{self, Entry, Series, bands_of};
 use super::layout::{Blank, Holds};
@@ -31,7 +33,8 @@ impl Combiner<'_> {
                 begun.insert(key);
             } else if entry.value.is_none() && !begun.contains(&key) {
                 entry.value = Some(0.0);
-                self.ledger.count(self.place, "empty cells read as 0");
+                self.ledger
+                    .count(self.place, Kind::CORRECTED, "empty cells read as 0");
             }
         }
     }
@@ -52,9 +55,10 @@ impl Combiner<'_> {
                         ..entries[0]
                     },
                 );
-                self.warn(format!(
-                    "no row has the ages {ages}, so they are taken to have no deaths"
-                ));
+                self.warn(
+                    Kind::CORRECTED,
+                    format!("no row has the ages {ages}, so they are taken to have no deaths"),
+                );
             }
         }
         let mut zeros = Vec::new();
@@ -66,7 +70,8 @@ impl Combiner<'_> {
                 .values()
                 .filter(|it| fits_beside(it.series.ages, rows))
             {
-                self.ledger.count(self.place, "absent rows read as 0");
+                self.ledger
+                    .count(self.place, Kind::CORRECTED, "absent rows read as 0");
                 zeros.push(Entry {
                     period: rows[0].period,
                     value: Some(0.0),

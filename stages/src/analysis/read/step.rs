@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 
 use flow_fetchers::decode::NamedFile;
-use flow_fetchers::reader::{self, Note, Reader, Wanted};
+use flow_fetchers::reader::{self, Reader, Wanted};
 use flow_fetchers::records::{Country, Records};
 use flow_fetchers::window;
+use flow_models::diagnostic::Diagnostic;
 use flow_workflow::step::{File, Outputs, Port, Step};
 use flow_workflow::{Context, Failure, NodeId, Notice};
 use serde::Serialize;
@@ -32,7 +33,7 @@ pub struct Reading {
     countries: BTreeMap<Country, Option<Records>>,
     unknown_age: BTreeMap<Country, Records>,
     shared: Option<Records>,
-    notes: Vec<Note>,
+    diagnostics: Vec<Diagnostic>,
 }
 
 #[derive(Clone)]
@@ -69,10 +70,10 @@ impl Step for Read {
             let earlier = copies.iter().map(|copy| self.read_earlier(copy, context));
             reading = window::join(reading, earlier.collect::<Result<_, _>>()?).reading;
         }
-        for note in reading.notes.iter().filter(|note| note.warning) {
-            context.warn(match &note.country {
-                Some(country) => format!("{country}: {}", note.text),
-                None => note.text.clone(),
+        for warning in reading.diagnostics.iter().filter(|it| it.warns()) {
+            context.warn(match &warning.place {
+                Some(country) => format!("{country}: {warning}"),
+                None => warning.to_string(),
             });
         }
         let countries = self.wanted.countries.keys();
@@ -82,7 +83,7 @@ impl Step for Read {
             countries: countries.collect(),
             unknown_age: reading.unknown_age,
             shared: reading.shared,
-            notes: reading.notes,
+            diagnostics: reading.diagnostics,
         })
     }
 }
@@ -98,7 +99,7 @@ impl ReadingPorts {
     }
 
     /// What the reader set aside or assumed of one country's rows.
-    pub(super) fn notes_on(&self, country: &Country) -> Port<Vec<Note>> {
+    pub(super) fn notes_on(&self, country: &Country) -> Port<Vec<Diagnostic>> {
         Port::new(&self.node, format!("notes/{country}"))
     }
 
@@ -113,7 +114,7 @@ impl ReadingPorts {
     }
 
     /// What the reader set aside or doubted.
-    pub fn notes(&self) -> Port<Vec<Note>> {
+    pub fn notes(&self) -> Port<Vec<Diagnostic>> {
         Port::new(&self.node, "notes")
     }
 }
@@ -136,14 +137,14 @@ impl Outputs for Reading {
                 &format!("unknown-age/{country}"),
                 &self.unknown_age.get(country),
             )?;
-            let is_own = |note: &&Note| note.country.as_ref() == Some(country);
-            let notes = Vec::from_iter(self.notes.iter().filter(is_own));
-            let warnings = notes.iter().filter(|note| note.warning);
-            let warnings = Vec::from_iter(warnings.map(|note| Notice::warning(&note.text)));
+            let is_own = |it: &&Diagnostic| it.place.as_ref() == Some(&country.0);
+            let notes = Vec::from_iter(self.diagnostics.iter().filter(is_own));
+            let warnings = notes.iter().filter(|it| it.warns());
+            let warnings = Vec::from_iter(warnings.map(Notice::warning));
             context.write(&format!("notes/{country}"), &notes)?;
             context.write(&format!("warnings/{country}"), &warnings)?;
         }
         context.write("shared", &self.shared)?;
-        context.write("notes", &self.notes)
+        context.write("notes", &self.diagnostics)
     }
 }

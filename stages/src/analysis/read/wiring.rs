@@ -81,7 +81,7 @@ impl Wired {
     pub fn notes<T>(&self, country: &Country, rows: &Rows<T>) -> Notes {
         Notes {
             source: rows.source.clone(),
-            notes: self.sources.borrow()[&rows.source]
+            diagnostics: self.sources.borrow()[&rows.source]
                 .reading
                 .notes_on(country),
         }

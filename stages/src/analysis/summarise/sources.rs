@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use flow_fetchers::reader::Note;
 use flow_fetchers::records::Country;
 use flow_models::calendar::Date;
+use flow_models::diagnostic::Diagnostic;
 use flow_report::page::Block;
 use flow_workflow::step::{File, Port};
 use flow_workflow::{Context, Failure};
@@ -18,7 +18,7 @@ pub struct Source {
     /// The date of the last good copy, if a refresh had to fall back on it.
     pub stale_since: Option<Date>,
     pub content: Port<File>,
-    pub notes: Port<Vec<Note>>,
+    pub notes: Port<Vec<Diagnostic>>,
 }
 
 impl Source {
@@ -31,7 +31,7 @@ impl Source {
 }
 
 /// The readers' notes, each with the name of its source.
-pub struct Notes<'a>(Vec<(&'a str, Note)>);
+pub struct Notes<'a>(Vec<(&'a str, Diagnostic)>);
 
 impl<'a> Notes<'a> {
     /// A file is read for all of the snapshot's countries, so notes on those not `in_run` are dropped.
@@ -43,7 +43,7 @@ impl<'a> Notes<'a> {
         let mut notes = Vec::new();
         for (name, source) in sources {
             let own = context.get_if_ready(&source.notes)?.into_iter().flatten();
-            let shown = own.filter(|note| note.country.as_ref().is_none_or(&in_run));
+            let shown = own.filter(|note| note.place.clone().is_none_or(|it| in_run(&Country(it))));
             notes.extend(shown.map(|note| (name.as_str(), note)));
         }
         Ok(Self(notes))
@@ -51,20 +51,20 @@ impl<'a> Notes<'a> {
 
     /// A row for each note that is a warning: its country, its source, and its text.
     pub fn warning_rows(&self) -> impl Iterator<Item = Vec<String>> {
-        let warnings = self.0.iter().filter(|(_, note)| note.warning);
+        let warnings = self.0.iter().filter(|(_, note)| note.warns());
         warnings.map(|(source, note)| {
             vec![
                 country_of(note),
                 format!("source {source}"),
-                note.text.clone(),
+                note.to_string(),
             ]
         })
     }
 
     pub fn set_aside_table(&self) -> Block {
-        let others = self.0.iter().filter(|(_, note)| !note.warning);
+        let others = self.0.iter().filter(|(_, note)| !note.warns());
         let rows = others
-            .map(|(source, note)| vec![(*source).to_owned(), country_of(note), note.text.clone()]);
+            .map(|(source, note)| vec![(*source).to_owned(), country_of(note), note.to_string()]);
         Block::table(
             "Rows that the readers set aside",
             &["Source", "Country", "Note"],
@@ -74,6 +74,6 @@ impl<'a> Notes<'a> {
     }
 }
 
-fn country_of(note: &Note) -> String {
-    note.country.iter().map(ToString::to_string).collect()
+fn country_of(note: &Diagnostic) -> String {
+    note.place.clone().unwrap_or_default()
 }
