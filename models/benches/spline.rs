@@ -4,28 +4,14 @@
 
 mod support;
 
-use std::hint::black_box;
-
-use cpu_time::ThreadTime;
 use flow_models::delay::{Delay, Gamma};
 use flow_models::error::ModelError;
 use flow_models::ride;
 use flow_models::spline::made_up::{self, Calibration, Epidemic, LAST_DAYS, Score, Shape};
 use flow_models::spline::{self, Settings};
-use support::report;
+use support::{cpu_seconds, report};
 
 const EPIDEMICS: usize = 100;
-
-/// The least CPU time of several runs. A long run is always interrupted on a busy machine, so wall
-/// time would not show how the cost grows with the days.
-fn cpu_seconds<T>(work: impl Fn() -> T) -> f64 {
-    let time = |_| {
-        let start = ThreadTime::now();
-        black_box(work());
-        start.elapsed().as_secs_f64()
-    };
-    (0..7).map(time).fold(f64::MAX, f64::min)
-}
 
 fn speed(delay: &Delay, generation: &Delay) {
     for (name, period) in [("daily", 1), ("weekly", 7)] {

@@ -11,6 +11,8 @@
 //! | [`rates`], [`immunity`] | all infections, and who is still susceptible |
 //! | [`burden`] | the hospitalisations and deaths that would follow if everyone were exposed |
 //!
+//! Beside it, [`forecast`] corrects weekly counts for late reports and foretells the next.
+//!
 //! A daily series is a slice over a [`calendar::Timeline`]. Whatever is random takes a
 //! [`random::Seed`], and a refused input is an [`error::ModelError`]. [`synthetic`] makes up data
 //! whose truth is known. For a whole program, see `examples/deconvolve.rs`.
@@ -41,6 +43,7 @@ pub mod delay;
 pub mod diagnostic;
 pub mod doses;
 pub mod error;
+pub mod forecast;
 pub mod icu;
 pub mod immunity;
 pub mod interval;

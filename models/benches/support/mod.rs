@@ -5,6 +5,8 @@
 use std::hint::black_box;
 use std::time::Instant;
 
+use cpu_time::ThreadTime;
+
 /// The fastest of several runs, which other work on the machine disturbs least.
 pub fn seconds<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
     let time = |_| {
@@ -13,6 +15,17 @@ pub fn seconds<T>(runs: usize, mut work: impl FnMut() -> T) -> f64 {
         start.elapsed().as_secs_f64()
     };
     (0..runs).map(time).fold(f64::MAX, f64::min)
+}
+
+/// The least CPU time of several runs. A long run is always interrupted on a busy machine, so wall
+/// time would not show how the cost grows with the input.
+pub fn cpu_seconds<T>(work: impl Fn() -> T) -> f64 {
+    let time = |_| {
+        let start = ThreadTime::now();
+        black_box(work());
+        start.elapsed().as_secs_f64()
+    };
+    (0..7).map(time).fold(f64::MAX, f64::min)
 }
 
 /// Independent chains of multiply-adds in registers. Gives how many it did.

@@ -31,6 +31,16 @@ impl Dispersion {
         quadratic: 0.0,
     };
 
+    /// The dispersion of one observation, whose doubt adds to the quadratic term.
+    #[inline(always)]
+    pub(super) fn of(&self, observation: &Observation) -> Self {
+        let doubt = observation.doubt * observation.doubt * observation.days as f64;
+        Self {
+            quadratic: self.quadratic + doubt,
+            ..*self
+        }
+    }
+
     /// The variance of a total over `days` whose mean is `expected`.
     #[inline(always)]
     pub fn variance(&self, expected: f64, days: usize) -> f64 {
@@ -47,7 +57,8 @@ impl Dispersion {
     #[inline(always)]
     pub(super) fn misfit(&self, observation: &Observation, expected: f64) -> f64 {
         // With this floor the formula stands for its own Poisson limit.
-        let excess = (self.quadratic / (self.factor * observation.days as f64)).max(1e-30);
+        let excess =
+            (self.of(observation).quadratic / (self.factor * observation.days as f64)).max(1e-30);
         let (total, growth) = (observation.total, excess * expected);
         // The second term restores what rounding takes from 1 + growth.
         let sum = 1.0 + growth;
@@ -64,9 +75,10 @@ impl Dispersion {
             let (mean, days) = (residual.expected, residual.observation.days);
             shortest = shortest.min(days);
             // Without the 1, a lone count where almost none is expected would outweigh all others.
-            let weight = (self.variance(mean, days) + 1.0).powi(-2);
+            let weight = (self.of(&residual.observation).variance(mean, days) + 1.0).powi(-2);
             let error = residual.observation.total - mean;
-            let beyond_poisson = error * error - residual.freedom * mean;
+            let known = Self::POISSON.of(&residual.observation).variance(mean, days);
+            let beyond_poisson = error * error - residual.freedom * known;
             let square = mean * mean / days as f64;
             sums.linear += weight * residual.freedom * mean * mean;
             sums.mixed += weight * residual.freedom * mean * square;

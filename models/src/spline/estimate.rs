@@ -137,7 +137,8 @@ impl Search<'_> {
         let mut score = self.prior.score(self.penalty, &self.coefficients);
         for (index, observation) in self.observations.iter().enumerate() {
             let (expected, gradient) = (self.expected(index), self.design.gradient(index));
-            let weight = 1.0 / self.dispersion.inflation(expected, observation.days);
+            let weight =
+                1.0 / (self.dispersion.of(observation)).inflation(expected, observation.days);
             precision.add_square(weight * expected, gradient.first, gradient.values);
             let pull = weight * (observation.total - expected);
             for (score, share) in score[gradient.first..].iter_mut().zip(gradient.values) {
@@ -202,7 +203,8 @@ impl Search<'_> {
     fn residual(&self, index: usize, covariance: &Banded) -> Residual {
         let (observation, expected) = (self.observations[index], self.expected(index));
         let gradient = self.design.gradient(index);
-        let weight = expected / self.dispersion.inflation(expected, observation.days);
+        let weight =
+            expected / (self.dispersion.of(&observation)).inflation(expected, observation.days);
         let leverage = weight * covariance.quadratic(gradient.first, gradient.values);
         Residual {
             observation,

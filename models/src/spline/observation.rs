@@ -18,6 +18,10 @@ pub struct Observation {
     pub days: usize,
     /// A count, which need not be a whole number.
     pub total: f64,
+    /// The SD of an error beyond the counts' usual noise, as a share of the total. It is 0 unless
+    /// the total is itself an estimate.
+    #[serde(default)]
+    pub doubt: f64,
 }
 
 impl Observation {
@@ -26,7 +30,13 @@ impl Observation {
             first_day,
             days,
             total,
+            doubt: 0.0,
         }
+    }
+
+    /// The same total as an estimate with this [`doubt`](Self::doubt).
+    pub fn with_doubt(self, doubt: f64) -> Self {
+        Self { doubt, ..self }
     }
 
     /// One observation for each of `counts`, from day 0 on.
@@ -64,6 +74,11 @@ pub(super) fn checked_in_order(
             "overlaps the one before it".to_owned()
         } else if !(0.0..=LARGEST_TOTAL).contains(&total) {
             format!("is {total}, but must be from 0 to {LARGEST_TOTAL:e}")
+        } else if !(observation.doubt >= 0.0 && observation.doubt.is_finite()) {
+            format!(
+                "has the doubt {}, which must be 0 or more",
+                observation.doubt
+            )
         } else {
             covered_until = observation.period().end;
             continue;

@@ -70,7 +70,8 @@ impl Warning {
         let (mut missed, mut noise, mut total) = (0.0, 0.0, 0.0);
         for (&observation, &expected) in observations.iter().zip(&estimate.expected) {
             let excess = observation.total - expected;
-            let variance = (estimate.mode.dispersion).variance(expected, observation.days);
+            let dispersion = estimate.mode.dispersion.of(&observation);
+            let variance = dispersion.variance(expected, observation.days);
             if excess > OUTLYING_COUNTS && excess / variance.sqrt() > furthest {
                 furthest = excess / variance.sqrt();
                 outlier = Some(Self::Outlier {

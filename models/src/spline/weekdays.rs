@@ -48,7 +48,8 @@ impl Weekdays {
         let all = observations.iter().zip(totals);
         for (observation, total) in all.filter(|(one, _)| one.days < 7) {
             let (factor, days) = (self.factor(observation), observation.days);
-            let weight = 1.0 / (dispersion.inflation(total * factor, days) * days as f64);
+            let inflation = dispersion.of(observation).inflation(total * factor, days);
+            let weight = 1.0 / (inflation * days as f64);
             for weekday in observation.period().map(|day| day % 7) {
                 counted[weekday] += weight * observation.total * (self.0[weekday] / factor);
                 expected[weekday] += weight * total;

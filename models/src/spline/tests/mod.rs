@@ -284,3 +284,19 @@ proptest::proptest! {
         }
     }
 }
+
+#[test]
+fn a_doubtful_total_moves_the_fit_less_and_widens_the_band() {
+    let last_day = |doubt: f64| {
+        let mut totals = weeks([400.0; 30].into_iter().chain([200.0]));
+        totals[30] = totals[30].with_doubt(doubt);
+        let posterior = fitted(217, &totals);
+        (posterior.expected()[30], posterior.intervals()[216])
+    };
+    let ((exact, _), (doubted, band)) = (last_day(0.0), last_day(1.0));
+    assert!(exact < 300.0 && doubted > 390.0, "{exact} {doubted}");
+    let steady = fitted(217, &weeks([400.0; 31])).intervals()[216];
+    assert!(width(band) > width(steady));
+    let negative = [Observation::new(0, 7, 1.0).with_doubt(-1.0)];
+    assert!(fit(7, &negative, &delay(), &Settings::default(), [1; 32]).is_err());
+}
