@@ -1,6 +1,5 @@
 """This build beside an earlier one. They take turns, so that a change of load falls on both."""
 
-import shutil
 import statistics
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -11,19 +10,12 @@ from pipeline import cold
 Runner = Callable[[Path, Path, Sequence[str]], Cost]
 
 
-def by_the_long_way(binary: Path, folder: Path, arguments: Sequence[str]) -> Cost:
-    """Without the note of an earlier run that had nothing to do, every node is looked up."""
-    shutil.rmtree(folder / ".flow/records-v1/idle-v1", ignore_errors=True)
-    return run(binary, folder, arguments)
-
-
 def compare(binary: Path, baseline: Path, folder: Path, data: Path, series: Path) -> None:
     real = ["run", "--snapshot", "2021-11-21", "--mirror", str(data), "--offline", "-j", "2"]
     cases: list[tuple[str, Runner, list[str], int]] = [
         ("everything", cold, real, 5),
         ("to burden", cold, [*real, "--until", "burden"], 5),
         ("nothing to do", run, [*real, "--until", "burden"], 21),
-        ("nothing to do, by the long way", by_the_long_way, [*real, "--until", "burden"], 21),
         ("the demo", cold, ["run", "-j", "2"], 3),
         ("flow deconvolve", run, ["deconvolve", str(series)], 21),
     ]

@@ -7,7 +7,6 @@ mod deconvolve;
 mod demo;
 mod demo_waning;
 mod doubts;
-mod idle;
 mod inspect;
 mod many_files;
 mod mistakes;

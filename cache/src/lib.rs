@@ -18,6 +18,7 @@
 
 mod blob;
 pub mod codec;
+mod compat;
 mod digest;
 mod error;
 mod inventory;
@@ -31,7 +32,6 @@ mod record;
 mod seal;
 mod sharing;
 mod stamp;
-mod stillness;
 mod store;
 #[cfg(test)]
 mod tests;

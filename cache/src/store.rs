@@ -133,17 +133,7 @@ impl Store {
     /// Where a blob is written, whether or not it is pinned.
     pub(crate) fn ordinary_path(&self, digest: Digest) -> PathBuf {
         let name = digest.to_string();
-        self.shard(&name[..1]).join(name)
-    }
-
-    /// Every folder that [`Store::ordinary_path`] can lead to.
-    pub(crate) fn shards(&self) -> impl Iterator<Item = PathBuf> {
-        (0..16).map(|digit| self.shard(&format!("{digit:x}")))
-    }
-
-    /// The folder of the blobs whose names start with this hexadecimal digit.
-    fn shard(&self, digit: &str) -> PathBuf {
-        self.root().join(format!("{BLOBS}/{digit}"))
+        self.root().join(format!("{BLOBS}/{}/{name}", &name[..1]))
     }
 
     /// Whether writes are refused.

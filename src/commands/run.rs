@@ -8,9 +8,8 @@ use flow_stages::Result;
 use flow_stages::project::conclusion::Conclusion;
 use flow_stages::project::config::Config;
 use flow_stages::project::session::Session;
-use flow_stages::project::shortcut::Shortcut;
 use flow_stages::project::snapshots::Verdict;
-use flow_workflow::{Outcome, RunRecord};
+use flow_workflow::{Outcome, RunRecord, Store};
 
 use super::{execute, results};
 use crate::args::{Global, Manner, Subject};
@@ -52,9 +51,9 @@ impl Run {
             forced: self.forced,
             ..self.manner.apply(global.session(&config.setup)?)
         };
-        let until = self.until.as_deref();
+        let plan = session.plan(&config, self.until.as_deref())?;
         if self.dry_run {
-            let forecast = session.forecast(&config, &session.plan(&config, until)?)?;
+            let forecast = session.forecast(&config, &plan)?;
             if global.json {
                 output::json(&forecast)
             } else {
@@ -62,16 +61,10 @@ impl Run {
             }?;
             return Ok(ExitCode::SUCCESS);
         }
-        let shortcut = Shortcut::new(&session, &config, until)?;
-        if let Some((run, conclusion)) = shortcut.take()? {
-            return conclude(&run, &conclusion, &config, &session, global.json);
-        }
-        let plan = session.plan(&config, until)?;
-        let store = shortcut.store()?;
+        let store = Store::open(&session.cache)?;
         let mut progress = Progress::new().following(self.follow);
         let running = session.run(&config, &plan, &store, move |event| progress.observe(event));
         let run = execute::block_on(&session.cancel, running)?;
-        shortcut.keep_open(&plan, &run);
         // The program is about to end, and freeing the graph piece by piece would only delay that.
         std::mem::forget(plan.graph);
         let conclusion = Conclusion::of(&config, &run, &store)?;

@@ -1,4 +1,4 @@
-//! The paths of release 0.1.0 whose items now stand elsewhere. New code uses the real paths.
+//! The released paths whose items now stand elsewhere. New code uses the real paths.
 #![allow(deprecated)]
 
 pub use flow_report::{chart, table};
@@ -132,5 +132,31 @@ pub mod history {
 
     fn notice(text: String) -> Notice {
         (text.strip_prefix(CAUTION)).map_or_else(|| Notice::warning(&text), Notice::caution)
+    }
+}
+
+pub mod shortcut {
+    use flow_workflow::{RunRecord, Store};
+
+    use crate::error::Result;
+    use crate::project::{conclusion::Conclusion, config::Config, plan::Plan, session::Session};
+
+    /// Every run looks up its nodes, so [`Shortcut::take`] always gives `None`.
+    pub struct Shortcut<'a>(&'a Session);
+
+    impl<'a> Shortcut<'a> {
+        pub fn new(session: &'a Session, _: &'a Config, _until: Option<&str>) -> Result<Self> {
+            Ok(Self(session))
+        }
+
+        pub fn store(&self) -> Result<Store> {
+            Ok(Store::open(&self.0.cache)?)
+        }
+
+        pub fn take(&self) -> Result<Option<(RunRecord, Conclusion)>> {
+            Ok(None)
+        }
+
+        pub fn keep_open(self, _: &Plan, _: &RunRecord) {}
     }
 }

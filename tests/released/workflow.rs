@@ -351,3 +351,26 @@ mod paths {
         };
     }
 }
+
+#[test]
+fn a_program_that_asks_for_the_short_way_is_sent_the_long_way() {
+    use flow_stages::project::shortcut::Shortcut;
+    use flow_workflow::{Digest, Idle, Unchanged};
+
+    let _ = (
+        Shortcut::new,
+        Shortcut::store,
+        Shortcut::take,
+        Shortcut::keep_open,
+    );
+    let _ = (
+        Idle::earlier_run,
+        Idle::after_run,
+        Unchanged::run,
+        Unchanged::repeat,
+    );
+    let folder = tempfile::tempdir().unwrap();
+    let store = Store::open(folder.path()).unwrap();
+    assert!(Idle::before_run(&store, folder.path(), folder.path(), Digest::of(b"")).is_none());
+    assert_eq!(store.state_of(flow_cache::Bucket("nodes-v1")), None);
+}

@@ -13,7 +13,7 @@ use crate::context::Context;
 use crate::demand::Demand;
 use crate::failure::Failure;
 use crate::id::{NodeId, Port};
-use crate::origin::{Origin, Source};
+use crate::origin::{Intake, Origin};
 use crate::parameters::{self, Parameters};
 use crate::watch::reads::Reads;
 
@@ -48,7 +48,7 @@ impl Input {
 pub(crate) enum Work {
     Compute(Box<dyn Computation>),
     Command(Command),
-    Source(Source),
+    Source(Intake),
 }
 
 pub(crate) trait Computation: Send + Sync {
@@ -123,7 +123,7 @@ impl Node {
         F: Future<Output = Result<Digest, Failure>> + Send + 'static,
     {
         let origin = Origin::Fetch(Box::new(move |store| Box::pin(fetch(store))));
-        let work = Work::Source(Source::new(origin, expected));
+        let work = Work::Source(Intake::new(origin, expected));
         Self::new(id.into(), stage.into(), "", work)
     }
 
@@ -136,7 +136,7 @@ impl Node {
         path: impl Into<PathBuf>,
         expected: Option<Digest>,
     ) -> Self {
-        let work = Work::Source(Source::new(Origin::File(path.into()), expected));
+        let work = Work::Source(Intake::new(Origin::File(path.into()), expected));
         Self::new(id.into(), stage.into(), "", work)
     }
 
@@ -267,7 +267,7 @@ impl Node {
         }
     }
 
-    pub(crate) fn as_source(&self) -> Option<&Source> {
+    pub(crate) fn as_source(&self) -> Option<&Intake> {
         match &self.work {
             Work::Source(source) => Some(source),
             _ => None,

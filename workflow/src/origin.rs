@@ -12,14 +12,15 @@ pub(crate) enum Origin {
     File(PathBuf),
 }
 
-pub(crate) struct Source {
+/// How a source node takes its content in from outside.
+pub(crate) struct Intake {
     pub origin: Origin,
     pub expected: Option<Digest>,
     /// A hash of another kind than [`Digest`], which the fetch itself verifies.
     pub pin: Option<String>,
 }
 
-impl Source {
+impl Intake {
     pub fn new(origin: Origin, expected: Option<Digest>) -> Self {
         Self {
             origin,

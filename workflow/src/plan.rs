@@ -15,7 +15,7 @@ use crate::id::{NodeId, Port};
 use crate::key::Explanation;
 use crate::node::Node;
 use crate::options::{Options, forces};
-use crate::origin::{Origin, Source};
+use crate::origin::{Intake, Origin};
 use crate::paths;
 use crate::reason::{self, Reason};
 use crate::record::{NodeRun, RunRecord};
@@ -153,7 +153,7 @@ impl Planner<'_> {
     fn source(
         &mut self,
         node: &Node,
-        source: &Source,
+        source: &Intake,
     ) -> Result<(Forecast, Option<Outputs>), Failure> {
         let content = match &source.origin {
             Origin::File(path) if path.exists() && !path.is_file() => None,

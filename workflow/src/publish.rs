@@ -45,18 +45,6 @@ impl Folder {
         })
     }
 
-    /// Locks the folder, if it is free and is known to hold these `files` and no others of flow's.
-    pub fn holding(root: &Path, files: &Files, memo: &StatMemo) -> Option<Self> {
-        let mut folder = Self::open(root).ok()?;
-        folder.locked = folder.ledger.try_lock().ok()?;
-        let claims = folder.ledger.read().ok()?;
-        let is_there = |(name, &digest): (&String, &Digest)| {
-            is_ours(&claims, name, digest) && memo.known(&root.join(name)) == Some(digest)
-        };
-        (folder.locked && claims.len() == files.len() && files.iter().all(is_there))
-            .then_some(folder)
-    }
-
     pub async fn publish(
         &mut self,
         setting: &Setting<'_>,

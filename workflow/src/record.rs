@@ -115,7 +115,7 @@ impl RunRecord {
         let started = Timestamp::now();
         let mut record = Self {
             format: FORMAT,
-            id: new_id(started),
+            id: format!("{:012x}", RandomState::new().hash_one(started) >> 16),
             version: options.version.clone(),
             started,
             seconds: 0.0,
@@ -140,17 +140,6 @@ impl RunRecord {
         record.parameters = options.parameters.clone();
         record.extra = options.extra.clone();
         Ok(record)
-    }
-
-    /// The record of a run that has just done the same as this one in so many `seconds`.
-    pub(crate) fn repeated(self, seconds: f64) -> Self {
-        let started = Timestamp::now();
-        Self {
-            id: new_id(started),
-            started,
-            seconds,
-            ..self
-        }
     }
 
     /// Whether every node ran or was cached, and everything was published.
@@ -262,10 +251,6 @@ impl RunRecord {
             .collect();
         words.join(", ")
     }
-}
-
-fn new_id(started: Timestamp) -> String {
-    format!("{:012x}", RandomState::new().hash_one(started) >> 16)
 }
 
 impl fmt::Display for RunRecord {

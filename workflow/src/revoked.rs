@@ -48,11 +48,6 @@ impl Revoked {
         Ok(revoked)
     }
 
-    /// The project's list as it is stored, which changes with every forced run.
-    pub fn stored(history: &History) -> flow_cache::Result<Option<Vec<u8>>> {
-        (history.store.read_only_view()).record_bytes(REVOKED, &history.project.to_string())
-    }
-
     /// Whether the result that is now stored under `key` dates from before a forced run.
     pub fn holds(&self, store: &Store, key: Digest) -> bool {
         (self.0.get(&key)).is_some_and(|&hash| hash_of(store, key) == Some(hash))

@@ -9,7 +9,7 @@ use flow_cache::{Digest, StatMemo, Store};
 use crate::failure::Failure;
 use crate::key::Explanation;
 use crate::node::Node;
-use crate::origin::{Origin, Source};
+use crate::origin::{Intake, Origin};
 use crate::result::{self, NodeResult};
 use crate::threads::on_own_thread;
 
@@ -17,7 +17,7 @@ pub(crate) const OUTPUT: &str = "file";
 /// The one parameter of a source: the hash that it is keyed by.
 pub(crate) const CONTENT: &str = "content";
 
-impl Source {
+impl Intake {
     /// The explanation, if it can be had without reading or fetching anything.
     pub fn foreseen(&self, node: &Node, memo: &StatMemo) -> Option<Explanation> {
         let content = match &self.origin {
@@ -29,8 +29,7 @@ impl Source {
         Some(explain(node, content))
     }
 
-    /// What the content is known by before it is read, if it is pinned.
-    pub fn promise(&self) -> Option<String> {
+    fn promise(&self) -> Option<String> {
         match (self.expected, &self.origin) {
             (Some(expected), _) => Some(expected.to_string()),
             (None, Origin::Fetch(_)) => self.pin.clone(),

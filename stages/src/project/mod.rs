@@ -19,5 +19,7 @@ pub mod refresh;
 mod refresh_state;
 pub mod series;
 pub mod session;
-pub mod shortcut;
 pub mod snapshots;
+
+#[doc(hidden)]
+pub use crate::compat::shortcut;
