@@ -61,7 +61,9 @@ pub struct Grid {
     /// What was left out or assumed when the cells were read.
     pub notes: Vec<String>,
     /// What suggests that rows are missing.
-    pub warnings: Vec<String>,
+    pub may_lack_rows: Vec<String>,
+    /// Each has a heading, and what may have made that column wrong.
+    pub column_warnings: Vec<(String, String)>,
 }
 
 impl Grid {

@@ -1,5 +1,7 @@
 //! Settling an ambiguous cell by reading the table again for one that is not.
 
+use std::collections::BTreeSet;
+
 use super::dates;
 use super::error::ReadError;
 use super::grid::Value;
@@ -7,6 +9,7 @@ use super::numbers::{self, without_percent};
 use super::row::Row;
 use super::settings::{DateOrder, DecimalMark};
 use super::table::Column;
+use super::times::{TELLING_INSTANTS, Zone};
 
 /// After this many rows, other columns may speak for one that has not shown its decimal mark.
 const ROWS_TO_CONVINCE: u64 = 1000;
@@ -23,6 +26,18 @@ impl Row<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// The zone of a column whose instants are written in UTC.
+    pub(super) fn look_for_zone(self, column: Column) -> Result<Zone, ReadError> {
+        let (mut table, mut seconds) = (self.0.again()?, BTreeSet::new());
+        while seconds.len() < TELLING_INSTANTS
+            && let Some(row) = table.next_row()?
+        {
+            let written = row.instant(column, &row.text(column));
+            seconds.extend(written.map(|it| it.instant.as_second()));
+        }
+        Ok(Zone::guess(&self.0.name(column), &seconds))
     }
 
     /// The decimal mark of a column with a cell like `1,234`, in which `seen` is the mark.

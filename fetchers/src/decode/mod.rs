@@ -22,6 +22,7 @@ mod delimited;
 mod encoding;
 mod error;
 mod file_name;
+mod file_set;
 mod grid;
 mod header;
 mod json;
@@ -36,7 +37,6 @@ mod rds;
 mod row;
 mod rows;
 mod settings;
-mod source;
 mod stream;
 mod table;
 #[cfg(test)]

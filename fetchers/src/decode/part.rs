@@ -219,7 +219,13 @@ impl Part {
             .extend(self.guessed_encoding().map(super::encoding::note_of_guess));
         if let Rows::Grid(grid, _) = &self.rows {
             tally.notes.extend(grid.notes.iter().cloned());
-            tally.may_lack_rows.extend(grid.warnings.iter().cloned());
+            tally
+                .may_lack_rows
+                .extend(grid.may_lack_rows.iter().cloned());
+            let warnings = grid.column_warnings.iter();
+            tally
+                .warnings
+                .extend(warnings.map(|(_, text)| text.clone()));
         }
         let stacking = self.advice_on_stacking();
         (tally.warnings)

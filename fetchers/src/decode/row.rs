@@ -10,6 +10,7 @@ use super::error::{ReadError, quoted};
 use super::grid::Value;
 use super::settings::Suppressed;
 use super::table::{Column, Table};
+use super::times::{Written, Zone};
 use super::words::{is_missing, is_one_of};
 use super::{ages, dates, numbers};
 use crate::records::Ages;
@@ -174,9 +175,39 @@ impl<'a> Row<'a> {
         Ok(number.map(|number| number / whole))
     }
 
-    /// Returns a day in any usual spelling.
+    /// Returns a day in any usual spelling. An instant falls on its day in the publisher's zone.
     pub fn date(self, column: Column) -> Result<Date, ReadError> {
-        self.date_in(column, &self.text(column))
+        let text = self.text(column);
+        let named = self.0.decoding().time_zone.as_deref();
+        let written = self.instant(column, &text);
+        let Some(written) = written.filter(|it| it.has_lost_its_zone || named.is_some()) else {
+            return self.date_in(column, &text);
+        };
+        let habit = &self.0.habits[column.0].zone;
+        let zone = match (habit.get(), named) {
+            (Some(zone), _) => zone,
+            (None, Some(name)) => {
+                let zone = Zone::named(name, &self.0.name(column), &self.0.part.origin)?;
+                habit.get_or_init(|| zone)
+            }
+            (None, None) => {
+                let zone = self.look_for_zone(column)?;
+                habit.get_or_init(|| zone)
+            }
+        };
+        Ok(zone.rules.to_datetime(written.instant).date())
+    }
+
+    /// Whether the cell fixes an instant, so that only [`Self::date`] can tell its day.
+    pub fn is_instant(self, column: Column) -> bool {
+        self.instant(column, &self.text(column)).is_some()
+    }
+
+    pub(super) fn instant(self, column: Column, text: &str) -> Option<Written> {
+        match text.contains(':') && dates::spelling(text).is_some() {
+            true => Written::on(self.date_in(column, text).ok()?, text),
+            false => Written::in_milliseconds(text),
+        }
     }
 
     /// Reads `text`, which is part of the cell in `column`, as a day.

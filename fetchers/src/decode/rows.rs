@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::delimited::Delimited;
 use super::error::ReadError;
 use super::grid::{Grid, Value};
-use super::header::Header;
+use super::header::{Header, key};
 use super::origin::Origin;
 use super::unpack::{Content, unpack};
 use super::words::trimmed;
@@ -20,7 +20,7 @@ pub enum Rows {
 impl Rows {
     /// Finds the file's header, and stops below it.
     pub fn open(origin: &Origin, expected: &[&str]) -> Result<(Self, Header), ReadError> {
-        let (grid, header) = match unpack(origin)? {
+        let (mut grid, header) = match unpack(origin)? {
             Content::Text(text) => {
                 let (rows, header) = Delimited::open(origin, text, expected, false)?;
                 return Ok((Self::Text(Box::new(rows)), header));
@@ -31,6 +31,9 @@ impl Rows {
             Content::Parquet(bytes) => parquet::open(origin, bytes)?,
             Content::Workbook(bytes) => workbook::open(origin, bytes, expected)?,
         };
+        let is_read = |heading: &str| expected.iter().any(|name| key(name) == key(heading));
+        let unread = (grid.column_warnings).extract_if(.., |(heading, _)| !is_read(heading));
+        grid.notes.extend(unread.map(|(_, text)| text));
         let start = grid.start;
         Ok((Self::Grid(Rc::new(grid), start), header))
     }

@@ -1,17 +1,18 @@
 //! A table's header and its stream of rows, from one file or from several.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::path::Path;
 use std::rc::Rc;
 
 use super::columns::Slot;
 use super::error::{ReadError, Start, listed, quoted};
+use super::file_set::FileSet;
 use super::grid::Value;
 use super::header::{key, stand_in};
 use super::origin::{FETCH_AGAIN, Format, NamedFile};
 use super::part::{Part, Tally};
 use super::settings::{DateOrder, DecimalMark, Decoding};
-use super::source::Source;
+use super::times::Zone;
 
 /// A column of the table that gave it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,7 +20,7 @@ pub struct Column(pub(super) usize);
 
 /// A table in any format that flow reads, from one file or from several. Text is streamed.
 pub struct Table {
-    source: Rc<Source>,
+    set: Rc<FileSet>,
     /// The file that is being read.
     pub(super) part: Part,
     /// There is one start for each file so far, so the last is that of `part`.
@@ -41,6 +42,7 @@ pub struct Table {
 pub(super) struct Habits {
     pub decimal: Cell<Option<DecimalMark>>,
     pub date_order: Cell<Option<DateOrder>>,
+    pub zone: OnceCell<Zone>,
     pub whole: bool,
 }
 
@@ -63,18 +65,18 @@ impl Table {
         decoding: &Decoding,
         expected: &[&str],
     ) -> Result<Self, ReadError> {
-        let (source, first) = Source::new(files, label, decoding, expected)?;
-        Ok(Self::new(Rc::new(source), first))
+        let (set, first) = FileSet::new(files, label, decoding, expected)?;
+        Ok(Self::new(Rc::new(set), first))
     }
 
-    fn new(source: Rc<Source>, part: Part) -> Self {
+    fn new(set: Rc<FileSet>, part: Part) -> Self {
         Self {
-            habits: vec![Habits::default(); source.headings.names.len()],
+            habits: vec![Habits::default(); set.headings.names.len()],
             starts: vec![Start {
                 file: part.origin.label.clone(),
                 lines_before: 0,
             }],
-            source,
+            set,
             part,
             tally: Tally::default(),
             earlier_rows: 0,
@@ -89,19 +91,19 @@ impl Table {
     pub(super) fn again(&self) -> Result<Self, ReadError> {
         let part = match self.part.again().filter(|_| self.starts.len() == 1) {
             Some(part) => part,
-            None => self.source.open(0, self.part.origin.allows_ragged_rows)?,
+            None => self.set.open(0, self.part.origin.allows_ragged_rows)?,
         };
         Ok(Self {
             looks_ahead: true,
-            ..Self::new(Rc::clone(&self.source), part)
+            ..Self::new(Rc::clone(&self.set), part)
         })
     }
 
     /// Starts the table again, and from now on gives rows with too few or too many cells instead
     /// of refusing them. The reader must then ask each row [whether it is one](super::Row::is_ragged).
     pub fn allow_ragged_rows(&mut self) -> Result<(), ReadError> {
-        if self.part.rows.separator().is_some() || self.source.files.len() > 1 {
-            *self = Self::new(Rc::clone(&self.source), self.source.open(0, true)?);
+        if self.part.rows.separator().is_some() || self.set.files.len() > 1 {
+            *self = Self::new(Rc::clone(&self.set), self.set.open(0, true)?);
         }
         Ok(())
     }
@@ -113,7 +115,7 @@ impl Table {
     /// How the file that is being read was saved.
     pub fn format(&self) -> Format {
         let mut format = self.part.format();
-        if let Some(archive) = self.source.archive.clone() {
+        if let Some(archive) = self.set.archive.clone() {
             format.packing.splice(..0, archive.packing);
             format.choices.splice(..0, archive.choices);
         }
@@ -122,7 +124,7 @@ impl Table {
 
     /// The names of the table's files, in the order in which they are read.
     pub fn file_names(&self) -> impl Iterator<Item = &str> {
-        self.source.files.iter().map(|file| &*file.origin.file.name)
+        self.set.files.iter().map(|file| &*file.origin.file.name)
     }
 
     /// The line on which the header starts, unless the format names its columns itself.
@@ -132,12 +134,12 @@ impl Table {
 
     /// Returns every column, from left to right.
     pub fn columns(&self) -> impl Iterator<Item = Column> + use<> {
-        (0..self.source.headings.names.len()).map(Column)
+        (0..self.set.headings.names.len()).map(Column)
     }
 
     /// A column's heading as the file spells it, or as `rename` does.
     pub fn heading(&self, column: Column) -> &str {
-        let names = &self.source.headings.names;
+        let names = &self.set.headings.names;
         names.get(column.0).map_or("", String::as_str)
     }
 
@@ -183,7 +185,7 @@ impl Table {
 
     /// Finds a column as [`Self::column`] does, but returns `None` if it is absent.
     pub fn optional_column(&self, name: &str) -> Result<Option<Column>, ReadError> {
-        let found = (self.source.headings).find(name, self.part.header.rows.len() > 1);
+        let found = (self.set.headings).find(name, self.part.header.rows.len() > 1);
         if let [first, _, ..] = found[..] {
             let problem = format!("{} columns are called {}", found.len(), quoted(name));
             let hint = format!(
@@ -227,10 +229,10 @@ impl Table {
     pub(super) fn find_next_row(&mut self) -> Result<bool, ReadError> {
         self.check_columns_were_there()?;
         while !self.part.find_next_row()? {
-            if self.part.data_rows == 0 && self.source.files.len() > 1 {
+            if self.part.data_rows == 0 && self.set.files.len() > 1 {
                 self.doubt_file_without_rows()?;
             }
-            if self.starts.len() == self.source.files.len() {
+            if self.starts.len() == self.set.files.len() {
                 return match self.earlier_rows + self.part.data_rows {
                     0 => Err(self.error("has no rows below its header", FETCH_AGAIN)),
                     _ => Ok(false),
@@ -244,11 +246,11 @@ impl Table {
     /// One of several files may have no rows because it was cut short, or is a server's message.
     /// It is refused unless it has the table's header, and is warned of even then.
     fn doubt_file_without_rows(&mut self) -> Result<(), ReadError> {
-        let mut expected = self.source.expected_columns();
+        let mut expected = self.set.expected_columns();
         if expected.any(|index| self.slots()[index] == Slot::Absent) && !self.looks_ahead {
             let problem = format!(
                 "has no rows, and lacks the header that other files of {} have",
-                self.source.label
+                self.set.label
             );
             let hint = format!(
                 "{FETCH_AGAIN}; if it is no part of the table, leave it out with a narrower pattern"
@@ -263,7 +265,7 @@ impl Table {
     }
 
     fn open_next_file(&mut self) -> Result<(), ReadError> {
-        let next = (self.source).open(self.starts.len(), self.part.origin.allows_ragged_rows)?;
+        let next = (self.set).open(self.starts.len(), self.part.origin.allows_ragged_rows)?;
         self.starts.push(Start {
             file: next.origin.label.clone(),
             lines_before: self.line(),
@@ -281,7 +283,7 @@ impl Table {
         };
         let name = quoted(&self.name(column));
         Err(self.part.origin.error(
-            format!("has no column {name}, which other files of {} have", self.source.label),
+            format!("has no column {name}, which other files of {} have", self.set.label),
             format!(
                 r#"if this file calls it otherwise, set `rename = {{ "ITS HEADING" = {name} }}`; only if it has no such figures, list the column in `optional_columns`; if it is no part of the table, leave it out with a narrower pattern; its columns are {}"#,
                 listed(&self.part.header.headings)
@@ -292,6 +294,10 @@ impl Table {
     fn tally(&self) -> Tally {
         let mut tally = self.tally.clone();
         self.part.add_to(&mut tally);
+        for zone in self.habits.iter().filter_map(|habits| habits.zone.get()) {
+            tally.notes.extend(zone.note.clone());
+            tally.warnings.extend(zone.warning.clone());
+        }
         tally
     }
 
@@ -300,7 +306,7 @@ impl Table {
         let Tally {
             mut counts, notes, ..
         } = self.tally();
-        let files = self.source.files.len() as u64;
+        let files = self.set.files.len() as u64;
         counts.insert("files read as one table", if files > 1 { files } else { 0 });
         counts.insert(
             "suppressed cells read as `suppressed` says",
@@ -316,7 +322,7 @@ impl Table {
     /// What may have made the rows read so far wrong.
     pub fn warnings(&self) -> Vec<String> {
         let mut tally = self.tally();
-        if self.source.files.len() == 1 {
+        if self.set.files.len() == 1 {
             tally.warnings.append(&mut tally.may_lack_rows);
         }
         if !self.without_rows.is_empty() {
@@ -335,7 +341,7 @@ impl Table {
             Some(advice) => format!("{advice}; otherwise {}", hint.into()),
             None => hint.into(),
         };
-        ReadError::new(&self.source.label, problem, hint).among(&self.starts)
+        ReadError::new(&self.set.label, problem, hint).among(&self.starts)
     }
 
     /// Returns an error about the header.
@@ -350,7 +356,7 @@ impl Table {
 
     /// Names a row's line for a message: `line 7`, and of several files also the file.
     pub fn place(&self, line: u64) -> String {
-        match Start::of(line, &self.starts).filter(|_| self.source.files.len() > 1) {
+        match Start::of(line, &self.starts).filter(|_| self.set.files.len() > 1) {
             Some(start) => format!("line {} of {}", line - start.lines_before, start.file),
             None => format!("line {line}"),
         }
@@ -365,7 +371,7 @@ impl Table {
     }
 
     fn slots(&self) -> &[Slot] {
-        &self.source.files[self.starts.len() - 1].slots
+        &self.set.files[self.starts.len() - 1].slots
     }
 
     pub(super) fn cell(&self, index: usize) -> Value<'_> {

@@ -49,7 +49,7 @@ pub fn open(origin: &Origin, bytes: Vec<u8>) -> Result<(Grid, Header), ReadError
     grid.notes.extend(code_page.name().map(note_of_guess));
     if has_next_page(&root) {
         let warning = "the JSON names a next page, so it may hold only some of the rows; save every page in one folder, and give that as `path`";
-        grid.warnings.push(warning.to_owned());
+        grid.may_lack_rows.push(warning.to_owned());
     }
     origin.chose("records", &path, options);
     Ok((grid, header))

@@ -103,7 +103,7 @@ fn frame(
     for (position, (name, object)) in columns.into_iter().enumerate() {
         let cells = match split.columns.remove(&position) {
             Some(cells) => Some(cells),
-            None => column(origin, &name, object, &mut grid.notes)?,
+            None => column(origin, &name, object, &mut grid)?,
         };
         let cells = cells
             .filter(|cells| names.is_empty() || cells.height() == grid.height)
@@ -125,7 +125,7 @@ fn column(
     origin: &Origin,
     heading: &str,
     object: RObject,
-    notes: &mut Vec<String>,
+    grid: &mut Grid,
 ) -> Result<Option<Cells>, ReadError> {
     let object = unshared(object);
     let (class, zone) = match &object {
@@ -147,7 +147,7 @@ fn column(
                 seconds,
                 zone,
             }
-            .into_days(origin, notes)
+            .into_days(origin, grid)
             .map(Some)
         }
         cells => Ok(cells),

@@ -2,8 +2,10 @@ mod cells;
 mod files;
 mod formats;
 mod frames;
+mod parquet;
 mod places;
 mod properties;
+mod times;
 
 use super::{Decoding, ReadError, Table};
 use crate::fixtures::file;

@@ -1,5 +1,7 @@
 //! A table in Parquet. Its rows count as lines, from 1.
 
+mod layout;
+
 use std::cell::Cell;
 use std::collections::HashMap;
 use std::io::Cursor;
@@ -11,7 +13,8 @@ use polars_arrow::datatypes::{ArrowDataType as Type, Field, TimeUnit};
 use polars_arrow::types::NativeType;
 use polars_buffer::Buffer;
 use polars_parquet::read::{
-    BasicDecompressor, FileMetadata, PageReader, column_iter_to_arrays, infer_schema, read_metadata,
+    BasicDecompressor, FileMetadata, PageReader, PhysicalType, column_iter_to_arrays, infer_schema,
+    read_metadata,
 };
 
 use super::error::{ReadError, quoted};
@@ -29,9 +32,16 @@ struct Parquet<'a> {
 }
 
 pub fn open(origin: &Origin, bytes: Vec<u8>) -> Result<(Grid, Header), ReadError> {
-    // Polars trusts the positions that a file states, and panics where they are false.
-    quietly(|| read(origin, bytes))
-        .unwrap_or_else(|| Err(origin.unreadable("it is no valid Parquet")))
+    let attempt = |bytes| {
+        // Polars trusts the positions that a file states, and panics where they are false.
+        quietly(|| read(origin, bytes))
+            .unwrap_or_else(|| Err(origin.unreadable("it is no valid Parquet")))
+    };
+    let bytes = Buffer::from(bytes);
+    attempt(bytes.clone()).or_else(|error| match layout::simplified(origin, &bytes)? {
+        Some(simpler) => attempt(simpler.into()),
+        None => Err(error),
+    })
 }
 
 /// Gives `None` if `work` panics, and prints nothing. Other threads' panics are printed as before.
@@ -52,12 +62,12 @@ fn quietly<T>(work: impl FnOnce() -> T) -> Option<T> {
     outcome.ok()
 }
 
-fn read(origin: &Origin, bytes: Vec<u8>) -> Result<(Grid, Header), ReadError> {
-    let metadata = read_metadata(&mut Cursor::new(&bytes)).map_err(|e| origin.unreadable(e))?;
+fn read(origin: &Origin, bytes: Buffer<u8>) -> Result<(Grid, Header), ReadError> {
+    let metadata = read_metadata(&mut Cursor::new(&bytes[..])).map_err(|e| origin.unreadable(e))?;
     let schema = infer_schema(&metadata).map_err(|cause| origin.unreadable(cause))?;
     let file = Parquet {
         origin,
-        bytes: bytes.into(),
+        bytes,
         metadata,
     };
     let mut grid = Grid {
@@ -66,7 +76,7 @@ fn read(origin: &Origin, bytes: Vec<u8>) -> Result<(Grid, Header), ReadError> {
     };
     let mut headings = Vec::new();
     for field in schema.iter_values() {
-        match file.cells(field, &mut grid.notes)? {
+        match file.cells(field, &mut grid)? {
             Some(cells) if cells.height() == grid.height => {
                 grid.columns.push(cells);
                 headings.push(field.name.to_string());
@@ -120,7 +130,7 @@ impl Parquet<'_> {
     }
 
     /// The column's cells, or `None` if it is of a kind that no cell can hold.
-    fn cells(&self, field: &Field, notes: &mut Vec<String>) -> Result<Option<Cells>, ReadError> {
+    fn cells(&self, field: &Field, grid: &mut Grid) -> Result<Option<Cells>, ReadError> {
         // A column of categories is stored as its values, so it can be read as those.
         let kind = match field.dtype() {
             Type::Dictionary(_, values, _) => values,
@@ -155,17 +165,27 @@ impl Parquet<'_> {
             Type::Date32 => times::days(scaled(1.0)?),
             Type::Date64 => times::days(scaled(86_400_000.0)?),
             // A time without a zone is the time on the clock, stored as if that were in UTC.
-            Type::Timestamp(unit, None) => times::days(scaled(86_400.0 * per_second(*unit))?),
-            Type::Timestamp(unit, Some(zone)) => {
+            Type::Timestamp(unit, None) if !self.is_from_spark(field) => {
+                times::days(scaled(86_400.0 * per_second(*unit))?)
+            }
+            Type::Timestamp(unit, zone) => {
                 let instants = Instants {
                     heading: &field.name,
                     seconds: scaled(per_second(*unit))?,
-                    zone: Some(zone),
+                    zone: zone.as_deref(),
                 };
-                instants.into_days(self.origin, notes)?
+                instants.into_days(self.origin, grid)?
             }
             _ => return Ok(None),
         }))
+    }
+
+    /// Spark and Hive keep instants in UTC as integers of 96 bits, which have no mark of a zone.
+    fn is_from_spark(&self, field: &Field) -> bool {
+        self.metadata.schema().columns().iter().any(|column| {
+            let stored = &column.descriptor.primitive_type;
+            stored.field_info.name == field.name && stored.physical_type == PhysicalType::Int96
+        })
     }
 
     fn arrays(&self, field: Field) -> Result<Vec<Box<dyn Array>>, ReadError> {

@@ -11,7 +11,7 @@ use super::settings::Decoding;
 
 /// What is known of a table once each of its headers has been read.
 #[derive(Default)]
-pub struct Source {
+pub struct FileSet {
     pub label: String,
     expected: Vec<String>,
     pub headings: Headings,
@@ -27,7 +27,7 @@ pub struct File {
     pub slots: Vec<Slot>,
 }
 
-impl Source {
+impl FileSet {
     /// Reads the header of each file, and returns the first file open below its own.
     pub fn new(
         files: &[NamedFile],
@@ -36,26 +36,26 @@ impl Source {
         expected: &[&str],
     ) -> Result<(Self, Part), ReadError> {
         let expected = expected.iter().map(|&name| name.to_owned());
-        let mut source = Self {
+        let mut set = Self {
             label: label.to_owned(),
             expected: expected.chain(decoding.rename.keys().cloned()).collect(),
             ..Self::default()
         };
         for file in files {
-            source.add(Origin::new(file, decoding))?;
+            set.add(Origin::new(file, decoding))?;
         }
         let mut first = None;
-        for index in 0..source.files.len() {
-            let part = source.open(index, false)?;
-            source.files[index].slots = source.headings.add(&part)?;
+        for index in 0..set.files.len() {
+            let part = set.open(index, false)?;
+            set.files[index].slots = set.headings.add(&part)?;
             first.get_or_insert(part);
         }
-        for file in &mut source.files {
-            source.headings.complete(&mut file.slots, decoding);
+        for file in &mut set.files {
+            set.headings.complete(&mut file.slots, decoding);
         }
         let first =
             first.ok_or_else(|| ReadError::new(label, "has no files", "name at least one"))?;
-        Ok((source, first))
+        Ok((set, first))
     }
 
     /// Adds a file, or those of its members that `members` names.
