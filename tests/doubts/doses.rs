@@ -118,6 +118,12 @@ fn doses_without_products_take_those_of_another_source() {
     });
     let pooled = type_a(CLEAN);
     assert_holds(&project.read("results/repairs.csv"), &["pooled countries"]);
+    assert!(!project.ok(CLEAN).stderr.contains("name no product"));
+    project
+        .ok(&format!(
+            "{CLEAN} --set dose_pool.donors=['Synthetic-Fictivia']"
+        ))
+        .says(&["100% of doses name no product", "`inputs.dose_products`"]);
     let told = type_a(&format!(
         "{CLEAN} --set countries.Synthetic-Examplia.inputs.dose_products=ecdc-doses"
     ));

@@ -84,6 +84,8 @@ impl Doses {
 pub struct Cleaned {
     pub doses: Doses,
     pub errors: BorrowingErrors,
+    /// This share of the doses names no product, and takes the mix of the pooled countries.
+    pub pooled_share: f64,
 }
 
 /// Types every dose, gives it an age and spreads it over its days.
@@ -129,7 +131,7 @@ pub fn clean_with(
         );
     }
     let evidence = Evidence::new(&ledger, peculiarities, supplement, pool, last);
-    ledger.type_unknown(&evidence, by_age, &mut repairs)?;
+    let typed_by_pool = ledger.type_unknown(&evidence, by_age, &mut repairs)?;
     if let Some(until) = peculiarities.backlog_until.filter(|_| !borrows) {
         ages::spread_backlog(&mut ledger, until, &mut repairs)?;
     }
@@ -162,5 +164,13 @@ pub fn clean_with(
         warnings: audit.warnings,
         cautions: audit.cautions,
     };
-    Ok(Cleaned { doses, errors })
+    let all: f64 = reported
+        .iter()
+        .map(|it| it.first_doses + it.second_doses)
+        .sum();
+    Ok(Cleaned {
+        doses,
+        errors,
+        pooled_share: typed_by_pool / all.max(1.0),
+    })
 }

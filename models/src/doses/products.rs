@@ -10,6 +10,8 @@ use crate::error::ModelError;
 use crate::repair::{Repair, RepairKind};
 use crate::vaccine::{Dose, VaccineType};
 
+const POOLED: &str = "typed as the pooled countries' mean";
+
 /// What can tell the type of an unknown product, from the best evidence to the worst.
 pub(super) struct Evidence<'a> {
     stated: Option<VaccineType>,
@@ -56,20 +58,21 @@ impl<'a> Evidence<'a> {
                         "typed as the country's rows in `inputs.dose_products`",
                     )
                 })
-                .or_else(|| from(self.pool, "typed as the pooled countries' mean")),
+                .or_else(|| from(self.pool, POOLED)),
         }
     }
 }
 
 impl Ledger {
     /// Gives a type to every unknown product, with a repair for each kind of evidence that served
-    /// the rows in use, which are those `by_age` or else the all-age rows.
+    /// the rows in use, which are those `by_age` or else the all-age rows. Returns how many of their doses
+    /// took the pool's mix.
     pub fn type_unknown(
         &mut self,
         evidence: &Evidence<'_>,
         by_age: bool,
         repairs: &mut Vec<Repair>,
-    ) -> Result<(), ModelError> {
+    ) -> Result<f64, ModelError> {
         let mut imputed = BTreeMap::<&str, f64>::new();
         for (&slot, counts) in &mut self.0 {
             for dose in Dose::ALL {
@@ -90,6 +93,7 @@ impl Ledger {
                 }
             }
         }
+        let pooled = imputed.get(POOLED).copied().unwrap_or(0.0);
         if let Some((first, last)) = self.span() {
             for (origin, doses) in imputed.into_iter().filter(|&(_, doses)| doses > 0.0) {
                 let detail = format!("unknown products {origin}");
@@ -97,6 +101,6 @@ impl Ledger {
                     .push(Repair::new(RepairKind::ProductsImputed, first, last, detail).of(doses));
             }
         }
-        Ok(())
+        Ok(pooled)
     }
 }

@@ -191,7 +191,7 @@ fn adults_doses_go_to_adults_and_children_keep_their_own() {
     donors[0]
         .rows
         .push(row(1, Some(AgeBand::new(0, 17)), Some(A), 5.0));
-    let Cleaned { doses, errors } = run_with(&rows, &Supplement::default(), &donors);
+    let Cleaned { doses, errors, .. } = run_with(&rows, &Supplement::default(), &donors);
     assert_given(&doses, AgeGroup::Under40, B, 69, 0.1);
     assert_given(&doses, AgeGroup::Sixties, B, 69, 0.6);
     // Each donor has 40% more or fewer of its sixties vaccinated than the other's ages give it.

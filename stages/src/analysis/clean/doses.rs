@@ -15,6 +15,9 @@ use crate::analysis::common::audit::audited;
 use crate::analysis::common::settings::refused;
 use crate::analysis::read::{AnyDoses, Notes, Rows, roles};
 
+/// A country outside the pool gets a warning if this share of its doses takes the pool's mix.
+const NOTABLE_POOLED_SHARE: f64 = 0.05;
+
 #[derive(Serialize)]
 pub struct CleanDoses {
     pub timeline: Timeline,
@@ -27,6 +30,8 @@ pub struct CleanDoses {
     pub product_mix: Option<Rows<AnyDoses>>,
     pub population: Port<ByYear>,
     pub pool: Port<Pool>,
+    /// Whether the manifest counts the country among those whose doses are alike.
+    pub is_in_pool: bool,
 }
 
 outputs! {
@@ -45,7 +50,12 @@ impl Step for CleanDoses {
         let population = context.get(&self.population)?;
         let rows = Rows::required_of(self.doses.as_ref(), roles::ANY_DOSES, context)?;
         let rows = DoseRows::of(&rows, &self.products, &population);
-        let doses::Cleaned { doses, errors, .. } = doses::clean_with(
+        let doses::Cleaned {
+            doses,
+            errors,
+            pooled_share,
+            ..
+        } = doses::clean_with(
             &rows.given,
             &self.supplement(&rows, &population, context)?,
             &self.peculiarities(),
@@ -59,6 +69,14 @@ impl Step for CleanDoses {
 
         context.notify(doses.cautions.iter().map(Notice::caution));
         context.notify(doses.warnings.iter().map(Notice::warning));
+        if !self.is_in_pool && pooled_share > NOTABLE_POOLED_SHARE {
+            context.warn(format!(
+                "{:.0}% of doses name no product, and take the mix of vaccines in the countries of \
+                 `dose_pool`, which does not list this one; give the source a `product_column`, or \
+                 set the country's `inputs.dose_products` or `doses.unknown_product`",
+                100.0 * pooled_share
+            ));
+        }
         let mut repairs = doses.repairs.clone();
         context.notify(self.unlisted_products(&rows, &mut repairs));
         repairs.extend(self.boosters(&rows));

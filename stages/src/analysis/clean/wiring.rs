@@ -53,6 +53,7 @@ pub fn wire(
                 .pool
         });
         let doses = read.one(wiring, country, roles::ANY_DOSES);
+        let pooled = &wiring.manifest.dose_pool;
         let step = CleanDoses {
             timeline: wiring.timeline,
             products: dose_settings.products.clone(),
@@ -63,6 +64,7 @@ pub fn wire(
             product_mix: read.one(wiring, country, roles::DOSE_PRODUCTS),
             population: population[country].clone(),
             pool: pool.clone(),
+            is_in_pool: pooled.donors.contains(country) || pooled.others.contains(country),
         };
         wiring.add(Draft::new(format!("clean/{country}/doses"), step).of(country))
     });

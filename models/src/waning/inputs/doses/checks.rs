@@ -6,13 +6,13 @@ use super::cells::Cells;
 use super::doubts::LONG_SILENCE;
 use super::give::{Course, Given};
 use super::merge::Merged;
-use super::reports::{Place, Recipients, Report, Source};
+use super::reports::{DoseSource, Place, Recipients, Report};
 use crate::age::{AgeBand, ByYear};
 use crate::audit::{Audit, DAYS_TO_SECOND_DOSE, DAYS_UNDER_WAY, Reported};
 use crate::calendar::{Date, Timeline, add_days};
 
 /// The counts of a source are new doses: neither running totals, nor differences of new doses.
-pub(super) fn order(source: &Source, last: Date, audit: &mut Audit) {
+pub(super) fn order(source: &DoseSource, last: Date, audit: &mut Audit) {
     let reports = source.reports.iter().filter(|it| it.period.first() <= last);
     let of_place = |place| reports.clone().filter(move |it| it.place == place);
     // Doses that a publisher moves to another band or product cancel out within their period.

@@ -19,6 +19,9 @@ const DAYS_UNTIL_BOOSTERS: i32 = 365;
 /// Doses without ages get a caveat if they are over this share of their kind.
 const MANY_AGELESS: f64 = 0.2;
 
+/// Fewer get one too, if they give the oldest group this many doses per person.
+const NOTABLE_LIFT: f64 = 0.05;
+
 /// Doses that are fewer than this share of the people whom they concern hardly move the result.
 const NOTABLE_SHARE: f64 = 0.02;
 
@@ -82,19 +85,31 @@ pub(super) fn note_ageless(
     timeline: Timeline,
     findings: &mut Findings,
 ) {
-    if given.ageless < 1.0 {
-        return;
-    }
-    let detail = format!("{place} without ages are given to the oldest first");
-    findings.repair(
-        RepairKind::AgesImputed,
-        timeline,
-        Some(given.ageless),
-        detail,
-    );
-    let share = given.ageless / given.by_cell.iter().flatten().sum::<f64>();
-    if share > MANY_AGELESS && given.ageless > NOTABLE_SHARE * cells.people.iter().sum::<f64>() {
-        let percent = 100.0 * share;
+    let all: f64 = given.by_cell.iter().flatten().sum();
+    let [shared_out, oldest_first] = [
+        (&given.shared_out, "shared out like those with ages"),
+        (&given.oldest_first, "given to the oldest first"),
+    ]
+    .map(|(by_cell, how)| {
+        let doses: f64 = by_cell.iter().sum();
+        if doses >= 1.0 {
+            let detail = format!("{place} without ages are {how}");
+            findings.repair(RepairKind::AgesImputed, timeline, Some(doses), detail);
+        }
+        doses
+    });
+    findings.audit(|audit| audit.unknown_ages(&place.to_string(), shared_out, all));
+
+    let of_oldest = |by_cell: &[f64]| {
+        let cells = cells.bands.iter().zip(by_cell);
+        let oldest = cells.filter(|(band, _)| AgeGroup::of(band.first()) == AgeGroup::From80);
+        oldest.map(|(_, amount)| amount).sum::<f64>()
+    };
+    let lift = of_oldest(&given.oldest_first) / of_oldest(&cells.people);
+    let percent = 100.0 * oldest_first / all;
+    if oldest_first > MANY_AGELESS * all
+        && oldest_first > NOTABLE_SHARE * cells.people.iter().sum::<f64>()
+    {
         let text = format!(
             "{percent:.0}% of {place} have no ages and are given to the oldest first, which \
              overstates their protection."
@@ -106,6 +121,13 @@ pub(super) fn note_ageless(
                  unvaccinated and the burden is understated; add a source of doses by age"
             ));
         }
+    } else if lift > NOTABLE_LIFT {
+        let text = format!(
+            "Some {place} have no ages and are given to the oldest first: {:.0} for every 100 people \
+             aged 80 or over. That may overstate their protection.",
+            100.0 * lift
+        );
+        findings.caveat(CaveatKind::DosesWithoutAges, text);
     }
 }
 

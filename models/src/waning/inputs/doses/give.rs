@@ -15,8 +15,10 @@ pub(super) struct Given {
     so_far: Vec<f64>,
     /// These are each cell's reported doses that nobody was left to have.
     pub surplus: Vec<f64>,
-    /// This many doses without an age went to the oldest first.
-    pub ageless: f64,
+    /// These are each cell's doses that had no age and were shared out like the others.
+    pub shared_out: Vec<f64>,
+    /// These are each cell's doses that had no age and went to the oldest first.
+    pub oldest_first: Vec<f64>,
 }
 
 /// The doses of each place, in the order of [`Place::ALL`].
@@ -31,17 +33,24 @@ impl<'a> Course<'a> {
             by_cell: vec![vec![0.0; days]; cells.count()],
             so_far: vec![0.0; cells.count()],
             surplus: vec![0.0; cells.count()],
-            ageless: 0.0,
+            shared_out: vec![0.0; cells.count()],
+            oldest_first: vec![0.0; cells.count()],
         });
         let mut course = Self { cells, given };
         let mut ageless = merged.each_ref().map(|it| it.ageless.iter().peekable());
+        let all_ageless =
+            (merged.each_ref()).map(|it| it.ageless.iter().map(|it| it.doses).sum::<f64>());
         for day in 0..days {
             for place in Place::ALL {
                 for (cell, daily) in merged[place as usize].by_cell.iter().enumerate() {
                     course.give_reported(place, cell, day, daily[day]);
                 }
                 while let Some(doses) = ageless[place as usize].next_if(|it| it.day == day) {
-                    course.give_oldest_first(place, doses);
+                    let mut left = doses.doses;
+                    if course.shows_uptake(place, &doses.cells, all_ageless[place as usize]) {
+                        left -= course.share_out(place, doses);
+                    }
+                    course.give_oldest_first(place, doses, left);
                 }
             }
         }
@@ -79,19 +88,48 @@ impl<'a> Course<'a> {
         }
     }
 
-    fn give_oldest_first(&mut self, place: Place, ageless: &Ageless) {
-        let mut left = ageless.doses;
+    /// Whether the doses with ages so far say who takes this dose, because they outnumber all the
+    /// `ageless` ones. One campaign of later boosters says nothing of whom the next is for.
+    fn shows_uptake(&self, place: Place, cells: &[usize], ageless: f64) -> bool {
+        let given = &self.given[place as usize];
+        let with_ages = (cells.iter())
+            .map(|&cell| given.so_far[cell] - given.shared_out[cell] - given.oldest_first[cell]);
+        place != Place::LaterBooster && with_ages.sum::<f64>() > ageless
+    }
+
+    /// Raises the odds of having had the dose alike at each age, and returns the doses given. So an
+    /// age that was not offered it gets none, and one that has nearly all had it gets few.
+    fn share_out(&mut self, place: Place, ageless: &Ageless) -> f64 {
+        let weights = Vec::from_iter(ageless.cells.iter().map(|&cell| {
+            let (had, waiting) = (
+                self.had(place, cell),
+                self.waiting(place, cell, ageless.day),
+            );
+            had * waiting / (had + waiting).max(f64::MIN_POSITIVE)
+        }));
+        let whole = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        let mut given = 0.0;
+        for (&cell, weight) in ageless.cells.iter().zip(weights) {
+            let doses =
+                (weight / whole * ageless.doses).min(self.waiting(place, cell, ageless.day));
+            self.give(place, cell, ageless.day, doses);
+            self.given[place as usize].shared_out[cell] += doses;
+            given += doses;
+        }
+        given
+    }
+
+    fn give_oldest_first(&mut self, place: Place, ageless: &Ageless, mut left: f64) {
         for &cell in ageless.cells.iter().rev() {
             if left <= 0.0 {
                 break;
             }
             let doses = left.min(self.waiting(place, cell, ageless.day));
             self.give(place, cell, ageless.day, doses);
+            self.given[place as usize].oldest_first[cell] += doses;
             left -= doses;
         }
-        let given = &mut self.given[place as usize];
-        given.ageless += ageless.doses - left;
-        given.surplus[ageless.cells[0]] += left;
+        self.given[place as usize].surplus[ageless.cells[0]] += left;
     }
 
     /// Returns how many people in the cell are next in line for a dose that has no age.

@@ -1,7 +1,7 @@
 //! Joins the sources of one kind of dose. Each serves only the ages and days that earlier ones lack.
 
 use super::cells::Cells;
-use super::reports::{Place, Recipients, Report, Rules, Source};
+use super::reports::{DoseSource, Place, Recipients, Report, Rules};
 use super::spread::Spread;
 use crate::age::{AgeBand, OLDEST};
 use crate::calendar::{Timeline, add_days};
@@ -37,7 +37,7 @@ pub(super) struct Merged {
 
 pub(super) struct Merger<'a> {
     pub place: Place,
-    pub sources: &'a [Source],
+    pub sources: &'a [DoseSource],
     pub cells: &'a Cells,
     pub rules: &'a Rules,
     pub timeline: Timeline,
@@ -73,13 +73,13 @@ impl Merger<'_> {
         merged
     }
 
-    fn of_place<'s>(&self, source: &'s Source) -> impl Iterator<Item = &'s Report> {
+    fn of_place<'s>(&self, source: &'s DoseSource) -> impl Iterator<Item = &'s Report> {
         let (place, last) = (self.place, self.timeline.last());
         (source.reports.iter()).filter(move |it| it.place == place && it.period.first() <= last)
     }
 
     /// Returns the source's reports, without any opening total whose doses another source dates.
-    fn reports<'s>(&self, source: &'s Source, findings: &mut Findings) -> Vec<&'s Report> {
+    fn reports<'s>(&self, source: &'s DoseSource, findings: &mut Findings) -> Vec<&'s Report> {
         let mut reports = Vec::from_iter(self.of_place(source));
         reports.retain(|it| !(it.includes_earlier && self.is_counted_elsewhere(it, source)));
         let by_age = reports.iter().any(|it| it.band().is_some());
@@ -100,7 +100,7 @@ impl Merger<'_> {
         reports
     }
 
-    fn is_counted_elsewhere(&self, opening: &Report, own: &Source) -> bool {
+    fn is_counted_elsewhere(&self, opening: &Report, own: &DoseSource) -> bool {
         let first = opening.period.first();
         let ages = |report: &Report| report.band().unwrap_or(AgeBand::ALL);
         let counts_it = |report: &Report| {
@@ -116,7 +116,7 @@ impl Merger<'_> {
             .any(counts_it)
     }
 
-    fn spread(&self, source: &Source, reports: &[&Report], findings: &mut Findings) -> Spread {
+    fn spread(&self, source: &DoseSource, reports: &[&Report], findings: &mut Findings) -> Spread {
         let mut spread = Spread::new(reports, self.cells, self.timeline);
         let what = format!("{} in `{}`", self.place, source.name);
         let all = spread.by_cell.iter().flatten().flatten().sum();
@@ -140,7 +140,13 @@ impl Merger<'_> {
         spread
     }
 
-    fn add(&self, source: &Source, spread: &Spread, merged: &mut Merged, findings: &mut Findings) {
+    fn add(
+        &self,
+        source: &DoseSource,
+        spread: &Spread,
+        merged: &mut Merged,
+        findings: &mut Findings,
+    ) {
         let is_banded = |cell: usize| spread.by_cell[cell].is_some();
         let has_all_adults = (0..self.cells.count())
             .all(|cell| is_banded(cell) || self.cells.bands[cell].overlap(ADULTS).is_none());
@@ -183,7 +189,7 @@ impl Merger<'_> {
     }
 
     /// Records which days a source served, since with several that cannot be told from the result.
-    fn note_use(&self, source: &Source, taken: &[f64], findings: &mut Findings) {
+    fn note_use(&self, source: &DoseSource, taken: &[f64], findings: &mut Findings) {
         let runs = runs_where(self.timeline, |day| taken[day] != 0.0);
         let ends = runs.first().zip(runs.last());
         let period = ends.and_then(|(first, last)| Timeline::new(first.first(), last.last()));

@@ -19,7 +19,9 @@ use crate::waning::{DailyDoses, DoseKind};
 use cells::Cells;
 use give::{Course, Given};
 use merge::Merger;
-pub use reports::{Place, Recipients, Report, Rules, Source};
+#[doc(hidden)]
+pub use reports::DoseSource as Source;
+pub use reports::{DoseSource, Place, Recipients, Report, Rules};
 use types::TypeA;
 
 /// Vaccination has begun once this share of the people has had a dose.
@@ -30,7 +32,7 @@ const MANY_UNTYPED: f64 = 0.05;
 
 /// Joins the `sources` in their order, and gives every dose an age, a day and a type.
 pub fn clean(
-    sources: &[Source],
+    sources: &[DoseSource],
     rules: &Rules,
     population: &ByYear,
     timeline: Timeline,

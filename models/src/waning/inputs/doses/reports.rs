@@ -81,12 +81,12 @@ impl Report {
 
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Source {
+pub struct DoseSource {
     pub name: String,
     pub reports: Vec<Report>,
 }
 
-impl Source {
+impl DoseSource {
     pub fn new(name: impl Into<String>, reports: Vec<Report>) -> Self {
         let name = name.into();
         Self { name, reports }

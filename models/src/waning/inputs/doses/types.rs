@@ -1,7 +1,7 @@
 //! The share of first or second doses that were of type A, by age group and day.
 
 use super::cells::value_at;
-use super::reports::{Place, Recipients, Report, Rules, Source};
+use super::reports::{DoseSource, Place, Recipients, Report, Rules};
 use super::spread::add;
 use crate::age::{AgeGroup, ByGroup, ByYear};
 use crate::calendar::Timeline;
@@ -57,7 +57,7 @@ impl TypeA {
 /// Every source that names products has a say, even on days for which its counts are not used.
 pub(super) fn type_a(
     place: Place,
-    sources: &[Source],
+    sources: &[DoseSource],
     rules: &Rules,
     population: &ByYear,
     timeline: Timeline,

@@ -3,7 +3,7 @@ use crate::age::AgeGroup::{self, Forties, From80, Seventies, Sixties, Under40};
 use crate::age::{AgeBand, ByYear};
 use crate::vaccine::VaccineType;
 use crate::waning::inputs::doses::Place::{Booster, First, LaterBooster, Second};
-use crate::waning::inputs::doses::{self, Place, Recipients, Report, Rules, Source};
+use crate::waning::inputs::doses::{self, DoseSource, Place, Recipients, Report, Rules};
 use crate::waning::{DailyDoses, DoseKind};
 
 fn aged(first: u8, last: u8, place: Place, when: i32, doses: f64) -> Report {
@@ -24,7 +24,7 @@ fn clean(sources: &[&[Report]], rules: &Rules, last_week: i32) -> (DailyDoses, F
     let population = ByYear::from_fn(|age| if age < 90 { 100.0 } else { 0.0 });
     let sources = sources.iter().enumerate();
     let sources =
-        Vec::from_iter(sources.map(|(index, it)| Source::new(index.to_string(), it.to_vec())));
+        Vec::from_iter(sources.map(|(index, it)| DoseSource::new(index.to_string(), it.to_vec())));
     let (timeline, mut findings) = (days(0, 7 * last_week + 6), Findings::default());
     let doses = doses::clean(&sources, rules, &population, timeline, &mut findings);
     (doses.unwrap(), findings)
@@ -82,6 +82,32 @@ fn boosters_without_ages_go_to_the_oldest_who_are_due_one() {
         assert_close(total(&doses, group, DoseKind::LaterBooster), later);
     }
     assert!(caveats(&findings).contains(&CaveatKind::DosesWithoutAges));
+}
+
+#[test]
+fn a_few_doses_without_ages_follow_the_uptake_that_the_others_show() {
+    let boosted = [
+        aged(80, 100, Booster, 2, 600.0),
+        aged(40, 79, Booster, 2, 2400.0),
+    ];
+    let late = [everyone(Booster, 20, 250.0)];
+    let (doses, findings) = clean(&[&primary_course(), &boosted, &late], &Rules::default(), 21);
+    for (group, expected) in [(From80, 0.65), (Forties, 0.65), (Under40, 0.0)] {
+        assert_close(total(&doses, group, DoseKind::Booster), expected);
+    }
+    assert!(!caveats(&findings).contains(&CaveatKind::DosesWithoutAges));
+}
+
+#[test]
+fn a_few_doses_that_lift_the_oldest_far_are_a_caveat() {
+    let boosters = [
+        aged(0, 100, Booster, 2, 7000.0),
+        aged(40, 79, LaterBooster, 10, 2000.0),
+        everyone(LaterBooster, 30, 150.0),
+    ];
+    let (_, findings) = clean(&[&primary_course(), &boosters], &Rules::default(), 31);
+    let caveat = (findings.caveats.iter()).find(|it| it.kind == CaveatKind::DosesWithoutAges);
+    assert!(caveat.unwrap().text.contains("15 for every 100"));
 }
 
 #[test]

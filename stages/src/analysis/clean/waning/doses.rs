@@ -8,7 +8,7 @@ use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::Timeline;
 use flow_models::repair::Repair;
 use flow_models::waning::DailyDoses;
-use flow_models::waning::inputs::doses::{self, Place, Recipients, Report, Rules, Source};
+use flow_models::waning::inputs::doses::{self, DoseSource, Place, Recipients, Report, Rules};
 use flow_models::waning::inputs::{Caveat, Findings};
 use flow_workflow::step::{Port, Step};
 use flow_workflow::{Context, Failure, outputs};
@@ -65,7 +65,7 @@ impl Step for CleanDoses {
                 .filter_map(|row| self.report(row, count(row)));
             let mut reports = Vec::from_iter(reports);
             ruled.keep_credible(&mut reports, |report| report.period, &mut findings);
-            sources.push(Source::new(&ruled.rows.source, reports));
+            sources.push(DoseSource::new(&ruled.rows.source, reports));
         }
         if let Some(ruled) = self.sources.first().filter(|_| sources.is_empty()) {
             return Err(ruled.rows.lacking());
