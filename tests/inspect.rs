@@ -215,3 +215,128 @@ fn the_entry_names_a_country_as_the_snapshots_do() {
         );
     }
 }
+
+#[test]
+fn boosters_are_told_from_third_primary_doses_and_unused_columns_are_named() {
+    let text = "date,First doses,Second doses,Third primary doses,First Boosters,Second Boosters,Third Boosters\n\
+                2021-03-01,900,800,7,600,50,4\n";
+    let inspection = inspected("a.csv", text, "--country Arland");
+    let found = totals(&inspection);
+    for total in [
+        "third doses (first boosters) all 600",
+        "later boosters all 54",
+    ] {
+        assert!(found.iter().any(|it| it == total), "{found:?}");
+    }
+    assert_eq!(
+        inspection["left_out"],
+        serde_json::json!(["Third primary doses"])
+    );
+    let entry = inspection["entry"].as_str().unwrap();
+    assert!(
+        entry.contains("left out: \"Third primary doses\""),
+        "{entry}"
+    );
+}
+
+#[test]
+fn deaths_of_other_causes_are_passed_over_or_doubted() {
+    let long = |labels: [&str; 2]| {
+        format!(
+            "date,cause,deaths\n2021-03-01,{},90\n2021-03-01,{},7\n",
+            labels[0], labels[1]
+        )
+    };
+    let wide = |headings: &str| format!("date,{headings}\n2021-03-01,90,7\n");
+    for text in [
+        wide("Total Deaths,COVID-19 Deaths"),
+        wide("deaths_all_causes,deaths"),
+        wide("Pneumonia and COVID-19 Deaths,COVID-19 Deaths"),
+        wide("nonCovidDeaths,covidDeaths"),
+        wide("All deaths,COVID-19"),
+        long(["All deaths", "Deaths involving COVID-19"]),
+        long(["Non-COVID-19", "COVID-19"]),
+        long(["All causes", "COVID-19"]),
+    ] {
+        let inspection = inspected("a.csv", &text, "--country Arland");
+        assert_eq!(totals(&inspection), ["deaths all 7"], "{text}");
+        assert!(
+            !inspection["entry"]
+                .as_str()
+                .unwrap()
+                .contains("COVID-19 alone")
+        );
+    }
+    for (name, heading) in [("a.csv", "all_cause_deaths"), ("excess.csv", "deaths")] {
+        let inspection = inspected(name, &format!("date,{heading}\n2021-03-01,90\n"), "");
+        assert!(
+            inspection["entry"]
+                .as_str()
+                .unwrap()
+                .contains("not of COVID-19 alone")
+        );
+    }
+}
+
+#[test]
+fn a_population_is_drafted_for_one_year_and_projection() {
+    let long = |headings: &str, row: &dyn Fn(&str, i32, &str, i32) -> String| {
+        let mut text = format!("{headings}\n");
+        for (variant, extra) in [("High", 500), ("Medium", 0)] {
+            for year in [2019, 2020, 2021] {
+                for (age, people) in [("0-59", 3000), ("60+", 1000)] {
+                    text += &row(variant, year, age, people + extra + 100 * (year - 2020));
+                }
+            }
+        }
+        text
+    };
+    for text in [
+        long(
+            "VarID,Variant,Time,Age,PopMale,PopFemale,PopTotal",
+            &|variant, year, age, n| {
+                format!(
+                    "{},{variant},{year},{age},{},{},{n}\n",
+                    variant.len(),
+                    n / 2,
+                    n / 2
+                )
+            },
+        ),
+        long(
+            "Variant,date,Age,PopMale,PopFemale",
+            &|variant, year, age, n| {
+                format!("{variant},{year}-07-01,{age},{},{}\n", n / 4, 3 * n / 4)
+            },
+        ),
+        "age,2019,2020\n0-59,2900,3000\n60+,900,1000\n".to_owned(),
+    ] {
+        let inspection = inspected("population.csv", &text, "--country Arland");
+        assert_eq!(
+            totals(&inspection),
+            ["people 0-59 3000", "people 60+ 1000", "people all 4000"],
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn rows_that_are_a_fortnight_apart_need_no_setting() {
+    let text = "date,variant,sequences\n2021-09-06,Delta,4\n2021-09-20,Delta,3\n2021-10-04,Delta,2\n2021-10-13,Delta,1\n";
+    assert_eq!(
+        totals(&inspected("a.csv", text, "--country Arland")),
+        ["sequences Delta 10"]
+    );
+    let text = "date,admissions\n2021-09-05,40\n2021-09-19,30\n2021-10-03,20\n";
+    let inspection = inspected("a.csv", text, "--country Arland");
+    assert_eq!(totals(&inspection), ["count all 90"]);
+    assert_eq!(inspection["totals"][0]["from"], "2021-08-23");
+}
+
+#[test]
+fn local_midnights_in_milliseconds_are_drafted_as_weeks_from_monday() {
+    let text = r#"{"date": [1609714800000, 1610319600000, 1610924400000], "deaths": [3, 2, 1]}"#;
+    let inspection = inspected("a.json", text, "--country Arland");
+    assert_eq!(inspection["settings"]["period"], "week-starting");
+    assert_eq!(totals(&inspection), ["deaths all 6"]);
+}

@@ -1,5 +1,6 @@
 //! A source's settings in the order in which they are printed, each guess with its reason.
 
+use flow_fetchers::decode::heading_key;
 use flow_fetchers::reader::{Kind, Reader};
 use toml::{Table, Value};
 
@@ -16,7 +17,11 @@ struct Setting {
 }
 
 #[derive(Clone, Default)]
-pub struct Entry(Vec<Setting>);
+pub struct Entry {
+    settings: Vec<Setting>,
+    /// What the user should check of the entry as a whole.
+    doubts: Vec<String>,
+}
 
 impl Entry {
     pub fn of(settings: &Table) -> Self {
@@ -28,7 +33,7 @@ impl Entry {
     }
 
     pub fn get(&self, key: &str) -> Option<&Value> {
-        let found = self.0.iter().find(|setting| setting.key == key);
+        let found = self.settings.iter().find(|setting| setting.key == key);
         found.map(|setting| &setting.value)
     }
 
@@ -53,21 +58,44 @@ impl Entry {
     fn add(&mut self, key: &str, value: Value, doubt: Option<String>) {
         if self.get(key).is_none() {
             let key = key.to_owned();
-            self.0.push(Setting { key, value, doubt });
+            self.settings.push(Setting { key, value, doubt });
         }
+    }
+
+    /// Keeps only the rows with this `label`, unless the `column` has a filter already.
+    pub fn keep(&mut self, column: &str, label: &str, doubt: String) {
+        self.set("keep", Table::new());
+        for setting in self.settings.iter_mut().filter(|it| it.key == "keep") {
+            if let Value::Table(filters) = &mut setting.value
+                && !filters
+                    .keys()
+                    .any(|it| heading_key(it) == heading_key(column))
+            {
+                filters.insert(column.to_owned(), vec![label].into());
+                let doubts = Vec::from_iter(setting.doubt.iter().chain([&doubt]).cloned());
+                setting.doubt = Some(doubts.join(", and "));
+            }
+        }
+    }
+
+    pub fn doubt(&mut self, doubt: String) {
+        self.doubts.push(doubt);
     }
 
     /// The columns that the settings name so far.
     pub fn columns(&self) -> Vec<&str> {
         let mut names = Vec::new();
-        for Setting { key, value, .. } in &self.0 {
-            match value {
-                Value::String(name) if key.ends_with("_column") => names.push(name.as_str()),
-                Value::Array(items) if key == "value_columns" || key == "sum_over" => {
-                    names.extend(items.iter().filter_map(Value::as_str));
-                }
-                Value::Table(filters) if key == "keep" => {
+        for Setting { key, value, .. } in &self.settings {
+            match (key.as_str(), value) {
+                ("keep" | "exclude", Value::Table(filters)) => {
                     names.extend(filters.keys().map(String::as_str))
+                }
+                _ if key.ends_with("_column") || key.ends_with("_columns") || key == "sum_over" => {
+                    names.extend(
+                        texts_in(value)
+                            .into_iter()
+                            .filter(|_| key != "optional_columns"),
+                    )
                 }
                 _ => {}
             }
@@ -75,8 +103,25 @@ impl Entry {
         names
     }
 
+    /// Whether a setting names the column, or has a pattern such as `deaths_{age}` that it fits.
+    pub fn uses(&self, column: &str) -> bool {
+        let column = heading_key(column);
+        self.columns().into_iter().any(|name| {
+            match name.split_once('{').zip(name.rsplit_once('}')) {
+                Some(((before, _), (_, after))) => {
+                    column.starts_with(&heading_key(before))
+                        && column.ends_with(&heading_key(after))
+                }
+                None => heading_key(name) == column,
+            }
+        })
+    }
+
     pub fn table(&self) -> Table {
-        let pairs = self.0.iter().map(|it| (it.key.clone(), it.value.clone()));
+        let pairs = self
+            .settings
+            .iter()
+            .map(|it| (it.key.clone(), it.value.clone()));
         pairs.collect()
     }
 
@@ -90,7 +135,8 @@ impl Entry {
             format!("[sources.{name}]"),
             format!("path = {}", Value::from(path)),
         ];
-        let mut settings = self.0.clone();
+        lines.extend(self.doubts.iter().map(|doubt| format!("# Check: {doubt}.")));
+        let mut settings = self.settings.clone();
         settings.sort_by_key(|it| (it.key != "reader", it.key != "holds"));
         for Setting { key, value, doubt } in settings {
             lines.extend(doubt.map(|doubt| format!("# Check: {doubt}.")));
@@ -125,6 +171,14 @@ impl Entry {
             Kind::Surveys => "surveys",
             _ => return None,
         })
+    }
+}
+
+fn texts_in(value: &Value) -> Vec<&str> {
+    match value {
+        Value::Array(items) => items.iter().flat_map(texts_in).collect(),
+        Value::Table(items) => items.values().flat_map(texts_in).collect(),
+        other => Vec::from_iter(other.as_str()),
     }
 }
 

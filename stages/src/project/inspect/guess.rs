@@ -4,7 +4,7 @@ use flow_fetchers::countries::Identity;
 
 use super::entry::{Entry, SOME_COUNTRY};
 use super::sample::{Looks, Sample, Sampled};
-use super::{known, splits, time, values, words};
+use super::{known, population, splits, time, values, words};
 
 /// What is known of a file beside its cells.
 #[derive(Clone, Copy)]
@@ -21,7 +21,7 @@ pub fn for_reader(reader: &str, clues: Clues<'_>, entry: &mut Entry) {
         entry.set("country", clues.country.unwrap_or(usual));
     }
     match (reader, clues.country) {
-        ("wpp", _) => entry.suppose("year", 2020, "the population is that of this year"),
+        ("wpp", _) => entry.suppose("year", i64::from(population::YEAR), population::DOUBT),
         ("table", Some(country)) if !entry.has_any(&["country_column"]) => {
             entry.set("country", country)
         }
@@ -33,12 +33,13 @@ pub fn for_reader(reader: &str, clues: Clues<'_>, entry: &mut Entry) {
 pub fn for_table(sample: &Sample, clues: Clues<'_>, entry: &mut Entry) {
     entry.set("reader", "table");
     guess_country(sample, clues, entry);
-    if entry.text("holds") != Some("population") {
-        time::guess_columns(sample, entry);
+    let is_population = population::is_held(sample, clues.file_name, entry);
+    match is_population {
+        true => population::guess(sample, entry),
+        false => time::guess_columns(sample, entry),
     }
-    let has_lineages = sample
-        .that_look(Looks::Text)
-        .any(|it| it.is_about(words::LINEAGE));
+    let has_lineages =
+        !is_population && (sample.that_look(Looks::Text)).any(|it| it.is_about(words::LINEAGE));
     let named = |looks| sample.that_look(looks).find(|it| it.is_about(words::AGE));
     let ages = named(Looks::Ages)
         .or(sample.that_look(Looks::Ages).next())
@@ -49,6 +50,9 @@ pub fn for_table(sample: &Sample, clues: Clues<'_>, entry: &mut Entry) {
         entry.set("age_column", &*column.name);
     }
     let values = values::guess(sample, clues.file_name, entry);
+    if is_population {
+        population::guess_scale(&values, entry);
+    }
     let rows = splits::guess(sample, &values, entry);
     guess_cumulative(sample, &values, &rows, entry);
     time::guess_period(sample, entry);

@@ -12,7 +12,7 @@ use super::entry::{Entry, SOME_COUNTRY, wrong_setting};
 use super::guess::{self, Clues};
 use super::known;
 use super::names::Names;
-use super::sample::{ColumnSummary, Sample};
+use super::sample::{ColumnSummary, Looks, Sample};
 use super::totals::{self, Total};
 use crate::error::{Error, Result};
 use crate::project::config::{Snapshots, assignments};
@@ -73,6 +73,8 @@ pub struct Inspection {
     pub settings: Option<toml::Table>,
     /// The lines to paste into `flow.toml`.
     pub entry: Option<String>,
+    /// The columns that have cells, but that the general reader does not use with these settings.
+    pub left_out: Vec<String>,
     pub totals: Vec<Total>,
     /// What the reader set aside or assumed.
     pub notes: Vec<Note>,
@@ -159,7 +161,24 @@ pub fn inspect(request: &Request) -> Result<Inspection> {
         (None, Some(fault)) if sample.rows == 0 => return Ok(inspection.stopped_by(fault.clone())),
         (None, _) => guess::for_table(&sample, clues, &mut entry),
     }
+    if entry.text("reader") == Some("table") {
+        inspection.left_out = name_what_is_left_out(&sample, &mut entry);
+    }
     inspection.read(request, &files, &entry)
+}
+
+fn name_what_is_left_out(sample: &Sample, entry: &mut Entry) -> Vec<String> {
+    let filled = sample.columns.iter().filter(|it| it.looks != Looks::Empty);
+    let left_out = Vec::from_iter(
+        filled
+            .map(|it| it.name.clone())
+            .filter(|it| !entry.uses(it)),
+    );
+    if !left_out.is_empty() {
+        let names = Vec::from_iter(left_out.iter().map(|name| format!("{name:?}")));
+        entry.doubt(format!("these columns are left out: {}", names.join(", ")));
+    }
+    left_out
 }
 
 /// The name of the source as a whole, and its files.

@@ -5,6 +5,7 @@ mod guess;
 mod inspection;
 mod known;
 mod names;
+mod population;
 mod sample;
 mod splits;
 mod time;

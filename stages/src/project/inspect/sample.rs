@@ -54,6 +54,8 @@ pub struct Label {
     pub text: String,
     pub is_missing: bool,
     pub number: Option<f64>,
+    /// The day of an instant, which depends on the time zone of its column.
+    local_day: Option<Date>,
 }
 
 pub struct Sampled {
@@ -148,6 +150,10 @@ impl Sampled {
                 text: text.into_owned(),
                 is_missing: row.is_missing(column),
                 number: number.and_then(Result::ok).flatten(),
+                local_day: row
+                    .is_instant(column)
+                    .then(|| row.date(column).ok())
+                    .flatten(),
             });
         }
         self.cells.push(index);
@@ -167,6 +173,13 @@ impl Sampled {
         mentions(&self.name, words)
     }
 
+    /// Whether the heading says that any numbers name something, and count nothing.
+    pub fn is_code(&self) -> bool {
+        [words::CODE, words::YEAR, words::WEEK, words::MONTH]
+            .iter()
+            .any(|it| self.is_about(it))
+    }
+
     /// The last day of each label, under the order of day and month that makes most of them dates.
     pub fn days(&self) -> Vec<Option<Date>> {
         let day = |text: &str, order| match self.looks {
@@ -174,8 +187,13 @@ impl Sampled {
             Looks::Months => dates::month(text).map(|month| month.last),
             _ => dates::day(text, order),
         };
-        let readings = [DateOrder::MonthFirst, DateOrder::DayFirst]
-            .map(|order| Vec::from_iter(self.labels.iter().map(|label| day(&label.text, order))));
+        let readings = [DateOrder::MonthFirst, DateOrder::DayFirst].map(|order| {
+            Vec::from_iter(
+                self.labels
+                    .iter()
+                    .map(|label| label.local_day.or_else(|| day(&label.text, order))),
+            )
+        });
         let best = readings
             .into_iter()
             .max_by_key(|days| days.iter().flatten().count());
@@ -198,7 +216,11 @@ impl Sampled {
         };
         if texts.is_empty() {
             Looks::Empty
-        } else if mostly(&is_day)
+        } else if (mostly(&is_day)
+            || self
+                .labels
+                .iter()
+                .all(|it| it.is_missing || it.local_day.is_some()))
             && (may_be(words::DATE)
                 || self.is_about(words::WEEK)
                 || mostly(&|text| text.len() == 8))

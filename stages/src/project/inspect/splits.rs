@@ -3,10 +3,11 @@
 use std::collections::HashSet;
 
 use flow_fetchers::decode::heading_key;
-use toml::{Table, Value};
+use toml::Value;
 
 use super::entry::Entry;
 use super::sample::{Looks, Sample, Sampled};
+use super::values::likeliness;
 use super::words::{self, holds_in, mentions};
 
 /// Adds `keep` and `sum_over` until no two rows count the same thing, and returns the rows kept.
@@ -27,7 +28,7 @@ pub fn guess(sample: &Sample, values: &[&Sampled], entry: &mut Entry) -> Vec<usi
     candidates.retain(|it| !matches!(it.looks, Looks::Dates | Looks::Weeks | Looks::Months));
     // Labels in words come first, since only they can show which row is a total.
     candidates.sort_by_key(|column| column.looks == Looks::Numbers);
-    let (mut keep, mut sum_over, mut doubts) = (Table::new(), Vec::new(), Vec::new());
+    let mut sum_over = Vec::new();
     for column in candidates {
         let before = different(&key, &rows);
         key.push(column);
@@ -35,14 +36,14 @@ pub fn guess(sample: &Sample, values: &[&Sampled], entry: &mut Entry) -> Vec<usi
             key.pop();
         } else if let Some(label) = label_to_keep(column, entry) {
             rows.retain(|&row| column.at(row).text == label);
-            keep.insert(column.name.clone(), vec![label].into());
-            doubts.push(format!("{:?} has {}", column.name, some_labels(column)));
+            let doubt = format!("{:?} has {}", column.name, some_labels(column));
+            entry.keep(&column.name, label, doubt);
+            if words::has_other_causes(label) {
+                entry.doubt(format!("{label:?} {}", words::OTHER_CAUSES_DOUBT));
+            }
         } else {
             sum_over.push(column);
         }
-    }
-    if !keep.is_empty() {
-        entry.suppose("keep", keep, doubts.join(", and "));
     }
     if !sum_over.is_empty() {
         let names = Vec::from_iter(sum_over.iter().map(|it| Value::from(&*it.name)));
@@ -80,10 +81,21 @@ fn label_to_keep<'a>(column: &'a Sampled, entry: &Entry) -> Option<&'a str> {
         return total().filter(|label| label.len() > 1 || column.texts().count() <= 4);
     }
     // Labels that name what is counted are different measures, which must never be added up.
-    find(&|label| holds_in(label) == holds || label == "detections")
-        .or_else(|| find(&|label| mentions(label, words::COVID)))
+    let is_measure = |label: &str| {
+        holds_in(label).is_some() || mentions(label, words::COVID) || words::has_other_causes(label)
+    };
+    let likeliest = |test: &dyn Fn(&str) -> bool| {
+        (column.texts().filter(|label| test(label))).min_by_key(|label| likeliness(label, holds))
+    };
+    find(&|label| label == "detections")
+        .or_else(|| {
+            likeliest(&|label| {
+                let is_wanted = holds.is_some() && holds_in(label) == holds;
+                (is_wanted || mentions(label, words::COVID)) && !words::has_other_causes(label)
+            })
+        })
         .or_else(total)
-        .or_else(|| find(&|label| holds_in(label).is_some()))
+        .or_else(|| likeliest(&is_measure))
 }
 
 fn some_labels(column: &Sampled) -> String {

@@ -75,9 +75,9 @@ pub fn guess_period(sample: &Sample, entry: &mut Entry) {
 /// Sets `period` if the sorted `days` are whole weeks or months apart.
 pub fn suppose_period(days: &[Date], are_starts: bool, entry: &mut Entry) {
     let gaps = Vec::from_iter(days.windows(2).map(|pair| days_between(pair[0], pair[1])));
-    if gaps.is_empty() {
+    let Some(&least) = gaps.iter().min() else {
         return;
-    }
+    };
     if gaps.iter().all(|&gap| gap >= 28)
         && days
             .iter()
@@ -88,6 +88,8 @@ pub fn suppose_period(days: &[Date], are_starts: bool, entry: &mut Entry) {
             "month",
             "each date is taken for the month in which it lies",
         );
+    } else if least > 7 && gaps.len() > 1 {
+        suppose_long_period(&gaps, entry);
     } else if gaps.iter().all(|gap| gap % 7 == 0) {
         let (period, end) = match are_starts || days[0].weekday() == Weekday::Monday {
             true => ("week-starting", "first"),
@@ -98,7 +100,26 @@ pub fn suppose_period(days: &[Date], are_starts: bool, entry: &mut Entry) {
             period,
             format!("each date is taken for the {end} day of a week"),
         );
+    } else if 2 * gaps.iter().filter(|&gap| gap % 7 == 0).count() > gaps.len() {
+        let doubt = "the dates are not all whole weeks apart, and each row is placed in the week of its date";
+        entry.suppose("period", "week", doubt);
     }
+}
+
+/// No `period` is longer than a week and shorter than a month. Counts can be read as sums over so
+/// many days, and anything else is placed in the week of its date.
+fn suppose_long_period(gaps: &[i32], entry: &mut Entry) {
+    let days = gaps[0];
+    let are_counts = matches!(
+        entry.text("holds"),
+        Some("admissions" | "death-counts" | "case-counts")
+    );
+    if are_counts && gaps.iter().all(|&gap| gap == days) && !entry.has_any(&["period"]) {
+        let doubt = format!("each value is taken for the sum over the {days} days up to its date");
+        return entry.suppose("rolling_days", days, doubt);
+    }
+    let doubt = "the dates are over a week apart, and each row is placed in the week of its date";
+    entry.suppose("period", "week", doubt);
 }
 
 /// The sum of the `values` on each date, in the order of time, over the rows in `rows`.

@@ -22,19 +22,14 @@ const VALUE_KEYS: [&str; 5] = [
 pub fn guess<'a>(sample: &'a Sample, name: &str, entry: &mut Entry) -> Vec<&'a Sampled> {
     let taken = Vec::from_iter(entry.columns().into_iter().map(heading_key));
     let is_free = |column: &&Sampled| !taken.contains(&heading_key(&column.name));
-    let is_code = |column: &Sampled| {
-        [words::CODE, words::YEAR, words::WEEK, words::MONTH]
-            .iter()
-            .any(|it| column.is_about(it))
-    };
     let numbers = Vec::from_iter(
         (sample.that_look(Looks::Numbers).filter(is_free))
-            .filter(|it| !is_code(it) || holds_in(&it.name).is_some()),
+            .filter(|it| !it.is_code() || holds_in(&it.name).is_some()),
     );
     if entry.has_any(&VALUE_KEYS) {
         let named = sample
             .that_look(Looks::Numbers)
-            .filter(|it| !is_free(it) && !is_code(it));
+            .filter(|it| !is_free(it) && !it.is_code());
         let columns = Vec::from_iter(named);
         suppose_holds(sample, &columns, name, entry);
         return if columns.is_empty() { numbers } else { columns };
@@ -45,6 +40,14 @@ pub fn guess<'a>(sample: &'a Sample, name: &str, entry: &mut Entry) -> Vec<&'a S
         .or_else(|| by_dose(sample, &numbers, entry))
         .unwrap_or_else(|| one_column(sample, &numbers, wanted, entry));
     suppose_holds(sample, &columns, name, entry);
+    let names = || columns.iter().map(|column| column.name.as_str());
+    let clues = names().chain(single_labels(sample)).chain([name]);
+    let telling = clues
+        .into_iter()
+        .find(|it| words::has_other_causes(it) || mentions(it, words::COVID));
+    if let Some(clue) = telling.filter(|clue| words::has_other_causes(clue)) {
+        entry.doubt(format!("{clue:?} {}", words::OTHER_CAUSES_DOUBT));
+    }
     columns
 }
 
@@ -56,10 +59,21 @@ fn wanted(entry: &Entry, name: &str) -> Option<&'static str> {
 /// The rank of a heading that says nothing of what it counts.
 const OTHER: usize = 4;
 
-/// Orders headings by how likely they are to hold the values, the likeliest first.
+/// Orders headings and labels by how likely they are to name the values, the likeliest first.
+pub fn likeliness(name: &str, wanted: Option<&str>) -> impl Ord + use<> {
+    (
+        words::has_other_causes(name),
+        rank(name, wanted),
+        mentions(name, words::RATE),
+        !mentions(name, words::COVID),
+        mentions(name, words::SEX),
+    )
+}
+
 fn rank(heading: &str, wanted: Option<&str>) -> usize {
     match holds_in(heading) {
         Some(holds) if Some(holds) == wanted => 0,
+        None if mentions(heading, words::COVID) => 0,
         Some("deaths") => 1,
         _ if mentions(heading, words::COUNT) => 2,
         Some("population") => 5,
@@ -68,22 +82,23 @@ fn rank(heading: &str, wanted: Option<&str>) -> usize {
     }
 }
 
+/// The labels that stand in every row, and so may say what the whole table is about.
+fn single_labels(sample: &Sample) -> impl Iterator<Item = &str> {
+    let columns = sample.that_look(Looks::Text);
+    (columns.filter(|it| it.texts().count() == 1)).flat_map(Sampled::texts)
+}
+
 fn suppose_holds(sample: &Sample, values: &[&Sampled], name: &str, entry: &mut Entry) {
     let lineage = sample
         .that_look(Looks::Text)
         .find(|it| it.is_about(words::LINEAGE));
-    let single_labels = sample
-        .that_look(Looks::Text)
-        .filter(|it| it.texts().count() == 1);
     let holds = if entry.has_any(&["first_dose_column", "dose_column"]) {
         Some("doses")
-    } else if lineage.is_some() {
+    } else if lineage.is_some() && !entry.has_any(&["holds"]) {
         Some("sequences")
     } else {
         let clues = (values.iter().map(|column| column.name.as_str())).chain([name]);
-        clues
-            .chain(single_labels.flat_map(Sampled::texts))
-            .find_map(holds_in)
+        clues.chain(single_labels(sample)).find_map(holds_in)
     };
     let names_doses = entry.has_any(&["first_dose_column", "dose_column", "dose_columns"]);
     match holds {
@@ -110,7 +125,7 @@ fn suppose_holds(sample: &Sample, values: &[&Sampled], name: &str, entry: &mut E
 fn suppose_one_dose(values: &[&Sampled], file_name: &str, entry: &mut Entry) {
     entry.set("holds", "vaccinations");
     let mut clues = (values.iter().map(|column| column.name.as_str())).chain([file_name]);
-    if let Some(dose) = clues.find_map(words::dose_in) {
+    if let Some(dose) = clues.find_map(words::dose_number).map(words::dose_kind) {
         let doubt = r#"all the doses are taken to be of one kind, of "first", "second", "booster" and "later-booster""#;
         entry.suppose("dose", dose, doubt);
     }
@@ -153,14 +168,10 @@ fn by_age<'a>(
         }
     }
     groups.retain(|_, columns| columns.len() > 1);
-    let likeliness = |pattern: &&String| {
-        (
-            rank(pattern, wanted),
-            other_sex(pattern).is_some(),
-            pattern.len(),
-        )
-    };
-    let best = groups.keys().min_by_key(likeliness)?.clone();
+    let best = groups
+        .keys()
+        .min_by_key(|it| (likeliness(it, wanted), it.len()))?
+        .clone();
     let partner =
         other_sex(&best).and_then(|other| groups.keys().find(|it| it.eq_ignore_ascii_case(&other)));
     let patterns = Vec::from_iter([best].into_iter().chain(partner.cloned()));
@@ -234,14 +245,29 @@ fn by_dose<'a>(
     numbers: &[&'a Sampled],
     entry: &mut Entry,
 ) -> Option<Vec<&'a Sampled>> {
-    let of = |dose| (numbers.iter().copied()).find(|it| words::dose_in(&it.name) == Some(dose));
-    if let (Some(first), Some(second)) = (of("first"), of("second")) {
+    // Of several columns for one dose, the best is a count, and is of the same sort as the first.
+    let mut by_number = BTreeMap::<usize, Vec<&Sampled>>::new();
+    for &column in numbers {
+        if let Some(number) = words::dose_number(&column.name) {
+            by_number.entry(number).or_default().push(column);
+        }
+    }
+    let sort_of = |it: &Sampled| [words::RATE, words::RUNNING].map(|words| it.is_about(words));
+    let first = (by_number.get(&1).into_iter().flatten()).min_by_key(|it| it.is_about(words::RATE));
+    let best = |number: usize| {
+        let alike = (by_number.get(&number)?.iter())
+            .filter(|it| Some(sort_of(it)) == first.map(|it| sort_of(it)));
+        alike.min_by_key(|it| !it.is_about(words::BOOSTER)).copied()
+    };
+    if let (Some(first), Some(second)) = (best(1), best(2)) {
         entry.set("first_dose_column", &*first.name);
         entry.set("second_dose_column", &*second.name);
-        let boosters = toml::Table::from_iter(
-            (["booster", "later-booster"].into_iter())
-                .filter_map(|dose| Some((dose.to_owned(), vec![&*of(dose)?.name].into()))),
-        );
+        let mut boosters = BTreeMap::<&str, Vec<&str>>::new();
+        for (&number, _) in by_number.range(3..) {
+            if let Some(column) = best(number) {
+                (boosters.entry(words::dose_kind(number)).or_default()).push(&column.name);
+            }
+        }
         if !boosters.is_empty() && entry.text("holds") != Some("doses") {
             entry.set("holds", "vaccinations");
             entry.suppose(
@@ -276,12 +302,7 @@ fn one_column<'a>(
         };
         ranked.extend(sample.columns.iter().filter(is_spoilt));
     }
-    ranked.sort_by_key(|column| {
-        (
-            rank(&column.name, wanted),
-            other_sex(&column.name).is_some(),
-        )
-    });
+    ranked.sort_by_key(|column| likeliness(&column.name, wanted));
     let partner = ranked
         .first()
         .and_then(|first| sample.named(&other_sex(&first.name)?));
@@ -316,15 +337,13 @@ fn other_sex(heading: &str) -> Option<String> {
         ["females", "males"],
         ["women", "men"],
     ];
-    let mut start = 0;
-    for word in heading.split(['_', ' ', '.']) {
-        let mut pairs = PAIRS
-            .iter()
-            .flat_map(|&[one, other]| [(one, other), (other, one)]);
-        if let Some((_, other)) = pairs.find(|(own, _)| own.eq_ignore_ascii_case(word)) {
-            return Some([&heading[..start], other, &heading[start + word.len()..]].concat());
-        }
-        start += word.len() + 1;
-    }
-    None
+    words::words_of(heading)
+        .into_iter()
+        .find_map(|(start, word)| {
+            let mut pairs = PAIRS
+                .iter()
+                .flat_map(|&[one, other]| [(one, other), (other, one)]);
+            let (_, other) = pairs.find(|(own, _)| own.eq_ignore_ascii_case(word))?;
+            Some([&heading[..start], other, &heading[start + word.len()..]].concat())
+        })
 }
