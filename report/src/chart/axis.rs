@@ -1,9 +1,20 @@
 //! Where values go along an axis, and which get a tick.
 
+use flow_models::calendar::{Date, add_days, days_between};
 use jiff::ToSpan;
 
-use super::series::{date_of, day_number};
 use super::text::number;
+
+const EPOCH: Date = jiff::civil::date(1970, 1, 1);
+
+/// A date's place on a date axis.
+pub fn day_number(date: Date) -> f64 {
+    days_between(EPOCH, date).into()
+}
+
+pub(super) fn date_of(day: f64) -> Date {
+    add_days(EPOCH, day as i32)
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {

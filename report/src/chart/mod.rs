@@ -7,14 +7,16 @@ mod axis;
 mod figure;
 mod labels;
 mod plot;
-mod series;
 mod text;
+mod trace;
 
-pub use axis::Axis;
+pub use axis::{Axis, day_number};
 pub use figure::{Figure, Key, Layout};
 pub use plot::{Dot, Plot, Row};
-pub use series::{Series, Stroke, day_number};
 pub use text::{interval, number};
+#[doc(hidden)]
+pub use trace::Trace as Series;
+pub use trace::{Stroke, Trace};
 
 /// A CSS colour.
 pub type Colour = &'static str;

@@ -6,8 +6,8 @@ use flow_models::interval::Interval;
 
 use super::axis::{Axis, Scale};
 use super::labels::{self, Area, Point, Wanted};
-use super::series::Series;
 use super::text::{Escaped, interval, number, shorten, width};
+use super::trace::Trace;
 use super::{Colour, colour};
 
 const TOP: f64 = 40.0;
@@ -55,7 +55,7 @@ pub struct Plot {
     x: Axis,
     /// The vertical axis, or `None` for a horizontal chart with one row for each category.
     y: Option<Axis>,
-    series: Vec<Series>,
+    series: Vec<Trace>,
     spans: Vec<(f64, f64)>,
     dots: Vec<Dot>,
     rows: Vec<Row>,
@@ -87,7 +87,7 @@ impl Plot {
         }
     }
 
-    pub fn with(mut self, series: impl IntoIterator<Item = Series>) -> Self {
+    pub fn with(mut self, series: impl IntoIterator<Item = Trace>) -> Self {
         self.series.extend(series);
         self
     }
@@ -178,7 +178,7 @@ impl Plot {
             .series
             .iter()
             .filter(|s| !s.points.is_empty())
-            .map(Series::hover)
+            .map(Trace::hover)
             .collect();
         Ok(match lists.is_empty() {
             true => String::new(),
@@ -299,7 +299,7 @@ impl Plot {
         for dot in &self.dots {
             let (at, level) = (x.at(dot.x), y.at(dot.y.median));
             let place = if self.x.is_dates() {
-                super::series::date_of(dot.x).to_string()
+                super::axis::date_of(dot.x).to_string()
             } else {
                 number(dot.x)
             };

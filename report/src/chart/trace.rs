@@ -2,23 +2,11 @@
 
 use std::fmt::Write;
 
-use flow_models::calendar::{Date, add_days, days_between};
 use flow_models::interval::Interval;
 
 use super::Colour;
 use super::axis::Scale;
 use super::text::rounded;
-
-const EPOCH: Date = jiff::civil::date(1970, 1, 1);
-
-/// A date's place on a date axis.
-pub fn day_number(date: Date) -> f64 {
-    days_between(EPOCH, date).into()
-}
-
-pub(super) fn date_of(day: f64) -> Date {
-    add_days(EPOCH, day as i32)
-}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Stroke {
@@ -28,14 +16,14 @@ pub enum Stroke {
 }
 
 #[derive(Clone, Debug)]
-pub struct Series {
+pub struct Trace {
     name: String,
     colour: Colour,
     stroke: Stroke,
     pub(super) points: Vec<(f64, Interval)>,
 }
 
-impl Series {
+impl Trace {
     /// Draws the medians as a line inside the band of their intervals. Missing values are left out.
     pub fn band(
         name: &str,
