@@ -12,9 +12,10 @@ use crate::output;
 const EXAMPLES: &str = "\
 Settings for --set, as in the `table` reader:
   when      date_column, period (day, week, week-starting, week-ending, month), end_date_column,
-            rolling_days, or year_column with week_column or month_column
-  what      value_column, value_columns, cumulative, scale, blank and absent (zero, missing)
-  which     keep.COLUMN, exclude.COLUMN, sum_over
+            rolling_days, or year_column with week_column or month_column; weeks (iso, mmwr)
+  what      value_column, value_columns, count_rows, cumulative, scale,
+            blank and absent (zero, missing)
+  which     keep.COLUMN, exclude.COLUMN, sum_over, release_column, release
   spelling  encoding, separator, decimal, date_order, suppressed, member, sheet and the like
 
 Examples:

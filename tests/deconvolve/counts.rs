@@ -168,6 +168,31 @@ fn an_end_of_reporting_is_not_taken_quietly_for_the_end_of_the_epidemic() {
 }
 
 #[test]
+fn zeros_after_small_counts_are_judged_by_what_was_due() {
+    let weekly = |count: fn(i32) -> i32| {
+        let project = with_file("date,count", |day| {
+            (day % 7 == 6).then(|| format!("{},{}", on(day), count(day / 7)))
+        });
+        spline(&project, "--set period=week-ending").exits(0)
+    };
+    weekly(|week| if week < 26 { 1 + week % 3 } else { 0 }).says(&["were due", "--drop-last 98 "]);
+    let fading = weekly(|week| 4000 >> (week / 2));
+    assert!(!fading.stderr.contains("were due"), "{}", fading.stderr);
+}
+
+#[test]
+fn a_line_list_is_counted_by_day() {
+    let deaths = |day: i32| (count(day) / 50.0).floor();
+    let list = with_file("date,id", |day| {
+        let rows = (0..deaths(day) as i32).map(|id| format!("{},{day}-{id}", on(day)));
+        (deaths(day) > 0.0).then(|| Vec::from_iter(rows).join("\n"))
+    });
+    let rows = rows(&spline(&list, "--set count_rows=true").exits(0).stdout);
+    let counted: f64 = rows.iter().map(|row| row.number("count")).sum();
+    assert_eq!(counted, (0..DAYS).map(deaths).sum::<f64>());
+}
+
+#[test]
 fn a_moving_sum_is_not_taken_quietly_for_daily_counts() {
     let noisy = |day: i32| count(day) + f64::from(day.pow(3).rem_euclid(1009) % 41 - 20);
     assert!(!spline(&with_counts(noisy), "").stderr.contains("rolling"));

@@ -89,6 +89,31 @@ fn a_total_of_any_name_is_not_added_to_its_parts() {
 }
 
 #[test]
+fn a_hubs_file_gives_its_latest_release_for_each_location() {
+    let header = "as_of,location,target_end_date,Target name,observation";
+    let project = with_file(header, |day| {
+        let (date, week) = (on(day), total(day - 6..day + 1));
+        (day % 7 == 5).then(|| {
+            format!(
+                "2023-11-01,01,{date},beds,1\n2023-11-08,01,{date},beds,{week}\n\
+                 2023-11-08,02,{date},beds,{week}\n2023-11-08,01,{date},visits,9"
+            )
+        })
+    });
+    let mut command = project.command(&format!("deconvolve in.csv {SPLINE} --set"));
+    let outcome = Outcome::of(command.arg("keep.Target name=beds"));
+    let outcome = outcome.exits(0).says(&["\"as_of\"", "2023-11-08"]);
+    let rows = rows(&outcome.stdout);
+    for location in ["01", "02"] {
+        let peak = find(
+            &rows,
+            &[("location", location), ("date", &on(40).to_string())],
+        );
+        assert!((peak.number("incidence") / 300.0 - 1.0).abs() < 0.02);
+    }
+}
+
+#[test]
 #[ignore = "needs ../shared"]
 fn every_country_and_pathogen_of_erviss_is_fitted() {
     let project = Project::empty();

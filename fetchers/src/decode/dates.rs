@@ -1,7 +1,9 @@
 //! The ways people spell days, weeks and months.
 
+use flow_models::calendar::{self, add_days};
 use jiff::ToSpan;
-use jiff::civil::{Date, ISOWeekDate, Weekday};
+use jiff::civil::{Date, Weekday};
+use serde::{Deserialize, Serialize};
 
 use super::settings::DateOrder;
 use super::words::{Token, is_one_of, tokens};
@@ -71,10 +73,42 @@ pub fn day(text: &str, order: DateOrder) -> Option<Date> {
     parts.plain().or_else(|| parts.in_order(order))
 }
 
+/// How weeks are numbered. In both ways, week 1 is the first that has four days in the year.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Weeks {
+    /// Weeks run from Monday to Sunday.
+    Iso,
+    /// Weeks run from Sunday to Saturday, as the epidemiological weeks of the Americas do.
+    Mmwr,
+}
+
+impl Weeks {
+    /// The week in which `date` lies.
+    pub fn containing(self, date: Date) -> Period {
+        let first = match self {
+            Self::Iso => Weekday::Monday,
+            Self::Mmwr => Weekday::Sunday,
+        };
+        week_starting(add_days(date, -i32::from(date.weekday().since(first))))
+    }
+
+    /// The week of this number, if the year has one.
+    pub fn numbered(self, year: i16, week: i8) -> Option<Period> {
+        let period = self.containing(add_days(civil(year, 1, 4)?, 7 * (i32::from(week) - 1)));
+        (add_days(period.first, 3).year() == year).then_some(period)
+    }
+
+    /// The week that `text` names, in any spelling that [`week`] reads.
+    pub fn named(self, text: &str) -> Option<Period> {
+        let (year, number) = Parts::of(text)?.year_and_number('W')?;
+        self.numbered(year, number)
+    }
+}
+
 /// Reads `2020-W11`, `2020W11`, `2020-11` or `202011` as an ISO week.
 pub fn week(text: &str) -> Option<Period> {
-    let (year, number) = Parts::of(text)?.year_and_number('W')?;
-    iso_week(year, number)
+    Weeks::Iso.named(text)
 }
 
 /// Reads `2020-03`, `2020M03`, `03/2020` or `March 2020` as a month.
@@ -94,8 +128,7 @@ pub fn month_number(text: &str) -> Option<i8> {
 
 /// Monday to Sunday of an ISO week.
 pub fn iso_week(year: i16, week: i8) -> Option<Period> {
-    let monday = ISOWeekDate::new(year, week, Weekday::Monday).ok()?.date();
-    YEARS.contains(&year).then(|| week_starting(monday))
+    Weeks::Iso.numbered(year, week)
 }
 
 /// Returns the days of a month.
@@ -113,20 +146,20 @@ pub fn month_of(date: Date) -> Period {
 
 /// The ISO week in which `date` lies.
 pub fn week_of(date: Date) -> Period {
-    week_starting(date.saturating_sub(date.weekday().to_monday_zero_offset().days()))
+    Weeks::Iso.containing(date)
 }
 
 /// Returns the seven days from `first` on.
 pub fn week_starting(first: Date) -> Period {
     Period {
         first,
-        last: first.saturating_add(6.days()),
+        last: add_days(first, 6),
     }
 }
 
 /// Returns the days from `earlier` to `later`.
 pub fn days_between(earlier: Date, later: Date) -> i32 {
-    (later - earlier).get_days()
+    calendar::days_between(earlier, later)
 }
 
 fn civil(year: i16, month: i8, day: i8) -> Option<Date> {

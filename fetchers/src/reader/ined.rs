@@ -31,7 +31,7 @@ pub struct Ined {
     pub decoding: Decoding,
 }
 
-type Series = BTreeMap<Date, BTreeMap<Ages, Reported>>;
+type Sheet = BTreeMap<Date, BTreeMap<Ages, Reported>>;
 
 pub(super) fn read(input: Input<'_>, settings: &Ined) -> Result<Reading, ReadError> {
     let columns = [
@@ -51,7 +51,7 @@ pub(super) fn read(input: Input<'_>, settings: &Ined) -> Result<Reading, ReadErr
     let keep = by_place(&settings.keep_sheets, &mut ledger);
     let exclude = by_place(&settings.exclude_sheets, &mut ledger);
     let mut spans = Spans::default();
-    let mut found: BTreeMap<Place, BTreeMap<String, Series>> = BTreeMap::new();
+    let mut found: BTreeMap<Place, BTreeMap<String, Sheet>> = BTreeMap::new();
     let mut unknown_age: BTreeMap<Place, BTreeMap<Date, f64>> = BTreeMap::new();
     while let Some(row) = table.next_row()? {
         let Some(place) = ledger.place_of(row, country) else {
@@ -193,7 +193,7 @@ fn deaths(
 
 /// Chooses one series for each date: the first in `keep`, or else the one with the most dates.
 fn merge(
-    sheets: BTreeMap<String, Series>,
+    sheets: BTreeMap<String, Sheet>,
     keep: Option<&Patterns>,
     place: Place,
     ledger: &mut Ledger,

@@ -33,7 +33,8 @@ pub struct Ledger {
     others: bool,
     unwanted_rows: u64,
     nameless_rows: u64,
-    tallies: BTreeMap<(Place, Cow<'static, str>, Severity), Tally>,
+    tallies: BTreeMap<(Option<Place>, Cow<'static, str>, Severity), Tally>,
+    recorded: BTreeMap<Option<Place>, Vec<Diagnostic>>,
     reading: Reading,
 }
 
@@ -54,6 +55,7 @@ impl Ledger {
             unwanted_rows: 0,
             nameless_rows: 0,
             tallies: BTreeMap::new(),
+            recorded: BTreeMap::new(),
             reading: Reading::default(),
         }
     }
@@ -66,8 +68,7 @@ impl Ledger {
         let identity = Identity::of(spelling);
         let mut place = self.places.get(&identity).copied();
         if let (None, true, Some(name)) = (place, self.others, identity.usual_name()) {
-            let new = Place(self.names.len() as u32);
-            self.names.push(Country(name.to_owned()));
+            let new = self.add_place(name);
             self.places.insert(identity, new);
             place = Some(new);
         }
@@ -78,6 +79,12 @@ impl Ledger {
             }
         }
         place
+    }
+
+    /// Adds a place, which messages call `name` unless that is empty.
+    pub fn add_place(&mut self, name: &str) -> Place {
+        self.names.push(Country(name.to_owned()));
+        Place(self.names.len() as u32 - 1)
     }
 
     fn warn_if_mistyped(&mut self, spelling: &str) {
@@ -126,24 +133,34 @@ impl Ledger {
     }
 
     /// Counts one more of `what`, which is shown as "`what`: N".
-    pub fn count(&mut self, place: Place, kind: Kind, what: impl Into<Cow<'static, str>>) {
-        self.tally(place, kind, what.into(), Severity::Info);
+    pub fn count(
+        &mut self,
+        place: impl Into<Option<Place>>,
+        kind: Kind,
+        what: impl Into<Cow<'static, str>>,
+    ) {
+        self.tally(place.into(), kind, what.into(), Severity::Info);
     }
 
     /// Counts an event as [`Self::count`] does, and also adds up the amounts concerned.
     pub fn count_amount(&mut self, place: Place, kind: Kind, what: &'static str, amount: f64) {
-        let tally = self.tally(place, kind, what.into(), Severity::Info);
+        let tally = self.tally(place.into(), kind, what.into(), Severity::Info);
         tally.amount.get_or_insert_default().add(amount);
     }
 
     /// Counts an event as [`Self::count`] does, but reports it as a warning.
-    pub fn count_fault(&mut self, place: Place, kind: Kind, what: impl Into<Cow<'static, str>>) {
-        self.tally(place, kind, what.into(), Severity::Warning);
+    pub fn count_fault(
+        &mut self,
+        place: impl Into<Option<Place>>,
+        kind: Kind,
+        what: impl Into<Cow<'static, str>>,
+    ) {
+        self.tally(place.into(), kind, what.into(), Severity::Warning);
     }
 
     fn tally(
         &mut self,
-        place: Place,
+        place: Option<Place>,
         kind: Kind,
         what: Cow<'static, str>,
         severity: Severity,
@@ -164,9 +181,25 @@ impl Ledger {
         self.record(place, Diagnostic::warning(kind, text));
     }
 
-    pub fn record(&mut self, place: Option<Place>, mut diagnostic: Diagnostic) {
-        diagnostic.place = place.map(|place| self.name(place).0.clone());
-        self.reading.diagnostics.push(diagnostic);
+    pub fn record(&mut self, place: Option<Place>, diagnostic: Diagnostic) {
+        self.recorded.entry(place).or_default().push(diagnostic);
+    }
+
+    /// Takes out the diagnostics so far of one place, or of the file as a whole.
+    pub fn take(&mut self, place: impl Into<Option<Place>>) -> Vec<Diagnostic> {
+        let place = place.into();
+        let mut all = self.recorded.remove(&place).unwrap_or_default();
+        let own = (place, Cow::Borrowed(""), Severity::Info)..;
+        for ((_, what, severity), tally) in self.tallies.extract_if(own, |key, _| key.0 == place) {
+            let counted = Diagnostic::new(tally.kind, severity, what).times(tally.occurrences);
+            // The amount is rounded as its sentence shows it, so that a table's cells agree.
+            all.push(counted.of(tally.amount.map(|sum| sum.total().round_ties_even())));
+        }
+        let name = place
+            .map(|place| &self.name(place).0)
+            .filter(|name| !name.is_empty());
+        all.iter_mut().for_each(|it| it.place = name.cloned());
+        all
     }
 
     /// Files a country's rows as `records`, unless there are none.
@@ -189,10 +222,11 @@ impl Ledger {
     }
 
     pub fn finish(mut self, table: &Table) -> Reading {
-        for ((place, what, severity), tally) in std::mem::take(&mut self.tallies) {
-            let counted = Diagnostic::new(tally.kind, severity, what).times(tally.occurrences);
-            self.record(Some(place), counted.of(tally.amount.map(Sum::total)));
-        }
+        let places = (0..self.names.len() as u32).map(|index| Some(Place(index)));
+        self.reading.diagnostics = places
+            .chain([None])
+            .flat_map(|place| self.take(place))
+            .collect();
         let passed_over = [
             Diagnostic::info(Kind::EXCLUDED, "rows of other places passed over")
                 .times(self.unwanted_rows),

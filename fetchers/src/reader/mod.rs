@@ -4,8 +4,8 @@ mod bands;
 mod care_homes;
 mod codes;
 mod coverage;
+mod delay;
 mod ecdc_doses;
-mod filters;
 mod gisaid;
 mod ined;
 mod input;
@@ -14,8 +14,8 @@ mod patterns;
 mod presets;
 mod rates;
 mod reading;
+mod released;
 mod reported;
-mod series;
 mod serology;
 mod severity;
 mod span;
@@ -30,15 +30,19 @@ use serde::{Deserialize, Serialize};
 
 pub use crate::decode::ReadError;
 use crate::decode::{Decoding, NamedFile};
+pub use delay::{Delay, read_delay};
 pub use ined::Ined;
 use input::Input;
 pub use rates::Rates;
 pub use reading::{Kind, Note, Reading, Wanted};
-pub use series::{
-    DailyCounts, Delay, Group, PeriodCount, Series, SeriesFile, SeriesLayout, read_daily_counts,
-    read_delay, read_series,
+pub use released::{
+    DailyCounts, Group, NotedCounts as Series, SeriesFile, SeriesLayout, read_daily_counts,
+    read_series,
 };
-pub use table::{Blank, DoseMeaning, Holds, Layout, Spacing};
+pub use table::{
+    Blank, CountsRequest, CountsTable, DoseMeaning, Holds, Layout, PeriodCount, PlaceCounts,
+    Release, Spacing, read_counts,
+};
 
 /// A source's layout and the settings to read it with.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -123,6 +127,14 @@ impl Reader {
         match self {
             Self::Table(layout) => layout.holds == Holds::Deaths && layout.cumulative != Some(true),
             other => matches!(other, Self::WhoMonthly(_)),
+        }
+    }
+
+    /// The settings for [`read_counts`], if this is the `table` reader.
+    pub fn layout(&self) -> Option<&Layout> {
+        match self {
+            Self::Table(layout) => Some(layout),
+            _ => None,
         }
     }
 

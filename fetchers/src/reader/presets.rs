@@ -5,6 +5,7 @@ use flow_models::diagnostic::{Diagnostic, Kind};
 use super::input::Input;
 use super::reading::Reading;
 use super::table::{self, Blank, Holds, Layout, Numbers, Spacing};
+use crate::decode::dates::Weeks;
 use crate::decode::{ReadError, Table};
 use crate::records::Records;
 
@@ -109,7 +110,7 @@ pub fn rki_doses(input: Input<'_>, country: &str) -> Result<Reading, ReadError> 
         cumulative: Some(false),
         ..Layout::holding(Holds::Doses)
     };
-    table::read_opened(table, &layout, Numbers::Whole, input.wanted)
+    table::read_opened(table, &layout, Numbers::Whole, input)
 }
 
 fn ecdc_weekly(holds: Holds, value: &str) -> Layout {
@@ -117,6 +118,7 @@ fn ecdc_weekly(holds: Holds, value: &str) -> Layout {
         country_column: named("country"),
         date_column: named("year_week"),
         period: Some(Spacing::Week),
+        weeks: Some(Weeks::Iso),
         value_column: named(value),
         ..Layout::holding(holds)
     }
@@ -189,5 +191,5 @@ pub fn wpp(input: Input<'_>, year: u16) -> Result<Reading, ReadError> {
         } else {
             in_thousands("name", "age", &[&year])
         };
-    table::read_opened(table, &layout, Numbers::Any, input.wanted)
+    table::read_opened(table, &layout, Numbers::Any, input)
 }

@@ -2,10 +2,13 @@
 
 use std::borrow::Cow;
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
+
+use flow_models::diagnostic::{Diagnostic, Kind};
 
 use super::layout::Layout;
 use crate::decode::{Band, Column, ReadError, Row, Table, ages, quoted};
+use crate::reader::ledger::Ledger;
 use crate::reader::patterns::Patterns;
 use crate::records::Ages;
 
@@ -101,10 +104,15 @@ impl AgeLabels {
         self.labelled(Label::Band(Band::Known(ages)))
     }
 
-    /// The note that lists the labels that were skipped, so that a pattern hides none.
-    pub fn skipped(&self) -> Option<String> {
-        let labels: BTreeSet<_> = self.labelled(Label::Skip).collect();
-        (!labels.is_empty()).then(|| format!("labels skipped as `bands` says: {}", listed(labels)))
+    /// Lists the labels that were skipped, so that a pattern hides none.
+    pub fn record_skipped(&self, ledger: &mut Ledger) {
+        if self.labelled(Label::Skip).next().is_some() {
+            let text = format!(
+                "labels skipped as `bands` says: {}",
+                listed(self.labelled(Label::Skip))
+            );
+            ledger.record(None, Diagnostic::info(Kind::EXCLUDED, text));
+        }
     }
 
     fn labelled(&self, meaning: Label) -> impl Iterator<Item = &str> {

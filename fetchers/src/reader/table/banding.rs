@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use flow_models::diagnostic::Kind;
 
 use super::combiner::Combiner;
-use super::entries::{self, Entry, Series, Total, bands_of};
+use super::entries::{self, Entry, Stratum, Total, bands_of};
 use super::layout::Holds;
 use super::relabel;
 use crate::decode::ReadError;
@@ -19,7 +19,7 @@ const UNEXPLAINED_SHARE: f64 = 0.01;
 impl Combiner<'_> {
     /// Sets aside subtotals, and totals too where the records have no place for them.
     pub fn finest_bands(&mut self, entries: &[Entry]) -> Result<Vec<Entry>, ReadError> {
-        let all = bands_of(entries.iter().map(|entry| entry.series));
+        let all = bands_of(entries.iter().map(|entry| entry.stratum));
         if let Some(hint) = relabel::one_year_short(&all, self.labels) {
             self.warn(
                 Kind::Doubted,
@@ -31,8 +31,8 @@ impl Combiner<'_> {
         }
         // A file may give boosters in other bands than first doses.
         let mut kept = Vec::new();
-        for dose in BTreeSet::from_iter(entries.iter().map(|entry| entry.series.dose)) {
-            let alike = entries.iter().filter(|entry| entry.series.dose == dose);
+        for dose in BTreeSet::from_iter(entries.iter().map(|entry| entry.stratum.dose)) {
+            let alike = entries.iter().filter(|entry| entry.stratum.dose == dose);
             kept.append(&mut self.finest_of(&Vec::from_iter(alike.copied()))?);
         }
         entries::sort(&mut kept);
@@ -40,7 +40,7 @@ impl Combiner<'_> {
     }
 
     fn finest_of(&mut self, entries: &[Entry]) -> Result<Vec<Entry>, ReadError> {
-        let overall = bands_of(entries.iter().map(|entry| entry.series));
+        let overall = bands_of(entries.iter().map(|entry| entry.stratum));
         if overall.is_empty() {
             return Ok(entries.to_vec());
         }
@@ -49,7 +49,7 @@ impl Combiner<'_> {
         for period in entries.chunk_by(|one, next| one.period == next.period) {
             let finest = self.finest_in_period(period, &overall)?;
             for entry in period {
-                let ages = entry.series.ages;
+                let ages = entry.stratum.ages;
                 if finest.contains(&ages) || (ages == Ages::ALL && keeps_total) {
                     kept.push(*entry);
                 } else if finest.is_empty() && counts_something(entry) {
@@ -65,7 +65,7 @@ impl Combiner<'_> {
     }
 
     fn finest_in_period(&self, period: &[Entry], overall: &Bands) -> Result<Bands, ReadError> {
-        let mut present = bands_of(period.iter().map(|entry| entry.series));
+        let mut present = bands_of(period.iter().map(|entry| entry.stratum));
         if bands::overlap(&present).is_none() {
             return Ok(present);
         }
@@ -74,7 +74,7 @@ impl Combiner<'_> {
             period
                 .iter()
                 .filter(|it| counts_something(it))
-                .map(|it| it.series),
+                .map(|it| it.stratum),
         );
         for &wide in &counting {
             if !counting.iter().any(|&finer| bands::is_within(finer, wide)) {
@@ -95,7 +95,7 @@ impl Combiner<'_> {
         let Some((one, other)) = bands::overlap(&finest) else {
             return Ok(finest);
         };
-        let entry = period.iter().find(|entry| entry.series.ages == other);
+        let entry = period.iter().find(|entry| entry.stratum.ages == other);
         let hint = relabel::overlapping(one, other, overall, self.labels);
         let error = self.error(format!("the bands {one} and {other} overlap"), hint);
         Err(error.on_line(entry.map_or(0, |entry| entry.line)))
@@ -111,7 +111,7 @@ impl Combiner<'_> {
         if self.layout.holds != Holds::Deaths {
             return;
         }
-        let is_total = |entry: &&Entry| entry.series.ages == Ages::ALL;
+        let is_total = |entry: &&Entry| entry.stratum.ages == Ages::ALL;
         let banded = finest.iter().filter(|entry| !is_total(entry));
         let mut periods = BTreeSet::from_iter(banded.map(|entry| entry.period));
         let totalled = BTreeSet::from_iter(all.iter().filter(is_total).map(|entry| entry.period));
@@ -131,30 +131,33 @@ impl Combiner<'_> {
     /// band's values can be added up or taken from one another.
     pub fn steady_bands(&mut self, totals: Vec<Total>) -> Result<Vec<Total>, ReadError> {
         let mut steady = BTreeMap::new();
-        for dose in BTreeSet::from_iter(totals.iter().map(|total| total.series.dose)) {
+        for dose in BTreeSet::from_iter(totals.iter().map(|total| total.stratum.dose)) {
             steady.insert(dose, self.merged_bands(&totals, dose)?);
         }
-        let mut groups: BTreeMap<(Period, Series), Vec<Total>> = BTreeMap::new();
+        let mut groups: BTreeMap<(Period, Stratum), Vec<Total>> = BTreeMap::new();
         for total in totals {
-            let mut merged = steady[&total.series.dose].iter().copied();
-            let ages = merged.find(|&wide| bands::is_within(total.series.ages, wide));
-            let series = Series {
-                ages: ages.unwrap_or(total.series.ages),
-                ..total.series
+            let mut merged = steady[&total.stratum.dose].iter().copied();
+            let ages = merged.find(|&wide| bands::is_within(total.stratum.ages, wide));
+            let stratum = Stratum {
+                ages: ages.unwrap_or(total.stratum.ages),
+                ..total.stratum
             };
             groups
-                .entry((total.period, series))
+                .entry((total.period, stratum))
                 .or_default()
                 .push(total);
         }
         let mut merged = Vec::with_capacity(groups.len());
-        for ((_, series), parts) in groups {
-            let is_whole = parts[0].series == series
-                || bands::is_subtotal(series.ages, &bands_of(parts.iter().map(|part| part.series)));
+        for ((_, stratum), parts) in groups {
+            let is_whole = parts[0].stratum == stratum
+                || bands::is_subtotal(
+                    stratum.ages,
+                    &bands_of(parts.iter().map(|part| part.stratum)),
+                );
             if is_whole || !self.layout.is_cumulative() {
                 let value = sum(parts.iter().map(|part| part.value));
                 merged.push(Total {
-                    series,
+                    stratum,
                     value,
                     ..parts[0]
                 });
@@ -174,8 +177,8 @@ impl Combiner<'_> {
         let all = bands_of(
             totals
                 .iter()
-                .map(|it| it.series)
-                .filter(|series| series.dose == dose),
+                .map(|it| it.stratum)
+                .filter(|stratum| stratum.dose == dose),
         );
         let Some((one, other)) = bands::overlap(&all) else {
             return Ok(all);

@@ -1,19 +1,21 @@
-//! From one country's cells to one value for each period and series.
+//! From one place's cells to one value for each period and stratum.
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use flow_models::calendar::{add_days, days_between};
 use flow_models::diagnostic::Kind;
-use jiff::ToSpan;
+use jiff::civil::Date;
 
 use super::combiner::Combiner;
-use super::entries::{self, Entries, Entry, Part, Series, Total};
-use super::layout::{Holds, Spacing};
+use super::entries::{Entries, Entry, Part, Stratum, Total, by_stratum};
+use super::layout::Holds;
 use super::time;
-use crate::decode::{ReadError, dates};
+use crate::decode::ReadError;
+use crate::reader::span::check_span;
 use crate::reader::sum::sum;
 use crate::records::{Ages, Period};
 
-/// One country's totals, in order of time.
+/// One place's totals, in order of time.
 #[derive(Default)]
 pub struct Totals {
     /// The bands of one period do not overlap, though a total over all ages may stand beside them.
@@ -24,64 +26,28 @@ pub struct Totals {
 }
 
 impl Combiner<'_> {
+    /// Adds up sorted entries.
     pub fn totals(&mut self, entries: Entries) -> Result<Totals, ReadError> {
         let Entries {
             mut aged,
             mut of_unknown_age,
         } = entries;
-        entries::sort(&mut aged);
-        entries::sort(&mut of_unknown_age);
         self.refuse_repeats(&aged)?;
         self.check_periods(&aged, &of_unknown_age)?;
         self.start_at_zero(&mut aged);
         let finest = self.finest_bands(&aged)?;
         self.compare_with_totals(&aged, &finest, &of_unknown_age);
+        self.refuse_totals(&finest)?;
         let mut totals = self.add_parts(&finest);
         of_unknown_age.retain(|entry| entry.value.is_some());
-        totals.of_unknown_age = by_series(&of_unknown_age)
+        totals.of_unknown_age = by_stratum(&of_unknown_age)
             .map(|cells| self.add(cells))
             .collect();
         Ok(totals)
     }
 
-    fn refuse_repeats(&self, entries: &[Entry]) -> Result<(), ReadError> {
-        let repeat = entries
-            .windows(2)
-            .find(|pair| pair[0].key() == pair[1].key());
-        let (Some([one, other]), false) = (repeat, self.layout.adds_repeats()) else {
-            return Ok(());
-        };
-        let mut hint = String::from(if self.layout.is_rate() {
-            "if another column tells them apart, choose the rows of the whole population with `keep`"
-        } else {
-            "if another column tells them apart, the `table` reader can add up its regions or sexes \
-             with `sum_over`, or choose among its measures with `keep`"
-        });
-        if matches!(self.layout.period, Some(Spacing::Week | Spacing::Month)) {
-            hint += "; if their dates differ, remove `period`";
-            hint += self.hint_at_rolling_sums();
-        }
-        hint += "; remove a row only if it is a copy";
-        let problem = format!(
-            "this row counts the same thing as {}",
-            self.table.place(one.line)
-        );
-        Err(self.error(problem, hint).on_line(other.line))
-    }
-
-    fn hint_at_rolling_sums(&self) -> &'static str {
-        if self.layout.holds.is_counts() {
-            ", and for sums over the last 7 days set `rolling_days` to 7"
-        } else {
-            ""
-        }
-    }
-
     fn check_periods(&self, aged: &[Entry], of_unknown_age: &[Entry]) -> Result<(), ReadError> {
         let layout = self.layout;
-        if layout.is_cumulative() || layout.rolling_days.is_some() {
-            return Ok(());
-        }
         let mut periods = Vec::from_iter(
             aged.iter()
                 .chain(of_unknown_age)
@@ -89,48 +55,70 @@ impl Combiner<'_> {
         );
         periods.sort_by_key(|period| period.0);
         periods.dedup_by_key(|period| period.0);
-        for pair in periods.windows(2) {
-            let ((one, one_line), (other, line)) = (pair[0], pair[1]);
-            if layout.end_date_column.is_some() {
-                if other.first <= one.last {
-                    let problem = format!(
-                        "this row's period overlaps that of {}",
-                        self.table.place(one_line)
-                    );
-                    let hint =
-                        "correct the dates; a period includes both its first and its last day";
-                    return Err(self.error(problem, hint).on_line(line));
-                }
-            } else if !are_in_step(one, other) {
-                let problem = format!(
-                    "this row's period is out of step with that of {}",
-                    self.table.place(one_line)
-                );
-                let rolling = self.hint_at_rolling_sums();
-                let hint =
-                    format!("correct the date; if the rows are daily, remove `period`{rolling}");
-                return Err(self.error(problem, hint).on_line(line));
-            }
+        if let (Some(first), Some(last)) = (periods.first(), periods.last()) {
+            check_span(self.table, (first.0.last, first.1), (last.0.last, last.1))?;
         }
-        let days: Vec<_> = periods.iter().map(|period| period.0.last).collect();
+        if layout.is_cumulative() || layout.rolling_days.is_some() {
+            return Ok(());
+        }
+        // Other roles read a period without a row as empty, so theirs must follow one another.
+        let may_shift = layout.end_date_column.is_some()
+            || layout.holds.is_counts()
+            || layout.holds == Holds::Sequences;
+        for &[(one, one_line), (other, line)] in periods.array_windows() {
+            let fault = match may_shift {
+                true if other.first <= one.last => "overlaps",
+                false if !are_in_step(one, other) => "is out of step with",
+                _ => continue,
+            };
+            let problem = format!(
+                "this row's period {fault} that of {}",
+                self.table.place(one_line)
+            );
+            let hint = match layout.end_date_column {
+                Some(_) => "correct the dates; a period includes both its first and its last day"
+                    .to_owned(),
+                None => format!("correct the date, or {}", self.hint_at_days()),
+            };
+            return Err(self.error(problem, hint).on_line(line));
+        }
         let taken_as_days = layout.period.is_none()
             && layout.end_date_column.is_none()
             && !layout.is_line_list()
             && periods.iter().all(|period| period.0.first == period.0.last);
-        if taken_as_days && time::are_not_daily(&days) {
+        if taken_as_days && self.are_far_apart(&Vec::from_iter(periods.iter().map(|it| it.0.last)))
+        {
             return Err(self.error(
-                "the dates are a week or more apart, so the counts may not be daily",
+                "the dates are 7 or more days apart, so the counts may not be daily",
                 r#"with the `table` reader, set `period` to "week-ending", "week-starting", "month" or "day""#,
             ));
         }
         Ok(())
     }
 
+    fn are_far_apart(&self, days: &[Date]) -> bool {
+        if !self.layout.holds.is_counts() {
+            return time::are_not_daily(days);
+        }
+        let steps = || {
+            days.array_windows()
+                .map(|[one, next]| days_between(*one, *next))
+        };
+        // With the zeros filled in, reports on shifting days are batches in a daily series.
+        let are_regular = steps().all(|days| days % 7 == 0) || steps().all(|days| days >= 28);
+        // One report that came a day early does not make a weekly series daily.
+        let are_mostly_apart = 5 * steps().filter(|&days| days >= 7).count() >= 4 * days.len();
+        (are_mostly_apart || time::are_not_daily(days))
+            && (are_regular || !self.layout.absent_is_zero())
+    }
+
     fn add_parts(&mut self, entries: &[Entry]) -> Totals {
         let expected = self.expected_parts(entries);
         let mut totals = Totals::default();
-        for cells in by_series(entries) {
-            let Entry { period, series, .. } = cells[0];
+        for cells in by_stratum(entries) {
+            let Entry {
+                period, stratum, ..
+            } = cells[0];
             let parts = cells.chunk_by(|one, next| one.part == next.part).count();
             if cells.iter().any(|cell| cell.value.is_none()) {
                 let what = "values left out because a cell is missing";
@@ -139,7 +127,7 @@ impl Combiner<'_> {
                     Holds::Sequences => self.ledger.count_fault(self.place, Kind::EXCLUDED, what),
                     _ => self.ledger.count(self.place, Kind::EXCLUDED, what),
                 }
-            } else if expected.get(&series).is_some_and(|all| parts < all.len()) {
+            } else if expected.get(&stratum).is_some_and(|all| parts < all.len()) {
                 let what = "values left out because a row to be added is missing";
                 self.ledger.count_fault(self.place, Kind::EXCLUDED, what);
                 if self.layout.holds != Holds::Population && self.layout.absent.is_none() {
@@ -150,23 +138,23 @@ impl Combiner<'_> {
                 totals.aged.push(self.add(cells));
                 continue;
             }
-            totals.lacking.entry(period).or_default().push(series.ages);
+            totals.lacking.entry(period).or_default().push(stratum.ages);
         }
         totals
     }
 
-    /// The parts that each series must have, where its sum is too low if one has no row.
-    fn expected_parts(&self, entries: &[Entry]) -> BTreeMap<Series, BTreeSet<Part>> {
+    /// The parts that each stratum must have, where its sum is too low if one has no row.
+    fn expected_parts(&self, entries: &[Entry]) -> BTreeMap<Stratum, BTreeSet<Part>> {
         let layout = self.layout;
         let is_population = layout.holds == Holds::Population;
-        let mut expected: BTreeMap<Series, BTreeSet<Part>> = BTreeMap::new();
+        let mut expected: BTreeMap<Stratum, BTreeSet<Part>> = BTreeMap::new();
         if layout.is_cumulative()
             || is_population
             || (layout.holds.is_counts() && !layout.absent_is_zero())
         {
             let rows: BTreeSet<_> = entries.iter().map(|entry| entry.part.row).collect();
             for entry in entries {
-                let parts = expected.entry(entry.series).or_default();
+                let parts = expected.entry(entry.stratum).or_default();
                 if parts.insert(entry.part) && is_population {
                     parts.extend(rows.iter().map(|&row| Part { row, ..entry.part }));
                 }
@@ -179,32 +167,27 @@ impl Combiner<'_> {
         let value = sum(cells.iter().filter_map(|cell| cell.value));
         Total {
             period: cells[0].period,
-            series: cells[0].series,
+            stratum: cells[0].stratum,
             value: value * self.layout.scale.unwrap_or(1.0),
             line: cells[0].line,
         }
     }
 }
 
-/// Splits sorted entries into the runs that are added up.
-fn by_series(entries: &[Entry]) -> impl Iterator<Item = &[Entry]> {
-    entries.chunk_by(|one, next| (one.period, one.series) == (next.period, next.series))
-}
-
 /// Whether two periods are both days, both months, or weeks that start on the same weekday.
 fn are_in_step(one: Period, other: Period) -> bool {
-    let length = |period: Period| dates::days_between(period.first, period.last).min(27);
+    let length = |period: Period| days_between(period.first, period.last).min(27);
     length(one) == length(other)
-        && (length(one) != 6 || dates::days_between(one.first, other.first) % 7 == 0)
+        && (length(one) != 6 || days_between(one.first, other.first) % 7 == 0)
 }
 
-/// Turns running totals into the counts since each series' previous value.
+/// Turns running totals into the counts since each stratum's previous value.
 pub fn differences(totals: &mut [Total]) {
-    let mut previous: BTreeMap<Series, Total> = BTreeMap::new();
+    let mut previous: BTreeMap<Stratum, Total> = BTreeMap::new();
     for total in totals {
-        if let Some(before) = previous.insert(total.series, *total) {
+        if let Some(before) = previous.insert(total.stratum, *total) {
             total.value -= before.value;
-            total.period.first = before.period.last.saturating_add(1.day());
+            total.period.first = add_days(before.period.last, 1);
         }
     }
 }

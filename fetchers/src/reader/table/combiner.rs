@@ -1,4 +1,4 @@
-//! What every step from one country's cells to its records works with.
+//! What every step from one place's cells to its records works with.
 
 use std::fmt::Display;
 
@@ -6,12 +6,14 @@ use flow_models::diagnostic::Kind;
 
 use super::age_labels::AgeLabels;
 use super::entries::Names;
+use super::gather::Scan;
 use super::layout::Layout;
 use crate::decode::{ReadError, Table};
 use crate::reader::ledger::{Ledger, Place};
 
-/// One country's part of the work.
+/// One place's part of the work.
 pub struct Combiner<'a> {
+    pub scan: &'a Scan<'a>,
     pub table: &'a Table,
     pub layout: &'a Layout,
     pub labels: &'a AgeLabels,
@@ -20,10 +22,41 @@ pub struct Combiner<'a> {
     pub place: Place,
 }
 
-impl Combiner<'_> {
+impl<'a> Combiner<'a> {
+    pub fn new(scan: &'a Scan<'a>, place: Place, ledger: &'a mut Ledger) -> Self {
+        let Scan {
+            table,
+            layout,
+            labels,
+            names,
+            ..
+        } = scan;
+        Self {
+            scan,
+            table,
+            layout,
+            labels,
+            names,
+            ledger,
+            place,
+        }
+    }
+
     pub fn error(&self, problem: impl Display, hint: impl Into<String>) -> ReadError {
-        let country = self.ledger.name(self.place);
-        self.table.error(format!("for {country}, {problem}"), hint)
+        match &*self.ledger.name(self.place).0 {
+            "" => self.table.error(problem.to_string(), hint),
+            country => self.table.error(format!("for {country}, {problem}"), hint),
+        }
+    }
+
+    /// The next step for rows that are closer together than `period` says.
+    pub fn hint_at_days(&self) -> &'static str {
+        match self.layout.holds.is_counts() {
+            true => {
+                r#"remove `period` and set `rolling_days` to 7 for sums over the last 7 days, or `absent` to "zero" for reports on shifting days; for daily counts set `period = "day"`"#
+            }
+            false => r#"count each row on its own date with `period = "day"`"#,
+        }
     }
 
     pub fn warn(&mut self, kind: Kind, text: impl Into<String>) {

@@ -1,16 +1,16 @@
-//! From one country's totals to counts by period, in which a missing period stays missing.
+//! From one place's totals to counts by period, in which a missing period stays missing.
 
 use std::collections::BTreeMap;
 
+use flow_models::calendar::{add_days, days_between};
+use flow_models::chance;
 use flow_models::diagnostic::Kind;
-use jiff::ToSpan;
 use jiff::civil::{Date, date};
 
 use super::combine::Totals;
 use super::combiner::Combiner;
 use super::entries::bands_of;
 use super::time;
-use crate::decode::dates;
 use crate::reader::bands::{self, Bands};
 use crate::reader::sum::sum;
 use crate::records::{Ages, BandCount, Count, Period};
@@ -18,6 +18,20 @@ use crate::records::{Ages, BandCount, Count, Period};
 /// Rolling sums are chosen in step with this Sunday, so that weeks are ISO weeks, and stay the
 /// same when a file gains a day.
 const A_SUNDAY: Date = date(2020, 1, 5);
+
+/// A mistaken running total is put right within this many rows.
+const MISTAKEN_ROWS: usize = 14;
+
+/// What was counted at all ages within one period.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PeriodCount {
+    pub period: Period,
+    /// It is negative where the publisher has corrected earlier counts.
+    pub count: f64,
+    /// The line of its first row.
+    pub line: u64,
+}
 
 impl Combiner<'_> {
     pub fn counts(&mut self, totals: &Totals) -> Vec<Count> {
@@ -44,7 +58,7 @@ impl Combiner<'_> {
             let row = rows
                 .entry(total.period)
                 .or_insert_with(|| empty(total.period));
-            match total.series.ages {
+            match total.stratum.ages {
                 Ages::ALL => row.all_ages = Some(total.value),
                 ages => row.by_age.push(BandCount::new(ages, total.value)),
             }
@@ -71,7 +85,7 @@ impl Combiner<'_> {
 
     /// Gives the periods without a total the sum of their bands, if all of those are there.
     fn add_up_bands(&mut self, rows: &mut [Count], totals: &Totals) {
-        let mut overall = bands_of(totals.aged.iter().map(|total| total.series));
+        let mut overall = bands_of(totals.aged.iter().map(|total| total.stratum));
         overall.extend(
             totals
                 .lacking
@@ -116,13 +130,19 @@ impl Combiner<'_> {
     /// Chooses rolling sums over `days` that share no day: first those in step with [`A_SUNDAY`],
     /// then any that fit in between.
     fn without_overlaps(&mut self, mut rows: Vec<Count>, days: i32) -> Vec<Count> {
-        let is_out_of_step =
-            |row: &Count| dates::days_between(A_SUNDAY, row.period.last) % days != 0;
+        let last_day = rows
+            .iter()
+            .rfind(|row| row.all_ages.is_some())
+            .map(|row| row.period.last);
+        let anchor = last_day
+            .filter(|_| self.scan.ends_on_last_day)
+            .unwrap_or(A_SUNDAY);
+        let is_out_of_step = |row: &Count| days_between(anchor, row.period.last) % days != 0;
         rows.sort_by_key(|row| (row.all_ages.is_none(), is_out_of_step(row), row.period));
         let mut chosen: BTreeMap<Date, Count> = BTreeMap::new();
         for mut row in rows {
             let last = row.period.last;
-            row.period.first = last.saturating_sub((days - 1).days());
+            row.period.first = add_days(last, 1 - days);
             let next = chosen.range(row.period.first..).next();
             if next.is_some_and(|(_, next)| next.period.first <= last) {
                 let what = "rolling sums passed over because they overlap those in use";
@@ -134,22 +154,48 @@ impl Combiner<'_> {
         chosen.into_values().collect()
     }
 
-    /// Turns running totals into the counts between one date and the next. The first total has no
-    /// known start, so it gives no count.
+    /// Turns running totals into the counts between one date and the next.
     fn rises(&mut self, mut rows: Vec<Count>) -> Vec<Count> {
         if rows.iter().any(|row| row.all_ages.is_some()) {
             rows.retain(|row| row.all_ages.is_some());
         }
-        if let Some(first) = rows
-            .first()
-            .and_then(|row| row.all_ages)
-            .filter(|&it| it > 0.0)
-        {
-            let what = "first running totals left out because their period has no start";
-            self.ledger
-                .count_amount(self.place, Kind::EXCLUDED, what, first);
+        let totals = Vec::from_iter(rows.iter().map(|row| row.all_ages.unwrap_or(0.0)));
+        let mut rises = Vec::new();
+        for (place, [before, after]) in rows.array_windows().enumerate() {
+            if restarts(&totals, place) {
+                let date = after.period.last;
+                self.warn(Kind::LeftMissing, format!("the running total starts again on {date}, so that period's count is unknown"));
+            } else {
+                rises.push(rise(before, after));
+            }
         }
-        let rises = Vec::from_iter(rows.windows(2).map(|pair| rise(&pair[0], &pair[1])));
+        // A first total has no known start. A series that no other source leads up to takes it for
+        // an ordinary count if it is as small as one.
+        let usual = rises
+            .iter()
+            .take(7)
+            .filter_map(|row| row.all_ages)
+            .fold(0.0, f64::max);
+        match (rows.into_iter().next(), rises.first()) {
+            (Some(mut first), Some(second)) if self.scan.is_alone && totals[0] <= 2.0 * usual => {
+                let length = days_between(second.period.first, second.period.last);
+                first.period.first = add_days(first.period.last, -length);
+                rises.insert(0, first);
+            }
+            (Some(_), _) if self.scan.is_alone => {
+                let text = format!(
+                    "the first total, {}, is left out because nothing says when it was counted",
+                    totals[0]
+                );
+                self.warn(Kind::EXCLUDED, text);
+            }
+            (Some(_), _) if totals[0] > 0.0 => {
+                let what = "first running totals left out because their period has no start";
+                self.ledger
+                    .count_amount(self.place, Kind::EXCLUDED, what, totals[0]);
+            }
+            _ => {}
+        }
         for fall in rises
             .iter()
             .filter_map(|row| row.all_ages)
@@ -188,6 +234,7 @@ impl Combiner<'_> {
         for row in rows {
             let gap = filled
                 .last()
+                .filter(|before| days_between(before.period.last, row.period.first) > 1)
                 .map(|before| self.between(before.period, row.period));
             for period in gap.into_iter().flatten() {
                 if totals.lacking.contains_key(&period) {
@@ -217,8 +264,8 @@ impl Combiner<'_> {
     fn between(&self, earlier: Period, later: Period) -> Vec<Period> {
         if self.layout.end_date_column.is_some() {
             let gap = Period {
-                first: earlier.last.saturating_add(1.day()),
-                last: later.first.saturating_sub(1.day()),
+                first: add_days(earlier.last, 1),
+                last: add_days(later.first, -1),
             };
             return Vec::from_iter((gap.first <= gap.last).then_some(gap));
         }
@@ -229,6 +276,19 @@ impl Combiner<'_> {
     }
 }
 
+/// Whether the total after `place` starts from nothing again, as with a new year or season. A jump
+/// of the same size nearby shows a mistake instead, and a small total may fall so by a correction.
+fn restarts(totals: &[f64], place: usize) -> bool {
+    let (before, after) = (totals[place], totals[place + 1]);
+    let nearby = totals[place.saturating_sub(MISTAKEN_ROWS)..].array_windows();
+    let mut steps = nearby
+        .take(2 * MISTAKEN_ROWS + 1)
+        .map(|[one, next]| next - one);
+    after < before / 4.0
+        && chance::is_too_few(after, before)
+        && !steps.any(|step| step > before / 2.0)
+}
+
 /// What was counted after the running totals `before`, up to those of `after`.
 fn rise(before: &Count, after: &Count) -> Count {
     let rise_of_band = |band: &BandCount| {
@@ -237,7 +297,7 @@ fn rise(before: &Count, after: &Count) -> Count {
     };
     Count {
         period: Period {
-            first: before.period.last.saturating_add(1.day()),
+            first: add_days(before.period.last, 1),
             last: after.period.last,
         },
         all_ages: after

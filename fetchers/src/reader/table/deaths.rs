@@ -23,7 +23,7 @@ impl Combiner<'_> {
         let Some(first) = totals.first() else {
             return Vec::new();
         };
-        let present: Bands = totals.iter().map(|total| total.series.ages).collect();
+        let present: Bands = totals.iter().map(|total| total.stratum.ages).collect();
         let gaps = bands::gaps(&present);
         // A line list has no row for an age at which nobody died.
         for gap in gaps.iter().filter(|_| !self.layout.is_line_list()) {
@@ -46,7 +46,7 @@ impl Combiner<'_> {
             while period.last <= counts[0].period.last {
                 if period == counts[0].period {
                     for count in counts {
-                        *running.entry(count.series.ages).or_default() += count.value;
+                        *running.entry(count.stratum.ages).or_default() += count.value;
                     }
                 } else {
                     let what = "dates without a row taken to have no deaths";
@@ -95,7 +95,7 @@ impl Combiner<'_> {
     }
 
     fn hint_to_fill(&self, gap: Ages, rows: &[Total], totals: &Totals) -> String {
-        let present = rows.iter().map(|total| total.series.ages).collect();
+        let present = rows.iter().map(|total| total.stratum.ages).collect();
         let mut lacking = totals.lacking.get(&rows[0].period).into_iter().flatten();
         if let Some(hint) = relabel::one_year_short(&present, self.labels) {
             hint
@@ -114,7 +114,7 @@ impl Combiner<'_> {
 /// The first ages that the totals of one date leave out. The model tells no older ages apart
 /// than [`OLDEST`], so a last band that reaches it need not be open.
 fn first_gap(rows: &[Total]) -> Option<Ages> {
-    let gaps = bands::gaps(&rows.iter().map(|total| total.series.ages).collect());
+    let gaps = bands::gaps(&rows.iter().map(|total| total.stratum.ages).collect());
     gaps.into_iter().find(|gap| gap.first <= OLDEST)
 }
 
@@ -122,7 +122,7 @@ fn first_gap(rows: &[Total]) -> Option<Ages> {
 pub fn as_given(totals: &[Total]) -> Vec<CumulativeDeaths> {
     let row = |total: &Total| CumulativeDeaths {
         date: total.period.last,
-        ages: total.series.ages,
+        ages: total.stratum.ages,
         deaths: total.value,
     };
     totals.iter().map(row).collect()

@@ -9,6 +9,12 @@ use crate::records::{Ages, DoseKind, Period};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Name(u32);
 
+impl Name {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// Each distinct text once, so that rows need not copy it.
 #[derive(Default)]
 pub struct Names {
@@ -34,7 +40,7 @@ impl Names {
 
 /// What a value is a count of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Series {
+pub struct Stratum {
     pub ages: Ages,
     /// This names the vaccine product or the lineage, whichever the table has.
     pub sort: Option<Name>,
@@ -42,7 +48,7 @@ pub struct Series {
     pub dose: Option<DoseKind>,
 }
 
-/// Tells apart the values of one series and period that are added up.
+/// Tells apart the values of one stratum and period that are added up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Part {
     /// This stands for the row's cells under `sum_over`, and for any label that was renamed.
@@ -53,7 +59,7 @@ pub struct Part {
 /// One cell's value.
 #[derive(Clone, Copy)]
 pub struct Entry {
-    pub series: Series,
+    pub stratum: Stratum,
     pub period: Period,
     pub part: Part,
     pub value: Option<f64>,
@@ -62,8 +68,8 @@ pub struct Entry {
 
 impl Entry {
     /// Two entries with the same key count the same thing.
-    pub fn key(&self) -> (Period, Series, Part) {
-        (self.period, self.series, self.part)
+    pub fn key(&self) -> (Period, Stratum, Part) {
+        (self.period, self.stratum, self.part)
     }
 }
 
@@ -72,25 +78,30 @@ pub fn sort(entries: &mut [Entry]) {
     entries.sort_unstable_by_key(|entry| (entry.key(), entry.line));
 }
 
-/// One country's values.
-#[derive(Default)]
+/// Splits sorted entries into the runs that are added up.
+pub fn by_stratum(entries: &[Entry]) -> impl Iterator<Item = &[Entry]> {
+    entries.chunk_by(|one, next| (one.period, one.stratum) == (next.period, next.stratum))
+}
+
+/// One place's values.
+#[derive(Clone, Default)]
 pub struct Entries {
     pub aged: Vec<Entry>,
     /// These are in the band [`Ages::ALL`].
     pub of_unknown_age: Vec<Entry>,
 }
 
-/// The sum of a series' parts in one period.
+/// The sum of a stratum's parts in one period.
 #[derive(Clone, Copy)]
 pub struct Total {
     pub period: Period,
-    pub series: Series,
+    pub stratum: Stratum,
     pub value: f64,
     pub line: u64,
 }
 
-/// The age bands of some series, without the total over all ages.
-pub fn bands_of(series: impl IntoIterator<Item = Series>) -> Bands {
-    let bands = series.into_iter().map(|series| series.ages);
+/// The age bands of some strata, without the total over all ages.
+pub fn bands_of(strata: impl IntoIterator<Item = Stratum>) -> Bands {
+    let bands = strata.into_iter().map(|stratum| stratum.ages);
     bands.filter(|&band| band != Ages::ALL).collect()
 }

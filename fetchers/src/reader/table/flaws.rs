@@ -3,6 +3,8 @@
 use super::layout::{Blank, Holds, Layout};
 use crate::records::{DoseKind, Per};
 
+pub const PROBLEM: &str = "its settings do not describe a table";
+
 /// The next step, if the settings do not describe a table.
 pub fn first(layout: &Layout) -> Option<&'static str> {
     let checks = [country, time, values, unit, doses, labels, surveys, gaps];
@@ -60,7 +62,9 @@ fn time(layout: &Layout) -> Checked {
     )?;
     if layout.end_date_column.is_some() {
         require(
-            layout.date_column.is_some() && layout.period.is_none() && !layout.is_cumulative(),
+            layout.date_column.is_some()
+                && layout.period.is_none()
+                && (holds.is_counts() || !layout.is_cumulative()),
             "`end_date_column` needs a `date_column` of first days, no `period` and no running totals",
         )?;
         require(
@@ -76,8 +80,8 @@ fn time(layout: &Layout) -> Checked {
         r#"rolling sums need `holds` to be "admissions", "death-counts" or "case-counts""#,
     )?;
     require(
-        (2..=366).contains(&days),
-        "set `rolling_days` to a number from 2 to 366",
+        (1..=366).contains(&days),
+        "set `rolling_days` to at least 1 and at most 366",
     )?;
     require(
         (layout.date_column.is_some() || in_headings)
@@ -85,7 +89,7 @@ fn time(layout: &Layout) -> Checked {
             && layout.end_date_column.is_none()
             && !layout.is_cumulative()
             && !layout.is_line_list(),
-        "a rolling sum is dated by its last day alone; remove `period`, `end_date_column`, `cumulative` and `count_rows`",
+        "a rolling sum is dated by its last day alone, so set only one of `rolling_days`, `period`, `end_date_column`, `cumulative` and `count_rows`",
     )
 }
 

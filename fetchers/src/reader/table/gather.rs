@@ -1,77 +1,182 @@
-//! Going through a table's rows, and keeping the values of the wanted countries.
+//! Going through a table's rows, and keeping the values of each place and release.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, HashMap};
+use std::cell::OnceCell;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use flow_models::diagnostic::Kind;
+use flow_models::calendar::{add_days, days_between};
+use flow_models::diagnostic::{Diagnostic, Kind};
+use jiff::civil::{Date, Weekday};
 
 use super::age_labels::{AgeLabels, Label};
 use super::cell::Cell;
 use super::columns::Columns;
+use super::copies::Copies;
 use super::dose_labels;
-use super::entries::{Entries, Entry, Name, Names, Part, Series};
+use super::entries::{Entry, Name, Names, Part, Stratum};
 use super::layout::{Holds, Layout};
-use super::parts::Parts;
-use super::selection::Selection;
-use super::time::Time;
-use crate::decode::{Band, ReadError, Row, Table};
+use super::releases::{ByRelease, ReleaseColumn};
+use super::selection::{Selection, row_key};
+use crate::decode::{Band, Column, ReadError, Row, Table, quoted};
 use crate::reader::codes;
+use crate::reader::input::Input;
 use crate::reader::ledger::{Ledger, Place};
-use crate::reader::span::Spans;
+use crate::reader::reading::Reading;
 use crate::records::{Ages, Period};
 
-pub struct Gathered {
-    pub entries: BTreeMap<Place, Entries>,
-    pub names: Names,
+/// What a table is read for. The default is a source's countries.
+#[derive(Default)]
+pub struct Plan {
+    /// These columns tell the places apart, in the place of countries.
+    pub by: Option<Vec<Column>>,
+    /// Whether dates a week apart end their weeks, unless the settings say otherwise.
+    pub expects_weeks: bool,
+    /// Whether each place is analysed alone, so that a fault in one leaves the others whole.
+    pub is_alone: bool,
 }
 
-pub fn gather(
-    table: &mut Table,
-    layout: &Layout,
-    columns: &Columns,
-    labels: &mut AgeLabels,
+/// A table whose rows have all been read, and what they had in common.
+pub struct Scan<'a> {
+    pub table: Table,
+    pub input: Input<'a>,
+    pub layout: &'a Layout,
+    pub columns: Columns,
+    pub labels: AgeLabels,
+    pub names: Names,
+    pub parts: Parts,
+    pub is_alone: bool,
+    /// Whether rolling sums are chosen back from the last day, and not in step with the calendar.
+    pub ends_on_last_day: bool,
+    /// Finding this hint reads the file again, so all places share it.
+    pub hint_at_repeats: OnceCell<String>,
+}
+
+impl Scan<'_> {
+    pub fn finish(&self, mut ledger: Ledger) -> Reading {
+        self.labels.record_skipped(&mut ledger);
+        ledger.finish(&self.table)
+    }
+}
+
+pub struct Gathered<'a> {
+    pub scan: Scan<'a>,
+    pub places: BTreeMap<Place, Result<ByRelease, ReadError>>,
+    /// The cells that tell each place from the others, unless the places are countries.
+    pub names: BTreeMap<Place, Vec<String>>,
+    pub latest: Option<Date>,
+}
+
+pub fn gather<'a>(
+    mut table: Table,
+    input: Input<'a>,
+    layout: &'a Layout,
+    plan: Plan,
     ledger: &mut Ledger,
-) -> Result<Gathered, ReadError> {
-    let mut selection = Selection::new(table, layout, ledger)?;
+) -> Result<Gathered<'a>, ReadError> {
+    let mut labels = AgeLabels::new(&table, layout)?;
+    let columns = Columns::find(&table, layout, &mut labels)?;
+    let adds_files = table.file_names().count() > 1 && !layout.sum_over.is_empty();
     let mut gatherer = Gatherer {
         layout,
-        columns,
-        labels,
-        entries: BTreeMap::new(),
+        columns: &columns,
+        labels: &mut labels,
+        releases: ReleaseColumn::find(&table, layout, plan.by.as_deref().unwrap_or_default())?,
+        copies: (layout.adds_repeats() || adds_files).then(Copies::default),
         names: Names::default(),
-        spans: Spans::default(),
         parts: Parts::default(),
         periods: HashMap::new(),
+        key: String::new(),
     };
+    let mut selection = Selection::new(&table, layout, plan.by, ledger)?;
+    let mut places = BTreeMap::new();
     while let Some(row) = table.next_row()? {
-        if let Some(place) = selection.place_of(row, columns.time, ledger) {
-            gatherer.take(row, place, ledger)?;
+        let Some(place) = selection.place_of(row, columns.time, ledger) else {
+            continue;
+        };
+        let release = gatherer.releases.of(row)?;
+        if layout.release.is_some() && release > layout.release {
+            continue;
+        }
+        let own = places.entry(place).or_insert(Ok(ByRelease::new()));
+        let Ok(releases) = own else { continue };
+        match gatherer.take(row, place, release, releases, ledger) {
+            Err(error) if plan.is_alone => *own = Err(error),
+            taken => taken?,
         }
     }
-    selection.check(table)?;
-    gatherer.spans.check(table)?;
-    gatherer.parts.refuse_totals(table)?;
+    selection.check(&table)?;
+    gatherer.check(&table, ledger)?;
+    if plan.expects_weeks && gatherer.dates_end_weeks(ledger) {
+        let all = places
+            .values_mut()
+            .flatten()
+            .flat_map(ByRelease::values_mut);
+        for entry in all.flat_map(|it| it.aged.iter_mut().chain(&mut it.of_unknown_age)) {
+            entry.period.first = add_days(entry.period.last, -6);
+        }
+    }
+    let Gatherer {
+        names,
+        parts,
+        releases,
+        ..
+    } = gatherer;
     Ok(Gathered {
-        entries: gatherer.entries,
-        names: gatherer.names,
+        scan: Scan {
+            table,
+            input,
+            layout,
+            columns,
+            labels,
+            names,
+            parts,
+            is_alone: plan.is_alone,
+            ends_on_last_day: false,
+            hint_at_repeats: OnceCell::new(),
+        },
+        places,
+        names: selection.names,
+        latest: releases.latest(layout),
     })
+}
+
+/// The labels of each part in the columns under `sum_over`.
+#[derive(Default)]
+pub struct Parts {
+    labels: BTreeMap<Name, Vec<Name>>,
+    /// Letter case tells no labels apart, so each goes by the first spelling that was met.
+    spellings: HashMap<String, Name>,
+}
+
+impl Parts {
+    pub fn label(&self, part: Name, column: usize) -> Name {
+        self.labels[&part][column]
+    }
 }
 
 struct Gatherer<'a> {
     layout: &'a Layout,
     columns: &'a Columns,
     labels: &'a mut AgeLabels,
-    entries: BTreeMap<Place, Entries>,
+    releases: ReleaseColumn,
+    copies: Option<Copies>,
     names: Names,
-    spans: Spans,
     parts: Parts,
     /// Most dates stand in many rows, so each is parsed once.
     periods: HashMap<String, Period>,
+    key: String,
 }
 
 impl Gatherer<'_> {
     /// Takes the values of a row that is kept.
-    fn take(&mut self, row: Row<'_>, place: Place, ledger: &mut Ledger) -> Result<(), ReadError> {
+    fn take(
+        &mut self,
+        row: Row<'_>,
+        place: Place,
+        release: Option<Date>,
+        releases: &mut ByRelease,
+        ledger: &mut Ledger,
+    ) -> Result<(), ReadError> {
         let Self {
             layout, columns, ..
         } = *self;
@@ -87,13 +192,10 @@ impl Gatherer<'_> {
         let row_sort = self.product_or_lineage(row);
         let database =
             (columns.database).map(|column| self.names.of(codes::database(&row.text(column))));
-        let renamed = self.renamed_label(row);
-        let part = self
-            .parts
-            .of(row, &columns.summed, &renamed, &mut self.names);
+        let part = self.part(row);
+        let mut counts_something = false;
         for values in &columns.values {
             let period = values.about.period.unwrap_or(row_period);
-            self.spans.include(place, period.last, row.line());
             let band = match values.about.band.or(label) {
                 Some(Label::Band(band)) => band,
                 None => Band::Known(Ages::ALL),
@@ -119,7 +221,7 @@ impl Gatherer<'_> {
             let lineage = values.about.lineage.as_deref();
             let sort = lineage.map(|label| self.lineage(label)).or(row_sort);
             let entry = |ages, value| Entry {
-                series: Series {
+                stratum: Stratum {
                     ages,
                     sort,
                     database,
@@ -133,9 +235,13 @@ impl Gatherer<'_> {
                 value,
                 line: row.line(),
             };
-            let entries = self.entries.entry(place).or_default();
+            let entries = releases.entry(release).or_default();
             match band {
-                Band::Known(ages) => entries.aged.push(entry(ages, cell.value(ledger)?)),
+                Band::Known(ages) => {
+                    let value = cell.value(ledger)?;
+                    counts_something |= value.is_some_and(|value| value != 0.0);
+                    entries.aged.push(entry(ages, value));
+                }
                 Band::Unknown => {
                     cell.set_aside(Kind::Redundant, "values of unknown age kept apart", ledger)?;
                     entries
@@ -144,20 +250,91 @@ impl Gatherer<'_> {
                 }
             }
         }
+        if let Some(copies) = self.copies.as_mut().filter(|_| counts_something) {
+            copies.add(
+                row,
+                (
+                    place,
+                    release,
+                    row_period,
+                    columns.age.map(|it| row.text(it)),
+                ),
+            );
+        }
         Ok(())
     }
 
     fn period(&mut self, row: Row<'_>) -> Result<Period, ReadError> {
-        let time @ Time::Date(column, _) = self.columns.time else {
-            return self.columns.time.period(row);
-        };
-        let text = row.text(column);
-        if let Some(&period) = self.periods.get(&*text) {
+        row_key(row, self.columns.time.columns(), &mut self.key);
+        if let Some(&period) = self.periods.get(&self.key) {
             return Ok(period);
         }
-        let period = time.period(row)?;
-        self.periods.insert(text.into_owned(), period);
+        let period = self.columns.time.period(row)?;
+        self.periods.insert(self.key.clone(), period);
         Ok(period)
+    }
+
+    /// Names the row's cells under `sum_over`, together with any label that was renamed.
+    fn part(&mut self, row: Row<'_>) -> Name {
+        let (summed, renamed) = (&self.columns.summed, self.renamed_label(row));
+        row_key(row, summed, &mut self.key);
+        self.key.push_str(&renamed);
+        self.key.make_ascii_lowercase();
+        let part = self.names.of(&self.key);
+        let label = |&column| {
+            let text = row.text(column);
+            let known = self.parts.spellings.entry(text.to_ascii_lowercase());
+            *known.or_insert_with(|| self.names.of(&text))
+        };
+        (self.parts.labels.entry(part)).or_insert_with(|| summed.iter().map(label).collect());
+        part
+    }
+
+    /// Checks what only the whole table shows.
+    fn check(&self, table: &Table, ledger: &mut Ledger) -> Result<(), ReadError> {
+        let layout = self.layout;
+        self.releases.check(table, layout)?;
+        if let (Some(column), Some(date)) = (self.releases.column, self.releases.latest(layout))
+            && layout.release_column.is_none()
+            && layout.release.is_none()
+            && self.releases.are_several()
+        {
+            let heading = quoted(table.heading(column));
+            let text = format!(
+                "the column {heading} is taken to date releases, of which the latest is of {date}"
+            );
+            ledger.record(None, Diagnostic::info(Kind::Assumed, text));
+        }
+        if let (None, Some(text)) = (
+            layout.weeks,
+            self.columns.time.doubt_weeks(table, &self.periods),
+        ) {
+            ledger.warn(None, Kind::Assumed, text);
+        }
+        (self.copies.iter()).try_for_each(|it| it.check(table, layout.is_line_list(), ledger))
+    }
+
+    /// Whether the rows are dated by one day of each week, which the settings do not explain.
+    fn dates_end_weeks(&self, ledger: &mut Ledger) -> bool {
+        let layout = self.layout;
+        let days = Vec::from_iter(BTreeSet::from_iter(
+            self.periods.values().flat_map(|it| [it.first, it.last]),
+        ));
+        let steps = || {
+            days.array_windows()
+                .map(|[one, next]| days_between(*one, *next))
+        };
+        let is_open = layout.period.is_none()
+            && layout.end_date_column.is_none()
+            && layout.rolling_days.is_none()
+            && !layout.is_cumulative();
+        let are_weeks =
+            is_open && steps().all(|step| step % 7 == 0) && steps().any(|step| step == 7);
+        if are_weeks && !matches!(days[0].weekday(), Weekday::Saturday | Weekday::Sunday) {
+            let text = r#"each date is taken for the last day of its week; if it is the first, set `period = "week-starting"`"#;
+            ledger.warn(None, Kind::Assumed, text.to_owned());
+        }
+        are_weeks
     }
 
     fn product_or_lineage(&mut self, row: Row<'_>) -> Option<Name> {

@@ -2,15 +2,18 @@
 
 use std::collections::BTreeMap;
 
+use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
+use super::lists;
 use crate::decode::Decoding;
+use crate::decode::dates::Weeks;
 use crate::reader::reading::Kind;
 use crate::records::{DoseKind, Measured, Per};
 
 /// Settings of the `table` reader. In a value column's name, `{age}`, `{lineage}` or `{date}`
 /// stands for the part of a wide table's headings that varies.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Layout {
     pub holds: Holds,
@@ -29,6 +32,15 @@ pub struct Layout {
     /// Each value is the sum over this many days, up to and including its date.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rolling_days: Option<u16>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weeks: Option<Weeks>,
+
+    /// This column dates the release that a row belongs to. An empty name says that none does.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub release_column: Option<String>,
+    /// Releases after this date are passed over.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub release: Option<Date>,
 
     pub age_column: Option<String>,
     /// What the file's own age labels mean: a band, `total`, `unknown` or `skip`. In a label, `*`
@@ -38,7 +50,7 @@ pub struct Layout {
 
     pub value_column: Option<String>,
     /// Columns that are added up, such as those of the sexes.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "lists::texts")]
     pub value_columns: Vec<String>,
     /// This is true for a line list, in which each row counts once.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -49,6 +61,7 @@ pub struct Layout {
     pub second_dose_column: Option<String>,
     /// The columns of each kind of dose, which are added up.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    #[serde(deserialize_with = "lists::by_key")]
     pub dose_columns: BTreeMap<DoseKind, Vec<String>>,
     /// This column says which dose a row's value counts.
     pub dose_column: Option<String>,
@@ -88,13 +101,13 @@ pub struct Layout {
     /// A factor for every value, such as 1000.
     pub scale: Option<f64>,
     /// Columns such as region or sex whose rows are added up; `*` adds up any repeated rows.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "lists::texts")]
     pub sum_over: Vec<String>,
     /// Only rows with these values in the named columns are used. `*` stands for any text.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "lists::by_key")]
     pub keep: BTreeMap<String, Vec<String>>,
     /// Rows with these values in the named columns are left out.
-    #[serde(default)]
+    #[serde(default, deserialize_with = "lists::by_key")]
     pub exclude: BTreeMap<String, Vec<String>>,
 
     #[serde(flatten)]
@@ -102,7 +115,7 @@ pub struct Layout {
 }
 
 /// What a table counts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Holds {
     Deaths,
@@ -113,6 +126,7 @@ pub enum Holds {
     /// This and the next two are counts by period, in which a missing period stays missing.
     Admissions,
     DeathCounts,
+    #[default]
     CaseCounts,
     /// These are doses with their boosters.
     Vaccinations,
@@ -158,7 +172,7 @@ pub(super) struct ValueName<'a> {
 #[serde(rename_all = "kebab-case")]
 pub enum Spacing {
     Day,
-    /// The ISO week that the cell names, or in which its date lies.
+    /// The week that the cell names, or in which its date lies.
     Week,
     WeekStarting,
     WeekEnding,
@@ -195,45 +209,7 @@ impl Layout {
     pub fn holding(holds: Holds) -> Self {
         Self {
             holds,
-            country: None,
-            country_column: None,
-            date_column: None,
-            year_column: None,
-            month_column: None,
-            week_column: None,
-            period: None,
-            end_date_column: None,
-            rolling_days: None,
-            age_column: None,
-            bands: BTreeMap::new(),
-            value_column: None,
-            value_columns: Vec::new(),
-            count_rows: None,
-            unit: None,
-            first_dose_column: None,
-            second_dose_column: None,
-            dose_columns: BTreeMap::new(),
-            dose_column: None,
-            dose_labels: BTreeMap::new(),
-            dose: None,
-            product_column: None,
-            lineage_column: None,
-            lineages: BTreeMap::new(),
-            database_column: None,
-            measure: None,
-            measure_column: None,
-            lower_column: None,
-            upper_column: None,
-            sample_size_column: None,
-            study_column: None,
-            cumulative: None,
-            blank: None,
-            absent: None,
-            scale: None,
-            sum_over: Vec::new(),
-            keep: BTreeMap::new(),
-            exclude: BTreeMap::new(),
-            decoding: Decoding::default(),
+            ..Self::default()
         }
     }
 
@@ -294,7 +270,16 @@ impl Layout {
     }
 
     /// Returns every column that the settings name.
-    pub(in crate::reader) fn headings(&self) -> Vec<&str> {
+    pub(super) fn headings(&self) -> Vec<&str> {
+        let filtered = self.keep.keys().chain(self.exclude.keys());
+        let releases = self.release_column.iter().filter(|name| !name.is_empty());
+        self.columns_read()
+            .chain(filtered.chain(releases).map(String::as_str))
+            .collect()
+    }
+
+    /// The columns that say what a row counts, and how many.
+    pub(super) fn columns_read(&self) -> impl Iterator<Item = &str> {
         let single = [
             &self.country_column,
             &self.date_column,
@@ -315,9 +300,7 @@ impl Layout {
         ];
         (single.into_iter().flatten())
             .chain(self.sum_over.iter().filter(|&column| column != "*"))
-            .chain(self.keep.keys().chain(self.exclude.keys()))
             .map(String::as_str)
             .chain(self.value_names().map(|it| it.name))
-            .collect()
     }
 }

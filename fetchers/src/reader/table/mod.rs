@@ -1,4 +1,4 @@
-//! The general reader, which a manifest configures.
+//! The general reader, which a manifest or `--set` configures.
 
 mod age_labels;
 mod banding;
@@ -6,6 +6,7 @@ mod cell;
 mod columns;
 mod combine;
 mod combiner;
+mod copies;
 mod counts;
 mod deaths;
 mod dose_labels;
@@ -14,29 +15,31 @@ mod flaws;
 mod gather;
 mod headings;
 mod layout;
+pub(super) mod lists;
 mod parts;
 mod relabel;
+mod releases;
+mod running;
 mod selection;
+mod series;
 mod shape;
+mod sums;
 mod surveys;
 mod time;
 mod values;
 mod zeros;
 
-pub(super) use entries::{Name, Names};
+pub use counts::PeriodCount;
 pub use layout::{Blank, DoseMeaning, Holds, Layout, Spacing};
-pub(super) use parts::Parts;
-pub(super) use time::{Time, are_not_daily, next as next_period};
-
-use flow_models::diagnostic::{Diagnostic, Kind};
+pub use series::{CountsRequest, CountsTable, PlaceCounts, Release, read_counts};
+pub(super) use time::are_not_daily;
 
 use super::input::Input;
 use super::ledger::Ledger;
-use super::reading::{Reading, Wanted};
+use super::reading::Reading;
 use crate::decode::{ReadError, Table};
-use age_labels::AgeLabels;
-use columns::Columns;
 use combiner::Combiner;
+use gather::{Gathered, Plan};
 
 /// What is known of a table's values before it is read.
 #[derive(Clone, Copy, PartialEq)]
@@ -51,18 +54,9 @@ pub(super) fn read(
     numbers: Numbers,
 ) -> Result<Reading, ReadError> {
     if let Some(hint) = flaws::first(layout) {
-        return Err(ReadError::new(
-            input.label,
-            "its settings do not describe a table",
-            hint,
-        ));
+        return Err(ReadError::new(input.label, flaws::PROBLEM, hint));
     }
-    read_opened(
-        input.open(&layout.headings())?,
-        layout,
-        numbers,
-        input.wanted,
-    )
+    read_opened(input.open(&layout.headings())?, layout, numbers, input)
 }
 
 /// Reads a table that is already open, because its header was needed to choose the layout.
@@ -70,46 +64,22 @@ pub(super) fn read_opened(
     mut table: Table,
     layout: &Layout,
     numbers: Numbers,
-    wanted: &Wanted,
+    input: Input<'_>,
 ) -> Result<Reading, ReadError> {
-    let mut ledger = Ledger::new(wanted);
-    let mut labels = AgeLabels::new(&table, layout)?;
+    let mut ledger = Ledger::new(input.wanted);
     if layout.holds == Holds::Surveys {
-        surveys::read(&mut table, layout, &mut labels, &mut ledger)?;
-    } else {
-        read_values(&mut table, layout, numbers, &mut labels, &mut ledger)?;
+        surveys::read(&mut table, layout, &mut ledger)?;
+        return Ok(ledger.finish(&table));
     }
-    if let Some(text) = labels.skipped() {
-        ledger.record(None, Diagnostic::info(Kind::EXCLUDED, text));
+    for values in layout.value_names().filter(|_| numbers == Numbers::Whole) {
+        table.expect_whole(table.column(values.name)?);
     }
-    Ok(ledger.finish(&table))
-}
-
-fn read_values(
-    table: &mut Table,
-    layout: &Layout,
-    numbers: Numbers,
-    labels: &mut AgeLabels,
-    ledger: &mut Ledger,
-) -> Result<(), ReadError> {
-    let columns = Columns::find(table, layout, labels)?;
-    if numbers == Numbers::Whole {
-        for column in columns.values.iter().filter_map(|values| values.column) {
-            table.expect_whole(column);
-        }
-    }
-    let gathered = gather::gather(table, layout, &columns, labels, ledger)?;
-    let countries = gathered.entries.len();
-    let mut unusable = Vec::new();
-    for (place, entries) in gathered.entries {
-        let mut combiner = Combiner {
-            table,
-            layout,
-            labels,
-            names: &gathered.names,
-            ledger,
-            place,
-        };
+    let Gathered { scan, places, .. } =
+        gather::gather(table, input, layout, Plan::default(), &mut ledger)?;
+    let (countries, mut unusable) = (places.len(), Vec::new());
+    for (place, releases) in places {
+        let entries = releases::latest(releases?, place, &mut ledger);
+        let mut combiner = Combiner::new(&scan, place, &mut ledger);
         let totals = combiner.totals(entries)?;
         if layout.holds == Holds::Deaths && layout.is_cumulative() {
             unusable.extend(combiner.check_running_totals(&totals));
@@ -120,5 +90,5 @@ fn read_values(
     if unusable.len() == countries && countries > 0 {
         return Err(unusable.swap_remove(0));
     }
-    Ok(())
+    Ok(scan.finish(ledger))
 }

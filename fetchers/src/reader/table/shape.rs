@@ -52,7 +52,8 @@ impl Combiner<'_> {
             return Ok(());
         }
         // Where the file's only other rows are totals, those already include the unknown ages.
-        let has_only_totals = !aged.is_empty() && aged.iter().all(|it| it.series.ages == Ages::ALL);
+        let has_only_totals =
+            !aged.is_empty() && aged.iter().all(|it| it.stratum.ages == Ages::ALL);
         if !has_only_totals && of_unknown_age.iter().any(|total| total.value != 0.0) {
             let records = if is_deaths && !layout.is_cumulative() {
                 Records::Deaths(deaths::added_up(&of_unknown_age))
@@ -121,18 +122,18 @@ impl Combiner<'_> {
         let mut rows = Vec::with_capacity(aged.len());
         for (totals, is_unknown) in [(aged, false), (of_unknown_age, true)] {
             for total in totals {
-                let Some(dose) = total.series.dose else {
+                let Some(dose) = total.stratum.dose else {
                     continue;
                 };
-                let recipients = match total.series.ages {
+                let recipients = match total.stratum.ages {
                     _ if is_unknown => Recipients::OfUnknownAge,
                     Ages::ALL => Recipients::Everyone,
                     ages => Recipients::Aged(ages),
                 };
                 rows.push(Vaccination {
-                    product: text_of(total.series.sort, self.names),
+                    product: text_of(total.stratum.sort, self.names),
                     includes_earlier: self.layout.is_cumulative()
-                        && begun.insert((total.series, is_unknown)),
+                        && begun.insert((total.stratum, is_unknown)),
                     ..Vaccination::new(total.period, recipients, dose, total.value)
                 });
             }
@@ -148,8 +149,8 @@ impl Combiner<'_> {
     fn doses(&self, totals: &[Total]) -> Result<Vec<Doses>, ReadError> {
         let mut rows = BTreeMap::new();
         for total in totals {
-            let ages = Some(total.series.ages).filter(|&ages| ages != Ages::ALL);
-            let product = text_of(total.series.sort, self.names);
+            let ages = Some(total.stratum.ages).filter(|&ages| ages != Ages::ALL);
+            let product = text_of(total.stratum.sort, self.names);
             let row = rows
                 .entry((total.period, ages, product.clone()))
                 .or_insert(Doses {
@@ -159,7 +160,7 @@ impl Combiner<'_> {
                     first: 0.0,
                     second: 0.0,
                 });
-            match total.series.dose {
+            match total.stratum.dose {
                 Some(DoseKind::First) => row.first = total.value,
                 Some(DoseKind::Second) => row.second = total.value,
                 _ => {
@@ -173,7 +174,7 @@ impl Combiner<'_> {
     }
 
     fn population(&self, totals: &[Total]) -> Result<Vec<People>, ReadError> {
-        let present = totals.iter().map(|total| total.series.ages).collect();
+        let present = totals.iter().map(|total| total.stratum.ages).collect();
         if let Some(flaw) = bands::flaw(&present) {
             let hint = relabel::one_year_short(&present, self.labels).unwrap_or_else(|| {
                 r#"give every age one band in every region and sex; make the last one open under `bands`, as in { "100" = "100+" }"#.to_owned()
@@ -181,7 +182,7 @@ impl Combiner<'_> {
             return Err(self.error(flaw, hint));
         }
         let people = |total: &Total| People {
-            ages: total.series.ages,
+            ages: total.stratum.ages,
             count: total.value,
         };
         Ok(totals.iter().map(people).collect())
@@ -191,7 +192,7 @@ impl Combiner<'_> {
 fn cases(totals: &[Total]) -> Vec<Cases> {
     let mut rows = Vec::from_iter(totals.iter().map(|total| Cases {
         period: total.period,
-        ages: total.series.ages,
+        ages: total.stratum.ages,
         count: total.value,
     }));
     rows.sort_by_key(|row| (row.period, row.ages));
@@ -208,8 +209,8 @@ fn weekly_sequences(totals: &[Total], names: &Names) -> Vec<Sequences> {
         } else {
             total.period
         };
-        let database = text_of(total.series.database, names);
-        let lineage = text_of(total.series.sort, names).unwrap_or_default();
+        let database = text_of(total.stratum.database, names);
+        let lineage = text_of(total.stratum.sort, names).unwrap_or_default();
         let row = rows
             .entry((week.last, database.clone(), lineage.clone()))
             .or_insert(Sequences {

@@ -3,17 +3,19 @@
 use std::collections::BTreeMap;
 
 use flow_models::diagnostic::Kind;
+use jiff::civil::Date;
 
 use super::age_labels::{AgeLabels, Label};
 use super::headings;
 use super::layout::Layout;
+use super::releases::ReleaseColumn;
 use super::selection::Selection;
 use super::time::Time;
 use crate::decode::{Band, Column, ReadError, Row, Table, Unit};
 use crate::reader::ledger::{Ledger, Place};
 use crate::records::{Ages, Measured, Per, Period, Records, Survey};
 
-/// No two rows of a country may be the same estimate.
+/// No two rows of a country and release may be the same estimate.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Identity {
     period: Period,
@@ -22,19 +24,21 @@ struct Identity {
     study: Option<String>,
 }
 
-pub fn read(
-    table: &mut Table,
-    layout: &Layout,
-    labels: &mut AgeLabels,
-    ledger: &mut Ledger,
-) -> Result<(), ReadError> {
+pub fn read(table: &mut Table, layout: &Layout, ledger: &mut Ledger) -> Result<(), ReadError> {
+    let mut labels = AgeLabels::new(table, layout)?;
     let columns = Columns::find(table, layout)?;
-    let mut selection = Selection::new(table, layout, ledger)?;
-    let mut surveys: BTreeMap<Place, BTreeMap<Identity, Survey>> = BTreeMap::new();
+    let mut selection = Selection::new(table, layout, None, ledger)?;
+    let mut releases = ReleaseColumn::find(table, layout, &[])?;
+    let mut surveys: BTreeMap<Place, BTreeMap<Identity, BTreeMap<Option<Date>, Survey>>> =
+        BTreeMap::new();
     while let Some(row) = table.next_row()? {
         let Some(place) = selection.place_of(row, columns.time, ledger) else {
             continue;
         };
+        let release = releases.of(row)?;
+        if layout.release.is_some() && release > layout.release {
+            continue;
+        }
         let ages = match columns
             .age
             .map(|column| labels.read(row, column))
@@ -64,7 +68,9 @@ pub fn read(
         if surveys
             .entry(place)
             .or_default()
-            .insert(identity, survey)
+            .entry(identity)
+            .or_default()
+            .insert(release, survey)
             .is_some()
         {
             let problem = "an earlier row has the same dates, ages and measure";
@@ -73,14 +79,21 @@ pub fn read(
         }
     }
     selection.check(table)?;
+    releases.check(table, layout)?;
+    labels.record_skipped(ledger);
     for (place, surveys) in surveys {
+        let surveys = Vec::from_iter(
+            surveys
+                .into_values()
+                .filter_map(|it| it.into_values().last()),
+        );
         // A workbook's cell that shows 25% holds 0.25.
-        if columns.unit == Unit::Percent && surveys.values().all(|survey| survey.share <= 0.01) {
+        if columns.unit == Unit::Percent && surveys.iter().all(|survey| survey.share <= 0.01) {
             let text =
                 r#"no estimate is above 1%; set `unit` to "fraction" if 1 stands for everyone"#;
             ledger.warn(Some(place), Kind::Doubted, text.to_owned());
         }
-        ledger.file(place, Records::Surveys, surveys.into_values().collect());
+        ledger.file(place, Records::Surveys, surveys);
     }
     Ok(())
 }

@@ -1,11 +1,18 @@
 //! The period that a row covers.
 
-use jiff::ToSpan;
+use std::collections::HashMap;
+
+use flow_models::calendar::{add_days, days_between};
 use jiff::civil::Date;
 
 use super::layout::{Layout, Spacing};
-use crate::decode::{Column, DateOrder, ReadError, Row, Table, dates};
+use crate::decode::dates::{self, Weeks};
+use crate::decode::{Column, DateOrder, ReadError, Row, Table, heading_key};
 use crate::records::Period;
+
+const SET_MMWR: &str =
+    r#"if they run from Sunday to Saturday, as in the Americas, set `weeks = "mmwr"`"#;
+const SET_ISO: &str = r#"if they run from Monday to Sunday, set `weeks = "iso"`"#;
 
 /// Stands in for the period of a table that has none.
 const NO_TIME: Period = Period {
@@ -13,64 +20,153 @@ const NO_TIME: Period = Period {
     last: Date::ZERO,
 };
 
-/// Where a table keeps its time.
+/// Where a table keeps its time, and how it is spelled.
 #[derive(Clone, Copy)]
-pub enum Time {
+pub struct Time {
+    columns: TimeColumns,
+    spacing: Option<Spacing>,
+    weeks: Weeks,
+}
+
+#[derive(Clone, Copy)]
+enum TimeColumns {
     None,
-    Date(Column, Option<Spacing>),
+    Date([Column; 1]),
     /// The columns hold the first and the last day.
-    FromTo(Column, Column),
-    YearMonth(Column, Column),
-    YearWeek(Column, Column),
+    FromTo([Column; 2]),
+    YearMonth([Column; 2]),
+    YearWeek([Column; 2]),
 }
 
 impl Time {
     pub fn find(table: &Table, layout: &Layout) -> Result<Self, ReadError> {
-        let columns = (
+        let names = [
             &layout.date_column,
+            &layout.end_date_column,
             &layout.year_column,
             &layout.month_column,
             &layout.week_column,
-        );
-        Ok(match columns {
-            (Some(date), ..) => match &layout.end_date_column {
-                Some(end) => Self::FromTo(table.column(date)?, table.column(end)?),
-                None => Self::Date(table.column(date)?, layout.period),
-            },
-            (_, Some(year), Some(month), _) => {
-                Self::YearMonth(table.column(year)?, table.column(month)?)
+        ];
+        let columns = match names.map(Option::as_deref) {
+            [Some(date), Some(end), ..] => TimeColumns::FromTo(table.require([date, end])?),
+            [Some(date), ..] => TimeColumns::Date(table.require([date])?),
+            [_, _, Some(year), Some(month), _] => {
+                TimeColumns::YearMonth(table.require([year, month])?)
             }
-            (_, Some(year), _, Some(week)) => {
-                Self::YearWeek(table.column(year)?, table.column(week)?)
+            [_, _, Some(year), _, Some(week)] => {
+                TimeColumns::YearWeek(table.require([year, week])?)
             }
-            _ => Self::None,
-        })
+            _ => TimeColumns::None,
+        };
+        let mut time = Self {
+            columns,
+            spacing: layout.period,
+            weeks: Weeks::Iso,
+        };
+        let usual = time.is_headed(table, "mmwr").then_some(Weeks::Mmwr);
+        time.weeks = layout.weeks.or(usual).unwrap_or(Weeks::Iso);
+        Ok(time)
+    }
+
+    pub fn columns(&self) -> &[Column] {
+        match &self.columns {
+            TimeColumns::None => &[],
+            TimeColumns::Date(one) => one,
+            TimeColumns::FromTo(two) | TimeColumns::YearMonth(two) | TimeColumns::YearWeek(two) => {
+                two
+            }
+        }
+    }
+
+    fn is_headed(&self, table: &Table, word: &str) -> bool {
+        self.columns()
+            .iter()
+            .any(|&it| heading_key(table.heading(it)).contains(word))
     }
 
     pub fn is_total(self, row: Row<'_>) -> bool {
-        match self {
-            Self::None => false,
-            Self::Date(column, _) | Self::FromTo(column, _) => row.is_total(column),
-            Self::YearMonth(year, part) | Self::YearWeek(year, part) => {
-                row.is_total(year) || row.is_total(part)
+        self.columns().iter().any(|&column| row.is_total(column))
+    }
+
+    pub fn period(self, row: Row<'_>) -> Result<Period, ReadError> {
+        match self.columns {
+            TimeColumns::None => Ok(NO_TIME),
+            TimeColumns::Date([column]) => self.dated(row, column),
+            TimeColumns::FromTo([first, last]) => {
+                let period = Period {
+                    first: self.dated(row, first)?.first,
+                    last: self.dated(row, last)?.last,
+                };
+                if period.last < period.first {
+                    let complaint = format!("is before the period's first day, {}", period.first);
+                    return Err(row.reject(last, &complaint, "correct one of the two dates"));
+                }
+                Ok(period)
+            }
+            TimeColumns::YearMonth([year, month]) => (i16::try_from(row.whole(year)?).ok())
+                .zip(dates::month_number(&row.text(month)).or_else(|| small(row, month)))
+                .and_then(|(year, month)| dates::calendar_month(year, month))
+                .ok_or_else(|| not_in_year(row, year, month, "month", None)),
+            TimeColumns::YearWeek([year, week]) => {
+                let numbers = i16::try_from(row.whole(year)?).ok().zip(small(row, week));
+                let read =
+                    |weeks: Weeks| numbers.and_then(|(year, week)| weeks.numbered(year, week));
+                read(self.weeks)
+                    .ok_or_else(|| not_in_year(row, year, week, "week", self.other_weeks(read)))
             }
         }
     }
 
-    pub fn period(self, row: Row<'_>) -> Result<Period, ReadError> {
-        match self {
-            Self::None => Ok(NO_TIME),
-            Self::Date(column, spacing) => dated(row, column, spacing),
-            Self::FromTo(first, last) => from_to(row, first, last),
-            Self::YearMonth(year, month) => (i16::try_from(row.whole(year)?).ok())
-                .zip(dates::month_number(&row.text(month)).or_else(|| small(row, month)))
-                .and_then(|(year, month)| dates::calendar_month(year, month))
-                .ok_or_else(|| not_in_year(row, year, month, "month")),
-            Self::YearWeek(year, week) => (i16::try_from(row.whole(year)?).ok())
-                .zip(small(row, week))
-                .and_then(|(year, week)| dates::iso_week(year, week))
-                .ok_or_else(|| not_in_year(row, year, week, "week")),
+    /// The hint for a week that can be `read` only in the other numbering.
+    fn other_weeks(self, read: impl Fn(Weeks) -> Option<Period>) -> Option<&'static str> {
+        match self.weeks {
+            _ if read(self.weeks).is_some() => None,
+            Weeks::Iso => read(Weeks::Mmwr).map(|_| SET_MMWR),
+            Weeks::Mmwr => read(Weeks::Iso).map(|_| SET_ISO),
         }
+    }
+
+    fn dated(self, row: Row<'_>, column: Column) -> Result<Period, ReadError> {
+        let text = &*row.text(column);
+        if let Some(period) = week_or_month(text, self.spacing, self.weeks) {
+            return Ok(period);
+        }
+        match row.date(column) {
+            Ok(date) => Ok(period_around(date, self.spacing, self.weeks)),
+            Err(_) if row.is_missing(column) => {
+                let hint = format!(
+                    "fill it in; to leave out the rows without a date, and what they count, \
+                     list {text:?} for this column under `exclude`"
+                );
+                Err(row.error(column, "the date is missing", hint))
+            }
+            Err(error) => Err(
+                match (
+                    self.other_weeks(|weeks| weeks.named(text)),
+                    period_to_set(text),
+                ) {
+                    (Some(hint), _) => row.reject(column, "is not a week of that year", hint),
+                    (_, Some(hint)) => row.reject(column, "is not a day", hint),
+                    _ => error,
+                },
+            ),
+        }
+    }
+
+    /// The warning for numbered weeks that were taken for ISO's, where a heading speaks of others or
+    /// the choice moves them by six days. `periods` has each spelling that was met, with its meaning.
+    pub fn doubt_weeks(self, table: &Table, periods: &HashMap<String, Period>) -> Option<String> {
+        let is_epidemiological = self.is_headed(table, "epi");
+        let is_in_doubt = |(text, period): (&String, &Period)| {
+            let is_numbered = matches!(self.columns, TimeColumns::YearWeek(_))
+                || dates::week(text.trim_end_matches('\0')) == Some(*period);
+            let year = period.first.iso_week_date().year();
+            let starts = [Weeks::Iso, Weeks::Mmwr].map(|it| it.numbered(year, 1));
+            let moves_far = starts[0] < starts[1] && !text.contains("-W");
+            is_numbered && (is_epidemiological || moves_far)
+        };
+        (self.weeks == Weeks::Iso && !self.is_headed(table, "iso") && periods.iter().any(is_in_doubt))
+            .then(|| format!("the weeks are taken for ISO weeks, and may be up to 6 days off; {SET_MMWR}, and {SET_ISO}"))
     }
 }
 
@@ -78,42 +174,16 @@ fn small(row: Row<'_>, column: Column) -> Option<i8> {
     row.whole(column).ok()?.try_into().ok()
 }
 
-fn not_in_year(row: Row<'_>, year: Column, part: Column, name: &str) -> ReadError {
+fn not_in_year(
+    row: Row<'_>,
+    year: Column,
+    part: Column,
+    name: &str,
+    hint: Option<&str>,
+) -> ReadError {
     let complaint = format!("is not a {name} of the year {}", row.text(year));
-    row.reject(part, &complaint, format!("correct the year or the {name}"))
-}
-
-fn from_to(row: Row<'_>, first: Column, last: Column) -> Result<Period, ReadError> {
-    let period = Period {
-        first: dated(row, first, None)?.first,
-        last: dated(row, last, None)?.last,
-    };
-    if period.last < period.first {
-        let complaint = format!("is before the period's first day, {}", period.first);
-        return Err(row.reject(last, &complaint, "correct one of the two dates"));
-    }
-    Ok(period)
-}
-
-fn dated(row: Row<'_>, column: Column, spacing: Option<Spacing>) -> Result<Period, ReadError> {
-    let text = &*row.text(column);
-    if let Some(period) = week_or_month(text, spacing) {
-        return Ok(period);
-    }
-    match row.date(column) {
-        Ok(date) => Ok(period_around(date, spacing)),
-        Err(_) if row.is_missing(column) => {
-            let hint = format!(
-                "fill it in; to leave out the rows without a date, and what they count, \
-                 list {text:?} for this column under `exclude`"
-            );
-            Err(row.error(column, "the date is missing", hint))
-        }
-        Err(error) => Err(match period_to_set(text) {
-            Some(hint) => row.reject(column, "is not a day", hint),
-            None => error,
-        }),
-    }
+    let correct = format!("correct the year or the {name}");
+    row.reject(part, &complaint, hint.unwrap_or(&correct))
 }
 
 /// The hint for `text` that names a week or a month, where the settings expect something else.
@@ -122,44 +192,45 @@ pub fn period_to_set(text: &str) -> Option<&'static str> {
         (Some(_), Some(_)) => Some(r#"set `period` to "week" or "month""#),
         (Some(_), None) => Some(r#"set `period` to "week""#),
         (None, Some(_)) => Some(r#"set `period` to "month""#),
-        (None, None) => None,
+        (None, None) => Weeks::Mmwr.named(text).map(|_| SET_MMWR),
     }
 }
 
 /// The period that `text` names in full, as `2021-W05` does.
-fn week_or_month(text: &str, spacing: Option<Spacing>) -> Option<Period> {
+fn week_or_month(text: &str, spacing: Option<Spacing>, weeks: Weeks) -> Option<Period> {
     match spacing {
         Some(Spacing::Day) => None,
         Some(Spacing::Month) => dates::month(text),
-        Some(_) => dates::week(text),
-        None if text.contains(['W', 'w']) => dates::week(text),
+        Some(_) => weeks.named(text),
+        None if text.contains(['W', 'w']) => weeks.named(text),
         None => None,
     }
 }
 
-fn period_around(date: Date, spacing: Option<Spacing>) -> Period {
+fn period_around(date: Date, spacing: Option<Spacing>, weeks: Weeks) -> Period {
     match spacing {
         None | Some(Spacing::Day) => Period {
             first: date,
             last: date,
         },
-        Some(Spacing::Week) => dates::week_of(date),
+        Some(Spacing::Week) => weeks.containing(date),
         Some(Spacing::WeekStarting) => dates::week_starting(date),
-        Some(Spacing::WeekEnding) => dates::week_starting(date.saturating_sub(6.days())),
+        Some(Spacing::WeekEnding) => dates::week_starting(add_days(date, -6)),
         Some(Spacing::Month) => dates::month_of(date),
     }
 }
 
 /// The period that a heading names, if any.
-pub fn of_heading(text: &str, spacing: Option<Spacing>, order: DateOrder) -> Option<Period> {
-    week_or_month(text, spacing)
-        .or_else(|| dates::day(text, order).map(|date| period_around(date, spacing)))
+pub fn of_heading(text: &str, layout: &Layout, order: DateOrder) -> Option<Period> {
+    let (spacing, weeks) = (layout.period, layout.weeks.unwrap_or(Weeks::Iso));
+    week_or_month(text, spacing, weeks)
+        .or_else(|| dates::day(text, order).map(|date| period_around(date, spacing, weeks)))
 }
 
 /// The period of the same kind that follows `period`.
 pub fn next(period: Period) -> Period {
-    let first = period.last.saturating_add(1.day());
-    match dates::days_between(period.first, period.last) {
+    let first = add_days(period.last, 1);
+    match days_between(period.first, period.last) {
         0 => Period { first, last: first },
         6 => dates::week_starting(first),
         _ => dates::month_of(first),
@@ -171,5 +242,5 @@ pub fn are_not_daily(days: &[Date]) -> bool {
     days.len() >= 3
         && days
             .windows(2)
-            .all(|pair| dates::days_between(pair[0], pair[1]) >= 7)
+            .all(|pair| days_between(pair[0], pair[1]) >= 7)
 }

@@ -203,7 +203,7 @@ fn by_date(table: &Table, name: &str, layout: &Layout) -> Result<Vec<Values>, Re
     let (mut values, mut periods) = (Vec::new(), BTreeSet::new());
     for Varying { column, part } in found {
         let heading = table.heading(column);
-        let period = time::of_heading(part, layout.period, order);
+        let period = time::of_heading(part, layout, order);
         if period.is_none() {
             let hint = time::period_to_set(part).unwrap_or(
                 "put any text around the date beside {date} in the value column, or correct the heading; \
@@ -241,7 +241,7 @@ fn order_of_dates(
     let read = |order| {
         let periods = found
             .iter()
-            .filter_map(|it| time::of_heading(it.part, layout.period, order));
+            .filter_map(|it| time::of_heading(it.part, layout, order));
         periods.collect::<Vec<_>>()
     };
     let (day_first, month_first) = (read(DateOrder::DayFirst), read(DateOrder::MonthFirst));

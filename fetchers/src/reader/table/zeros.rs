@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use flow_models::diagnostic::Kind;
 
 use super::combiner::Combiner;
-use super::entries::{self, Entry, Series, bands_of};
+use super::entries::{self, Entry, Stratum, bands_of};
 use super::layout::{Blank, Holds};
 use crate::reader::bands;
 use crate::records::Ages;
@@ -28,7 +28,7 @@ impl Combiner<'_> {
     fn fill_empty_cells(&mut self, entries: &mut [Entry]) {
         let mut begun = BTreeSet::new();
         for entry in entries {
-            let key = (entry.series, entry.part);
+            let key = (entry.stratum, entry.part);
             if entry.value.is_some_and(|value| value > 0.0) {
                 begun.insert(key);
             } else if entry.value.is_none() && !begun.contains(&key) {
@@ -40,18 +40,19 @@ impl Combiner<'_> {
     }
 
     fn add_absent_rows(&mut self, entries: &mut Vec<Entry>) {
-        let mut awaited = BTreeMap::from_iter(entries.iter().map(|it| ((it.series, it.part), *it)));
-        let overall = bands_of(entries.iter().map(|entry| entry.series));
+        let mut awaited =
+            BTreeMap::from_iter(entries.iter().map(|it| ((it.stratum, it.part), *it)));
+        let overall = bands_of(entries.iter().map(|entry| entry.stratum));
         if self.layout.holds == Holds::Deaths && !overall.is_empty() {
             for ages in bands::gaps(&bands::merged(&overall)) {
-                let series = Series {
+                let stratum = Stratum {
                     ages,
-                    ..entries[0].series
+                    ..entries[0].stratum
                 };
                 awaited.insert(
-                    (series, entries[0].part),
+                    (stratum, entries[0].part),
                     Entry {
-                        series,
+                        stratum,
                         ..entries[0]
                     },
                 );
@@ -64,11 +65,11 @@ impl Combiner<'_> {
         let mut zeros = Vec::new();
         for rows in entries.chunk_by(|one, next| one.period == next.period) {
             for entry in rows {
-                awaited.remove(&(entry.series, entry.part));
+                awaited.remove(&(entry.stratum, entry.part));
             }
             for entry in awaited
                 .values()
-                .filter(|it| fits_beside(it.series.ages, rows))
+                .filter(|it| fits_beside(it.stratum.ages, rows))
             {
                 self.ledger
                     .count(self.place, Kind::CORRECTED, "absent rows read as 0");
@@ -86,7 +87,7 @@ impl Combiner<'_> {
 
 /// Whether `ages` is one of the bands of `rows`, or shares no age with any of them.
 fn fits_beside(ages: Ages, rows: &[Entry]) -> bool {
-    let present = bands_of(rows.iter().map(|entry| entry.series));
-    rows.iter().any(|entry| entry.series.ages == ages)
+    let present = bands_of(rows.iter().map(|entry| entry.stratum));
+    rows.iter().any(|entry| entry.stratum.ages == ages)
         || (!present.is_empty() && !present.iter().any(|&band| bands::share_an_age(band, ages)))
 }

@@ -9,6 +9,7 @@ mod table;
 mod table_counts;
 mod table_doses;
 mod table_hints;
+mod table_sums;
 mod table_surveys;
 mod vaccines_and_variants;
 

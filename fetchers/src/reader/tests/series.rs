@@ -49,7 +49,7 @@ fn a_series_that_is_not_one_count_a_day_is_refused() {
         counts("2021-03-01,1\n2121-03-02,1"),
         &["line 3", "20 years"],
     );
-    assert_refused(counts("Total,1"), &["not a date"]);
+    assert_refused(counts("Total,1"), &["no row of counts"]);
 }
 
 #[test]

@@ -36,7 +36,10 @@ fn new_deaths_become_running_totals_for_every_band_and_day() {
     assert_noted(&reading, "unknown age kept apart: 1, which add up to 7");
     assert_noted(&reading, "finer bands set aside: 1");
     assert_noted(&reading, "dates without a row taken to have no deaths: 1");
-    assert_refused(new_deaths("", rows), &["line 4", "as line 3", "`sum_over`"]);
+    assert_refused(
+        new_deaths("", rows),
+        &["line 4", "as line 3", "sum_over = [\"sex\"]"],
+    );
 }
 
 #[test]
@@ -44,7 +47,7 @@ fn a_total_is_never_added_to_its_parts() {
     let rows = "day,sex,age,n 2021-01-01,f,0+,1 2021-01-01,m,0+,2 2021-01-01,Both,0+,3";
     assert_refused(
         new_deaths("sum_over = ['sex']", rows),
-        &["line 4, column \"sex\"", "`exclude`"],
+        &["line 4, column \"sex\"", "`exclude.\"sex\" = "],
     );
     for settings in [
         "sum_over = ['sex']; exclude.sex = ['b*']",

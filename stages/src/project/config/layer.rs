@@ -63,7 +63,12 @@ impl Layer {
             .trim()
             .parse()
             .unwrap_or_else(|_| Value::from(value.trim()));
-        let mut table: Table = format!("{key} = {value}").parse().map_err(|_| wrong())?;
+        // A column or a country may have spaces in its name, which need no quotes here either.
+        let quoted = Vec::from_iter(key.split('.').map(|it| Value::from(it.trim()).to_string()));
+        let parse = |key: &str| format!("{key} = {value}").parse::<Table>().ok();
+        let mut table = parse(key)
+            .or_else(|| parse(&quoted.join(".")).filter(|_| quoted.len() > 1))
+            .ok_or_else(wrong)?;
         normalise(&mut table, folder);
         Ok(Self {
             label,

@@ -1,13 +1,12 @@
 //! Daily series in which the zeros are only the days between reports.
 
+use std::ops::RangeInclusive;
+
+use flow_models::chance;
 use flow_models::spline::Observation;
 
 use super::estimate::Counts;
 use crate::analysis::deconvolve::Method;
-
-/// A run of zeros is a pause in reporting if an even spread of the next count would give it this
-/// many. Chance leaves such a run empty once in 20,000 times.
-const TELLING_COUNT: f64 = 10.0;
 
 /// The zeros between monthly reports are the longest pause.
 pub(super) const LONGEST_PAUSE: usize = 31;
@@ -52,7 +51,7 @@ fn awaits_a_report(totals: &[Observation]) -> Option<usize> {
     let recent = totals[..=place].iter().rev().take(7);
     let is_usual_pause = zeros < recent.map(|one| one.days).max()?;
     // Counts that had dwindled anyway may really have come to an end.
-    let stops_short = last.days > 1 && last.total >= TELLING_COUNT;
+    let stops_short = last.days > 1 && chance::is_too_few(0.0, last.total);
     (zeros > 0 && (is_usual_pause || stops_short)).then_some(place)
 }
 
@@ -70,9 +69,11 @@ fn merged(days: &[Observation]) -> Option<Vec<Observation>> {
             false => 0,
         }
     });
-    if let Some(weekday) = only_weekday(days) {
+    for (weekday, stretch) in weekly_stretches(days) {
         totals = joined(&totals, |_, zeros, day| {
-            match day.first_day % 7 == weekday || day.total > 0.0 {
+            match stretch.contains(&day.first_day)
+                && (day.first_day % 7 == weekday || day.total > 0.0)
+            {
                 true => zeros.min(6),
                 false => 0,
             }
@@ -108,14 +109,28 @@ fn joined(
     totals
 }
 
-/// The day of the week, as a remainder by 7, if nearly all counts above 0 fall on the same one.
-fn only_weekday(days: &[Observation]) -> Option<usize> {
+/// The stretches of days in which counts above 0 keep to one day of the week, each with that day as
+/// a remainder by 7. The whole series is one if nearly all its counts do.
+fn weekly_stretches(days: &[Observation]) -> Vec<(usize, RangeInclusive<usize>)> {
     let reports = Vec::from_iter(days.iter().filter(|day| day.total > 0.0));
-    (0..7).find(|&weekday| {
+    let throughout = (0..7).find(|&weekday| {
         let is_on_it = |day: &&&Observation| day.days == 1 && day.first_day % 7 == weekday;
         let on_it = reports.iter().filter(is_on_it).count();
         on_it >= 6 && 5 * on_it >= 4 * reports.len()
-    })
+    });
+    if let Some(weekday) = throughout {
+        return vec![(weekday, 0..=usize::MAX)];
+    }
+    let runs =
+        reports.chunk_by(|one, next| one.days == 1 && (next.first_day - one.first_day) % 7 == 0);
+    let stretch = |run: &[&Observation]| {
+        // The first report may still be a day's count, so only the later ones are evidence.
+        let total: f64 = run[1..].iter().map(|day| day.total).sum();
+        let (first, last) = (run[0].first_day, run[run.len() - 1].first_day);
+        (run.len() > FEWEST_BATCHES && chance::is_too_few(0.0, total * 6.0 / 7.0))
+            .then_some((first % 7, first..=last))
+    };
+    runs.filter_map(stretch).collect()
 }
 
 /// The number of single days with a count of 0 that lead up to the single day `next`.
@@ -130,9 +145,10 @@ fn zeros_before(earlier: &[Observation], next: Observation) -> usize {
     back.take_while(is_zero).count()
 }
 
+/// Whether an even spread of the `next` count would not have left the zeros before it.
 fn is_pause(zeros: usize, next: Observation) -> bool {
     let spread = next.total * zeros as f64 / (zeros + 1) as f64;
-    (1..=LONGEST_PAUSE).contains(&zeros) && spread >= TELLING_COUNT
+    (1..=LONGEST_PAUSE).contains(&zeros) && chance::is_too_few(0.0, spread)
 }
 
 /// Whether `next` comes whole weeks after a weekly batch, which makes it one however small it is.
@@ -159,6 +175,8 @@ mod tests {
         assert_eq!(lengths(&changing), Some(vec![1, 1, 7, 7, 7]));
         let dwindling = [vec![9.0; 7], [60.0, 20.0, 3.0, 0.0, 1.0].map(week).concat()].concat();
         assert_eq!(lengths(&dwindling).unwrap()[7..], [7, 7, 7, 14]);
+        let few = [[1.0, 0.0, 2.0].repeat(30), week(3.0).repeat(5)].concat();
+        assert_eq!(lengths(&few), Some([vec![1; 90], vec![7; 5]].concat()));
         let fortnightly = [0.0, 900.0].map(week).concat().repeat(8);
         assert_eq!(lengths(&fortnightly), Some(vec![14; 8]));
         let cut_short = [vec![0.0, 60.0], week(60.0).repeat(3)].concat();

@@ -1,5 +1,6 @@
 //! Warnings about counts that can be fitted, but may not be what they seem.
 
+use flow_models::chance;
 use flow_models::spline::{Observation, Shortfall};
 
 use super::estimate::Counts;
@@ -8,8 +9,7 @@ use super::inputs::Inputs;
 /// A series of fewer days than this is no longer than most delays.
 const SHORT_SERIES: usize = 28;
 
-/// No delay lets two weeks with this many counts each be followed by this many days of zeros.
-const BUSY_WEEK: f64 = 10.0;
+/// A shorter run of zeros may be a pause in reporting, which the next count makes up for.
 const SILENT_DAYS: usize = 21;
 
 pub(super) fn fractions(counts: &Counts, inputs: &Inputs<'_>) -> Option<String> {
@@ -59,8 +59,11 @@ pub(super) fn silences(counts: &Counts, inputs: &Inputs<'_>) -> Vec<String> {
     for zeros in all.chunk_by(|one, next| one.total == 0.0 && next.total == 0.0) {
         let start = zeros[0].first_day;
         let days: usize = zeros.iter().map(|one| one.days).sum();
-        let is_busy = |weeks_back| week_before(all, start, weeks_back) >= BUSY_WEEK;
-        if zeros[0].total > 0.0 || days < SILENT_DAYS || !(is_busy(1) && is_busy(2)) {
+        if zeros[0].total > 0.0 || days < SILENT_DAYS {
+            continue;
+        }
+        let due = due_after(all, start, days);
+        if !chance::is_too_few(0.0, due) {
             continue;
         }
         let next_step = match zeros.last() == all.last() {
@@ -71,22 +74,37 @@ pub(super) fn silences(counts: &Counts, inputs: &Inputs<'_>) -> Vec<String> {
             false => "remove their rows to make them unknown".to_owned(),
         };
         notes.push(format!(
-            "the counts drop suddenly to 0 for {days} days from {}; if reporting stopped, the fall \
-             in incidence is false, and {next_step}",
+            "the counts drop suddenly to 0 for {days} days from {}, where at least {due:.0} were due; \
+             if reporting stopped, the fall in incidence is false, and {next_step}",
             counts.date(start)
         ));
     }
     notes
 }
 
-/// What was counted in the week that starts `weeks_back` weeks before `day`.
-fn week_before(all: &[Observation], day: usize, weeks_back: usize) -> f64 {
-    let week = day.saturating_sub(7 * weeks_back)..day.saturating_sub(7 * (weeks_back - 1));
-    let share = |one: &Observation| {
-        let shared = one.period().filter(|day| week.contains(day)).count();
-        one.total * shared as f64 / one.days as f64
+/// A cautious figure for the counts of the `days` from `start` on, which continues any decline.
+///
+/// Small counts need many weeks to show their level, so it looks back for as long as that was steady.
+fn due_after(all: &[Observation], start: usize, days: usize) -> f64 {
+    let counted = |back: usize| {
+        let share = |one: &Observation| {
+            let shared = one
+                .period()
+                .filter(|&day| day < start && day + back >= start);
+            one.total * shared.count() as f64 / one.days as f64
+        };
+        all.iter().map(share).sum::<f64>()
     };
-    all.iter().map(share).sum()
+    let mut back = 7;
+    for further in [14, 28, 56] {
+        let if_steady = counted(further) * back as f64 / further as f64;
+        if counted(back) < if_steady - 1.5 * if_steady.sqrt() {
+            break;
+        }
+        back = further;
+    }
+    let (recent, earlier) = (counted(back), counted(2 * back) - counted(back));
+    recent * (recent / earlier).min(1.0) * (days as f64 / back as f64).min(2.0)
 }
 
 pub(super) fn incomplete_end(counts: &Counts, inputs: &Inputs<'_>) -> Option<String> {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use flow_fetchers::decode::Decoding;
-use flow_fetchers::reader::{SeriesLayout, read_delay};
+use flow_fetchers::reader::{Layout, read_delay};
 use flow_models::delay::Delay;
 use flow_models::error::ModelError;
 use flow_models::{ride, spline};
@@ -17,7 +17,7 @@ use crate::project::config::assignments;
 pub(super) struct Inputs<'a> {
     pub request: &'a Request,
     pub options: &'a Options,
-    pub layout: SeriesLayout,
+    pub layout: Layout,
     pub delay: Delay,
     pub generation_time: Delay,
     pub ride: ride::Settings,
@@ -129,20 +129,32 @@ fn check_flags(request: &Request, options: &Options) -> Result<()> {
     }
 }
 
-fn layout(settings: &[String]) -> Result<SeriesLayout> {
-    let layout: SeriesLayout = assignments(settings).map_err(|error| {
-        let known = serde_json::json!(SeriesLayout::default());
+/// How to read a table of counts, from `--set KEY=VALUE`.
+pub fn layout(settings: &[String]) -> Result<Layout> {
+    /// A layout is written without these unless they are set.
+    const OTHER_KEYS: [&str; 8] = [
+        "absent",
+        "count_rows",
+        "end_date_column",
+        "release",
+        "release_column",
+        "rolling_days",
+        "unit",
+        "weeks",
+    ];
+    let layout: Layout = assignments(settings).map_err(|error| {
+        let known = serde_json::json!(Layout::default());
         let known = known.as_object().into_iter().flat_map(|keys| keys.keys());
         // A struct with a flattened part does not tell serde's errors which keys it has.
         let unknown = error.message.strip_suffix("`: unknown key");
         let hint = match unknown.and_then(|start| start.rsplit_once('`')) {
-            Some((_, key)) => suggest(key, known.map(String::as_str)),
+            Some((_, key)) => suggest(key, known.map(String::as_str).chain(OTHER_KEYS)),
             None if error.message.ends_with("is unknown") => return error,
             None => "`flow deconvolve --help` describes the settings".to_owned(),
         };
         error.hint(hint)
     })?;
-    match layout.flaw() {
+    match layout.flaw_for_counts() {
         Some(hint) => Err(Error::usage("--set: the settings do not describe a table").hint(hint)),
         None => Ok(layout),
     }

@@ -16,13 +16,15 @@ mod tidy;
 use std::num::NonZero;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use flow_fetchers::reader::{Group, Series, read_series};
+use flow_fetchers::decode::NamedFile;
+use flow_fetchers::reader::{CountsRequest, PlaceCounts, read_counts};
 use flow_report::table::Table;
 
 pub use crate::analysis::deconvolve::Method;
 use crate::error::{Error, Result};
 use estimate::{Estimate, Fitted};
 use inputs::Inputs;
+pub use inputs::layout;
 pub use request::{MeanAndSd, Options, Request};
 
 #[derive(Clone, Debug)]
@@ -54,15 +56,17 @@ pub fn deconvolve_with(request: &Request, options: &Options) -> Result<Outcome> 
     let mut notes = Vec::new();
     let inputs = Inputs::new(request, options, &mut notes)?;
     let label = request.counts.display().to_string();
-    let file = read_series(&request.counts, &label, &inputs.layout, &options.by)?;
+    let mut asked = CountsRequest::default();
+    asked.by.clone_from(&options.by);
+    let files = [NamedFile::new(&request.counts, &label)];
+    let file = read_counts(&files, &label, &inputs.layout, &asked)?.without_lone_place(&options.by);
+    let places = &file.releases[0].places;
     let mut table = table::empty(&file.headings, options.method)?;
-    notes.extend(file.notes);
+    notes.extend(file.diagnostics.iter().map(ToString::to_string));
 
-    let estimates = concurrently(&file.groups, |group| {
-        estimate(&group.series.clone()?, &inputs)
-    });
+    let estimates = concurrently(places, |place| estimate(place, &inputs));
     let (mut fitted, mut failures) = (Vec::new(), Vec::new());
-    for (Group { names, .. }, estimate) in file.groups.iter().zip(estimates) {
+    for (PlaceCounts { names, .. }, estimate) in places.iter().zip(estimates) {
         match estimate {
             Ok(estimate) => fitted.push(Fitted { names, estimate }),
             Err(error) if names.is_empty() => return Err(error),
@@ -83,7 +87,7 @@ pub fn deconvolve_with(request: &Request, options: &Options) -> Result<Outcome> 
         plot::write(path, &fitted)?;
     }
     let verdict = (!failures.is_empty()).then(|| {
-        let (failed, all) = (failures.len(), file.groups.len());
+        let (failed, all) = (failures.len(), places.len());
         Error::new(format!(
             "{failed} of {all} series failed; the table has the others"
         ))
@@ -96,8 +100,8 @@ pub fn deconvolve_with(request: &Request, options: &Options) -> Result<Outcome> 
     })
 }
 
-fn estimate(series: &Series, inputs: &Inputs<'_>) -> Result<Estimate> {
-    let counts = tidy::tidy(series, inputs)?;
+fn estimate(place: &PlaceCounts, inputs: &Inputs<'_>) -> Result<Estimate> {
+    let counts = tidy::tidy(place, inputs)?;
     match inputs.options.method {
         Method::Ride => ride::estimate(counts, inputs),
         Method::Spline => spline::estimate(counts, inputs),

@@ -1,6 +1,6 @@
 //! From a series as it was published to totals that can be fitted.
 
-use flow_fetchers::reader::{PeriodCount, Series, Spacing};
+use flow_fetchers::reader::{PeriodCount, PlaceCounts, Spacing};
 use flow_models::calendar::{add_days, days_between};
 use flow_models::spline::Observation;
 
@@ -10,9 +10,10 @@ use super::{batches, corrections, doubts, gaps};
 use crate::analysis::deconvolve::Method;
 use crate::error::Result;
 
-pub(super) fn tidy(series: &Series, inputs: &Inputs<'_>) -> Result<Counts> {
-    let mut counts = by_day(without_last_days(&series.counts, inputs)?);
-    counts.notes.clone_from(&series.notes);
+pub(super) fn tidy(place: &PlaceCounts, inputs: &Inputs<'_>) -> Result<Counts> {
+    let mut counts = by_day(without_last_days(&place.counts.clone()?, inputs)?);
+    let warnings = place.diagnostics.iter().filter(|it| it.warns());
+    counts.notes.extend(warnings.map(ToString::to_string));
     counts.notes.extend(gaps::check(&counts, inputs)?);
     counts.notes.extend(doubts::fractions(&counts, inputs));
     counts.notes.extend(doubts::moving_sum(&counts));

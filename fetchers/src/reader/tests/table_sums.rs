@@ -1,0 +1,293 @@
+//! Nothing is counted twice, and each hint that spells out a setting leads to the right total.
+
+use flow_models::calendar::{Date, add_days};
+use jiff::civil::date;
+
+use super::table::read;
+use super::{assert_noted, lines, records};
+use crate::decode::NamedFile;
+use crate::fixtures::{assert_refused, file, zip};
+use crate::reader::{CountsRequest, CountsTable, Layout, Reading, read_counts};
+use crate::records::Records;
+
+const DAILY: &str =
+    "holds = 'admissions'; date_column = 'day'; value_column = 'n'; cumulative = false";
+const DAYS: i32 = 30;
+
+fn on(day: i32) -> Date {
+    add_days(date(2025, 1, 4), day)
+}
+
+/// A count from 20 to 80 that follows no other part's.
+fn count(part: i32, day: i32) -> i32 {
+    20 + (day * day * (3 + part) + 17 * part * (day + part)) % 61
+}
+
+fn parts(range: std::ops::Range<i32>, day: i32) -> i32 {
+    range.map(|part| count(part, day)).sum()
+}
+
+fn all_of(range: std::ops::Range<i32>) -> f64 {
+    (0..DAYS)
+        .map(|day| f64::from(parts(range.clone(), day)))
+        .sum()
+}
+
+/// Four areas, and the `more` rows of each day.
+fn areas(more: impl Fn(i32) -> Vec<(&'static str, i32)>) -> String {
+    let mut rows = "day,area,n".to_owned();
+    for day in 0..DAYS {
+        let own = (0..)
+            .zip(["a", "b", "c", "d"])
+            .map(|(part, name)| (name, count(part, day)));
+        rows.extend(
+            own.chain(more(day))
+                .map(|(name, n)| format!(" {},{name},{n}", on(day))),
+        );
+    }
+    rows
+}
+
+fn total(reading: &Reading) -> f64 {
+    match records(reading, "Arland") {
+        Records::Counts(counts) => counts.rows.iter().filter_map(|row| row.all_ages).sum(),
+        Records::Deaths(rows) => rows[rows.len() - 1].deaths,
+        Records::Sequences(rows) => rows.iter().map(|row| row.count).sum(),
+        other => panic!("{other:?}"),
+    }
+}
+
+/// Applies the settings of each refusal's first offer, as they are printed, until the file is read.
+#[track_caller]
+fn follow_hints(settings: &str, rows: &str) -> Reading {
+    let mut settings = Vec::from_iter(settings.split("; ").map(str::to_owned));
+    for _ in 0..6 {
+        let error = match read(&settings.join("; "), rows) {
+            Ok(reading) => return reading,
+            Err(error) => error,
+        };
+        let offer = error
+            .hint()
+            .split(", or ")
+            .find(|offer| offer.contains(" = "));
+        let offer = offer.unwrap_or_else(|| panic!("{error}: {}", error.hint()));
+        for setting in offer.split('`').filter(|text| text.contains(" = ")) {
+            settings.retain(|old| old.split(" = ").next() != setting.split(" = ").next());
+            settings.push(setting.to_owned());
+        }
+    }
+    panic!("the hints lead in a circle: {settings:?}");
+}
+
+#[test]
+fn totals_of_any_name_are_refused_and_the_hints_end_at_the_right_sum() {
+    let national = |day| ("ZZ", parts(0..4, day));
+    let regions = |day| vec![("N", parts(0..2, day)), ("S", parts(2..4, day))];
+    let tables = [
+        areas(|_| Vec::new()),
+        areas(|day| vec![national(day)]),
+        areas(regions),
+        areas(|day| [regions(day), vec![national(day)]].concat()),
+    ];
+    for holds in ["admissions", "deaths"] {
+        for rows in &tables {
+            let reading = follow_hints(&DAILY.replace("admissions", holds), rows);
+            assert_eq!(total(&reading), all_of(0..4));
+            assert!(reading.notes.iter().all(|note| !note.warning));
+        }
+    }
+    let lineages =
+        "holds = 'sequences'; date_column = 'day'; value_column = 'n'; lineage_column = 'area'";
+    assert_eq!(total(&follow_hints(lineages, &tables[1])), all_of(0..4));
+    let unnamed = read(&format!("{DAILY}; sum_over = '*'"), &tables[1]);
+    assert_refused(unnamed, &["count twice"]);
+}
+
+#[test]
+fn a_total_is_found_in_each_of_two_columns_and_among_value_columns() {
+    let (mut long, mut wide) = ("day,area,sex,n".to_owned(), "day,f,m,x".to_owned());
+    for day in 0..DAYS {
+        for (area, f, m) in [("a", 0..1, 2..3), ("b", 1..2, 3..4), ("US", 0..2, 2..4)] {
+            let (f, m) = (parts(f, day), parts(m, day));
+            long.extend(
+                [("f", f), ("m", m), ("AllSex", f + m)]
+                    .map(|(sex, n)| format!(" {},{area},{sex},{n}", on(day))),
+            );
+        }
+        wide += &format!(
+            " {},{},{},{}",
+            on(day),
+            count(0, day),
+            count(1, day),
+            parts(0..2, day)
+        );
+    }
+    assert_eq!(total(&follow_hints(DAILY, &long)), all_of(0..4));
+    let columns = DAILY.replace("column = 'n'", "columns = ['f', 'm', 'x']");
+    assert_refused(read(&columns, &wide), &["column \"x\"", "count twice"]);
+}
+
+#[test]
+fn a_large_part_is_added_and_a_likely_total_is_warned_of() {
+    let summed = format!("{DAILY}; sum_over = 'area'");
+    let capital = read(&summed, &areas(|day| vec![("e", parts(4..8, day))])).unwrap();
+    assert_eq!(total(&capital), all_of(0..8));
+    assert!(capital.notes.iter().all(|note| !note.warning));
+    let with_unlisted = areas(|day| vec![("ZZ", parts(0..4, day) + 8)]);
+    assert_noted(
+        &read(&summed, &with_unlisted).unwrap(),
+        "warning: the rows of \"ZZ\"",
+    );
+    let listed = format!("{summed}; keep.area = ['a', 'b', 'c', 'd', 'e']");
+    let half = read(&listed, &areas(|day| vec![("e", parts(0..4, day))])).unwrap();
+    assert_eq!(total(&half), 2.0 * all_of(0..4));
+}
+
+#[test]
+fn a_copy_among_daily_files_is_refused() {
+    let day = |day| format!("day,id\n{0},x{day}\n{0},y{day}\n{0},z{day}\n", on(day));
+    let settings = "reader = 'table'\nholds = 'admissions'\ncountry = 'Arland'\ndate_column = 'day'\ncount_rows = true\nmembers = '*'";
+    let mut files = Vec::from_iter((0..DAYS).map(|number| (format!("{number}.csv"), day(number))));
+    let read = |files: &[(String, String)]| {
+        super::read(
+            settings,
+            zip(&Vec::from_iter(
+                files.iter().map(|(name, text)| (&**name, text.as_bytes())),
+            )),
+        )
+    };
+    assert_eq!(total(&read(&files).unwrap()), 90.0);
+    files.push(("7 (1).csv".to_owned(), day(7)));
+    assert_refused(read(&files), &["7 (1).csv", "7.csv", "count twice"]);
+}
+
+/// Three releases, of which each has a day more and revises the counts upwards by 1.
+fn releases(heading: &str) -> String {
+    let row = |release: i32, day| {
+        format!(
+            " {},{},{}",
+            on(day),
+            on(40 + release),
+            count(0, day) + release - 2
+        )
+    };
+    let rows = (0..3).flat_map(|release| (0..DAYS - 2 + release).map(move |day| row(release, day)));
+    format!("day,{heading},n{}", String::from_iter(rows))
+}
+
+#[test]
+fn the_latest_release_is_read_unless_another_is_asked_for() {
+    let known = releases("as_of");
+    assert_eq!(total(&read(DAILY, &known).unwrap()), all_of(0..1));
+    for settings in [DAILY.to_owned(), format!("{DAILY}; sum_over = ['stand']")] {
+        assert_eq!(
+            total(&follow_hints(&settings, &releases("stand"))),
+            all_of(0..1)
+        );
+    }
+    let asking = |day| read(&format!("{DAILY}; release = '{}'", on(day)), &known);
+    let earlier = all_of(0..1) - f64::from(count(0, DAYS - 1) + DAYS - 1);
+    assert_eq!(total(&asking(41).unwrap()), earlier);
+    assert_refused(asking(39), &["no release as early"]);
+}
+
+#[test]
+fn a_release_of_changes_keeps_the_earlier_rows_and_a_whole_one_withdraws_them() {
+    let first =
+        "day,as_of,n 2025-01-01,2025-02-01,1 2025-01-02,2025-02-01,2 2025-01-03,2025-02-01,4";
+    let changed = format!("{first} 2025-01-03,2025-02-08,8");
+    assert_eq!(total(&read(DAILY, &changed).unwrap()), 11.0);
+    let whole = read(DAILY, &format!("{changed} 2025-01-02,2025-02-08,2")).unwrap();
+    assert_eq!(total(&whole), 10.0);
+    assert_noted(
+        &whole,
+        "warning: periods between 2025-01-01 and 2025-01-01 left out",
+    );
+}
+
+#[test]
+fn every_release_comes_by_place_with_its_total_marked_and_owes_nothing_to_later_ones() {
+    let table = |releases: i32| -> CountsTable {
+        let mut text = "as_of,location,date,value\n".to_owned();
+        for (release, week) in (0..releases).flat_map(|it| (0..8 + it).map(move |week| (it, week)))
+        {
+            for (place, range) in [("01", 0..1), ("02", 1..2), ("US", 0..2)] {
+                let value = parts(range, week + release);
+                text += &format!(
+                    "{},{place},{},{value}\n",
+                    on(60 + 7 * release),
+                    on(7 * week)
+                );
+            }
+        }
+        let request = CountsRequest {
+            every_release: true,
+            expects_weeks: true,
+            ..CountsRequest::default()
+        };
+        let file = file(text);
+        read_counts(
+            &[NamedFile::new(file.path(), "in.csv")],
+            "in.csv",
+            &Layout::default(),
+            &request,
+        )
+        .unwrap()
+    };
+    let all = table(3).releases;
+    assert_eq!(all[..2], table(2).releases);
+    assert_eq!(all[2].date, Some(on(74)));
+    assert_eq!(
+        Vec::from_iter(all[2].places.iter().map(|it| it.is_total)),
+        [false, false, true]
+    );
+    let last = all[2].places[1].counts.as_ref().unwrap()[9];
+    assert_eq!(
+        (last.period.first, last.period.last, last.count),
+        (on(57), on(63), count(1, 11).into())
+    );
+}
+
+#[test]
+fn weeks_from_sunday_to_saturday_have_a_53rd_in_2025() {
+    let numbered = DAILY.replace(
+        "date_column = 'day'",
+        "year_column = 'y'; week_column = 'w'",
+    );
+    let expected = ["2025-12-28..2026-01-03 4", "2026-01-04..2026-01-10 5"];
+    for (settings, rows) in [
+        (&*numbered, "y,w,n 2025,53,4 2026,1,5"),
+        (DAILY, "day,n 2025-W53,4 2026-W01,5"),
+    ] {
+        assert_eq!(lines(&follow_hints(settings, rows), "Arland"), expected);
+    }
+    let rows = "y,w,n 2026,1,5";
+    assert_noted(
+        &read(&numbered, rows).unwrap(),
+        "warning: the weeks are taken for ISO weeks",
+    );
+    assert_eq!(
+        read(&format!("{numbered}; weeks = 'iso'"), rows)
+            .unwrap()
+            .notes,
+        []
+    );
+    let headed = read(
+        &numbered.replace("'w'", "'MMWR_week'"),
+        "y,MMWR_week,n 2026,1,5",
+    );
+    assert_eq!(lines(&headed.unwrap(), "Arland"), expected[1..]);
+}
+
+#[test]
+fn fortnights_with_a_short_last_period_lead_to_no_circle() {
+    let rows =
+        "day,of,n 2021-09-06,Delta,1 2021-09-20,Delta,2 2021-10-04,Delta,4 2021-10-13,Delta,8";
+    let sequences =
+        "holds = 'sequences'; date_column = 'day'; value_column = 'n'; lineage_column = 'of'";
+    for settings in [sequences, DAILY, &DAILY.replace("admissions", "deaths")] {
+        assert_refused(read(settings, rows), &["set `period` to \"week-ending\""]);
+        let weekly = format!("{settings}; period = 'week-ending'");
+        assert_eq!(total(&follow_hints(&weekly, rows)), 15.0);
+    }
+}
