@@ -27,5 +27,6 @@ mod stored;
 mod support;
 mod waning_doubts;
 mod waning_inputs;
+mod waning_level;
 mod waning_results;
 mod waning_validation;

@@ -78,6 +78,13 @@ fn every_view_ends_on_the_countrys_own_last_date() {
             [date, signal]
         );
         assert_holds(&report, &[&format!("{country} ({date})")]);
+        let day = row.text("trend_date");
+        assert!(day < date && result["standing"]["trend"]["date"] == day);
+        let trend = format!("{} on {day}", row.text("infections"));
+        assert!(
+            printed.contains(&trend) && report.contains(&trend),
+            "{trend}"
+        );
     }
     for row in &daily[1] {
         let bounds = [

@@ -12,7 +12,7 @@ use crate::support::{Outcome, Project, Row, find, rows, shared};
 type Series = BTreeMap<Date, f64>;
 
 /// Runs the real snapshot as far as a stage, and returns the rows of `surveys.csv`.
-fn run(project: &Project, until: &str, options: &[&str]) -> Vec<Row> {
+pub fn run(project: &Project, until: &str, options: &[&str]) -> Vec<Row> {
     let mut command = project.command(&format!(
         "run --snapshot 2026-08-21 --offline --until {until} --mirror"
     ));
@@ -170,18 +170,24 @@ fn left_out_in_turn() -> Vec<Row> {
 fn most_surveys_that_are_left_out_lie_in_their_intervals() {
     let surveys = left_out_in_turn();
     let is_held = |row: &&Row| row.text("agrees") == "true";
+    let mut score = 0.0;
     for row in &surveys {
-        let columns = ["observed", "median", "predicted_lower", "predicted_upper"];
-        let [found, median, lower, upper] = columns.map(|column| 100.0 * row.number(column));
-        let [country, name, date, ages] =
-            ["country", "survey", "last_date", "ages"].map(|column| row.text(column));
-        let verdict = if is_held(&row) { "" } else { "missed" };
-        println!(
-            "| {country} | {name} | {date} | {ages} | {found:.2} | {median:.2} | {lower:.2}–{upper:.2} | {verdict} |"
-        );
+        let [found, lower, upper] = ["observed", "predicted_lower", "predicted_upper"]
+            .map(|column| row.number(column))
+            .map(|share| (share / (1.0 - share)).ln());
+        let miss = (lower - found).max(found - upper).max(0.0);
+        score += (upper - lower + miss * 2.0 / 0.05) / surveys.len() as f64;
+    }
+    for row in surveys.iter().filter(|row| !is_held(row)) {
+        let [found, lower, upper] = ["observed", "predicted_lower", "predicted_upper"]
+            .map(|column| 100.0 * row.number(column));
+        let [country, name, date] = ["country", "survey", "last_date"].map(|it| row.text(it));
+        println!("| {country} | {name} | {date} | {found:.2} | {lower:.2}–{upper:.2} |");
     }
     let held = surveys.iter().filter(is_held).count();
-    println!("{held} of {} held", surveys.len());
-    // The method misses its target of 85%, as the manual says. This guards the 81% that it reaches.
-    assert!(surveys.len() >= 50 && held as f64 >= 0.8 * surveys.len() as f64);
+    println!(
+        "{held} of {} held; interval score {score:.3}",
+        surveys.len()
+    );
+    assert!(surveys.len() == 63 && held >= 56 && score <= 1.6);
 }

@@ -175,6 +175,15 @@ pub(crate) struct Factor {
 }
 
 impl Factor {
+    /// The entries of a row of *L* that lie within the band and before the diagonal.
+    pub fn left_of_diagonal(&self, row: usize) -> &[f64] {
+        self.lower.part(row, self.lower.first(row), row)
+    }
+
+    pub fn inverse_diagonal(&self, row: usize) -> f64 {
+        self.inverse_diagonal[row]
+    }
+
     /// Replaces `b` by the `x` with *LLᵀx = b*.
     pub fn solve(&self, b: &mut [f64]) {
         for row in 0..b.len() {

@@ -35,6 +35,11 @@ impl Timeline {
             .then(|| days_between(self.first, date) as usize)
     }
 
+    /// The date at a place in a daily series.
+    pub fn date(self, index: usize) -> Date {
+        add_days(self.first, index as i32)
+    }
+
     pub fn dates(self) -> impl Iterator<Item = Date> {
         std::iter::successors(Some(self.first), |date| date.tomorrow().ok()).take(self.days())
     }

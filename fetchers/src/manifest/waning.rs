@@ -89,5 +89,8 @@ pub struct TypedSurvey {
     /// These are the bounds of the 95% interval, in percent.
     pub interval: Option<[f64; 2]>,
     pub sample_size: Option<u32>,
+    /// The surveys of one study share a part of their error. If this is left out, the study is the
+    /// survey's name up to its first hyphen.
+    pub study: Option<String>,
     pub citation: String,
 }

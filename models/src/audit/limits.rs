@@ -1,5 +1,7 @@
 //! How far each input may depart from what must be true of it. docs/quality.md has the same table.
 
+use crate::calendar::Date;
+
 /// A departure above `warning` can move the results, and one above `caution` puts them in doubt.
 #[derive(Clone, Copy)]
 pub(super) struct Limit {
@@ -102,6 +104,16 @@ pub(super) const DRAWS_RUN_OUT: Limit = limit(0.0, 0.5);
 /// No epidemic runs out of people within [`FIRST_DAYS`]: the fit has too few deaths to hold it.
 pub(super) const DRAWS_RUN_OUT_EARLY: Limit = limit(0.0, 0.025);
 pub(super) const FIRST_DAYS: i32 = 30;
+/// This share of the draws from the level's prior runs out of people to infect.
+pub(super) const IMPOSSIBLE_DRAWS: Limit = limit(0.75, 0.9);
+/// The evidence moves the level by this many of its prior's standard deviations.
+pub(super) const LEVEL_SHIFT: Limit = limit(2.5, 2.5);
+/// This share of the people had been infected by [`OMICRON_ARRIVED`]. Few countries passed two thirds.
+pub(super) const INFECTED_BEFORE_OMICRON: Limit = limit(0.67, 0.9);
+pub(super) const OMICRON_ARRIVED: Date = Date::constant(2021, 12, 1);
+/// Every full year from [`ENDEMIC_FROM`] on has at least this many infections a person.
+pub(super) const FEWEST_INFECTIONS_A_YEAR: f64 = 0.05;
+pub(super) const ENDEMIC_FROM: i16 = 2023;
 
 // Below these amounts, chance or a late report explains any departure.
 

@@ -31,6 +31,9 @@ impl Surveyed {
 pub struct Survey {
     /// This names the survey in tables and messages.
     pub label: String,
+    /// The surveys of one study share a part of their error.
+    #[serde(default)]
+    pub study: String,
     pub ages: AgeBand,
     pub measure: Surveyed,
     /// This is a fraction of the people of these ages, above 0 and below 1.
@@ -42,10 +45,13 @@ pub struct Survey {
 }
 
 impl Survey {
-    /// Returns an estimate that has no sampling error and is not a floor.
+    /// Returns an estimate that has no sampling error and is not a floor. Its study is its label up
+    /// to the first hyphen.
     pub fn new(label: impl Into<String>, ages: AgeBand, measure: Surveyed, share: f64) -> Self {
+        let label = label.into();
         Self {
-            label: label.into(),
+            study: study_of(&label),
+            label,
             ages,
             measure,
             share,
@@ -53,6 +59,10 @@ impl Survey {
             is_floor: false,
         }
     }
+}
+
+pub(super) fn study_of(label: &str) -> String {
+    label.split('-').next().unwrap_or(label).to_owned()
 }
 
 /// Confirmed cases of all ages, by the day of their report.

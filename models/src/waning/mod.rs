@@ -25,10 +25,10 @@ pub use burden::{Averted, AvertedByAge, Campaign, Exposure, expose};
 pub use doses::{ByKind, DailyDoses, DoseKind};
 pub use evidence::{ReportedCases, Survey, Surveyed};
 pub use results::{
-    Basis, Daily, Draw, FloorCheck, GroupDraw, LastDay, Quantity, Series, Simulation, Span,
+    Basis, Daily, Draw, Fit, FloorCheck, GroupDraw, LastDay, Quantity, Series, Simulation, Span,
     SurveyCheck, Trend,
 };
-pub use settings::{FloorSettings, LevelSettings, Settings, Uncertain};
+pub use settings::{FloorSettings, LevelSettings, SamplerSettings, Settings, Uncertain};
 pub use signal::{CoveredDays, INFECTION_TO_ADMISSION, SignalKind, delay_to_admission};
 pub use simulation::{Country, Incidence, Signal, simulate};
 pub use vaccines::{ByOutcome, DoseLags, Vaccinated, Vaccination, VaccineSettings, vaccinate};

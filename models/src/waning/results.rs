@@ -27,8 +27,8 @@ pub struct Daily {
     pub groups: ByGroup<Series>,
     /// Counts are summed and shares are weighted by population, within each draw.
     pub all_ages: Series,
-    /// This is the trend of infections at all ages. A day has none unless every draw has
-    /// infections on it and on the day before.
+    /// This is the trend of infections at all ages. A day has none unless it lies in more than a
+    /// week on which every draw has infections.
     pub trend: Vec<Option<Trend>>,
 }
 
@@ -109,7 +109,7 @@ impl Series {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Trend {
-    /// This is the slope of log infections, per day.
+    /// This is the slope of log infections in the week around the day, per day.
     pub growth: Interval,
     /// This is the reproduction number that the renewal equation gives for that growth.
     pub reproduction: Interval,
@@ -128,12 +128,33 @@ pub struct Basis {
     pub floors: Vec<FloorCheck>,
     /// There is one for each age group in which the cap on the daily hazard bound.
     pub caps: Vec<Cap>,
-    /// This is the fitted level before Omicron: true admissions or deaths for each one counted.
+    /// This is the mean level before Omicron: true admissions or deaths for each one counted.
     pub first_level: Interval,
     pub last_level: Interval,
+    pub fit: Fit,
+}
+
+/// How hard it was to reconcile what is assumed with the counts and the evidence.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Fit {
+    /// This share of the draws from the prior did not run out of people to infect.
+    pub possible: f64,
+    /// This share of the fitted draws differs from all the others.
+    pub distinct: f64,
+    /// The evidence moved the log level by this many of its prior's standard deviations, on the
+    /// date on which it moved it furthest. It is negative if the counts had to be scaled down.
+    pub shift: f64,
+    pub shift_date: Date,
 }
 
 impl Basis {
+    /// Returns the share of the draws that met the cap, in the age group in which most did.
+    pub fn capped(&self) -> f64 {
+        let shares = self.caps.iter().map(|cap| cap.share_of_draws);
+        shares.fold(0.0, f64::max)
+    }
+
     pub fn span_on(&self, date: Date) -> Option<&Span> {
         self.spans
             .iter()
@@ -185,7 +206,7 @@ pub struct FloorCheck {
     pub days: Timeline,
     pub cases: f64,
     pub infections: Interval,
-    /// In this share of the draws no level gave as many infections as there were cases.
+    /// This share of the draws has fewer infections than there were cases.
     pub share_below: f64,
 }
 

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::calendar::Date;
 use crate::error::{ModelError, require, require_ranges};
+use crate::simd::LANES;
 
 /// A quantity that each draw takes anew: half of them evenly from `low` to `median`, and half
 /// evenly from there to `high`.
@@ -73,10 +74,16 @@ pub struct Settings {
     pub exposure: [f64; 6],
     /// No more than this share of the unprotected is infected in a day.
     pub highest_hazard: f64,
+    /// A draw is impossible, and is not kept, if it infects a larger share of the unprotected than
+    /// this a day, over any week.
+    pub highest_possible_hazard: f64,
     pub level: LevelSettings,
     /// This error on the logit scale comes on top of a survey's sampling error.
     pub survey_sd: f64,
+    /// The surveys of one study share a further error of this size.
+    pub study_sd: f64,
     pub floor: FloorSettings,
+    pub sampler: SamplerSettings,
     /// A signal that fills in is scaled to agree over this many weeks, the nearest that both cover.
     pub overlap_weeks: u16,
 }
@@ -91,7 +98,7 @@ pub struct LevelSettings {
     pub sd: f64,
     /// This is the spread of a second factor, which applies to Omicron's share of infections.
     pub omicron_sd: f64,
-    /// The second factor drifts by this much in a year, once Omicron is the majority.
+    /// The level drifts by this much in a year.
     pub yearly_drift_sd: f64,
 }
 
@@ -104,6 +111,39 @@ pub struct FloorSettings {
     /// One floor holds until Omicron is the majority, and a second from this day to `until`.
     pub from: Date,
     pub until: Date,
+    /// The fit aims at this many times the cases, which keeps every draw above them.
+    pub margin: f64,
+    /// The log of the infections may fall short of that aim by about this much.
+    pub sd: f64,
+}
+
+/// How the draws are fitted to the evidence.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SamplerSettings {
+    /// At least this many draws are fitted, however few are kept.
+    pub least_draws: usize,
+    /// Each draw is moved this many times after a part of the evidence is taken in.
+    pub moves: u16,
+    /// Each draw is moved this many times once all of it is.
+    pub last_moves: u16,
+}
+
+impl SamplerSettings {
+    pub(super) fn fitted_draws(self, kept: usize) -> usize {
+        kept.max(self.least_draws).next_multiple_of(LANES)
+    }
+}
+
+impl Default for SamplerSettings {
+    fn default() -> Self {
+        Self {
+            least_draws: 400,
+            moves: 3,
+            last_moves: 10,
+        }
+    }
 }
 
 impl Default for Settings {
@@ -121,9 +161,12 @@ impl Default for Settings {
             care_home_frailty: 3.8,
             exposure: [1.0; 6],
             highest_hazard: 0.1,
+            highest_possible_hazard: 0.05,
             level: LevelSettings::default(),
-            survey_sd: 0.15,
+            survey_sd: 0.2,
+            study_sd: 0.15,
             floor: FloorSettings::default(),
+            sampler: SamplerSettings::default(),
             overlap_weeks: 26,
         }
     }
@@ -135,7 +178,7 @@ impl Default for LevelSettings {
             median: 1.0,
             sd: 0.4,
             omicron_sd: 0.7,
-            yearly_drift_sd: 0.3,
+            yearly_drift_sd: 0.4,
         }
     }
 }
@@ -146,6 +189,8 @@ impl Default for FloorSettings {
             apply: true,
             from: Date::constant(2022, 1, 1),
             until: Date::constant(2022, 6, 30),
+            margin: 1.1,
+            sd: 0.025,
         }
     }
 }
@@ -183,6 +228,12 @@ impl Settings {
             ("earlier_half_life", self.earlier_half_life, 1.0, 1e15),
             ("care_home_frailty", self.care_home_frailty, 1e-6, 1e6),
             ("highest_hazard", self.highest_hazard, 1e-6, 1.0),
+            (
+                "highest_possible_hazard",
+                self.highest_possible_hazard,
+                1e-6,
+                1.0,
+            ),
             ("level.median", self.level.median, 1e-3, 1e3),
             ("level.sd", self.level.sd, 0.0, 3.0),
             ("level.omicron_sd", self.level.omicron_sd, 0.0, 3.0),
@@ -193,12 +244,21 @@ impl Settings {
                 3.0,
             ),
             ("survey_sd", self.survey_sd, 0.01, 10.0),
+            ("study_sd", self.study_sd, 0.0, 10.0),
+            ("floor.margin", self.floor.margin, 1.0, 100.0),
+            ("floor.sd", self.floor.sd, 1e-3, 10.0),
         ])?;
         require_ranges(
             self.exposure
                 .map(|exposure| ("exposure", exposure, 1e-3, 1e3)),
         )?;
-        require_ranges([("overlap_weeks", self.overlap_weeks, 1, 520)])?;
+        require_ranges([
+            ("overlap_weeks", self.overlap_weeks, 1, 520),
+            ("sampler.moves", self.sampler.moves, 0, 1000),
+            ("sampler.last_moves", self.sampler.last_moves, 0, 1000),
+        ])?;
+        let least_draws = self.sampler.least_draws;
+        require_ranges([("sampler.least_draws", least_draws, 400, 2_000_000)])?;
         require(
             self.floor.from <= self.floor.until,
             "floor.until",

@@ -26,6 +26,9 @@ pub enum CaveatKind {
     /// The last weeks hold too few counts to show a trend.
     FewCounts,
     DosesWithoutAges,
+    /// The counts imply too few infections to be believed. This is graver than any of the others,
+    /// and comes last only because stored results number the kinds.
+    Dwindled,
 }
 
 impl fmt::Display for CaveatKind {
@@ -40,6 +43,7 @@ impl fmt::Display for CaveatKind {
             Self::LaterSignal => "later_signal",
             Self::FewCounts => "few_counts",
             Self::DosesWithoutAges => "doses_without_ages",
+            Self::Dwindled => "reporting_dwindled",
         })
     }
 }

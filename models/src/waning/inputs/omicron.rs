@@ -11,6 +11,13 @@ use crate::variants;
 /// Omicron has taken over once it passes this share.
 pub const TAKEN_OVER: f64 = 0.95;
 
+/// After that the odds of the earlier variants keep at most this share of themselves a day, which
+/// halves them in ten days.
+const SLOWEST_DECLINE: f64 = 0.933;
+
+/// The earlier variants are gone once their odds are below this.
+const GONE: f64 = 1e-5;
+
 /// A date with fewer sequences than this cannot show that Omicron has taken over.
 const FEWEST_SEQUENCES: f64 = 10.0;
 
@@ -44,8 +51,8 @@ impl Sequenced {
     }
 }
 
-/// Returns Omicron's share on each day: 0 before it `emerged`, never falling, and 1 once it has
-/// taken over. The `counts` must be in order of their dates.
+/// Returns Omicron's share on each day: 0 before it `emerged`, never falling, and running on to
+/// 1 once it has taken over. The `counts` must be in order of their dates.
 pub fn share(
     counts: &[Sequenced],
     emerged: Date,
@@ -75,7 +82,7 @@ pub fn share(
     let seen_taking_over = takeover(&window);
     let fitted_day = shares.iter().position(|&share| share >= TAKEN_OVER);
     match fitted_day.or(seen_taking_over.and_then(|date| timeline.index(date))) {
-        Some(day) => hold_from(day, &mut shares, timeline, findings),
+        Some(day) => run_on_from(day, &mut shares, timeline, findings),
         None if days_between(last_seen, timeline.last()) > LONGEST_EXTRAPOLATION => {
             return Err(ModelError::Data(format!(
                 "there are no sequences of known lineage after {last_seen}, and those up to then \
@@ -84,7 +91,7 @@ pub fn share(
         }
         None => {}
     }
-    if seen_taking_over.is_none() && shares.last() == Some(&1.0) {
+    if seen_taking_over.is_none() && shares.last() >= Some(&TAKEN_OVER) {
         findings.warnings.push(format!(
             "the sequences up to {last_seen} are too few or end too soon to show Omicron taking \
              over, so its share is extrapolated"
@@ -150,10 +157,19 @@ fn fit(
     Ok(fit.shares.iter().map(never_falling).collect())
 }
 
-fn hold_from(day: usize, shares: &mut [f64], timeline: Timeline, findings: &mut Findings) {
-    shares[day..].fill(1.0);
+/// Lets the earlier variants go on declining as fast as they did on `day`. A jump to 1 would change
+/// the severity overnight, and so read as a burst of infections.
+fn run_on_from(day: usize, shares: &mut [f64], timeline: Timeline, findings: &mut Findings) {
+    let odds_against = |share: f64| (1.0 - share) / share.max(GONE);
+    let mut odds = odds_against(shares[day]);
+    let decline = (odds / odds_against(shares[day.saturating_sub(1)])).min(SLOWEST_DECLINE);
+    for share in &mut shares[day + 1..] {
+        odds *= decline;
+        *share = if odds < GONE { 1.0 } else { 1.0 / (1.0 + odds) };
+    }
     if let Some(period) = Timeline::new(add_days(timeline.first(), day as i32), timeline.last()) {
-        let detail = "Omicron has passed 95%, so every later infection counts as Omicron";
+        let detail =
+            "Omicron has passed 95%, so its share runs on to 1 whatever later lineages are called";
         findings.repair(RepairKind::Extended, period, None, detail);
     }
 }

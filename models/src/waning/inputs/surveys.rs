@@ -7,6 +7,7 @@ use crate::age::AgeBand;
 use crate::calendar::{Date, Timeline, add_days, days_between};
 use crate::error::{ModelError, require_ranges};
 use crate::repair::RepairKind;
+use crate::waning::evidence::study_of;
 use crate::waning::{Survey, Surveyed};
 
 /// A 95% interval is this many standard errors wide.
@@ -36,6 +37,8 @@ pub enum Measure {
 #[non_exhaustive]
 pub struct Published {
     pub label: String,
+    /// The surveys of one study share a part of their error.
+    pub study: String,
     /// This is when the samples were taken, or when the infections that it counts happened.
     pub period: Timeline,
     pub ages: AgeBand,
@@ -47,10 +50,13 @@ pub struct Published {
 }
 
 impl Published {
-    /// Returns an estimate for all ages that has no interval or sample size.
+    /// Returns an estimate for all ages that has no interval or sample size. Its study is its label
+    /// up to the first hyphen.
     pub fn new(label: impl Into<String>, period: Timeline, measure: Measure, share: f64) -> Self {
+        let label = label.into();
         Self {
-            label: label.into(),
+            study: study_of(&label),
+            label,
             period,
             ages: AgeBand::ALL,
             measure,
@@ -133,6 +139,7 @@ fn interpret(estimate: &Published, antibodies: Antibodies) -> Survey {
         Measure::Nucleocapsid | Measure::Spike => Surveyed::EverInfected(infected_by),
     };
     Survey {
+        study: estimate.study.clone(),
         standard_error: estimate.standard_error(),
         is_floor: estimate.measure == Measure::Nucleocapsid
             && estimate.middle() > antibodies.floor_after,

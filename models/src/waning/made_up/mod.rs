@@ -12,7 +12,6 @@ use rand::{RngExt, SeedableRng};
 use super::doses::DailyDoses;
 use super::evidence::{ReportedCases, Survey, Surveyed};
 use super::signal::{INFECTION_TO_ADMISSION, SignalKind, delay_to_admission};
-use super::simulation::normal;
 use super::vaccines::{Vaccination, VaccineSettings, vaccinate};
 use crate::age::{AgeBand, ByGroup, ByYear};
 use crate::calendar::{Date, Timeline, add_days};
@@ -146,14 +145,18 @@ impl World {
         let days = SURVEY_DAYS
             .into_iter()
             .filter(|&day| day < self.timeline.days());
-        self.surveys = days.map(|day| self.survey(day, random)).collect();
+        let shared_error = super::Settings::default().study_sd * story::normal(random);
+        self.surveys = days
+            .map(|day| self.survey(day, shared_error, random))
+            .collect();
     }
 
-    fn survey(&self, day: usize, random: &mut Stream) -> Survey {
+    /// The surveys are rounds of one study, and so share a part of their error.
+    fn survey(&self, day: usize, shared_error: f64, random: &mut Stream) -> Survey {
         let truth = self.mean(day, |day| day.ever_infected);
         let sampling = 1.0 / (SURVEY_SIZE * truth * (1.0 - truth)).sqrt();
         let sd = libm::hypot(sampling, super::Settings::default().survey_sd);
-        let odds = truth / (1.0 - truth) * libm::exp(sd * normal::draw(random));
+        let odds = truth / (1.0 - truth) * libm::exp(shared_error + sd * story::normal(random));
         let (date, share) = (add_days(FIRST_DAY, day as i32), odds / (1.0 + odds));
         let label = format!("Made-up survey of {}", date.year());
         Survey {

@@ -2,6 +2,7 @@
 
 use libm::exp;
 use rand::RngExt;
+use rand_distr::StandardNormal;
 
 use super::epidemic::Nature;
 use crate::age::{AgeGroup, ByGroup};
@@ -10,7 +11,10 @@ use crate::random::Stream;
 use crate::rates::Rates;
 use crate::waning::doses::{DailyDoses, DoseKind};
 use crate::waning::settings::{LevelSettings, Settings, Uncertain};
-use crate::waning::simulation::normal;
+
+pub fn normal(random: &mut Stream) -> f64 {
+    random.sample(StandardNormal)
+}
 
 /// Draws the truth from the ranges that the analysis assumes by default.
 pub fn nature(ihr: &Rates, ifr: &Rates, care_home_share: f64, random: &mut Stream) -> Nature {
@@ -81,15 +85,17 @@ pub fn force(days: usize, random: &mut Stream) -> Vec<f64> {
 /// Returns each day's true admissions or deaths for each one counted. Its drift is a daily walk.
 pub fn level(omicron: &[f64], random: &mut Stream) -> Vec<f64> {
     let settings = LevelSettings::default();
-    let throughout = settings.sd * normal::draw(random);
-    let mut with_omicron = settings.omicron_sd * normal::draw(random);
-    let on_day = |&share: &f64| {
-        if share >= 0.5 {
-            with_omicron += settings.yearly_drift_sd / 365.25f64.sqrt() * normal::draw(random);
-        }
-        exp(throughout + share * with_omicron)
-    };
-    omicron.iter().map(on_day).collect()
+    let before_omicron = settings.sd * normal(random);
+    let with_omicron = settings.omicron_sd * normal(random);
+    let mut drift = 0.0;
+    let walk = Vec::from_iter(omicron.iter().map(|_| {
+        drift += settings.yearly_drift_sd / 365.25f64.sqrt() * normal(random);
+        drift
+    }));
+    let earlier = &walk[..omicron.partition_point(|&share| share < 0.5)];
+    let centre = earlier.iter().sum::<f64>() / earlier.len() as f64;
+    let on_day = |(share, drift)| exp(before_omicron + share * with_omicron + drift - centre);
+    omicron.iter().copied().zip(walk).map(on_day).collect()
 }
 
 /// Vaccinates the oldest first, boosts everyone once, and boosts those from 60 on each autumn.

@@ -5,6 +5,7 @@ use crate::delay::Delay;
 use crate::error::ModelError;
 use crate::rates::RiskDraws;
 use crate::waning::evidence::{ReportedCases, Survey};
+use crate::waning::settings::Settings;
 use crate::waning::signal::{CoveredDays, SignalKind};
 use crate::waning::vaccines::Vaccination;
 
@@ -88,6 +89,26 @@ impl<'a> Country<'a> {
 
     pub(super) fn draws(&self) -> usize {
         self.ihr[AgeGroup::Under40].len()
+    }
+
+    /// Returns one draw of the risk of an outcome for someone who is infected before Omicron and
+    /// without any immunity. The risk of death allows for care homes.
+    pub(super) fn risk(
+        &self,
+        kind: SignalKind,
+        group: AgeGroup,
+        draw: usize,
+        settings: &Settings,
+    ) -> f64 {
+        let in_homes = self.care_home_share;
+        match kind {
+            SignalKind::Admissions => self.ihr[group][draw],
+            SignalKind::Deaths if group.has_care_homes() => {
+                let outside_homes = 1.0 - in_homes + in_homes / settings.care_home_frailty;
+                (self.ifr[group][draw] / outside_homes).min(1.0)
+            }
+            SignalKind::Deaths => self.ifr[group][draw],
+        }
     }
 
     pub(super) fn check(&self) -> Result<(), ModelError> {

@@ -1,46 +1,29 @@
-//! One day of infection and waning, for one block of draws.
-
-use rand::RngExt;
+//! One step of infection and waning, for one block of draws.
 
 use super::country::Country;
+use super::disease::Disease;
 use super::lanes::Lanes;
+use super::steps::Step;
 use crate::age::{AgeGroup, ByGroup};
-use crate::random::Stream;
-use crate::simd::LANES;
-use crate::waning::settings::{Settings, Uncertain};
+use crate::waning::settings::Settings;
 use crate::waning::signal::SignalKind;
 use crate::waning::vaccines::{ByOutcome, Vaccination};
 
 /// Keeps a quotient finite where nobody is left at risk.
 const LEAST_AT_RISK: f64 = 1e-100;
 
-/// What is the same in every draw.
+/// What is the same in every draw and on every day.
 pub struct Model<'a> {
     pub settings: &'a Settings,
     pub vaccination: &'a Vaccination,
     pub population: ByGroup<f64>,
     /// The joined signal is in units of this kind.
-    pub kind: SignalKind,
-    /// This share of the protection by an infection before Omicron is kept from day to day.
-    pub earlier_kept: f64,
-}
-
-/// What a block of draws assumes of the disease.
-#[derive(Clone, Copy)]
-pub struct Disease {
-    admission: Severity,
-    death: Severity,
-    pub reinfection_severity: Lanes,
-    cross_protection: Lanes,
-    /// This share of the protection by an infection with Omicron is kept from day to day.
-    pub omicron_kept: Lanes,
-}
-
-/// The risk of one outcome for someone who is infected without any immunity.
-#[derive(Clone, Copy)]
-pub struct Severity {
-    pub base: ByGroup<Lanes>,
-    omicron: Lanes,
+    kind: SignalKind,
+    /// A force of 1 would admit this many people without any immunity, at the mean IHR. The level
+    /// covers that risk's error, so its draws enter only the burden.
+    admitted: ByGroup<f64>,
+    /// This is the same for deaths, at the mean IFR.
+    dying: ByGroup<f64>,
 }
 
 /// Shares of an age group. The rest have been infected and are no longer protected by it.
@@ -54,7 +37,7 @@ pub struct State {
     pub omicron: Lanes,
 }
 
-/// What one day did to an age group.
+/// What one step did to an age group.
 #[derive(Clone, Copy, Default)]
 pub struct Flow {
     /// This share of the unprotected was infected (*h*).
@@ -63,56 +46,6 @@ pub struct Flow {
     pub infected: Lanes,
     /// This share would have been infected too, but for the cap on the hazard.
     pub lost: Lanes,
-}
-
-pub fn kept_daily(half_life: f64) -> f64 {
-    libm::exp2(-1.0 / half_life)
-}
-
-impl Disease {
-    /// Draws what is uncertain, and returns it block by block.
-    pub fn draw(country: &Country<'_>, settings: &Settings, stream: &mut Stream) -> Vec<Self> {
-        let mut draw = |range: Uncertain| -> Vec<f64> {
-            (0..country.draws())
-                .map(|_| range.quantile(stream.random()))
-                .collect()
-        };
-        let admission = draw(settings.omicron_admission);
-        let death = draw(settings.omicron_death);
-        let reinfection = draw(settings.reinfection_severity);
-        let cross_protection = draw(settings.omicron_cross_protection);
-        let kept: Vec<f64> = draw(settings.omicron_half_life)
-            .into_iter()
-            .map(kept_daily)
-            .collect();
-        let in_homes = country.care_home_share;
-        let frailty = 1.0 / (1.0 - in_homes + in_homes / settings.care_home_frailty);
-        let of_block = |block| Self {
-            admission: Severity {
-                base: ByGroup::from_fn(|group| Lanes::of_block(&country.ihr[group], block)),
-                omicron: Lanes::of_block(&admission, block),
-            },
-            death: Severity {
-                base: ByGroup::from_fn(|group| {
-                    let factor = if group.has_care_homes() { frailty } else { 1.0 };
-                    (Lanes::of_block(&country.ifr[group], block) * factor).min(Lanes::all(1.0))
-                }),
-                omicron: Lanes::of_block(&death, block),
-            },
-            reinfection_severity: Lanes::of_block(&reinfection, block),
-            cross_protection: Lanes::of_block(&cross_protection, block),
-            omicron_kept: Lanes::of_block(&kept, block),
-        };
-        (0..country.draws().div_ceil(LANES)).map(of_block).collect()
-    }
-
-    #[inline(always)]
-    pub fn severity(&self, kind: SignalKind) -> &Severity {
-        match kind {
-            SignalKind::Admissions => &self.admission,
-            SignalKind::Deaths => &self.death,
-        }
-    }
 }
 
 impl State {
@@ -151,77 +84,112 @@ fn of_kind(risks: ByOutcome, kind: SignalKind) -> f64 {
     }
 }
 
-impl Model<'_> {
-    /// Returns how far an infection before Omicron protects against the day's variants (*c*).
-    #[inline(always)]
-    pub fn cross_protection(&self, disease: &Disease, day: usize) -> Lanes {
-        let omicron = self.vaccination.omicron[day];
-        self.settings.earlier_cross_protection * (1.0 - omicron)
-            + disease.cross_protection * omicron
-    }
-
-    /// Returns the factor by which the day's variants multiply the base risk.
-    #[inline(always)]
-    pub fn variant_severity(&self, severity: &Severity, day: usize) -> Lanes {
-        let omicron = self.vaccination.omicron[day];
-        self.settings.earlier_severity * (1.0 - omicron) + severity.omicron * omicron
-    }
-
-    #[inline(always)]
-    fn exposed(&self, group: AgeGroup) -> f64 {
-        self.population[group] * self.settings.exposure[group as usize]
-    }
-
-    /// Returns the admissions or deaths that a force of 1 would cause if nobody had been infected.
-    pub fn yield_without_infections(
-        &self,
-        disease: &Disease,
-        kind: SignalKind,
-        day: usize,
-    ) -> Lanes {
-        let severity = disease.severity(kind);
-        let mut sum = Lanes::all(0.0);
-        for group in AgeGroup::ALL {
-            let left = of_kind(self.vaccination.remaining[group][day], kind);
-            sum = sum + severity.base[group] * (self.exposed(group) * left);
+impl<'a> Model<'a> {
+    pub fn new(country: &Country<'a>, settings: &'a Settings, kind: SignalKind) -> Self {
+        let population = country.people.group_sums();
+        let outcomes = |kind| {
+            ByGroup::from_fn(|group| {
+                let risks = (0..country.draws()).map(|it| country.risk(kind, group, it, settings));
+                let mean = risks.sum::<f64>() / country.draws() as f64;
+                population[group] * settings.exposure[group as usize] * mean
+            })
+        };
+        Self {
+            settings,
+            vaccination: country.vaccination,
+            population,
+            kind,
+            admitted: outcomes(SignalKind::Admissions),
+            dying: outcomes(SignalKind::Deaths),
         }
-        sum * self.variant_severity(severity, day)
     }
 
-    /// Infects as many as it takes to cause `outcomes` admissions or deaths, and lets protection wane.
-    /// It overwrites `flows`, since returning them would cost a copy.
     #[inline(always)]
-    pub fn step(
+    fn outcomes(&self, kind: SignalKind) -> &ByGroup<f64> {
+        match kind {
+            SignalKind::Admissions => &self.admitted,
+            SignalKind::Deaths => &self.dying,
+        }
+    }
+
+    /// Returns how far an infection before Omicron protects against the step's variants (*c*).
+    #[inline(always)]
+    pub fn cross_protection(&self, disease: &Disease, step: &Step) -> Lanes {
+        self.settings.earlier_cross_protection * (1.0 - step.omicron)
+            + disease.omicron_cross_protection * step.omicron
+    }
+
+    /// Returns the factor by which the step's variants multiply the base risk.
+    #[inline(always)]
+    pub fn variant_severity(&self, disease: &Disease, kind: SignalKind, step: &Step) -> Lanes {
+        self.settings.earlier_severity * (1.0 - step.omicron)
+            + disease.omicron_severity(kind) * step.omicron
+    }
+
+    /// Returns what one of a signal's counts is worth on a day, in the units of the joined signal.
+    pub fn conversion(&self, kind: SignalKind, day: usize) -> f64 {
+        self.yield_without_infections(self.kind, day) / self.yield_without_infections(kind, day)
+    }
+
+    /// Returns the admissions or deaths that a force of 1 would cause if nobody had been infected,
+    /// at Omicron's median severity.
+    fn yield_without_infections(&self, kind: SignalKind, day: usize) -> f64 {
+        let (settings, omicron) = (self.settings, self.vaccination.omicron[day]);
+        let severity = match kind {
+            SignalKind::Admissions => settings.omicron_admission.median,
+            SignalKind::Deaths => settings.omicron_death.median,
+        };
+        let left = |(group, outcomes): (AgeGroup, &f64)| {
+            outcomes * of_kind(self.vaccination.remaining[group][day], kind)
+        };
+        let sum: f64 = self.outcomes(kind).iter().map(left).sum();
+        sum * (settings.earlier_severity * (1.0 - omicron) + severity * omicron)
+    }
+
+    /// Returns the force of infection that it takes to cause `outcomes` admissions or deaths.
+    #[inline(always)]
+    pub fn force(
         &self,
         disease: &Disease,
-        day: usize,
+        step: &Step,
         outcomes: Lanes,
+        states: &ByGroup<State>,
+    ) -> Lanes {
+        let cross = self.cross_protection(disease, step);
+        let mut at_risk = Lanes::all(LEAST_AT_RISK);
+        for group in AgeGroup::ALL {
+            let (state, vaccines) = (&states[group], step.vaccines[group]);
+            let left = state.remaining(state.protected(cross), vaccines, self.kind, disease);
+            at_risk = at_risk + self.outcomes(self.kind)[group] * left;
+        }
+        outcomes / (at_risk * self.variant_severity(disease, self.kind, step))
+    }
+
+    /// Infects people with a hazard of at most `cap`, and lets protection wane. It overwrites
+    /// `flows`, since returning them would cost a copy.
+    #[inline(always)]
+    pub fn infect(
+        &self,
+        disease: &Disease,
+        step: &Step,
+        force: Lanes,
+        cap: f64,
         states: &mut ByGroup<State>,
         flows: &mut ByGroup<Flow>,
     ) {
-        let omicron = self.vaccination.omicron[day];
-        let cross = self.cross_protection(disease, day);
-        let severity = disease.severity(self.kind);
-        let mut at_risk = Lanes::all(LEAST_AT_RISK);
-        for group in AgeGroup::ALL {
-            let (state, vaccines) = (&states[group], self.vaccination.remaining[group][day]);
-            let left = state.remaining(state.protected(cross), vaccines, self.kind, disease);
-            at_risk = at_risk + severity.base[group] * self.exposed(group) * left;
-        }
-        let force = outcomes / (at_risk * self.variant_severity(severity, day));
-
+        let cross = self.cross_protection(disease, step);
+        let omicron_kept = disease.omicron_kept(step.days.len());
         for group in AgeGroup::ALL {
             let state = &mut states[group];
-            let vaccines = self.vaccination.remaining[group][day].infection;
-            let due = force * (self.settings.exposure[group as usize] * vaccines);
-            let hazard = due.min(Lanes::all(self.settings.highest_hazard));
+            let due = force * step.hazard[group];
+            let hazard = due.min(Lanes::all(cap));
             let open = (1.0 - state.protected(cross)).max(Lanes::all(0.0));
             let infected = hazard * open;
             let earlier = state.earlier * (1.0 - hazard * (1.0 - cross));
             *state = State {
                 never: state.never * (1.0 - hazard),
-                earlier: (earlier + infected * (1.0 - omicron)) * self.earlier_kept,
-                omicron: (state.omicron + infected * omicron) * disease.omicron_kept,
+                earlier: (earlier + infected * (1.0 - step.omicron)) * step.earlier_kept,
+                omicron: (state.omicron + infected * step.omicron) * omicron_kept,
             };
             flows[group] = Flow {
                 hazard,

@@ -6,11 +6,11 @@
 use std::ops::Range;
 
 use super::country::{Country, Signal};
-use super::equations::{Disease, Model};
+use super::equations::Model;
 use super::lanes::Lanes;
 use crate::calendar::{Timeline, add_days};
 use crate::error::ModelError;
-use crate::interval::Interval;
+use crate::interval::{Interval, Tracker};
 use crate::simd::LANES;
 use crate::waning::results::Span;
 
@@ -22,12 +22,11 @@ const DELAYS_BEFORE_COUNTS: f64 = 2.0;
 
 /// Every draw of every day, in units of the first signal.
 pub struct Joined {
+    draws: usize,
     blocks: usize,
     /// Single precision halves the largest allocation of a run.
     values: Vec<[f32; LANES]>,
     pub spans: Vec<Span>,
-    /// On these days the series passes from one curve to another, and may jump.
-    pub seams: Vec<usize>,
 }
 
 impl Joined {
@@ -42,6 +41,26 @@ impl Joined {
             *wide = f64::from(value);
         }
         lanes
+    }
+}
+
+/// Gives each day's median of the joined signal.
+pub struct Medians<'a>(pub &'a Joined);
+
+impl pulp::WithSimd for Medians<'_> {
+    type Output = Vec<f64>;
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, simd: S) -> Vec<f64> {
+        let (mut tracker, mut draws) = (Tracker::default(), vec![0.0; self.0.draws]);
+        let mut medians = Vec::new();
+        for day in self.0.values.chunks(self.0.blocks) {
+            for (wide, &value) in draws.iter_mut().zip(day.as_flattened()) {
+                *wide = f64::from(value);
+            }
+            medians.push(tracker.next(simd, &draws).median);
+        }
+        medians
     }
 }
 
@@ -127,23 +146,18 @@ fn informed_days(signal: &Signal<'_>, timeline: Timeline) -> Vec<bool> {
 pub struct Joiner<'a> {
     pub country: &'a Country<'a>,
     pub model: &'a Model<'a>,
-    pub diseases: &'a [Disease],
     pub plan: &'a Plan,
 }
 
 impl Joiner<'_> {
     pub fn join(&self) -> Result<Joined, ModelError> {
-        let blocks = self.diseases.len();
+        let draws = self.country.draws();
+        let blocks = draws.div_ceil(LANES);
         let mut joined = Joined {
+            draws,
             blocks,
             values: vec![[0.0; LANES]; blocks * self.country.vaccination.timeline.days()],
             spans: Vec::new(),
-            seams: self
-                .plan
-                .stretches
-                .iter()
-                .map(|stretch| stretch.supplied.start)
-                .collect(),
         };
         // A stretch is scaled to those of earlier signals, so they must be in place first.
         let mut stretches: Vec<&Stretch> = self.plan.stretches.iter().collect();
@@ -163,7 +177,7 @@ impl Joiner<'_> {
                     *stored = (value * scale).0.map(|value| value.min(MOST_COUNTS) as f32);
                 }
             }
-            let scale = Interval::of(&mut super::lanes::flatten(scales, self.country.draws()));
+            let scale = Interval::of(&mut super::lanes::flatten(scales, draws));
             joined
                 .spans
                 .extend(self.spans(stretch, scale, overlap.len()));
@@ -180,20 +194,14 @@ impl Joiner<'_> {
         let mut draws = vec![0.0; self.country.draws()];
         incidence(day, &mut draws);
         if let Some(value) = draws.iter().find(|value| value.is_nan() || **value < 0.0) {
-            let date = add_days(self.country.vaccination.timeline.first(), day as i32);
+            let date = self.country.vaccination.timeline.date(day);
             return Err(ModelError::Data(format!(
                 "the infections behind the {kind} are {value} on {date}, but must be 0 or more"
             )));
         }
-        let convert = |(block, disease)| {
-            let counts = Lanes::of_block(&draws, block).min(Lanes::all(MOST_COUNTS));
-            if kind == self.model.kind {
-                return counts;
-            }
-            let per_force = |kind| self.model.yield_without_infections(disease, kind, day);
-            counts * per_force(self.model.kind) / per_force(kind)
-        };
-        Ok(self.diseases.iter().enumerate().map(convert).collect())
+        let worth = self.model.conversion(kind, day);
+        let convert = |block| Lanes::of_block(&draws, block).min(Lanes::all(MOST_COUNTS)) * worth;
+        Ok((0..draws.len().div_ceil(LANES)).map(convert).collect())
     }
 
     /// Returns what makes a signal's total over `days` equal that of the series so far, in each draw.

@@ -1,6 +1,6 @@
 //! Several draws side by side, for the compiler to put in vector registers.
 //!
-//! No operation mixes lanes, so the bytes are the same for every vector width.
+//! No operation mixes lanes but in a fixed order, so the bytes are the same for every vector width.
 
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -23,7 +23,12 @@ impl Lanes {
     }
 
     #[inline(always)]
-    fn zip(mut self, other: Self, join: impl Fn(f64, f64) -> f64) -> Self {
+    pub fn map(self, change: impl Fn(f64) -> f64) -> Self {
+        self.zip(self, |value, _| change(value))
+    }
+
+    #[inline(always)]
+    pub fn zip(mut self, other: Self, join: impl Fn(f64, f64) -> f64) -> Self {
         for lane in 0..LANES {
             self.0[lane] = join(self.0[lane], other.0[lane]);
         }
@@ -44,6 +49,19 @@ impl Lanes {
     pub fn exp(mut self) -> Self {
         simd::exp_each(&mut self.0);
         self
+    }
+
+    /// Values too small for a logarithm count as the least that has one.
+    #[inline(always)]
+    pub fn ln(mut self) -> Self {
+        for value in &mut self.0 {
+            *value = simd::ln(value.max(f64::MIN_POSITIVE));
+        }
+        self
+    }
+
+    pub fn sum(self) -> f64 {
+        self.0.iter().sum()
     }
 }
 

@@ -1,34 +1,36 @@
 //! Infections and immunity over time, for every draw.
 //!
-//! The signals are joined, each draw's level is fitted to the evidence, and the equations are then
-//! solved once more for the daily intervals.
+//! The signals are joined. The level, severity and waning are then fitted together to the evidence,
+//! with the equations solved week by week. Last, they are solved day by day for the intervals.
 
-mod belief;
+mod checks;
 mod country;
+mod disease;
 mod equations;
-mod fit;
 mod join;
 mod lanes;
 mod level;
-pub(super) mod normal;
+mod likelihood;
+mod sampler;
+mod steps;
 mod summary;
 mod targets;
 mod trend;
 
-use super::results::{Basis, FloorCheck, Simulation, SurveyCheck};
+use super::results::{Basis, Fit, Simulation};
 use super::settings::Settings;
-use crate::calendar::{Timeline, add_days};
 use crate::error::ModelError;
 use crate::interval::Interval;
 use crate::random::{Seed, Stream, stream};
 pub use country::{Country, Incidence, Signal};
-use equations::{Disease, Model, kept_daily};
-use fit::Fitted;
+use disease::Disease;
+use equations::Model;
 use join::{Joiner, Plan};
-use lanes::{Lanes, flatten};
+use lanes::flatten;
 use level::Level;
-use summary::Solver;
-use targets::{Evidence, Predictor, Target, logit};
+use likelihood::Likelihood;
+use summary::{Solver, Unknowns};
+use targets::Target;
 
 /// Infers a country's infections and immunity from its signals.
 pub fn simulate(
@@ -49,89 +51,58 @@ pub(super) fn simulate_with(
     country.check()?;
     let (vaccination, draws) = (country.vaccination, country.draws());
     let plan = &Plan::new(country)?;
-    let model = &Model {
-        settings,
-        vaccination,
-        population: country.people.group_sums(),
-        kind: country.signals[plan.first_signal].kind,
-        earlier_kept: kept_daily(settings.earlier_half_life),
-    };
-    let [mut for_disease, mut for_level, mut for_fit, mut for_checks] = streams(seed);
-    let diseases = &Disease::draw(country, settings, &mut for_disease);
-    let joined = Joiner {
+    let model = &Model::new(country, settings, country.signals[plan.first_signal].kind);
+    let level = &Level::new(settings.level, &vaccination.omicron);
+    let joiner = Joiner {
         country,
         model,
-        diseases,
         plan,
-    }
-    .join()?;
-
-    let level = &Level::new(settings.level, &vaccination.omicron);
-    let targets = &Target::all(country, settings, level.takeover, &joined.spans);
-    let priors = normal_rows(level.first_days().len(), draws, &mut for_level);
-    let errors = normal_rows(targets.len(), draws, &mut for_fit);
-    let horizon = targets
-        .iter()
-        .map(|target| target.days.end)
-        .max()
-        .unwrap_or(0);
-    let fit_block = |(block, disease)| {
-        let signal = (0..horizon).map(|day| joined.on(day, block)).collect();
-        let predictor = Predictor {
-            arch,
-            model,
-            level,
-            targets,
-            disease,
-            signal,
-        };
-        fit::fit(
-            &predictor,
-            &block_of(&priors, block),
-            &block_of(&errors, block),
-        )
     };
-    let fitted: Vec<Fitted> = diseases.iter().enumerate().map(fit_block).collect();
+    let joined = joiner.join()?;
+    let targets = &Target::all(country, settings, level.takeover, &joined.spans);
 
-    let paths: &Vec<_> = &fitted
-        .iter()
-        .map(|block| level.path(&block.factors))
-        .collect();
+    let [mut for_fit, mut for_checks] = streams(seed);
+    let likelihood = Likelihood::new(arch, model, level, targets, &joined);
+    let sample = sampler::draw(
+        Disease::FACTORS + level.factors(),
+        draws,
+        settings.sampler,
+        |factors| likelihood.of(factors),
+        &mut for_fit,
+    )
+    .ok_or_else(|| impossible(settings, draws))?;
+
+    let blocks = sample.factors.blocks();
+    let unknowns = Vec::from_iter(blocks.map(|factors| Unknowns::new(factors, settings, level)));
+    let days = &targets::steps(model, targets, 1, 0);
     let solved = arch.dispatch(Solver {
         country,
         model,
         level,
         joined: &joined,
-        diseases,
-        paths,
+        targets,
+        days,
+        unknowns: &unknowns,
     });
-    let level_on = |day| {
-        Interval::of(&mut flatten(
-            paths.iter().map(|path| level.on(path, day)),
-            draws,
-        ))
-    };
-    let mut basis = Basis {
+
+    let paths = || unknowns.iter().map(|block| &block.path);
+    let last = &days[days.len() - 1];
+    let mean_factors = &sample.factors.mean()[Disease::FACTORS..];
+    let (shift, shift_day) = level.furthest_shift(mean_factors, days);
+    let basis = Basis {
         spans: joined.spans,
-        surveys: Vec::new(),
-        floors: Vec::new(),
+        surveys: checks::surveys(targets, &solved.values, settings.study_sd, &mut for_checks),
+        floors: checks::floors(targets, &solved.values, vaccination.timeline),
         caps: solved.caps,
-        first_level: level_on(0),
-        last_level: level_on(vaccination.timeline.days() - 1),
+        first_level: Interval::of(&mut flatten(paths().map(|it| it.before_omicron()), draws)),
+        last_level: Interval::of(&mut flatten(paths().map(|it| level.on(it, last)), draws)),
+        fit: Fit {
+            possible: sample.possible,
+            distinct: sample.distinct,
+            shift,
+            shift_date: vaccination.timeline.date(shift_day),
+        },
     };
-    for (index, target) in targets.iter().enumerate() {
-        let values = flatten(fitted.iter().map(|block| block.values[index]), draws);
-        add_check(
-            &mut basis,
-            target,
-            values,
-            vaccination.timeline,
-            &mut for_checks,
-        );
-    }
-    basis
-        .surveys
-        .sort_by_key(|check| check.survey.measure.last_day());
     Ok(Simulation {
         daily: solved.daily,
         basis,
@@ -139,7 +110,7 @@ pub(super) fn simulate_with(
     })
 }
 
-/// Each use has a stream of its own, so that one more week or survey leaves the others' draws alone.
+/// Each use has a stream of its own, so that a survey which is only shown leaves the fit alone.
 fn streams<const N: usize>(seed: Seed) -> [Stream; N] {
     let mut next = stream(seed);
     std::array::from_fn(|_| {
@@ -148,49 +119,11 @@ fn streams<const N: usize>(seed: Seed) -> [Stream; N] {
     })
 }
 
-fn normal_rows(rows: usize, draws: usize, stream: &mut Stream) -> Vec<Vec<f64>> {
-    let row = |_| (0..draws).map(|_| normal::draw(stream)).collect();
-    (0..rows).map(row).collect()
-}
-
-fn block_of(rows: &[Vec<f64>], block: usize) -> Vec<Lanes> {
-    rows.iter().map(|row| Lanes::of_block(row, block)).collect()
-}
-
-/// Puts a piece of evidence beside the model's `values` of it.
-fn add_check(
-    basis: &mut Basis,
-    target: &Target<'_>,
-    mut values: Vec<f64>,
-    timeline: Timeline,
-    stream: &mut Stream,
-) {
-    match target.evidence {
-        Evidence::Survey { survey, .. } => {
-            let measure = |&share: &f64| {
-                1.0 / (1.0 + libm::exp(-logit(share) - target.sd * normal::draw(stream)))
-            };
-            let mut measured: Vec<f64> = values.iter().map(measure).collect();
-            basis.surveys.push(SurveyCheck {
-                survey: survey.clone(),
-                is_fitted: target.is_fitted,
-                model: Interval::of(&mut values),
-                predicted: Interval::of(&mut measured),
-            });
-        }
-        Evidence::Cases { cases, .. } => {
-            let date = |day: usize| add_days(timeline.first(), day as i32);
-            let days = Timeline::new(date(target.days.start), date(target.days.end - 1));
-            let below = values
-                .iter()
-                .filter(|&&infections| infections < cases)
-                .count();
-            basis.floors.extend(days.map(|days| FloorCheck {
-                days,
-                cases,
-                share_below: below as f64 / values.len() as f64,
-                infections: Interval::of(&mut values),
-            }));
-        }
-    }
+fn impossible(settings: &Settings, draws: usize) -> ModelError {
+    ModelError::Data(format!(
+        "the counts are too high for the population: at each of the {} levels that were drawn, \
+         they would infect over {}% of the unprotected a day (`highest_possible_hazard`)",
+        settings.sampler.fitted_draws(draws),
+        (1e8 * settings.highest_possible_hazard).round() / 1e6
+    ))
 }

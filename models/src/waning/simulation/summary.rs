@@ -1,45 +1,67 @@
-//! Solves the equations with the fitted levels, and takes each day's intervals.
+//! Solves the equations day by day for the fitted draws, and takes each day's intervals.
 
 use pulp::Simd;
 
 use super::country::Country;
-use super::equations::{Disease, Model, State};
+use super::disease::Disease;
+use super::equations::{Model, State};
 use super::join::Joined;
 use super::lanes::{Lanes, flatten};
 use super::level::{Level, Path};
+use super::steps::Step;
+use super::targets::{Gauges, Target};
 use super::trend::Trends;
 use crate::age::{AgeGroup, ByGroup};
-use crate::calendar::add_days;
 use crate::immunity::Cap;
 use crate::interval::{Interval, Tracker};
 use crate::simd::LANES;
 use crate::waning::results::{Daily, Draw, GroupDraw, LastDay, Quantity, Series};
+use crate::waning::settings::Settings;
 use crate::waning::signal::SignalKind::{Admissions, Deaths};
 
 const QUANTITIES: usize = Quantity::ALL.len();
 
+/// What one block of draws takes the disease and the level to be.
+pub struct Unknowns {
+    pub disease: Disease,
+    pub path: Path,
+}
+
+impl Unknowns {
+    pub fn new(factors: &[Lanes], settings: &Settings, level: &Level) -> Self {
+        let (of_disease, of_level) = factors.split_at(Disease::FACTORS);
+        Self {
+            disease: Disease::new(of_disease, settings),
+            path: level.path(of_level),
+        }
+    }
+}
+
 pub struct Solver<'a> {
     pub country: &'a Country<'a>,
     pub model: &'a Model<'a>,
-    pub level: &'a Level<'a>,
+    pub level: &'a Level,
     pub joined: &'a Joined,
-    pub diseases: &'a [Disease],
-    pub paths: &'a [Path],
+    pub targets: &'a [Target<'a>],
+    pub days: &'a [Step],
+    pub unknowns: &'a [Unknowns],
 }
 
 pub struct Solved {
     pub daily: Daily,
     pub last_day: LastDay,
     pub caps: Vec<Cap>,
+    /// These are the draws of each target's value.
+    pub values: Vec<Vec<f64>>,
 }
 
 /// What one block of draws carries from day to day.
-#[derive(Clone)]
 struct Block {
     states: ByGroup<State>,
     cumulative: ByGroup<Lanes>,
     /// These infections were left out by the cap.
     lost: ByGroup<Lanes>,
+    gauges: Gauges,
 }
 
 /// One day's draws of each quantity at some ages, and the intervals of the days so far.
@@ -81,12 +103,13 @@ impl pulp::WithSimd for Solver<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Solved {
         let (timeline, draws) = (self.country.vaccination.timeline, self.country.draws());
-        let start = Block {
+        let start = |_| Block {
             states: ByGroup([State::NAIVE; 6]),
             cumulative: ByGroup::default(),
             lost: ByGroup::default(),
+            gauges: Gauges::new(self.targets.len()),
         };
-        let mut blocks = vec![start; self.diseases.len()];
+        let mut blocks = Vec::from_iter(self.unknowns.iter().map(start));
         let mut groups = ByGroup::from_fn(|_| Summary::new(blocks.len()));
         let mut all_ages = Summary::new(blocks.len());
         let mut trends = Trends::new(self.country.generation_time, draws);
@@ -108,15 +131,17 @@ impl pulp::WithSimd for Solver<'_> {
             }
             all_ages.close_day(simd, draws);
             let infections = &all_ages.today[Quantity::Infections as usize].as_flattened()[..draws];
-            trends.push(simd, infections, self.joined.seams.contains(&day));
+            trends.push(simd, infections);
         }
         let cap = |group| self.cap(&blocks, group, first_capped[group]?);
+        let values = |target| flatten(blocks.iter().map(|it| it.gauges.values[target]), draws);
         Solved {
+            values: (0..self.targets.len()).map(values).collect(),
             daily: Daily {
                 timeline,
                 groups: ByGroup(groups.0.map(|summary| summary.series)),
                 all_ages: all_ages.series,
-                trend: trends.days,
+                trend: trends.finish(),
             },
             last_day: self.last_day(&blocks),
             caps: AgeGroup::ALL.into_iter().filter_map(cap).collect(),
@@ -134,16 +159,19 @@ impl Solver<'_> {
         day: usize,
         groups: &mut ByGroup<Summary>,
     ) -> [Lanes; QUANTITIES] {
-        let (model, disease) = (self.model, &self.diseases[index]);
-        let outcomes = self.level.on(&self.paths[index], day) * self.joined.on(day, index);
-        let mut flows = ByGroup::default();
-        model.step(disease, day, outcomes, &mut block.states, &mut flows);
-        let cross = model.cross_protection(disease, day);
+        let (model, step) = (self.model, &self.days[day]);
+        let Unknowns { disease, path } = &self.unknowns[index];
+        let outcomes = self.level.on(path, step) * self.joined.on(day, index);
+        let force = model.force(disease, step, outcomes, &block.states);
+        let (cap, mut flows) = (model.settings.highest_hazard, ByGroup::default());
+        model.infect(disease, step, force, cap, &mut block.states, &mut flows);
+        (block.gauges).follow(model, disease, self.targets, step, &block.states, &flows);
+        let cross = model.cross_protection(disease, step);
         let everyone: f64 = model.population.0.iter().sum();
         let mut sums = [Lanes::default(); QUANTITIES];
         for group in AgeGroup::ALL {
             let (state, people) = (&block.states[group], model.population[group]);
-            let vaccines = model.vaccination.remaining[group][day];
+            let vaccines = step.vaccines[group];
             let protected = state.protected(cross);
             let infections = flows[group].infected * people;
             block.cumulative[group] = block.cumulative[group] + infections;
@@ -173,20 +201,21 @@ impl Solver<'_> {
         (!lost.is_empty()).then(|| Cap {
             group,
             share_of_draws: lost.len() as f64 / draws as f64,
-            first_date: add_days(self.country.vaccination.timeline.first(), first_day as i32),
+            first_date: self.country.vaccination.timeline.date(first_day),
             lost: Interval::of(&mut lost),
         })
     }
 
     fn last_day(&self, blocks: &[Block]) -> LastDay {
         let vaccination = self.country.vaccination;
-        let day = vaccination.timeline.days() - 1;
+        let step = &self.days[self.days.len() - 1];
         let draw = |draw: usize| {
-            let (disease, lane) = (&self.diseases[draw / LANES], draw % LANES);
-            let cross = self.model.cross_protection(disease, day);
-            let factor = |kind| self.model.variant_severity(disease.severity(kind), day).0[lane];
-            let risk =
-                |kind, group| (disease.severity(kind).base[group].0[lane] * factor(kind)).min(1.0);
+            let (disease, lane) = (&self.unknowns[draw / LANES].disease, draw % LANES);
+            let cross = self.model.cross_protection(disease, step);
+            let factor = |kind| self.model.variant_severity(disease, kind, step).0[lane];
+            let risk = |kind, group| {
+                (self.country.risk(kind, group, draw, self.model.settings) * factor(kind)).min(1.0)
+            };
             let states = &blocks[draw / LANES].states;
             Draw {
                 reinfection_severity: disease.reinfection_severity.0[lane],

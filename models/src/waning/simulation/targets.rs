@@ -3,41 +3,35 @@
 use std::ops::Range;
 
 use super::country::Country;
-use super::equations::{Disease, Flow, Model, State};
+use super::disease::Disease;
+use super::equations::{Flow, Model, State};
 use super::lanes::Lanes;
-use super::level::{Level, OMICRON, Path, THROUGHOUT};
+use super::steps::Step;
 use crate::age::{AgeGroup, ByGroup};
 use crate::calendar::{add_days, days_between};
 use crate::waning::evidence::{Survey, Surveyed};
 use crate::waning::results::Span;
 use crate::waning::settings::Settings;
 
-/// Shares are held this far from 0 and 1, so that their logit is finite.
-const LEAST_SHARE: f64 = 1e-12;
-
 /// One piece of evidence on the level.
+#[derive(Clone)]
 pub struct Target<'a> {
     pub days: Range<usize>,
     pub evidence: Evidence<'a>,
     pub is_fitted: bool,
-    /// This is the evidence's standard deviation, on the scale of [`Target::scaled`].
-    pub sd: f64,
 }
 
 #[derive(Clone, Copy)]
 pub enum Evidence<'a> {
-    /// The weights are each age group's share of the people surveyed.
     Survey {
         survey: &'a Survey,
+        /// These are each age group's share of the people surveyed.
         weights: ByGroup<f64>,
+        /// This is the variance of the survey's own error, on the logit scale (*s*²).
+        variance: f64,
     },
-    /// Raising the level's `factor` is the most direct way to reach this many infections.
-    Cases { cases: f64, factor: usize },
-}
-
-pub fn logit(share: f64) -> f64 {
-    let share = share.clamp(LEAST_SHARE, 1.0 - LEAST_SHARE);
-    libm::log(share / (1.0 - share))
+    /// This many cases were confirmed.
+    Cases(f64),
 }
 
 impl<'a> Target<'a> {
@@ -57,13 +51,8 @@ impl<'a> Target<'a> {
                     as usize
             };
             let later = day(settings.floor.from, 0)..day(settings.floor.until, 1);
-            let factor = if takeover < later.end {
-                OMICRON
-            } else {
-                THROUGHOUT
-            };
-            targets.extend(Self::of_cases(0..takeover, THROUGHOUT, country, spans));
-            targets.extend(Self::of_cases(later, factor, country, spans));
+            targets.extend(Self::of_cases(0..takeover, country, spans));
+            targets.extend(Self::of_cases(later, country, spans));
         }
         let unfitted = |survey| Self::of_survey(survey, false, country, settings);
         targets.extend(country.unfitted_surveys.iter().filter_map(unfitted));
@@ -88,19 +77,14 @@ impl<'a> Target<'a> {
             evidence: Evidence::Survey {
                 survey,
                 weights: country.people.split(survey.ages),
+                variance: sampling * sampling + settings.survey_sd * settings.survey_sd,
             },
             is_fitted,
-            sd: libm::hypot(sampling, settings.survey_sd),
         })
     }
 
     /// Cases count only on days that have a signal, since no level can make up for the others.
-    fn of_cases(
-        days: Range<usize>,
-        factor: usize,
-        country: &Country<'_>,
-        spans: &[Span],
-    ) -> Option<Self> {
+    fn of_cases(days: Range<usize>, country: &Country<'_>, spans: &[Span]) -> Option<Self> {
         let reported = country.cases?;
         let first = country.vaccination.timeline.first();
         let is_observed = |date| {
@@ -116,152 +100,105 @@ impl<'a> Target<'a> {
             .sum();
         (cases > 0.0).then_some(Self {
             days,
-            evidence: Evidence::Cases { cases, factor },
+            evidence: Evidence::Cases(cases),
             is_fitted: true,
-            sd: 0.0,
         })
     }
 
-    /// Puts a value on the scale on which it is fitted: the logit of a share, or the log of a count.
-    pub fn scaled(&self, value: f64) -> f64 {
+    /// Says whether a step over these days must be followed for the target's value.
+    fn needs(&self, step: &Range<usize>) -> bool {
         match self.evidence {
-            Evidence::Survey { .. } => logit(value),
-            Evidence::Cases { .. } => libm::log(value.max(LEAST_SHARE)),
-        }
-    }
-
-    /// Returns what was found, on the scale of [`Target::scaled`].
-    pub fn found(&self) -> f64 {
-        self.scaled(match self.evidence {
-            Evidence::Survey { survey, .. } => survey.share,
-            Evidence::Cases { cases, .. } => cases,
-        })
-    }
-
-    pub fn is_floor(&self) -> bool {
-        match self.evidence {
-            Evidence::Survey { survey, .. } => survey.is_floor,
-            Evidence::Cases { .. } => true,
+            Evidence::Survey { .. } if self.days.start == 0 => step.end == self.days.end,
+            // A survey of a period starts from the states that the step before it ends on.
+            Evidence::Survey { .. } => (self.days.start..=self.days.end).contains(&step.end),
+            Evidence::Cases(_) => self.days.contains(&step.start),
         }
     }
 }
 
-/// One block of draws part of the way through the timeline.
-#[derive(Clone)]
-pub struct Progress {
-    day: usize,
-    states: ByGroup<State>,
-    /// For each survey of a period, these are the people not yet infected within it. Here `never`
-    /// counts all of them, and the other two shares are the protected among them.
-    spared: Vec<ByGroup<State>>,
-    /// This is the model's value of each target whose last day has passed.
+/// Returns steps of `length` days, which are counted from the day `anchor`. A step also ends
+/// wherever a target begins or ends.
+pub fn steps(model: &Model<'_>, targets: &[Target<'_>], length: usize, anchor: usize) -> Vec<Step> {
+    let grid = (anchor % length..model.vaccination.timeline.days()).step_by(length);
+    let ends = targets.iter().flat_map(|it| [it.days.start, it.days.end]);
+    let mut steps = Step::cut(grid.chain(ends), model.settings, model.vaccination);
+    for step in &mut steps {
+        step.targets =
+            Vec::from_iter((0..targets.len()).filter(|&it| targets[it].needs(&step.days)));
+    }
+    steps
+}
+
+/// The model's value of each target in one block of draws, as far as the equations are solved.
+pub struct Gauges {
+    /// For each survey of a period that is under way, these are the people not yet infected within
+    /// it. Here `never` counts all of them, and the other two shares are the protected among them.
+    spared: Vec<Option<Box<ByGroup<State>>>>,
     pub values: Vec<Lanes>,
 }
 
-impl Progress {
-    pub fn start(targets: usize) -> Self {
-        let states = ByGroup([State::NAIVE; 6]);
+impl Gauges {
+    pub fn new(targets: usize) -> Self {
         Self {
-            day: 0,
-            states,
-            spared: vec![states; targets],
+            spared: vec![None; targets],
             values: vec![Lanes::default(); targets],
         }
     }
-}
 
-/// Solves the equations for one block of draws, to see what a level implies for the targets.
-pub struct Predictor<'a> {
-    pub arch: pulp::Arch,
-    pub model: &'a Model<'a>,
-    pub level: &'a Level<'a>,
-    pub targets: &'a [Target<'a>],
-    pub disease: &'a Disease,
-    /// This is the block's joined signal, up to the last day of any target.
-    pub signal: Vec<Lanes>,
-}
-
-/// A closure would do the same, but is not inlined and so runs without the vector instructions.
-struct Advance<'a> {
-    predictor: &'a Predictor<'a>,
-    progress: &'a mut Progress,
-    path: &'a Path,
-    until: usize,
-}
-
-impl pulp::WithSimd for Advance<'_> {
-    type Output = ();
-
+    /// Takes in a step that had these `flows` and ended on these `states`.
     #[inline(always)]
-    fn with_simd<S: pulp::Simd>(self, _: S) {
-        let mut flows = ByGroup::default();
-        while self.progress.day < self.until {
-            self.predictor.one_day(self.progress, self.path, &mut flows);
-        }
-    }
-}
-
-impl Predictor<'_> {
-    /// Goes on to the start of the day `until`.
-    pub fn advance(&self, progress: &mut Progress, path: &Path, until: usize) {
-        self.arch.dispatch(Advance {
-            predictor: self,
-            progress,
-            path,
-            until,
-        });
-    }
-
-    #[inline(always)]
-    fn one_day(&self, progress: &mut Progress, path: &Path, flows: &mut ByGroup<Flow>) {
-        let day = progress.day;
-        let outcomes = self.level.on(path, day) * self.signal[day];
-        self.model
-            .step(self.disease, day, outcomes, &mut progress.states, flows);
-        for (index, target) in self.targets.iter().enumerate() {
-            let (spared, value) = (&mut progress.spared[index], &mut progress.values[index]);
-            if day + 1 == target.days.start {
-                *spared = progress.states;
-                for state in &mut spared.0 {
-                    state.never = Lanes::all(1.0);
-                }
-            }
-            if !target.days.contains(&day) {
-                continue;
-            }
+    pub fn follow(
+        &mut self,
+        model: &Model<'_>,
+        disease: &Disease,
+        targets: &[Target<'_>],
+        step: &Step,
+        states: &ByGroup<State>,
+        flows: &ByGroup<Flow>,
+    ) {
+        for &index in &step.targets {
+            let (target, value) = (&targets[index], &mut self.values[index]);
             let Evidence::Survey { weights, .. } = &target.evidence else {
                 for group in AgeGroup::ALL {
-                    *value = *value + flows[group].infected * self.model.population[group];
+                    *value = *value + flows[group].infected * model.population[group];
                 }
                 continue;
             };
-            let uninfected = if target.days.start == 0 {
-                &progress.states
-            } else {
-                self.deplete(spared, flows, day);
-                &*spared
-            };
-            if day + 1 == target.days.end {
+            if step.days.end == target.days.start {
+                let never = Lanes::all(1.0);
+                let everyone = ByGroup(states.0.map(|state| State { never, ..state }));
+                self.spared[index] = Some(Box::new(everyone));
+                continue;
+            }
+            let mut uninfected = states;
+            if let Some(spared) = &mut self.spared[index] {
+                deplete(spared, model, disease, step, flows);
+                uninfected = spared;
+            }
+            if step.days.end == target.days.end {
                 for group in AgeGroup::ALL {
                     *value = *value + (1.0 - uninfected[group].never) * weights[group];
                 }
             }
         }
-        progress.day += 1;
     }
+}
 
-    /// Takes the day's infected out of those spared so far, so that nobody counts twice in a period.
-    #[inline(always)]
-    fn deplete(&self, spared: &mut ByGroup<State>, flows: &ByGroup<Flow>, day: usize) {
-        let cross = self.model.cross_protection(self.disease, day);
-        for (state, flow) in spared.0.iter_mut().zip(&flows.0) {
-            *state = State {
-                never: state.never - flow.hazard * (state.never - state.protected(cross)),
-                earlier: state.earlier
-                    * (1.0 - flow.hazard * (1.0 - cross))
-                    * self.model.earlier_kept,
-                omicron: state.omicron * self.disease.omicron_kept,
-            };
-        }
+/// Takes the step's infected out of those spared so far, so that nobody counts twice in a period.
+#[inline(always)]
+fn deplete(
+    spared: &mut ByGroup<State>,
+    model: &Model<'_>,
+    disease: &Disease,
+    step: &Step,
+    flows: &ByGroup<Flow>,
+) {
+    let cross = model.cross_protection(disease, step);
+    for (state, flow) in spared.0.iter_mut().zip(&flows.0) {
+        *state = State {
+            never: state.never - flow.hazard * (state.never - state.protected(cross)),
+            earlier: state.earlier * (1.0 - flow.hazard * (1.0 - cross)) * step.earlier_kept,
+            omicron: state.omicron * disease.omicron_kept(step.days.len()),
+        };
     }
 }

@@ -1,5 +1,7 @@
 //! How often the 95% intervals hold the truth of made-up countries, from their noisy counts.
 
+use std::ops::RangeInclusive;
+
 use super::made_up::Counted;
 use super::*;
 use crate::burden::{Measure, Scenario};
@@ -65,7 +67,7 @@ fn held_in(number: u64, weeks: usize, draws: usize) -> [f64; 6] {
     ]
 }
 
-fn assert_calibrated(countries: u64, weeks: usize, draws: usize) {
+fn assert_calibrated(countries: u64, weeks: usize, draws: usize, allowed: RangeInclusive<f64>) {
     let held: Vec<_> = (0..countries)
         .map(|number| held_in(number, weeks, draws))
         .collect();
@@ -73,20 +75,17 @@ fn assert_calibrated(countries: u64, weeks: usize, draws: usize) {
         |measure: usize| held.iter().map(|held| held[measure]).sum::<f64>() / countries as f64;
     let coverages: Vec<_> = MEASURES.into_iter().zip((0..).map(coverage)).collect();
     println!("{coverages:.3?}");
-    assert!(
-        coverages
-            .iter()
-            .all(|(_, share)| (0.88..=0.99).contains(share))
-    );
+    assert!(coverages.iter().all(|(_, share)| allowed.contains(share)));
 }
 
 #[test]
 fn intervals_hold_the_truth_of_three_years() {
-    assert_calibrated(120, 156, 120);
+    // A share of so few countries has a standard error of two points.
+    assert_calibrated(120, 156, 120, 0.88..=0.99);
 }
 
 #[test]
-#[ignore = "takes about a minute"]
+#[ignore = "takes about two minutes"]
 fn intervals_hold_the_truth_at_full_size() {
-    assert_calibrated(150, 345, 1000);
+    assert_calibrated(300, 345, 1000, 0.90..=0.98);
 }

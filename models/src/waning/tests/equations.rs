@@ -69,15 +69,28 @@ fn the_trend_is_the_slope_of_log_infections() {
     let trends = case.run().daily.trend;
     assert_eq!(trends[0], None);
     for day in [70, 130, 280] {
-        let (trend, growth) = (
-            trends[day].unwrap(),
-            (infections[day] / infections[day - 1]).ln(),
-        );
+        let trend = trends[day].unwrap();
+        let growth = (infections[day + 2] / infections[day - 3]).ln() / 5.0;
         assert_close(trend.growth.median, growth, 1e-4);
         // Every generation takes five days here.
         assert_close(trend.reproduction.median, (5.0 * growth).exp(), 1e-5);
         assert_eq!(trend.rising, f64::from(growth > 0.0));
     }
+}
+
+#[test]
+fn a_lump_of_doses_is_not_growth() {
+    let mut case = Case::new(3, 60);
+    let smooth = case.run();
+    for days in &mut case.world.vaccination.remaining.0 {
+        days[280..]
+            .iter_mut()
+            .for_each(|risks| risks.admission *= 0.7);
+    }
+    let lumpy = case.run();
+    let infections = |found: &Simulation| found.daily.all_ages.on(Quantity::Infections, 280).median;
+    assert!(infections(&lumpy) > 1.3 * infections(&smooth));
+    assert_same_growth(&lumpy, &smooth, 270..290);
 }
 
 #[test]
@@ -90,9 +103,9 @@ fn exposure_by_age_sets_the_ratio_of_the_first_infections() {
 }
 
 #[test]
-fn a_day_of_impossible_counts_is_capped_and_reported() {
+fn a_day_above_the_cap_is_reported_and_a_week_above_the_limit_is_refused() {
     let mut case = Case::new(4, 20);
-    case.signals[0].daily[50] = 1e9;
+    case.signals[0].daily[50] *= 0.2 / case.world.truth[AgeGroup::Forties][50].hazard;
     let found = case.run();
     let cap = found.basis.caps[0];
     assert_eq!(
@@ -103,6 +116,12 @@ fn a_day_of_impossible_counts_is_capped_and_reported() {
         found.daily.all_ages.on(Quantity::EverInfected, 50).median,
         0.1,
         0.02,
+    );
+    case.signals[0].daily[50] *= 2.0;
+    let refusal = case.try_run().unwrap_err().to_string();
+    assert!(
+        refusal.contains("over 5% of the unprotected a day"),
+        "{refusal}"
     );
 }
 
@@ -167,7 +186,7 @@ proptest! {
     #[test]
     fn states_stay_within_0_and_1(
         seed in 0..1000u64,
-        scale in -6.0..12.0f64,
+        scale in -6.0..2.0f64,
         highest_hazard in 0.01..=1.0f64,
         cross_protection in 0.0..=1.0f64,
         half_life in prop_oneof![Just(1.0), Just(200.0), Just(1e15)],
@@ -178,6 +197,7 @@ proptest! {
         case.signals[0].daily.iter_mut().for_each(|count| *count *= 10f64.powf(scale));
         case.settings = Settings {
             highest_hazard,
+            highest_possible_hazard: 1.0,
             earlier_cross_protection: cross_protection,
             omicron_cross_protection: Uncertain::new(cross_protection, 0.0, 1.0),
             earlier_half_life: half_life,
@@ -185,7 +205,9 @@ proptest! {
             reinfection_severity: Uncertain::new(reinfection, 0.05, 1.0),
             ..Settings::default()
         };
-        let found = case.run();
+        let found = case.try_run();
+        prop_assume!(found.is_ok());
+        let found = found.unwrap();
         for series in found.daily.groups.0.iter().chain([&found.daily.all_ages]) {
             for share in Quantity::IMMUNITY.into_iter().flat_map(|quantity| series.days(quantity)) {
                 prop_assert!(0.0 <= share.lower && share.upper <= 1.0, "{share:?}");

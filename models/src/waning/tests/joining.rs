@@ -61,6 +61,7 @@ fn a_later_signal_is_scaled_on_the_nearest_weeks_only() {
 #[test]
 fn a_signal_that_shares_no_day_keeps_its_level_and_its_jump_is_not_growth() {
     let mut case = Case::new(3, 60);
+    let whole = case.run();
     case.signals.push(scaled(case.signal(Deaths), |_| 3.0));
     case.signals[0].covered = CoveredDays::new([days(0, 199)]);
     case.signals[1].covered = CoveredDays::new([days(200, case.last())]);
@@ -70,7 +71,7 @@ fn a_signal_that_shares_no_day_keeps_its_level_and_its_jump_is_not_growth() {
         (later.signal, later.overlap_days, later.scale.median),
         (1, 0, 1.0)
     );
-    assert_eq!(found.daily.trend[200], found.daily.trend[199]);
+    assert_same_growth(&found, &whole, 190..210);
     let truth = case.world.total(|day| day.infections)[200];
     assert_close(
         found.daily.all_ages.on(Quantity::Infections, 200).median,

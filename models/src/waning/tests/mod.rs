@@ -49,6 +49,14 @@ fn assert_close(found: f64, expected: f64, tolerance: f64) {
     );
 }
 
+#[track_caller]
+fn assert_same_growth(found: &Simulation, expected: &Simulation, days: std::ops::Range<usize>) {
+    for day in days {
+        let [found, expected] = [found, expected].map(|it| it.daily.trend[day].unwrap().growth);
+        assert!((found.median - expected.median).abs() < 0.004, "day {day}");
+    }
+}
+
 impl Case {
     fn new(seed: u64, weeks: usize) -> Self {
         let mut world = World::generate(seed, 0, weeks);

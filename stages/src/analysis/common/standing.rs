@@ -45,8 +45,7 @@ pub enum Direction {
 
 impl Direction {
     /// What the words mean, in one line.
-    pub const KEY: &str =
-        "Infections are rising or falling if 90% of the draws agree, and likely so if 75% do.";
+    pub const KEY: &str = "Infections are rising or falling if 90% of the draws agree, and likely so if 75% do. Most of those after the day shown are not yet counted.";
 
     /// The direction if infections rise in this share of the draws.
     pub(crate) fn of(rising: f64) -> Self {
@@ -73,10 +72,10 @@ impl fmt::Display for Direction {
 }
 
 impl Standing {
-    /// The direction of infections in words, or a dash.
+    /// The direction of infections in words with the day that it is of, or a dash.
     pub fn direction(&self) -> String {
-        self.trend
-            .map_or("–".into(), |trend| trend.direction.to_string())
+        let dated = |trend: LatestTrend| format!("{} on {}", trend.direction, trend.date);
+        self.trend.map_or("–".into(), dated)
     }
 
     /// Says in a few words how far to trust a result with this standing and this grade.

@@ -28,16 +28,17 @@ fn shares(counts: &[Sequenced], last_day: i32) -> Result<Vec<f64>, String> {
 }
 
 #[test]
-fn omicron_follows_its_sequences_and_stays_at_one_whatever_later_labels_are_called() {
+fn omicron_follows_its_sequences_and_runs_on_to_one_whatever_later_labels_are_called() {
     let mut counts = sequenced(0..30);
     counts[3].omicron = 400.0;
     counts.extend((30..200).map(|it| Sequenced::new(week(it).last(), 1000.0, 0.0)));
     let shares = shares(&counts, 1500).unwrap();
     assert!(shares[..100].iter().all(|&share| share == 0.0));
-    for day in [130, 143, 157] {
-        assert!((shares[day] - true_share(day as i32)).abs() < 1e-4, "{day}");
+    for day in [130, 143, 157, 158, 165, 180] {
+        assert!((shares[day] - true_share(day as i32)).abs() < 1e-3, "{day}");
     }
-    assert!(shares[158..].iter().all(|&share| share == 1.0));
+    assert!(shares.is_sorted() && shares[158] < 0.96);
+    assert!(shares[210..].iter().all(|&share| share == 1.0));
 }
 
 #[test]
@@ -46,7 +47,7 @@ fn one_week_of_chosen_samples_is_no_takeover() {
     counts[19] = Sequenced::new(week(19).last(), 0.0, 12.0);
     let shares = shares(&counts, 400).unwrap();
     assert!((shares[150] - true_share(150)).abs() < 0.02);
-    assert_eq!(shares[160], 1.0);
+    assert!((shares[170] - true_share(170)).abs() < 0.01);
 }
 
 #[test]

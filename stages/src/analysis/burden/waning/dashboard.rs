@@ -81,18 +81,21 @@ pub fn add(report: &mut Report, countries: &[Results<'_>]) {
         "Deaths per 100,000",
         "Grade",
     ];
-    let caption = "On each country's last date, with 95% intervals. The burden follows if everyone is exposed once.";
+    let caption = "Protection and burden are of each country's last date, with 95% intervals. The burden follows if everyone is exposed once.";
     let table =
         Block::table_with_numbers_in(caption, &header, 4..9, countries.iter().map(Results::row));
     report.add(
         CHAPTER,
         table.with_remarks(countries.iter().map(Results::remark)),
     );
-    report.add(CHAPTER, Block::text(format!(
-        "{} The trend is that of the last day of which the counts can tell, about 11 days before the last admissions or 17 before the last deaths. {} Each country's own page below gives the reasons.",
-        Direction::KEY,
-        Grade::KEY
-    )));
+    report.add(
+        CHAPTER,
+        Block::text(format!(
+            "{} R is of that day too. {} Each country's own page below gives the reasons.",
+            Direction::KEY,
+            Grade::KEY
+        )),
+    );
 
     let panels = OUTCOMES.map(|outcome| {
         outcome.panel(countries.iter().map(|it| {

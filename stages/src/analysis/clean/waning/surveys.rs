@@ -112,6 +112,7 @@ fn of_manifest(name: &str, typed: &TypedSurvey) -> Option<Published> {
     survey.ages = typed.ages.map_or(AgeBand::ALL, Into::into);
     survey.interval = typed.interval.map(|bounds| bounds.map(|it| it / 100.0));
     survey.sample_size = typed.sample_size;
+    survey.study = typed.study.clone().unwrap_or(survey.study);
     Some(survey)
 }
 
@@ -135,6 +136,8 @@ fn of_tracker(row: &Serosurvey, findings: &mut Findings) -> Option<Published> {
     let mut survey = Published::new(label, period, Measure::Spike, row.prevalence);
     survey.ages = row.ages.into();
     survey.interval = Some(interval.into());
+    // SeroTracker names a survey by its date, place and institution, and then its sample.
+    survey.study = label.split('_').nth(2).unwrap_or(label).to_owned();
     Some(survey)
 }
 

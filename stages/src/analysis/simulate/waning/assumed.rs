@@ -7,7 +7,7 @@ use flow_report::page::Block;
 use crate::analysis::common::report::{LIMITS, Report};
 
 const LIMITS_TEXTS: [&str; 7] = [
-    "Counts fix the timing of infections well. They fix the level only as infections × severity × reporting, and reporting differs between countries by a factor of three. So the level is drawn widely, and only surveys and confirmed cases narrow it.",
+    "Counts fix the timing of infections well. They fix the level only as infections × severity × reporting, and reporting differs between countries by a factor of three. So the level is drawn widely, and is narrowed only by surveys, by confirmed cases, and by the people that there are to infect.",
     "The burden is what would follow if everyone were exposed once on the country's last date. It is neither a ceiling nor a forecast, and countries whose data end on different dates cannot be ranked by it.",
     "Differences between scenarios are far better known than the level, because they are taken within each draw.",
     "Falling reporting looks like rising susceptibility. Where a campaign is missing from the dose data, protection is understated.",
@@ -52,7 +52,12 @@ pub fn add_chapter(report: &mut Report, settings: &Settings) {
     let header = ["Assumed", "Setting", "Median (range)"];
     report.add(
         LIMITS,
-        Block::table("What each draw takes from a range", &header, 2, rows),
+        Block::table(
+            "The ranges within which each draw is fitted",
+            &header,
+            2,
+            rows,
+        ),
     );
 }
 
@@ -80,7 +85,7 @@ pub fn of_country(basis: &Basis) -> [Block; 2] {
         surveys => format!("{surveys} surveys narrow it"),
     };
     let level = Block::text(format!(
-        "The level is the true number of admissions or deaths for each one counted. It is taken as {} before Omicron, and as {} on the last date. {evidence}.",
+        "The level is the true number of admissions or deaths for each one counted. It is fitted as {} on average before Omicron, and as {} on the last date. {evidence}.",
         interval(basis.first_level),
         interval(basis.last_level)
     ));

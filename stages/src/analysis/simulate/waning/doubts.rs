@@ -1,18 +1,33 @@
 //! Signs that the inferred infections disagree with the evidence, or rest on too little.
 
-use flow_models::immunity::Cap;
-use flow_models::waning::{Basis, FloorCheck, Span, SurveyCheck};
+use flow_models::waning::{Basis, Daily, FloorCheck, Quantity, Span, SurveyCheck};
 use flow_report::chart::{interval, number};
 use flow_workflow::Notice;
+
+use crate::analysis::common::audit::audited;
 
 /// What holds in fewer of the draws than this lies outside every 95% interval.
 const NOTABLE_SHARE: f64 = 0.025;
 
-pub fn of(basis: &Basis) -> Vec<Notice> {
-    let mut notices = Vec::from_iter(basis.spans.iter().filter_map(unscaled));
+fn medians(daily: &Daily, quantity: Quantity) -> Vec<f64> {
+    Vec::from_iter(daily.all_ages.days(quantity).map(|day| day.median))
+}
+
+pub fn dwindled(daily: &Daily, people: f64) -> Vec<Notice> {
+    let infections = medians(daily, Quantity::Infections);
+    audited(|audit| audit.infections_each_year(daily.timeline, &infections, people))
+}
+
+pub fn of(daily: &Daily, basis: &Basis) -> Vec<Notice> {
+    let mut notices = audited(|audit| {
+        audit.possible_draws(basis.fit.possible);
+        audit.level_within_prior(basis.fit.shift, basis.fit.shift_date);
+        audit.infected_before_omicron(daily.timeline, &medians(daily, Quantity::EverInfected));
+    });
+    notices.extend(basis.spans.iter().filter_map(unscaled));
     notices.extend(basis.floors.iter().filter_map(below_the_cases));
     notices.extend(basis.surveys.iter().filter_map(against_a_survey));
-    notices.extend(capped(&basis.caps));
+    notices.extend(capped(basis));
     notices
 }
 
@@ -51,9 +66,9 @@ fn against_a_survey(check: &SurveyCheck) -> Option<Notice> {
     })
 }
 
-fn capped(caps: &[Cap]) -> Option<Notice> {
-    let most = caps.iter().map(|cap| cap.share_of_draws).reduce(f64::max)?;
-    let first = caps.iter().map(|cap| cap.first_date).min()?;
+fn capped(basis: &Basis) -> Option<Notice> {
+    let most = Some(basis.capped()).filter(|&share| share > NOTABLE_SHARE)?;
+    let first = basis.caps.iter().map(|cap| cap.first_date).min()?;
     let text = format!(
         "in {:.1}% of draws, the counts imply more infections a day than `waning.highest_hazard` allows, first on {first}; those draws infer too few",
         100.0 * most

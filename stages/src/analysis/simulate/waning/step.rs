@@ -2,13 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use flow_models::age::ByYear;
-use flow_models::calendar::add_days;
+use flow_models::age::{AgeBand, ByYear};
 use flow_models::immunity;
 use flow_models::random::stream;
 use flow_models::spline::generation_time;
-use flow_models::waning::inputs::Caveat;
 use flow_models::waning::inputs::signals::Signals;
+use flow_models::waning::inputs::{Caveat, CaveatKind, Findings};
 use flow_models::waning::{
     self, Basis, Country, Daily, LastDay, ReportedCases, Settings, Signal, SignalKind, Simulation,
     Survey, Vaccination,
@@ -65,7 +64,13 @@ impl Step for Simulate {
             last_day,
             ..
         } = self.simulate(&fits, context)?;
-        context.notify(doubts::of(&basis));
+        let dwindled = doubts::dwindled(&daily, last_day.people.sum(AgeBand::ALL));
+        let mut findings = Findings::default();
+        for notice in &dwindled {
+            findings.caveat(CaveatKind::Dwindled, &notice.text);
+        }
+        findings.caveats.extend(context.get(&self.caveats)?);
+        context.notify(dwindled.into_iter().chain(doubts::of(&daily, &basis)));
 
         let signal = context.get(&self.signals)?.ends_on;
         let last_fit = fits.iter().find(|fit| fit.signal.kind == signal);
@@ -73,7 +78,7 @@ impl Step for Simulate {
             last_date: daily.timeline.last(),
             signal,
             trend: last_fit.and_then(|fit| latest_trend(&daily, fit.delay.mean())),
-            caveats: context.get(&self.caveats)?,
+            caveats: findings.caveats,
         };
         Ok(Simulated {
             daily,
@@ -121,7 +126,7 @@ impl Simulate {
         country.unfitted_surveys = &shown;
         country.cases = Some(&cases);
         waning::simulate(&country, &self.waning, context.seed()).map_err(refused(
-            "check the country's signals and surveys, and the `waning` settings",
+            "check the country's admissions, deaths, population and surveys, and the `waning` settings",
         ))
     }
 }
@@ -131,7 +136,7 @@ fn latest_trend(daily: &Daily, mean_delay: f64) -> Option<LatestTrend> {
     let day = (daily.timeline.days() - 1).checked_sub(mean_delay.round() as usize)?;
     let trend = daily.trend[day]?;
     Some(LatestTrend {
-        date: add_days(daily.timeline.first(), day as i32),
+        date: daily.timeline.date(day),
         direction: Direction::of(trend.rising),
         reproduction_number: trend.reproduction,
     })

@@ -1,5 +1,6 @@
 //! The tables of `simulate` for the method `waning`. Each country's rows end on its own last date.
 
+use flow_models::interval::Interval;
 use flow_models::waning::{Basis, Daily, Quantity, Surveyed};
 use flow_report::table::Cell::{Date, Number, Text};
 use flow_report::table::{Table, significant, with_intervals};
@@ -151,6 +152,32 @@ impl CountryTable for Surveys {
 }
 
 #[derive(Clone, Serialize)]
+pub struct Levels(pub Port<Basis>);
+
+impl CountryTable for Levels {
+    const NAME: &str = "levels";
+
+    fn columns() -> Vec<Column> {
+        with_intervals(&[COUNTRY, MEASURE])
+    }
+
+    fn add_rows(&self, country: &str, context: &Context, table: &mut Table) -> Result<(), Failure> {
+        let basis = context.get(&self.0)?;
+        for (measure, value) in [
+            ("before_omicron", basis.first_level),
+            ("on_last_date", basis.last_level),
+            ("furthest_shift", Interval::exact(basis.fit.shift)),
+            ("possible_draws", Interval::exact(basis.fit.possible)),
+            ("distinct_draws", Interval::exact(basis.fit.distinct)),
+            ("capped_draws", Interval::exact(basis.capped())),
+        ] {
+            table.push_estimate(&[Text(country), Text(measure)], value, Some(DIGITS));
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone, Serialize)]
 pub struct LastDates(pub Port<Standing>);
 
 impl CountryTable for LastDates {
@@ -163,18 +190,21 @@ impl CountryTable for LastDates {
             text("signal"),
             text("infections"),
             text("caveats"),
+            text("trend_date"),
         ]
     }
 
     fn add_rows(&self, country: &str, context: &Context, table: &mut Table) -> Result<(), Failure> {
         let standing = context.get(&self.0)?;
         let direction = standing.trend.map(|trend| trend.direction.to_string());
+        let day = standing.trend.map(|trend| trend.date.to_string());
         table.push(&[
             Text(country),
             Date(standing.last_date),
             Text(&standing.signal.to_string()),
             Text(&direction.unwrap_or_default()),
             Text(&standing.caveats_in_brief()),
+            Text(&day.unwrap_or_default()),
         ]);
         Ok(())
     }

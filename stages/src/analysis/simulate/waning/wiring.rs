@@ -7,7 +7,7 @@ use flow_models::waning::Settings;
 
 use super::section::{ImmunitySection, Shown};
 use super::step::{Simulate, StatePorts};
-use super::tables::{Immunity, Infections, LastDates, Surveys, Trends};
+use super::tables::{Immunity, Infections, LastDates, Levels, Surveys, Trends};
 use crate::analysis::common::report::Section;
 use crate::analysis::common::settings;
 use crate::analysis::common::stage::{Remarks, Stage, Topics};
@@ -74,6 +74,7 @@ impl Stage for Wired {
                 basis: it.basis.clone(),
             })),
             Spec::by_country(map_countries(countries, |it| Surveys(it.basis.clone()))),
+            Spec::by_country(map_countries(countries, |it| Levels(it.basis.clone()))),
             Spec::by_country(map_countries(countries, |it| {
                 LastDates(it.standing.clone())
             })),
