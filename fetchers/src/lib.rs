@@ -12,4 +12,5 @@ mod fixtures;
 pub mod manifest;
 pub mod reader;
 pub mod records;
+pub mod typed;
 pub mod window;

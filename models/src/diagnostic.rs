@@ -7,8 +7,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::calendar::Timeline;
+use crate::caveat::{Caveat, CaveatKind};
 use crate::repair::{Repair, RepairKind};
-use crate::waning::inputs::{Caveat, CaveatKind};
 
 /// What became of the values that a diagnostic is about.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -31,6 +31,11 @@ pub enum Kind {
 impl Kind {
     pub const EXCLUDED: Self = Self::Repair(RepairKind::Excluded);
     pub const CORRECTED: Self = Self::Repair(RepairKind::Corrected);
+
+    /// Whether `repairs.csv` has a row for it.
+    pub fn is_repair(self) -> bool {
+        matches!(self, Self::Repair(_) | Self::LeftMissing)
+    }
 }
 
 /// Writes the name that tables have for the kind.
@@ -97,6 +102,10 @@ impl Diagnostic {
         Self::new(kind, Severity::Warning, detail)
     }
 
+    pub fn caution(kind: Kind, detail: impl Into<String>) -> Self {
+        Self::new(kind, Severity::Caution, detail)
+    }
+
     pub fn at(mut self, place: impl Into<String>) -> Self {
         self.place = Some(place.into());
         self
@@ -115,6 +124,15 @@ impl Diagnostic {
     pub fn of(mut self, amount: impl Into<Option<f64>>) -> Self {
         self.amount = amount.into();
         self
+    }
+
+    /// The form in which a caveat is stored beside a result.
+    pub fn as_caveat(&self) -> Option<Caveat> {
+        let Kind::Caveat(kind) = self.kind else {
+            return None;
+        };
+        let text = self.to_string();
+        Some(Caveat { kind, text })
     }
 
     /// Whether it is at least a warning.
@@ -138,13 +156,14 @@ impl fmt::Display for Diagnostic {
 impl From<Repair> for Diagnostic {
     fn from(repair: Repair) -> Self {
         Self::info(Kind::Repair(repair.kind), repair.detail)
-            .during(Timeline::new(repair.first, repair.last))
+            .during(Timeline::new(repair.first.min(repair.last), repair.last))
             .of(repair.amount)
     }
 }
 
+/// A caveat becomes a warning only once it is gathered with the country's others.
 impl From<Caveat> for Diagnostic {
     fn from(caveat: Caveat) -> Self {
-        Self::warning(Kind::Caveat(caveat.kind), caveat.text)
+        Self::info(Kind::Caveat(caveat.kind), caveat.text)
     }
 }

@@ -36,6 +36,8 @@ pub mod audit;
 mod banded;
 pub mod burden;
 pub mod calendar;
+mod cap;
+mod caveat;
 pub mod chance;
 pub mod checks;
 pub mod deaths;

@@ -6,7 +6,7 @@ use super::check_waning::check_rules;
 use super::contents::Manifest;
 use super::country::CountryEntry;
 use super::fault::Fault;
-use super::role::{Names, Role};
+use super::role::{Names, Needs, Role};
 use super::source::Location;
 use crate::decode::limits;
 use crate::reader::Kind;
@@ -23,43 +23,6 @@ fn fault<T>(
         message: message.into(),
         hint: hint.into(),
     })
-}
-
-/// What a method of analysis needs of a manifest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Needs {
-    /// The paper's method needs deaths by age, and knows no boosters.
-    Paper,
-    /// The method `waning` needs admissions or deaths, and joins several sources of each.
-    Waning,
-}
-
-impl Role {
-    /// The kinds of data that a source in this role may hold.
-    fn kinds(self, needs: Needs) -> &'static [Kind] {
-        match (self, needs) {
-            (Self::Deaths | Self::AllAgeDeaths, Needs::Paper) => &[Kind::Deaths],
-            (Self::Deaths | Self::AllAgeDeaths, _) => &[Kind::Deaths, Kind::DeathCounts],
-            (Self::Doses | Self::DoseProducts, _) => &[Kind::Doses, Kind::Vaccinations],
-            (Self::Cases, Needs::Paper) => &[Kind::Cases],
-            (Self::Cases, _) => &[Kind::Cases, Kind::CaseCounts],
-            (Self::CareHomes, _) => &[Kind::CareHomes],
-            (Self::Variants, _) => &[Kind::Sequences],
-            (Self::Population | Self::FallbackPopulation, _) => &[Kind::Population],
-            (Self::Serology, _) => &[Kind::Serology],
-            (Self::Admissions, _) => &[Kind::Admissions],
-            (Self::Surveys, _) => &[Kind::Surveys, Kind::Serology],
-        }
-    }
-
-    fn takes_several(self, needs: Needs) -> bool {
-        match self {
-            Self::CareHomes | Self::Variants | Self::DoseProducts => false,
-            Self::AllAgeDeaths | Self::Doses | Self::Cases => needs == Needs::Waning,
-            _ => true,
-        }
-    }
 }
 
 /// Names become parts of node names, where these two marks have a meaning.
@@ -142,17 +105,18 @@ impl Manifest {
         for (role, names) in inputs {
             let (key, names) = (role.to_string(), names.as_slice());
             let path = [path, &[&key]].concat();
-            if names.len() > 1 && !role.takes_several(needs) {
-                let hint = match role.takes_several(Needs::Waning) {
+            if names.len() > 1 && !role.terms(needs).several {
+                let hint = match role.terms(Needs::Waning).several {
                     true => "name only one, or set `method = \"waning\"`",
                     false => "name only one",
                 };
                 return fault(&path, "takes one source", hint);
             }
             for (index, name) in names.iter().enumerate() {
-                self.check_source_among(&path, name, role.kinds(Needs::Waning))?;
+                self.check_source_among(&path, name, role.terms(Needs::Waning).kinds)?;
                 if !role
-                    .kinds(needs)
+                    .terms(needs)
+                    .kinds
                     .contains(&self.sources[name].reader.kind())
                 {
                     let message = format!("`{name}` holds data that the paper's method cannot use");

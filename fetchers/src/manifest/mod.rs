@@ -16,11 +16,10 @@ mod window;
 
 pub use band::Band;
 pub use calendar::Day;
-pub use check::Needs;
 pub use contents::{DosePool, Manifest, VERSION};
 pub use country::*;
 pub use fault::Fault;
-pub use role::{Names, Role};
+pub use role::{Names, Needs, Role, RoleOf, roles};
 pub use severity::{Listed, SeverityData};
 pub use source::{LOCATION_KEYS, Location, Source};
 pub use waning::{Doubt, MissingCampaign, SourceRules, Span, TypeAShare, TypedSurvey, Until};

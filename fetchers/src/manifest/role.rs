@@ -1,32 +1,126 @@
 //! The uses to which a manifest puts its sources.
+//!
+//! Each role is declared once, below, with the type that stages take it as and the kinds of data
+//! that it accepts. The manifest's check and the stages both follow from that.
 
 use std::fmt;
+use std::marker::PhantomData;
 
 use serde::{Deserialize, Serialize};
 
-/// What a source is used for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Role {
+use crate::reader::Kind;
+use crate::records::{CareHomeDeaths, Cases, CumulativeDeaths, People, Sequences, Serosurvey};
+use crate::typed::{AnyCounts, AnyDoses, AnySurveys, FromRecords};
+
+/// A role's first line is for the paper's method, and its last for the method `waning`.
+macro_rules! roles {
+    ($($(#[$about:meta])* $role:ident { $($name:ident: $rows:ty = $many:ident of [$($kind:ident),+];)+ })*) => {
+        /// What a source is used for.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+        #[serde(rename_all = "snake_case")]
+        pub enum Role {
+            $($(#[$about])* $role,)*
+        }
+
+        /// Each role with the type that its sources give.
+        pub mod roles {
+            use super::*;
+
+            $($(pub const $name: RoleOf<$rows> = RoleOf::new(Role::$role, $many, &[$(Kind::$kind),+]);)+)*
+        }
+
+        impl Role {
+            pub(super) fn terms(self, needs: Needs) -> Terms {
+                let each: &[Terms] = match self {
+                    $(Self::$role => &[$(roles::$name.terms),+],)*
+                };
+                match needs {
+                    Needs::Paper => each[0],
+                    Needs::Waning => each[each.len() - 1],
+                }
+            }
+        }
+    };
+}
+
+const ONE: bool = false;
+const SEVERAL: bool = true;
+
+roles! {
     /// The source gives deaths by age. A later one adds only dates outside the span of the earlier
     /// ones.
-    Deaths,
-    AllAgeDeaths,
-    CareHomes,
-    Doses,
-    Variants,
+    Deaths {
+        DEATHS: Vec<CumulativeDeaths> = SEVERAL of [Deaths];
+        ANY_DEATHS: AnyCounts = SEVERAL of [Deaths, DeathCounts];
+    }
+    AllAgeDeaths {
+        ALL_AGE_DEATHS: Vec<CumulativeDeaths> = ONE of [Deaths];
+        ANY_ALL_AGE_DEATHS: AnyCounts = SEVERAL of [Deaths, DeathCounts];
+    }
+    CareHomes { CARE_HOMES: CareHomeDeaths = ONE of [CareHomes]; }
+    Doses {
+        DOSES: AnyDoses = ONE of [Doses, Vaccinations];
+        ANY_DOSES: AnyDoses = SEVERAL of [Doses, Vaccinations];
+    }
+    Variants { VARIANTS: Vec<Sequences> = ONE of [Sequences]; }
     /// Several sources, such as the two sexes, are added up.
-    Population,
+    Population { POPULATION: Vec<People> = SEVERAL of [Population]; }
     /// This source gives the population of a country that the population sources lack.
-    FallbackPopulation,
-    Cases,
-    Serology,
+    FallbackPopulation { FALLBACK_POPULATION: Vec<People> = SEVERAL of [Population]; }
+    Cases {
+        CASES: Vec<Cases> = ONE of [Cases];
+        ANY_CASES: AnyCounts = SEVERAL of [Cases, CaseCounts];
+    }
+    Serology { SEROLOGY: Vec<Serosurvey> = SEVERAL of [Serology]; }
     /// Only the method `waning` reads this role. A later source fills the gaps of earlier ones.
-    Admissions,
+    Admissions { ADMISSIONS: AnyCounts = SEVERAL of [Admissions]; }
     /// Only the method `waning` reads this role, to narrow the level of infections.
-    Surveys,
+    Surveys { SURVEYS: AnySurveys = SEVERAL of [Surveys, Serology]; }
     /// Doses of unknown product take the mix of products that this source has for the country.
-    DoseProducts,
+    DoseProducts { DOSE_PRODUCTS: AnyDoses = ONE of [Doses, Vaccinations]; }
+}
+
+/// What a method of analysis needs of a manifest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Needs {
+    /// The paper's method needs deaths by age, and knows no boosters.
+    Paper,
+    /// The method `waning` needs admissions or deaths, and joins several sources of each.
+    Waning,
+}
+
+/// What a method accepts in one role.
+#[derive(Clone, Copy)]
+pub(super) struct Terms {
+    pub several: bool,
+    pub kinds: &'static [Kind],
+}
+
+/// A role whose sources give a `T`.
+pub struct RoleOf<T> {
+    pub role: Role,
+    terms: Terms,
+    gives: PhantomData<fn() -> T>,
+}
+
+impl<T: FromRecords> RoleOf<T> {
+    /// A role does not compile if it accepts a kind of data that gives no `T`.
+    const fn new(role: Role, several: bool, kinds: &'static [Kind]) -> Self {
+        assert!(as_bits(kinds) & !as_bits(T::KINDS) == 0);
+        Self {
+            role,
+            terms: Terms { several, kinds },
+            gives: PhantomData,
+        }
+    }
+}
+
+const fn as_bits(kinds: &[Kind]) -> u64 {
+    match kinds {
+        [] => 0,
+        [kind, rest @ ..] => 1 << *kind as u32 | as_bits(rest),
+    }
 }
 
 impl fmt::Display for Role {

@@ -6,7 +6,7 @@ use super::limits::{
 };
 use super::verdict::Audit;
 use crate::calendar::{Date, Timeline, days_between};
-use crate::immunity::Cap;
+use crate::cap::Cap;
 
 impl Audit {
     /// No age group runs out of people to infect in an analysis that begins on `first`.

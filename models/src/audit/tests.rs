@@ -2,8 +2,8 @@ use jiff::civil::date;
 
 use super::{Audit, Reported};
 use crate::age::{AgeBand, ByGroup, ByYear};
-use crate::calendar::{Date, add_days};
-use crate::immunity::Cap;
+use crate::calendar::{Date, Timeline, add_days};
+use crate::cap::Cap;
 use crate::interval::Interval;
 use crate::vaccine::ByDose;
 
@@ -32,6 +32,29 @@ fn roll_out(is_lost: impl Fn(i32, AgeBand) -> bool) -> Vec<Reported> {
             Reported::new(days, band, [50.0, 40.0])
         });
     rows.collect()
+}
+
+#[test]
+fn only_a_full_year_from_2023_can_have_too_few_infections() {
+    let each_year = |last: Date, a_year: f64| {
+        let timeline = Timeline::new(date(2020, 1, 1), last).unwrap();
+        let daily = vec![a_year / 365.0; timeline.days()];
+        found(|it| it.infections_each_year(timeline, &daily, 1000.0))
+    };
+    assert_eq!(each_year(date(2025, 6, 1), 51.0), SOUND);
+    assert_eq!(each_year(date(2023, 12, 30), 1.0), SOUND);
+    assert_eq!(each_year(date(2023, 12, 31), 49.0), CAUTION);
+}
+
+#[test]
+fn a_level_must_be_possible_and_near_its_prior() {
+    let possible = [0.5, 0.2, 0.05].map(|share| found(|it| it.possible_draws(share)));
+    assert_eq!(possible, [SOUND, WARNING, CAUTION]);
+    let shifted = [2.0, 3.0, -3.0].map(|shift| found(|it| it.level_within_prior(shift, MONDAY)));
+    assert_eq!(shifted, [SOUND, CAUTION, CAUTION]);
+    let day = Timeline::new(MONDAY, MONDAY).unwrap();
+    let early = [0.6, 0.7, 0.95].map(|share| found(|it| it.infected_before_omicron(day, &[share])));
+    assert_eq!(early, [SOUND, WARNING, CAUTION]);
 }
 
 #[test]

@@ -4,11 +4,12 @@ use pulp::Simd;
 
 use super::equations::{BLOCK, Cohort, Forcing};
 use super::inputs::{Incidence, Inputs};
-use super::results::{Cap, Draw, State};
+use super::results::{Draw, State};
 use super::rows::Row;
 use super::snapshot::{Quantity, Snapshot};
 use crate::age::AgeGroup;
 use crate::calendar::{Date, add_days};
+use crate::cap::Cap;
 use crate::deaths::Setting;
 use crate::error::ModelError;
 use crate::interval::Interval;

@@ -19,11 +19,12 @@ use pulp::Simd;
 use crate::age::{AgeGroup, ByGroup};
 use crate::error::ModelError;
 
+pub use crate::cap::Cap;
 use equations::BLOCK;
 use group::Group;
 pub use inputs::{Incidence, Inputs};
 pub use parameters::Parameters;
-pub use results::{Cap, Daily, Day, Draw, LastDay, Simulation, State};
+pub use results::{Daily, Day, Draw, LastDay, Simulation, State};
 use snapshot::Snapshot;
 use summary::Summary;
 

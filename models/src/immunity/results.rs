@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::age::{AgeGroup, ByGroup};
+use crate::age::ByGroup;
 use crate::calendar::{Date, Timeline};
+use crate::cap::Cap;
 use crate::interval::Interval;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -70,17 +71,6 @@ pub struct Draw {
     pub care_home_share: f64,
     /// The *IFR_u* outside care homes that the infections were inferred with.
     pub infection_fatality_risk: f64,
-}
-
-/// More infections were inferred than there were people to infect.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Cap {
-    pub group: AgeGroup,
-    pub share_of_draws: f64,
-    /// This is the first date on which any draw reached the cap.
-    pub first_date: Date,
-    /// The infections left out, among the draws that left any out.
-    pub lost: Interval,
 }
 
 impl Daily {

@@ -24,9 +24,11 @@ mod vaccines;
 pub use burden::{Averted, AvertedByAge, Campaign, Exposure, expose};
 pub use doses::{ByKind, DailyDoses, DoseKind};
 pub use evidence::{ReportedCases, Survey, Surveyed};
+#[doc(hidden)]
+pub use results::DailyIntervals as Series;
 pub use results::{
-    Basis, Daily, Draw, Fit, FloorCheck, GroupDraw, LastDay, Quantity, Series, Simulation, Span,
-    SurveyCheck, Trend,
+    Basis, Daily, DailyIntervals, Draw, Fit, FloorCheck, GroupDraw, LastDay, Quantity, Simulation,
+    Span, SurveyCheck, Trend,
 };
 pub use settings::{FloorSettings, LevelSettings, SamplerSettings, Settings, Uncertain};
 pub use signal::{CoveredDays, INFECTION_TO_ADMISSION, SignalKind, delay_to_admission};

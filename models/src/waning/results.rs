@@ -7,7 +7,7 @@ use super::signal::SignalKind;
 use super::vaccines::{ByOutcome, Vaccinated};
 use crate::age::{AgeGroup, ByGroup, ByYear};
 use crate::calendar::{Date, Timeline};
-use crate::immunity::Cap;
+use crate::cap::Cap;
 use crate::interval::Interval;
 
 /// One country's results. The parts are stored apart, since most readers need only one.
@@ -24,9 +24,9 @@ pub struct Simulation {
 #[non_exhaustive]
 pub struct Daily {
     pub timeline: Timeline,
-    pub groups: ByGroup<Series>,
+    pub groups: ByGroup<DailyIntervals>,
     /// Counts are summed and shares are weighted by population, within each draw.
-    pub all_ages: Series,
+    pub all_ages: DailyIntervals,
     /// This is the trend of infections at all ages. A day has none unless it lies in more than a
     /// week on which every draw has infections.
     pub trend: Vec<Option<Trend>>,
@@ -81,9 +81,9 @@ impl Quantity {
 
 /// The daily intervals of each [`Quantity`], kept to seven digits to halve their size.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Series([Vec<[f32; 3]>; Quantity::ALL.len()]);
+pub struct DailyIntervals([Vec<[f32; 3]>; Quantity::ALL.len()]);
 
-impl Series {
+impl DailyIntervals {
     /// Returns the interval on a day of the timeline.
     pub fn on(&self, quantity: Quantity, day: usize) -> Interval {
         let [median, lower, upper] = self.0[quantity as usize][day].map(f64::from);

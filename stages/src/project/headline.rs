@@ -6,6 +6,7 @@ use flow_workflow::{Digest, Failure, NodeResult, RunRecord, Status, Store};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use crate::analysis::burden;
 pub use crate::analysis::common::grade::{Finding, Grade, Letter};
 pub use crate::analysis::common::standing::{Direction, LatestTrend, Standing};
 use crate::error::{Error, Result};
@@ -58,7 +59,7 @@ impl Headline {
 pub fn of_run(run: &RunRecord, store: &Store) -> Result<Vec<Headline>> {
     let mut headlines = Vec::new();
     for node in &run.nodes {
-        if let Some(country) = node.id.as_str().strip_prefix("burden/")
+        if let Some(country) = burden::subject_of(node)
             && matches!(node.status, Status::Ran | Status::Cached)
         {
             let result = run.result(store, node.id.as_str())?;

@@ -1,62 +1,12 @@
 //! What the cleaning has to say about a country's data.
 
-use std::fmt;
-
-use serde::{Deserialize, Serialize};
-
 use crate::audit::Audit;
 use crate::calendar::Timeline;
+pub use crate::caveat::{Caveat, CaveatKind};
+use crate::diagnostic::{Diagnostic, Kind, Severity};
 use crate::repair::{Repair, RepairKind};
 
-/// What a caveat is about, with the gravest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum CaveatKind {
-    /// No signal has counts for some of the days.
-    NoCounts,
-    /// The counts stop being credible, so the analysis ends or changes to another signal.
-    Collapse,
-    /// The counts are used although there is reason to doubt them.
-    Doubt,
-    MissingCampaign,
-    DosesEnd,
-    NoRecentSurvey,
-    /// Some days rest on deaths, because the admissions do not cover them.
-    LaterSignal,
-    /// The last weeks hold too few counts to show a trend.
-    FewCounts,
-    DosesWithoutAges,
-    /// The counts imply too few infections to be believed. This is graver than any of the others,
-    /// and comes last only because stored results number the kinds.
-    Dwindled,
-}
-
-impl fmt::Display for CaveatKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::NoCounts => "no_counts",
-            Self::Collapse => "collapse",
-            Self::Doubt => "doubt",
-            Self::MissingCampaign => "missing_campaign",
-            Self::DosesEnd => "doses_end",
-            Self::NoRecentSurvey => "no_recent_survey",
-            Self::LaterSignal => "later_signal",
-            Self::FewCounts => "few_counts",
-            Self::DosesWithoutAges => "doses_without_ages",
-            Self::Dwindled => "reporting_dwindled",
-        })
-    }
-}
-
-/// A weakness of the data that belongs beside the country's result.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Caveat {
-    pub kind: CaveatKind,
-    /// This is one or two whole sentences.
-    pub text: String,
-}
-
+/// The released form in which the cleaning reports. Iterating over it gives [`Diagnostic`]s.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Findings {
@@ -101,5 +51,27 @@ impl Findings {
     pub fn caveat(&mut self, kind: CaveatKind, text: impl Into<String>) {
         let text = text.into();
         self.caveats.push(Caveat { kind, text });
+    }
+}
+
+impl IntoIterator for Findings {
+    type Item = Diagnostic;
+    type IntoIter = std::vec::IntoIter<Diagnostic>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        let mut all = Vec::new();
+        for (severity, texts) in [
+            (Severity::Caution, self.cautions),
+            (Severity::Warning, self.warnings),
+        ] {
+            all.extend(
+                texts
+                    .into_iter()
+                    .map(|text| Diagnostic::new(Kind::Doubted, severity, text)),
+            );
+        }
+        all.extend(self.repairs.into_iter().map(Diagnostic::from));
+        all.extend(self.caveats.into_iter().map(Diagnostic::from));
+        all.into_iter()
     }
 }

@@ -12,10 +12,10 @@ use super::steps::Step;
 use super::targets::{Gauges, Target};
 use super::trend::Trends;
 use crate::age::{AgeGroup, ByGroup};
-use crate::immunity::Cap;
+use crate::cap::Cap;
 use crate::interval::{Interval, Tracker};
 use crate::simd::LANES;
-use crate::waning::results::{Daily, Draw, GroupDraw, LastDay, Quantity, Series};
+use crate::waning::results::{Daily, DailyIntervals, Draw, GroupDraw, LastDay, Quantity};
 use crate::waning::settings::Settings;
 use crate::waning::signal::SignalKind::{Admissions, Deaths};
 
@@ -68,7 +68,7 @@ struct Block {
 struct Summary {
     today: [Vec<[f64; LANES]>; QUANTITIES],
     trackers: [Tracker; QUANTITIES],
-    series: Series,
+    series: DailyIntervals,
 }
 
 impl Summary {
@@ -76,7 +76,7 @@ impl Summary {
         Self {
             today: std::array::from_fn(|_| vec![[0.0; LANES]; blocks]),
             trackers: Default::default(),
-            series: Series::default(),
+            series: DailyIntervals::default(),
         }
     }
 

@@ -11,4 +11,4 @@ mod wiring;
 pub use flow_models::burden::Scenario as Settings;
 pub use outcomes::{OUTCOMES, Outcome};
 pub use tables::BASELINE;
-pub use wiring::{Wired, wire};
+pub use wiring::{STAGE, Wired, node_of, subject_of, wire};

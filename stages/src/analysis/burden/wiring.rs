@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use flow_fetchers::records::Country;
 use flow_models::burden::{Burden, Scenario};
 use flow_models::calendar::Date;
 use flow_models::error::ModelError;
+use flow_workflow::NodeRun;
 use flow_workflow::step::Port;
 
 use super::section::{BurdenSection, Shown};
@@ -23,6 +25,19 @@ impl settings::Section for Scenario {
     fn check(&self) -> Result<(), ModelError> {
         self.validate()
     }
+}
+
+pub const STAGE: &str = "burden";
+
+/// The name of the node that gives a country's result, under either method.
+pub fn node_of(country: &Country) -> String {
+    format!("{STAGE}/{country}")
+}
+
+/// The country whose result a recorded node gives, followed by `@SCENARIO` if it is a scenario's.
+pub fn subject_of(node: &NodeRun) -> Option<&str> {
+    let (_, subject) = node.id.as_str().split_once('/')?;
+    (node.stage == STAGE).then_some(subject)
 }
 
 pub struct Wired {
@@ -59,11 +74,7 @@ pub fn wire(
             )
             .with(read.warnings(country)),
         };
-        wiring.add(
-            Draft::new(format!("burden/{country}"), step)
-                .of(country)
-                .seeded(),
-        )
+        wiring.add(Draft::new(node_of(country), step).of(country).seeded())
     });
     let countries = map_countries(&remaining, |it| it.burden.clone());
     let shown = wiring.each_country(|_, country| Shown {

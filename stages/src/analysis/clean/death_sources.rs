@@ -11,7 +11,9 @@ use flow_models::deaths::{Report, share_unknown_ages};
 use flow_models::repair::{Repair, RepairKind};
 use flow_workflow::Failure;
 
-pub struct Source<'a> {
+use crate::analysis::common::diagnostics::Diagnostics;
+
+pub struct DeathReports<'a> {
     pub name: &'a str,
     /// Whether the reader made the running totals, from 0 on the file's first date.
     pub added_up: bool,
@@ -19,7 +21,7 @@ pub struct Source<'a> {
     pub unknown_age: Vec<CumulativeDeaths>,
 }
 
-impl Source<'_> {
+impl DeathReports<'_> {
     /// The rows as the model takes them, with the deaths of unknown age shared out.
     pub fn reports(&self) -> Vec<Report> {
         let report = |row: &CumulativeDeaths| Report {
@@ -110,7 +112,7 @@ impl Source<'_> {
 }
 
 /// Refuses new counts that begin in mid-epidemic: beside another source, their totals would fall.
-pub fn check_starts(sources: &[Source<'_>], last: Date) -> Result<(), Failure> {
+pub fn check_starts(sources: &[DeathReports<'_>], last: Date) -> Result<(), Failure> {
     for (rank, late) in sources.iter().enumerate().filter(|(_, it)| it.added_up) {
         let Some((first, end)) = late.span(last) else {
             continue;
@@ -138,35 +140,35 @@ pub fn check_starts(sources: &[Source<'_>], last: Date) -> Result<(), Failure> {
     Ok(())
 }
 
-/// Applies the manifest's corrections and exclusions that begin by `last`, and returns warnings.
+/// Applies the manifest's corrections and exclusions that begin by `last`.
 pub fn apply_rules(
-    sources: &mut [Source<'_>],
+    sources: &mut [DeathReports<'_>],
     rules: &DeathRules,
     last: Date,
-    repairs: &mut Vec<Repair>,
-) -> Result<Vec<String>, Failure> {
+    found: &mut Diagnostics,
+) -> Result<(), Failure> {
     for rule in rules.correct.iter().filter(|rule| rule.date.0 <= last) {
         let (date, ages) = (rule.date.0, AgeBand::from(rule.ages.0));
         let old = correct(sources, date, ages, rule.deaths)?;
         let detail = format!("ages {ages} from {old} to {}: {}", rule.deaths, rule.reason);
-        repairs.push(Repair::on(RepairKind::Corrected, date, detail).of(rule.deaths - old));
+        found.push(Repair::on(RepairKind::Corrected, date, detail).of(rule.deaths - old));
     }
-    let mut warnings = Vec::new();
     for rule in rules.exclude.iter().filter(|rule| rule.from.0 <= last) {
         let (from, to) = (rule.from.0, rule.to.unwrap_or(rule.from).0);
-        warnings.extend(
-            sources
-                .iter_mut()
-                .filter_map(|source| source.exclude(from, to)),
-        );
-        repairs.push(Repair::new(RepairKind::Excluded, from, to, &rule.reason));
+        for source in &mut *sources {
+            source
+                .exclude(from, to)
+                .into_iter()
+                .for_each(|text| found.warn(text));
+        }
+        found.push(Repair::new(RepairKind::Excluded, from, to, &rule.reason));
     }
-    Ok(warnings)
+    Ok(())
 }
 
 /// Sets one running total in the first source that has it, and returns what it was.
 fn correct(
-    sources: &mut [Source<'_>],
+    sources: &mut [DeathReports<'_>],
     date: Date,
     ages: AgeBand,
     deaths: f64,

@@ -5,17 +5,16 @@ use flow_fetchers::records::{Ages, CumulativeDeaths, Rate};
 use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::{Date, Timeline};
 use flow_models::deaths::{self, Deaths, Inputs};
-use flow_models::repair::Repair;
-use flow_workflow::step::{Outputs, Port, Step};
-use flow_workflow::{Context, Failure, NodeId, Notice};
+use flow_workflow::step::{Outputs, Port};
+use flow_workflow::{Context, Failure, NodeId};
 use serde::Serialize;
 
 use super::care_homes::{self, CareHomeSource};
-use super::death_sources::{Source, apply_rules, check_starts};
-use crate::analysis::common::audit::audited;
+use super::death_sources::{DeathReports, apply_rules, check_starts};
+use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 use crate::analysis::common::series::DeathSeries;
 use crate::analysis::common::settings::refused;
-use crate::analysis::read::{Notes, Rows};
+use crate::analysis::read::{ReaderDiagnostics, Rows};
 
 #[derive(Serialize)]
 pub struct CleanDeaths {
@@ -26,7 +25,7 @@ pub struct CleanDeaths {
     pub sources: Vec<DeathSource>,
     /// The totals that say on which days the deaths between two reports fell.
     pub all_ages: Option<Rows<Vec<CumulativeDeaths>>>,
-    pub all_age_notes: Option<Notes>,
+    pub all_age_reader: Option<ReaderDiagnostics>,
     pub care_homes: Option<CareHomeSource>,
     pub population: Port<ByYear>,
     /// The fatality risks by which a wide band is split between age groups.
@@ -39,29 +38,26 @@ pub struct DeathSource {
     /// Whether the file has new deaths, which the reader added up to running totals.
     pub added_up: bool,
     pub unknown_age: Rows<Vec<CumulativeDeaths>>,
-    pub notes: Notes,
+    pub reader: ReaderDiagnostics,
 }
 
 pub struct Cleaned {
     deaths: Deaths,
-    repairs: Vec<Repair>,
 }
 
 #[derive(Clone)]
 pub struct DeathPorts {
     node: NodeId,
     pub deaths: Port<Deaths>,
-    pub repairs: Port<Vec<Repair>>,
-    pub warnings: Port<Vec<Notice>>,
 }
 
-impl Step for CleanDeaths {
+impl Diagnose for CleanDeaths {
     type Output = Cleaned;
 
-    fn run(&self, context: &mut Context) -> Result<Cleaned, Failure> {
+    fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Cleaned, Failure> {
         let mut sources = self.read_sources(context)?;
-        let (last, mut repairs) = (self.timeline.last(), Vec::new());
-        let warnings = apply_rules(&mut sources, &self.rules, last, &mut repairs)?;
+        let last = self.timeline.last();
+        apply_rules(&mut sources, &self.rules, last, found)?;
         check_starts(&sources, last)?;
 
         let (population, risk) = (context.get(&self.population)?, self.weights.rates(context)?);
@@ -72,9 +68,9 @@ impl Step for CleanDeaths {
             self.timeline,
             context,
         )?;
-        repairs.push(repair);
-        let reports = Vec::from_iter(sources.iter().map(Source::reports));
-        repairs.extend(sources.iter().filter_map(|it| it.unknown_age_repair(last)));
+        found.push(repair);
+        let reports = Vec::from_iter(sources.iter().map(DeathReports::reports));
+        found.extend(sources.iter().filter_map(|it| it.unknown_age_repair(last)));
         let deaths = deaths::clean(&Inputs {
             timeline: self.timeline,
             sources: &reports,
@@ -87,26 +83,26 @@ impl Step for CleanDeaths {
             "check the country's sources of deaths, or choose dates that they cover with --as-of and `start`",
         ))?;
 
-        repairs.extend_from_slice(&deaths.repairs);
-        let notes = self.sources.iter().map(|source| &source.notes);
-        for notes in notes.chain(&self.all_age_notes) {
-            repairs.extend(notes.repairs(self.timeline, context)?);
+        found.extend(deaths.repairs.clone());
+        let reader = self.sources.iter().map(|source| &source.reader);
+        for reader in reader.chain(&self.all_age_reader) {
+            found.extend(reader.repairs(self.timeline, context)?);
         }
-        context.notify(audited(|audit| {
+        found.audit(|audit| {
             sources.iter().for_each(|it| it.audit(last, audit));
             audit.deaths_per_person(deaths.total(|_| true) as f64, population.sum(AgeBand::ALL));
-        }));
-        context.notify(deaths.cautions.iter().map(Notice::caution));
-        context.notify(warnings.iter().chain(&deaths.warnings).map(Notice::warning));
-        Ok(Cleaned { deaths, repairs })
+        });
+        deaths.cautions.iter().for_each(|text| found.caution(text));
+        deaths.warnings.iter().for_each(|text| found.warn(text));
+        Ok(Cleaned { deaths })
     }
 }
 
 impl CleanDeaths {
-    fn read_sources(&self, context: &Context) -> Result<Vec<Source<'_>>, Failure> {
+    fn read_sources(&self, context: &Context) -> Result<Vec<DeathReports<'_>>, Failure> {
         let mut sources = Vec::new();
         for source in &self.sources {
-            sources.push(Source {
+            sources.push(DeathReports {
                 name: &source.rows.source,
                 added_up: source.added_up,
                 rows: source.rows.required(context)?,
@@ -144,8 +140,6 @@ impl Outputs for Cleaned {
         DeathPorts {
             node: node.clone(),
             deaths: Port::new(node, "deaths"),
-            repairs: Port::new(node, "repairs"),
-            warnings: Port::warnings(node),
         }
     }
 
@@ -154,7 +148,6 @@ impl Outputs for Cleaned {
             let counts = self.deaths.daily(series.group, series.setting);
             context.write(&series.to_string(), counts)?;
         }
-        context.write("repairs", &self.repairs)?;
         context.write("deaths", &self.deaths)
     }
 }

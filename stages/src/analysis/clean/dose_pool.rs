@@ -1,5 +1,6 @@
 //! `clean/dose-pool`: the means over countries that stand in for unreported products and ages.
 
+use flow_fetchers::typed::AnyDoses;
 use flow_models::age::ByYear;
 use flow_models::calendar::Date;
 use flow_models::doses::{Member, Pool};
@@ -11,7 +12,7 @@ use super::dose_rows::DoseRows;
 use super::population::CountPeople;
 use super::settings::Products;
 use crate::analysis::common::wiring::{ByCountry, Wiring};
-use crate::analysis::read::{self, AnyDoses, Rows, roles};
+use crate::analysis::read::{self, Rows, roles};
 
 #[derive(Serialize)]
 pub struct PoolDoses {
@@ -36,7 +37,7 @@ impl PoolDoses {
         let mut members = ByCountry::new();
         for country in pool.donors.iter().chain(&pool.others) {
             let sources = MemberSources {
-                doses: read.one(wiring, country, roles::ANY_DOSES),
+                doses: read.one(wiring, country, roles::DOSES),
                 donor: (pool.donors.contains(country))
                     .then(|| CountPeople::new(wiring, read, country)),
             };

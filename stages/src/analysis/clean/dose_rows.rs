@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use flow_fetchers::records::{DoseKind, Recipients, Vaccinations};
+use flow_fetchers::typed::AnyDoses;
 use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::Date;
 use flow_models::doses::Given;
 use flow_models::vaccine::{Dose, VaccineType};
 
 use super::settings::Products;
-use crate::analysis::read::AnyDoses;
 
 #[derive(Default)]
 pub struct DoseRows {
@@ -60,7 +60,7 @@ impl DoseRows {
         }
     }
 
-    /// Gives the row the type of its product, and notes it if that product is not listed.
+    /// Gives the row the type of its product, and reader it if that product is not listed.
     fn typed(&mut self, mut given: Given, product: Option<&str>, products: &Products) -> Given {
         if let Some(product) = product {
             let listed = products.listed_type(product);

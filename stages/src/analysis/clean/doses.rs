@@ -1,19 +1,20 @@
 //! `clean/COUNTRY/doses`: daily doses per person by age group, type and dose.
 
 use flow_fetchers::manifest::DoseRules;
+use flow_fetchers::typed::AnyDoses;
 use flow_models::age::ByYear;
 use flow_models::calendar::Timeline;
 use flow_models::doses::{self, BorrowingErrors, Doses, Given, Peculiarities, Pool, Supplement};
 use flow_models::repair::{Repair, RepairKind};
-use flow_workflow::step::{Port, Step};
-use flow_workflow::{Context, Failure, Notice, outputs};
+use flow_workflow::step::Port;
+use flow_workflow::{Context, Failure, outputs};
 use serde::Serialize;
 
 use super::dose_rows::DoseRows;
 use super::settings::Products;
-use crate::analysis::common::audit::audited;
+use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 use crate::analysis::common::settings::refused;
-use crate::analysis::read::{AnyDoses, Notes, Rows, roles};
+use crate::analysis::read::{ReaderDiagnostics, Rows, roles};
 
 /// A country outside the pool gets a warning if this share of its doses takes the pool's mix.
 const NOTABLE_POOLED_SHARE: f64 = 0.05;
@@ -25,7 +26,7 @@ pub struct CleanDoses {
     pub rules: DoseRules,
     pub doses: Option<Rows<AnyDoses>>,
     pub unknown_age: Option<Rows<AnyDoses>>,
-    pub notes: Option<Notes>,
+    pub reader: Option<ReaderDiagnostics>,
     /// Another source's rows for the country, whose mix the unknown products take.
     pub product_mix: Option<Rows<AnyDoses>>,
     pub population: Port<ByYear>,
@@ -39,16 +40,15 @@ outputs! {
         doses: Doses,
         /// These say how far the coverage may be out, where the doses borrow their ages.
         errors: BorrowingErrors,
-        repairs: Vec<Repair>,
     }
 }
 
-impl Step for CleanDoses {
+impl Diagnose for CleanDoses {
     type Output = Cleaned;
 
-    fn run(&self, context: &mut Context) -> Result<Cleaned, Failure> {
+    fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Cleaned, Failure> {
         let population = context.get(&self.population)?;
-        let rows = Rows::required_of(self.doses.as_ref(), roles::ANY_DOSES, context)?;
+        let rows = Rows::required_of(self.doses.as_ref(), roles::DOSES, context)?;
         let rows = DoseRows::of(&rows, &self.products, &population);
         let doses::Cleaned {
             doses,
@@ -67,27 +67,23 @@ impl Step for CleanDoses {
             "check the country's source of doses, its `doses` rules and `dose_pool`",
         ))?;
 
-        context.notify(doses.cautions.iter().map(Notice::caution));
-        context.notify(doses.warnings.iter().map(Notice::warning));
+        doses.cautions.iter().for_each(|text| found.caution(text));
+        doses.warnings.iter().for_each(|text| found.warn(text));
         if !self.is_in_pool && pooled_share > NOTABLE_POOLED_SHARE {
-            context.warn(format!(
+            found.warn(format!(
                 "{:.0}% of doses name no product, and take the mix of vaccines in the countries of \
                  `dose_pool`, which does not list this one; give the source a `product_column`, or \
                  set the country's `inputs.dose_products` or `doses.unknown_product`",
                 100.0 * pooled_share
             ));
         }
-        let mut repairs = doses.repairs.clone();
-        context.notify(self.unlisted_products(&rows, &mut repairs));
-        repairs.extend(self.boosters(&rows));
-        if let Some(notes) = &self.notes {
-            repairs.extend(notes.repairs(self.timeline, context)?);
+        found.extend(doses.repairs.clone());
+        self.unlisted_products(&rows, found);
+        found.extend(self.boosters(&rows));
+        if let Some(reader) = &self.reader {
+            found.extend(reader.repairs(self.timeline, context)?);
         }
-        Ok(Cleaned {
-            doses,
-            errors,
-            repairs,
-        })
+        Ok(Cleaned { doses, errors })
     }
 }
 
@@ -135,29 +131,27 @@ impl CleanDoses {
     }
 
     /// Tells of the products that are in neither list of the settings.
-    fn unlisted_products(&self, rows: &DoseRows, repairs: &mut Vec<Repair>) -> Vec<Notice> {
+    fn unlisted_products(&self, rows: &DoseRows, found: &mut Diagnostics) {
         let advice = |product: &str| {
             format!(
                 "the product `{product}` is taken as type A; list it under `doses.products.a` or `.b`"
             )
         };
-        let mut notices = Vec::new();
         for (product, own) in &rows.unlisted {
             let doses = self.count(own);
             if doses > 0.0 {
                 let detail = format!("the unlisted product `{product}` taken as type A");
-                repairs.push(
+                found.push(
                     self.throughout(RepairKind::ProductsImputed, &detail)
                         .of(doses),
                 );
                 let share = doses / self.count(&rows.given);
-                notices.extend(audited(|audit| audit.guessed(share, advice(product))));
+                found.audit(|audit| audit.guessed(share, advice(product)));
             }
         }
         let assumed = self.rules.unknown_product.iter().map(|rule| &rule.product);
         let assumed = assumed.filter(|product| self.products.listed_type(product).is_none());
-        notices.extend(assumed.map(|product| Notice::warning(advice(product))));
-        notices
+        assumed.for_each(|product| found.warn(advice(product)));
     }
 
     fn boosters(&self, rows: &DoseRows) -> Option<Repair> {

@@ -13,8 +13,9 @@ use super::population::CountPeople;
 use super::section::DeathSection;
 use super::settings::{DeathSettings, DoseSettings};
 use super::tables::{DailyDeaths, DailyDoses, DeathQuality};
+use crate::analysis::common::diagnostics::{Diagnosed, Topics};
 use crate::analysis::common::report::Section;
-use crate::analysis::common::stage::{Remarks, Stage, Topics};
+use crate::analysis::common::stage::Stage;
 use crate::analysis::common::tables::Spec;
 use crate::analysis::common::wiring::{ByCountry, Draft, Wiring, map_countries};
 use crate::analysis::read::{self, roles};
@@ -22,8 +23,8 @@ use crate::error::Result;
 
 pub struct Wired {
     pub population: ByCountry<Port<ByYear>>,
-    pub deaths: ByCountry<DeathPorts>,
-    pub doses: ByCountry<DosePorts>,
+    pub deaths: ByCountry<Diagnosed<DeathPorts>>,
+    pub doses: ByCountry<Diagnosed<DosePorts>>,
     /// The days after which each dose takes effect.
     pub lags: Lags,
 }
@@ -41,7 +42,7 @@ pub fn wire(
     });
     let deaths = wiring.each_country(|wiring, country| {
         let step = clean_deaths(wiring, read, country, death_settings, &population[country]);
-        wiring.add(Draft::new(format!("clean/{country}/deaths"), step).of(country))
+        wiring.add(Draft::diagnosing(format!("clean/{country}/deaths"), step).of(country))
     });
     let mut pool = None;
     let doses = wiring.each_country(|wiring, country| {
@@ -52,21 +53,21 @@ pub fn wire(
                 .add(Draft::new("clean/dose-pool", step).taking(0.05))
                 .pool
         });
-        let doses = read.one(wiring, country, roles::ANY_DOSES);
+        let doses = read.one(wiring, country, roles::DOSES);
         let pooled = &wiring.manifest.dose_pool;
         let step = CleanDoses {
             timeline: wiring.timeline,
             products: dose_settings.products.clone(),
             rules: wiring.manifest.countries[country].doses.clone(),
             unknown_age: doses.as_ref().map(|rows| read.unknown_age(country, rows)),
-            notes: doses.as_ref().map(|rows| read.notes(country, rows)),
+            reader: doses.as_ref().map(|rows| read.diagnostics(country, rows)),
             doses,
             product_mix: read.one(wiring, country, roles::DOSE_PRODUCTS),
             population: population[country].clone(),
             pool: pool.clone(),
             is_in_pool: pooled.donors.contains(country) || pooled.others.contains(country),
         };
-        wiring.add(Draft::new(format!("clean/{country}/doses"), step).of(country))
+        wiring.add(Draft::diagnosing(format!("clean/{country}/doses"), step).of(country))
     });
     Ok(Wired {
         population,
@@ -88,7 +89,7 @@ fn clean_deaths(
     let sources = sources.map(|rows| DeathSource {
         added_up: manifest.sources[&rows.source].reader.adds_up_deaths(),
         unknown_age: read.unknown_age(country, &rows),
-        notes: read.notes(country, &rows),
+        reader: read.diagnostics(country, &rows),
         rows,
     });
     let care_homes = read
@@ -103,7 +104,9 @@ fn clean_deaths(
         longest_interpolation: settings.longest_interpolation,
         rules: manifest.countries[country].deaths.clone(),
         sources: sources.collect(),
-        all_age_notes: all_ages.as_ref().map(|rows| read.notes(country, rows)),
+        all_age_reader: all_ages
+            .as_ref()
+            .map(|rows| read.diagnostics(country, rows)),
         all_ages,
         care_homes,
         population: population.clone(),
@@ -131,15 +134,8 @@ impl Stage for Wired {
         Some(Box::new(DeathSection { deaths }))
     }
 
-    fn remarks(&self, country: &Country) -> Topics {
+    fn diagnostics(&self, country: &Country) -> Topics {
         let (deaths, doses) = (&self.deaths[country], &self.doses[country]);
-        Topics::from([
-            Remarks::warnings(&deaths.warnings)
-                .with_repairs(&deaths.repairs)
-                .about("deaths"),
-            Remarks::warnings(&doses.warnings)
-                .with_repairs(&doses.repairs)
-                .about("doses"),
-        ])
+        Topics::from([deaths.all_about("deaths"), doses.all_about("doses")])
     }
 }

@@ -1,20 +1,21 @@
 //! A country's grade: how far the doubts about its data and their fit bear on its numbers.
 //!
-//! The findings are the warnings of the country's own nodes, so a grade never disagrees with what
-//! a run prints. A method grades a country by giving its node `burden/COUNTRY` a [`Grading`] and
-//! an output `grade`.
+//! It follows from the diagnostics of the country's own nodes. A method grades a country by giving
+//! its node `burden/COUNTRY` a [`Grading`] and an output `grade`.
 
 use std::collections::BTreeMap;
 use std::fmt;
 
 use flow_fetchers::records::Country;
+use flow_models::diagnostic::Diagnostic;
 use flow_report::table::Cell::Text;
 use flow_report::table::Table;
 use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure, Notice, Severity};
 use serde::{Deserialize, Serialize};
 
-use super::stage::{Stage, Topics};
+use super::diagnostics::{Topics, shown};
+use super::stage::Stage;
 use super::tables::{COUNTRY, Column, CountryTable, text};
 
 /// How far a country's numbers can be relied on, from best to worst.
@@ -35,7 +36,7 @@ impl fmt::Display for Letter {
     }
 }
 
-/// One reason for a grade.
+/// A diagnostic as a grade shows it. Stored runs and `--json` hold this form.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Finding {
@@ -111,12 +112,12 @@ impl fmt::Display for Grade {
 
 /// The warnings from which one country is graded, by what they are about.
 #[derive(Clone, Default, Serialize)]
-pub struct Grading(BTreeMap<String, Port<Vec<Notice>>>);
+pub struct Grading(BTreeMap<String, Port<Vec<Diagnostic>>>);
 
 impl Grading {
     /// Takes all that these stages have to say of the country.
     pub fn of(country: &Country, stages: &[&dyn Stage]) -> Self {
-        let topics = stages.iter().map(|stage| stage.remarks(country));
+        let topics = stages.iter().map(|stage| stage.diagnostics(country));
         topics.fold(Self::default(), Self::with)
     }
 
@@ -129,8 +130,8 @@ impl Grading {
     pub fn grade(&self, context: &Context) -> Result<Grade, Failure> {
         let mut findings = Vec::new();
         for (about, port) in &self.0 {
-            let notices = context.get(port)?.into_iter();
-            findings.extend(notices.map(|notice| Finding::new(about, notice)));
+            let warnings = context.get(port)?;
+            findings.extend(warnings.iter().map(|it| Finding::new(about, shown(it))));
         }
         Ok(Grade::of(findings))
     }

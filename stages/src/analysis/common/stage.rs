@@ -1,13 +1,8 @@
 //! What a stage offers once its nodes are in the graph.
 
-use std::collections::BTreeMap;
-
 use flow_fetchers::records::Country;
-use flow_models::repair::Repair;
-use flow_workflow::Notice;
-use flow_workflow::step::Port;
-use serde::Serialize;
 
+use super::diagnostics::Topics;
 use super::report::Section;
 use super::tables::Spec;
 use super::wiring::{ByCountry, Wiring};
@@ -26,7 +21,7 @@ pub trait Stage {
     }
 
     /// Where to find what the stage warned of and repaired for this country.
-    fn remarks(&self, _country: &Country) -> Topics {
+    fn diagnostics(&self, _country: &Country) -> Topics {
         Topics::new()
     }
 
@@ -71,48 +66,14 @@ impl Sequel {
     }
 }
 
-/// What one node has to say about a country's data or results.
-#[derive(Clone, PartialEq, Serialize)]
-pub struct Remarks {
-    pub warnings: Port<Vec<Notice>>,
-    /// Only the nodes that clean data make repairs.
-    pub repairs: Option<Port<Vec<Repair>>>,
-}
-
-/// Remarks by what they are about, in the reader's words: `deaths`, say, or `coverage`.
-pub type Topics = BTreeMap<String, Remarks>;
-
-impl Remarks {
-    pub fn warnings(warnings: &Port<Vec<Notice>>) -> Self {
-        Self {
-            warnings: warnings.clone(),
-            repairs: None,
-        }
-    }
-
-    pub fn with_repairs(self, repairs: &Port<Vec<Repair>>) -> Self {
-        Self {
-            repairs: Some(repairs.clone()),
-            ..self
-        }
-    }
-
-    pub fn about(self, topic: impl Into<String>) -> (String, Self) {
-        (topic.into(), self)
-    }
-}
-
-/// The remarks of all these stages, for each country.
-pub fn all_remarks(stages: &[Named<'_>], countries: &[Country]) -> ByCountry<Topics> {
+/// The diagnostics of all these stages, for each country.
+pub fn all_diagnostics(stages: &[Named<'_>], countries: &[Country]) -> ByCountry<Topics> {
     let of = |country| {
         stages
             .iter()
-            .flat_map(move |named| named.stage.remarks(country))
+            .flat_map(move |named| named.stage.diagnostics(country))
     };
     (countries.iter())
         .map(|country| (country.clone(), of(country).collect()))
         .collect()
 }
-
-/// The topic of the warnings that are a country's caveats, each of which is a whole sentence.
-pub const CAVEATS: &str = "caveats";

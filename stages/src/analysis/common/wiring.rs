@@ -12,6 +12,7 @@ use flow_models::calendar::Timeline;
 use flow_workflow::step::{File, Outputs, Port, Step};
 use flow_workflow::{Graph, Node, NodeId};
 
+use super::diagnostics::{Diagnose, Diagnosing, WithDiagnostics};
 use super::program::{Call, Exchange, Programs};
 use crate::code::CODE;
 use crate::error::{Error, Result, suggest};
@@ -82,6 +83,12 @@ impl<O: Outputs> Draft<O> {
             node: change(self.node),
             gives: PhantomData,
         }
+    }
+}
+
+impl<O: Outputs> Draft<WithDiagnostics<O>> {
+    pub fn diagnosing(id: impl AsRef<str>, step: impl Diagnose<Output = O>) -> Self {
+        Self::new(id, Diagnosing(step))
     }
 }
 

@@ -1,12 +1,13 @@
 //! The built-in deconvolution of one series, by the paper's method.
 
 use flow_models::ride::{self, Seeds, Settings, Unfit};
-use flow_workflow::step::{Port, Step};
-use flow_workflow::{Context, Failure, Notice};
+use flow_workflow::step::Port;
+use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
 use super::outputs::{Deconvolved, Fit, Incidence};
 use super::settings::DelayToDeath;
+use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 use crate::analysis::common::settings::refused;
 
 #[derive(Serialize)]
@@ -18,10 +19,10 @@ pub struct Ride {
     pub deaths: Port<Vec<u32>>,
 }
 
-impl Step for Ride {
+impl Diagnose for Ride {
     type Output = Deconvolved;
 
-    fn run(&self, context: &mut Context) -> Result<Deconvolved, Failure> {
+    fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Deconvolved, Failure> {
         let counts = context.get(&self.deaths)?;
         let delay = self.delay.discretise().map_err(refused("check `delay`"))?;
         let seeds = seeds(context.seed(), &self.series);
@@ -30,9 +31,14 @@ impl Step for Ride {
         )?;
         let incidence = posterior.point();
         let expected = delay.apply(&incidence);
-        context.notify(posterior.warnings().iter().map(Notice::warning));
-        context.notify(self.unfit(&counts, &expected));
-        context.notify(late_misfit(&counts, &expected).map(Notice::warning));
+        posterior
+            .warnings()
+            .iter()
+            .for_each(|text| found.warn(text));
+        let misfits = self.unfit(&counts, &expected).into_iter();
+        misfits
+            .chain(late_misfit(&counts, &expected))
+            .for_each(|text| found.warn(text));
         Ok(Deconvolved {
             fit: Fit {
                 dof: posterior.dof(),
@@ -46,13 +52,13 @@ impl Step for Ride {
 
 impl Ride {
     /// Whoever allows fewer knots than the paper has asked for a rough fit, and is not told so.
-    fn unfit(&self, counts: &[u32], expected: &[f64]) -> Vec<Notice> {
+    fn unfit(&self, counts: &[u32], expected: &[f64]) -> Vec<String> {
         if self.deconvolve.most_knots() < Settings::default().most_knots() {
             return Vec::new();
         }
         let advice = r#"`deconvolve.method = "spline"` suits such a series"#;
         let signs = Unfit::find(counts, expected, &self.deconvolve).into_iter();
-        Vec::from_iter(signs.map(|unfit| Notice::warning(format!("{unfit}; {advice}"))))
+        Vec::from_iter(signs.map(|unfit| format!("{unfit}; {advice}")))
     }
 }
 

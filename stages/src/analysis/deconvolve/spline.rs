@@ -2,13 +2,14 @@
 
 use flow_models::calendar::{Timeline, add_days};
 use flow_models::spline::{self, Observation};
-use flow_workflow::step::{Port, Step};
+use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
 use super::choice::Choice;
 use super::outputs::{Deconvolved, Fit, Incidence};
 use super::settings::DelayToDeath;
+use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 use crate::analysis::common::settings::refused;
 
 #[derive(Serialize)]
@@ -19,10 +20,10 @@ pub struct Spline {
     pub deaths: Port<Vec<u32>>,
 }
 
-impl Step for Spline {
+impl Diagnose for Spline {
     type Output = Deconvolved;
 
-    fn run(&self, context: &mut Context) -> Result<Deconvolved, Failure> {
+    fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Deconvolved, Failure> {
         let counts = Observation::daily(context.get(&self.deaths)?.into_iter().map(f64::from));
         let delay = self.delay.discretise().map_err(refused("check `delay`"))?;
         let (settings, seed) = (&self.deconvolve.spline, context.seed());
@@ -30,7 +31,7 @@ impl Step for Spline {
             refused("check the series in deaths.csv, and the `deconvolve.spline` settings"),
         )?;
         for warning in posterior.warnings() {
-            context.warn(warning.describe(|day| add_days(self.timeline.first(), day as i32)));
+            found.warn(warning.describe(|day| add_days(self.timeline.first(), day as i32)));
         }
         Ok(Deconvolved {
             fit: Fit {

@@ -2,15 +2,17 @@
 
 use flow_models::calendar::Timeline;
 use flow_models::delay::Delay;
+use flow_models::diagnostic::{Diagnostic, Kind};
 use flow_models::interval::quantile;
 use flow_report::table::Cell::{Date, Number};
 use flow_report::table::Table;
 use flow_workflow::step::{File, Port, Step};
-use flow_workflow::{Context, Failure, Notice};
+use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
 use super::outputs::{Deconvolved, Draws, Fit, Incidence, narrow};
 use super::settings::DelayToDeath;
+use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 use crate::analysis::common::files::Files;
 use crate::analysis::common::grid::Grid;
 use crate::analysis::common::program::Exchange;
@@ -72,18 +74,18 @@ pub struct ReadOutput {
     pub output: Port<File>,
 }
 
-impl Step for ReadOutput {
+impl Diagnose for ReadOutput {
     type Output = Deconvolved;
 
-    fn run(&self, context: &mut Context) -> Result<Deconvolved, Failure> {
+    fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Deconvolved, Failure> {
         let (deaths, delay) = (context.get(&self.given.deaths)?, self.given.delay()?);
         let mut days = self.read_draws(context)?;
-        context.warn(format!(
+        found.warn(format!(
             "the own stage `{}` stands in for deconvolve",
             self.stage
         ));
-        context.notify(self.too_few_draws(days[0].len()));
-        context.notify(self.wrong_scale(&days, &deaths, &delay));
+        found.extend(self.too_few_draws(days[0].len()));
+        found.extend(self.wrong_scale(&days, &deaths, &delay));
 
         // The draws are copied first, because taking the medians reorders them.
         let incidence = Incidence::Daily(Draws {
@@ -122,20 +124,20 @@ impl ReadOutput {
         )
     }
 
-    fn too_few_draws(&self, given: usize) -> Option<Notice> {
+    fn too_few_draws(&self, given: usize) -> Option<Diagnostic> {
         let Self { stage, draws, .. } = self;
         (given < *draws).then(|| match given {
-            1 => Notice::caution(format!(
+            1 => Diagnostic::caution(Kind::Doubted, format!(
                 "`{stage}` gives one draw, so the intervals omit the deconvolution's uncertainty"
             )),
-            _ => Notice::warning(format!(
+            _ => Diagnostic::warning(Kind::Doubted, format!(
                 "`{stage}` gives {given} draws, which are repeated to make {draws}"
             )),
         })
     }
 
     /// A program that gives all infections, and not the fatal ones, is off by a factor of a hundred.
-    fn wrong_scale(&self, days: &[Vec<f64>], deaths: &[u32], delay: &Delay) -> Option<Notice> {
+    fn wrong_scale(&self, days: &[Vec<f64>], deaths: &[u32], delay: &Delay) -> Option<Diagnostic> {
         let means = Vec::from_iter(
             days.iter()
                 .map(|day| day.iter().sum::<f64>() / day.len() as f64),
@@ -144,11 +146,14 @@ impl ReadOutput {
         let counted: f64 = deaths.iter().copied().map(f64::from).sum();
         ((implied - counted).abs() > TOLERANCE * counted + 3.0 * (counted + 1.0).sqrt()).then(
             || {
-                Notice::caution(format!(
-                    "the incidence from `{}` implies {implied:.0} deaths, but {counted} were \
+                Diagnostic::caution(
+                    Kind::Doubted,
+                    format!(
+                        "the incidence from `{}` implies {implied:.0} deaths, but {counted} were \
                  counted; it should be of the infections that end in death",
-                    self.stage
-                ))
+                        self.stage
+                    ),
+                )
             },
         )
     }

@@ -14,10 +14,11 @@ use super::spline::Spline;
 use super::stand_in::{EXCHANGE, Given, ReadOutput};
 use super::tables::{DailyFits, FitChoices};
 use crate::analysis::clean;
+use crate::analysis::common::diagnostics::{Diagnosed, Topics};
 use crate::analysis::common::program::Call;
 use crate::analysis::common::report::Section;
 use crate::analysis::common::series::{BySeries, DeathSeries};
-use crate::analysis::common::stage::{Remarks, Stage, Topics};
+use crate::analysis::common::stage::Stage;
 use crate::analysis::common::tables::Spec;
 use crate::analysis::common::wiring::{ByCountry, Draft, Wiring, map_countries};
 use crate::error::Result;
@@ -28,7 +29,7 @@ pub struct Wired {
 }
 
 pub struct CountryPorts {
-    pub series: BySeries<SeriesPorts>,
+    pub series: BySeries<Diagnosed<SeriesPorts>>,
     /// The report draws the deaths beside their fit.
     deaths: Port<Deaths>,
 }
@@ -67,7 +68,7 @@ fn wire_series(
     given: Given,
     settings: &Settings,
     choice: &Choice,
-) -> SeriesPorts {
+) -> Diagnosed<SeriesPorts> {
     let id = format!("deconvolve/{country}/{series}");
     let Some(stage) = wiring.programs.name_for(EXCHANGE) else {
         let draft = match choice.method {
@@ -78,7 +79,7 @@ fn wire_series(
                     deconvolve: settings.clone(),
                     deaths: given.deaths,
                 };
-                Draft::new(id, step).taking(0.03)
+                Draft::diagnosing(id, step).taking(0.03)
             }
             Method::Spline => {
                 let step = Spline {
@@ -87,7 +88,7 @@ fn wire_series(
                     deconvolve: choice.clone(),
                     deaths: given.deaths,
                 };
-                Draft::new(id, step)
+                Draft::diagnosing(id, step)
             }
         };
         // Both settings of an age group are shares of one series, so they wander alike.
@@ -111,7 +112,7 @@ fn wire_series(
         draws,
         output,
     };
-    wiring.add(Draft::new(id, step).of(country).taking(0.3))
+    wiring.add(Draft::diagnosing(id, step).of(country).taking(0.3))
 }
 
 impl CountryPorts {
@@ -138,11 +139,9 @@ impl Stage for Wired {
         Some(Box::new(FitSection { fitted }))
     }
 
-    fn remarks(&self, country: &Country) -> Topics {
+    fn diagnostics(&self, country: &Country) -> Topics {
         (self.countries[country].series.iter())
-            .map(|(series, ports)| {
-                Remarks::warnings(&ports.warnings).about(format!("fit {series}"))
-            })
+            .map(|(series, ports)| ports.warnings_about(format!("fit {series}")))
             .collect()
     }
 }

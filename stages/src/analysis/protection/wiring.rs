@@ -6,15 +6,16 @@ use flow_models::calendar::Timeline;
 use super::section::CoverageSection;
 use super::step::{Protect, ProtectionPorts};
 use super::tables::Coverage;
+use crate::analysis::common::diagnostics::{Diagnosed, Topics};
 use crate::analysis::common::report::Section;
-use crate::analysis::common::stage::{Remarks, Stage, Topics};
+use crate::analysis::common::stage::Stage;
 use crate::analysis::common::tables::Spec;
 use crate::analysis::common::wiring::{ByCountry, Draft, Wiring, map_countries};
 use crate::analysis::{clean, variants};
 use crate::error::Result;
 
 pub struct Wired {
-    pub countries: ByCountry<ProtectionPorts>,
+    pub countries: ByCountry<Diagnosed<ProtectionPorts>>,
     timeline: Timeline,
 }
 
@@ -35,7 +36,7 @@ pub fn wire(
             doses: clean.doses[country].doses.clone(),
             shares: variants.countries[country].shares.clone(),
         };
-        wiring.add(Draft::new(format!("protection/{country}"), step).of(country))
+        wiring.add(Draft::diagnosing(format!("protection/{country}"), step).of(country))
     });
     let timeline = wiring.timeline;
     Ok(Wired {
@@ -61,7 +62,7 @@ impl Stage for Wired {
         }))
     }
 
-    fn remarks(&self, country: &Country) -> Topics {
-        Topics::from([Remarks::warnings(&self.countries[country].warnings).about("coverage")])
+    fn diagnostics(&self, country: &Country) -> Topics {
+        Topics::from([self.countries[country].warnings_about("coverage")])
     }
 }

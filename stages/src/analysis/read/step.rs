@@ -8,10 +8,11 @@ use flow_fetchers::records::{Country, Records};
 use flow_fetchers::window;
 use flow_models::diagnostic::Diagnostic;
 use flow_workflow::step::{File, Outputs, Port, Step};
-use flow_workflow::{Context, Failure, NodeId, Notice};
+use flow_workflow::{Context, Failure, NodeId};
 use serde::Serialize;
 
 use super::listing::Part;
+use crate::analysis::common::diagnostics::DiagnosticPorts;
 use crate::error::Error;
 
 #[derive(Serialize)]
@@ -99,13 +100,8 @@ impl ReadingPorts {
     }
 
     /// What the reader set aside or assumed of one country's rows.
-    pub(super) fn notes_on(&self, country: &Country) -> Port<Vec<Diagnostic>> {
-        Port::new(&self.node, format!("notes/{country}"))
-    }
-
-    /// Those of the country's notes that are warnings.
-    pub(super) fn warnings_on(&self, country: &Country) -> Port<Vec<Notice>> {
-        Port::new(&self.node, format!("warnings/{country}"))
+    pub(super) fn diagnostics_on(&self, country: &Country) -> DiagnosticPorts {
+        DiagnosticPorts::new(&self.node, &format!("diagnostics/{country}"))
     }
 
     /// The records that belong to no country.
@@ -114,8 +110,8 @@ impl ReadingPorts {
     }
 
     /// What the reader set aside or doubted.
-    pub fn notes(&self) -> Port<Vec<Diagnostic>> {
-        Port::new(&self.node, "notes")
+    pub fn diagnostics(&self) -> Port<Vec<Diagnostic>> {
+        Port::new(&self.node, "diagnostics")
     }
 }
 
@@ -138,13 +134,10 @@ impl Outputs for Reading {
                 &self.unknown_age.get(country),
             )?;
             let is_own = |it: &&Diagnostic| it.place.as_ref() == Some(&country.0);
-            let notes = Vec::from_iter(self.diagnostics.iter().filter(is_own));
-            let warnings = notes.iter().filter(|it| it.warns());
-            let warnings = Vec::from_iter(warnings.map(Notice::warning));
-            context.write(&format!("notes/{country}"), &notes)?;
-            context.write(&format!("warnings/{country}"), &warnings)?;
+            let own = Vec::from_iter(self.diagnostics.iter().filter(is_own));
+            DiagnosticPorts::write(context, &format!("diagnostics/{country}"), &own)?;
         }
         context.write("shared", &self.shared)?;
-        context.write("notes", &self.diagnostics)
+        context.write("diagnostics", &self.diagnostics)
     }
 }

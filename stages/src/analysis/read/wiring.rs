@@ -3,29 +3,31 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use flow_fetchers::manifest::Location;
+use flow_fetchers::manifest::{Location, RoleOf};
 use flow_fetchers::records::Country;
+use flow_fetchers::typed::FromRecords;
 use flow_workflow::step::{File, Port};
 
+use super::diagnostics::ReaderDiagnostics;
 use super::fetch;
 use super::listing::{List, Part};
-use super::notes::Notes;
-use super::rows::{Kind, RoleOf, Rows};
+use super::rows::Rows;
 use super::step::{Read, ReadingPorts};
-use crate::analysis::common::stage::{Remarks, Stage, Topics};
+use crate::analysis::common::diagnostics::Topics;
+use crate::analysis::common::stage::Stage;
 use crate::analysis::common::wiring::{ByCountry, Draft, Wiring};
 use crate::error::Result;
 
 /// The sources that have been asked for. The others get no nodes, so they are never fetched.
 #[derive(Default)]
 pub struct Wired {
-    sources: RefCell<BTreeMap<String, Source>>,
+    sources: RefCell<BTreeMap<String, SourceNodes>>,
     /// The warnings of the sources that each country has been given rows of.
     warnings: RefCell<ByCountry<Topics>>,
 }
 
 #[derive(Clone)]
-pub struct Source {
+pub struct SourceNodes {
     pub file: Port<File>,
     pub reading: ReadingPorts,
 }
@@ -38,27 +40,26 @@ impl Stage for Wired {}
 
 impl Wired {
     /// The nodes of `name`, which must be one of the manifest's sources.
-    pub fn source(&self, wiring: &mut Wiring<'_>, name: &str) -> Source {
+    pub fn source(&self, wiring: &mut Wiring<'_>, name: &str) -> SourceNodes {
         let mut sources = self.sources.borrow_mut();
         let source = sources.entry(name.to_owned());
         source.or_insert_with(|| add_source(wiring, name)).clone()
     }
 
     /// The country's records from each source of a role, in the manifest's order.
-    pub fn all<T: Kind>(
+    pub fn all<T: FromRecords>(
         &self,
         wiring: &mut Wiring<'_>,
         country: &Country,
         role: RoleOf<T>,
     ) -> Vec<Rows<T>> {
-        let names = wiring.manifest.sources_of(country, role.0).iter();
+        let names = wiring.manifest.sources_of(country, role.role).iter();
         let rows = |name: &String| {
             let reading = self.source(wiring, name).reading;
-            let remarks = Remarks::warnings(&reading.warnings_on(country));
+            let ports = reading.diagnostics_on(country).only_warnings();
             let mut warnings = self.warnings.borrow_mut();
-            (warnings.entry(country.clone()).or_default())
-                .insert(format!("source {name}"), remarks);
-            Rows::new(name, Some(role.0), reading.country(country))
+            (warnings.entry(country.clone()).or_default()).insert(format!("source {name}"), ports);
+            Rows::new(name, Some(role.role), reading.country(country))
         };
         names.map(rows).collect()
     }
@@ -70,7 +71,7 @@ impl Wired {
     }
 
     /// The country's rows of unknown age in the source of `rows`, as one band of all ages.
-    pub fn unknown_age<T: Kind>(&self, country: &Country, rows: &Rows<T>) -> Rows<T> {
+    pub fn unknown_age<T: FromRecords>(&self, country: &Country, rows: &Rows<T>) -> Rows<T> {
         let records = self.sources.borrow()[&rows.source]
             .reading
             .unknown_age(country);
@@ -78,17 +79,16 @@ impl Wired {
     }
 
     /// What the reader of `rows` set aside or assumed for the country.
-    pub fn notes<T>(&self, country: &Country, rows: &Rows<T>) -> Notes {
-        Notes {
+    pub fn diagnostics<T>(&self, country: &Country, rows: &Rows<T>) -> ReaderDiagnostics {
+        let reading = &self.sources.borrow()[&rows.source].reading;
+        ReaderDiagnostics {
             source: rows.source.clone(),
-            diagnostics: self.sources.borrow()[&rows.source]
-                .reading
-                .notes_on(country),
+            ports: reading.diagnostics_on(country),
         }
     }
 
     /// Like [`Wired::all`], for a role in which the order of the sources must change no result.
-    pub fn unordered<T: Kind>(
+    pub fn unordered<T: FromRecords>(
         &self,
         wiring: &mut Wiring<'_>,
         country: &Country,
@@ -101,7 +101,7 @@ impl Wired {
     }
 
     /// The country's records in a role that takes one source at most.
-    pub fn one<T: Kind>(
+    pub fn one<T: FromRecords>(
         &self,
         wiring: &mut Wiring<'_>,
         country: &Country,
@@ -111,7 +111,7 @@ impl Wired {
     }
 
     /// The source's table that belongs to no country.
-    pub fn shared<T: Kind>(&self, wiring: &mut Wiring<'_>, name: &str) -> Rows<T> {
+    pub fn shared<T: FromRecords>(&self, wiring: &mut Wiring<'_>, name: &str) -> Rows<T> {
         Rows::new(name, None, self.source(wiring, name).reading.shared())
     }
 }
@@ -139,7 +139,7 @@ fn fetch_earlier(wiring: &mut Wiring<'_>, source: &str, location: &Location) -> 
     location.window.then(|| copies.collect())
 }
 
-fn add_source(wiring: &mut Wiring<'_>, name: &str) -> Source {
+fn add_source(wiring: &mut Wiring<'_>, name: &str) -> SourceNodes {
     let manifest = wiring.manifest;
     let source = &manifest.sources[name];
     let label = source.location.label().unwrap_or_else(|| name.to_owned());
@@ -164,5 +164,5 @@ fn add_source(wiring: &mut Wiring<'_>, name: &str) -> Source {
         wanted: manifest.wanted(name),
     };
     let reading = wiring.add(Draft::new(format!("read/{name}"), step).taking(0.2));
-    Source { file, reading }
+    SourceNodes { file, reading }
 }

@@ -1,6 +1,6 @@
 //! `simulate/COUNTRY`: infections and immune states, for every posterior draw.
 
-mod doubts;
+mod diagnostics;
 mod section;
 mod step;
 mod tables;

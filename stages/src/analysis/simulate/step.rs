@@ -7,12 +7,12 @@ use flow_models::immunity::{self, Daily, Inputs, LastDay, Parameters};
 use flow_models::interval::Interval;
 use flow_models::random::stream;
 use flow_models::rates::FatalityDraws;
-use flow_workflow::step::{Port, Step};
+use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure, outputs};
 use serde::Serialize;
 
-use super::doubts;
-use crate::analysis::common::audit::audited;
+use super::diagnostics;
+use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 use crate::analysis::common::series::{BySeries, DeathSeries};
 use crate::analysis::common::settings::refused;
 use crate::analysis::deconvolve::{Curves, Incidence};
@@ -39,10 +39,10 @@ outputs! {
     }
 }
 
-impl Step for Simulate {
+impl Diagnose for Simulate {
     type Output = Simulated;
 
-    fn run(&self, context: &mut Context) -> Result<Simulated, Failure> {
+    fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Simulated, Failure> {
         let (mut curves, mut count) = (Vec::<(DeathSeries, Curves)>::new(), 0);
         for (series, port) in self.incidence.iter() {
             let incidence = context.get(port)?;
@@ -70,10 +70,8 @@ impl Step for Simulate {
         let simulation = immunity::simulate(inputs, &mut incidence)
             .map_err(refused("check the IFR table and the country's deaths"))?;
 
-        context.notify(audited(|audit| {
-            audit.people_to_infect(&simulation.caps, self.timeline.first())
-        }));
-        context.notify(doubts::beyond_certain(
+        found.audit(|audit| audit.people_to_infect(&simulation.caps, self.timeline.first()));
+        found.extend(diagnostics::beyond_certain(
             &fatality,
             self.immunity.care_home_frailty,
         ));

@@ -7,9 +7,10 @@ use flow_models::immunity::Parameters;
 use super::section::{InfectionSection, Shown};
 use super::step::{Simulate, StatePorts};
 use super::tables::{FatalityRisk, ImmuneStates, Infections};
+use crate::analysis::common::diagnostics::{Diagnosed, Topics};
 use crate::analysis::common::report::Section;
 use crate::analysis::common::settings;
-use crate::analysis::common::stage::{Remarks, Stage, Topics};
+use crate::analysis::common::stage::Stage;
 use crate::analysis::common::tables::Spec;
 use crate::analysis::common::wiring::{ByCountry, Draft, Wiring, map_countries};
 use crate::analysis::{clean, deconvolve, protection, rates};
@@ -22,7 +23,7 @@ impl settings::Section for Parameters {
 }
 
 pub struct Wired {
-    pub countries: ByCountry<StatePorts>,
+    pub countries: ByCountry<Diagnosed<StatePorts>>,
     /// The course of an infection, which the checks need too.
     pub course: Parameters,
     shown: ByCountry<Shown>,
@@ -45,7 +46,7 @@ pub fn wire(
             ifr: rates.countries[country].fatality.clone(),
             incidence: (deconvolve.countries[country].series).map(|it| it.incidence.clone()),
         };
-        let draft = Draft::new(format!("simulate/{country}"), step);
+        let draft = Draft::diagnosing(format!("simulate/{country}"), step);
         wiring.add(draft.of(country).seeded().taking(0.2))
     });
     let shown = wiring.each_country(|wiring, country| Shown {
@@ -82,7 +83,7 @@ impl Stage for Wired {
         Some(Box::new(InfectionSection { infections }))
     }
 
-    fn remarks(&self, country: &Country) -> Topics {
-        Topics::from([Remarks::warnings(&self.countries[country].warnings).about("infections")])
+    fn diagnostics(&self, country: &Country) -> Topics {
+        Topics::from([self.countries[country].warnings_about("infections")])
     }
 }

@@ -1,7 +1,7 @@
 //! `summarise`: the report, as one page and as a file for each figure.
 
+mod diagnostics;
 mod provenance;
-mod remarks;
 mod sources;
 mod step;
 mod wiring;

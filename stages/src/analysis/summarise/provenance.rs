@@ -6,7 +6,7 @@ use flow_report::page::Block;
 use flow_workflow::Context;
 use serde::Serialize;
 
-use super::sources::Source;
+use super::sources::Credited;
 use crate::analysis::common::method::Method;
 use crate::analysis::common::report::{Chapter, Place, Report};
 
@@ -33,7 +33,7 @@ impl Provenance {
     pub(super) fn add(
         &self,
         report: &mut Report,
-        sources: &BTreeMap<String, Source>,
+        sources: &BTreeMap<String, Credited>,
         context: &Context,
     ) {
         let beside = if self.has_project_file {

@@ -1,4 +1,4 @@
-//! The sources behind the report, and what their readers noted.
+//! The sources behind the report, and what their readers found.
 
 use std::collections::BTreeMap;
 
@@ -11,17 +11,17 @@ use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
 #[derive(Serialize)]
-pub struct Source {
+pub struct Credited {
     /// What messages call the file.
     pub file: String,
     pub credit: String,
     /// The date of the last good copy, if a refresh had to fall back on it.
     pub stale_since: Option<Date>,
     pub content: Port<File>,
-    pub notes: Port<Vec<Diagnostic>>,
+    pub diagnostics: Port<Vec<Diagnostic>>,
 }
 
-impl Source {
+impl Credited {
     pub fn alert(&self, name: &str) -> Option<String> {
         let date = self.stale_since?;
         Some(format!(
@@ -30,41 +30,54 @@ impl Source {
     }
 }
 
-/// The readers' notes, each with the name of its source.
-pub struct Notes<'a>(Vec<(&'a str, Diagnostic)>);
+/// The readers' diagnostics, each with the name of its source.
+pub struct OfReaders<'a>(Vec<(&'a str, Diagnostic)>);
 
-impl<'a> Notes<'a> {
-    /// A file is read for all of the snapshot's countries, so notes on those not `in_run` are dropped.
+impl<'a> OfReaders<'a> {
+    /// A file is read for all of the snapshot's countries, so diagnostics on those not `in_run` are dropped.
     pub fn read(
-        sources: &'a BTreeMap<String, Source>,
+        sources: &'a BTreeMap<String, Credited>,
         in_run: impl Fn(&Country) -> bool,
         context: &Context,
     ) -> Result<Self, Failure> {
-        let mut notes = Vec::new();
+        let mut diagnostics = Vec::new();
         for (name, source) in sources {
-            let own = context.get_if_ready(&source.notes)?.into_iter().flatten();
-            let shown = own.filter(|note| note.place.clone().is_none_or(|it| in_run(&Country(it))));
-            notes.extend(shown.map(|note| (name.as_str(), note)));
+            let own = context
+                .get_if_ready(&source.diagnostics)?
+                .into_iter()
+                .flatten();
+            let shown = own.filter(|diagnostic| {
+                diagnostic
+                    .place
+                    .clone()
+                    .is_none_or(|it| in_run(&Country(it)))
+            });
+            diagnostics.extend(shown.map(|diagnostic| (name.as_str(), diagnostic)));
         }
-        Ok(Self(notes))
+        Ok(Self(diagnostics))
     }
 
-    /// A row for each note that is a warning: its country, its source, and its text.
+    /// A row for each diagnostic that is a warning: its country, its source, and its text.
     pub fn warning_rows(&self) -> impl Iterator<Item = Vec<String>> {
-        let warnings = self.0.iter().filter(|(_, note)| note.warns());
-        warnings.map(|(source, note)| {
+        let warnings = self.0.iter().filter(|(_, diagnostic)| diagnostic.warns());
+        warnings.map(|(source, diagnostic)| {
             vec![
-                country_of(note),
+                country_of(diagnostic),
                 format!("source {source}"),
-                note.to_string(),
+                diagnostic.to_string(),
             ]
         })
     }
 
     pub fn set_aside_table(&self) -> Block {
-        let others = self.0.iter().filter(|(_, note)| !note.warns());
-        let rows = others
-            .map(|(source, note)| vec![(*source).to_owned(), country_of(note), note.to_string()]);
+        let others = self.0.iter().filter(|(_, diagnostic)| !diagnostic.warns());
+        let rows = others.map(|(source, diagnostic)| {
+            vec![
+                (*source).to_owned(),
+                country_of(diagnostic),
+                diagnostic.to_string(),
+            ]
+        });
         Block::table(
             "Rows that the readers set aside",
             &["Source", "Country", "Note"],
@@ -74,6 +87,6 @@ impl<'a> Notes<'a> {
     }
 }
 
-fn country_of(note: &Diagnostic) -> String {
-    note.place.clone().unwrap_or_default()
+fn country_of(diagnostic: &Diagnostic) -> String {
+    diagnostic.place.clone().unwrap_or_default()
 }

@@ -8,14 +8,14 @@ use flow_workflow::step::Step;
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
+use super::diagnostics::OfCountries;
 use super::provenance::Provenance;
-use super::remarks::Remarked;
-use super::sources::{Notes, Source};
+use super::sources::{Credited, OfReaders};
+use crate::analysis::common::diagnostics::Topics;
 use crate::analysis::common::drawing::long_date;
 use crate::analysis::common::files::Files;
 use crate::analysis::common::method::Method;
 use crate::analysis::common::report::{QUALITY, Report, Section};
-use crate::analysis::common::stage::Topics;
 use crate::analysis::common::tables::failed;
 use crate::analysis::common::wiring::ByCountry;
 
@@ -26,8 +26,8 @@ pub struct Summarise {
     pub last_day: Date,
     /// The stages' sections, in the order of the list of stages.
     pub sections: Vec<Box<dyn Section>>,
-    pub remarks: ByCountry<Topics>,
-    pub sources: BTreeMap<String, Source>,
+    pub diagnostics: ByCountry<Topics>,
+    pub sources: BTreeMap<String, Credited>,
     pub provenance: Provenance,
 }
 
@@ -37,14 +37,14 @@ impl Step for Summarise {
     fn run(&self, context: &mut Context) -> Result<Files, Failure> {
         let missing = self.missing(context);
         let shown = self
-            .remarks
+            .diagnostics
             .keys()
             .filter(|country| !missing.contains(&country.0));
         let mut report = Report::new(self.empty_page(), shown.cloned());
-        let remarked = Remarked::read(&self.remarks, &report, context)?;
-        let notes = Notes::read(
+        let of_countries = OfCountries::read(&self.diagnostics, &report, context)?;
+        let of_readers = OfReaders::read(
             &self.sources,
-            |country| self.remarks.contains_key(country),
+            |country| self.diagnostics.contains_key(country),
             context,
         )?;
 
@@ -54,30 +54,34 @@ impl Step for Summarise {
                 "INCOMPLETE: this report lacks {lacks}. run.json says what failed."
             ));
         }
-        report.page.alerts.extend(remarked.cautions());
+        report.page.alerts.extend(of_countries.cautions());
         report.page.alerts.extend(
             self.sources
                 .iter()
                 .filter_map(|(name, source)| source.alert(name)),
         );
 
-        remarked.add_to_countries(&mut report);
+        of_countries.add_to_countries(&mut report);
         for section in &self.sections {
             section.write(context, &mut report)?;
         }
         let caption = "Warnings, among them coarse bands and caps that bound";
-        let warnings = notes.warning_rows().chain(remarked.warning_rows());
+        let warnings = of_readers.warning_rows().chain(of_countries.warning_rows());
         report.add(
             QUALITY,
             Block::table(caption, &["Country", "About", "Warning"], 3, warnings),
         );
         report.add(
             QUALITY,
-            remarked.repairs_table().folded("Repairs made to the data"),
+            of_countries
+                .repairs_table()
+                .folded("Repairs made to the data"),
         );
         report.add(
             QUALITY,
-            notes.set_aside_table().folded("Rows set aside in reading"),
+            of_readers
+                .set_aside_table()
+                .folded("Rows set aside in reading"),
         );
         self.provenance.add(&mut report, &self.sources, context);
 
@@ -116,7 +120,7 @@ impl Summarise {
             .iter()
             .filter(|(_, source)| !context.has_all(source));
         let of_sources = of_sources.map(|(name, _)| format!("the source {name}"));
-        let mut missing = failed(&self.remarks, context);
+        let mut missing = failed(&self.diagnostics, context);
         for name in of_sections.chain(of_sources) {
             if !missing.contains(&name) {
                 missing.push(name);

@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use flow_workflow::step::producers;
 
 use super::provenance::Provenance;
-use super::sources::Source;
+use super::sources::Credited;
 use super::step::Summarise;
-use crate::analysis::common::stage::{Named, Topics};
+use crate::analysis::common::diagnostics::Topics;
+use crate::analysis::common::stage::Named;
 use crate::analysis::common::wiring::{ByCountry, Draft, Wiring};
 use crate::analysis::read;
 use crate::error::Result;
@@ -17,7 +18,7 @@ pub fn wire(
     wiring: &mut Wiring<'_>,
     read: &read::Wired,
     stages: &[Named<'_>],
-    remarks: ByCountry<Topics>,
+    diagnostics: ByCountry<Topics>,
     provenance: Provenance,
 ) -> Result<()> {
     let manifest = wiring.manifest;
@@ -28,12 +29,12 @@ pub fn wire(
     for (name, source) in &manifest.sources {
         if behind.contains(format!("read/{name}").as_str()) {
             let (nodes, location) = (read.source(wiring, name), &source.location);
-            let source = Source {
+            let source = Credited {
                 file: location.label().unwrap_or_default(),
                 credit: location.credit.clone().unwrap_or_default(),
                 stale_since: location.stale_since,
                 content: nodes.file,
-                notes: nodes.reading.notes(),
+                diagnostics: nodes.reading.diagnostics(),
             };
             sources.insert(name.clone(), source);
         }
@@ -46,7 +47,7 @@ pub fn wire(
         synthetic: manifest.synthetic,
         last_day: wiring.timeline.last(),
         sections,
-        remarks,
+        diagnostics,
         sources,
         provenance,
     };

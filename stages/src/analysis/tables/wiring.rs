@@ -8,15 +8,16 @@ use flow_workflow::step::{File, Port};
 
 use super::marks::mark_folder;
 use super::repairs::Repairs;
+use crate::analysis::common::diagnostics::Topics;
 use crate::analysis::common::files::published;
-use crate::analysis::common::stage::{Named, Topics, all_remarks};
+use crate::analysis::common::stage::{Named, all_diagnostics};
 use crate::analysis::common::tables::{CountrySpec, Spec, TablePorts, UNPUBLISHED};
 use crate::analysis::common::wiring::{ByCountry, Wiring};
 
 pub struct Tables {
     by_country: Vec<Box<dyn CountrySpec>>,
     whole: Vec<Whole>,
-    remarks: ByCountry<Topics>,
+    diagnostics: ByCountry<Topics>,
 }
 
 /// A table that is not by country. It is the same whoever reads it, so its node is always there.
@@ -42,18 +43,18 @@ impl Tables {
                 }
             }
         }
-        let remarks = all_remarks(stages, wiring.countries);
+        let diagnostics = all_diagnostics(stages, wiring.countries);
         Self {
             by_country,
             whole,
-            remarks,
+            diagnostics,
         }
     }
 
     /// The name of every table, whether or not this run has rows for it.
     pub fn names(&self) -> Vec<&'static str> {
         let by_country = self.by_country.iter().map(|spec| spec.name());
-        let repairs = Repairs::of(&self.remarks, &|_| true).name();
+        let repairs = Repairs::of(&self.diagnostics, &|_| true).name();
         by_country
             .chain([repairs])
             .chain(self.whole.iter().map(|it| it.name))
@@ -73,7 +74,7 @@ impl Tables {
                 published(&format!("{name}.csv")),
             ));
         }
-        let repairs = Repairs::of(&self.remarks, &|_| true);
+        let repairs = Repairs::of(&self.diagnostics, &|_| true);
         let spec = self.with(&repairs).find(|spec| spec.name() == name)?;
         Some(spec.provide(wiring, only)?.file(UNPUBLISHED))
     }
@@ -86,7 +87,7 @@ impl Tables {
             .filter(|node| running.contains(node.id()));
         let stages = BTreeSet::from_iter(nodes.map(|node| node.stage().to_owned()));
         let runs = |id: &NodeId| running.contains(id);
-        let repairs = Repairs::of(&self.remarks, &runs);
+        let repairs = Repairs::of(&self.diagnostics, &runs);
         let mut tables = Vec::from_iter(
             self.with(&repairs)
                 .filter_map(|spec| spec.publish(wiring, &runs)),

@@ -11,27 +11,40 @@ use flow_workflow::Failure;
 use super::outputs::Counts;
 use super::settings::Lineages;
 use super::source::SequenceSource;
+use crate::analysis::common::diagnostics::Diagnostics;
 
-/// What the repair says that leaves out the sequences without a lineage.
-pub(super) const UNKNOWN_LINEAGE: &str = "sequences of unknown lineage";
+pub(super) struct Kept {
+    pub rows: Vec<Sequences>,
+    /// This many sequences were left out for want of a lineage.
+    pub unknown: f64,
+}
 
 /// The rows of known lineage up to the last day that the country's rules leave.
 pub(super) fn keep(
     mut rows: Vec<Sequences>,
     source: &SequenceSource,
-    repairs: &mut Vec<Repair>,
-) -> Result<Vec<Sequences>, Failure> {
+    found: &mut Diagnostics,
+) -> Result<Kept, Failure> {
     check_databases(&rows, source)?;
     rows.retain(|row| {
         is_of_chosen_database(row, source) && row.count > 0.0 && row.date <= source.timeline.last()
     });
     let is_unknown = |row: &Sequences| source.lineages.is_unknown(&row.lineage);
-    repairs.extend(exclude(&mut rows, UNKNOWN_LINEAGE, is_unknown));
+    let unknown = rows
+        .iter()
+        .filter(|row| is_unknown(row))
+        .map(|row| row.count)
+        .sum();
+    found.extend(exclude(
+        &mut rows,
+        "sequences of unknown lineage",
+        is_unknown,
+    ));
     for rule in &source.rules.exclude {
         let lineage = rule.lineage.as_deref().unwrap_or("all lineages");
         let detail = format!("{lineage}: {}", rule.reason);
         for week in &rule.weeks {
-            repairs.extend(exclude(&mut rows, &detail, |row| {
+            found.extend(exclude(&mut rows, &detail, |row| {
                 is_excluded(row, rule, week.0)
             }));
         }
@@ -40,11 +53,11 @@ pub(super) fn keep(
         let detail = format!("under {} sequences: {}", rule.fewer_than, rule.reason);
         for (date, counts) in by_group(&rows, &source.lineages) {
             if counts.iter().sum::<f64>() < rule.fewer_than.into() {
-                repairs.extend(exclude(&mut rows, &detail, |row| row.date == date));
+                found.extend(exclude(&mut rows, &detail, |row| row.date == date));
             }
         }
     }
-    Ok(rows)
+    Ok(Kept { rows, unknown })
 }
 
 /// Refuses a database that the file does not hold, since choosing it would drop every row.
@@ -103,7 +116,7 @@ fn same_week(a: Date, b: Date) -> bool {
 pub(super) fn incomplete(
     counts: &Counts,
     source: &SequenceSource,
-    repairs: &mut Vec<Repair>,
+    found: &mut Diagnostics,
 ) -> Vec<Date> {
     let Some(rule) = &source.rules.incomplete else {
         return Vec::new();
@@ -112,7 +125,7 @@ pub(super) fn incomplete(
         .iter()
         .filter(|(date, _)| rule.weeks.iter().any(|week| same_week(*date, week.0)));
     let detail = format!("not fitted: {}", rule.reason);
-    repairs.extend(weeks.clone().map(|(date, counts)| {
+    found.extend(weeks.clone().map(|(date, counts)| {
         Repair::on(RepairKind::Excluded, *date, &detail).of(counts.iter().sum())
     }));
     weeks.map(|&(date, _)| date).collect()

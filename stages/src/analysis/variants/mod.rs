@@ -1,7 +1,7 @@
 //! `variants/COUNTRY`: the daily share of each variant group.
 
 mod count;
-mod doubts;
+mod diagnostics;
 mod fit;
 mod outputs;
 mod section;

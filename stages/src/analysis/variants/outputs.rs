@@ -1,7 +1,6 @@
 //! What `variants` gives, whether its own fit made the shares or a stand-in did.
 
 use flow_models::calendar::Date;
-use flow_models::repair::Repair;
 use flow_models::variants::Fit;
 use flow_workflow::outputs;
 use serde::{Deserialize, Serialize};
@@ -22,16 +21,14 @@ outputs! {
         /// The shares by day and group stand apart, as later stages need nothing else.
         shares: Vec<Vec<f64>>,
         variants: Variants,
-        repairs: Vec<Repair>,
     }
 }
 
 impl Fitted {
-    pub fn new(variants: Variants, repairs: Vec<Repair>) -> Self {
+    pub fn new(variants: Variants) -> Self {
         Self {
             shares: variants.fit.shares.clone(),
             variants,
-            repairs,
         }
     }
 }

@@ -6,12 +6,12 @@ use flow_models::calendar::{Date, Timeline};
 use serde::Serialize;
 
 use super::settings::Lineages;
-use crate::analysis::read::{Notes, Rows};
+use crate::analysis::read::{ReaderDiagnostics, Rows};
 
 #[derive(Serialize)]
 pub struct SequenceSource {
     pub sequences: Option<Rows<Vec<Sequences>>>,
-    pub notes: Option<Notes>,
+    pub reader: Option<ReaderDiagnostics>,
     pub timeline: Timeline,
     pub lineages: Lineages,
     pub database: String,

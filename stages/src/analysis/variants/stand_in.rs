@@ -6,11 +6,12 @@ use flow_report::table::Cell::{Date, Number, Text};
 use flow_report::table::{Table, spreadsheet_text};
 use flow_workflow::step::{File, Outputs, Port, Step};
 use flow_workflow::{Context, Failure, NodeId};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
-use super::fit::Counted;
-use super::outputs::{Fitted, Variants};
+use super::fit::counted;
+use super::outputs::{Counts, Fitted, Variants};
 use super::source::SequenceSource;
+use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 use crate::analysis::common::files::{FilePorts, Files};
 use crate::analysis::common::grid::Grid;
 use crate::analysis::common::program::Exchange;
@@ -31,6 +32,13 @@ const TOLERANCE: f64 = 1e-3;
 
 #[derive(Serialize)]
 pub struct WriteInputs(pub SequenceSource);
+
+/// The sequences that count, and what was found on the way to them.
+#[derive(Serialize, Deserialize)]
+pub struct Counted {
+    counts: Counts,
+    diagnostics: Diagnostics,
+}
 
 pub struct Inputs {
     files: Files,
@@ -62,7 +70,12 @@ impl Step for WriteInputs {
     type Output = Inputs;
 
     fn run(&self, context: &mut Context) -> Result<Inputs, Failure> {
-        let (counted, groups) = (Counted::of(&self.0, context)?, self.0.lineages.groups());
+        let (groups, mut diagnostics) = (self.0.lineages.groups(), Diagnostics::default());
+        let counts = counted(&self.0, context, &mut diagnostics)?;
+        let counted = Counted {
+            counts,
+            diagnostics,
+        };
         let mut sequences = Table::new(&[DATE, text("variant"), number("sequences")]);
         for (date, counts) in &counted.counts {
             for (group, &count) in groups.iter().zip(counts) {
@@ -90,18 +103,17 @@ pub struct ReadOutput {
     pub counted: Port<Counted>,
 }
 
-impl Step for ReadOutput {
+impl Diagnose for ReadOutput {
     type Output = Fitted;
 
-    fn run(&self, context: &mut Context) -> Result<Fitted, Failure> {
+    fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Fitted, Failure> {
         let shares = self.shares(context)?;
         let Counted {
             counts,
-            repairs,
-            notices,
+            diagnostics,
         } = context.get(&self.counted)?;
-        context.notify(notices);
-        context.warn(format!(
+        found.extend(diagnostics.iter().cloned());
+        found.warn(format!(
             "the own stage `{}` stands in for variants",
             self.stage
         ));
@@ -118,14 +130,11 @@ impl Step for ReadOutput {
             undetermined_days: 0,
         };
         let groups = self.groups.clone();
-        Ok(Fitted::new(
-            Variants {
-                groups,
-                counts,
-                fit,
-            },
-            repairs,
-        ))
+        Ok(Fitted::new(Variants {
+            groups,
+            counts,
+            fit,
+        }))
     }
 }
 

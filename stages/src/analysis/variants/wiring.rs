@@ -10,16 +10,17 @@ use super::settings::Settings;
 use super::source::SequenceSource;
 use super::stand_in::{EXCHANGE, ReadOutput, WriteInputs};
 use super::tables::{DailyShares, VariantFits};
+use crate::analysis::common::diagnostics::{Diagnosed, Topics};
 use crate::analysis::common::program::Call;
 use crate::analysis::common::report::Section;
-use crate::analysis::common::stage::{Remarks, Stage, Topics};
+use crate::analysis::common::stage::Stage;
 use crate::analysis::common::tables::Spec;
 use crate::analysis::common::wiring::{ByCountry, Draft, Wiring, map_countries};
 use crate::analysis::read::{self, roles};
 use crate::error::Result;
 
 pub struct Wired {
-    pub countries: ByCountry<VariantPorts>,
+    pub countries: ByCountry<Diagnosed<VariantPorts>>,
     /// Each group's name and what the vaccines do against it, in the order of the shares.
     pub groups: Vec<(String, Effectiveness)>,
 }
@@ -28,7 +29,9 @@ pub fn wire(wiring: &mut Wiring<'_>, settings: &Settings, read: &read::Wired) ->
     let countries = wiring.each_country(|wiring, country| {
         let sequences = read.one(wiring, country, roles::VARIANTS);
         let source = SequenceSource {
-            notes: sequences.as_ref().map(|rows| read.notes(country, rows)),
+            reader: sequences
+                .as_ref()
+                .map(|rows| read.diagnostics(country, rows)),
             sequences,
             timeline: wiring.timeline,
             lineages: settings.lineages(),
@@ -38,7 +41,7 @@ pub fn wire(wiring: &mut Wiring<'_>, settings: &Settings, read: &read::Wired) ->
         };
         let id = format!("variants/{country}");
         match wiring.programs.name_for(EXCHANGE) {
-            None => wiring.add(Draft::new(id, FitShares(source)).of(country)),
+            None => wiring.add(Draft::diagnosing(id, FitShares(source)).of(country)),
             Some(stage) => wire_stand_in(wiring, country, &id, stage, source),
         }
     });
@@ -56,7 +59,7 @@ fn wire_stand_in(
     id: &str,
     stage: String,
     source: SequenceSource,
-) -> VariantPorts {
+) -> Diagnosed<VariantPorts> {
     let groups = source.lineages.groups();
     let inputs = wiring.add(Draft::new(format!("{id}/input"), WriteInputs(source)).of(country));
     let call = Call {
@@ -72,7 +75,7 @@ fn wire_stand_in(
         output: wiring.call(EXCHANGE, call),
         counted: inputs.counted,
     };
-    wiring.add(Draft::new(id, step).of(country))
+    wiring.add(Draft::diagnosing(id, step).of(country))
 }
 
 impl Stage for Wired {
@@ -92,10 +95,7 @@ impl Stage for Wired {
         Some(Box::new(VariantSection { variants }))
     }
 
-    fn remarks(&self, country: &Country) -> Topics {
-        let ports = &self.countries[country];
-        Topics::from([Remarks::warnings(&ports.warnings)
-            .with_repairs(&ports.repairs)
-            .about("variants")])
+    fn diagnostics(&self, country: &Country) -> Topics {
+        Topics::from([self.countries[country].all_about("variants")])
     }
 }

@@ -129,7 +129,7 @@ async fn trial(
         keep_going: false,
         ..session.aside(store)
     };
-    let mut plan = session.plan(&config, Some("burden"))?;
+    let mut plan = session.plan(&config, Some(crate::analysis::burden::STAGE))?;
     plan.targets.retain(|id| {
         plan.graph
             .node(id.as_str())

@@ -8,7 +8,7 @@ use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
 use super::comparison::{Analysed, Compared, Comparison};
-use crate::analysis::common::stage::Topics;
+use crate::analysis::common::diagnostics::{Topics, shown};
 use crate::analysis::common::standing::Standing;
 use crate::analysis::common::tables::failed;
 use crate::analysis::common::wiring::ByCountry;
@@ -26,7 +26,7 @@ pub struct Dated {
     pub date: Date,
     pub burden: Port<Burden>,
     pub states: States,
-    pub remarks: Topics,
+    pub diagnostics: Topics,
 }
 
 #[derive(Serialize)]
@@ -59,8 +59,12 @@ impl Step for Compare {
 
 impl Dated {
     fn read(&self, context: &Context) -> Result<Analysed, Failure> {
-        let warnings = (self.remarks.iter())
-            .map(|(topic, it)| Ok((topic.clone(), context.get(&it.warnings)?)));
+        let warnings = (self.diagnostics.iter()).map(|(topic, it)| {
+            Ok((
+                topic.clone(),
+                context.get(&it.warnings)?.iter().map(shown).collect(),
+            ))
+        });
         let (infections, standing) = match &self.states {
             States::Paper(daily) => (context.get(daily)?.into(), None),
             States::Waning { daily, standing } => {

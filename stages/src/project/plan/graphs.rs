@@ -9,8 +9,9 @@ use flow_workflow::{Graph, NodeId};
 use super::launch::Files;
 use super::methods::Planned;
 use super::{own, stand_in};
+use crate::analysis::common::diagnostics::Topics;
 use crate::analysis::common::method::Method;
-use crate::analysis::common::stage::{Named, Remarks, Topics, all_remarks};
+use crate::analysis::common::stage::{Named, all_diagnostics};
 use crate::analysis::common::tables::TABLES;
 use crate::analysis::common::wiring::{ByCountry, Draft, Origins, Wiring};
 use crate::analysis::rates::RatesFrom;
@@ -56,7 +57,7 @@ fn build_with<M: Planned>(
     let parameters = &config.analysis.parameters;
     // The main case comes before any scenario, so that its nodes have the plain names.
     let mut main = M::wire(&mut wiring, parameters)?;
-    let remarks = wire_scenarios(&mut wiring, config, &mut main)?;
+    let diagnostics = wire_scenarios(&mut wiring, config, &mut main)?;
     let sequel = main.wire_sequel(&mut wiring, parameters)?;
     let stages = [main.stages(), sequel.stages()].concat();
     let last = stages.iter().find(|named| until == Some(named.name));
@@ -72,8 +73,8 @@ fn build_with<M: Planned>(
                 .copied()
                 .filter(|named| is_reported(config, named)),
         );
-        let mut all = all_remarks(&shown, wiring.countries);
-        for (country, topics) in remarks {
+        let mut all = all_diagnostics(&shown, wiring.countries);
+        for (country, topics) in diagnostics {
             all.entry(country).or_default().extend(topics);
         }
         summarise::wire(&mut wiring, main.read(), &shown, all, provenance(config))?;
@@ -114,8 +115,8 @@ fn history_with<M: Planned>(
             .map_err(|message| Error::usage(message).hint("choose a later --from"))?;
         wiring.case = Some(date.to_string());
         let case = M::wire(&mut wiring, parameters)?;
-        for (country, remarks) in all_remarks(&case.stages(), wiring.countries) {
-            let dated = case.dated(&country, date, remarks);
+        for (country, diagnostics) in all_diagnostics(&case.stages(), wiring.countries) {
+            let dated = case.dated(&country, date, diagnostics);
             countries.entry(country).or_default().insert(0, dated);
         }
     }
@@ -176,32 +177,35 @@ fn check_stand_ins(config: &Config) -> Result<()> {
     }
 }
 
-/// Sets each scenario beside the `main` case, and returns the remarks that are the scenarios' own.
+/// Sets each scenario beside the `main` case, and returns the diagnostics that are the scenarios' own.
 fn wire_scenarios<M: Planned>(
     wiring: &mut Wiring<'_>,
     config: &Config,
     main: &mut M,
 ) -> Result<ByCountry<Topics>> {
-    let of_main = all_remarks(&main.stages(), wiring.countries);
-    let mut remarks = ByCountry::<Topics>::new();
+    let of_main = all_diagnostics(&main.stages(), wiring.countries);
+    let mut diagnostics = ByCountry::<Topics>::new();
     for (name, parameters) in &config.scenarios {
         wiring.case = Some(name.clone());
         let scenario = M::wire(wiring, parameters)?;
         let changes = flatten(&config.analysis.parameters.scenarios[name]).into_iter();
         let changes = Vec::from_iter(changes.map(|(key, value)| format!("{key} = {value}")));
         main.compare_with(name, changes.join(", "), &scenario);
-        for (country, topics) in all_remarks(&scenario.stages(), wiring.countries) {
+        for (country, topics) in all_diagnostics(&scenario.stages(), wiring.countries) {
             let own =
                 (topics.into_iter()).filter(|(topic, it)| of_main[&country].get(topic) != Some(it));
             // The report lists the main case's repairs alone, as repairs.csv does.
             let own = own.map(|(topic, it)| {
-                Remarks::warnings(&it.warnings).about(format!("{topic} in the scenario {name}"))
+                (
+                    format!("{topic} in the scenario {name}"),
+                    it.only_warnings(),
+                )
             });
-            remarks.entry(country.clone()).or_default().extend(own);
+            diagnostics.entry(country.clone()).or_default().extend(own);
         }
     }
     wiring.case = None;
-    Ok(remarks)
+    Ok(diagnostics)
 }
 
 fn targets(graph: &Graph, config: &Config, until: Option<&str>) -> Result<Vec<NodeId>> {

@@ -3,7 +3,8 @@
 use flow_fetchers::records::Country;
 use flow_models::calendar::Date;
 
-use crate::analysis::common::stage::{Case, Topics};
+use crate::analysis::common::diagnostics::Topics;
+use crate::analysis::common::stage::Case;
 use crate::analysis::read;
 use crate::project::history::{Dated, States};
 use crate::{Paper, Parameters, Waning};
@@ -15,7 +16,7 @@ pub trait Planned: Case<Parameters> {
     fn compare_with(&mut self, name: &str, changes: String, scenario: &Self);
 
     /// What a history takes of one country's analysis, which ends on `date`.
-    fn dated(&self, country: &Country, date: Date, remarks: Topics) -> Dated;
+    fn dated(&self, country: &Country, date: Date, diagnostics: Topics) -> Dated;
 }
 
 impl Planned for Paper {
@@ -27,12 +28,12 @@ impl Planned for Paper {
         self.burden.compare_with(name, changes, &scenario.burden);
     }
 
-    fn dated(&self, country: &Country, date: Date, remarks: Topics) -> Dated {
+    fn dated(&self, country: &Country, date: Date, diagnostics: Topics) -> Dated {
         Dated {
             date,
             burden: self.burden.countries[country].clone(),
             states: States::Paper(self.simulate.countries[country].daily.clone()),
-            remarks,
+            diagnostics,
         }
     }
 }
@@ -46,7 +47,7 @@ impl Planned for Waning {
         self.burden.compare_with(name, changes, &scenario.burden);
     }
 
-    fn dated(&self, country: &Country, date: Date, remarks: Topics) -> Dated {
+    fn dated(&self, country: &Country, date: Date, diagnostics: Topics) -> Dated {
         let simulated = &self.simulate.countries[country];
         Dated {
             date,
@@ -55,7 +56,7 @@ impl Planned for Waning {
                 daily: simulated.daily.clone(),
                 standing: simulated.standing.clone(),
             },
-            remarks,
+            diagnostics,
         }
     }
 }

@@ -1,7 +1,7 @@
 //! From the reports of several sources to one series of admissions and one of deaths.
 
+mod caveats;
 mod collapse;
-mod doubts;
 mod join;
 mod settings;
 mod signal;
@@ -17,7 +17,9 @@ pub use join::Observed;
 pub use settings::Settings;
 pub use signal::{Signal, Signals};
 use source::Cut;
-pub use source::{Limit, Source};
+#[doc(hidden)]
+pub use source::SignalSource as Source;
+pub use source::{Limit, SignalSource};
 
 /// Admissions come first, because they time the waves better.
 pub const IN_ORDER: [SignalKind; 2] = [SignalKind::Admissions, SignalKind::Deaths];
@@ -27,7 +29,7 @@ pub const IN_ORDER: [SignalKind; 2] = [SignalKind::Admissions, SignalKind::Death
 const LEAST_EXTENSION_DAYS: i32 = 28;
 
 /// One signal's sources after joining, before the country's last date is known.
-struct Series {
+struct JoinedSources {
     kind: SignalKind,
     observed: Vec<Observed>,
     last: Date,
@@ -38,16 +40,17 @@ struct Series {
 ///
 /// The result is the same for any end of the `analysis` that comes after the credible counts.
 pub fn clean(
-    sources: &[Source],
+    sources: &[SignalSource],
     analysis: Timeline,
     settings: &Settings,
     findings: &mut Findings,
 ) -> Result<Signals, ModelError> {
     settings.validate()?;
-    let all: Vec<Series> = (IN_ORDER.into_iter())
+    let all: Vec<JoinedSources> = (IN_ORDER.into_iter())
         .filter_map(|kind| series(kind, sources, analysis, settings, findings))
         .collect();
-    let runs_on = |a: &Series, b: &Series| days_between(a.last, b.last) > LEAST_EXTENSION_DAYS;
+    let runs_on =
+        |a: &JoinedSources, b: &JoinedSources| days_between(a.last, b.last) > LEAST_EXTENSION_DAYS;
     let longest = (all.iter()).reduce(|a, b| if runs_on(a, b) { b } else { a });
     let (timeline, ends_on) = longest
         .and_then(|series| Some((Timeline::new(analysis.first(), series.last)?, series.kind)))
@@ -61,7 +64,7 @@ pub fn clean(
     let mut signals = Vec::new();
     for series in all {
         let signal = signal(series.kind, series.observed, timeline, &signals, settings);
-        doubts::note_cut(&signal, &series.cuts, findings);
+        caveats::note_cut(&signal, &series.cuts, findings);
         signals.extend((!signal.observed.is_empty()).then_some(signal));
     }
     let signals = Signals {
@@ -69,17 +72,17 @@ pub fn clean(
         ends_on,
         signals,
     };
-    doubts::note(&signals, findings);
+    caveats::note(&signals, findings);
     Ok(signals)
 }
 
 fn series(
     kind: SignalKind,
-    sources: &[Source],
+    sources: &[SignalSource],
     analysis: Timeline,
     settings: &Settings,
     findings: &mut Findings,
-) -> Option<Series> {
+) -> Option<JoinedSources> {
     let earlier_repairs = findings.repairs.len();
     let credible: Vec<_> = (sources.iter())
         .filter(|source| source.kind == kind)
@@ -97,7 +100,7 @@ fn series(
     for repair in &mut findings.repairs[earlier_repairs..] {
         repair.detail = format!("{kind}: {}", repair.detail);
     }
-    Some(Series {
+    Some(JoinedSources {
         kind,
         last: observed.last()?.period.last(),
         observed,

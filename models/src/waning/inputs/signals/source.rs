@@ -11,7 +11,7 @@ use crate::waning::inputs::totals::{Total, carry_corrections_back, span, sum};
 /// What one source reports of a signal.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Source {
+pub struct SignalSource {
     pub name: String,
     pub kind: SignalKind,
     /// These are in order, and never overlap.
@@ -22,7 +22,7 @@ pub struct Source {
     pub keep_low_counts: bool,
 }
 
-impl Source {
+impl SignalSource {
     pub fn new(name: impl Into<String>, kind: SignalKind, totals: Vec<Total>) -> Self {
         Self {
             name: name.into(),
@@ -76,7 +76,7 @@ pub(super) struct Cut {
     pub reason: String,
 }
 
-impl Source {
+impl SignalSource {
     /// Returns the totals within `timeline` that are credible, with none of them negative.
     pub(super) fn credible(
         &self,

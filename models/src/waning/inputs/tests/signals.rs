@@ -1,20 +1,20 @@
 use super::*;
 use crate::waning::SignalKind::{Admissions, Deaths};
-use crate::waning::inputs::signals::{self, Limit, Settings, Signals, Source};
+use crate::waning::inputs::signals::{self, Limit, Settings, SignalSource, Signals};
 
-fn admissions(first_week: i32, values: &[f64]) -> Source {
-    Source::new(
+fn admissions(first_week: i32, values: &[f64]) -> SignalSource {
+    SignalSource::new(
         format!("from {first_week}"),
         Admissions,
         weekly(first_week, values),
     )
 }
 
-fn deaths(values: &[f64]) -> Source {
-    Source::new("deaths", Deaths, weekly(0, values))
+fn deaths(values: &[f64]) -> SignalSource {
+    SignalSource::new("deaths", Deaths, weekly(0, values))
 }
 
-fn clean_until(sources: &[Source], last_day: i32) -> (Signals, Findings) {
+fn clean_until(sources: &[SignalSource], last_day: i32) -> (Signals, Findings) {
     let mut findings = Findings::default();
     let signals = signals::clean(
         sources,
@@ -25,7 +25,7 @@ fn clean_until(sources: &[Source], last_day: i32) -> (Signals, Findings) {
     (signals.unwrap(), findings)
 }
 
-fn clean(sources: &[Source]) -> (Signals, Findings) {
+fn clean(sources: &[SignalSource]) -> (Signals, Findings) {
     clean_until(sources, 2000)
 }
 

@@ -10,6 +10,7 @@ use super::dashboard::Shown;
 use super::section::BurdenSection;
 use super::step::{Expose, RemainingPorts};
 use super::tables::Campaigns;
+use crate::analysis::burden::node_of;
 use crate::analysis::burden::tables::{BASELINE, Burdens, Scenarios};
 use crate::analysis::common::grade::{Grades, Grading};
 use crate::analysis::common::report::Section;
@@ -59,7 +60,7 @@ pub fn wire(
             )
             .with(read.warnings(country)),
         };
-        wiring.add(Draft::new(format!("burden/{country}"), step).of(country))
+        wiring.add(Draft::new(node_of(country), step).of(country))
     });
     let has_campaign = campaign.uptake > 0.0;
     let shown = wiring.each_country(|_, country| {

@@ -2,12 +2,12 @@
 
 use flow_fetchers::manifest::DeathRules;
 use flow_models::calendar::Timeline;
-use flow_models::repair::Repair;
-use flow_workflow::step::{Port, Step};
+use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure, outputs};
 use serde::Serialize;
 
 use crate::analysis::clean::care_homes::{CareHomeSource, shares};
+use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 
 #[derive(Serialize)]
 pub struct FindCareHomeShare {
@@ -16,17 +16,17 @@ pub struct FindCareHomeShare {
     pub rules: DeathRules,
 }
 
-outputs!(pub struct Found => CareHomePorts { share: f64, repairs: Vec<Repair> });
+outputs!(pub struct Found => CareHomePorts { share: f64 });
 
-impl Step for FindCareHomeShare {
+impl Diagnose for FindCareHomeShare {
     type Output = Found;
 
-    fn run(&self, context: &mut Context) -> Result<Found, Failure> {
+    fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Found, Failure> {
         let timeline = context.get(&self.timeline)?;
         let (shares, repair) = shares(self.source.as_ref(), &self.rules, timeline, context)?;
+        found.push(repair);
         Ok(Found {
             share: shares.residents,
-            repairs: vec![repair],
         })
     }
 }

@@ -2,18 +2,21 @@
 
 use flow_fetchers::manifest::Doubt;
 use flow_models::calendar::Timeline;
-use flow_models::waning::inputs::{Caveat, CaveatKind, Findings};
-use flow_workflow::step::{Port, Step};
-use flow_workflow::{Context, Failure, Notice, outputs};
+use flow_models::diagnostic::{Diagnostic, Kind};
+use flow_models::waning::inputs::{Caveat, CaveatKind};
+use flow_workflow::step::Port;
+use flow_workflow::{Context, Failure, outputs};
 use serde::Serialize;
+
+use crate::analysis::common::diagnostics::{Diagnose, DiagnosticPorts, Diagnostics};
 
 #[derive(Serialize)]
 pub struct GatherCaveats {
     pub timeline: Port<Timeline>,
     pub doubts: Vec<Doubt>,
-    pub signals: Port<Vec<Caveat>>,
-    pub doses: Port<Vec<Caveat>>,
-    pub surveys: Port<Vec<Caveat>>,
+    pub signals: DiagnosticPorts,
+    pub doses: DiagnosticPorts,
+    pub surveys: DiagnosticPorts,
 }
 
 outputs!(pub struct Gathered => CaveatPorts {
@@ -21,21 +24,25 @@ outputs!(pub struct Gathered => CaveatPorts {
     caveats: Vec<Caveat>,
 });
 
-impl Step for GatherCaveats {
+impl Diagnose for GatherCaveats {
     type Output = Gathered;
 
-    fn run(&self, context: &mut Context) -> Result<Gathered, Failure> {
+    fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Gathered, Failure> {
         let last = context.get(&self.timeline)?.last();
-        let mut findings = Findings::default();
-        for doubt in self.doubts.iter().filter(|doubt| doubt.from.0 <= last) {
-            findings.caveat(CaveatKind::Doubt, &doubt.reason);
+        let stated = self.doubts.iter().filter(|doubt| doubt.from.0 <= last);
+        let mut all = Vec::from_iter(
+            stated.map(|it| Diagnostic::info(Kind::Caveat(CaveatKind::Doubt), &it.reason)),
+        );
+        for ports in [&self.signals, &self.doses, &self.surveys] {
+            all.extend(ports.read(context)?);
         }
-        let mut caveats = findings.caveats;
-        for port in [&self.signals, &self.doses, &self.surveys] {
-            caveats.extend(context.get(port)?);
-        }
+        let mut caveats = Vec::from_iter(all.iter().filter_map(Diagnostic::as_caveat));
         caveats.sort_by_key(|caveat| caveat.kind);
-        context.notify(caveats.iter().map(|caveat| Notice::warning(&caveat.text)));
+        found.extend(
+            caveats
+                .iter()
+                .map(|it| Diagnostic::warning(Kind::Caveat(it.kind), &it.text)),
+        );
         Ok(Gathered { caveats })
     }
 }

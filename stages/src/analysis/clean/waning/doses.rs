@@ -4,21 +4,19 @@ use std::collections::BTreeMap;
 
 use flow_fetchers::manifest::{Band, DoseRules};
 use flow_fetchers::records::{self, DoseKind, Vaccination};
+use flow_fetchers::typed::AnyDoses;
 use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::Timeline;
-use flow_models::repair::Repair;
 use flow_models::waning::DailyDoses;
 use flow_models::waning::inputs::doses::{self, DoseSource, Place, Recipients, Report, Rules};
-use flow_models::waning::inputs::{Caveat, Findings};
-use flow_workflow::step::{Port, Step};
+use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure, outputs};
 use serde::Serialize;
 
-use super::findings::{Reported, report};
-use super::sources::{Ruled, days};
+use super::sources::{CountrySource, days};
 use crate::analysis::clean::settings::Products;
+use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 use crate::analysis::common::settings::refused;
-use crate::analysis::read::AnyDoses;
 
 /// A product that the settings do not list gets a warning if it has this many doses per person.
 const NOTABLE_PRODUCT: f64 = 0.01;
@@ -28,64 +26,54 @@ pub struct CleanDoses {
     pub timeline: Port<Timeline>,
     pub products: Products,
     pub rules: DoseRules,
-    pub sources: Vec<Ruled<AnyDoses>>,
+    pub sources: Vec<CountrySource<AnyDoses>>,
     pub population: Port<ByYear>,
 }
 
 outputs!(pub struct Cleaned => DosePorts {
     doses: DailyDoses,
-    repairs: Vec<Repair>,
-    caveats: Vec<Caveat>,
 });
 
-impl Step for CleanDoses {
+impl Diagnose for CleanDoses {
     type Output = Cleaned;
 
-    fn run(&self, context: &mut Context) -> Result<Cleaned, Failure> {
+    fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Cleaned, Failure> {
         let (timeline, population) = (context.get(&self.timeline)?, context.get(&self.population)?);
-        let (mut sources, mut findings) = (Vec::new(), Findings::default());
-        for ruled in &self.sources {
-            let Some(AnyDoses(mut records)) = ruled.records(context, &mut findings)? else {
+        let mut sources = Vec::new();
+        for own in &self.sources {
+            let Some(AnyDoses(mut records)) = own.records(context, found)? else {
                 continue;
             };
-            if let Some(AnyDoses(unknown_age)) = ruled.unknown_age.optional(context)? {
+            if let Some(AnyDoses(unknown_age)) = own.unknown_age.optional(context)? {
                 records
                     .rows
                     .extend(unknown_age.rows.into_iter().map(of_unknown_age));
             }
-            ruled.note_reading(timeline, context, &mut findings)?;
-            let factor = ruled.factor(timeline, &mut findings);
+            own.note_reading(timeline, context, found)?;
+            let factor = own.factor(timeline, found);
             let count = |row: &Vaccination| {
                 factor * records.unit.count(row.value, population.sum(ages(row)))
             };
-            self.warn_of_unlisted_products(&records.rows, count, &population, &mut findings);
+            self.warn_of_unlisted_products(&records.rows, count, &population, found);
             let reports = records
                 .rows
                 .iter()
                 .filter_map(|row| self.report(row, count(row)));
             let mut reports = Vec::from_iter(reports);
-            ruled.keep_credible(&mut reports, |report| report.period, &mut findings);
-            sources.push(DoseSource::new(&ruled.rows.source, reports));
+            own.keep_credible(&mut reports, |report| report.period, found);
+            sources.push(DoseSource::new(&own.rows.source, reports));
         }
-        if let Some(ruled) = self.sources.first().filter(|_| sources.is_empty()) {
-            return Err(ruled.rows.lacking());
+        if let Some(own) = self.sources.first().filter(|_| sources.is_empty()) {
+            return Err(own.rows.lacking());
         }
-        let doses = doses::clean(
-            &sources,
-            &self.rules(),
-            &population,
-            timeline,
-            &mut findings,
-        )
-        .map_err(refused(
-            "set an earlier `start`, or check the source's dates",
-        ))?;
-        let Reported { repairs, caveats } = report(findings, context);
-        Ok(Cleaned {
-            doses,
-            repairs,
-            caveats,
-        })
+        let doses = found
+            .of_model(|findings| {
+                doses::clean(&sources, &self.rules(), &population, timeline, findings)
+            })
+            .map_err(refused(
+                "set an earlier `start`, or check the source's dates",
+            ))?;
+        Ok(Cleaned { doses })
     }
 }
 
@@ -134,7 +122,7 @@ impl CleanDoses {
         rows: &[Vaccination],
         count: impl Fn(&Vaccination) -> f64,
         population: &ByYear,
-        findings: &mut Findings,
+        found: &mut Diagnostics,
     ) {
         let mut given = BTreeMap::<&str, f64>::new();
         for row in rows.iter().filter(|row| row.dose == DoseKind::First) {
@@ -146,9 +134,9 @@ impl CleanDoses {
         given.retain(|product, doses| {
             *doses > notable && self.products.listed_type(product).is_none()
         });
-        findings.warnings.extend(given.keys().map(|product| {
-            format!("the product `{product}` is taken as type A; list it under `doses.products.a` or `.b`")
-        }));
+        for product in given.keys() {
+            found.warn(format!("the product `{product}` is taken as type A; list it under `doses.products.a` or `.b`"));
+        }
     }
 }
 

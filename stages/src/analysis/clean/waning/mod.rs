@@ -4,7 +4,6 @@ mod care_homes;
 mod cases;
 mod caveats;
 mod doses;
-mod findings;
 mod settings;
 mod signals;
 mod sources;
@@ -12,6 +11,5 @@ mod surveys;
 mod tables;
 mod wiring;
 
-pub use findings::report;
 pub use settings::{SignalSettings, SurveySettings};
 pub use wiring::{Wired, wire};

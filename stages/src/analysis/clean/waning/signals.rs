@@ -1,21 +1,19 @@
 //! `clean/COUNTRY/signals`: admissions and deaths of all ages, and the country's last date.
 
 use flow_fetchers::manifest::Until;
+use flow_fetchers::typed::AnyCounts;
 use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::{Date, Timeline};
-use flow_models::repair::Repair;
 use flow_models::waning::SignalKind;
-use flow_models::waning::inputs::signals::{self, Limit, Signal, Signals, Source};
-use flow_models::waning::inputs::{Caveat, Findings};
-use flow_workflow::step::{Port, Step};
+use flow_models::waning::inputs::signals::{self, Limit, Signal, SignalSource, Signals};
+use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure, outputs};
 use serde::Serialize;
 
-use super::findings::{Reported, report};
 use super::settings::SignalSettings;
-use super::sources::Ruled;
+use super::sources::CountrySource;
+use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 use crate::analysis::common::settings::refused;
-use crate::analysis::read::AnyCounts;
 
 #[derive(Serialize)]
 pub struct CleanSignals {
@@ -23,8 +21,8 @@ pub struct CleanSignals {
     pub timeline: Timeline,
     pub signals: SignalSettings,
     pub until: Option<Until>,
-    pub admissions: Vec<Ruled<AnyCounts>>,
-    pub deaths: Vec<Ruled<AnyCounts>>,
+    pub admissions: Vec<CountrySource<AnyCounts>>,
+    pub deaths: Vec<CountrySource<AnyCounts>>,
     pub population: Port<ByYear>,
     /// The keys of the country's rules that only the paper's method applies.
     pub unread_rules: Vec<&'static str>,
@@ -37,37 +35,30 @@ outputs!(pub struct Cleaned => SignalPorts {
     /// Each signal is also an output of its own, so that a revised one is fitted again alone.
     admissions: Option<Signal>,
     deaths: Option<Signal>,
-    repairs: Vec<Repair>,
-    caveats: Vec<Caveat>,
 });
 
-impl Step for CleanSignals {
+impl Diagnose for CleanSignals {
     type Output = Cleaned;
 
-    fn run(&self, context: &mut Context) -> Result<Cleaned, Failure> {
-        let mut findings = Findings::default();
+    fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Cleaned, Failure> {
         for key in &self.unread_rules {
-            (findings.warnings).push(format!(
+            found.warn(format!(
                 "the method `waning` does not apply the country's `{key}`; its `sources.NAME` \
                  can limit or scale a source"
             ));
         }
-        let sources = self.sources(context, &mut findings)?;
-        let signals = signals::clean(&sources, self.timeline, &self.signals, &mut findings);
-        if let Ok(signals) = &signals {
-            self.check(signals, context, &mut findings)?;
-        }
-        let Reported { repairs, caveats } = report(findings, context);
+        let sources = self.sources(context, found)?;
+        let signals = found
+            .of_model(|findings| signals::clean(&sources, self.timeline, &self.signals, findings));
         let signals = signals.map_err(refused(
             "check the country's `inputs.admissions`, `inputs.deaths`, `aliases` and `until`",
         ))?;
+        self.check(&signals, context, found)?;
         Ok(Cleaned {
             timeline: signals.timeline,
             admissions: signals.of(SignalKind::Admissions).cloned(),
             deaths: signals.of(SignalKind::Deaths).cloned(),
             signals,
-            repairs,
-            caveats,
         })
     }
 }
@@ -78,18 +69,22 @@ impl CleanSignals {
         &self,
         signals: &Signals,
         context: &Context,
-        findings: &mut Findings,
+        found: &mut Diagnostics,
     ) -> Result<(), Failure> {
         if let Some(deaths) = signals.of(SignalKind::Deaths) {
             let deaths = deaths.observed.iter().map(|total| total.count).sum();
             let people = context.get(&self.population)?.sum(AgeBand::ALL);
-            findings.audit(|audit| audit.deaths_per_person(deaths, people));
+            found.audit(|audit| audit.deaths_per_person(deaths, people));
         }
         let mut sources = self.admissions.iter().chain(&self.deaths);
-        sources.try_for_each(|ruled| ruled.note_reading(signals.timeline, context, findings))
+        sources.try_for_each(|own| own.note_reading(signals.timeline, context, found))
     }
 
-    fn sources(&self, context: &Context, findings: &mut Findings) -> Result<Vec<Source>, Failure> {
+    fn sources(
+        &self,
+        context: &Context,
+        found: &mut Diagnostics,
+    ) -> Result<Vec<SignalSource>, Failure> {
         let population = context.get(&self.population)?;
         let until = self.until.as_ref().map(|until| {
             let spans = Vec::from_iter(Timeline::new(Date::MIN, until.date.0));
@@ -101,11 +96,11 @@ impl CleanSignals {
             .map(|it| (SignalKind::Admissions, it));
         let deaths = self.deaths.iter().map(|it| (SignalKind::Deaths, it));
         let mut sources = Vec::new();
-        for (kind, ruled) in admissions.chain(deaths) {
-            let totals = ruled.totals(&population, context, findings)?;
-            let mut source = Source::new(&ruled.rows.source, kind, totals);
-            source.limits = ruled.limit().into_iter().chain(until.clone()).collect();
-            source.keep_low_counts = ruled.rules.as_ref().is_some_and(|it| it.keep_low_counts);
+        for (kind, own) in admissions.chain(deaths) {
+            let totals = own.totals(&population, context, found)?;
+            let mut source = SignalSource::new(&own.rows.source, kind, totals);
+            source.limits = own.limit().into_iter().chain(until.clone()).collect();
+            source.keep_low_counts = own.rules.as_ref().is_some_and(|it| it.keep_low_counts);
             sources.push(source);
         }
         Ok(sources)

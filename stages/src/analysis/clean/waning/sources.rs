@@ -2,35 +2,39 @@
 
 use std::collections::BTreeMap;
 
-use flow_fetchers::manifest::{SourceRules, Span};
+use flow_fetchers::manifest::{RoleOf, SourceRules, Span};
 use flow_fetchers::records::{Ages, Cases, Count, Country, Counts, Period};
+use flow_fetchers::typed::AnyCounts;
+use flow_fetchers::typed::FromRecords;
 use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::{Date, Timeline};
 use flow_models::deaths::Report;
+use flow_models::diagnostic::{Diagnostic, Kind};
 use flow_models::population::tiling_fault;
 use flow_models::repair::RepairKind;
 use flow_models::waning::inputs::signals::Limit;
-use flow_models::waning::inputs::{Findings, Total, from_running_totals};
+use flow_models::waning::inputs::{Total, from_running_totals};
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
 use crate::analysis::clean::death_sources;
+use crate::analysis::common::diagnostics::Diagnostics;
 use crate::analysis::common::wiring::Wiring;
-use crate::analysis::read::{self, AnyCounts, Kind, Notes, RoleOf, Rows};
+use crate::analysis::read::{self, ReaderDiagnostics, Rows};
 
 #[derive(Serialize)]
 #[serde(bound = "")]
-pub struct Ruled<T> {
+pub struct CountrySource<T> {
     pub rows: Rows<T>,
     /// These are the rows that some readers keep apart, as one band of all ages.
     pub unknown_age: Rows<T>,
     pub rules: Option<SourceRules>,
-    notes: Notes,
+    reader: ReaderDiagnostics,
     /// Whether the reader made the running totals of deaths.
     added_up: bool,
 }
 
-impl<T: Kind> Ruled<T> {
+impl<T: FromRecords> CountrySource<T> {
     /// The country's sources in one role, in the manifest's order.
     pub fn all(
         wiring: &mut Wiring<'_>,
@@ -40,16 +44,16 @@ impl<T: Kind> Ruled<T> {
     ) -> Vec<Self> {
         let manifest = wiring.manifest;
         let rules = &manifest.countries[country].sources;
-        let ruled = |rows: Rows<T>| Self {
+        let own = |rows: Rows<T>| Self {
             rules: rules.get(&rows.source).cloned(),
             unknown_age: read.unknown_age(country, &rows),
-            notes: read.notes(country, &rows),
+            reader: read.diagnostics(country, &rows),
             added_up: manifest.sources[&rows.source].reader.adds_up_deaths(),
             rows,
         };
         read.all(wiring, country, role)
             .into_iter()
-            .map(ruled)
+            .map(own)
             .collect()
     }
 
@@ -57,13 +61,13 @@ impl<T: Kind> Ruled<T> {
     pub fn records(
         &self,
         context: &Context,
-        findings: &mut Findings,
+        found: &mut Diagnostics,
     ) -> Result<Option<T>, Failure> {
         let records = self.rows.optional(context)?;
         if records.is_none() {
             let lack = self.rows.lacking();
             let hint = lack.hint.as_deref().unwrap_or_default();
-            findings.warnings.push(format!("{}; {hint}", lack.message));
+            found.warn(format!("{}; {hint}", lack.message));
         }
         Ok(records)
     }
@@ -73,9 +77,9 @@ impl<T: Kind> Ruled<T> {
         &self,
         days: Timeline,
         context: &Context,
-        findings: &mut Findings,
+        found: &mut Diagnostics,
     ) -> Result<(), Failure> {
-        findings.repairs.extend(self.notes.repairs(days, context)?);
+        found.extend(self.reader.repairs(days, context)?);
         Ok(())
     }
 
@@ -95,44 +99,44 @@ impl<T: Kind> Ruled<T> {
         &self,
         reports: &mut Vec<R>,
         period: fn(&R) -> Timeline,
-        findings: &mut Findings,
+        found: &mut Diagnostics,
     ) {
         let Some(limit) = self.limit() else { return };
         let dropped = reports.extract_if(.., |report| !limit.admits(period(report)));
         let ends = Vec::from_iter(dropped.map(|report| period(&report).last()));
         if let Some(days) = from_first_to_last(&ends) {
             let detail = format!("{}: {}", self.rows.source, limit.reason);
-            findings.repair(RepairKind::Excluded, days, None, detail);
+            found.push(Diagnostic::info(Kind::EXCLUDED, detail).during(days));
         }
     }
 
     /// The manifest's factor on the source, which is recorded as a repair of these `days`.
-    pub fn factor(&self, days: Timeline, findings: &mut Findings) -> f64 {
+    pub fn factor(&self, days: Timeline, found: &mut Diagnostics) -> f64 {
         let rule = (self.rules.as_ref()).and_then(|it| Some((it.factor?, &it.reason)));
         let Some((factor, reason)) = rule else {
             return 1.0;
         };
         let detail = format!("{}: multiplied by {factor}. {reason}", self.rows.source);
-        findings.repair(RepairKind::Corrected, days, None, detail);
+        found.push(Diagnostic::info(Kind::CORRECTED, detail).during(days));
         factor
     }
 }
 
-impl Ruled<AnyCounts> {
+impl CountrySource<AnyCounts> {
     /// The counts of all ages in order of time, with the manifest's factor applied.
     pub fn totals(
         &self,
         population: &ByYear,
         context: &Context,
-        findings: &mut Findings,
+        found: &mut Diagnostics,
     ) -> Result<Vec<Total>, Failure> {
         let mut incomplete = Vec::new();
         let unknown_age = self.unknown_age.optional(context)?;
-        let mut totals = match self.records(context, findings)? {
+        let mut totals = match self.records(context, found)? {
             None => Vec::new(),
             Some(AnyCounts::ByPeriod(counts)) => of_counts(&counts, population, &mut incomplete),
             Some(AnyCounts::RunningDeaths(rows)) => {
-                let source = death_sources::Source {
+                let source = death_sources::DeathReports {
                     name: &self.rows.source,
                     added_up: self.added_up,
                     rows,
@@ -141,9 +145,7 @@ impl Ruled<AnyCounts> {
                         _ => Vec::new(),
                     },
                 };
-                findings
-                    .repairs
-                    .extend(source.unknown_age_repair(Date::MAX));
+                found.extend(source.unknown_age_repair(Date::MAX));
                 of_running_deaths(&source.reports(), &mut incomplete)
             }
             Some(AnyCounts::Cases(rows)) => match unknown_age {
@@ -154,13 +156,15 @@ impl Ruled<AnyCounts> {
         if let Some(days) = from_first_to_last(&incomplete) {
             let (source, reports) = (&self.rows.source, incomplete.len());
             let text = format!("{reports} reports of `{source}` lack some ages, and are not used");
-            findings.repair(RepairKind::IncompleteBands, days, None, &text);
+            found.push(
+                Diagnostic::info(Kind::Repair(RepairKind::IncompleteBands), &text).during(days),
+            );
             if reports > totals.len() {
-                findings.warnings.push(text);
+                found.warn(text);
             }
         }
         let ends = Vec::from_iter(totals.iter().map(|total| total.period.last()));
-        let factor = from_first_to_last(&ends).map_or(1.0, |days| self.factor(days, findings));
+        let factor = from_first_to_last(&ends).map_or(1.0, |days| self.factor(days, found));
         for total in &mut totals {
             total.value *= factor;
         }

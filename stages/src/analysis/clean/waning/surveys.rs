@@ -4,20 +4,20 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use flow_fetchers::manifest::TypedSurvey;
 use flow_fetchers::records::{self, Measured, Serosurvey};
+use flow_fetchers::typed::AnySurveys;
 use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::Timeline;
-use flow_models::repair::{Repair, RepairKind};
+use flow_models::diagnostic::{Diagnostic, Kind};
 use flow_models::waning::inputs::doses::vaccination_began;
 use flow_models::waning::inputs::surveys::{self, Antibodies, Measure, Published};
-use flow_models::waning::inputs::{Caveat, Findings};
 use flow_models::waning::{DailyDoses, Survey};
-use flow_workflow::step::{Port, Step};
+use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure, outputs};
 use serde::Serialize;
 
-use super::findings::{Reported, report};
 use super::sources::days;
-use crate::analysis::read::{AnySurveys, Rows};
+use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
+use crate::analysis::read::Rows;
 
 #[derive(Serialize)]
 pub struct CleanSurveys {
@@ -36,16 +36,13 @@ outputs!(pub struct Cleaned => SurveyPorts {
     used: Vec<Survey>,
     /// The settings leave these out, so they are only shown against the model.
     left_out: Vec<Survey>,
-    repairs: Vec<Repair>,
-    caveats: Vec<Caveat>,
 });
 
-impl Step for CleanSurveys {
+impl Diagnose for CleanSurveys {
     type Output = Cleaned;
 
-    fn run(&self, context: &mut Context) -> Result<Cleaned, Failure> {
-        let mut findings = Findings::default();
-        let published = self.published(context, &mut findings)?;
+    fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Cleaned, Failure> {
+        let published = self.published(context, found)?;
         let labels = || published.iter().map(|survey| survey.label.as_str());
         if let Some(name) = (self.leave_out.iter()).find(|name| !labels().any(|it| it == *name)) {
             let failure = Failure::unknown("survey", name, labels());
@@ -55,17 +52,13 @@ impl Step for CleanSurveys {
         let doses = context.get(&self.doses)?;
         let began = vaccination_began(&doses, &context.get(&self.population)?);
         let timeline = doses.timeline;
-        let usable = surveys::usable(&published, timeline, began, self.antibodies, &mut findings);
+        let usable = found.of_model(|findings| {
+            surveys::usable(&published, timeline, began, self.antibodies, findings)
+        });
         let (used, left_out): (Vec<_>, Vec<_>) = (usable.into_iter())
             .partition(|survey| self.are_used && !self.leave_out.contains(&survey.label));
-        surveys::note_recency(&used, timeline.last(), &mut findings);
-        let Reported { repairs, caveats } = report(findings, context);
-        Ok(Cleaned {
-            used,
-            left_out,
-            repairs,
-            caveats,
-        })
+        found.of_model(|findings| surveys::note_recency(&used, timeline.last(), findings));
+        Ok(Cleaned { used, left_out })
     }
 }
 
@@ -73,7 +66,7 @@ impl CleanSurveys {
     fn published(
         &self,
         context: &Context,
-        findings: &mut Findings,
+        found: &mut Diagnostics,
     ) -> Result<Vec<Published>, Failure> {
         let typed = self
             .typed
@@ -84,11 +77,11 @@ impl CleanSurveys {
             // Most countries have no survey in a file that gathers them, which is no fault.
             match rows.optional(context)? {
                 None => {}
-                Some(AnySurveys::Stated(found)) => {
-                    published.extend(found.iter().filter_map(|it| of_table(&rows.source, it)))
+                Some(AnySurveys::Stated(stated)) => {
+                    published.extend(stated.iter().filter_map(|it| of_table(&rows.source, it)))
                 }
-                Some(AnySurveys::Antibodies(found)) => {
-                    published.extend(found.iter().filter_map(|it| of_tracker(it, findings)))
+                Some(AnySurveys::Antibodies(tracked)) => {
+                    published.extend(tracked.iter().filter_map(|it| of_tracker(it, found)))
                 }
             }
         }
@@ -126,11 +119,11 @@ fn of_table(source: &str, row: &records::Survey) -> Option<Published> {
 }
 
 /// A collection of studies holds some of unknown precision, which would count as exact.
-fn of_tracker(row: &Serosurvey, findings: &mut Findings) -> Option<Published> {
+fn of_tracker(row: &Serosurvey, found: &mut Diagnostics) -> Option<Published> {
     let (label, period) = (row.study.trim(), days(row.period).filter(|_| row.national)?);
     let Some(interval) = row.interval else {
         let detail = format!("{label}: it has no interval");
-        findings.repair(RepairKind::Excluded, period, None, detail);
+        found.push(Diagnostic::info(Kind::EXCLUDED, detail).during(period));
         return None;
     };
     let mut survey = Published::new(label, period, Measure::Spike, row.prevalence);

@@ -6,7 +6,7 @@ use flow_models::age::ByYear;
 use flow_models::calendar::Timeline;
 use flow_models::waning::SignalKind;
 use flow_models::waning::inputs::signals::Signal;
-use flow_workflow::step::{Outputs, Port, Step};
+use flow_workflow::step::{Outputs, Port};
 
 use super::care_homes::{CareHomePorts, FindCareHomeShare};
 use super::cases::{CasePorts, CleanCases};
@@ -14,13 +14,14 @@ use super::caveats::{CaveatPorts, GatherCaveats};
 use super::doses::{CleanDoses, DosePorts};
 use super::settings::{SignalSettings, SurveySettings};
 use super::signals::{CleanSignals, SignalPorts};
-use super::sources::Ruled;
+use super::sources::CountrySource;
 use super::surveys::{CleanSurveys, SurveyPorts};
 use super::tables::{Caveats, MonthlyDoses, SignalCounts};
 use crate::analysis::clean::care_homes::CareHomeSource;
 use crate::analysis::clean::population::CountPeople;
 use crate::analysis::clean::settings::DoseSettings;
-use crate::analysis::common::stage::{CAVEATS, Remarks, Stage, Topics};
+use crate::analysis::common::diagnostics::{CAVEATS, Diagnose, Diagnosed, Topics};
+use crate::analysis::common::stage::Stage;
 use crate::analysis::common::tables::Spec;
 use crate::analysis::common::wiring::{ByCountry, Draft, Wiring, find_country, map_countries};
 use crate::analysis::read::{self, roles};
@@ -34,15 +35,15 @@ pub struct Wired {
 #[derive(Clone)]
 pub struct CountryPorts {
     pub population: Port<ByYear>,
-    pub signals: SignalPorts,
+    pub signals: Diagnosed<SignalPorts>,
     /// The signals for which the manifest names a source, in their order. One holds `None` if its
     /// sources have no credible count.
     pub each_signal: Vec<(SignalKind, Port<Option<Signal>>)>,
-    pub doses: DosePorts,
-    pub cases: CasePorts,
-    pub surveys: SurveyPorts,
-    pub care_homes: CareHomePorts,
-    pub caveats: CaveatPorts,
+    pub doses: Diagnosed<DosePorts>,
+    pub cases: Diagnosed<CasePorts>,
+    pub surveys: Diagnosed<SurveyPorts>,
+    pub care_homes: Diagnosed<CareHomePorts>,
+    pub caveats: Diagnosed<CaveatPorts>,
 }
 
 pub fn wire(
@@ -54,7 +55,8 @@ pub fn wire(
 ) -> Result<Wired> {
     let countries = wiring.each_country(|wiring, country| {
         let step = CountPeople::new(wiring, read, country);
-        let population = add(wiring, country, "population", step).population;
+        let draft = Draft::new(format!("clean/{country}/population"), step);
+        let population = wiring.add(draft.of(country)).population;
         let mut nodes = Nodes {
             wiring,
             read,
@@ -78,13 +80,13 @@ pub fn wire(
     Ok(Wired { countries })
 }
 
-fn add<S: Step>(
+fn add<S: Diagnose>(
     wiring: &mut Wiring<'_>,
     country: &Country,
     part: &str,
     step: S,
-) -> <S::Output as Outputs>::Ports {
-    wiring.add(Draft::new(format!("clean/{country}/{part}"), step).of(country))
+) -> Diagnosed<<S::Output as Outputs>::Ports> {
+    wiring.add(Draft::diagnosing(format!("clean/{country}/{part}"), step).of(country))
 }
 
 /// Adds one country's nodes.
@@ -96,9 +98,9 @@ struct Nodes<'a, 'w> {
 }
 
 impl Nodes<'_, '_> {
-    fn signals(&mut self, settings: &SignalSettings) -> SignalPorts {
+    fn signals(&mut self, settings: &SignalSettings) -> Diagnosed<SignalPorts> {
         let entry = &self.wiring.manifest.countries[self.country];
-        let mut sources = |role| Ruled::all(self.wiring, self.read, self.country, role);
+        let mut sources = |role| CountrySource::all(self.wiring, self.read, self.country, role);
         let admissions = sources(roles::ADMISSIONS);
         // All ages are pooled, so a series that is published for all ages is the better one.
         let mut deaths = sources(roles::ANY_ALL_AGE_DEATHS);
@@ -124,18 +126,22 @@ impl Nodes<'_, '_> {
         admissions.into_iter().chain(deaths).collect()
     }
 
-    fn doses(&mut self, settings: &DoseSettings, timeline: &Port<Timeline>) -> DosePorts {
+    fn doses(
+        &mut self,
+        settings: &DoseSettings,
+        timeline: &Port<Timeline>,
+    ) -> Diagnosed<DosePorts> {
         let step = CleanDoses {
             timeline: timeline.clone(),
             products: settings.products.clone(),
             rules: self.wiring.manifest.countries[self.country].doses.clone(),
-            sources: Ruled::all(self.wiring, self.read, self.country, roles::ANY_DOSES),
+            sources: CountrySource::all(self.wiring, self.read, self.country, roles::ANY_DOSES),
             population: self.population.clone(),
         };
         add(self.wiring, self.country, "doses", step)
     }
 
-    fn surveys(&mut self, settings: &SurveySettings, doses: &DosePorts) -> SurveyPorts {
+    fn surveys(&mut self, settings: &SurveySettings, doses: &DosePorts) -> Diagnosed<SurveyPorts> {
         let manifest = self.wiring.manifest;
         let is_own = |name: &str| find_country(manifest, name).is_ok_and(|it| it == self.country);
         let own = settings.leave_out.iter().filter(|(name, _)| is_own(name));
@@ -151,16 +157,16 @@ impl Nodes<'_, '_> {
         add(self.wiring, self.country, "surveys", step)
     }
 
-    fn cases(&mut self, timeline: &Port<Timeline>) -> CasePorts {
+    fn cases(&mut self, timeline: &Port<Timeline>) -> Diagnosed<CasePorts> {
         let step = CleanCases {
             timeline: timeline.clone(),
-            sources: Ruled::all(self.wiring, self.read, self.country, roles::ANY_CASES),
+            sources: CountrySource::all(self.wiring, self.read, self.country, roles::ANY_CASES),
             population: self.population.clone(),
         };
         add(self.wiring, self.country, "cases", step)
     }
 
-    fn care_homes(&mut self, timeline: &Port<Timeline>) -> CareHomePorts {
+    fn care_homes(&mut self, timeline: &Port<Timeline>) -> Diagnosed<CareHomePorts> {
         let rows = self.read.one(self.wiring, self.country, roles::CARE_HOMES);
         let rules = &self.wiring.manifest.countries[self.country].deaths;
         let step = FindCareHomeShare {
@@ -179,16 +185,16 @@ impl Nodes<'_, '_> {
 
     fn caveats(
         &mut self,
-        signals: &SignalPorts,
-        doses: &DosePorts,
-        surveys: &SurveyPorts,
-    ) -> CaveatPorts {
+        signals: &Diagnosed<SignalPorts>,
+        doses: &Diagnosed<DosePorts>,
+        surveys: &Diagnosed<SurveyPorts>,
+    ) -> Diagnosed<CaveatPorts> {
         let step = GatherCaveats {
             timeline: signals.timeline.clone(),
             doubts: self.wiring.manifest.countries[self.country].doubts.clone(),
-            signals: signals.caveats.clone(),
-            doses: doses.caveats.clone(),
-            surveys: surveys.caveats.clone(),
+            signals: signals.diagnostics.clone(),
+            doses: doses.diagnostics.clone(),
+            surveys: surveys.diagnostics.clone(),
         };
         add(self.wiring, self.country, "caveats", step)
     }
@@ -222,24 +228,15 @@ impl Stage for Wired {
         ]
     }
 
-    fn remarks(&self, country: &Country) -> Topics {
+    fn diagnostics(&self, country: &Country) -> Topics {
         let it = &self.countries[country];
-        let about = |topic, warnings, repairs| {
-            Remarks::warnings(warnings)
-                .with_repairs(repairs)
-                .about(topic)
-        };
         Topics::from([
-            about("signals", &it.signals.warnings, &it.signals.repairs),
-            about("doses", &it.doses.warnings, &it.doses.repairs),
-            about("cases", &it.cases.warnings, &it.cases.repairs),
-            about("surveys", &it.surveys.warnings, &it.surveys.repairs),
-            about(
-                "care homes",
-                &it.care_homes.warnings,
-                &it.care_homes.repairs,
-            ),
-            Remarks::warnings(&it.caveats.warnings).about(CAVEATS),
+            it.signals.all_about("signals"),
+            it.doses.all_about("doses"),
+            it.cases.all_about("cases"),
+            it.surveys.all_about("surveys"),
+            it.care_homes.all_about("care homes"),
+            it.caveats.warnings_about(CAVEATS),
         ])
     }
 }

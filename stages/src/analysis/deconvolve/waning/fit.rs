@@ -5,11 +5,12 @@ use flow_models::delay::Delay;
 use flow_models::error::ModelError;
 use flow_models::spline::{self, Posterior, Warning};
 use flow_models::waning::inputs::signals::Signal;
-use flow_workflow::step::{Port, Step};
+use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure, outputs};
 use serde::{Deserialize, Serialize};
 
 use super::settings::{DelayToAdmission, Settings};
+use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 use crate::analysis::common::settings::refused;
 use crate::analysis::deconvolve::settings::DelayToDeath;
 
@@ -51,10 +52,10 @@ outputs!(pub struct Fitted => FitPorts {
     fit: Option<Deconvolved>,
 });
 
-impl Step for FitSpline {
+impl Diagnose for FitSpline {
     type Output = Fitted;
 
-    fn run(&self, context: &mut Context) -> Result<Fitted, Failure> {
+    fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Fitted, Failure> {
         let Some(signal) = context.get(&self.signal)? else {
             return Ok(Fitted { fit: None });
         };
@@ -69,7 +70,7 @@ impl Step for FitSpline {
             .iter()
             .filter(|it| matters(it, &signal))
         {
-            context.warn(warning.describe(|day| add_days(signal.timeline.first(), day as i32)));
+            found.warn(warning.describe(|day| add_days(signal.timeline.first(), day as i32)));
         }
         let fit = Some(Deconvolved {
             signal,

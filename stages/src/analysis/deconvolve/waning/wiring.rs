@@ -11,8 +11,9 @@ use super::section::SignalSection;
 use super::settings::{DelayToAdmission, Settings};
 use super::tables::SignalFits;
 use crate::analysis::clean;
+use crate::analysis::common::diagnostics::{Diagnosed, Topics};
 use crate::analysis::common::report::Section;
-use crate::analysis::common::stage::{Remarks, Stage, Topics};
+use crate::analysis::common::stage::Stage;
 use crate::analysis::common::tables::Spec;
 use crate::analysis::common::wiring::{ByCountry, Draft, Wiring, map_countries};
 use crate::analysis::deconvolve::settings::DelayToDeath;
@@ -23,7 +24,7 @@ pub struct Wired {
 }
 
 /// A country's signals in their order, which puts admissions first.
-pub struct CountryPorts(BTreeMap<SignalKind, FitPorts>);
+pub struct CountryPorts(BTreeMap<SignalKind, Diagnosed<FitPorts>>);
 
 pub fn wire(
     wiring: &mut Wiring<'_>,
@@ -43,7 +44,7 @@ pub fn wire(
                 },
                 spline: settings.clone(),
             };
-            let draft = Draft::new(format!("deconvolve/{country}/{kind}"), step);
+            let draft = Draft::diagnosing(format!("deconvolve/{country}/{kind}"), step);
             fits.insert(*kind, wiring.add(draft.of(country).seeded().taking(0.03)));
         }
         CountryPorts(fits)
@@ -71,9 +72,9 @@ impl Stage for Wired {
         Some(Box::new(SignalSection { fits }))
     }
 
-    fn remarks(&self, country: &Country) -> Topics {
+    fn diagnostics(&self, country: &Country) -> Topics {
         (self.countries[country].0.iter())
-            .map(|(kind, ports)| Remarks::warnings(&ports.warnings).about(format!("fit {kind}")))
+            .map(|(kind, ports)| ports.warnings_about(format!("fit {kind}")))
             .collect()
     }
 }

@@ -5,8 +5,9 @@ use flow_models::error::ModelError;
 use flow_models::waning::VaccineSettings;
 
 use super::step::{Vaccinate, VaccinationPorts};
+use crate::analysis::common::diagnostics::{Diagnosed, Topics};
 use crate::analysis::common::settings::Section;
-use crate::analysis::common::stage::{Remarks, Stage, Topics};
+use crate::analysis::common::stage::Stage;
 use crate::analysis::common::wiring::{ByCountry, Draft, Wiring};
 use crate::analysis::{clean, variants};
 use crate::error::Result;
@@ -18,7 +19,7 @@ impl Section for VaccineSettings {
 }
 
 pub struct Wired {
-    pub countries: ByCountry<VaccinationPorts>,
+    pub countries: ByCountry<Diagnosed<VaccinationPorts>>,
 }
 
 pub fn wire(
@@ -34,7 +35,7 @@ pub fn wire(
             omicron: variants.countries[country].share.clone(),
         };
         wiring.add(
-            Draft::new(format!("protection/{country}"), step)
+            Draft::diagnosing(format!("protection/{country}"), step)
                 .of(country)
                 .taking(0.03),
         )
@@ -43,7 +44,7 @@ pub fn wire(
 }
 
 impl Stage for Wired {
-    fn remarks(&self, country: &Country) -> Topics {
-        Topics::from([Remarks::warnings(&self.countries[country].warnings).about("coverage")])
+    fn diagnostics(&self, country: &Country) -> Topics {
+        Topics::from([self.countries[country].warnings_about("coverage")])
     }
 }

@@ -1,7 +1,7 @@
 //! `simulate/COUNTRY` for the method `waning`: infections, reinfections and immunity, draw by draw.
 
 mod assumed;
-mod doubts;
+mod diagnostics;
 mod section;
 mod step;
 mod tables;

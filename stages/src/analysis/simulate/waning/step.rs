@@ -3,20 +3,22 @@
 use std::collections::BTreeMap;
 
 use flow_models::age::{AgeBand, ByYear};
+use flow_models::diagnostic::Diagnostic;
 use flow_models::immunity;
 use flow_models::random::stream;
 use flow_models::spline::generation_time;
+use flow_models::waning::inputs::Caveat;
 use flow_models::waning::inputs::signals::Signals;
-use flow_models::waning::inputs::{Caveat, CaveatKind, Findings};
 use flow_models::waning::{
     self, Basis, Country, Daily, LastDay, ReportedCases, Settings, Signal, SignalKind, Simulation,
     Survey, Vaccination,
 };
-use flow_workflow::step::{Port, Step};
+use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure, outputs};
 use serde::Serialize;
 
-use super::doubts;
+use super::diagnostics;
+use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 use crate::analysis::common::settings::refused;
 use crate::analysis::common::standing::{Direction, LatestTrend, Standing};
 use crate::analysis::deconvolve::waning::Deconvolved;
@@ -50,10 +52,10 @@ outputs! {
     }
 }
 
-impl Step for Simulate {
+impl Diagnose for Simulate {
     type Output = Simulated;
 
-    fn run(&self, context: &mut Context) -> Result<Simulated, Failure> {
+    fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Simulated, Failure> {
         let mut fits = Vec::new();
         for port in self.fits.values() {
             fits.extend(context.get(port)?);
@@ -64,13 +66,9 @@ impl Step for Simulate {
             last_day,
             ..
         } = self.simulate(&fits, context)?;
-        let dwindled = doubts::dwindled(&daily, last_day.people.sum(AgeBand::ALL));
-        let mut findings = Findings::default();
-        for notice in &dwindled {
-            findings.caveat(CaveatKind::Dwindled, &notice.text);
-        }
-        findings.caveats.extend(context.get(&self.caveats)?);
-        context.notify(dwindled.into_iter().chain(doubts::of(&daily, &basis)));
+        diagnostics::find(&daily, &basis, last_day.people.sum(AgeBand::ALL), found);
+        let mut caveats = Vec::from_iter(found.iter().filter_map(Diagnostic::as_caveat));
+        caveats.extend(context.get(&self.caveats)?);
 
         let signal = context.get(&self.signals)?.ends_on;
         let last_fit = fits.iter().find(|fit| fit.signal.kind == signal);
@@ -78,7 +76,7 @@ impl Step for Simulate {
             last_date: daily.timeline.last(),
             signal,
             trend: last_fit.and_then(|fit| latest_trend(&daily, fit.delay.mean())),
-            caveats: findings.caveats,
+            caveats,
         };
         Ok(Simulated {
             daily,

@@ -8,9 +8,10 @@ use flow_models::waning::Settings;
 use super::section::{ImmunitySection, Shown};
 use super::step::{Simulate, StatePorts};
 use super::tables::{Immunity, Infections, LastDates, Levels, Surveys, Trends};
+use crate::analysis::common::diagnostics::{Diagnosed, Topics};
 use crate::analysis::common::report::Section;
 use crate::analysis::common::settings;
-use crate::analysis::common::stage::{Remarks, Stage, Topics};
+use crate::analysis::common::stage::Stage;
 use crate::analysis::common::tables::Spec;
 use crate::analysis::common::wiring::{ByCountry, Draft, Wiring, map_countries};
 use crate::analysis::{clean, deconvolve, protection, rates};
@@ -23,7 +24,7 @@ impl settings::Section for Settings {
 }
 
 pub struct Wired {
-    pub countries: ByCountry<StatePorts>,
+    pub countries: ByCountry<Diagnosed<StatePorts>>,
     settings: Settings,
 }
 
@@ -53,7 +54,7 @@ pub fn wire(
             cases: cleaned.cases.cases.clone(),
             caveats: cleaned.caveats.caveats.clone(),
         };
-        let draft = Draft::new(format!("simulate/{country}"), step);
+        let draft = Draft::diagnosing(format!("simulate/{country}"), step);
         wiring.add(draft.of(country).seeded().taking(0.3))
     });
     let settings = settings.clone();
@@ -91,7 +92,7 @@ impl Stage for Wired {
         }))
     }
 
-    fn remarks(&self, country: &Country) -> Topics {
-        Topics::from([Remarks::warnings(&self.countries[country].warnings).about("infections")])
+    fn diagnostics(&self, country: &Country) -> Topics {
+        Topics::from([self.countries[country].warnings_about("infections")])
     }
 }

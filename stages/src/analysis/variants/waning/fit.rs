@@ -3,14 +3,12 @@
 use flow_fetchers::manifest::SequenceRules;
 use flow_fetchers::records::Sequences;
 use flow_models::calendar::{Date, Timeline};
-use flow_models::repair::Repair;
-use flow_models::waning::inputs::Findings;
 use flow_models::waning::inputs::omicron::{self, Sequenced};
-use flow_workflow::step::{Port, Step};
+use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure, outputs};
 use serde::Serialize;
 
-use crate::analysis::clean::waning::report;
+use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 use crate::analysis::common::settings::refused;
 use crate::analysis::read::{Rows, roles};
 use crate::analysis::variants::count;
@@ -32,27 +30,21 @@ outputs!(pub struct Fitted => OmicronPorts {
     share: Vec<f64>,
     /// These are the sequences of known lineage, in order of their dates.
     sequenced: Vec<Sequenced>,
-    repairs: Vec<Repair>,
 });
 
-impl Step for FitOmicron {
+impl Diagnose for FitOmicron {
     type Output = Fitted;
 
-    fn run(&self, context: &mut Context) -> Result<Fitted, Failure> {
+    fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Fitted, Failure> {
         let timeline = context.get(&self.timeline)?;
-        let mut findings = Findings::default();
         let sequenced = match timeline.last() < self.emerged {
             true => Vec::new(),
-            false => self.sequenced(timeline, context, &mut findings.repairs)?,
+            false => self.sequenced(timeline, context, found)?,
         };
-        let share = omicron::share(&sequenced, self.emerged, timeline, &mut findings).map_err(refused(
+        let share = found.of_model(|findings| omicron::share(&sequenced, self.emerged, timeline, findings)).map_err(refused(
             "name a source of variants that covers Omicron's rise, or add its names in that source to `omicron_share.lineages`",
         ))?;
-        Ok(Fitted {
-            share,
-            sequenced,
-            repairs: report(findings, context).repairs,
-        })
+        Ok(Fitted { share, sequenced })
     }
 }
 
@@ -61,20 +53,20 @@ impl FitOmicron {
         &self,
         timeline: Timeline,
         context: &Context,
-        repairs: &mut Vec<Repair>,
+        found: &mut Diagnostics,
     ) -> Result<Vec<Sequenced>, Failure> {
         let rows = Rows::required_of(self.sequences.as_ref(), roles::VARIANTS, context)?;
         let source = SequenceSource {
             sequences: None,
-            notes: None,
+            reader: None,
             timeline,
             lineages: self.lineages.clone(),
             database: self.database.clone(),
             covered_until: timeline.last(),
             rules: self.rules.clone(),
         };
-        let counts = count::by_group(&count::keep(rows, &source, repairs)?, &self.lineages);
-        let incomplete = count::incomplete(&counts, &source, repairs);
+        let counts = count::by_group(&count::keep(rows, &source, found)?.rows, &self.lineages);
+        let incomplete = count::incomplete(&counts, &source, found);
         let complete = counts.iter().filter(|(date, _)| !incomplete.contains(date));
         Ok(Vec::from_iter(complete.map(|(date, counts)| {
             Sequenced::new(*date, counts[0], counts[1])

@@ -5,7 +5,8 @@ use flow_fetchers::records::Country;
 use super::fit::{FitOmicron, OmicronPorts};
 use super::settings::Settings;
 use super::tables::OmicronShare;
-use crate::analysis::common::stage::{Remarks, Stage, Topics};
+use crate::analysis::common::diagnostics::{Diagnosed, Topics};
+use crate::analysis::common::stage::Stage;
 use crate::analysis::common::tables::Spec;
 use crate::analysis::common::wiring::{ByCountry, Draft, Wiring};
 use crate::analysis::read::{self, roles};
@@ -13,7 +14,7 @@ use crate::analysis::{clean, variants};
 use crate::error::Result;
 
 pub struct Wired {
-    pub countries: ByCountry<OmicronPorts>,
+    pub countries: ByCountry<Diagnosed<OmicronPorts>>,
     table: ByCountry<OmicronShare>,
 }
 
@@ -34,7 +35,7 @@ pub fn wire(
             database: paper.database.clone(),
             rules: wiring.manifest.countries[country].variants.clone(),
         };
-        wiring.add(Draft::new(format!("variants/{country}"), step).of(country))
+        wiring.add(Draft::diagnosing(format!("variants/{country}"), step).of(country))
     });
     let table = wiring.each_country(|_, country| OmicronShare {
         timeline: timeline(country),
@@ -49,9 +50,7 @@ impl Stage for Wired {
         vec![Spec::by_country(self.table.clone())]
     }
 
-    fn remarks(&self, country: &Country) -> Topics {
-        let ports = &self.countries[country];
-        let remarks = Remarks::warnings(&ports.warnings).with_repairs(&ports.repairs);
-        Topics::from([remarks.about("variants")])
+    fn diagnostics(&self, country: &Country) -> Topics {
+        Topics::from([self.countries[country].all_about("variants")])
     }
 }

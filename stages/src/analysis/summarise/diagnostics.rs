@@ -3,45 +3,45 @@
 use std::collections::BTreeMap;
 
 use flow_fetchers::records::Country;
-use flow_models::repair::Repair;
+use flow_models::diagnostic::{Diagnostic, Severity};
 use flow_report::page::Block;
-use flow_workflow::{Context, Failure, Notice};
+use flow_workflow::{Context, Failure};
 
+use crate::analysis::common::diagnostics::{CAVEATS, Topics, shown};
 use crate::analysis::common::report::Report;
-use crate::analysis::common::stage::{CAVEATS, Topics};
 use crate::analysis::common::wiring::ByCountry;
 
 /// What the stages said of each country that the report shows.
-pub struct Remarked<'a>(Vec<OfCountry<'a>>);
+pub struct OfCountries<'a>(Vec<OfCountry<'a>>);
 
 struct OfCountry<'a> {
     country: &'a Country,
     warnings: Vec<Warned<'a>>,
-    repairs: Vec<Repair>,
+    repairs: Vec<Diagnostic>,
 }
 
 struct Warned<'a> {
     topic: &'a str,
-    notice: Notice,
+    diagnostic: Diagnostic,
 }
 
 impl Warned<'_> {
     fn in_words(&self) -> String {
         match self.topic {
-            CAVEATS => format!("Caveat: {}", self.notice),
-            topic => format!("Warning on the {topic}: {}", self.notice),
+            CAVEATS => format!("Caveat: {}", shown(&self.diagnostic)),
+            topic => format!("Warning on the {topic}: {}", shown(&self.diagnostic)),
         }
     }
 }
 
-impl<'a> Remarked<'a> {
+impl<'a> OfCountries<'a> {
     pub fn read(
-        remarks: &'a ByCountry<Topics>,
+        diagnostics: &'a ByCountry<Topics>,
         report: &Report,
         context: &Context,
     ) -> Result<Self, Failure> {
         report
-            .load(remarks, |country, topics| {
+            .load(diagnostics, |country, topics| {
                 OfCountry::read(country, topics, context)
             })
             .map(Self)
@@ -49,14 +49,17 @@ impl<'a> Remarked<'a> {
 
     /// An alert for each caution, which names its countries unless it holds for all.
     pub fn cautions(&self) -> Vec<String> {
-        let mut countries_by_text = BTreeMap::<&str, Vec<&str>>::new();
+        let mut countries_by_text = BTreeMap::<String, Vec<&str>>::new();
         for OfCountry {
             country, warnings, ..
         } in &self.0
         {
-            for warned in warnings.iter().filter(|warned| warned.notice.is_caution()) {
+            for warned in warnings
+                .iter()
+                .filter(|warned| warned.diagnostic.severity == Severity::Caution)
+            {
                 countries_by_text
-                    .entry(&warned.notice.text)
+                    .entry(warned.diagnostic.to_string())
                     .or_default()
                     .push(&country.0);
             }
@@ -98,7 +101,7 @@ impl<'a> Remarked<'a> {
                     vec![
                         country.0.clone(),
                         it.topic.to_owned(),
-                        it.notice.to_string(),
+                        shown(&it.diagnostic).to_string(),
                     ]
                 })
             },
@@ -115,11 +118,13 @@ impl<'a> Remarked<'a> {
 impl<'a> OfCountry<'a> {
     fn read(country: &'a Country, topics: &'a Topics, context: &Context) -> Result<Self, Failure> {
         let (mut warnings, mut repairs) = (Vec::new(), Vec::new());
-        for (topic, remarks) in topics {
-            let notices = context.get(&remarks.warnings)?.into_iter();
-            warnings.extend(notices.map(|notice| Warned { topic, notice }));
-            if let Some(port) = &remarks.repairs {
-                repairs.extend(context.get(port)?);
+        for (topic, ports) in topics {
+            for diagnostic in ports.read(context)? {
+                if diagnostic.warns() {
+                    warnings.push(Warned { topic, diagnostic });
+                } else if diagnostic.kind.is_repair() {
+                    repairs.push(diagnostic);
+                }
             }
         }
         Ok(Self {
@@ -131,7 +136,7 @@ impl<'a> OfCountry<'a> {
 
     /// A row for each kind of repair, with the first of that kind as an example.
     fn repair_rows(&self) -> impl Iterator<Item = Vec<String>> {
-        let mut by_kind = BTreeMap::<String, Vec<&Repair>>::new();
+        let mut by_kind = BTreeMap::<String, Vec<&Diagnostic>>::new();
         for repair in &self.repairs {
             by_kind
                 .entry(repair.kind.to_string())
@@ -139,7 +144,7 @@ impl<'a> OfCountry<'a> {
                 .push(repair);
         }
         by_kind.into_iter().map(|(kind, alike)| {
-            let (first, times) = (alike[0].detail.clone(), alike.len().to_string());
+            let (first, times) = (alike[0].to_string(), alike.len().to_string());
             vec![self.country.0.clone(), kind.replace('_', " "), first, times]
         })
     }

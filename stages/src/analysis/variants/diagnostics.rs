@@ -3,7 +3,7 @@
 use flow_fetchers::records::Sequences;
 use flow_models::audit::{DISPLACED_SHARE, ENOUGH_SEQUENCES, TAKEN_OVER_SHARE};
 use flow_models::calendar::{Date, days_between};
-use flow_workflow::Notice;
+use flow_models::diagnostic::{Diagnostic, Kind};
 
 use super::count::is_excluded;
 use super::outputs::Counts;
@@ -11,10 +11,10 @@ use super::settings::Lineages;
 use super::source::SequenceSource;
 
 /// A caution if the analysis runs past the date for which the variant groups were chosen.
-pub(super) fn beyond_the_groups(source: &SequenceSource) -> Option<Notice> {
+pub(super) fn beyond_the_groups(source: &SequenceSource) -> Option<Diagnostic> {
     let (covered, last) = (source.covered_until, source.timeline.last());
     (last > covered).then(|| {
-        Notice::caution(format!(
+        Diagnostic::caution(Kind::Doubted, format!(
             "the variant groups and effectivenesses are meant for dates up to {covered} \
              (`variants.covered_until`), not {last}. The model knows nothing of later variants such as \
              Omicron, of boosters or of waning."
@@ -30,7 +30,7 @@ pub(super) fn displacement(
     rows: &[Sequences],
     counts: &Counts,
     lineages: &Lineages,
-) -> Option<Notice> {
+) -> Option<Diagnostic> {
     // The first date and the unlisted share of the shortest run of weeks up to `end` with enough.
     let unlisted = |end: usize| {
         let (mut rest, mut all) = (0.0, 0.0);
@@ -49,19 +49,22 @@ pub(super) fn displacement(
         .iter()
         .filter(|row| days_between(since, row.date) >= 0 && lineages.group_of(&row.lineage) == 0);
     let commonest = recent.max_by(|a, b| a.count.total_cmp(&b.count))?;
-    Some(Notice::caution(format!(
-        "unlisted lineages, chiefly {}, are displacing the listed ones: {:.0}% of the latest \
+    Some(Diagnostic::caution(
+        Kind::Doubted,
+        format!(
+            "unlisted lineages, chiefly {}, are displacing the listed ones: {:.0}% of the latest \
          sequences. They are given the effectiveness of {}, so the results do not hold for them. \
          Add a group under `variants.groups`, or choose an earlier --as-of.",
-        commonest.lineage,
-        100.0 * share,
-        lineages.groups()[0]
-    )))
+            commonest.lineage,
+            100.0 * share,
+            lineages.groups()[0]
+        ),
+    ))
 }
 
 /// A caution if a group matches no row, while unlisted lineages are common on the last day and
 /// at the file's end. The file then probably spells that group's lineages otherwise.
-pub(super) fn unmatched(rows: &[Sequences], source: &SequenceSource) -> Option<Notice> {
+pub(super) fn unmatched(rows: &[Sequences], source: &SequenceSource) -> Option<Diagnostic> {
     let lineages = &source.lineages;
     let known = (rows.iter()).filter(|row| row.count > 0.0 && !lineages.is_unknown(&row.lineage));
     let known = Vec::from_iter(known.map(|row| (lineages.group_of(&row.lineage), row)));
@@ -84,17 +87,20 @@ pub(super) fn unmatched(rows: &[Sequences], source: &SequenceSource) -> Option<N
         (share >= DISPLACED_SHARE).then_some((commonest, share))
     };
     let (commonest, share) = unlisted(source.timeline.last()).and(unlisted(Date::MAX))?;
-    Some(Notice::caution(format!(
-        "no sequence belongs to {}, while unlisted lineages, chiefly {}, are {:.0}% \
+    Some(Diagnostic::caution(
+        Kind::Doubted,
+        format!(
+            "no sequence belongs to {}, while unlisted lineages, chiefly {}, are {:.0}% \
          of the source's latest. If it has other names for them, add those under `variants.groups`.",
-        absent.join(" or "),
-        commonest.lineage,
-        100.0 * share
-    )))
+            absent.join(" or "),
+            commonest.lineage,
+            100.0 * share
+        ),
+    ))
 }
 
 /// A warning for each rule of exclusion that is due and finds nothing.
-pub(super) fn idle_rules(rows: &[Sequences], source: &SequenceSource) -> Vec<Notice> {
+pub(super) fn idle_rules(rows: &[Sequences], source: &SequenceSource) -> Vec<Diagnostic> {
     let idle = source.rules.exclude.iter().filter_map(|rule| {
         let due = rule
             .weeks
@@ -109,5 +115,6 @@ pub(super) fn idle_rules(rows: &[Sequences], source: &SequenceSource) -> Vec<Not
             )
         })
     });
-    idle.map(Notice::warning).collect()
+    idle.map(|text| Diagnostic::warning(Kind::Doubted, text))
+        .collect()
 }
