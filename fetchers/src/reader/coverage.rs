@@ -40,11 +40,7 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
             continue;
         };
         if measure.is_some_and(|measure| !row.is(measure, "Deaths")) {
-            ledger.count(
-                place,
-                Kind::EXCLUDED,
-                "rows of other measures than deaths passed over",
-            );
+            ledger.exclude(place, "rows of other measures than deaths passed over");
             continue;
         }
         if metric.is_some_and(|metric| !row.is(metric, "Count")) {
@@ -56,15 +52,11 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
             continue;
         }
         if !row.is(region, "All") {
-            ledger.count(place, Kind::EXCLUDED, "rows of single regions set aside");
+            ledger.exclude(place, "rows of single regions set aside");
             continue;
         }
         let Some(value) = row.optional_count(deaths)? else {
-            ledger.count(
-                place,
-                Kind::EXCLUDED,
-                "rows without a number of deaths set aside",
-            );
+            ledger.exclude(place, "rows without a number of deaths set aside");
             continue;
         };
         let Some(ages) = band(row, age, width)? else {
@@ -98,7 +90,7 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
         } else if is(["m", "male"]) {
             sexes.male.hear(value, place, &mut ledger);
         } else if row.is_missing(sex) || is(["UNK", "unknown"]) {
-            ledger.count(place, Kind::EXCLUDED, "rows of unknown sex set aside");
+            ledger.exclude(place, "rows of unknown sex set aside");
         } else {
             return Err(row.reject(sex, "is not a sex", "write b for both, f or m"));
         }
@@ -135,11 +127,7 @@ impl Sexes {
                 ledger.count_fault(place, Kind::EXCLUDED, INCONSISTENT);
             }
             (Never, Never, Never) => {}
-            _ => ledger.count(
-                place,
-                Kind::EXCLUDED,
-                "rows set aside because the other sex is missing",
-            ),
+            _ => ledger.exclude(place, "rows set aside because the other sex is missing"),
         }
         None
     }

@@ -62,14 +62,14 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
             continue;
         };
         if !row.is(region, &row.text(country)) && ledger.find(&row.text(region)) != Some(place) {
-            ledger.count(place, Kind::EXCLUDED, "rows of single regions set aside");
+            ledger.exclude(place, "rows of single regions set aside");
             continue;
         }
         let Some((grouping, ages)) = target_group(&row.text(target)) else {
             let name = row.text(target).to_uppercase();
             let what = format!("rows of the target group {} set aside", quoted(&name));
             match name.as_str() {
-                "HCW" | "LTCF" => ledger.count(place, Kind::EXCLUDED, what),
+                "HCW" | "LTCF" => ledger.exclude(place, what),
                 _ => ledger.count_fault(place, Kind::EXCLUDED, what),
             }
             continue;

@@ -54,19 +54,11 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
             .flatten()
         {
             if host.is_some_and(|host| !row.is(host, "Human") && !row.is(host, "Homo sapiens")) {
-                ledger.count(
-                    place,
-                    Kind::EXCLUDED,
-                    "sequences not known to be from people set aside",
-                );
+                ledger.exclude(place, "sequences not known to be from people set aside");
                 continue;
             }
             if row.is_missing(date) || is_partial(&row.text(date)) {
-                ledger.count(
-                    place,
-                    Kind::EXCLUDED,
-                    "sequences without a full date set aside",
-                );
+                ledger.exclude(place, "sequences without a full date set aside");
                 continue;
             }
             let sunday = dates::week_of(row.date(date)?).last;

@@ -64,9 +64,8 @@ pub(super) fn read(input: Input<'_>, settings: &Ined) -> Result<Reading, ReadErr
                 .get(&place)
                 .is_some_and(|exclude| exclude.matches(&name))
         {
-            ledger.count(
+            ledger.exclude(
                 place,
-                Kind::EXCLUDED,
                 format!("rows of the series {} set aside", quoted(&name)),
             );
             continue;
@@ -88,11 +87,7 @@ pub(super) fn read(input: Input<'_>, settings: &Ined) -> Result<Reading, ReadErr
             }
         };
         let Some(value) = deaths(row, both, sexes)? else {
-            ledger.count(
-                place,
-                Kind::EXCLUDED,
-                "rows without a number of deaths set aside",
-            );
+            ledger.exclude(place, "rows without a number of deaths set aside");
             continue;
         };
         let date = row.date(date)?;
@@ -220,7 +215,7 @@ fn merge(
                     what + " (`keep_sheets` sets the order)",
                 );
             } else {
-                ledger.count(place, Kind::EXCLUDED, what);
+                ledger.exclude(place, what);
             }
         }
     }

@@ -142,6 +142,11 @@ impl Ledger {
         self.tally(place.into(), kind, what.into(), Severity::Info);
     }
 
+    /// Counts one more of `what`, whose values are left out.
+    pub fn exclude(&mut self, place: Place, what: impl Into<Cow<'static, str>>) {
+        self.count(place, Kind::EXCLUDED, what);
+    }
+
     /// Counts an event as [`Self::count`] does, and also adds up the amounts concerned.
     pub fn count_amount(&mut self, place: Place, kind: Kind, what: &'static str, amount: f64) {
         let tally = self.tally(place.into(), kind, what.into(), Severity::Info);

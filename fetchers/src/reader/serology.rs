@@ -55,7 +55,7 @@ pub fn read_ons(input: Input<'_>, country: &str) -> Result<Reading, ReadError> {
                     prevalence,
                     interval,
                 }),
-                None => ledger.count(place, Kind::EXCLUDED, "missing estimates set aside"),
+                None => ledger.exclude(place, "missing estimates set aside"),
             }
         }
     }
@@ -152,12 +152,12 @@ pub fn read_serotracker(input: Input<'_>) -> Result<Reading, ReadError> {
         }
         for (place, national) in whole.into_iter().chain(part) {
             if !row.is(scope, "National") && !row.is(scope, "Regional") {
-                ledger.count(place, Kind::EXCLUDED, "local surveys set aside");
+                ledger.exclude(place, "local surveys set aside");
                 continue;
             }
             if !row.is(frame, "Household and community samples") && !row.is(frame, "Residual sera")
             {
-                ledger.count(place, Kind::EXCLUDED, "surveys of special groups set aside");
+                ledger.exclude(place, "surveys of special groups set aside");
                 continue;
             }
             let estimate = estimate(row, [value, lower, upper], Unit::Fraction)?;
@@ -167,11 +167,7 @@ pub fn read_serotracker(input: Input<'_>) -> Result<Reading, ReadError> {
                 interval,
             }) = estimate.filter(|_| dated)
             else {
-                ledger.count(
-                    place,
-                    Kind::EXCLUDED,
-                    "surveys without dates or a result set aside",
-                );
+                ledger.exclude(place, "surveys without dates or a result set aside");
                 continue;
             };
             let period = Period {

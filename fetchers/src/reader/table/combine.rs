@@ -125,7 +125,7 @@ impl Combiner<'_> {
                 // One lineage left out raises the shares of the others.
                 match self.layout.holds {
                     Holds::Sequences => self.ledger.count_fault(self.place, Kind::EXCLUDED, what),
-                    _ => self.ledger.count(self.place, Kind::EXCLUDED, what),
+                    _ => self.ledger.exclude(self.place, what),
                 }
             } else if expected.get(&stratum).is_some_and(|all| parts < all.len()) {
                 let what = "values left out because a row to be added is missing";

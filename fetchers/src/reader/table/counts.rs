@@ -146,7 +146,7 @@ impl Combiner<'_> {
             let next = chosen.range(row.period.first..).next();
             if next.is_some_and(|(_, next)| next.period.first <= last) {
                 let what = "rolling sums passed over because they overlap those in use";
-                self.ledger.count(self.place, Kind::EXCLUDED, what);
+                self.ledger.exclude(self.place, what);
             } else {
                 chosen.insert(last, row);
             }

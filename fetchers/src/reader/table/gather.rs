@@ -75,7 +75,9 @@ pub fn gather<'a>(
 ) -> Result<Gathered<'a>, ReadError> {
     let mut labels = AgeLabels::new(&table, layout)?;
     let columns = Columns::find(&table, layout, &mut labels)?;
-    let adds_files = table.file_names().count() > 1 && !layout.sum_over.is_empty();
+    // Small running totals of two regions can agree for months, so they show no copy.
+    let adds_files =
+        table.file_names().count() > 1 && !layout.sum_over.is_empty() && !layout.is_cumulative();
     let mut gatherer = Gatherer {
         layout,
         columns: &columns,
@@ -200,7 +202,7 @@ impl Gatherer<'_> {
                 Some(Label::Band(band)) => band,
                 None => Band::Known(Ages::ALL),
                 Some(Label::Skip) => {
-                    ledger.count(place, Kind::EXCLUDED, "values skipped as `bands` says");
+                    ledger.exclude(place, "values skipped as `bands` says");
                     continue;
                 }
             };

@@ -191,18 +191,17 @@ impl Combiner<'_> {
             );
             return self.doubt_total(column, label, line, is_sure, hint);
         }
-        let (subtotals, lines): (Vec<_>, Vec<_>) =
-            sums::subtotals(sets).iter().map(|it| labels[it]).unzip();
-        match subtotals.first() {
-            None => Ok(()),
-            Some(label) => {
-                let hint = format!(
-                    "leave out all such rows with {}",
-                    self.excluding(column, &subtotals)
-                );
-                self.doubt_total(column, label, lines[0], true, hint)
-            }
-        }
+        let found = sums::subtotals(sets);
+        let Some(&(first, parts)) = found.iter().max_by_key(|found| found.1) else {
+            return Ok(());
+        };
+        let all = Vec::from_iter(found.iter().map(|found| labels[&found.0].0));
+        let hint = format!(
+            "leave out all such rows with {}",
+            self.excluding(column, &all)
+        );
+        let (label, line) = labels[&first];
+        self.doubt_total(column, label, line, parts > 1, hint)
     }
 
     /// Refuses a total that is sure, unless `keep` lists it among other parts, and warns of any other.
@@ -226,7 +225,7 @@ impl Combiner<'_> {
                 .on_line(line)
                 .in_column(self.table.heading(column)));
         }
-        self.warn(Kind::Doubted, format!("{rows} are about the sum of the others, and are added to them; if they are a total, {hint}"));
+        self.warn(Kind::Doubted, format!("{rows} match other rows or their sum, and are added to them; if they count the same, {hint}"));
         Ok(())
     }
 

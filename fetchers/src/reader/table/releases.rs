@@ -1,6 +1,6 @@
 //! Files that hold several releases of the same figures, which must never be added up.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, HashMap};
 
 use flow_models::diagnostic::{Diagnostic, Kind};
 use jiff::civil::Date;
@@ -108,58 +108,79 @@ impl ReleaseColumn {
     }
 }
 
-/// Sorts each release, and makes it all that was known on its date.
-///
-/// A release that gives most known values again is whole, and what it lacks has been withdrawn.
-/// Any other holds only new and changed rows, so the known ones are carried into it.
-pub fn complete(releases: ByRelease) -> impl Iterator<Item = (Option<Date>, Entries)> {
+/// All that was known on the date of each release.
+pub fn each(releases: ByRelease) -> impl Iterator<Item = (Option<Date>, Entries)> {
     let mut known = Entries::default();
-    let mut left = releases.len();
-    releases.into_iter().map(move |(date, mut release)| {
-        entries::sort(&mut release.aged);
-        entries::sort(&mut release.of_unknown_age);
-        let mut unsaid = not_among(&known.aged, &release.aged);
-        if 2 * unsaid.len() >= known.aged.len() && !known.aged.is_empty() {
-            release.aged.append(&mut unsaid);
-            let unknown = &mut release.of_unknown_age;
-            unknown.extend(not_among(&known.of_unknown_age, unknown));
-            entries::sort(&mut release.aged);
-            entries::sort(&mut release.of_unknown_age);
-        }
-        left -= 1;
-        if left > 0 {
-            known.clone_from(&release);
-        }
-        (date, release)
+    releases.into_iter().map(move |(date, release)| {
+        update(&mut known, release);
+        (date, known.clone())
     })
 }
 
-/// Those of the `earlier` entries that the `later` do not give again. Both are sorted.
-fn not_among(earlier: &[Entry], later: &[Entry]) -> Vec<Entry> {
-    let mut later = later.iter().peekable();
-    let is_unsaid = |entry: &&Entry| {
-        while later.next_if(|it| it.key() < entry.key()).is_some() {}
-        later.peek().is_none_or(|it| it.key() != entry.key())
-    };
-    earlier.iter().filter(is_unsaid).copied().collect()
-}
-
-/// What a place's latest release says, with a warning if only earlier ones have some periods.
+/// What a place's latest release says, with a warning if only earlier ones have some values.
 pub fn latest(releases: ByRelease, place: Place, ledger: &mut Ledger) -> Entries {
-    let several = releases.values().filter(|_| releases.len() > 1);
-    let mut lost = BTreeSet::new();
-    lost.extend(several.flat_map(|it| &it.aged).map(|entry| entry.period));
-    let (date, entries) = complete(releases).last().unwrap_or_default();
-    for entry in &entries.aged {
-        lost.remove(&entry.period);
+    let date = releases.keys().last().copied().flatten();
+    let (mut known, mut withdrawn) = (Entries::default(), Vec::new());
+    for release in releases.into_values() {
+        withdrawn.append(&mut update(&mut known, release));
     }
-    if let (Some(date), Some(first), Some(last)) = (date, lost.first(), lost.last()) {
+    withdrawn.retain(|entry| !is_among(entry, &known.aged));
+    entries::sort(&mut withdrawn);
+    withdrawn.dedup_by_key(|entry| entry.key());
+    if let (Some(date), Some(first), Some(last)) = (date, withdrawn.first(), withdrawn.last()) {
         let what = format!(
-            "periods between {} and {} left out, since only releases before {date} have them",
-            first.first, last.last
+            "values between {} and {} left out, since only releases before {date} have them",
+            first.period.first, last.period.last
         );
-        let warning = Diagnostic::warning(Kind::EXCLUDED, what).times(lost.len() as u64);
+        let warning = Diagnostic::warning(Kind::EXCLUDED, what).times(withdrawn.len() as u64);
         ledger.record(Some(place), warning);
     }
-    entries
+    known
+}
+
+/// Brings the sorted `known` entries up to a `release`, and returns those that it withdraws.
+///
+/// A release that gives most known values again is whole, and replaces them all. Any other holds
+/// only new and changed rows.
+fn update(known: &mut Entries, mut release: Entries) -> Vec<Entry> {
+    entries::sort(&mut release.aged);
+    entries::sort(&mut release.of_unknown_age);
+    let restated = || {
+        release
+            .aged
+            .iter()
+            .filter(|it| is_among(it, &known.aged))
+            .count()
+    };
+    // Nearly always a release only adds to the end of the one before, which needs no search.
+    let extends = known.aged.len() <= release.aged.len()
+        && (known.aged.iter().zip(&release.aged)).all(|(old, new)| old.key() == new.key());
+    if extends && !known.aged.is_empty() {
+        *known = release;
+    } else if 2 * restated() > known.aged.len() {
+        let mut withdrawn = std::mem::replace(known, release).aged;
+        withdrawn.retain(|entry| !is_among(entry, &known.aged));
+        return withdrawn;
+    } else {
+        lay_over(&mut known.aged, release.aged);
+        lay_over(&mut known.of_unknown_age, release.of_unknown_age);
+    }
+    Vec::new()
+}
+
+/// Touches only the entries from the first of the `changes` on, so that daily updates stay cheap.
+fn lay_over(known: &mut Vec<Entry>, mut changes: Vec<Entry>) {
+    let Some(first) = changes.first() else { return };
+    let start = known.partition_point(|entry| entry.key() < first.key());
+    let mut unchanged = known.split_off(start);
+    unchanged.retain(|entry| !is_among(entry, &changes));
+    changes.append(&mut unchanged);
+    entries::sort(&mut changes);
+    known.append(&mut changes);
+}
+
+fn is_among(entry: &Entry, sorted: &[Entry]) -> bool {
+    sorted
+        .binary_search_by_key(&entry.key(), Entry::key)
+        .is_ok()
 }

@@ -111,7 +111,7 @@ impl Selection {
         };
         if !self.passes(row, country, ledger) {
             if let Some(country) = country {
-                ledger.count(country, Kind::EXCLUDED, "rows set aside by the filters");
+                ledger.exclude(country, "rows set aside by the filters");
             }
             return None;
         }

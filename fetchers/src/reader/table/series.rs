@@ -57,7 +57,7 @@ pub struct CountsTable {
 pub struct Release {
     /// This is `None` if the file does not date its releases.
     pub date: Option<Date>,
-    /// The places come in the order of their first rows, and countries in that of their names.
+    /// Places other than countries come in the order of their first rows.
     pub places: Vec<PlaceCounts>,
 }
 
@@ -260,7 +260,7 @@ fn by_release(
             .unwrap_or_else(|| vec![ledger.name(place).0.clone()]);
         let releases = match releases {
             Err(error) => vec![(latest, Err(error))],
-            Ok(all) if every_release => releases::complete(all)
+            Ok(all) if every_release => releases::each(all)
                 .map(|(date, it)| (date, Ok(it)))
                 .collect(),
             Ok(all) => vec![(latest, Ok(releases::latest(all, place, &mut ledger)))],

@@ -93,10 +93,11 @@ impl Matches {
     }
 }
 
-/// The labels that are exactly the sum of some others, as a region is of its districts.
+/// The labels that are exactly the sum of some others, as a region is of its districts. Each
+/// comes with the number of those others, which is 1 for a place that stands under two names.
 ///
 /// Gaussian elimination writes each label in terms of the smaller ones, where it can be.
-pub fn subtotals(sets: &[Shares]) -> Vec<usize> {
+pub fn subtotals(sets: &[Shares]) -> Vec<(usize, usize)> {
     const MOST_SETS: usize = 400;
     const MOST_LABELS: usize = 150;
     const TINY: f64 = 1e-7;
@@ -134,8 +135,8 @@ pub fn subtotals(sets: &[Shares]) -> Vec<usize> {
         };
         if let Some(pivot) = pivot.filter(|&at| left[at].abs() > TINY * sum.abs()) {
             basis.push((pivot, row));
-        } else if is_telling && count(-1.0) >= 2 && count(-1.0) + count(0.0) + 1 == labels.len() {
-            found.push(label);
+        } else if is_telling && count(-1.0) + count(0.0) + 1 == labels.len() {
+            found.push((label, count(-1.0)));
         }
     }
     found

@@ -51,12 +51,12 @@ pub fn read(table: &mut Table, layout: &Layout, ledger: &mut Ledger) -> Result<(
                 continue;
             }
             Some(Label::Skip) => {
-                ledger.count(place, Kind::EXCLUDED, "values skipped as `bands` says");
+                ledger.exclude(place, "values skipped as `bands` says");
                 continue;
             }
         };
         let Some(survey) = columns.survey(row, ages)? else {
-            ledger.count(place, Kind::EXCLUDED, "rows without an estimate set aside");
+            ledger.exclude(place, "rows without an estimate set aside");
             continue;
         };
         let identity = Identity {

@@ -138,6 +138,8 @@ fn a_large_part_is_added_and_a_likely_total_is_warned_of() {
         &read(&summed, &with_unlisted).unwrap(),
         "warning: the rows of \"ZZ\"",
     );
+    let twice = read(&summed, &areas(|day| vec![("alias", count(0, day))])).unwrap();
+    assert_noted(&twice, "match other rows");
     let listed = format!("{summed}; keep.area = ['a', 'b', 'c', 'd', 'e']");
     let half = read(&listed, &areas(|day| vec![("e", parts(0..4, day))])).unwrap();
     assert_eq!(total(&half), 2.0 * all_of(0..4));
@@ -201,7 +203,7 @@ fn a_release_of_changes_keeps_the_earlier_rows_and_a_whole_one_withdraws_them() 
     assert_eq!(total(&whole), 10.0);
     assert_noted(
         &whole,
-        "warning: periods between 2025-01-01 and 2025-01-01 left out",
+        "warning: values between 2025-01-01 and 2025-01-01 left out",
     );
 }
 
