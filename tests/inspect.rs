@@ -321,6 +321,20 @@ fn a_population_is_drafted_for_one_year_and_projection() {
 }
 
 #[test]
+fn a_population_by_single_years_ends_with_an_open_band() {
+    let rows = String::from_iter((0..=100).map(|age| format!("{age},1.5\n")));
+    let inspection = inspected(
+        "a.csv",
+        &format!("Age,PopTotal\n{rows}"),
+        "--country Arland",
+    );
+    assert_eq!(
+        totals(&inspection)[100..],
+        ["people 100+ 1500", "people all 151500"]
+    );
+}
+
+#[test]
 fn rows_that_are_a_fortnight_apart_need_no_setting() {
     let text = "date,variant,sequences\n2021-09-06,Delta,4\n2021-09-20,Delta,3\n2021-10-04,Delta,2\n2021-10-13,Delta,1\n";
     assert_eq!(
@@ -339,4 +353,47 @@ fn local_midnights_in_milliseconds_are_drafted_as_weeks_from_monday() {
     let inspection = inspected("a.json", text, "--country Arland");
     assert_eq!(inspection["settings"]["period"], "week-starting");
     assert_eq!(totals(&inspection), ["deaths all 6"]);
+}
+
+#[test]
+fn a_total_among_the_regions_is_read_alone_whatever_its_name() {
+    let mut text = String::from("area,sex,date,admissions\n");
+    for day in 1..=20 {
+        let (north, south) = (40 + 7 * day % 11, 90 - 5 * day % 13);
+        for (area, n) in [("N", north), ("ZZ", north + south), ("S", south)] {
+            let men = if area == "ZZ" { 60 } else { 30 };
+            for (sex, n) in [("All Sex", n), ("Men", men), ("Women", n - men)] {
+                text += &format!("{area},{sex},2021-03-{day:02},{n}\n");
+            }
+        }
+    }
+    let expected: i32 = (1..=20).map(|day| 130 + 7 * day % 11 - 5 * day % 13).sum();
+    let inspection = inspected("a.csv", &text, "--country Arland");
+    assert_eq!(totals(&inspection), [format!("count all {expected}")]);
+    let kept = serde_json::json!({"area": ["ZZ"], "sex": ["All Sex"]});
+    assert_eq!(inspection["settings"]["keep"], kept);
+    assert_eq!(inspection["settings"]["sum_over"], Value::Null);
+}
+
+#[test]
+fn of_several_releases_the_latest_is_drafted() {
+    let text = "as_of,date,deaths\n2021-03-05,2021-03-01,10\n2021-03-05,2021-03-02,11\n\
+                2021-03-06,2021-03-01,10\n2021-03-06,2021-03-02,12\n2021-03-06,2021-03-03,15\n";
+    let inspection = inspected("a.csv", text, "--country Arland");
+    assert_eq!(inspection["settings"]["release_column"], "as_of");
+    assert_eq!(totals(&inspection), ["deaths all 15"]);
+}
+
+#[test]
+fn a_subtotal_among_the_regions_is_left_out() {
+    let (mut text, mut expected) = (String::from("region,date,admissions\n"), 0);
+    for day in 1..=28 {
+        let [a, b, c, d] = [7, 11, 17, 23].map(|step| 40 + step * day * day % 31);
+        expected += a + b + c + d;
+        for (region, n) in [("A", a), ("B", b), ("C", c), ("D", d), ("North", a + b)] {
+            text += &format!("{region},2021-03-{day:02},{n}\n");
+        }
+    }
+    let inspection = inspected("a.csv", &text, "--country Arland");
+    assert_eq!(totals(&inspection), [format!("count all {expected}")]);
 }

@@ -16,6 +16,7 @@ struct Fault {
     problem: String,
     hint: String,
     choice: Option<Choice>,
+    totals: Option<TotalRows>,
     starts: Vec<Start>,
 }
 
@@ -26,6 +27,16 @@ pub struct Choice {
     pub setting: &'static str,
     pub options: Vec<String>,
     pub chosen: Option<String>,
+}
+
+/// Rows that count what others count, and so cannot be added to them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TotalRows {
+    pub column: String,
+    pub labels: Vec<String>,
+    /// Whether these rows can be read alone, in place of all the others.
+    pub are_whole: bool,
 }
 
 /// Where one of a table's several files begins. Their lines are numbered through, so that one
@@ -53,6 +64,7 @@ impl ReadError {
             problem: problem.into(),
             hint: hint.into(),
             choice: None,
+            totals: None,
             starts: Vec::new(),
         }))
     }
@@ -80,6 +92,21 @@ impl ReadError {
             chosen: None,
         });
         self
+    }
+
+    /// Says that the fault lies in the rows with these `labels` in the error's column.
+    pub(crate) fn of_totals(mut self, labels: &[&str], are_whole: bool) -> Self {
+        self.0.totals = self.0.column.clone().map(|column| TotalRows {
+            column,
+            labels: labels.iter().map(|&label| label.to_owned()).collect(),
+            are_whole,
+        });
+        self
+    }
+
+    /// The rows of totals that stopped the reading, if that is what did.
+    pub fn totals(&self) -> Option<&TotalRows> {
+        self.0.totals.as_ref()
     }
 
     /// Adds another next step after the first.

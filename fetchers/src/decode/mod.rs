@@ -47,10 +47,11 @@ mod words;
 mod workbook;
 
 pub use ages::Band;
-pub use error::{Choice, ReadError, quoted};
+pub use error::{Choice, ReadError, TotalRows, quoted};
 pub use header::key as heading_key;
 pub use origin::{Format, NamedFile};
 pub use row::{Row, Unit};
 pub use settings::{DateOrder, DecimalMark, Decoding, Suppressed};
 pub use table::{Column, Table};
+pub use words::names_a_total;
 pub(crate) use words::{is_missing, is_one_of};

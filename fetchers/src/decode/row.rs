@@ -11,7 +11,7 @@ use super::grid::Value;
 use super::settings::Suppressed;
 use super::table::{Column, Table};
 use super::times::{Written, Zone};
-use super::words::{is_missing, is_one_of};
+use super::words::{is_missing, names_a_total};
 use super::{ages, dates, numbers};
 use crate::records::Ages;
 
@@ -108,10 +108,7 @@ impl<'a> Row<'a> {
 
     /// Whether the cell, which should hold a date, marks a row of totals.
     pub fn is_total(self, column: Column) -> bool {
-        is_one_of(
-            &self.text(column),
-            &["total", "totals", "grand total", "sum", "gesamt", "summe"],
-        )
+        names_a_total(&self.text(column))
     }
 
     /// Returns a number that must be there.

@@ -45,3 +45,14 @@ pub fn is_missing(text: &str) -> bool {
     ];
     text.len() <= 4 && is_one_of(text, SPELLINGS)
 }
+
+/// Whether a label says that its row stands for all the others together.
+pub fn names_a_total(label: &str) -> bool {
+    const SUMS: &[&str] = &["total", "totals", "grand total", "sum", "all", "overall"];
+    const EVERYONE: &[&str] = &["both", "both sexes", "persons", "all regions", "national"];
+    const GERMAN: &[&str] = &["gesamt", "insgesamt", "summe", "alle", "bundesgebiet"];
+    const ROMANCE: &[&str] = &["totale", "ensemble", "tous"];
+    [SUMS, EVERYONE, GERMAN, ROMANCE]
+        .iter()
+        .any(|names| is_one_of(label, names))
+}

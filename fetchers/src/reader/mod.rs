@@ -41,7 +41,7 @@ pub use released::{
 };
 pub use table::{
     Blank, CountsRequest, CountsTable, DoseMeaning, Holds, Layout, PeriodCount, PlaceCounts,
-    Release, Spacing, read_counts,
+    RELEASE_HEADINGS, Release, Spacing, read_counts,
 };
 
 /// A source's layout and the settings to read it with.

@@ -31,6 +31,7 @@ mod zeros;
 
 pub use counts::PeriodCount;
 pub use layout::{Blank, DoseMeaning, Holds, Layout, Spacing};
+pub use releases::RELEASE_HEADINGS;
 pub use series::{CountsRequest, CountsTable, PlaceCounts, Release, read_counts};
 pub(super) use time::are_not_daily;
 

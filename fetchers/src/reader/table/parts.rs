@@ -8,20 +8,7 @@ use super::combiner::Combiner;
 use super::entries::{Entry, Name, by_stratum};
 use super::layout::Spacing;
 use super::sums::{self, Shares};
-use crate::decode::{Column, DateOrder, ReadError, dates, is_one_of, quoted};
-
-/// These are taken at their word where the rows are too few for the values to tell.
-const NAMES_OF_TOTALS: [&str; 9] = [
-    "all",
-    "total",
-    "both",
-    "both sexes",
-    "persons",
-    "all regions",
-    "national",
-    "gesamt",
-    "insgesamt",
-];
+use crate::decode::{Column, DateOrder, ReadError, dates, is_one_of, names_a_total, quoted};
 
 /// The labels in a column whose rows are added up, each with a line on which it stands.
 type Labels<'a> = BTreeMap<usize, (&'a str, u64)>;
@@ -123,7 +110,8 @@ impl Combiner<'_> {
             if let Some(total) = sums::grand_total(&Vec::from_iter(sets)).filter(|it| it.is_sure) {
                 let (label, line) = labels(&|entry| entry.stratum.sort)[&total.label];
                 let hint = format!("leave them out with {}", self.excluding(column, &[label]));
-                self.doubt_total(column, label, line, true, hint)?;
+                (self.doubt_total(column, label, line, true, hint))
+                    .map_err(|error| error.of_totals(&[label], false))?;
             }
         }
         if scan.columns.values.len() > 2 {
@@ -177,9 +165,9 @@ impl Combiner<'_> {
             );
         }
         let has = |name| labels.values().any(|(label, _)| is_one_of(label, &[name]));
+        // Names are taken at their word, since the rows may be too few for the values to tell.
         let is_named = |label: &str| {
-            is_one_of(label, &NAMES_OF_TOTALS)
-                || (has("f") && has("m") && is_one_of(label, &["b", "t"]))
+            names_a_total(label) || (has("f") && has("m") && is_one_of(label, &["b", "t"]))
         };
         let named = labels.values().find(|(label, _)| is_named(label));
         let by_value =
@@ -189,7 +177,8 @@ impl Combiner<'_> {
                 "use them alone with `keep.{heading:?} = [{label:?}]`, or leave them out with {}",
                 self.excluding(column, &[label])
             );
-            return self.doubt_total(column, label, line, is_sure, hint);
+            return (self.doubt_total(column, label, line, is_sure, hint))
+                .map_err(|error| error.of_totals(&[label], true));
         }
         let found = sums::subtotals(sets);
         let Some(&(first, parts)) = found.iter().max_by_key(|found| found.1) else {
@@ -201,7 +190,8 @@ impl Combiner<'_> {
             self.excluding(column, &all)
         );
         let (label, line) = labels[&first];
-        self.doubt_total(column, label, line, parts > 1, hint)
+        (self.doubt_total(column, label, line, parts > 1, hint))
+            .map_err(|error| error.of_totals(&all, false))
     }
 
     /// Refuses a total that is sure, unless `keep` lists it among other parts, and warns of any other.

@@ -10,8 +10,9 @@ use super::layout::Layout;
 use crate::decode::{Column, ReadError, Row, Table};
 use crate::reader::ledger::{Ledger, Place};
 
+/// The headings of a column that dates releases.
 /// In a line list only the first two are safe, since a patient too may have a date of release.
-const HEADINGS: [&str; 10] = [
+pub const RELEASE_HEADINGS: [&str; 10] = [
     "as_of",
     "vintage",
     "as_of_date",
@@ -44,10 +45,10 @@ impl ReleaseColumn {
             None => {
                 let find = |name: &str| table.optional_column(name).ok().flatten();
                 let taken = Vec::from_iter(layout.columns_read().filter_map(find));
-                let headings = &HEADINGS[..if layout.is_line_list() {
+                let headings = &RELEASE_HEADINGS[..if layout.is_line_list() {
                     2
                 } else {
-                    HEADINGS.len()
+                    RELEASE_HEADINGS.len()
                 }];
                 let mut found = headings.iter().filter_map(|name| find(name));
                 found.find(|column| !taken.contains(column) && !by.contains(column))

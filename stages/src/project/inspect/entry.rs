@@ -1,6 +1,6 @@
 //! A source's settings in the order in which they are printed, each guess with its reason.
 
-use flow_fetchers::decode::heading_key;
+use flow_fetchers::decode::{TotalRows, heading_key};
 use flow_fetchers::reader::{Kind, Reader};
 use toml::{Table, Value};
 
@@ -64,18 +64,55 @@ impl Entry {
 
     /// Keeps only the rows with this `label`, unless the `column` has a filter already.
     pub fn keep(&mut self, column: &str, label: &str, doubt: String) {
-        self.set("keep", Table::new());
-        for setting in self.settings.iter_mut().filter(|it| it.key == "keep") {
-            if let Value::Table(filters) = &mut setting.value
-                && !filters
-                    .keys()
-                    .any(|it| heading_key(it) == heading_key(column))
-            {
-                filters.insert(column.to_owned(), vec![label].into());
-                let doubts = Vec::from_iter(setting.doubt.iter().chain([&doubt]).cloned());
-                setting.doubt = Some(doubts.join(", and "));
+        self.filter("keep", column, vec![label].into(), doubt);
+    }
+
+    /// Sets rows of totals apart from their parts. Returns false if that changes nothing, since
+    /// what the user has set stands.
+    pub fn separate(&mut self, totals: &TotalRows) -> bool {
+        let is_column =
+            |name: &Value| name.as_str().map(heading_key) == Some(heading_key(&totals.column));
+        let summed = self.settings.iter().position(|it| it.key == "sum_over");
+        if summed.is_some_and(|at| self.settings[at].doubt.is_none()) {
+            return false;
+        }
+        let key = if totals.are_whole { "keep" } else { "exclude" };
+        let doubt = format!(
+            "the rows of {:?} are taken for a total of others",
+            totals.labels[0]
+        );
+        let is_new = self.filter(key, &totals.column, totals.labels.clone().into(), doubt);
+        if let Some(at) = summed.filter(|_| is_new && totals.are_whole)
+            && let Value::Array(names) = &mut self.settings[at].value
+        {
+            names.retain(|name| !is_column(name));
+            if names.is_empty() {
+                self.settings.remove(at);
             }
         }
+        is_new
+    }
+
+    /// Adds a column to the table of filters under `key`, and returns whether it was new there.
+    fn filter(&mut self, key: &str, column: &str, labels: Value, doubt: String) -> bool {
+        self.set(key, Table::new());
+        let setting = self.settings.iter_mut().find(|it| it.key == key);
+        let Some(Setting {
+            value: Value::Table(filters),
+            doubt: doubts,
+            ..
+        }) = setting
+        else {
+            return false;
+        };
+        let is_new = !filters
+            .keys()
+            .any(|it| heading_key(it) == heading_key(column));
+        if is_new {
+            filters.insert(column.to_owned(), labels);
+            *doubts = Some(Vec::from_iter(doubts.take().into_iter().chain([doubt])).join(", and "));
+        }
+        is_new
     }
 
     pub fn doubt(&mut self, doubt: String) {

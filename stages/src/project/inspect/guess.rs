@@ -48,6 +48,9 @@ pub fn for_table(sample: &Sample, clues: Clues<'_>, entry: &mut Entry) {
         ages.filter(|_| !has_lineages && !entry.table().to_string().contains("{age}"))
     {
         entry.set("age_column", &*column.name);
+        if is_population {
+            population::open_last_band(column, entry);
+        }
     }
     let values = values::guess(sample, clues.file_name, entry);
     if is_population {
@@ -56,6 +59,7 @@ pub fn for_table(sample: &Sample, clues: Clues<'_>, entry: &mut Entry) {
     let rows = splits::guess(sample, &values, entry);
     guess_cumulative(sample, &values, &rows, entry);
     time::guess_period(sample, entry);
+    time::guess_release(sample, entry);
 }
 
 fn guess_country(sample: &Sample, clues: Clues<'_>, entry: &mut Entry) {

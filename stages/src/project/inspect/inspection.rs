@@ -164,7 +164,7 @@ pub fn inspect(request: &Request) -> Result<Inspection> {
     if entry.text("reader") == Some("table") {
         inspection.left_out = name_what_is_left_out(&sample, &mut entry);
     }
-    inspection.read(request, &files, &entry)
+    inspection.read(request, &files, entry, !given.contains_key("reader"))
 }
 
 fn name_what_is_left_out(sample: &Sample, entry: &mut Entry) -> Vec<String> {
@@ -267,8 +267,13 @@ impl Inspection {
         }
     }
 
-    fn read(mut self, request: &Request, files: &[NamedFile], entry: &Entry) -> Result<Self> {
-        let reader = entry.reader()?;
+    fn read(
+        mut self,
+        request: &Request,
+        files: &[NamedFile],
+        mut entry: Entry,
+        may_guess: bool,
+    ) -> Result<Self> {
         let mut countries = request.countries.clone();
         if countries.is_empty() {
             countries.extend(entry.text("country").map(str::to_owned));
@@ -278,11 +283,19 @@ impl Inspection {
             ..Wanted::named(countries.iter().map(String::as_str))
         };
         countries.retain(|country| country != SOME_COUNTRY);
+        let (reader, reading) = loop {
+            let reader = entry.reader()?;
+            let reading = reader.read_files(files, &self.file, &wanted);
+            let totals = reading.as_ref().err().and_then(ReadError::totals);
+            if !(may_guess && totals.is_some_and(|totals| entry.separate(totals))) {
+                break (reader, reading);
+            }
+        };
         let path = request.path.to_string_lossy();
         let entries = Vec::from_iter(countries.iter().map(|it| request.names.entry_of(it)));
         self.entry = Some(entry.to_toml(&source_name(&self.file), &path, &reader, &entries));
         self.settings = Some(entry.table());
-        Ok(match reader.read_files(files, &self.file, &wanted) {
+        Ok(match reading {
             Ok(reading) => self.with_totals(reading, &countries),
             Err(error) => self.stopped_by(error),
         })

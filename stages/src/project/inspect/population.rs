@@ -1,6 +1,6 @@
 //! Recognises a table of people by age, and chooses one year of it.
 
-use flow_fetchers::decode::dates;
+use flow_fetchers::decode::{Band, ages, dates};
 
 use super::entry::Entry;
 use super::sample::{Looks, Sample, Sampled, is_day};
@@ -64,6 +64,24 @@ pub fn guess(sample: &Sample, entry: &mut Entry) {
             let doubt = format!("{:?} has several projections", column.name);
             entry.keep(&column.name, central.unwrap_or_default(), doubt);
         }
+    }
+}
+
+/// Tables by single year often end with `100`, which stands for all who are older too.
+pub fn open_last_band(column: &Sampled, entry: &mut Entry) {
+    let bands = column
+        .texts()
+        .filter_map(|label| match ages::parse(label)? {
+            Band::Known(ages) => Some((ages.first, ages.last, label)),
+            Band::Unknown => None,
+        });
+    if let Some((first @ 80.., Some(_), label)) = bands.max() {
+        let open = toml::Table::from_iter([(label.to_owned(), format!("{first}+").into())]);
+        entry.suppose(
+            "bands",
+            open,
+            "the last age is taken to include all who are older",
+        );
     }
 }
 

@@ -1,16 +1,16 @@
 //! Guesses what to do with columns that give several rows for one date and age.
 
-use std::collections::HashSet;
+use std::collections::BTreeMap;
 
-use flow_fetchers::decode::heading_key;
-use toml::Value;
+use flow_fetchers::decode::{heading_key, names_a_total, quoted};
 
 use super::entry::Entry;
 use super::sample::{Looks, Sample, Sampled};
 use super::values::likeliness;
 use super::words::{self, holds_in, mentions};
 
-/// Adds `keep` and `sum_over` until no two rows count the same thing, and returns the rows kept.
+/// Adds `keep` and `sum_over` until no two rows count the same thing, and returns one row for
+/// each thing that is counted.
 pub fn guess(sample: &Sample, values: &[&Sampled], entry: &mut Entry) -> Vec<usize> {
     let mut rows = Vec::from_iter(0..sample.rows);
     if entry.has_any(&["count_rows"]) {
@@ -30,9 +30,9 @@ pub fn guess(sample: &Sample, values: &[&Sampled], entry: &mut Entry) -> Vec<usi
     candidates.sort_by_key(|column| column.looks == Looks::Numbers);
     let mut sum_over = Vec::new();
     for column in candidates {
-        let before = different(&key, &rows);
+        let before = last_of_each(&key, &rows).len();
         key.push(column);
-        if different(&key, &rows) == before {
+        if last_of_each(&key, &rows).len() == before {
             key.pop();
         } else if let Some(label) = label_to_keep(column, entry) {
             rows.retain(|&row| column.at(row).text == label);
@@ -46,39 +46,30 @@ pub fn guess(sample: &Sample, values: &[&Sampled], entry: &mut Entry) -> Vec<usi
         }
     }
     if !sum_over.is_empty() {
-        let names = Vec::from_iter(sum_over.iter().map(|it| Value::from(&*it.name)));
-        let labels = Vec::from_iter(sum_over.iter().map(|it| some_labels(it)));
+        let names = Vec::from_iter(sum_over.iter().map(|it| &*it.name));
         entry.suppose(
             "sum_over",
             names,
-            format!(
-                "rows are added up, so none may include another among {}",
-                labels.join(", or among ")
-            ),
+            "rows that differ only in these columns are added up",
         );
     }
-    rows
+    last_of_each(&key, &rows)
 }
 
-/// How many different combinations of the `columns` the `rows` have.
-fn different(columns: &[&Sampled], rows: &[usize]) -> usize {
-    let combination = |&row: &usize| Vec::from_iter(columns.iter().map(|column| column.cells[row]));
-    rows.iter().map(combination).collect::<HashSet<_>>().len()
+/// The last of the `rows` that have each combination of the `columns`, such as the latest release.
+fn last_of_each(columns: &[&Sampled], rows: &[usize]) -> Vec<usize> {
+    let combination = |row: usize| Vec::from_iter(columns.iter().map(|column| column.cells[row]));
+    let last = BTreeMap::from_iter(rows.iter().map(|&row| (combination(row), row)));
+    last.into_values().collect()
 }
 
-/// The label of the rows to read, unless the column's labels are parts that add up.
+/// The label of the rows to read, unless the column's labels are parts that add up. A total among
+/// those is left for the reader to find.
 fn label_to_keep<'a>(column: &'a Sampled, entry: &Entry) -> Option<&'a str> {
     let find = |test: &dyn Fn(&str) -> bool| column.texts().find(|label| test(label));
     let holds = entry.text("holds").and_then(holds_in);
-    let is_country = |label: &str| {
-        entry
-            .text("country")
-            .is_some_and(|it| it.eq_ignore_ascii_case(label))
-    };
-    let total = || find(&|label| words::is_total(label) || is_country(label));
     if column.is_about(words::PARTS) {
-        // Among many regions, a single letter is the code of one, and not "both" or "total".
-        return total().filter(|label| label.len() > 1 || column.texts().count() <= 4);
+        return None;
     }
     // Labels that name what is counted are different measures, which must never be added up.
     let is_measure = |label: &str| {
@@ -94,23 +85,15 @@ fn label_to_keep<'a>(column: &'a Sampled, entry: &Entry) -> Option<&'a str> {
                 (is_wanted || mentions(label, words::COVID)) && !words::has_other_causes(label)
             })
         })
-        .or_else(total)
+        .or_else(|| find(&names_a_total))
         .or_else(|| likeliest(&is_measure))
 }
 
 fn some_labels(column: &Sampled) -> String {
     const SHOWN: usize = 4;
-    let labels = Vec::from_iter(
-        column
-            .texts()
-            .take(SHOWN)
-            .map(flow_fetchers::decode::quoted),
-    );
-    let rest = column.texts().count().saturating_sub(SHOWN);
-    labels.join(", ")
-        + &if rest > 0 {
-            format!(" and {rest} more")
-        } else {
-            String::new()
-        }
+    let shown = Vec::from_iter(column.texts().take(SHOWN).map(quoted)).join(", ");
+    match column.texts().count().saturating_sub(SHOWN) {
+        0 => shown,
+        rest => format!("{shown} and {rest} more"),
+    }
 }

@@ -231,27 +231,3 @@ fn names_a_dose(text: &str, number: usize) -> bool {
 pub fn dose_kind(number: usize) -> &'static str {
     ["first", "second", "booster", "later-booster"][number.min(4) - 1]
 }
-
-/// Whether a label stands for all the others in its column together.
-pub fn is_total(label: &str) -> bool {
-    const TOTALS: Words = &[
-        "total",
-        "totale",
-        "all",
-        "both",
-        "bothsexes",
-        "b",
-        "t",
-        "persons",
-        "overall",
-        "national",
-        "gesamt",
-        "insgesamt",
-        "alle",
-        "bundesgebiet",
-        "deutschland",
-        "ensemble",
-        "tous",
-    ];
-    TOTALS.contains(&&*heading_key(label))
-}
