@@ -62,7 +62,7 @@ fn footer_of(file: &[u8]) -> Option<FileMetaData> {
     let mut footer = rest[start..].to_vec();
     // The format says that a column of an unknown logical type is read as its physical type. The
     // high half of a field's first byte is the step to its number, so this makes it an unknown field.
-    for at in unknown_logical_types(&footer)? {
+    for at in unknown_logical_types(&footer) {
         footer[at] = footer[at].checked_add(0x10)?;
     }
     let mut thrift = TCompactInputProtocol::new(&footer[..], LARGEST);
@@ -70,7 +70,7 @@ fn footer_of(file: &[u8]) -> Option<FileMetaData> {
 }
 
 /// Finds where the `footer` gives a column a logical type that is newer than polars.
-fn unknown_logical_types(footer: &[u8]) -> Option<Vec<usize>> {
+fn unknown_logical_types(footer: &[u8]) -> Vec<usize> {
     // These are the numbers of fields in parquet.thrift.
     const SCHEMA: i16 = 2;
     const LOGICAL_TYPE: i16 = 10;
@@ -95,9 +95,10 @@ fn unknown_logical_types(footer: &[u8]) -> Option<Vec<usize>> {
                 })
             })?;
         }
-        Some(())
-    })?;
-    Some(found)
+        // The walk ends with the schema, because `skip` would take binary statistics for text.
+        None
+    });
+    found
 }
 
 /// Has `read` take the value of each field of a struct, given the field's number and type.

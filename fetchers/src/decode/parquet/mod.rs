@@ -38,9 +38,11 @@ pub fn open(origin: &Origin, bytes: Vec<u8>) -> Result<(Grid, Header), ReadError
             .unwrap_or_else(|| Err(origin.unreadable("it is no valid Parquet")))
     };
     let bytes = Buffer::from(bytes);
-    attempt(bytes.clone()).or_else(|error| match layout::simplified(origin, &bytes)? {
-        Some(simpler) => attempt(simpler.into()),
-        None => Err(error),
+    attempt(bytes.clone()).or_else(|error| {
+        match quietly(|| layout::simplified(origin, &bytes)).unwrap_or(Ok(None))? {
+            Some(simpler) => attempt(simpler.into()),
+            None => Err(error),
+        }
     })
 }
 

@@ -3,7 +3,8 @@
 use polars_parquet_format::thrift::protocol::TCompactOutputProtocol;
 use polars_parquet_format::{
     ColumnChunk, ColumnMetaData, CompressionCodec, ConvertedType, DataPageHeader, Encoding,
-    FieldRepetitionType, FileMetaData, PageHeader, PageType, RowGroup, SchemaElement, Type,
+    FieldRepetitionType, FileMetaData, PageHeader, PageType, RowGroup, SchemaElement, Statistics,
+    Type,
 };
 
 use super::rows;
@@ -60,6 +61,12 @@ fn file(store: impl Fn(&mut Vec<u8>, &mut ColumnMetaData)) -> Vec<u8> {
             None,
             None,
         );
+        // Statistics are bytes that need not be text.
+        let most = values[0].max(values[1]);
+        let most = i32::to_le_bytes(most).to_vec();
+        chunk.statistics = Some(Statistics::new(
+            None, None, None, None, most, None, None, None,
+        ));
         let mut page = values.map(i32::to_le_bytes).concat();
         store(&mut page, &mut chunk);
         let data = DataPageHeader::new(2, chunk.encodings[0], Encoding::RLE, Encoding::RLE, None);
