@@ -3,7 +3,7 @@
 use flow_models::age::{AgeGroup, ByGroup};
 use flow_models::calendar::{Date, Timeline, add_days};
 use flow_models::interval::Interval;
-use flow_report::chart::{Colour, Figure, Key, Layout, Plot, Series, Stroke, colour, day_number};
+use flow_report::chart::{Colour, Figure, Key, Layout, Plot, Stroke, Trace, colour, day_number};
 
 /// A curve has no more points than this, so that the page stays small.
 const MOST_POINTS: usize = 120;
@@ -26,8 +26,8 @@ pub fn age_areas() -> [Key; 6] {
 }
 
 /// A curve for each age group.
-pub fn by_age(points: impl Fn(AgeGroup) -> Points) -> [Series; 6] {
-    AgeGroup::ALL.map(|group| Series::band(&group.to_string(), age_colour(group), points(group)))
+pub fn by_age(points: impl Fn(AgeGroup) -> Points) -> [Trace; 6] {
+    AgeGroup::ALL.map(|group| Trace::band(&group.to_string(), age_colour(group), points(group)))
 }
 
 /// A figure with a small panel for each country, whose curves are by age group.

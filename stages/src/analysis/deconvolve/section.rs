@@ -2,7 +2,7 @@
 
 use flow_models::age::{AgeGroup, ByGroup};
 use flow_models::deaths::{Deaths, Origin};
-use flow_report::chart::{Key, Layout, Plot, Series, Stroke, colour, day_number};
+use flow_report::chart::{Key, Layout, Plot, Stroke, Trace, colour, day_number};
 use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
@@ -74,9 +74,9 @@ impl CountryFits {
             Plot::over_time(&format!("Ages {group}"), "deaths a day")
                 .shade(filled(&deaths))
                 .with([
-                    Series::band("Deaths", colour::GREY, daily_deaths(&deaths, group))
+                    Trace::band("Deaths", colour::GREY, daily_deaths(&deaths, group))
                         .stroke(Stroke::Dots),
-                    Series::band("Fit", colour::VERMILION, fit),
+                    Trace::band("Fit", colour::VERMILION, fit),
                 ])
         }))
     }

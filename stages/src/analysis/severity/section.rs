@@ -3,7 +3,7 @@
 use flow_models::interval::Interval;
 use flow_models::severity::{Estimate, Outcome, Posterior, SerologyRow, Ward, rogan_gladen};
 use flow_report::chart::{
-    Axis, Dot, Figure, Key, Layout, Plot, Series, Stroke, colour, interval, number,
+    Axis, Dot, Figure, Key, Layout, Plot, Stroke, Trace, colour, interval, number,
 };
 use flow_report::page::Block;
 use flow_workflow::step::Port;
@@ -106,7 +106,7 @@ fn panel(outcome: Outcome, fit: &Posterior, rows: &[SerologyRow]) -> Plot {
         Axis::linear("age"),
         Axis::log("% of infections"),
     )
-    .with([Series::band("Average location", colour::BLUE, curve)])
+    .with([Trace::band("Average location", colour::BLUE, curve)])
     .dots(rows.iter().filter_map(|row| dot(outcome, row)))
 }
 

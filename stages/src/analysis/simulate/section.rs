@@ -4,7 +4,7 @@ use flow_fetchers::records::Country;
 use flow_models::age::{ByGroup, ByYear};
 use flow_models::immunity::Daily;
 use flow_models::interval::Interval;
-use flow_report::chart::{Axis, Key, Layout, Plot, Series, Stroke, colour};
+use flow_report::chart::{Axis, Key, Layout, Plot, Stroke, Trace, colour};
 use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
@@ -97,7 +97,7 @@ impl Results<'_> {
             Axis::dates(),
             Axis::linear("infections a day").following_lines(),
         )
-        .with([Series::band("All ages", colour::PURPLE, points)])
+        .with([Trace::band("All ages", colour::PURPLE, points)])
     }
 
     fn infections_by_age(&self, title: &str) -> Plot {

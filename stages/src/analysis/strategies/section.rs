@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use flow_models::interval::Interval;
 use flow_models::strategies::Outcome;
-use flow_report::chart::{Axis, Figure, Key, Layout, Plot, Row, Series, Stroke, colour, interval};
+use flow_report::chart::{Axis, Figure, Key, Layout, Plot, Row, Stroke, Trace, colour, interval};
 use flow_report::page::Block;
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
@@ -179,7 +179,7 @@ fn daily_panel(scenarios: &[Finished<'_>], measure: Measure) -> Plot {
             .zip(1..)
             .step_by(daily.len().div_ceil(MOST_POINTS));
         let points = days.map(|(summaries, day)| (f64::from(day), summaries[measure.index].into()));
-        Series::band(&it.name(), colour::category(index), points)
+        Trace::band(&it.name(), colour::category(index), points)
     });
     Plot::new(
         measure.title,
@@ -198,7 +198,7 @@ fn sweep_panel(levels: &[Finished<'_>]) -> Plot {
         Axis::fitted("value"),
         Axis::linear("deaths per 100,000"),
     )
-    .with([Series::band(DEATHS.title, colour::BLUE, points)])
+    .with([Trace::band(DEATHS.title, colour::BLUE, points)])
 }
 
 impl Finished<'_> {

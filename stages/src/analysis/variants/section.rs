@@ -1,7 +1,7 @@
 //! The variant shares in the report, beside the sequences that they were fitted to.
 
 use flow_models::interval::Interval;
-use flow_report::chart::{Figure, Key, Layout, Plot, Series, Stroke, colour, day_number};
+use flow_report::chart::{Figure, Key, Layout, Plot, Stroke, Trace, colour, day_number};
 use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
@@ -57,7 +57,7 @@ fn plot(variants: &Variants, title: &str) -> Plot {
 }
 
 /// One group's share of each week's sequences, and its fitted share.
-fn group_series(variants: &Variants, group: usize) -> [Series; 2] {
+fn group_series(variants: &Variants, group: usize) -> [Trace; 2] {
     let (name, fit, colour) = (
         &variants.groups[group],
         &variants.fit,
@@ -75,8 +75,8 @@ fn group_series(variants: &Variants, group: usize) -> [Series; 2] {
     // Long before the first sequence, the fit says nothing.
     fitted.retain(|&(x, _)| x > day_number(fit.observed.first()) - 14.0);
     [
-        Series::line(&format!("{name}, sequenced"), colour, sequenced).stroke(Stroke::Dots),
-        Series::band(name, colour, fitted),
+        Trace::line(&format!("{name}, sequenced"), colour, sequenced).stroke(Stroke::Dots),
+        Trace::band(name, colour, fitted),
     ]
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use flow_models::calendar::Date;
 use flow_models::interval::Interval;
-use flow_report::chart::{Figure, Key, Layout, Plot, Series, Stroke, colour, day_number};
+use flow_report::chart::{Figure, Key, Layout, Plot, Stroke, Trace, colour, day_number};
 use flow_report::page::{Block, Page};
 use flow_workflow::Notice;
 
@@ -77,7 +77,7 @@ pub fn add_burdens(page: &mut Page, courses: &[Course]) {
     let figures = OUTCOMES.map(|outcome| {
         let panels = courses.iter().map(|course| {
             let burden = points(course, |as_of| as_of.burden[outcome.per_100k]);
-            Plot::over_time(&course.country, "per 100,000").with([Series::band(
+            Plot::over_time(&course.country, "per 100,000").with([Trace::band(
                 outcome.title,
                 colour::BLUE,
                 burden,
@@ -93,12 +93,12 @@ pub fn add_burdens(page: &mut Page, courses: &[Course]) {
 pub fn add_revisions(page: &mut Page, courses: &[Course], revisions: &[Revisions]) {
     let panels = courses.iter().map(|course| {
         Plot::over_time(&course.country, "infections so far").with([
-            Series::band(
+            Trace::band(
                 "Estimated then",
                 colour::BLUE,
                 points(course, |as_of| as_of.then[0]),
             ),
-            Series::band(
+            Trace::band(
                 "Estimated later",
                 colour::VERMILION,
                 points(course, |as_of| as_of.later[0]),

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use flow_models::interval::Interval;
 use flow_models::spline::Observation;
-use flow_report::chart::{Axis, Figure, Key, Layout, Plot, Series, Stroke, colour, day_number};
+use flow_report::chart::{Axis, Figure, Key, Layout, Plot, Stroke, Trace, colour, day_number};
 
 use super::estimate::Fitted;
 use crate::error::{Error, Result};
@@ -38,7 +38,7 @@ fn panels(series: &Fitted<'_>) -> Vec<Plot> {
         Plot::new(&series.labelled(title), dates, y)
     };
     let band = |name: &str, days: &[Interval]| {
-        Series::band(
+        Trace::band(
             name,
             colour::BLUE,
             (0..)
@@ -64,8 +64,8 @@ fn panels(series: &Fitted<'_>) -> Vec<Plot> {
     };
     let mut panels = vec![
         panel("Counts and their fit", Axis::linear("a day")).with([
-            Series::line("Counts", colour::GREY, counts).stroke(Stroke::Dots),
-            Series::line(
+            Trace::line("Counts", colour::GREY, counts).stroke(Stroke::Dots),
+            Trace::line(
                 "Fit",
                 colour::VERMILION,
                 fit.map(|(one, &total)| per_day(one, total)),
@@ -84,7 +84,7 @@ fn panels(series: &Fitted<'_>) -> Vec<Plot> {
         ),
     ] {
         if !days.is_empty() {
-            let level = Series::line("No growth", colour::GREY, [(start, steady), (end, steady)]);
+            let level = Trace::line("No growth", colour::GREY, [(start, steady), (end, steady)]);
             let lines = [level.stroke(Stroke::Dashed), band(title, days)];
             panels.push(panel(title, Axis::fitted(unit)).with(lines));
         }

@@ -4,7 +4,7 @@ use flow_models::age::AgeGroup;
 use flow_models::burden::{Measure, Measures};
 use flow_models::immunity::Day;
 use flow_models::interval::Interval;
-use flow_report::chart::{Axis, Layout, Plot, Row, Series};
+use flow_report::chart::{Axis, Layout, Plot, Row, Trace};
 
 use super::results::{Results, STATES, State, state_keys};
 use crate::analysis::common::drawing::weekly;
@@ -39,11 +39,11 @@ pub fn add(report: &mut Report, results: &Results<'_>) {
     report.add_country_figure(results.country, figure);
 }
 
-fn curve(results: &Results<'_>, state: State, people: fn(&Day) -> Interval) -> Series {
+fn curve(results: &Results<'_>, state: State, people: fn(&Day) -> Interval) -> Trace {
     let points = weekly(results.states.timeline, |day| {
         people(&results.states.all_ages[day]).scaled(100.0 / results.population())
     });
-    Series::band(state.name, state.colour, points)
+    Trace::band(state.name, state.colour, points)
 }
 
 fn last_day(group: AgeGroup, measures: &Measures) -> Row {

@@ -1,7 +1,7 @@
 //! The inferred infections against reported cases.
 
 use flow_models::checks::CaseSeries;
-use flow_report::chart::{Figure, Key, Layout, Plot, Series, Stroke, colour, day_number, number};
+use flow_report::chart::{Figure, Key, Layout, Plot, Stroke, Trace, colour, day_number, number};
 use flow_report::page::Block;
 
 use super::results::{CHAPTER, Results};
@@ -43,8 +43,8 @@ fn panel(country: &str, series: &CaseSeries) -> Plot {
         .iter()
         .map(|week| (day_number(week.sunday), week.reported));
     Plot::over_time(&format!("{country}, ages {}", series.ages), "a week").with([
-        Series::line("Inferred", colour::BLUE, inferred),
-        Series::line("Reported", colour::VERMILION, reported).stroke(Stroke::Dashed),
+        Trace::line("Inferred", colour::BLUE, inferred),
+        Trace::line("Reported", colour::VERMILION, reported).stroke(Stroke::Dashed),
     ])
 }
 

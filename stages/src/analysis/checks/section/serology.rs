@@ -4,9 +4,7 @@ use std::collections::BTreeMap;
 
 use flow_models::age::AgeBand;
 use flow_models::checks::infected_or_vaccinated;
-use flow_report::chart::{
-    Axis, Dot, Figure, Key, Layout, Plot, Series, Stroke, colour, day_number,
-};
+use flow_report::chart::{Axis, Dot, Figure, Key, Layout, Plot, Stroke, Trace, colour, day_number};
 use flow_report::page::Block;
 
 use super::results::{CHAPTER, Results};
@@ -69,14 +67,14 @@ fn modelled(results: &Results<'_>, title: &str, ages: AgeBand) -> Plot {
         Axis::dates(),
         Axis::linear("% of people").including(100.0),
     )
-    .with([Series::band(MODELLED, colour::BLUE, points)])
+    .with([Trace::band(MODELLED, colour::BLUE, points)])
 }
 
-fn curve(rounds: &[&Survey]) -> Series {
+fn curve(rounds: &[&Survey]) -> Trace {
     let points = rounds
         .iter()
         .map(|survey| (day_number(survey.date), survey.observed.scaled(100.0)));
-    Series::band("Antibodies", colour::VERMILION, points).stroke(Stroke::Dashed)
+    Trace::band("Antibodies", colour::VERMILION, points).stroke(Stroke::Dashed)
 }
 
 fn dot(survey: &Survey) -> Dot {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use flow_models::waning::SignalKind;
-use flow_report::chart::{Key, Layout, Plot, Series, Stroke, colour, day_number};
+use flow_report::chart::{Key, Layout, Plot, Stroke, Trace, colour, day_number};
 use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
@@ -84,7 +84,7 @@ fn panel(fit: &Deconvolved) -> Plot {
     Plot::over_time(&format!("COVID-19 {}", fit.signal.kind), "a week")
         .shade(gaps)
         .with([
-            Series::line("Counted", colour::GREY, points(|week| week.counted)).stroke(Stroke::Dots),
-            Series::line("Fit", colour::VERMILION, points(|week| week.expected)),
+            Trace::line("Counted", colour::GREY, points(|week| week.counted)).stroke(Stroke::Dots),
+            Trace::line("Fit", colour::VERMILION, points(|week| week.expected)),
         ])
 }

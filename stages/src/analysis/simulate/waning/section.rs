@@ -4,7 +4,7 @@ use flow_fetchers::records::Country;
 use flow_models::interval::Interval;
 use flow_models::waning::{Basis, Daily, Quantity, Settings, SurveyCheck, Surveyed};
 use flow_report::chart::{
-    Axis, Colour, Figure, Key, Layout, Plot, Row, Series, Stroke, colour, day_number,
+    Axis, Colour, Figure, Key, Layout, Plot, Row, Stroke, Trace, colour, day_number,
 };
 use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure};
@@ -118,7 +118,7 @@ impl Results<'_> {
     fn add_immunity(&self, report: &mut Report) {
         let curves = SHARES.map(|share| {
             let percent = |day| self.daily.all_ages.on(share.quantity, day).scaled(100.0);
-            Series::band(
+            Trace::band(
                 share.name,
                 share.colour,
                 weekly(self.daily.timeline, percent),
@@ -156,7 +156,7 @@ impl Results<'_> {
             Axis::linear("infections a day").following_lines(),
         )
         .shade(self.unobserved())
-        .with([Series::band("All ages", colour::PURPLE, points)])
+        .with([Trace::band("All ages", colour::PURPLE, points)])
     }
 
     fn reproduction(&self) -> Plot {
@@ -175,8 +175,8 @@ impl Results<'_> {
             Axis::fitted("reproduction number").including(1.0),
         )
         .with([
-            Series::line("Steady", colour::GREY, steady).stroke(Stroke::Dashed),
-            Series::band("Reproduction number", colour::VERMILION, points),
+            Trace::line("Steady", colour::GREY, steady).stroke(Stroke::Dashed),
+            Trace::band("Reproduction number", colour::VERMILION, points),
         ])
     }
 
