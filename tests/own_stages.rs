@@ -1,7 +1,10 @@
 //! Stages that `flow.toml` declares: what they get, when they rerun, and how they fail.
 
+#[cfg(target_os = "linux")]
+mod corpus;
 mod environment;
 mod fan_outs;
+mod keeping;
 mod outputs;
 mod reaching;
 mod running;
@@ -291,6 +294,9 @@ fn a_mistake_comes_with_its_line_and_a_next_step() {
         ("for_each = { from = 'second' }", "second needs second"),
         ("for_each = { grid = { a = [] } }", "at least one value"),
         ("env = ['A B']", "letters"),
+        ("rerun = 'daily'", "\"12h\""),
+        ("rerun = '-1h'", "\"12h\""),
+        ("allow_failed = true", "gathers no fan-out"),
         ("threads = 0", "at least 1"),
         ("memory = 'much'", "\"4G\""),
     ];
@@ -314,6 +320,18 @@ fn a_mistake_comes_with_its_line_and_a_next_step() {
     (ring.flow("run").exits(1)).says(&["flow.toml:9", "clean needs top needs clean"]);
     let clash = project("snapshot = 'demo'\n[stages.clean]\ncommand = ['true']");
     (clash.flow("run").exits(1)).says(&["flow.toml:2", "built-in", "rename"]);
+}
+
+#[test]
+fn in_a_subfolder_flow_points_to_the_project_and_does_not_take_the_demo() {
+    let project = chain();
+    let below =
+        |arguments| Outcome::of(project.command(arguments).current_dir(project.path("data")));
+    below("run")
+        .exits(2)
+        .says(&["has no flow.toml", "run flow there"]);
+    assert!(!project.path("data/.flow").exists());
+    (below("run -n --snapshot demo").exits(0)).says(&["does not use the one in"]);
 }
 
 #[test]

@@ -4,7 +4,10 @@
 
 use std::collections::BTreeMap;
 use std::fs;
+use std::path::Path;
 use std::process::Command;
+
+use flow_workflow::{Explanation, Store};
 
 use crate::stored::{fixture, unpack};
 use crate::support::{Outcome, Project};
@@ -12,10 +15,13 @@ use crate::support::{Outcome, Project};
 /// This file holds the key of each node and all that it is given, under the present protocol.
 const PINS: &str = "own-stages.json";
 
+/// The node `installed` gets this folder as a link.
+const LINKED: &str = "python-env";
+
 #[derive(Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 struct Pin {
     key: String,
-    /// The arguments, the variables, and each file with its checksum.
+    /// The arguments, the variables, and each input with its checksum.
     given: Vec<String>,
 }
 
@@ -41,6 +47,7 @@ fn observe() -> BTreeMap<String, Pin> {
     .exits(0);
 
     let run = scratch.record();
+    let store = Store::open_read_only(project.join(".flow")).unwrap();
     let mut pins = BTreeMap::new();
     for file in fs::read_dir(&records).unwrap() {
         let text = fs::read_to_string(file.unwrap().path()).unwrap();
@@ -50,13 +57,20 @@ fn observe() -> BTreeMap<String, Pin> {
         let node = nodes.find(|node| node["id"] == id);
         let node = node.unwrap_or_else(|| panic!("no node is called {id} any more"));
         let key = node["key"].as_str().unwrap().to_owned();
-        pins.insert(
-            id,
-            Pin {
-                key,
-                given: lines.collect(),
-            },
-        );
+        let explanation = Explanation::load(&store, key.parse().unwrap()).unwrap();
+        // The program also sees the rest of the project, which is tracked and not keyed.
+        let is_keyed = |line: &String| {
+            let path = line.split(' ').nth(1).and_then(|it| it.strip_prefix("./"));
+            let path = path.filter(|_| !line.starts_with("argument"));
+            path.is_none_or(|path| {
+                let is_input = |name: &String| Path::new(name).starts_with(path);
+                !(project.join(path).exists() || path.starts_with("outside/"))
+                    || (id == "installed" && path == LINKED)
+                    || explanation.inputs.keys().any(is_input)
+            })
+        };
+        let given = lines.filter(is_keyed).collect();
+        pins.insert(id, Pin { key, given });
     }
     pins
 }

@@ -11,6 +11,9 @@ const ANALYSIS: &str = "format-1.tar.gz";
 /// A run of two own stages, one of which reads a built-in table.
 const OWN_STAGES: &str = "format-1-own.tar.gz";
 
+/// The same, from a release that watched the programs but showed them only their inputs.
+const WATCHED_STAGES: &str = "format-1-watched-own.tar.gz";
+
 const RUN_ANALYSIS: &str = "run --snapshot demo --until burden --offline";
 
 pub fn fixture(name: &str) -> PathBuf {
@@ -107,6 +110,25 @@ fn own_stages_of_the_first_protocol_rerun_once_and_say_why() {
     project.write("note.txt", "edited\n");
     let ran = project.ran("run --until total --offline");
     assert_eq!(stages(&ran), ["draw", "files", "total"]);
+}
+
+#[test]
+fn own_stages_that_saw_only_their_inputs_are_served_with_a_warning_until_accepted() {
+    let project = unpack(WATCHED_STAGES);
+    let (old, run) = (run_id(&project), "run --until draw --offline");
+    project.ok("cache verify");
+    project.ok("why draw").prints(&[&old]);
+    (project.ok(run)).says(&["an earlier flow made this", "`--accept draw`"]);
+    assert!(project.nodes("cached").contains("draw/north"));
+
+    let accepted = project.ok(&format!("{run} --accept draw"));
+    assert!(!accepted.stderr.contains("an earlier flow"));
+    assert!(project.nodes("cached").contains("draw/north"));
+    assert!(
+        project
+            .read("results/draw/north/draw.txt")
+            .starts_with("north 7 ")
+    );
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Blobs: files named by the hash of their bytes.
 
-use std::fs::{self, File};
+use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
@@ -8,6 +8,7 @@ use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::packed;
 use crate::seal::{is_sealed, seal};
+use crate::sharing::{is_another_s_secret, is_private};
 use crate::stamp::Stamp;
 use crate::store::{self, Store};
 use crate::writer::{BlobWriter, Hashing};
@@ -47,15 +48,28 @@ impl Store {
 
     /// Starts a blob of any size.
     pub fn writer(&self) -> Result<BlobWriter> {
-        BlobWriter::new(self.clone())
+        Ok(BlobWriter::new(self.clone(), self.scratch_file()?))
     }
 
-    /// Copies a file into the store. The digest is that of the very bytes copied.
+    /// Copies a file into the store. The digest is that of the very bytes copied. The copy of a
+    /// private file is private too.
     pub fn put_file(&self, path: &Path) -> Result<Digest> {
+        self.copy_in(path, is_private)
+    }
+
+    /// Like [`Store::put_file`], for a program's output. That is shared whatever the umask made it.
+    pub fn put_output(&self, path: &Path) -> Result<Digest> {
+        self.copy_in(path, |_| false)
+    }
+
+    fn copy_in(&self, path: &Path, stays_private: fn(&Metadata) -> bool) -> Result<Digest> {
         for _ in 0..COPY_ATTEMPTS {
             let mut file = File::open(path).map_err(Error::io("read", path))?;
             let before = file.metadata().map_err(Error::io("read", path))?;
-            let mut writer = self.writer()?;
+            let mut writer = match before.is_file() && stays_private(&before) {
+                true => BlobWriter::new(self.clone(), self.private_file()?),
+                false => self.writer()?,
+            };
             copy((&mut file, path), (&mut writer, self.root()))?;
             let after = file.metadata().map_err(Error::io("read", path))?;
             if !before.is_file() || Stamp::of(&before) == Stamp::of(&after) {
@@ -73,11 +87,12 @@ impl Store {
     /// Checks that a blob is present, and hashes it only if it was written to since it was stored.
     /// Damage that left the modification time unchanged is found when the blob is read.
     pub fn check(&self, digest: Digest) -> Result<()> {
-        if fs::metadata(self.ordinary_path(digest)).is_ok_and(|found| is_sealed(&found)) {
+        let is_sound = |found: Metadata| is_sealed(&found) && !is_another_s_secret(&found);
+        if fs::metadata(self.ordinary_path(digest)).is_ok_and(is_sound) {
             return Ok(());
         }
         let path = self.blob_path(digest);
-        if is_sealed(&fs::metadata(&path).map_err(unreadable(digest, &path))?) {
+        if is_sound(fs::metadata(&path).map_err(unreadable(digest, &path))?) {
             return Ok(());
         }
         self.verify_blob(digest)?;
@@ -165,6 +180,8 @@ fn copy(from: (&mut impl Read, &Path), to: (&mut impl Write, &Path)) -> Result<(
 fn unreadable(digest: Digest, path: &Path) -> impl FnOnce(io::Error) -> Error {
     move |cause| match cause.kind() {
         ErrorKind::NotFound => Error::Missing(digest),
+        // Whoever has the content can store a copy of their own in its place.
+        _ if fs::metadata(path).is_ok_and(|it| is_another_s_secret(&it)) => Error::Missing(digest),
         _ => Error::io("read", path)(cause),
     }
 }

@@ -1,14 +1,54 @@
 //! A cache whose folder its group may write to stays so all through, whatever a member's umask.
+//! Only the copy of a private file is its owner's alone.
 
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File, Metadata, Permissions};
 use std::io::{self, ErrorKind};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::Path;
+
+use crate::digest::Digest;
+use crate::store::Store;
 
 const GROUP_WRITE: u32 = 0o020;
 
 /// The group's permissions, and the bit that hands the group on to new files.
 const GROUP_BITS: u32 = 0o2070;
+
+/// The mode of a private file's copy. No usual umask gives it to any other blob.
+pub(crate) const PRIVATE: u32 = 0o400;
+
+/// Whether nobody but its owner may read a file.
+pub fn is_private(file: &Metadata) -> bool {
+    file.mode() & 0o044 == 0
+}
+
+pub(crate) fn is_another_s_secret(file: &Metadata) -> bool {
+    let user = rustix::process::geteuid;
+    is_private(file) && file.uid() != user().as_raw() && !user().is_root()
+}
+
+impl Store {
+    /// Whether a blob is the copy of a private file.
+    pub fn is_private(&self, digest: Digest) -> bool {
+        fs::metadata(self.blob_path(digest)).is_ok_and(|blob| blob.mode() & 0o777 == PRIVATE)
+    }
+
+    /// Makes a blob as private, or as open, as the file at `original` whose copy it is. A blob that
+    /// another user stored is left as it is.
+    pub fn match_privacy(&self, digest: Digest, original: &Path) {
+        if let Ok(original) = fs::metadata(original)
+            && is_private(&original) != self.is_private(digest)
+            && !self.is_read_only()
+        {
+            let mode = match is_private(&original) {
+                true => PRIVATE,
+                false if is_shared(self.root()) => original.mode() & 0o004 | 0o660,
+                false => original.mode() & 0o044 | 0o600,
+            };
+            let _ = fs::set_permissions(self.blob_path(digest), Permissions::from_mode(mode));
+        }
+    }
+}
 
 /// Whether the folder's group may write to it.
 pub(crate) fn is_shared(folder: &Path) -> bool {
@@ -39,7 +79,7 @@ pub(crate) fn inherit(folder: &Path) {
 }
 
 /// Like `fs::create_dir_all`, but each new folder is shared if its parent is.
-pub(crate) fn create_folders(folder: &Path) -> io::Result<()> {
+pub fn create_folders(folder: &Path) -> io::Result<()> {
     match (fs::create_dir(folder), folder.parent()) {
         (Ok(()), _) => {
             inherit(folder);

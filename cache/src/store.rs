@@ -2,6 +2,7 @@
 
 use std::fs::{self, File, TryLockError};
 use std::io::{ErrorKind, Write};
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -182,6 +183,14 @@ impl Store {
             sharing::open_to_group(file.as_file());
         }
         Ok(file)
+    }
+
+    /// Like [`Store::scratch_file`], for content that only this user may read.
+    pub(crate) fn private_file(&self) -> Result<NamedTempFile> {
+        let parent = self.temporary_folder()?;
+        let mut builder = tempfile::Builder::new();
+        let builder = builder.permissions(PermissionsExt::from_mode(sharing::PRIVATE));
+        (builder.tempfile_in(&parent)).map_err(Error::io("create a file", &parent))
     }
 
     pub(crate) fn write_whole(&self, path: &Path, parts: &[&[u8]]) -> Result<()> {

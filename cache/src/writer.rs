@@ -19,12 +19,12 @@ pub struct BlobWriter {
 }
 
 impl BlobWriter {
-    pub(crate) fn new(store: Store) -> Result<Self> {
-        Ok(Self {
-            file: BufWriter::with_capacity(64 * 1024, Hashing::new(store.scratch_file()?)),
+    pub(crate) fn new(store: Store, file: NamedTempFile) -> Self {
+        Self {
+            file: BufWriter::with_capacity(64 * 1024, Hashing::new(file)),
             store,
             failed: None,
-        })
+        }
     }
 
     /// The digest of what has been written so far.

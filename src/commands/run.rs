@@ -35,6 +35,10 @@ pub struct Run {
     /// Run this stage or node even if it is cached; may be repeated
     #[arg(short = 'R', long = "forcerun", value_name = "STAGE|NODE")]
     forced: Vec<String>,
+    /// Keep an own stage's last results despite what has changed; NEW=OLD after renaming it; may be
+    /// repeated
+    #[arg(long = "accept", value_name = "STAGE|NODE")]
+    accepted: Vec<String>,
     /// Show what your own stages print, as they print it
     #[arg(long)]
     follow: bool,
@@ -49,6 +53,7 @@ impl Run {
         let config = self.subject.request(global)?.load()?;
         let session = Session {
             forced: self.forced,
+            accepted: self.accepted,
             ..self.manner.apply(global.session(&config.setup)?)
         };
         let plan = session.plan(&config, self.until.as_deref())?;

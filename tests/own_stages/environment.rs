@@ -153,10 +153,9 @@ fn the_r_project_reruns_for_a_file_or_a_package_and_for_nothing_else() {
     project.edit("R/page.R", |text| {
         format!("{text}try(readLines(here::here('notes.txt')))\n")
     });
-    project
-        .flow("run")
-        .exits(1)
-        .says(&["`notes.txt`", "`inputs`"]);
+    project.ok("run");
+    project.write("notes.txt", "edited");
+    assert_eq!(commands(&project, "run"), ["page"]);
 }
 
 /// The project is laid out as renv does it: `.Rprofile` sources a script that finds the library.

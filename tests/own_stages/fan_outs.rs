@@ -146,3 +146,36 @@ fn the_files_of_a_folder_that_a_stage_writes_are_items_too() {
     assert_eq!(commands(&project, "run"), ["each/split/parts/ab", "split"]);
     assert_eq!(project.read("results/each/ab/stdout.log"), "3\n");
 }
+
+#[test]
+fn a_stage_that_allows_failures_gathers_the_items_that_succeeded_and_is_told_the_others() {
+    let project = project(
+        r#"[stages.fit]
+        command = ["sh", "-c", 'test "$FLOW_ITEM" != "$BAD" && echo $FLOW_ITEM > n']
+        for_each = ["a", "b", "c"]
+        outputs = ["n"]
+        [stages.plot]
+        command = ["sh", "-c", "mkdir out; cp fit/n out"]
+        for_each = ["a", "b", "c"]
+        needs = ["fit"]
+        outputs = ["out/"]
+        [stages.all]
+        command = ["sh", "-c", "cat plot/*/out/n plot/items.csv plot/failed.csv fit/failed.csv"]
+        needs = ["plot", "fit/n"]
+        allow_failed = true"#,
+    );
+    // An old file of the project must not stand in for the missing one.
+    project.write("plot/b/out/n", "old\n");
+    let run = crate::support::Outcome::of(project.command("run -j 1").env("BAD", "b"));
+    run.exits(1)
+        .says(&["fit/b", "`all` is made without 1 of the 3 items of `plot`"]);
+    let gathered = || {
+        project
+            .read("results/all/stdout.log")
+            .replace("item,folder", "|")
+            .replace('\n', " ")
+    };
+    assert_eq!(gathered(), "a c | a,a c,c | b,b | b,b ");
+    assert!(!project.ok("run").stderr.contains("is made without"));
+    assert_eq!(gathered(), "a b c | a,a b,b c,c | | ");
+}

@@ -71,3 +71,17 @@ fn the_executable_bit_is_kept_and_is_in_the_key() {
         assert_eq!(printed.as_deref(), executable.then_some("ran\nran\n"));
     }
 }
+
+#[test]
+fn what_a_run_by_hand_left_in_a_listed_folder_is_no_input() {
+    let script = "mkdir -p work/figures; echo new | tee work/total > work/figures/a.svg; echo new > work/b.png";
+    let settings = "inputs = ['work']\noutputs = ['work/figures/', 'work/total', 'work/*.png']";
+    let project = scripted(script, settings);
+    let files = ["work/figures/a.svg", "work/total", "work/b.png"];
+    files.iter().for_each(|file| project.write(file, "older\n"));
+    project.ok("run");
+    let published = files.map(|file| project.read(&format!("results/s/{file}")));
+    assert_eq!(published, ["new\n"; 3]);
+    project.write(files[0], "drawn by hand");
+    assert!(commands(&project, "run").is_empty());
+}

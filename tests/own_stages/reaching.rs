@@ -28,9 +28,9 @@ fn a_folder_or_a_pattern_that_the_stage_names_is_an_input() {
 fn the_modules_that_python_code_imports_are_inputs() {
     let project = project(
         r#"[stages]
-        script.command = ["sh", "-c", "find . -name '*.py' | LC_ALL=C sort", "code/fit.py"]
-        module.command = ["sh", "-c", "find . -name '*.py' | LC_ALL=C sort", "-m", "tool"]
-        inline.command = ["sh", "-c", "find . -name '*.py'", "import os; import inline"]"#,
+        script.command = ["true", "code/fit.py"]
+        module.command = ["true", "-m", "tool"]
+        inline.command = ["true", "import os; import inline"]"#,
     );
     project.write(
         "code/fit.py",
@@ -49,17 +49,19 @@ fn the_modules_that_python_code_imports_are_inputs() {
         project.write(&format!("{file}.py"), "");
     }
     project.ok("run");
-    let given = |stage: &str| {
-        project
-            .read(&format!("results/{stage}/stdout.log"))
-            .replace("./", "")
-    };
+    let inputs = project.nodes("ran").into_iter();
     assert_eq!(
-        given("script"),
-        "code/fast.py\ncode/fit.py\ncode/model/__init__.py\ncode/model/rates.py\ncode/model/units.py\n"
+        Vec::from_iter(inputs.filter_map(|id| Some(id.strip_prefix("files/")?.to_owned()))),
+        [
+            "code/fast.py",
+            "code/fit.py",
+            "code/model/__init__.py",
+            "code/model/rates.py",
+            "code/model/units.py",
+            "inline.py",
+            "tool/__main__.py"
+        ]
     );
-    assert_eq!(given("module"), "tool/__main__.py\n");
-    assert_eq!(given("inline"), "inline.py\n");
     project.write("code/model/later.py", "");
     assert_eq!(commands(&project, "run"), ["script"]);
 }
@@ -87,9 +89,10 @@ mod watched {
         let elsewhere = Project::empty();
         for spelling in [
             "PROJECT/data/n",
-            "../../../data/n",
+            "data/n",
+            "./data/../data/n",
             "ELSEWHERE/link/n",
-            "/proc/self/cwd/../../../data/n",
+            "/proc/self/cwd/data/n",
         ] {
             let project = scripted("", "");
             let [here, there] = [&project, &elsewhere].map(|it| it.path("").display().to_string());
@@ -116,7 +119,7 @@ mod watched {
     #[test]
     fn a_link_that_is_pointed_elsewhere_reruns_the_stage() {
         for script in [
-            "cat ../../../latest/n",
+            "cat latest/n",
             "cat $(realpath PROJECT/latest)/n",
             "cat $(realpath PROJECT/alias)",
             "cat PROJECT/$(readlink PROJECT/latest)/n",
@@ -154,7 +157,7 @@ mod watched {
 
     #[test]
     fn a_file_in_the_project_s_own_cache_folder_counts() {
-        let project = scripted("cat ../../../.cache/n", "");
+        let project = scripted("cat .cache/n", "");
         for text in ["1", "2"] {
             project.write(".cache/n", text);
             project.ok("run");
@@ -164,7 +167,7 @@ mod watched {
 
     #[test]
     fn a_file_that_is_opened_for_writing_but_only_read_gives_no_warning() {
-        let project = scripted("cat <> ../../../n", "");
+        let project = scripted("cat <> n", "");
         project.write("n", "1");
         assert!(!project.ok("run").stderr.contains("warning"));
         assert_eq!(project.read("results/s/stdout.log"), "1");
@@ -201,41 +204,115 @@ mod watched {
     }
 
     #[test]
-    fn a_program_that_carries_on_without_a_file_of_the_project_fails() {
-        for (script, name) in [
-            ("if test -e data/n; then cat data/n; fi", "`data/n`"),
-            ("cat data/n 2>/dev/null || true", "`data/n`"),
-            ("for file in data/*; do :; done", "`data`"),
+    fn a_program_s_own_files_are_no_inputs() {
+        let script = "test -e made || echo 1 > made\n\
+                      t=$(mktemp -d); echo 2 > $t/x; cat $t/x >> made";
+        let (project, temporary) = (scripted(script, "outputs = ['made']"), Project::empty());
+        project.write("made", "from a run by hand");
+        let run = Outcome::of(project.command("run").env("TMPDIR", temporary.path("")));
+        assert!(!run.exits(0).stderr.contains("warning"));
+        assert_eq!(project.read("results/s/made"), "1\n2\n");
+        assert_eq!(commands(&project, "run"), NONE);
+    }
+
+    #[test]
+    fn an_old_output_that_would_have_mattered_by_hand_is_named() {
+        for script in [
+            "cat old.csv > all.txt; echo 1 > old.csv",
+            "echo 1 >> old.csv",
+            "touch new.csv; cat *.csv",
         ] {
-            let project = scripted(script, "");
-            project.ok("run");
-            project.write("data/n", "1");
-            project
-                .flow("run")
-                .exits(1)
-                .says(&[name, "was not given", "`inputs`"]);
-            project.configure("inputs = ['data']");
-            project.ok("run");
+            let project = scripted(script, "outputs = ['*.csv']");
+            project.write("old.csv", "0\n");
+            project.ok("run").says(&["by hand", "`old.csv`"]);
         }
     }
 
     #[test]
-    fn a_program_s_own_files_are_no_inputs() {
-        let script = "test -e made || echo 1 > made; test -d work || mkdir work\n\
-                      t=$(mktemp -d); echo 2 > $t/x; cat $t/x >> made; rm -r $t";
-        let project = scripted(script, "outputs = ['made']");
-        project.write("made", "from a run by hand");
-        project.write("work/old", "");
+    fn a_program_changes_only_copies_of_the_project_s_files() {
+        let script = "echo 2 >> a; mv d e; cat e/b a; rm -r e c; test ! -e c && test ! -e d";
+        let project = scripted(script, "");
+        for file in ["a", "d/b", "c"] {
+            project.write(file, "1\n");
+        }
+        project.ok("run").says(&["also wrote `a`"]);
+        assert_eq!(project.read("results/s/stdout.log"), "1\n1\n2\n");
+        assert_eq!(["a", "d/b", "c"].map(|it| project.read(it)), ["1\n"; 3]);
+    }
+
+    #[test]
+    fn a_file_that_was_only_listed_is_never_read_as_zeros() {
+        let meeting = Project::empty();
+        let script = format!(
+            "ls -l >/dev/null; pwd > {0}.new; mv {0}.new {0}; while test -e {0}; do sleep 0.05; done",
+            meeting.path("folder").display()
+        );
+        let project = scripted(&script, "timeout = 60");
+        project.write("n", "12");
+        let (run, read) = std::thread::scope(|scope| {
+            let run = scope.spawn(|| project.flow("run"));
+            // This shell is not watched, as a container's daemon is not.
+            let daemon =
+                "until test -e folder; do sleep 0.05; done; cat $(cat folder)/n; rm folder";
+            let read = shell(&meeting, &format!("timeout 60 sh -c '{daemon}'")).stdout;
+            (run.join().unwrap(), read)
+        });
+        // A file system that keeps no times of access gets the content at once.
+        if read != "12" {
+            run.exits(1).says(&["cannot watch", "`n`", "`inputs`"]);
+        }
+    }
+
+    #[test]
+    fn a_file_that_one_stage_leaves_elsewhere_for_the_next_follows_its_input() {
+        let disk = Project::empty();
+        let big = disk.path("big").display().to_string();
+        let project = scripted(
+            &format!("cp in {big}; touch done"),
+            "outputs = ['done']\ninputs = ['in']",
+        );
+        project.configure(
+            "[stages.next]\ncommand = ['sh', 'next.sh']\nneeds = ['s']\noutputs = ['link']",
+        );
+        project.write("next.sh", format!("ln -s {big} link"));
+        for text in ["1", "2", "1"] {
+            project.write("in", text);
+            project.ok("run").says(&["big` outside the project"]);
+            assert_eq!(project.read("results/next/link"), text);
+        }
+    }
+
+    #[test]
+    fn a_file_of_the_project_among_another_stage_s_outputs_is_named() {
+        let project = scripted("echo 1 > new", "outputs = ['new']");
+        project.configure("[stages.all]\ncommand = ['sh', '-c', 'cat s/*']\nneeds = ['s']");
         assert!(!project.ok("run").stderr.contains("warning"));
-        assert_eq!(project.read("results/s/made"), "1\n2\n");
-        assert_eq!(commands(&project, "run"), NONE);
+        project.write("s/old", "2\n");
+        project.ok("run").says(&["the project's own `s/old`"]);
+    }
+
+    #[test]
+    fn an_output_that_names_the_scratch_folder_is_told() {
+        let project = scripted("realpath s.sh > list", "outputs = ['list']");
+        project
+            .ok("run")
+            .says(&["temporary folder is written in `list`"]);
+    }
+
+    #[test]
+    #[ignore = "needs user namespaces"]
+    fn a_program_in_a_container_is_served_but_said_to_be_out_of_sight() {
+        let project = scripted("unshare -rm sh -c 'mount --bind /usr /mnt; cat $0' n", "");
+        project.write("n", "1");
+        project.ok("run").says(&["could not see", "in a container"]);
+        assert_eq!(project.read("results/s/stdout.log"), "1");
     }
 
     #[test]
     fn an_earlier_run_s_result_is_refused_wherever_it_is_named() {
         let project = scripted("echo 1", "");
         project.ok("run");
-        project.write("s.sh", "cat ../../../results/s/stdout.log");
+        project.write("s.sh", "cat results/s/stdout.log");
         project
             .flow("run")
             .exits(1)
@@ -244,13 +321,19 @@ mod watched {
 
     #[test]
     fn a_write_into_the_project_is_told_and_one_into_the_cache_is_stopped() {
-        let project = scripted("echo 1 > ../../../stray.txt", "");
-        project
-            .ok("run")
-            .says(&["wrote `stray.txt` straight into the project"]);
+        let project = scripted("", "");
+        let here = project.path("").display().to_string();
         project.write(
             "s.sh",
-            "for b in ../../blobs-v1/*/*; do echo spoilt > $b; rm $b; done; true",
+            format!("echo 1 > {here}/stray.txt; echo 1 > ../beside.txt"),
+        );
+        project.ok("run").says(&[
+            "wrote `stray.txt` straight into the project",
+            "beside.txt` by a path that leaves",
+        ]);
+        project.write(
+            "s.sh",
+            format!("for b in {here}/.flow/blobs-v1/*/*; do echo spoilt > $b; rm $b; done; true"),
         );
         project
             .flow("run")
@@ -263,7 +346,11 @@ mod watched {
 
     #[test]
     fn a_file_that_changes_under_the_program_leaves_no_result_to_reuse() {
-        let project = scripted("cat ../../../n; echo more >> ../../../n", "");
+        let project = scripted("", "");
+        project.write(
+            "s.sh",
+            format!("cat n; echo more >> {}", project.path("n").display()),
+        );
         project.write("n", "1\n");
         project
             .ok("run")
@@ -273,20 +360,32 @@ mod watched {
     }
 
     #[test]
-    fn a_child_that_ends_does_not_make_a_file_seem_missing() {
+    fn a_file_that_a_child_s_end_made_seem_missing_is_told_and_leaves_no_result_to_reuse() {
         let script = format!(
-            "for i in $(seq 500); do true & {} done",
+            "for i in $(seq 200); do true & {} done",
             "test -e s.sh || echo missing;".repeat(20)
         );
         let project = scripted(&script, "");
-        let is_warned = project.ok("run").stderr.contains("a signal reached");
-        // Before Linux 5.19, flow can only warn of it.
-        assert!(is_warned || !project.path("results/s/stdout.log").exists());
+        let run = project.ok("run");
+        // Only some shells let a signal fail a call.
+        if project.path("results/s/stdout.log").exists() {
+            run.says(&["seem missing", "`bash`"]);
+            project.ok("run -n").prints(&["would run s: a signal"]);
+        }
+        project.edit("flow.toml", |text| text.replace("'sh'", "'bash'"));
+        assert!(!project.ok("run").stderr.contains("warning"));
+        assert!(!project.path("results/s/stdout.log").exists());
+    }
+
+    #[test]
+    fn pipelines_give_no_false_alarm_of_a_signal() {
+        let project = scripted("for i in $(seq 300); do echo | cat; done", "");
+        assert!(!project.ok("run").stderr.contains("warning"));
     }
 
     #[test]
     fn a_copy_of_the_project_is_judged_by_its_own_files() {
-        let (original, copy) = (scripted("cat ../../../n", ""), Project::empty());
+        let (original, copy) = (scripted("cat n", ""), Project::empty());
         original.write("n", "1");
         original.ok("run");
         shell(&copy, &format!("cp -R {}/. .", original.path("").display()));

@@ -121,7 +121,7 @@ fn printed(project: &Project) -> Vec<String> {
 #[test]
 #[cfg(target_os = "linux")]
 fn the_nodes_share_one_copy_of_a_large_input_which_is_not_the_cache_s() {
-    let project = with_large_input("stat -c '%i %y' big");
+    let project = with_large_input("stat -L -c '%i %y' big");
     project.ok("run -j 2");
     let copies = BTreeSet::from_iter(printed(&project));
     assert_eq!(copies.len(), 1);
@@ -142,4 +142,49 @@ fn a_node_that_changes_a_large_input_spoils_nothing() {
         assert_eq!(printed(&project), ["a"; 4], "{change}");
         project.ok("cache verify");
     }
+}
+
+#[test]
+fn a_failure_is_not_tried_again_for_what_it_prints() {
+    let tally = Project::empty();
+    let starts = tally.path("starts");
+    let script = format!(
+        "echo >> {}; cat big >/dev/null; echo bad link >&2; false",
+        starts.display()
+    );
+    let project = scripted(&script, "inputs = ['big']");
+    project.write("big", "a".repeat(2 << 20));
+    project.flow("run").exits(1);
+    assert_eq!(tally.read("starts"), "\n");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_process_that_is_left_running_is_named_and_no_other_stage_is_blamed_for_it() {
+    let elsewhere = Project::empty();
+    let [go, stray] = ["go", "stray"].map(|name| elsewhere.path(name).display().to_string());
+    let wait_for = |file| format!("until test -e {file}; do sleep 0.05; done");
+    let script = format!(
+        "setsid timeout 60 bash -c '{}; touch {stray}' >/dev/null 2>&1 & : > done",
+        wait_for(&go)
+    );
+    let project = scripted(&script, "outputs = ['done']");
+    project.write(
+        "next.sh",
+        format!("touch {go}; {}; rm {go}", wait_for(&stray)),
+    );
+    project.configure("[stages.next]\ncommand = ['bash', 'next.sh']\nneeds = ['s']\ntimeout = 60");
+    let said = project
+        .ok("run -j 1")
+        .says(&["s: the program left", "`timeout` running"]);
+    assert!(!said.stderr.contains("next: the program wrote"), "{said:?}");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn an_orphan_still_descends_from_flow_and_vanishes_when_it_ends() {
+    let script = "(sleep 0.3 & echo $! > .id); id=$(cat .id)\n\
+                  test $(cut -d ' ' -f 4 /proc/$id/stat) = $PPID || exit 1\n\
+                  while kill -0 $id; do sleep 0.05; done";
+    scripted(script, "timeout = 60").ok("run");
 }

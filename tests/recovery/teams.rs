@@ -46,6 +46,9 @@ fn a_second_user_reuses_and_adds_to_the_first_ones_results() {
     let run_as = |user: u32, arguments: &str| {
         let project = with_items(&format!(r#"["both", "{user}"]"#));
         let (flow, cache) = (team.path("flow"), team.path("cache"));
+        // Each user has a private file of the same content, and cannot read the other's copy.
+        project.configure("inputs = ['secret']");
+        shell(&project, "echo same > secret && chmod 600 secret");
         let switch =
             format!("PATH=/usr/bin:/bin setpriv --reuid {user} --regid {user} --groups 61000");
         let flow = format!("{} {arguments} --cache {}", flow.display(), cache.display());
@@ -86,4 +89,41 @@ fn a_read_only_cache_serves_its_results_and_new_ones_go_elsewhere() {
         shell(&owner, &format!("chmod -R u+w .flow && {listing}")),
         before
     );
+}
+
+#[test]
+fn a_private_input_stays_private_in_a_groups_cache() {
+    let project = with_items(r#"["a"]"#);
+    project.configure("inputs = ['secret']\n[stages.fails]\ncommand = ['false', 'secret']");
+    project.write("secret", "invented-7731");
+    let open_copies = |mode: &str| {
+        let run = r#"mkdir -p -m 2775 team; "$0" run -k --cache team >/dev/null"#;
+        let find = "find team -type f -perm -040 -exec grep -l invented-7731 {} +";
+        let found = shell(
+            &project,
+            &format!("umask 022; chmod {mode} secret; {run}; {find}; true"),
+        );
+        found.lines().count()
+    };
+    // One copy is the blob, and the other lies in the folder of the failed stage.
+    assert_eq!(["600", "644", "600"].map(open_copies), [0, 2, 0]);
+}
+
+#[test]
+fn an_export_leaves_out_a_private_source() {
+    let project = Project::with_files();
+    let export = |mode: &str| {
+        shell(&project, &format!("chmod {mode} world/who-daily.csv"));
+        let said = project
+            .ok("snapshot export world/snapshot.toml e.zip --until clean")
+            .stderr;
+        let files = flow_stages::project::snapshots::transfer::verify(&project.path("e.zip"));
+        (
+            files.unwrap(),
+            said.matches("the export leaves out").count(),
+        )
+    };
+    let ((some, left_out), (all, none)) = (export("600"), export("644"));
+    assert!(left_out > 0);
+    assert_eq!((some + left_out, none), (all, 0));
 }

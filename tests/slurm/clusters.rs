@@ -36,3 +36,11 @@ fn a_revoked_job_is_waited_for_since_a_sibling_cluster_runs_it() {
     assert!(!outcome.exits(0).stderr.contains("unfinished"));
     assert_eq!(cluster.calls("scancel"), Vec::<String>::new());
 }
+
+#[test]
+fn a_cluster_can_be_chosen_among_the_options() {
+    let cluster = Cluster::new();
+    let run = format!("{RUN} --set slurm.options=[\"--clusters=north\"]");
+    cluster.serve(&run, |job| job.run()).exits(0);
+    assert!(cluster.calls("sbatch")[0].contains("--clusters=north"));
+}

@@ -8,6 +8,8 @@ use std::collections::BTreeMap;
 use flow_cache::Digest;
 use serde::{Deserialize, Serialize};
 
+use crate::id::Port;
+
 /// Something further that is known of an output, and that follows it into the next command.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Aspect {
@@ -35,6 +37,13 @@ impl Aspect {
     /// The input or output whose aspect has this name.
     pub fn subject(self, name: &str) -> Option<&str> {
         name.strip_prefix(self.prefix())
+    }
+}
+
+impl Port {
+    /// The output that a command has in place of this one if it is a folder or a pattern.
+    pub fn of_files(&self) -> Self {
+        Self::new(self.node.clone(), Aspect::Files.of(&self.output))
     }
 }
 

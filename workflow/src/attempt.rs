@@ -1,10 +1,11 @@
 //! Runs a command until an attempt succeeds or none is left.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Stdio;
+use std::{fs, io};
 
-use flow_cache::{Digest, StatMemo, Store};
+use flow_cache::{Digest, Error, StatMemo, Store};
+use jiff::Timestamp;
 use tempfile::TempDir;
 use tokio::runtime;
 
@@ -12,17 +13,19 @@ use crate::cancel::Cancel;
 use crate::command::Command;
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::harvest::Harvest;
+use crate::family::Leftovers;
+use crate::harvest::{Harvest, covers};
 use crate::id::NodeId;
 use crate::key::Explanation;
 use crate::log::{Audience, Log, Printer};
 use crate::original::Original;
 use crate::process;
-use crate::scratch::Scratch;
+use crate::result::Made;
+use crate::scratch::{Filling, Scratch};
 use crate::shared::Loan;
 use crate::stop::Stop;
 use crate::watch::reads::{READS, Reads};
-use crate::watch::{Places, Review, Trace, Watcher, unwatched};
+use crate::watch::{Mirror, Places, Review, Trace, Watcher, unwatched};
 
 /// No more of a node's name than this goes into the name of a file.
 const LONGEST_LABEL: usize = 100;
@@ -43,7 +46,7 @@ enum Ending {
     Succeeded,
     /// The text holds the last lines of the logs.
     Failed(Failure, String),
-    /// Sharing a large input may have changed the outcome, so the attempt does not count.
+    /// A large input that it shared was changed, so the attempt does not count.
     NeedsOwnCopies,
 }
 
@@ -52,9 +55,13 @@ impl Runner<'_> {
     pub fn run(&self, context: &mut Context, scratch: &mut Option<TempDir>) -> Result<(), Stop> {
         let (mut failed, mut shares) = (0, true);
         loop {
-            let folder = scratch.insert(self.store.scratch()?).path();
-            let filled = Scratch::fill(folder, self.command, context, shares)?;
-            match self.attempt(filled, context)? {
+            let places = self.lay_out(scratch.insert(self.store.scratch()?).path())?;
+            let folder = &places.scratch;
+            let watcher = self.command.project.as_ref().map(|_| self.watcher());
+            let is_watched = matches!(watcher, Some(Ok(_)));
+            let filling = Filling { is_watched, shares };
+            let filled = Scratch::fill(folder, self.command, context, filling)?;
+            match self.attempt(filled, &places, watcher, context)? {
                 Ending::Succeeded => {
                     if failed > 0 {
                         context.warn(format!("the command succeeded at attempt {}", failed + 1));
@@ -67,7 +74,7 @@ impl Runner<'_> {
                     if failed > 0 {
                         failure.message += &format!(" (the last of {} attempts)", failed + 1);
                     }
-                    if let Some(kept) = self.keep(folder) {
+                    if let Some(kept) = self.keep(&places) {
                         failure.message += &format!("\nits folder is kept as {}", kept.display());
                     }
                     failure.message += &logs;
@@ -77,20 +84,50 @@ impl Runner<'_> {
         }
     }
 
-    fn attempt(&self, scratch: Scratch<'_>, context: &mut Context) -> Result<Ending, Stop> {
+    /// Makes the working folder. It has the project's own path under `root`, so that `..` and the
+    /// folder's name mean what they do by hand.
+    fn lay_out(&self, root: &Path) -> Result<Places, Failure> {
+        let real = |path: &Path| path.canonicalize().map_err(Error::io("find", path));
+        let root = real(root)?;
+        let project = real(self.command.project.as_deref().unwrap_or("/".as_ref()))?;
+        let scratch: PathBuf = root.iter().chain(project.iter().skip(1)).collect();
+        flow_cache::create_folders(&scratch).map_err(Error::io("create", &scratch))?;
+        Ok(Places {
+            cache: real(self.store.root())?,
+            root,
+            scratch,
+            project,
+        })
+    }
+
+    fn watcher(&self) -> io::Result<Watcher> {
+        match self.command.untracked {
+            true => Err(io::Error::other("`track` is off")),
+            false => Watcher::take(),
+        }
+    }
+
+    fn attempt(
+        &self,
+        mut scratch: Scratch<'_>,
+        places: &Places,
+        watcher: Option<io::Result<Watcher>>,
+        context: &mut Context,
+    ) -> Result<Ending, Stop> {
         let Command {
-            originals, outputs, ..
+            originals,
+            outputs,
+            project,
+            ..
         } = self.command;
-        let live = self
-            .command
-            .project
-            .as_ref()
-            .map(|_| self.side_path(scratch.folder, "running", ".log"));
+        let live = (project.as_ref()).map(|_| self.side_path(places, "running", ".log"));
         let audience = Audience::new(self.node, self.printer, live);
         let mut logs = Log::both(self.store, &audience);
         let stamps = Vec::from_iter(originals.iter().map(Original::stamp));
-        let (ended, review) = self.watch(scratch.folder, context, &mut logs);
+        let started = Timestamp::now();
+        let (ended, mut review) = self.watch(&scratch, places, watcher, context, &mut logs);
 
+        scratch.given.append(&mut review.supplied);
         let harvest = match ended {
             Ok(()) => {
                 Harvest::of(scratch.folder, outputs, &scratch.given).and_then(|it| self.whole(it))
@@ -98,29 +135,23 @@ impl Runner<'_> {
             Err(Stop::Failed(failure)) => Err(failure),
             Err(stop) => return Err(stop),
         };
-        // Programs such as gzip refuse to work on a file that has several links.
-        let minds_links = harvest.is_err() && logs.iter().any(|log| log.mentions(" link"));
-        if scratch
-            .loans
-            .iter()
-            .any(|loan| minds_links || !loan.is_sound())
-        {
+        if !scratch.loans.iter().all(Loan::is_sound) {
             return Ok(Ending::NeedsOwnCopies);
         }
-        let failure = match (harvest, review.fault) {
+        let mut failure = match (harvest, review.fault) {
             (Ok(harvest), None) => {
                 for (original, before) in originals.iter().zip(stamps) {
                     original.check(before, context)?;
                 }
-                let note = harvest
-                    .store(context)?
-                    .filter(|_| self.command.project.is_some());
-                review
-                    .warnings
-                    .into_iter()
-                    .chain(note)
-                    .for_each(|text| context.warn(text));
-                self.store_reads(review.reads, context)?;
+                let dropped = harvest.store(context)?;
+                let mut warnings = [review.differences, review.warnings].concat();
+                if project.is_some() {
+                    warnings.extend(dropped);
+                    warnings.extend(harvest.note_of_paths(&places.root));
+                    let reads = review.reads.unwrap_or_else(|| Reads::new(&places.project));
+                    self.store_reads(reads, started, context)?;
+                }
+                warnings.into_iter().for_each(|text| context.warn(text));
                 self.store_logs(logs, context)?;
                 scratch.loans.into_iter().for_each(Loan::give_back);
                 return Ok(Ending::Succeeded);
@@ -128,47 +159,49 @@ impl Runner<'_> {
             (Err(failure), Some(fault)) => fault.at(failure),
             (Err(failure), None) | (Ok(_), Some(failure)) => failure,
         };
+        for difference in review.differences {
+            failure.message += &format!("\n{difference}");
+        }
         Ok(Ending::Failed(failure, logs.map(Log::excerpt).concat()))
     }
 
     /// Runs the program, under watch if it belongs to a project and the system allows.
     fn watch(
         &self,
-        folder: &Path,
+        scratch: &Scratch<'_>,
+        places: &Places,
+        watcher: Option<io::Result<Watcher>>,
         context: &Context,
         logs: &mut [Log<'_>; 2],
     ) -> (Result<(), Stop>, Review) {
         let mut review = Review::default();
-        let watcher = self.command.project.as_ref().and_then(|project| {
-            let begun = self.begin_watching(folder, project);
-            begun
-                .map_err(|cause| review.warnings.push(unwatched(cause)))
-                .ok()
+        let watcher = watcher.transpose().unwrap_or_else(|cause| {
+            review.differences.push(unwatched(cause));
+            None
         });
-        let program = self.program(folder, context);
-        let running = process::run(
-            program,
+        if let Some(watcher) = &watcher {
+            watcher.begin(Trace::new(Mirror::new(places.clone(), scratch)));
+        }
+        let is_output = |path: &Path| {
+            let name = (path.strip_prefix(scratch.folder).ok()).and_then(Path::to_str);
+            name.is_some_and(|name| self.command.outputs.values().any(|it| covers(it, name)))
+        };
+        let ended = self.runtime.block_on(process::run(
+            self.program(scratch.folder, context),
             watcher.as_ref(),
             self.command.timeout,
+            is_output,
             self.cancel,
             logs,
-        );
-        let ended = self.runtime.block_on(running);
-        match watcher.map(Watcher::end) {
-            Some(trace) if !self.cancel.is_cancelled() || ended.is_ok() => (ended, trace.review()),
-            _ => (ended, review),
+        ));
+        if let Some(trace) = watcher.map(|watcher| watcher.end())
+            && (!self.cancel.is_cancelled() || ended.is_ok())
+        {
+            review = trace.review();
         }
-    }
-
-    fn begin_watching(&self, folder: &Path, project: &Path) -> std::io::Result<Watcher> {
-        if self.command.untracked {
-            return Err(std::io::Error::other("`track` is off"));
-        }
-        Watcher::begin(Trace::new(Places {
-            scratch: folder.canonicalize()?,
-            project: project.canonicalize()?,
-            cache: self.store.root().canonicalize()?,
-        }))
+        let note =
+            |left: Option<Leftovers>| review.differences.extend(left.map(|it| it.to_string()));
+        (ended.map(note), review)
     }
 
     fn program(&self, folder: &Path, context: &Context) -> tokio::process::Command {
@@ -191,6 +224,11 @@ impl Runner<'_> {
             .env("PWD", folder)
             .env_remove("FLOW_SEED")
             .env_remove("FLOW_SEED_HEX");
+        if let Some(project) = &self.command.project {
+            let names = self.command.project_variables.iter();
+            let unset = names.filter(|name| std::env::var_os(name).is_none());
+            program.envs(unset.map(|name| (name, project)));
+        }
         program.envs(env);
         if let Some(seed) = &self.explanation.seed {
             let bytes @ [a, b, c, d, ..] = seed.bytes();
@@ -213,12 +251,16 @@ impl Runner<'_> {
         )
     }
 
-    fn store_reads(&self, reads: Option<Reads>, context: &mut Context) -> Result<(), Failure> {
-        let (Some(mut reads), Some(project)) = (reads, &self.command.project) else {
-            return Ok(());
-        };
-        if let Some(earlier) = Reads::of_key(self.store, self.explanation.key()) {
-            reads.causes = earlier.changes(project, &StatMemo::empty(Digest::of(&[])));
+    fn store_reads(
+        &self,
+        mut reads: Reads,
+        started: Timestamp,
+        context: &mut Context,
+    ) -> Result<(), Failure> {
+        reads.started = self.command.max_age.map(|_| started);
+        if let Ok(Some(earlier)) = Made::load(self.store, self.explanation.key()) {
+            let memo = StatMemo::empty(Digest::of(&[]));
+            reads.reasons = self.command.objections(&earlier.outputs, self.store, &memo);
         }
         context.write_bytes(READS, serde_json::to_vec(&reads).map_err(Failure::new)?)
     }
@@ -235,15 +277,15 @@ impl Runner<'_> {
     }
 
     /// Moves a failed command's folder to where its node's last one was.
-    fn keep(&self, folder: &Path) -> Option<PathBuf> {
+    fn keep(&self, places: &Places) -> Option<PathBuf> {
         self.command.project.as_ref()?;
-        let kept = self.side_path(folder, "failed", "");
+        let kept = self.side_path(places, "failed", "");
         let _ = fs::remove_dir_all(&kept);
-        fs::rename(folder, &kept).ok().map(|()| kept)
+        fs::rename(&places.scratch, &kept).ok().map(|()| kept)
     }
 
-    /// A path beside the scratch `folder` that is the same in every run of this node.
-    fn side_path(&self, folder: &Path, start: &str, end: &str) -> PathBuf {
+    /// A path beside the temporary folder that is the same in every run of this node.
+    fn side_path(&self, places: &Places, start: &str, end: &str) -> PathBuf {
         let safe = |c: char| if c.is_ascii_alphanumeric() { c } else { '-' };
         let label: String = self
             .node
@@ -253,6 +295,8 @@ impl Runner<'_> {
             .map(safe)
             .collect();
         let owner = Digest::of(format!("{:?} {}", self.command.project, self.node).as_bytes());
-        folder.with_file_name(format!("{start}-{label}-{:.6}{end}", owner.to_string()))
+        places
+            .root
+            .with_file_name(format!("{start}-{label}-{:.6}{end}", owner.to_string()))
     }
 }

@@ -5,15 +5,20 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use flow_cache::{Digest, StatMemo, Store};
 use serde::Serialize;
 
+use crate::accept::Acceptance;
 use crate::failure::Failure;
 use crate::log::STREAMS;
 use crate::original::{Keyed, Original};
 use crate::paths::{check_relative, published_path};
+use crate::reason::Reason;
+use crate::watch::reads::Reads;
 
 /// Stands for the code in a command's key, so that an upgrade of flow does not rerun commands.
-/// Raise its number if a command with the same key would be given anything different.
+/// Raise its number if a command with the same key would be given other arguments, variables or
+/// inputs.
 pub(crate) const PROTOCOL: &str = "command-2";
 
 /// Results of this protocol may rest on packages and files that their keys do not hold.
@@ -57,6 +62,15 @@ pub struct Command {
     pub(crate) retries: u32,
     #[serde(skip)]
     pub(crate) originals: Vec<Original>,
+    /// The user's file of which each of these inputs is a copy.
+    #[serde(skip)]
+    pub(crate) origins: BTreeMap<String, PathBuf>,
+    #[serde(skip)]
+    pub(crate) whole_folders: Vec<String>,
+    #[serde(skip)]
+    pub(crate) project_variables: Vec<String>,
+    #[serde(skip)]
+    pub(crate) max_age: Option<Duration>,
 }
 
 impl Command {
@@ -76,6 +90,10 @@ impl Command {
             timeout: None,
             retries: 0,
             originals: Vec::new(),
+            origins: BTreeMap::new(),
+            whole_folders: Vec::new(),
+            project_variables: Vec::new(),
+            max_age: None,
         }
     }
 
@@ -135,12 +153,63 @@ impl Command {
 
     /// Says that the scratch folder stands in for the folder `project`, and has the program watched.
     ///
-    /// The node fails if the program looks in its folder for a file that only the project has. Its
-    /// result is served only while the other files that it used are unchanged. It also warns of
-    /// files that are no output, has a live log, and keeps its folder after a failure.
+    /// The program finds a copy of any file of the project that it asks for, and its result is
+    /// served only while the files that it used are unchanged. The node also warns of files that
+    /// are no output, has a live log, and keeps its folder after a failure.
     pub fn in_project(mut self, project: impl Into<PathBuf>) -> Self {
         self.project = Some(project.into());
         self
+    }
+
+    /// Says that the input `name` is a copy of the file at `path`. It then has that file's time,
+    /// and is as private.
+    pub fn copy_of(mut self, name: impl Into<String>, path: impl Into<PathBuf>) -> Self {
+        self.origins.insert(name.into(), path.into());
+        self
+    }
+
+    /// Says that every file under `folder` is an input, apart from hidden ones. The program is then
+    /// not shown one that the project has gained since, and so sees the folder as of one moment.
+    pub fn whole_folder(mut self, folder: impl Into<String>) -> Self {
+        self.whole_folders.push(folder.into());
+        self
+    }
+
+    /// Sets a variable to the path of [the project](Command::in_project), unless it is set already.
+    /// The path is not in the key, so that the project can be moved.
+    pub fn project_variable(mut self, name: impl Into<String>) -> Self {
+        self.project_variables.push(name.into());
+        self
+    }
+
+    /// Runs a program [in a project](Command::in_project) again once its result is this old. With
+    /// zero it runs in every run. The limit is not in the key.
+    pub fn max_age(mut self, limit: Duration) -> Self {
+        self.max_age = Some(limit);
+        self
+    }
+
+    /// Why a result with these `outputs` must not be served, though its key is the right one.
+    pub(crate) fn objections(
+        &self,
+        outputs: &BTreeMap<String, Digest>,
+        store: &Store,
+        memo: &StatMemo,
+    ) -> Vec<Reason> {
+        let Some(project) = &self.project else {
+            return Vec::new();
+        };
+        let Some(reads) = Reads::among(outputs, store) else {
+            return vec![Reason::Lost];
+        };
+        let mut reasons = reads.changes(project, memo);
+        if self.max_age.is_some_and(|limit| reads.is_older_than(limit)) {
+            reasons.push(Reason::Expired);
+        }
+        if Acceptance::among(outputs, store).is_some_and(|it| !it.holds_in(project)) {
+            reasons.push(Reason::AcceptedElsewhere);
+        }
+        reasons
     }
 
     /// Leaves a program [in a project](Command::in_project) unwatched, with a warning.

@@ -1,7 +1,6 @@
 //! A running node's view of the world: its inputs, its seed and its outputs.
 
 use std::collections::{BTreeMap, HashMap};
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -9,7 +8,6 @@ use flow_cache::{BlobWriter, Digest, Store, codec};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::aspect::Member;
 use crate::failure::Failure;
 use crate::id::Port;
 use crate::key::Explanation;
@@ -144,18 +142,13 @@ impl Context {
         })
     }
 
-    pub(crate) fn copy_member(&self, member: Member, target: &Path) -> Result<(), Failure> {
-        self.fetch_blob(member.digest, |store, digest| store.copy_to(digest, target))?;
-        if member.executable {
-            std::fs::set_permissions(target, PermissionsExt::from_mode(0o755))
-                .map_err(flow_cache::Error::io("make executable", target))?;
-        }
-        Ok(())
+    pub(crate) fn copy_blob(&self, digest: Digest, target: &Path) -> Result<(), Failure> {
+        self.fetch_blob(digest, |store, digest| store.copy_to(digest, target))
     }
 
     /// Makes the file at `path` the output `name`.
     pub(crate) fn put_file(&mut self, name: &str, path: &Path) -> Result<Digest, Failure> {
-        let digest = (self.store.put_file(path)).map_err(|error| self.void(error))?;
+        let digest = (self.store.put_output(path)).map_err(|error| self.void(error))?;
         self.add(name, Ok(digest)).map(|()| digest)
     }
 

@@ -7,6 +7,7 @@ use petgraph::Direction::{Incoming, Outgoing};
 use petgraph::algo::{kosaraju_scc, toposort};
 use petgraph::graph::{DiGraph, NodeIndex};
 
+use crate::accept::Request;
 use crate::failure::Failure;
 use crate::id::{Handle, NodeId};
 use crate::node::{Node, Work};
@@ -18,6 +19,7 @@ pub struct Graph {
     pub(crate) nodes: Vec<Arc<Node>>,
     index: HashMap<NodeId, usize>,
     repeated: Option<NodeId>,
+    pub(crate) accepted: Vec<Request>,
     wiring: OnceLock<Result<Wiring, Failure>>,
 }
 

@@ -1,6 +1,8 @@
 //! Finds a command's outputs in its scratch folder, and stores them.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs::File;
+use std::io::Read;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
@@ -11,6 +13,7 @@ use crate::aspect::{Aspect, FileList, Member, member_name};
 use crate::context::Context;
 use crate::failure::Failure;
 use crate::paths::{check_relative, listed};
+use crate::scratch::{Given, Stamp};
 
 /// Only folders that are linked in a circle go deeper than this.
 const DEEPEST: usize = 32;
@@ -21,7 +24,23 @@ const AS_IN_A_SHELL: MatchOptions = MatchOptions {
     require_literal_leading_dot: true,
 };
 
-/// The files that a command left in its folder, apart from those that it was given.
+/// No more of an output than this is searched for the path of the scratch folder.
+const MOST_SEARCHED_BYTES: u64 = 16 << 20;
+
+/// Whether a path is, or lies under, the file, folder or pattern that an output was `declared` as.
+pub(crate) fn covers(declared: &str, path: &str) -> bool {
+    let pattern = (declared.contains('*').then(|| Pattern::new(declared).ok())).flatten();
+    let matches = |path: &str| match &pattern {
+        Some(pattern) => pattern.matches_with(path, AS_IN_A_SHELL),
+        None => path == declared,
+    };
+    matches(path)
+        || path
+            .match_indices('/')
+            .any(|(end, _)| matches(&path[..end]))
+}
+
+/// The files that a command made or rewrote in its folder.
 pub(crate) struct Harvest<'a> {
     folder: &'a Path,
     /// The folder or file that each output was declared as, by the output's name.
@@ -33,7 +52,7 @@ impl<'a> Harvest<'a> {
     pub fn of(
         folder: &'a Path,
         declared: &'a BTreeMap<String, String>,
-        given: &BTreeSet<String>,
+        given: &Given,
     ) -> Result<Self, Failure> {
         let mut harvest = Self {
             folder,
@@ -44,7 +63,7 @@ impl<'a> Harvest<'a> {
         Ok(harvest)
     }
 
-    fn walk(&mut self, prefix: &str, given: &BTreeSet<String>) -> Result<(), Failure> {
+    fn walk(&mut self, prefix: &str, given: &Given) -> Result<(), Failure> {
         let folder = self.folder.join(prefix);
         if prefix.matches('/').count() > DEEPEST {
             return Err(Failure::new(format!("`{prefix}` is too deep"))
@@ -58,7 +77,8 @@ impl<'a> Harvest<'a> {
             let entry = entry.map_err(Error::io("list", &folder))?;
             let name = format!("{prefix}{}", entry.file_name().to_string_lossy());
             let kind = entry.file_type().map_err(Error::io("list", &folder))?;
-            if given.contains(&name) {
+            let is_as_given = |stamp| entry.metadata().is_ok_and(|now| Stamp::of(&now) == stamp);
+            if given.get(&entry.path()).copied().is_some_and(is_as_given) && !kind.is_dir() {
                 continue;
             }
             let is_followed = kind.is_symlink() && self.may_be_output(&name);
@@ -80,19 +100,7 @@ impl<'a> Harvest<'a> {
 
     /// The files of a folder or a pattern.
     fn members(&self, declared: &str) -> Vec<&String> {
-        let pattern = Pattern::new(declared)
-            .ok()
-            .filter(|_| declared.contains('*'));
-        let matches = |path: &str| match &pattern {
-            Some(pattern) => pattern.matches_with(path, AS_IN_A_SHELL),
-            None => path == declared,
-        };
-        let is_member = |file: &&String| {
-            matches(file)
-                || file
-                    .match_indices('/')
-                    .any(|(end, _)| matches(&file[..end]))
-        };
+        let is_member = |file: &&String| covers(declared, file);
         self.written.iter().filter(is_member).collect()
     }
 
@@ -106,6 +114,26 @@ impl<'a> Harvest<'a> {
             !self.is_file(declared)
                 && !self.folder.join(declared).is_dir()
                 && (!declared.contains('*') || self.members(declared).is_empty())
+        })
+    }
+
+    /// Gives a note of the outputs that name the temporary folder `root`, which will be gone.
+    pub fn note_of_paths(&self, root: &Path) -> Option<String> {
+        let sought = memchr::memmem::Finder::new(root.as_os_str().as_encoded_bytes());
+        let names_root = |file: &&String| {
+            let mut start = Vec::new();
+            let file = File::open(self.folder.join(file));
+            let _ = file.and_then(|file| file.take(MOST_SEARCHED_BYTES).read_to_end(&mut start));
+            sought.find(&start).is_some()
+        };
+        let outputs = self.declared.values().flat_map(|it| self.members(it));
+        let naming = BTreeSet::from_iter(outputs.filter(names_root));
+        (!naming.is_empty()).then(|| {
+            format!(
+                "the path of flow's temporary folder is written in {}, where a run by hand would \
+                 give the project's; write relative paths if anything is to follow them",
+                listed(naming)
+            )
         })
     }
 

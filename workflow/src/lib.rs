@@ -36,6 +36,7 @@
 //! # Ok(()) }
 //! ```
 
+mod accept;
 mod aspect;
 mod attempt;
 mod cancel;
@@ -48,6 +49,7 @@ mod event;
 mod executable;
 mod explain;
 mod failure;
+mod family;
 mod found;
 mod function;
 mod garbage;
@@ -90,6 +92,7 @@ mod stop;
 mod task;
 mod threads;
 mod watch;
+mod watchdog;
 mod why;
 
 pub use cancel::Cancel;

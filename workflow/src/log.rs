@@ -117,11 +117,6 @@ impl<'a> Log<'a> {
         self.audience.tell(&untold);
     }
 
-    /// Whether the log's last lines hold `text`.
-    pub fn mentions(&self, text: &str) -> bool {
-        String::from_utf8_lossy(&self.tail).contains(text)
-    }
-
     /// Stores the log, unless it is empty.
     pub fn keep(&mut self) -> Option<flow_cache::Result<Digest>> {
         Some(self.writer.take()?.and_then(BlobWriter::finish))

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use flow_cache::{Digest, StatMemo, Store};
 use serde::Serialize;
@@ -15,7 +15,7 @@ use crate::failure::Failure;
 use crate::id::{NodeId, Port};
 use crate::origin::{Intake, Origin};
 use crate::parameters::{self, Parameters};
-use crate::watch::reads::Reads;
+use crate::reason::Reason;
 
 /// The seconds that a node is expected to take unless [`Node::cost`] says otherwise.
 pub(crate) const NEGLIGIBLE: f64 = 0.001;
@@ -47,7 +47,7 @@ impl Input {
 
 pub(crate) enum Work {
     Compute(Box<dyn Computation>),
-    Command(Command),
+    Command(Box<Command>),
     Source(Intake),
 }
 
@@ -105,7 +105,7 @@ impl Node {
 
     /// Another program. Each input is a file in its scratch folder, under the input's name.
     pub fn command(id: impl Into<NodeId>, stage: impl Into<String>, command: Command) -> Self {
-        let work = Work::Command(command);
+        let work = Work::Command(Box::new(command));
         Self::new(id.into(), stage.into(), PROTOCOL, work)
     }
 
@@ -251,19 +251,24 @@ impl Node {
         (self.inputs.iter()).map(|(name, input)| (name.as_str(), &input.port))
     }
 
-    /// The files outside the key that a result with these `outputs` rests on, and that have changed.
-    pub(crate) fn changed_reads(
+    /// Why a result with these `outputs` must not be served, though its key is the right one.
+    pub(crate) fn objections(
         &self,
         outputs: &BTreeMap<String, Digest>,
         store: &Store,
         memo: &StatMemo,
-    ) -> Vec<String> {
+    ) -> Vec<Reason> {
         match &self.work {
-            Work::Command(Command {
-                project: Some(project),
-                ..
-            }) => Reads::changed(outputs, store, project, memo),
+            Work::Command(command) => command.objections(outputs, store, memo),
             _ => Vec::new(),
+        }
+    }
+
+    /// The folder of the project, if the node is a command that stands in for a run there.
+    pub(crate) fn project(&self) -> Option<&Path> {
+        match &self.work {
+            Work::Command(command) => command.project.as_deref(),
+            _ => None,
         }
     }
 

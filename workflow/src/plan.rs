@@ -7,6 +7,7 @@ use std::path::Path;
 use flow_cache::{Digest, StatMemo, Store};
 use serde::Serialize;
 
+use crate::accept::Accepting;
 use crate::failure::Failure;
 use crate::found::Found;
 use crate::graph::Graph;
@@ -94,6 +95,7 @@ struct Planner<'a> {
     memo: StatMemo,
     past: Past,
     revoked: Revoked,
+    accepting: Accepting,
     /// For each node, its outputs if they are known without running it.
     outputs: Vec<Option<Outputs>>,
 }
@@ -105,10 +107,12 @@ pub fn plan(graph: &Graph, store: &Store, options: &Options) -> Result<Plan, Fai
     let store = store.read_only_view();
     let history = History::new(&store, &options.project);
     let memo = StatMemo::load(&store, history.project);
+    let revoked = Revoked::including(&history, &[])?;
     let mut planner = Planner {
         memo: memo.unwrap_or_else(|_| StatMemo::empty(history.project)),
         past: Past::of(&history)?,
-        revoked: Revoked::including(&history, &[])?,
+        accepting: Accepting::of(graph, &history, &revoked)?,
+        revoked,
         outputs: vec![None; selected.len()],
         graph,
         store,
@@ -189,7 +193,11 @@ impl Planner<'_> {
             }
         }
         if unknown.is_empty() {
-            return Ok(self.look_up(node, &explanation));
+            let offer = (self.accepting).offer(node, &explanation, &self.store, &self.memo)?;
+            return Ok(match offer.filter(|_| !self.is_forced(node)) {
+                Some(offer) => (Forecast::Cached, Some(offer.result.outputs)),
+                None => self.look_up(node, &explanation),
+            });
         }
         let mut reasons = self.reasons(node, &explanation);
         reasons.retain(|reason| match reason {
@@ -209,14 +217,10 @@ impl Planner<'_> {
     fn look_up(&mut self, node: &Node, explanation: &Explanation) -> (Forecast, Option<Outputs>) {
         match Made::recall(&self.store, explanation.key(), drop) {
             Some(result) if !self.must_rerun(node, explanation) => {
-                let changed = node.changed_reads(&result.outputs, &self.store, &self.memo);
-                if changed.is_empty() {
+                let reasons = node.objections(&result.outputs, &self.store, &self.memo);
+                if reasons.is_empty() {
                     return (Forecast::Cached, Some(result.outputs));
                 }
-                let reasons = changed
-                    .into_iter()
-                    .map(|path| Reason::Read { path })
-                    .collect();
                 (Forecast::WouldRun { reasons }, None)
             }
             _ => (

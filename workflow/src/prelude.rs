@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use flow_cache::{StatMemo, Store};
 
+use crate::accept::Accepting;
 use crate::event::Event;
 use crate::failure::Failure;
 use crate::found::Found;
@@ -47,6 +48,7 @@ impl Prelude {
         let history = History::new(store, &options.project);
         history.note_place()?;
         let revoked = Revoked::including(&history, &self.so_far.newly_forced(&options.forced))?;
+        let accepting = Accepting::of(graph, &history, &revoked)?;
         let project = history.project;
         let memo = StatMemo::load(store, project).unwrap_or_else(|_| StatMemo::empty(project));
         let mut progress = Progress::new(graph, &mut observer);
@@ -59,6 +61,7 @@ impl Prelude {
             options,
             memo: &Arc::new(memo),
             revoked: &revoked,
+            accepting: &accepting,
             may_repair: true,
         };
         for pass in 1..=MOST_PASSES {

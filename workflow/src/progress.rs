@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use flow_cache::{Digest, Store, codec};
 
+use crate::accept::Acceptance;
 use crate::event::Event;
 use crate::failure::Failure;
 use crate::graph::Graph;
@@ -217,6 +218,9 @@ impl<'a> Progress<'a> {
         for (node, ended) in self.graph.nodes().zip(self.ended) {
             let Some(ended) = ended else { continue };
             severities.extend(ended.severities(store));
+            if let Some(acceptance) = Acceptance::among(&ended.outputs, store) {
+                record.mark_accepted(&node.id, &acceptance.reason);
+            }
             if node.as_source().is_some() {
                 let content = ended.outputs.into_values();
                 record

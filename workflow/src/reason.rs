@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use flow_cache::{Digest, Store};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::command::{ENVIRONMENT, FIRST_PROTOCOL};
 use crate::id::NodeId;
@@ -14,7 +14,7 @@ use crate::source;
 use crate::watch::reads::Reads;
 
 /// One reason for a node to run. A value of `None` was absent.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(tag = "reason", rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Reason {
@@ -55,6 +55,20 @@ pub enum Reason {
     },
     /// The key is the same, but a file that the command used beyond its inputs changed.
     Read { path: String },
+    /// The key is the same, but the command compared files' times, which are in another order now.
+    Times { folder: String },
+    /// The result had reached the greatest age that the command allows.
+    Expired,
+    /// Watching the command may have changed its last result.
+    Disturbed,
+    /// The cached result was one that another project had accepted.
+    AcceptedElsewhere,
+    /// It did not run: the result that `node` had in `run` was accepted, `despite` these changes.
+    Accepted {
+        run: String,
+        node: NodeId,
+        despite: Vec<Reason>,
+    },
     /// The key changed, but a record needed to say how is gone.
     Unrecorded,
 }
@@ -99,16 +113,8 @@ pub(crate) fn reasons(
 }
 
 fn despite_same_key(store: &Store, key: Digest) -> Vec<Reason> {
-    let paths = Reads::of_key(store, key)
-        .map(Reads::explanation)
-        .unwrap_or_default();
-    match paths.is_empty() {
-        true => vec![Reason::Lost],
-        false => paths
-            .into_iter()
-            .map(|path| Reason::Read { path })
-            .collect(),
-    }
+    let reasons = Reads::of_key(store, key).map(Reads::explanation);
+    (reasons.filter(|reasons| !reasons.is_empty())).unwrap_or_else(|| vec![Reason::Lost])
 }
 
 fn renamed(old: &Explanation, new: &Explanation) -> Vec<Reason> {
@@ -182,6 +188,25 @@ impl fmt::Display for Reason {
             Self::Unrecorded => f.write_str("its key changed; the cache no longer records how"),
             Self::Renamed { old, new } => write!(f, "its name changed: {old} -> {new}"),
             Self::Read { path } => write!(f, "{path} changed, which the program uses"),
+            Self::Times { folder } => {
+                write!(
+                    f,
+                    "the files in {folder} changed their order in time, which the program looks at"
+                )
+            }
+            Self::Expired => f.write_str("its result was due to be made again, as `rerun` asks"),
+            Self::Disturbed => f.write_str("a signal may have made a file seem missing last time"),
+            Self::AcceptedElsewhere => {
+                f.write_str("its cached result was only accepted, and by another project")
+            }
+            Self::Accepted { run, node, despite } => {
+                write!(f, "the result of {node} in run {run} was accepted")?;
+                let despite = Vec::from_iter(despite.iter().map(Self::to_string));
+                match despite.is_empty() {
+                    true => Ok(()),
+                    false => write!(f, ", although {}", despite.join("; ")),
+                }
+            }
             Self::Code { old, .. } if old == FIRST_PROTOCOL => f.write_str(
                 "its result came from an earlier flow, which did not track installed packages or \
                  unlisted files; that reruns it only once",

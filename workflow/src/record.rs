@@ -14,6 +14,7 @@ use crate::failure::Failure;
 use crate::id::NodeId;
 use crate::notice::Severity;
 use crate::options::{Options, forces};
+use crate::reason::Reason;
 use crate::result::{Made, NodeResult, output_in};
 
 const FORMAT: u32 = 1;
@@ -23,6 +24,9 @@ const CAUTIONS: &str = "caution_positions";
 
 /// The field that lists the nodes which ran because an earlier run had forced them, if any did.
 const FORCED_EARLIER: &str = "forced_earlier";
+
+/// The field that says of each accepted result where it came from, if the run used any.
+const ACCEPTED: &str = "accepted";
 
 /// What one run did. `Display` gives a line for a log.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -172,6 +176,16 @@ impl RunRecord {
             let ids = nodes.iter().map(NodeId::as_str);
             self.extra.insert(FORCED_EARLIER.into(), ids.collect());
         }
+    }
+
+    pub(crate) fn mark_accepted(&mut self, node: &NodeId, reason: &Reason) {
+        let accepted = self.extra.entry(ACCEPTED).or_insert(Value::Null);
+        accepted[node.as_str()] = serde_json::json!(reason);
+    }
+
+    /// The [`Reason::Accepted`] of a node whose result in this run was an accepted one.
+    pub fn acceptance(&self, node: &NodeId) -> Option<Reason> {
+        Reason::deserialize(self.extra.get(ACCEPTED)?.get(node.as_str())?).ok()
     }
 
     /// Whether the node was forced, by this run or by an earlier one that did not rerun it.

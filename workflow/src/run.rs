@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use flow_cache::{StatMemo, Store};
 
+use crate::accept::Accepting;
 use crate::event::Event;
 use crate::failure::Failure;
 use crate::graph::Graph;
@@ -49,6 +50,7 @@ pub(crate) async fn run_after(
     let mut folder = options.out.as_deref().map(Folder::open).transpose()?;
     history.note_place()?;
     let revoked = Revoked::including(&history, &so_far.newly_forced(&options.forced))?;
+    let accepting = Accepting::of(graph, &history, &revoked)?;
     let mut progress = Progress::new(graph, &mut observer);
 
     progress.begin(&selected, &mut so_far);
@@ -67,6 +69,7 @@ pub(crate) async fn run_after(
         options,
         memo: &memo,
         revoked: &revoked,
+        accepting: &accepting,
         may_repair: true,
     };
     let mut published = Ok(Default::default());

@@ -12,6 +12,7 @@ use flow_cache::{Digest, StatMemo, Store};
 use tokio::sync::mpsc::unbounded_channel;
 use tokio::task::{self, JoinSet};
 
+use crate::accept::{Accepting, doubt_of};
 use crate::demand::Load;
 use crate::event::Event;
 use crate::failure::Failure;
@@ -38,6 +39,7 @@ pub(crate) struct Setting<'a> {
     pub options: &'a Options,
     pub memo: &'a Arc<StatMemo>,
     pub revoked: &'a Revoked,
+    pub accepting: &'a Accepting,
     /// After enough passes, a damaged input is a failure: the disk is not to be trusted.
     pub may_repair: bool,
 }
@@ -203,6 +205,7 @@ impl<'a, 'p> Pass<'a, 'p> {
         if let Some(source) = node.as_source() {
             let key = earlier.and_then(|ended| ended.run.key);
             let key = key.or_else(|| Some(source.foreseen(node, memo)?.key()));
+            source.keep_private(store, memo);
             if !key.is_some_and(|key| self.reuse(position, key)) {
                 self.downloads.push(rank);
             }
@@ -216,6 +219,9 @@ impl<'a, 'p> Pass<'a, 'p> {
             }
             Err(failure) => return self.fail(position, None, failure, 0.0),
         };
+        if let Err(failure) = self.accept(position, &explanation) {
+            return self.fail(position, None, failure, 0.0);
+        }
         if self.reuse(position, explanation.key()) || self.is_stopping() {
             return;
         }
@@ -262,6 +268,22 @@ impl<'a, 'p> Pass<'a, 'p> {
         Ok(Some(explanation))
     }
 
+    /// Stores a node's last result under its present key, if the user has asked for that.
+    fn accept(&self, node: usize, explanation: &Explanation) -> Result<(), Failure> {
+        let Setting {
+            graph,
+            store,
+            memo,
+            accepting,
+            ..
+        } = *self.setting;
+        if self.progress.ended[node].is_some() {
+            return Ok(());
+        }
+        let offer = accepting.offer(&graph.nodes[node], explanation, store, memo)?;
+        offer.map_or(Ok(()), |offer| offer.save(store))
+    }
+
     /// Settles a node from the cache if it can.
     fn reuse(&mut self, node: usize, key: Digest) -> bool {
         if self.is_forced(node) {
@@ -283,10 +305,13 @@ impl<'a, 'p> Pass<'a, 'p> {
                 graph, store, memo, ..
             } = *self.setting;
             if !graph.nodes[node]
-                .changed_reads(&result.outputs, store, memo)
+                .objections(&result.outputs, store, memo)
                 .is_empty()
             {
                 return false;
+            }
+            if let Some(doubt) = doubt_of(&graph.nodes[node], &result.outputs) {
+                self.progress.warn(Some(node), doubt);
             }
             self.progress
                 .succeed(node, Status::Cached, key, result, 0.0);

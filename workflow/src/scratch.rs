@@ -1,9 +1,10 @@
 //! Fills the folder in which a command runs.
 
-use std::collections::BTreeSet;
-use std::fs;
+use std::collections::{BTreeMap, HashSet};
+use std::fs::{self, Metadata};
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use flow_cache::Error;
 
@@ -11,17 +12,43 @@ use crate::aspect::{Aspect, FileList, Member, member_name};
 use crate::command::Command;
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::shared::Loan;
+use crate::shared::{Likeness, Loan};
+
+/// What shows whether a program has rewritten a file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Stamp(u64, Option<SystemTime>);
+
+impl Stamp {
+    pub fn of(file: &Metadata) -> Self {
+        Self(file.len(), file.modified().ok())
+    }
+}
+
+/// The files and links that flow put in a scratch folder, by their whole paths.
+pub(crate) type Given = BTreeMap<PathBuf, Stamp>;
+
+/// What may be left to a watcher.
+#[derive(Clone, Copy)]
+pub(crate) struct Filling {
+    pub is_watched: bool,
+    /// Whether large inputs may be links to a shared copy. Only a watcher can give the program a
+    /// copy of its own when it turns out to need one.
+    pub shares: bool,
+}
 
 /// A filled scratch folder.
 pub(crate) struct Scratch<'a> {
     pub folder: &'a Path,
-    /// The files and links that flow put there.
-    pub given: BTreeSet<String>,
+    pub given: Given,
+    /// Where the inputs would be whose producers failed.
+    pub absent: Vec<PathBuf>,
+    /// The folders that hold what other nodes made.
+    pub handed_over: HashSet<PathBuf>,
     pub loans: Vec<Loan>,
-    /// Whether large inputs may be links to a shared copy.
-    shares: bool,
-    command: &'a Command,
+    /// The inputs that lie behind a link in the project. The watcher brings them in, link and all.
+    pub deferred: HashSet<PathBuf>,
+    filling: Filling,
+    pub command: &'a Command,
 }
 
 impl<'a> Scratch<'a> {
@@ -29,13 +56,21 @@ impl<'a> Scratch<'a> {
         folder: &'a Path,
         command: &'a Command,
         context: &Context,
-        shares: bool,
+        filling: Filling,
     ) -> Result<Self, Failure> {
+        let is_absent =
+            |name: &&str| !context.is_ready(name) && !context.is_ready(&Aspect::Files.of(name));
+        let absent = context.input_names().filter(is_absent);
+        let made = (context.input_names()).filter(|name| !command.origins.contains_key(*name));
+        let top_folder = |name: &str| Some(folder.join(name.split_once('/')?.0));
         let mut scratch = Self {
             folder,
-            given: BTreeSet::new(),
+            given: Given::new(),
+            absent: absent.map(|name| folder.join(name)).collect(),
+            handed_over: made.filter_map(top_folder).collect(),
             loans: Vec::new(),
-            shares,
+            deferred: HashSet::new(),
+            filling,
             command,
         };
         for name in context.input_names().filter(|name| context.is_ready(name)) {
@@ -53,20 +88,27 @@ impl<'a> Scratch<'a> {
             // Only the part before a pattern's first `*` names folders.
             scratch.make_way(declared.split('*').next().unwrap_or(declared))?;
         }
-        for name in &command.markers {
-            if scratch.given.insert(name.clone()) {
-                let path = scratch.make_way(name)?;
+        for name in command.markers.iter().filter(|_| !filling.is_watched) {
+            let path = scratch.make_way(name)?;
+            if !scratch.given.contains_key(&path) {
                 fs::write(&path, "").map_err(Error::io("write", &path))?;
+                scratch.note(path)?;
             }
         }
         if let Some(project) = &command.project {
             for name in &command.links {
                 let path = scratch.make_way(name)?;
                 symlink(project.join(name), &path).map_err(Error::io("link", &path))?;
-                scratch.given.insert(name.clone());
+                scratch.note(path)?;
             }
         }
         Ok(scratch)
+    }
+
+    fn note(&mut self, path: PathBuf) -> Result<(), Failure> {
+        let found = path.symlink_metadata().map_err(Error::io("read", &path))?;
+        self.given.insert(path, Stamp::of(&found));
+        Ok(())
     }
 
     /// Makes the folders on the way to a file, and gives its path.
@@ -89,19 +131,33 @@ impl<'a> Scratch<'a> {
         })
     }
 
+    fn is_behind_link(&self, name: &str) -> bool {
+        let (Some(project), Some(origin)) = (&self.command.project, self.command.origins.get(name))
+        else {
+            return false;
+        };
+        let mut way = origin.ancestors().take_while(|path| path != project);
+        project.join(name) == *origin && way.any(Path::is_symlink)
+    }
+
     fn place(&mut self, name: &str, member: Member, context: &Context) -> Result<(), Failure> {
         // A file in a linked folder is in the key, but the program reads the project's own.
         let is_linked = (self.command.links.iter()).any(|link| Path::new(name).starts_with(link));
-        if is_linked || !self.given.insert(name.to_owned()) {
+        if is_linked || self.given.contains_key(&self.folder.join(name)) {
+            return Ok(());
+        }
+        let Filling { is_watched, shares } = self.filling;
+        if is_watched && self.is_behind_link(name) && name != self.command.script() {
+            self.deferred.insert(self.folder.join(name));
             return Ok(());
         }
         let path = self.make_way(name)?;
-        if self.shares
-            && let Some(loan) = Loan::take(context, member, &path)?
-        {
-            self.loans.push(loan);
-            return Ok(());
+        let likeness = Likeness::of(member, self.command.origins.get(name));
+        let loan = (shares && is_watched).then(|| Loan::take(context, likeness, &path));
+        match loan.transpose()?.flatten() {
+            Some(loan) => self.loans.push(loan),
+            None => likeness.copy(context, &path)?,
         }
-        context.copy_member(member, &path)
+        self.note(path)
     }
 }

@@ -1,13 +1,14 @@
 //! One working copy of each large input, which all the commands that read it share by hard links.
 //!
 //! It is a copy, because a link to the cache's own file would let a program spoil that, and no
-//! permission holds root back. A command that changes the copy is found out when it ends.
+//! permission holds root back. The watcher gives a program a copy of its own before it writes, and
+//! a change that the watcher missed is found out when the command ends.
 
-use std::fs::{self, Metadata};
-use std::os::unix::fs::MetadataExt;
+use std::fs::{self, File, Metadata};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, SystemTime};
+use std::time::SystemTime;
 
 use flow_cache::{Digest, Error};
 use tempfile::TempDir;
@@ -20,8 +21,6 @@ use crate::failure::Failure;
 const LEAST_BYTES: u64 = 1 << 20;
 /// Copies that no command is using are removed, oldest first, while they take more than this.
 const MOST_IDLE_BYTES: u64 = 16 << 30;
-/// A copy is dated back by this much, so that even a write in the same instant changes its time.
-const BACKDATING: Duration = Duration::from_secs(10);
 
 static COPIES: Mutex<Copies> = Mutex::new(Copies {
     keepers: 0,
@@ -33,9 +32,40 @@ struct Copies {
     slots: Vec<Arc<Slot>>,
 }
 
+/// All that a copy of an input must have in common with it.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Likeness {
+    member: Member,
+    /// Only a file of the user's has a time of its own.
+    modified: Option<SystemTime>,
+    is_private: bool,
+}
+
+impl Likeness {
+    pub fn of(member: Member, origin: Option<&PathBuf>) -> Self {
+        let origin = origin.and_then(|origin| origin.metadata().ok());
+        Self {
+            member,
+            modified: origin.as_ref().and_then(|origin| origin.modified().ok()),
+            is_private: origin.as_ref().is_some_and(flow_cache::is_private),
+        }
+    }
+
+    pub fn copy(self, context: &Context, target: &Path) -> Result<(), Failure> {
+        let wanted = if self.member.executable { 0o777 } else { 0o666 };
+        let allowed = if self.is_private { 0o700 } else { 0o777 };
+        let mut options = File::options();
+        let options = options.write(true).create_new(true).mode(wanted & allowed);
+        let file = options.open(target).map_err(Error::io("write", target))?;
+        context.copy_blob(self.member.digest, target)?;
+        let dated = self.modified.map_or(Ok(()), |time| file.set_modified(time));
+        Ok(dated.map_err(Error::io("write", target))?)
+    }
+}
+
 struct Slot {
     blob: PathBuf,
-    member: Member,
+    likeness: Likeness,
     bytes: u64,
     copy: Mutex<Option<WorkingCopy>>,
 }
@@ -70,14 +100,18 @@ impl Drop for Keeper {
 /// One command's link to a shared copy.
 pub(crate) struct Loan {
     slot: Arc<Slot>,
-    link: PathBuf,
+    pub link: PathBuf,
     _keeper: Keeper,
 }
 
 impl Loan {
     /// Links the content at `link`. Gives `None` if it is small or the file system has no links.
-    pub fn take(context: &Context, member: Member, link: &Path) -> Result<Option<Self>, Failure> {
-        let digest = member.digest;
+    pub fn take(
+        context: &Context,
+        likeness: Likeness,
+        link: &Path,
+    ) -> Result<Option<Self>, Failure> {
+        let digest = likeness.member.digest;
         let blob = context.store.blob_path(digest);
         let bytes = blob.metadata().map_or(0, |found| found.len());
         if bytes < LEAST_BYTES {
@@ -85,13 +119,13 @@ impl Loan {
         }
         let loan = Self {
             _keeper: Keeper::new(),
-            slot: slot_for(blob, member, bytes),
+            slot: slot_for(blob, likeness, bytes),
             link: link.to_owned(),
         };
         let mut slot = lock(&loan.slot.copy);
         let copy = match &mut *slot {
             Some(copy) => copy,
-            none => none.insert(WorkingCopy::make(context, member)?),
+            none => none.insert(WorkingCopy::make(context, likeness)?),
         };
         let linked = copy.is_sound(digest) && fs::hard_link(copy.path(), link).is_ok();
         copy.remember();
@@ -101,13 +135,14 @@ impl Loan {
 
     /// Whether the copy has held the input's content all along.
     pub fn is_sound(&self) -> bool {
-        (lock(&self.slot.copy).as_mut()).is_some_and(|copy| copy.is_sound(self.slot.member.digest))
+        (lock(&self.slot.copy).as_mut())
+            .is_some_and(|copy| copy.is_sound(self.slot.likeness.member.digest))
     }
 
     /// Removes the link. Were it removed with its folder, the copy would have to be hashed again.
     pub fn give_back(self) {
         if let Some(copy) = lock(&self.slot.copy).as_mut()
-            && copy.is_sound(self.slot.member.digest)
+            && copy.is_sound(self.slot.likeness.member.digest)
             && self
                 .link
                 .metadata()
@@ -119,11 +154,11 @@ impl Loan {
     }
 }
 
-fn slot_for(blob: PathBuf, member: Member, bytes: u64) -> Arc<Slot> {
+fn slot_for(blob: PathBuf, likeness: Likeness, bytes: u64) -> Arc<Slot> {
     let slots = &mut lock(&COPIES).slots;
     if let Some(slot) = slots
         .iter()
-        .find(|slot| slot.blob == blob && slot.member == member)
+        .find(|slot| slot.blob == blob && slot.likeness == likeness)
     {
         return slot.clone();
     }
@@ -140,7 +175,7 @@ fn slot_for(blob: PathBuf, member: Member, bytes: u64) -> Arc<Slot> {
     });
     let slot = Arc::new(Slot {
         blob,
-        member,
+        likeness,
         bytes,
         copy: Mutex::new(None),
     });
@@ -151,16 +186,12 @@ fn slot_for(blob: PathBuf, member: Member, bytes: u64) -> Arc<Slot> {
 impl WorkingCopy {
     const NAME: &str = "input";
 
-    fn make(context: &Context, member: Member) -> Result<Self, Failure> {
+    fn make(context: &Context, likeness: Likeness) -> Result<Self, Failure> {
         let folder = context.store.scratch()?;
         let path = folder.path().join(Self::NAME);
-        context.copy_member(member, &path)?;
-        let dated = fs::File::open(&path).and_then(|file| {
-            file.set_modified(SystemTime::now() - BACKDATING)?;
-            file.metadata()
-        });
+        likeness.copy(context, &path)?;
         Ok(Self {
-            known: dated.map_err(Error::io("write", &path))?,
+            known: path.metadata().map_err(Error::io("write", &path))?,
             folder,
             is_spoilt: false,
         })

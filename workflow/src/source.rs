@@ -29,6 +29,18 @@ impl Intake {
         Some(explain(node, content))
     }
 
+    /// Closes the cache's copy of a private file, which an earlier flow may have left open.
+    pub fn keep_private(&self, store: &Store, memo: &StatMemo) {
+        if let (Origin::File(path), None) = (&self.origin, self.expected)
+            && path
+                .metadata()
+                .is_ok_and(|file| flow_cache::is_private(&file))
+            && let Some(digest) = memo.known(path)
+        {
+            store.match_privacy(digest, path);
+        }
+    }
+
     fn promise(&self) -> Option<String> {
         match (self.expected, &self.origin) {
             (Some(expected), _) => Some(expected.to_string()),
@@ -146,7 +158,13 @@ fn copy_in(
     } else {
         let digest = source.file_digest(path, store, memo)?;
         match store.check(digest) {
-            Ok(()) => return Ok((digest, Ok(()))),
+            Ok(()) => {
+                // Others may rely on pinned content that they could read until now.
+                if source.expected.is_none() || store.is_private(digest) {
+                    store.match_privacy(digest, path);
+                }
+                return Ok((digest, Ok(())));
+            }
             fault => fault,
         }
     };

@@ -70,6 +70,21 @@ impl History {
     }
 
     fn why_node(&self, past: &mut Past, age: usize, node: NodeId) -> Option<Why> {
+        let latest = &past.read[age];
+        if let Some(reason) = latest.run.acceptance(&node) {
+            return Some(Why {
+                status: latest.node(&node)?.status,
+                latest_run: latest.run.id.clone(),
+                last_ran: None,
+                compared_with: None,
+                causes: vec![Cause {
+                    node: node.clone(),
+                    depth: 0,
+                    reasons: vec![reason],
+                }],
+                node,
+            });
+        }
         let ran = past.search(age, |run| {
             (run.node(&node))
                 .is_some_and(|node| matches!(node.status, Status::Ran | Status::Failed))
@@ -159,7 +174,10 @@ impl fmt::Display for Why {
             self.node, self.status, self.latest_run
         )?;
         match &self.last_ran {
-            None => return f.write_str("; no recorded run in this folder ran it"),
+            None if self.causes.is_empty() => {
+                f.write_str("; no recorded run in this folder ran it")?
+            }
+            None => {}
             Some((id, _)) if *id == self.latest_run => {}
             Some((id, at)) => write!(f, "; last ran in run {id} ({})", at.strftime("%F %R UTC"))?,
         }

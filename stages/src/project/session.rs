@@ -35,6 +35,9 @@ pub struct Session {
     pub keep_going: bool,
     /// Stages or single nodes to run even if they are cached.
     pub forced: Vec<String>,
+    /// Own stages or single nodes whose last results are to be kept, each as `NAME` or, after a
+    /// stage was renamed, as `NAME=FORMER`.
+    pub accepted: Vec<String>,
     pub cancel: Cancel,
 }
 
@@ -54,6 +57,7 @@ impl Session {
             executor: Executor::Local,
             keep_going: false,
             forced: Vec::new(),
+            accepted: Vec::new(),
             cancel: Cancel::default(),
         }
     }
@@ -80,9 +84,12 @@ impl Session {
     }
 
     fn plan_with(&self, config: &Config, until: Option<&str>, findings: Findings) -> Result<Plan> {
-        let plan = plan::build(&self.knowing(config, findings), until, self.fetcher())?;
+        let mut plan = plan::build(&self.knowing(config, findings), until, self.fetcher())?;
         for name in &self.forced {
             naming::named(&plan.graph, name)?;
+        }
+        for request in &self.accepted {
+            naming::accept(&mut plan.graph, request, &config.setup.stages)?;
         }
         Ok(plan)
     }
@@ -217,7 +224,7 @@ impl Session {
     fn options_to_run(&self, config: &Config, plan: &Plan) -> Result<Options> {
         let mut options = self.options(config, plan);
         if self.executor == Executor::Slurm {
-            options.executor = Some(Arc::new(cluster::slurm(config, plan, self.keep_going)?));
+            options.executor = Some(Arc::new(cluster::slurm(config, plan, options.keep_going)?));
         }
         Ok(options)
     }
@@ -233,7 +240,7 @@ impl Session {
         Options {
             targets: Some(plan.targets.clone()),
             jobs: self.jobs.unwrap_or(defaults.jobs),
-            keep_going: self.keep_going,
+            keep_going: self.keep_going || allows_failures(config, plan),
             forced: self.forced.iter().filter(is_known).cloned().collect(),
             seed: parameters.seed,
             out: self.out.clone(),
@@ -245,4 +252,14 @@ impl Session {
             ..defaults
         }
     }
+}
+
+/// Whether the run includes a stage that is to go on after items have failed.
+fn allows_failures(config: &Config, plan: &Plan) -> bool {
+    let mut tolerant = (config.setup.stages.iter()).filter(|(_, stage)| stage.allows_failed());
+    tolerant.any(|(name, _)| {
+        let nodes = plan.graph.nodes_of_stage(name).unwrap_or_default();
+        let needed = plan.graph.ancestors(&plan.targets).unwrap_or_default();
+        nodes.iter().any(|node| needed.contains(node))
+    })
 }

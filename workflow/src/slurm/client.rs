@@ -37,6 +37,26 @@ const ENDED: [&str; 9] = [
     "TIMEOUT",
 ];
 
+/// The reasons for waiting that no other job's end will remove.
+const NEEDS_A_PERSON: [&str; 16] = [
+    "AccountNotAllowed",
+    "BadConstraints",
+    "DependencyNeverSatisfied",
+    "InvalidAccount",
+    "InvalidQOS",
+    "JobHeldAdmin",
+    "JobHeldUser",
+    "JobHoldMaxRequeue",
+    "MaxMemPerLimit",
+    "PartitionConfig",
+    "PartitionDown",
+    "PartitionInactive",
+    "PartitionNodeLimit",
+    "PartitionTimeLimit",
+    "QOSNotAllowed",
+    "ReservationDeleted",
+];
+
 /// Each cluster numbers its own jobs, so a number alone may be that of someone else's job.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct JobId {
@@ -102,9 +122,16 @@ impl Listing {
 
     /// Whether the job will stay in the queue until a person releases or changes it.
     pub fn is_stuck(&self) -> bool {
-        let reason = self.reason.to_lowercase();
-        let signs = ["held", "partition", "invalid", "perjob", "badconstraints"];
-        !self.has_ended() && signs.iter().any(|sign| reason.contains(sign))
+        let code = self.reason.split([',', ' ']).next().unwrap_or_default();
+        // A limit on one job or one node holds however idle the cluster is; one on a sum does not.
+        let asks_too_much = (code.starts_with("AssocMax") || code.starts_with("QOSMax"))
+            && (code.contains("PerJob") || code.contains("PerNode"));
+        let is_held = self.reason.ends_with(" held") || self.reason.ends_with(" held state");
+        !self.has_ended()
+            && (NEEDS_A_PERSON.contains(&code)
+                || code.starts_with("QOSMin")
+                || asks_too_much
+                || is_held)
     }
 }
 
@@ -280,7 +307,33 @@ async fn call(mut command: Command) -> Result<String, String> {
 
 #[cfg(test)]
 mod tests {
-    use super::{JobId, job_id};
+    use super::{JobId, Listing, job_id};
+
+    #[test]
+    fn only_a_reason_that_needs_a_person_makes_a_job_stuck() {
+        for (reason, is_stuck) in [
+            ("PartitionTimeLimit", true),
+            ("MaxMemPerLimit", true),
+            ("QOSMaxWallDurationPerJobLimit", true),
+            ("AssocMaxCpuPerNode", true),
+            ("QOSMinGRES", true),
+            ("launch failed requeued held", true),
+            ("job requeued in held state", true),
+            ("Priority", false),
+            ("Dependency", false),
+            ("QOSMaxJobsPerUserLimit", false),
+            ("AssocGrpCpuLimit", false),
+            ("ReqNodeNotAvail, UnavailableNodes:held", false),
+            (
+                "Nodes required for job are DOWN, DRAINED or reserved for jobs in higher priority partitions",
+                false,
+            ),
+        ] {
+            let (state, reason) = ("PENDING".to_owned(), reason.to_owned());
+            let listing = Listing { state, reason };
+            assert_eq!(listing.is_stuck(), is_stuck, "{listing:?}");
+        }
+    }
 
     #[test]
     fn the_job_number_is_found_among_a_sites_notices() {

@@ -13,10 +13,9 @@ use crate::node::{NEGLIGIBLE, Node};
 const LONGEST_WAIT: f64 = 604_800.0;
 
 /// Options of `sbatch` that would hide a job from flow, or run it more than once.
-const RESERVED: [&str; 11] = [
+const RESERVED: [&str; 10] = [
     "array",
     "chdir",
-    "clusters",
     "error",
     "job-name",
     "ntasks",

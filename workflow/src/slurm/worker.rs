@@ -114,7 +114,7 @@ async fn perform(task: Task, forced: bool, latency: Duration) -> Report {
         && let Some(result) = NodeResult::recall(&store.read_only_view(), order.key, drop)
         && task
             .node()
-            .changed_reads(&result.outputs, &store, &StatMemo::empty(order.key))
+            .objections(&result.outputs, &store, &StatMemo::empty(order.key))
             .is_empty()
     {
         return Ok(result);

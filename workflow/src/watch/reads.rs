@@ -1,99 +1,26 @@
-//! The files that a program turned out to use beyond its inputs.
+//! What a program's result rests on beyond its key: above all, the files that it turned out to use.
 //!
 //! They are known only once it has run, so they cannot be in the hash that finds its result. They
 //! are stored with the result instead, which is served only while each of them is as it was.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use flow_cache::{Digest, StatMemo, Store};
+use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::routes::on_path;
-use crate::result::NodeResult;
+use super::state::{State, by_age};
+use crate::process::on_path;
+use crate::reason::Reason;
+use crate::result::Made;
 
-/// The output that holds a result's [`Reads`] as JSON, if it has any.
-pub(crate) const READS: &str = "flow:reads-v1";
-
-/// All that a program can have learnt from a path.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum State {
-    Absent,
-    /// It is a folder that was not listed, or something such as a pipe.
-    Present,
-    /// It is a file of this size that was not opened.
-    Size(u64),
-    Content(Digest),
-    /// It is a folder, and this is the hash of the names in it, apart from tools' own.
-    Names(Digest),
-    /// It changed while the program ran, so no later state is the same.
-    Unsteady,
-}
-
-impl State {
-    pub fn of(path: &Path, opened: bool, memo: &StatMemo) -> Self {
-        match path.metadata() {
-            Err(_) => Self::Absent,
-            Ok(found) if found.is_file() => match opened.then(|| memo.digest(path)) {
-                Some(Ok(digest)) => Self::Content(digest),
-                _ => Self::Size(found.len()),
-            },
-            Ok(found) if found.is_dir() && opened => Self::Names(names_in(path)),
-            Ok(_) => Self::Present,
-        }
-    }
-
-    /// Whether there is no file there, nor any under it.
-    pub fn is_nothing(self) -> bool {
-        self == Self::Absent || self == Self::Names(Digest::of(&[]))
-    }
-
-    fn holds_at(self, path: &Path, memo: &StatMemo) -> bool {
-        self == Self::of(
-            path,
-            matches!(self, Self::Content(_) | Self::Names(_)),
-            memo,
-        )
-    }
-}
-
-fn names_in(folder: &Path) -> Digest {
-    let entries = folder.read_dir().into_iter().flatten().flatten();
-    let mut names = Vec::from_iter(entries.map(|entry| entry.file_name().into_encoded_bytes()));
-    names.retain(|name| !is_a_tools_own(name));
-    names.sort();
-    Digest::of(&names.join(&b'/'))
-}
-
-/// Whether the name is one that flow, an editor or an interpreter adds to a folder unasked.
-fn is_a_tools_own(name: &[u8]) -> bool {
-    const STARTS: [&str; 9] = [
-        ".DS_Store",
-        ".RData",
-        ".Rhistory",
-        ".Rproj.user",
-        ".flow",
-        ".git",
-        ".ipynb_checkpoints",
-        ".nfs",
-        "__pycache__",
-    ];
-    let is_hidden_scratch =
-        name.starts_with(b".") && (name.ends_with(b"_cache") || name.ends_with(b".swp"));
-    is_hidden_scratch
-        || STARTS
-            .iter()
-            .any(|start| name.starts_with(start.as_bytes()))
-}
-
-/// The name under which a path is stored.
-fn name_in(project: &Path, path: &Path) -> String {
-    match path.strip_prefix(project) {
-        Ok(inside) if inside.as_os_str().is_empty() => ".".to_owned(),
-        inside => inside.unwrap_or(path).display().to_string(),
-    }
-}
+/// The output that holds a result's [`Reads`] as JSON.
+pub(crate) const READS: &str = "flow:reads-v2";
+/// The same for a result whose program saw nothing of the project but its inputs. It was left out
+/// if it had nothing to say.
+pub(crate) const FIRST_READS: &str = "flow:reads-v1";
 
 fn leads_to(link: &Path, target: &str) -> bool {
     link.read_link().is_ok_and(|now| now == Path::new(target))
@@ -106,65 +33,79 @@ fn is_displaced(program: &Path) -> bool {
     found.is_some_and(|found| found.canonicalize().ok() != program.canonicalize().ok())
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
 pub(crate) struct Reads {
     project: String,
     /// The paths inside the project are relative to it.
     files: BTreeMap<String, State>,
     /// The target of each link on the way to them.
-    #[serde(default)]
     links: BTreeMap<String, String>,
     /// Those of the files that were found through `PATH`.
-    #[serde(default)]
     programs: BTreeSet<String>,
-    /// The files whose change made this result replace an earlier one with the same key.
-    pub causes: Vec<String>,
+    /// For each folder whose files' times it may have compared, those files from oldest to newest.
+    ages: BTreeMap<String, Vec<String>>,
+    /// When the program was started. It is noted only if the result has a greatest age.
+    pub started: Option<Timestamp>,
+    /// Whether the watching may have changed the result, which then serves for one run only.
+    pub was_disturbed: bool,
+    /// Why this result replaced an earlier one with the same key.
+    pub reasons: Vec<Reason>,
+    /// The first format gave the same as the paths of the files that had changed.
+    #[serde(skip_serializing)]
+    causes: Vec<String>,
 }
 
 impl Reads {
-    pub(super) fn new(project: &Path, states: BTreeMap<PathBuf, State>) -> Self {
+    pub fn new(project: &Path) -> Self {
         Self {
             project: project.display().to_string(),
-            files: states
-                .iter()
-                .map(|(path, state)| (name_in(project, path), *state))
-                .collect(),
-            links: BTreeMap::new(),
-            programs: BTreeSet::new(),
-            causes: Vec::new(),
+            ..Self::default()
         }
     }
 
+    /// The name under which a path is stored.
+    fn name_of(&self, path: &Path) -> String {
+        match path.strip_prefix(&self.project) {
+            Ok(inside) if inside.as_os_str().is_empty() => ".".to_owned(),
+            inside => inside.unwrap_or(path).display().to_string(),
+        }
+    }
+
+    pub(super) fn add_file(&mut self, path: &Path, state: State) {
+        self.files.insert(self.name_of(path), state);
+    }
+
     pub(super) fn add_link(&mut self, link: &Path, target: &Path) {
-        let name = name_in(Path::new(&self.project), link);
-        self.links.insert(name, target.display().to_string());
+        (self.links).insert(self.name_of(link), target.display().to_string());
     }
 
     pub(super) fn add_program(&mut self, path: &Path) {
-        (self.programs).insert(name_in(Path::new(&self.project), path));
+        self.programs.insert(self.name_of(path));
     }
 
-    pub(super) fn is_empty(&self) -> bool {
-        self.files.is_empty() && self.links.is_empty()
+    pub(super) fn add_ages(&mut self, folder: &Path, names: Vec<String>) {
+        (self.ages).insert(self.name_of(folder), by_age(folder, names));
     }
 
-    fn load(store: &Store, digest: Digest) -> Option<Self> {
-        serde_json::from_slice(&store.read(digest).ok()?).ok()
+    /// The reads of a result with these `outputs`, unless the cache has lost them.
+    pub fn among(outputs: &BTreeMap<String, Digest>, store: &Store) -> Option<Self> {
+        match outputs.get(READS).or_else(|| outputs.get(FIRST_READS)) {
+            Some(&digest) => serde_json::from_slice(&store.read(digest).ok()?).ok(),
+            None => Some(Self::default()),
+        }
     }
 
     /// The reads of the result that is stored under `key`.
     pub fn of_key(store: &Store, key: Digest) -> Option<Self> {
-        Self::load(
-            store,
-            *NodeResult::load(store, key).ok()??.outputs.get(READS)?,
-        )
+        Self::among(&Made::load(store, key).ok()??.outputs, store)
     }
 
-    /// The files that are no longer as they were.
-    pub fn changes(&self, project: &Path, memo: &StatMemo) -> Vec<String> {
+    /// What is no longer as it was when the program ran.
+    pub fn changes(&self, project: &Path, memo: &StatMemo) -> Vec<Reason> {
         // After a project is copied, its program may find either the copy or the original.
         let former = Some(Path::new(&self.project)).filter(|it| *it != project && it.exists());
-        let mut changed = BTreeSet::new();
+        let (mut changed, mut reordered) = (BTreeSet::new(), BTreeSet::new());
         for folder in former.into_iter().chain([project]) {
             let files = self.files.iter();
             let edited = files.filter(|(name, state)| !state.holds_at(&folder.join(name), memo));
@@ -172,32 +113,60 @@ impl Reads {
             let links = self.links.iter();
             let turned = links.filter(|(name, target)| !leads_to(&folder.join(name), target));
             changed.extend(turned.map(|(name, _)| name));
+            for (name, files) in &self.ages {
+                if by_age(&folder.join(name), files.clone()) != *files {
+                    reordered.insert(name);
+                }
+            }
         }
         changed.extend((self.programs.iter()).filter(|name| is_displaced(&project.join(name))));
-        changed.into_iter().cloned().collect()
+        let changed = (changed.into_iter().cloned()).map(|path| Reason::Read { path });
+        let reordered = (reordered.into_iter().cloned()).map(|folder| Reason::Times { folder });
+        let disturbed = self.was_disturbed.then_some(Reason::Disturbed);
+        changed.chain(reordered).chain(disturbed).collect()
     }
 
-    /// The changed files that explain why the node ran again under the same key.
-    pub fn explanation(self) -> Vec<String> {
-        match self.causes.is_empty() {
+    /// Whether the result is older than `limit`. One from the future was made by a wrong clock.
+    pub fn is_older_than(&self, limit: Duration) -> bool {
+        let age = self.started.map(|at| Timestamp::now().duration_since(at));
+        age.is_none_or(|age| age.unsigned_abs() >= limit)
+    }
+
+    /// The same reads, as if the program had just made them in `project`.
+    pub fn renewed(mut self, project: &Path, memo: &StatMemo) -> Self {
+        for (name, state) in &mut self.files {
+            *state = state.now(&project.join(name), memo);
+        }
+        for (name, files) in &mut self.ages {
+            *files = by_age(&project.join(name), std::mem::take(files));
+        }
+        let target_now = |name: String| {
+            let target: PathBuf = project.join(&name).read_link().ok()?;
+            Some((name, target.display().to_string()))
+        };
+        (self.programs).retain(|name| !is_displaced(&project.join(name)));
+        Self {
+            files: self.files,
+            links: self.links.into_keys().filter_map(target_now).collect(),
+            programs: self.programs,
+            ages: self.ages,
+            started: self.started,
+            ..Self::new(project)
+        }
+    }
+
+    /// Why the node ran again under the same key.
+    pub fn explanation(mut self) -> Vec<Reason> {
+        let mut reasons = std::mem::take(&mut self.reasons);
+        reasons.extend((self.causes.drain(..)).map(|path| Reason::Read { path }));
+        if reasons.is_empty() {
             // The new attempt failed, so this is still the result from before it.
-            true => self.changes(Path::new(&self.project), &StatMemo::empty(Digest::of(&[]))),
-            false => self.causes,
+            reasons = self.changes(Path::new(&self.project), &StatMemo::empty(Digest::of(&[])));
         }
-    }
-
-    /// The changes that keep a result with these `outputs` from being served in `project`.
-    pub fn changed(
-        outputs: &BTreeMap<String, Digest>,
-        store: &Store,
-        project: &Path,
-        memo: &StatMemo,
-    ) -> Vec<String> {
-        match outputs.get(READS).map(|&digest| Self::load(store, digest)) {
-            None => Vec::new(),
-            Some(Some(reads)) => reads.changes(project, memo),
-            Some(None) => vec![READS.to_owned()],
+        if reasons.is_empty() && self.started.is_some() {
+            reasons.push(Reason::Expired);
         }
+        reasons
     }
 }
 
@@ -219,7 +188,7 @@ mod tests {
         let reads: Reads = serde_json::from_value(stored).unwrap();
         assert_eq!(
             reads.changes(project.path(), &StatMemo::empty(Digest::of(&[]))),
-            ["d"]
+            [Reason::Read { path: "d".into() }]
         );
     }
 }

@@ -1,6 +1,6 @@
 //! Judges what a program did with files, once it has ended.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::fmt::Display;
 use std::fs::Metadata;
 use std::os::unix::fs::MetadataExt;
@@ -9,30 +9,16 @@ use std::sync::LazyLock;
 
 use flow_cache::{Digest, StatMemo};
 
-use super::reads::{Reads, State};
-use super::routes::on_path;
-use super::trace::{Sighting, Trace};
+use super::reads::Reads;
+use super::state::{State, is_a_tools_own};
+use super::trace::{Change, Sighting, Trace, Want};
 use crate::failure::Failure;
-use crate::paths::{LEDGER, listed};
-
-/// Tools look for these in any folder, and no result hinges on finding them.
-const BYSTANDERS: [&str; 12] = [
-    ".RData",
-    ".Rbuildignore",
-    ".Rhistory",
-    ".Rproj.user",
-    ".flow",
-    ".git",
-    ".gitignore",
-    ".hg",
-    ".renvignore",
-    ".svn",
-    "CVS",
-    "renv",
-];
+use crate::paths::listed;
+use crate::process::on_path;
+use crate::scratch::Given;
 
 /// Many nodes read the same packages, which are thus hashed once.
-static HASHES: LazyLock<StatMemo> = LazyLock::new(|| StatMemo::empty(Digest::of(&[])));
+pub(super) static HASHES: LazyLock<StatMemo> = LazyLock::new(|| StatMemo::empty(Digest::of(&[])));
 
 /// Every start of a program searches these folders, mostly in vain.
 static SEARCHED: LazyLock<Vec<PathBuf>> = LazyLock::new(|| {
@@ -49,49 +35,109 @@ static SEARCHED: LazyLock<Vec<PathBuf>> = LazyLock::new(|| {
 pub(crate) struct Review {
     /// Why the result must not be kept.
     pub fault: Option<Failure>,
+    /// How the run may have differed from one by hand, which may also explain a failure.
+    pub differences: Vec<String>,
+    /// What the program did that a cached run will not do, or that keeps it from being cached.
     pub warnings: Vec<String>,
     /// What the result rests on, beyond its key.
     pub reads: Option<Reads>,
+    /// The files that were copied in for the program, and so are not its work.
+    pub supplied: Given,
 }
 
 /// The warning for a result whose program could not be watched.
 pub(crate) fn unwatched(cause: impl Display) -> String {
     format!(
-        "flow could not see which files the program opened ({cause}), so it will not run again \
-         for a change to any file that is missing from `inputs`"
+        "flow could not see which files the program opened ({cause}), so a file that is missing \
+         from `inputs` may have been hidden from it, and a change to one will not rerun it"
     )
 }
 
 impl Trace {
-    pub fn review(&self) -> Review {
-        let mut states = BTreeMap::new();
-        let mut lacking = Vec::new();
-        for path in self.missed.iter().filter(|path| self.was_wanted(path)) {
-            match State::of(path, path.is_dir(), &HASHES) {
-                state if state.is_nothing() => drop(states.insert(path.clone(), state)),
-                _ => lacking.push(path.as_path()),
-            }
+    pub fn review(mut self) -> Review {
+        self.follow_outputs();
+        let misread = self.mirror.clear_blanks();
+        let mut reads = Reads::new(&self.places().project);
+        let unsteady = self.add_sightings(&mut reads);
+        self.add_ages(&mut reads);
+        for (link, target) in self.links.iter().filter(|(link, _)| !self.is_own(link)) {
+            reads.add_link(link, target);
         }
-        let mut unsteady = Vec::new();
-        for (path, sighting) in &self.sighted {
-            if !self.matters(path, sighting) {
+        self.programs().for_each(|path| reads.add_program(path));
+        reads.was_disturbed = self.troubles.was_interrupted;
+
+        let (mut written, mut dropped) = (Vec::new(), Vec::new());
+        for (path, change) in self
+            .changed
+            .iter()
+            .filter(|(path, it)| self.lasts(path, it))
+        {
+            if let Some(original) = self.mirror.original(path) {
+                dropped.push(original);
                 continue;
             }
-            let mut state = State::of(path, sighting.opened, &HASHES);
+            // Another stage may read the file, so the result holds only while that is as it was left.
+            if self.made.contains(path) && !change.is_appended {
+                reads.add_file(path, State::of(path, true, &HASHES));
+            }
+            written.push(path.clone());
+        }
+        Review {
+            fault: self.fault(&misread),
+            differences: self.differences(),
+            warnings: self.warnings(&unsteady, written, &dropped),
+            reads: Some(reads),
+            supplied: self.mirror.supplied,
+        }
+    }
+
+    /// An output that is a link is stored as what it leads to, which the result thus rests on.
+    fn follow_outputs(&mut self) {
+        let is_followed = |path: &&PathBuf| {
+            self.mirror.leads_to_output(path) && (path.is_symlink() || path.is_dir())
+        };
+        let mut seen = HashSet::new();
+        for path in Vec::from_iter(self.made.iter().filter(is_followed).cloned()) {
+            if let Err(cause) = self.read_tree(&path, true, &mut seen) {
+                (self.troubles.unsupplied).get_or_insert(format!("{}: {cause}", path.display()));
+            }
+        }
+    }
+
+    /// Gives the files that changed while the program used them.
+    fn add_sightings(&self, reads: &mut Reads) -> Vec<PathBuf> {
+        let mut unsteady = Vec::new();
+        for (path, sighting) in self
+            .sighted
+            .iter()
+            .filter(|(path, it)| self.matters(path, it))
+        {
+            let now = || State::of(path, sighting.opened, &HASHES);
+            let mut state = sighting.names.unwrap_or_else(now);
             if !is_unchanged(sighting, path.metadata().ok().as_ref()) {
-                unsteady.push(path.as_path());
+                unsteady.push(path.clone());
                 state = State::Unsteady;
             }
-            states.insert(path.clone(), state);
+            reads.add_file(path, state);
         }
-        let links = self.links.iter().filter(|(link, _)| !self.is_own(link));
-        let mut reads = Reads::new(&self.places.project, states);
-        links.for_each(|(link, target)| reads.add_link(link, target));
-        self.programs().for_each(|path| reads.add_program(path));
-        Review {
-            fault: self.fault(&lacking),
-            warnings: self.warnings(&unsteady),
-            reads: Some(reads).filter(|reads| !reads.is_empty()),
+        unsteady
+    }
+
+    /// A program that lists a folder and measures its files may be choosing the newest.
+    fn add_ages(&self, reads: &mut Reads) {
+        let mut by_folder = BTreeMap::<&Path, Vec<String>>::new();
+        for path in &self.measured {
+            if let (Some(folder), Some(name)) = (path.parent(), path.file_name())
+                && self.listed.contains(folder)
+                && (self.sighted.get(folder)).is_some_and(|it| self.matters(folder, it))
+                && !is_a_tools_own(name.as_encoded_bytes())
+                && path.exists()
+            {
+                (by_folder.entry(folder).or_default()).push(name.to_string_lossy().into_owned());
+            }
+        }
+        for (folder, names) in by_folder.into_iter().filter(|(_, names)| names.len() > 1) {
+            reads.add_ages(folder, names);
         }
     }
 
@@ -104,24 +150,8 @@ impl Trace {
         paths.filter(move |path| is_searched(path) && is_first(path))
     }
 
-    /// A program that looks for a file and then makes it did not want the project's.
-    fn was_wanted(&self, path: &Path) -> bool {
-        let Ok(inside) = path.strip_prefix(&self.places.project) else {
-            return true;
-        };
-        let own = self.places.scratch.join(inside);
-        let is_bystander = inside
-            .iter()
-            .any(|part| BYSTANDERS.iter().any(|name| part == *name));
-        let is_made = self.made.contains(&own) || own.exists();
-        !is_bystander
-            && !is_made
-            && !self.is_disposable(&own)
-            && (path.exists() || !self.is_own(&own))
-    }
-
     fn matters(&self, path: &Path, sighting: &Sighting) -> bool {
-        let project = &self.places.project;
+        let project = &self.places().project;
         let temporary = std::env::temp_dir();
         match &sighting.found {
             None if self.is_own(path) => false,
@@ -135,94 +165,158 @@ impl Trace {
                 path.parent() != Some(&temporary) && !SEARCHED.iter().any(is_search)
             }
             Some(_) if path == project => sighting.opened,
-            Some(_) => path != temporary && !project.starts_with(path),
+            Some(_) => {
+                path != temporary && (sighting.names.is_some() || !project.starts_with(path))
+            }
         }
     }
 
-    fn fault(&self, lacking: &[&Path]) -> Option<Failure> {
-        let mut earlier = self.sighted.iter().filter(|(path, sighting)| {
-            sighting.opened && sighting.found.is_some() && self.is_published(path)
-        });
-        let earlier = earlier.next().map(|(path, _)| path.as_path());
-        let earlier =
-            earlier.or_else(|| lacking.iter().copied().find(|path| self.is_published(path)));
-        let (message, hint) = match (&self.refused, earlier) {
-            (Some(path), _) => (
-                format!(
-                    "the program tried to change {}, which is in the cache",
-                    path.display()
-                ),
+    /// Whether the program left a file changed, other than one that is a tool's own business. A
+    /// database is opened for writing even by a program that only reads it.
+    fn lasts(&self, path: &Path, change: &Change) -> bool {
+        let places = self.places();
+        let is_written = |now: Metadata| {
+            (now.is_file() || now.is_symlink())
+                && change.before.as_ref().map(stamp) != Some(stamp(&now))
+        };
+        let is_hidden = |part: &std::ffi::OsStr| is_a_tools_own(part.as_encoded_bytes());
+        let is_a_tool_s = || match path.strip_prefix(&places.root) {
+            Ok(inside) => inside.iter().any(is_hidden),
+            Err(_) => {
+                places.is_system(path)
+                    || places.is_disposable(path)
+                    || places.is_a_tool_s_state(path)
+                    || (places.temporary_entry(path)).is_some_and(|it| self.made.contains(it))
+            }
+        };
+        path.symlink_metadata().is_ok_and(is_written) && !is_a_tool_s()
+    }
+
+    /// The project's files that were kept from the program, where `test` holds of how it wanted
+    /// them and of whether it went on to make its own.
+    fn withheld(&self, test: impl Fn(Want, bool) -> bool) -> Vec<PathBuf> {
+        let is_made = |path: &Path| self.made.contains(path) || path.exists();
+        let wanted = (self.wanted.iter()).filter(|(path, want)| test(**want, is_made(path)));
+        let originals = wanted.filter_map(|(path, _)| self.mirror.original(path));
+        originals.filter(|path| path.exists()).collect()
+    }
+
+    fn fault(&self, misread: &[PathBuf]) -> Option<Failure> {
+        let opened = (self.sighted.iter()).filter(|(_, it)| it.opened && it.found.is_some());
+        let lacking = self.withheld(|want, is_made| want > Want::Listed && !is_made);
+        let mut asked_for = opened.map(|(path, _)| path).chain(&lacking);
+        let (message, hint) = if let Some(path) = &self.troubles.refused {
+            let path = path.display();
+            (
+                format!("the program tried to change {path}, which is in the cache"),
                 "write only inside the working folder",
-            ),
-            (_, Some(path)) => (
+            )
+        } else if let Some(cause) = &self.troubles.unsupplied {
+            (
+                format!("flow could not copy a file for the program: {cause}"),
+                "check that the file stays in place and that the cache's disk has room",
+            )
+        } else if !misread.is_empty() {
+            let names = self.names(misread);
+            (
                 format!(
-                    "the program asked for {}, which is an earlier run's result",
-                    self.names([path])
-                ),
-                "name the table under `tables` or its stage under `needs`",
-            ),
-            _ if lacking.is_empty() => return None,
-            _ => (
-                format!(
-                    "the program looked for {}, which the project has but the stage was not given",
-                    self.names(lacking.iter().copied())
+                    "something that flow cannot watch, such as a container, read {names} before flow had copied it"
                 ),
                 "add it to the stage's `inputs`",
-            ),
+            )
+        } else if let Some(path) = asked_for.find(|path| self.places().is_published(path)) {
+            let name = self.names([path]);
+            (
+                format!("the program asked for {name}, which is an earlier run's result"),
+                "name the table under `tables` or its stage under `needs`",
+            )
+        } else {
+            return None;
         };
         Some(Failure::new(message).with_hint(hint))
     }
 
-    fn is_published(&self, path: &Path) -> bool {
-        let project = &self.places.project;
-        let mut folders = path.ancestors().take_while(|folder| folder != project);
-        path.starts_with(project) && folders.any(|folder| folder.join(LEDGER).exists())
-    }
-
-    fn warnings(&self, unsteady: &[&Path]) -> Vec<String> {
-        let mut warnings = Vec::from_iter(self.blind.iter().map(unwatched));
-        if self.was_interrupted {
-            warnings.push(
+    fn differences(&self) -> Vec<String> {
+        let mut texts = Vec::from_iter(self.troubles.blind.iter().map(unwatched));
+        if self.troubles.was_interrupted {
+            texts.push(
                 "a signal reached the program while flow was noting a file, which may have made that \
-                 file seem missing; check the result, or set `track = false`".to_owned(),
+                 file seem missing, so it will run again next time; run a script with background jobs \
+                 in `bash`, or set `track = false`"
+                    .to_owned(),
             );
         }
+        if let Some(program) = &self.troubles.unprivileged {
+            texts.push(format!(
+                "{} is a set-user-id program, which gains no privileges while flow watches it; set \
+                 `track = false` if it needs them",
+                self.names([program])
+            ));
+        }
+        if !self.intruders.is_empty() {
+            texts.push(format!(
+                "the program listed what it takes from other stages, and found the project's own {} \
+                 among it; move that, or rename the stage",
+                self.names(&self.intruders)
+            ));
+        }
+        let withheld = self.withheld(|want, is_made| want == Want::Opened || !is_made);
+        if !withheld.is_empty() {
+            texts.push(format!(
+                "by hand the program would have found the project's {}, but `outputs` start out \
+                 absent; remove what is a leftover, and give an input a name that is no output's",
+                self.names(&withheld)
+            ));
+        }
+        texts
+    }
+
+    fn warnings(
+        &self,
+        unsteady: &[PathBuf],
+        written: Vec<PathBuf>,
+        dropped: &[PathBuf],
+    ) -> Vec<String> {
+        const ADVICE: &str = "write in the working folder and declare `outputs`";
+        let mut warnings = Vec::new();
         if !unsteady.is_empty() {
             warnings.push(format!(
                 "{} changed while the program used it, so the program will run again next time",
-                self.names(unsteady.iter().copied())
+                self.names(unsteady)
             ));
         }
-        let changed =
-            (self.changed.iter()).filter(|(path, before)| was_written(path, before.as_ref()));
-        let changed = Vec::from_iter(changed.map(|(path, _)| path.as_path()));
-        if !changed.is_empty() {
-            warnings.push(format!(
-                "the program wrote {} straight into the project, which a cached run will not do; \
-                 write in the working folder and declare `outputs`",
-                self.names(changed)
-            ));
+        let (inside, outside): (Vec<_>, Vec<_>) =
+            (written.into_iter()).partition(|path| path.starts_with(&self.places().project));
+        for (paths, place) in [
+            (
+                &inside[..],
+                "straight into the project, which a cached run will not do",
+            ),
+            (
+                &outside,
+                "outside the project, which a cached run will not do",
+            ),
+            (
+                dropped,
+                "by a path that leaves its folder, and flow did not keep that",
+            ),
+        ] {
+            if !paths.is_empty() {
+                let names = self.names(paths);
+                warnings.push(format!("the program wrote {names} {place}; {ADVICE}"));
+            }
         }
         warnings
     }
 
-    fn names<'a>(&self, paths: impl IntoIterator<Item = &'a Path>) -> String {
-        let short = |path: &'a Path| {
-            path.strip_prefix(&self.places.project)
-                .unwrap_or(path)
-                .display()
-        };
-        listed(paths.into_iter().map(short))
+    fn names<'a>(&self, paths: impl IntoIterator<Item = &'a PathBuf>) -> String {
+        let short = |path: &'a PathBuf| path.strip_prefix(&self.places().project).unwrap_or(path);
+        listed(paths.into_iter().map(|path| short(path).display()))
     }
 }
 
 fn stamp(file: &Metadata) -> impl PartialEq + use<> {
     (file.ino(), file.len(), file.mtime(), file.mtime_nsec())
-}
-
-/// A database is opened for writing even by a program that only reads it.
-fn was_written(path: &Path, before: Option<&Metadata>) -> bool {
-    (path.metadata()).is_ok_and(|now| now.is_file() && before.map(stamp) != Some(stamp(&now)))
 }
 
 fn is_unchanged(sighting: &Sighting, now: Option<&Metadata>) -> bool {

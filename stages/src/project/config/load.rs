@@ -18,6 +18,7 @@ impl Request {
     /// Gives the configuration to run. If the request names a source list that has been
     /// refreshed, the newest snapshot of that list is used.
     pub fn load(&self) -> Result<Config> {
+        self.check_folder()?;
         let mut config =
             self.load_with(|name| self.snapshots.find(&self.snapshots.newest(name)?))?;
         // A list that no longer loads must not keep its snapshot from running.

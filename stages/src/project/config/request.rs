@@ -1,5 +1,7 @@
 //! What the user asked for, and the layers of settings that `flow.toml` and the flags give.
 
+use std::path::Path;
+
 use flow_models::calendar::Date;
 
 use super::layer::Layer;
@@ -8,7 +10,7 @@ use super::setup::Setup;
 use super::snapshot::Snapshots;
 use super::table::table_of;
 use crate::Parameters;
-use crate::error::{Result, suggest};
+use crate::error::{Error, Result, suggest};
 
 /// The project's file of settings.
 pub const FILE: &str = "flow.toml";
@@ -51,7 +53,37 @@ impl Request {
 
     /// Reads the setup alone, for commands that need no snapshot.
     pub fn setup(&self) -> Result<Setup> {
+        self.warn_of_project_above();
         Ok(self.user_settings()?.setup)
+    }
+
+    /// The nearest folder with a `flow.toml`, if that is not the working folder itself.
+    fn project_above(&self) -> Option<&Path> {
+        let here = &self.snapshots.project;
+        let nearest = here.ancestors().find(|folder| folder.join(FILE).exists());
+        nearest.filter(|folder| folder != here)
+    }
+
+    fn warn_of_project_above(&self) {
+        if let Some(project) = self.project_above() {
+            tracing::warn!(
+                "this folder has no {FILE}, and flow does not use the one in {}",
+                project.display()
+            );
+        }
+    }
+
+    /// Whoever starts flow in a project's subfolder and names no snapshot did not mean the demo.
+    pub(super) fn check_folder(&self) -> Result<()> {
+        let names_snapshot =
+            self.snapshot.is_some() || self.sets.iter().any(|set| set.starts_with("snapshot"));
+        let Some(project) = self.project_above().filter(|_| !names_snapshot) else {
+            self.warn_of_project_above();
+            return Ok(());
+        };
+        let message = format!("this folder has no {FILE}, but {} has", project.display());
+        Err(Error::usage(message)
+            .hint("run flow there; to work here, name a `--snapshot` or start with `flow init`"))
     }
 
     /// Reads `flow.toml` and the flags, and parts the setup from the settings of the analysis.

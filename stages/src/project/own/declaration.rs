@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use flow_fetchers::manifest::Fault;
 use flow_workflow::parse_memory;
+use jiff::{Span, SpanRelativeTo};
 use serde::{Deserialize, Serialize};
 use toml::Value;
 
@@ -66,6 +67,10 @@ pub struct OwnStage {
     pub memory: Option<Value>,
     /// With `false`, flow does not watch which files the program opens.
     pub track: Option<bool>,
+    /// Either `always`, or the age at which a result is made again, such as `12h`.
+    pub rerun: Option<String>,
+    /// With `true`, the stage runs on those items of the fan-outs that it needs which succeeded.
+    pub allow_failed: Option<bool>,
 }
 
 /// A built-in stage that an own stage can stand in for.
@@ -137,6 +142,22 @@ impl OwnStage {
         self.timeout.map(Duration::from_secs_f64)
     }
 
+    /// The age that `rerun` gives, if it is set and is one.
+    pub(crate) fn max_age(&self) -> Option<Duration> {
+        match self.rerun.as_deref()? {
+            "always" => Some(Duration::ZERO),
+            age => {
+                let span: Span = age.parse().ok()?;
+                let age = span.to_duration(SpanRelativeTo::days_are_24_hours());
+                age.ok()?.try_into().ok()
+            }
+        }
+    }
+
+    pub(crate) fn allows_failed(&self) -> bool {
+        self.allow_failed == Some(true)
+    }
+
     pub(crate) fn check(&self, name: &str) -> Result<(), Fault> {
         if !is_word(name, "_-") || name.starts_with('-') {
             return Err(Fault::new(
@@ -165,6 +186,10 @@ impl OwnStage {
                     .under("memory"),
             );
         }
+        if self.rerun.is_some() && self.max_age().is_none() {
+            let hint = "write \"always\", or an age such as \"30m\", \"12h\" or \"7d\"";
+            return Err(Fault::new("is no age in weeks or less", hint).under("rerun"));
+        }
         self.check_params()?;
         self.check_outputs()?;
         let fixed = [
@@ -172,6 +197,7 @@ impl OwnStage {
             ("needs", !self.needs.is_empty()),
             ("outputs", !self.outputs.is_empty()),
             ("for_each", self.for_each.is_some()),
+            ("allow_failed", self.allows_failed()),
         ];
         match fixed.into_iter().find(|(_, set)| *set) {
             Some((key, _)) if self.replaces.is_some() => Err(Fault::new(

@@ -1,6 +1,7 @@
 //! The files that Python code may import.
 //!
-//! Python finds a module by listing a folder, so watching it does not show which module it missed.
+//! Python finds a module by listing a folder, so watching it does not show which module it
+//! missed, and would use once that is written.
 
 use std::collections::BTreeSet;
 use std::path::Path;

@@ -12,6 +12,9 @@ use flow_report::table::{Cell, Kind, Table};
 /// The table of items, beside their folders.
 pub const INDEX: &str = "items.csv";
 
+/// The same table of the items that have no result.
+pub const FAILED: &str = "failed.csv";
+
 const LONGEST_FOLDER: usize = 60;
 
 #[derive(Clone, Debug, Serialize)]
@@ -162,23 +165,58 @@ impl Step for ListItems {
     type Output = Files;
 
     fn run(&self, _: &mut Context) -> Result<Files, Failure> {
-        let axes = self
-            .items
-            .iter()
-            .take(1)
-            .flat_map(|item| item.values.keys());
-        let names = ["item", "folder"]
-            .into_iter()
-            .chain(axes.map(String::as_str));
-        let mut table = Table::new(&Vec::from_iter(names.map(|name| (name, Kind::Text))));
-        for item in &self.items {
-            let texts = [&item.text, &item.folder]
-                .into_iter()
-                .chain(item.values.values());
-            table.push(&Vec::from_iter(texts.map(|text| Cell::Text(text))));
-        }
         let mut files = Files::default();
-        files.add(&self.output, table.to_csv());
+        files.add(&self.output, table_of(&self.items, |_| true));
         Ok(files)
+    }
+}
+
+/// The table of those `items` that are `wanted`, as CSV.
+fn table_of(items: &[Item], wanted: impl Fn(&Item) -> bool) -> Vec<u8> {
+    let axes = items.iter().take(1).flat_map(|item| item.values.keys());
+    let names = ["item", "folder"]
+        .into_iter()
+        .chain(axes.map(String::as_str));
+    let mut table = Table::new(&Vec::from_iter(names.map(|name| (name, Kind::Text))));
+    for item in items.iter().filter(|item| wanted(item)) {
+        let texts = [&item.text, &item.folder]
+            .into_iter()
+            .chain(item.values.values());
+        table.push(&Vec::from_iter(texts.map(|text| Cell::Text(text))));
+    }
+    table.to_csv()
+}
+
+/// Parts a stage's items into those that have a result and those that do not, for a stage that
+/// allows failures.
+#[derive(Serialize)]
+pub struct SortItems {
+    pub stage: String,
+    pub consumer: String,
+    pub items: Vec<Item>,
+}
+
+impl SortItems {
+    /// The two inputs of which an item with a result has one: a file, or a list of files.
+    pub fn inputs_of(item: &Item) -> [String; 2] {
+        ["file", "files"].map(|kind| format!("{}/{kind}", item.folder))
+    }
+
+    /// Writes the outputs [`INDEX`] and [`FAILED`].
+    pub fn run(&self, context: &mut Context) -> Result<(), Failure> {
+        let has_result = |item: &Item| Self::inputs_of(item).iter().any(|it| context.is_ready(it));
+        let succeeded = table_of(&self.items, has_result);
+        let failed = table_of(&self.items, |item| !has_result(item));
+        let lacking = self.items.iter().filter(|item| !has_result(item)).count();
+        if lacking > 0 {
+            context.caution(format!(
+                "`{}` is made without {lacking} of the {} items of `{}`, which failed",
+                self.consumer,
+                self.items.len(),
+                self.stage
+            ));
+        }
+        context.write_bytes(INDEX, succeeded)?;
+        context.write_bytes(FAILED, failed)
     }
 }

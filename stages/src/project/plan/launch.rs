@@ -85,12 +85,21 @@ struct Draft<'a> {
 impl<'a> Launcher<'a> {
     pub fn new(name: &str, stage: &'a OwnStage, files: &Files) -> Result<Self, Fault> {
         let mut listed = Copies::new();
+        let outputs = stage.output_names();
         for (index, path) in stage.inputs.iter().enumerate() {
             let added = files.finder.add_listed(path, &mut listed);
             added.map_err(|fault| fault.at("inputs", index))?;
         }
+        // A listed folder may hold the outputs of a run by hand, which are no inputs.
+        let named = Vec::from_iter(stage.inputs.iter().map(|path| files.finder.place(path)));
+        listed.retain(|place, _| {
+            let is_leftover = |output: &&str| {
+                Path::new(place).starts_with(output)
+                    && !named.iter().any(|path| Path::new(path).starts_with(output))
+            };
+            !outputs.iter().any(is_leftover)
+        });
         let mut environment = files.finder.environment(name, stage, &listed);
-        let outputs = stage.output_names();
         // A stage may be the one that writes a lock file.
         for path in environment
             .files
@@ -144,6 +153,14 @@ impl<'a> Launcher<'a> {
             ..
         } = draft;
         let mut command = self.configured(Command::new(argv).in_project(&files.project));
+        for folder in self
+            .stage
+            .inputs
+            .iter()
+            .filter(|it| files.finder.is_folder(it))
+        {
+            command = command.whole_folder(files.finder.place(folder));
+        }
         for (name, value) in variables {
             command = command.env(name, value);
         }
@@ -154,6 +171,7 @@ impl<'a> Launcher<'a> {
             if files.finder.is_executable(&path) {
                 command = command.executable(&place);
             }
+            command = command.copy_of(&place, &path);
             let port = files.node(graph, &place, path);
             if inputs.insert(place.clone(), port).is_some() {
                 let message = format!("the file `{place}` hides a table or a stage's output");
@@ -177,9 +195,10 @@ impl<'a> Launcher<'a> {
             .markers
             .iter()
             .fold(command, Command::marker);
-        if self.environment.links.contains(".venv") {
-            // Otherwise `uv run` would install the scratch folder into the project's environment.
-            command = command.env("UV_NO_SYNC", "1");
+        command =
+            (self.environment.project_variables.iter()).fold(command, Command::project_variable);
+        if let Some(limit) = self.stage.max_age() {
+            command = command.max_age(limit);
         }
         for (name, value) in self.stage.thread_variables() {
             command = command.env(name, value);

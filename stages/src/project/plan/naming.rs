@@ -1,4 +1,4 @@
-//! The nodes that `--until` and `-R` name, and those that must run before the graph is whole.
+//! The nodes that `--until`, `-R` and `--accept` name, and those that must run before the graph is whole.
 
 use std::collections::BTreeSet;
 
@@ -6,7 +6,7 @@ use flow_workflow::{Failure, Graph, NodeId, Port};
 
 use super::fan_outs::placeholder;
 use crate::error::{Error, Result};
-use crate::project::own::Findings;
+use crate::project::own::{Findings, Stages};
 
 /// The nodes of the stage `name`, or else the node of that name.
 pub fn named(graph: &Graph, name: &str) -> Result<Vec<NodeId>> {
@@ -23,6 +23,25 @@ pub fn named(graph: &Graph, name: &str) -> Result<Vec<NodeId>> {
         nodes => nodes,
     };
     nodes.map_err(|failure| Error::from(failure).of_usage())
+}
+
+/// Marks the nodes that one value of `--accept` names.
+pub fn accept(graph: &mut Graph, request: &str, stages: &Stages) -> Result<()> {
+    // The node of a grid has `=` in its name, but no stage has.
+    let (name, former) = match request.split_once('=') {
+        Some((name, former)) if !name.contains('/') => (name, Some(former)),
+        _ => (request, None),
+    };
+    named(graph, name)?;
+    let stage = name.split('/').next().unwrap_or(name);
+    if !stages.contains_key(stage) {
+        return Err(
+            Error::usage(format!("`{stage}` is not one of your own stages"))
+                .hint("only their results can be accepted; a built-in stage runs again"),
+        );
+    }
+    graph.accept(name, former);
+    Ok(())
 }
 
 /// The placeholder of the stage, if `name` may be one of its items that are yet to be found.

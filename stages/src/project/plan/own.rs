@@ -16,7 +16,7 @@ use crate::analysis::tables::Tables;
 use crate::code::CODE;
 use crate::error::{Result, suggest};
 use crate::project::config::Config;
-use crate::project::own::items::{INDEX, Item, ListItems, Source};
+use crate::project::own::items::{FAILED, INDEX, Item, ListItems, SortItems, Source};
 use crate::project::own::order::{self, Need};
 use crate::project::own::{FanOut, OwnStage, files};
 
@@ -115,6 +115,8 @@ struct Own<'a> {
 struct Needs<'a> {
     /// Every item gets these.
     shared: Inputs,
+    /// Every item gets those of these whose producers succeed.
+    if_ready: Inputs,
     /// These stages fan out over the same items, so each item takes its own outputs alone.
     paired: Vec<Need<'a>>,
 }
@@ -137,7 +139,7 @@ fn index_of(stage: &str) -> Port {
 impl<'a> Own<'a> {
     fn wire(&self, wiring: &mut Wiring<'_>, files: &mut Files) -> Result<(), Fault> {
         let launcher = Launcher::new(self.name, self.stage, files)?;
-        let mut needs = self.needs()?;
+        let mut needs = self.needs(wiring)?;
         if !self.is_by_country() {
             needs.shared.extend(self.tables(wiring, None)?);
         }
@@ -160,12 +162,15 @@ impl<'a> Own<'a> {
         self.stage.for_each == Some(FanOut::Countries)
     }
 
-    fn needs(&self) -> Result<Needs<'a>, Fault> {
+    fn needs(&self, wiring: &mut Wiring<'_>) -> Result<Needs<'a>, Fault> {
         let mut needs = Needs::default();
         for text in &self.stage.needs {
             let need = order::need(text, &self.config.setup.stages)?;
             match self.items.get(need.name) {
                 Some(_) if need.stage.for_each == self.stage.for_each => needs.paired.push(need),
+                Some(items) if self.stage.allows_failed() => {
+                    self.gather_successes(wiring, &need, items, &mut needs)?;
+                }
                 Some(items) => {
                     (needs.shared).insert(format!("{}/{INDEX}", need.name), index_of(need.name));
                     for item in items {
@@ -181,7 +186,55 @@ impl<'a> Own<'a> {
                 ),
             }
         }
+        let gathers = |name: &String| name.ends_with(&format!("/{FAILED}"));
+        if self.stage.allows_failed() && !needs.shared.keys().any(gathers) {
+            let message = "has no effect, because the stage gathers no fan-out";
+            let hint = "remove it, or name under `needs` a stage with another `for_each`";
+            return Err(Fault::new(message, hint).under("allow_failed"));
+        }
         Ok(needs)
+    }
+
+    /// Takes the outputs of those `items` that succeed, and a table each of them and of the others.
+    fn gather_successes(
+        &self,
+        wiring: &mut Wiring<'_>,
+        need: &Need<'_>,
+        items: &[Item],
+        needs: &mut Needs<'_>,
+    ) -> Result<(), Fault> {
+        if let Some(item) = items.iter().find(|item| item.folder == FAILED) {
+            let message = format!(
+                "the item {:?} of `{}` has the name of the table of failures",
+                item.text, need.name
+            );
+            return Err(Fault::new(message, "rename that item").under("allow_failed"));
+        }
+        let id = format!("{}:{}:items", self.name, need.name);
+        let sort = SortItems {
+            stage: need.name.to_owned(),
+            consumer: self.name.to_owned(),
+            items: items.to_vec(),
+        };
+        let mut node = Node::function(id.as_str(), self.name, &CODE, sort, SortItems::run);
+        for item in items {
+            let producer = Instance::of(need.name, Some(item));
+            give(&producer, need, &producer.folder, &mut needs.if_ready);
+            let ([file, files], port) =
+                (SortItems::inputs_of(item), producer.port(need.outputs[0]));
+            node = (node.input_if_ready(files, port.of_files())).input_if_ready(file, port);
+        }
+        // Several entries of `needs` may name one stage.
+        if !wiring.graph.contains(&id) {
+            wiring.graph.add(node);
+        }
+        for table in [INDEX, FAILED] {
+            (needs.shared).insert(
+                format!("{}/{table}", need.name),
+                Port::new(id.as_str(), table),
+            );
+        }
+        Ok(())
     }
 
     fn add_node(
@@ -193,6 +246,7 @@ impl<'a> Own<'a> {
         item: Option<&Item>,
     ) -> Result<(), Fault> {
         let mut inputs = needs.shared.clone();
+        inputs.extend(needs.if_ready.clone());
         for need in &needs.paired {
             give(&Instance::of(need.name, item), need, need.name, &mut inputs);
         }
@@ -217,7 +271,10 @@ impl<'a> Own<'a> {
         let command = command.logs_in(published(&instance.folder));
         let mut node = Node::command(instance.id, self.name, command);
         for (name, port) in inputs {
-            node = node.input(name, port);
+            node = match needs.if_ready.contains_key(&name) {
+                true => node.input_if_ready(name, port),
+                false => node.input(name, port),
+            };
         }
         if let Some(country) = country {
             node = node.tag(country.0);

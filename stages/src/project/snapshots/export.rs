@@ -69,7 +69,8 @@ pub fn check_export(config: &Config, until: Option<&str>, to: &Path) -> Result<(
     Ok(())
 }
 
-/// Packs the analysis of a `run` that finished the stage `until`, with every file that it read.
+/// Packs the analysis of a `run` that finished the stage `until`, with every file that it read
+/// except private ones.
 pub fn export(
     config: &Config,
     run: &RunRecord,
@@ -87,13 +88,17 @@ pub fn export(
     }
     let mut recorded = Recorded::of(run, store)?.after(Recorded::of_config(config)?);
     recorded.until = until.map(str::to_owned);
-    let fetched = analysis
-        .manifest
-        .each_file()
-        .filter_map(|(name, _)| pins::fetched(run, &name));
-    let mut entries: Entries = fetched
-        .map(|digest| (format!("data/{digest}"), digest))
-        .collect();
+    let mut entries = Entries::new();
+    for (name, _) in analysis.manifest.each_file() {
+        match pins::fetched(run, &name) {
+            Some(digest) if store.is_private(digest) => tracing::warn!(
+                "the export leaves out the source `{name}`, because only you may read its file; \
+                 others must supply it with `--mirror`, unless you `chmod g+r` it and export again"
+            ),
+            Some(digest) => drop(entries.insert(format!("data/{digest}"), digest)),
+            None => {}
+        }
+    }
     entries.insert(
         MANIFEST.into(),
         store.put(freeze::text(&analysis).as_bytes())?,

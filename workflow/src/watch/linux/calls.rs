@@ -24,6 +24,8 @@ enum Use {
     File(Intent),
     /// It acts on the folder's entry, even if that is a link.
     Entry(Intent),
+    /// It measures the file, with the flags in this argument.
+    Stat(usize),
     /// It opens the file with the flags in the next argument.
     Open,
     /// It opens the file, and the next argument points to the flags.
@@ -31,8 +33,8 @@ enum Use {
 }
 
 use Argument::{At, Path as Plain};
-use Intent::{Edit, Look, Read, Replace, Write};
-use Use::{Entry, File, Open, OpenHow};
+use Intent::{Append, Edit, Look, Make, Measure, Move, Read, Remove, Replace, Run, Write};
+use Use::{Entry, File, Open, OpenHow, Stat};
 
 struct Call(c_long, Argument, Use);
 
@@ -40,24 +42,26 @@ struct Call(c_long, Argument, Use);
 const CALLS: &[Call] = &[
     Call(libc::SYS_openat, At(0), Open),
     Call(libc::SYS_openat2, At(0), OpenHow),
-    Call(libc::SYS_newfstatat, At(0), File(Look)),
-    Call(libc::SYS_statx, At(0), File(Look)),
+    Call(libc::SYS_newfstatat, At(0), Stat(3)),
+    Call(libc::SYS_statx, At(0), Stat(2)),
     Call(libc::SYS_faccessat, At(0), File(Look)),
     Call(libc::SYS_faccessat2, At(0), File(Look)),
     Call(libc::SYS_readlinkat, At(0), File(Look)),
     Call(libc::SYS_chdir, Plain(0), File(Look)),
-    Call(libc::SYS_execve, Plain(0), File(Read)),
-    Call(libc::SYS_execveat, At(0), File(Read)),
+    Call(libc::SYS_execve, Plain(0), File(Run)),
+    Call(libc::SYS_execveat, At(0), File(Run)),
     Call(libc::SYS_truncate, Plain(0), File(Write)),
     Call(libc::SYS_fchmodat, At(0), File(Write)),
-    Call(libc::SYS_mkdirat, At(0), Entry(Write)),
-    Call(libc::SYS_unlinkat, At(0), Entry(Write)),
-    Call(libc::SYS_symlinkat, At(1), Entry(Write)),
+    Call(libc::SYS_utimensat, At(0), File(Write)),
+    Call(libc::SYS_mknodat, At(0), Entry(Make)),
+    Call(libc::SYS_mkdirat, At(0), Entry(Make)),
+    Call(libc::SYS_unlinkat, At(0), Entry(Remove)),
+    Call(libc::SYS_symlinkat, At(1), Entry(Make)),
     Call(libc::SYS_linkat, At(0), Entry(Read)),
-    Call(libc::SYS_linkat, At(2), Entry(Write)),
-    Call(RENAMEAT, At(0), Entry(Edit)),
+    Call(libc::SYS_linkat, At(2), Entry(Make)),
+    Call(RENAMEAT, At(0), Entry(Move)),
     Call(RENAMEAT, At(2), Entry(Replace)),
-    Call(libc::SYS_renameat2, At(0), Entry(Edit)),
+    Call(libc::SYS_renameat2, At(0), Entry(Move)),
     Call(libc::SYS_renameat2, At(2), Entry(Replace)),
 ];
 
@@ -66,22 +70,34 @@ const CALLS: &[Call] = &[
 const OLDER_CALLS: &[Call] = &[
     Call(libc::SYS_open, Plain(0), Open),
     Call(libc::SYS_creat, Plain(0), File(Replace)),
-    Call(libc::SYS_stat, Plain(0), File(Look)),
-    Call(libc::SYS_lstat, Plain(0), File(Look)),
+    Call(libc::SYS_stat, Plain(0), File(Measure)),
+    Call(libc::SYS_lstat, Plain(0), File(Measure)),
     Call(libc::SYS_access, Plain(0), File(Look)),
     Call(libc::SYS_readlink, Plain(0), File(Look)),
     Call(libc::SYS_chmod, Plain(0), File(Write)),
-    Call(libc::SYS_mkdir, Plain(0), Entry(Write)),
-    Call(libc::SYS_rmdir, Plain(0), Entry(Write)),
-    Call(libc::SYS_unlink, Plain(0), Entry(Write)),
-    Call(libc::SYS_symlink, Plain(1), Entry(Write)),
+    Call(libc::SYS_mkdir, Plain(0), Entry(Make)),
+    Call(libc::SYS_rmdir, Plain(0), Entry(Remove)),
+    Call(libc::SYS_unlink, Plain(0), Entry(Remove)),
+    Call(libc::SYS_symlink, Plain(1), Entry(Make)),
     Call(libc::SYS_link, Plain(0), Entry(Read)),
-    Call(libc::SYS_link, Plain(1), Entry(Write)),
-    Call(libc::SYS_rename, Plain(0), Entry(Edit)),
+    Call(libc::SYS_link, Plain(1), Entry(Make)),
+    Call(libc::SYS_rename, Plain(0), Entry(Move)),
     Call(libc::SYS_rename, Plain(1), Entry(Replace)),
 ];
 #[cfg(target_arch = "aarch64")]
 const OLDER_CALLS: &[Call] = &[];
+
+/// With these calls a process may leave its group.
+const GROUP_CALLS: [c_long; 2] = [libc::SYS_setsid, libc::SYS_setpgid];
+
+/// After one of these, a path may lead elsewhere for the program than for flow.
+const MOUNT_CALLS: [c_long; 5] = [
+    libc::SYS_chroot,
+    libc::SYS_mount,
+    libc::SYS_move_mount,
+    libc::SYS_pivot_root,
+    libc::SYS_setns,
+];
 
 /// The crate `libc` does not name this call on every processor.
 const RENAMEAT: c_long = if cfg!(target_arch = "x86_64") {
@@ -142,8 +158,9 @@ pub(super) fn filter() -> Vec<sock_filter> {
         body.push(report);
         native.extend(when(libc::BPF_JEQ, number as u32, &body));
     }
-    for Call(number, ..) in CALLS.iter().chain(OLDER_CALLS) {
-        native.extend(when(libc::BPF_JEQ, *number as u32, &[report]));
+    let with_paths = CALLS.iter().chain(OLDER_CALLS).map(|call| call.0);
+    for number in with_paths.chain(GROUP_CALLS).chain(MOUNT_CALLS) {
+        native.extend(when(libc::BPF_JEQ, number as u32, &[report]));
     }
     let mut body = vec![load(ARGUMENTS_AT)];
     for signal in ROUTINE {
@@ -166,15 +183,28 @@ pub(super) fn filter() -> Vec<sock_filter> {
     filter
 }
 
-pub(super) fn sets_handler(call: &seccomp_notif) -> bool {
-    call.data.arch == ARCHITECTURE && c_long::from(call.data.nr) == libc::SYS_rt_sigaction
+/// Why the filter reported a call.
+pub(super) enum Kind {
+    Path,
+    Handler,
+    Group,
+    Mount,
+    /// The program is built for another processor, so the call's number says nothing.
+    Foreign,
+}
+
+pub(super) fn kind(call: &seccomp_notif) -> Kind {
+    match c_long::from(call.data.nr) {
+        _ if call.data.arch != ARCHITECTURE => Kind::Foreign,
+        libc::SYS_rt_sigaction => Kind::Handler,
+        number if GROUP_CALLS.contains(&number) => Kind::Group,
+        number if MOUNT_CALLS.contains(&number) => Kind::Mount,
+        _ => Kind::Path,
+    }
 }
 
 /// The uses of paths in a call that waits for its answer.
 pub(super) fn accesses(call: &seccomp_notif) -> io::Result<Vec<Access>> {
-    if call.data.arch != ARCHITECTURE {
-        return Err(io::Error::other("it is built for another processor"));
-    }
     let mut accesses = Vec::new();
     for Call(number, argument, usage) in CALLS.iter().chain(OLDER_CALLS) {
         if *number == c_long::from(call.data.nr) {
@@ -189,7 +219,7 @@ pub(super) fn accesses(call: &seccomp_notif) -> io::Result<Vec<Access>> {
     Ok(accesses)
 }
 
-fn is_moot(error: &io::Error) -> bool {
+pub(super) fn is_moot(error: &io::Error) -> bool {
     matches!(
         error.raw_os_error(),
         Some(libc::EFAULT | libc::ESRCH | libc::ENOENT)
@@ -211,19 +241,25 @@ fn access(call: &seccomp_notif, argument: Argument, usage: Use) -> io::Result<Ac
         libc::AT_FDCWD => std::fs::read_link(format!("/proc/{process}/cwd"))?,
         _ => std::fs::read_link(format!("/proc/{process}/fd/{folder}"))?,
     };
-    let intent = match usage {
-        File(intent) | Entry(intent) => intent,
-        Open => opening(values[position + 1] as i32),
+    let opened = |flags: i32| (opening(flags), flags & libc::O_NOFOLLOW != 0);
+    let (intent, minds_links) = match usage {
+        File(intent) | Entry(intent) => (intent, false),
+        Stat(flags) => (
+            Measure,
+            values[flags] as i32 & libc::AT_SYMLINK_NOFOLLOW != 0,
+        ),
+        Open => opened(values[position + 1] as i32),
         OpenHow => {
             let mut flags = [0; 4];
             read_memory(process, values[position + 1], &mut flags)?;
-            opening(i32::from_le_bytes(flags))
+            opened(i32::from_le_bytes(flags))
         }
     };
     Ok(Access {
         base,
         path,
         intent,
+        minds_links,
         follows: !matches!(usage, Entry(_)),
     })
 }
@@ -233,8 +269,10 @@ fn opening(flags: i32) -> Intent {
     match flags & (libc::O_WRONLY | libc::O_RDWR) {
         // A file without a name is nobody's input, so only its folder is looked at.
         _ if has(libc::O_PATH) || has(libc::O_TMPFILE) => Look,
+        _ if has(libc::O_CREAT | libc::O_EXCL) => Make,
         _ if has(libc::O_TRUNC) => Replace,
         libc::O_RDONLY => Read,
+        libc::O_WRONLY if has(libc::O_APPEND) => Append,
         libc::O_WRONLY => Write,
         _ => Edit,
     }

@@ -23,8 +23,8 @@ const PIECE: usize = 512;
 /// Hears of the system calls that a filter selects, each of which waits for its answer.
 pub(super) struct Listener {
     descriptor: OwnedFd,
-    /// From Linux 5.19 on, only a fatal signal ends a call that has been received.
-    pub holds_calls: bool,
+    /// Whether set-user-id programs gain no privileges under the filter.
+    pub is_unprivileged: bool,
 }
 
 fn checked(result: impl Into<i64>) -> io::Result<i64> {
@@ -37,19 +37,19 @@ fn checked(result: impl Into<i64>) -> io::Result<i64> {
 impl Listener {
     /// Puts the calling thread, and every process that it starts, under `filter` for good.
     pub fn install(filter: &mut [sock_filter]) -> io::Result<Self> {
-        // The first flag keeps the filter from slowing the program's arithmetic. The second needs
-        // Linux 5.7, and so turns away the kernels that cannot let a call go on.
-        let basic = libc::SECCOMP_FILTER_FLAG_SPEC_ALLOW
-            | libc::SECCOMP_FILTER_FLAG_TSYNC_ESRCH
-            | libc::SECCOMP_FILTER_FLAG_NEW_LISTENER;
-        let mut attempt = || {
-            set_filter(filter, basic | libc::SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV)
-                .or_else(|_| set_filter(filter, basic))
+        let (descriptor, is_unprivileged) = match set_filter(filter) {
+            Ok(descriptor) => (descriptor, false),
+            Err(_) => (
+                give_up_privileges().and_then(|()| set_filter(filter))?,
+                true,
+            ),
         };
-        let listener = attempt().or_else(|_| give_up_privileges().and_then(|()| attempt()))?;
         // SAFETY: This request takes a number and no pointer. A kernel that lacks it is only slower.
-        unsafe { libc::ioctl(listener.descriptor.as_raw_fd(), SET_FLAGS, SYNC_WAKE_UP) };
-        Ok(listener)
+        unsafe { libc::ioctl(descriptor.as_raw_fd(), SET_FLAGS, SYNC_WAKE_UP) };
+        Ok(Self {
+            descriptor,
+            is_unprivileged,
+        })
     }
 
     /// Waits for the next call.
@@ -72,26 +72,30 @@ impl Listener {
         Ok(call)
     }
 
-    /// Lets a call go on, or makes it fail as if the file system were read-only. Says whether it
-    /// was still waiting.
-    pub fn answer(&self, call: &seccomp_notif, allowed: bool) -> bool {
+    /// Lets a call go on, or makes it fail with an error.
+    pub fn answer(&self, call: &seccomp_notif, outcome: io::Result<()>) {
         let mut answer = seccomp_notif_resp {
             id: call.id,
             val: 0,
             error: 0,
             flags: 0,
         };
-        match allowed {
-            true => answer.flags = libc::SECCOMP_USER_NOTIF_FLAG_CONTINUE as u32,
-            false => answer.error = -libc::EROFS,
+        match outcome {
+            Ok(()) => answer.flags = libc::SECCOMP_USER_NOTIF_FLAG_CONTINUE as u32,
+            Err(cause) => answer.error = -cause.raw_os_error().unwrap_or(libc::EIO),
         }
         let request = libc::SECCOMP_IOCTL_NOTIF_SEND;
         // SAFETY: The kernel reads one `seccomp_notif_resp`. It fails only if the caller has gone.
-        unsafe { libc::ioctl(self.descriptor.as_raw_fd(), request, &raw mut answer) == 0 }
+        unsafe { libc::ioctl(self.descriptor.as_raw_fd(), request, &raw mut answer) };
     }
 }
 
-fn set_filter(filter: &mut [sock_filter], flags: libc::c_ulong) -> io::Result<Listener> {
+fn set_filter(filter: &mut [sock_filter]) -> io::Result<OwnedFd> {
+    // The first flag keeps the filter from slowing the program's arithmetic. Without the second,
+    // which needs Linux 5.19, a signal could fail a call for as long as flow works on it.
+    let flags = libc::SECCOMP_FILTER_FLAG_SPEC_ALLOW
+        | libc::SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV
+        | libc::SECCOMP_FILTER_FLAG_NEW_LISTENER;
     let program = libc::sock_fprog {
         len: filter.len().try_into().map_err(io::Error::other)?,
         filter: filter.as_mut_ptr(),
@@ -101,11 +105,7 @@ fn set_filter(filter: &mut [sock_filter], flags: libc::c_ulong) -> io::Result<Li
     let made =
         checked(unsafe { libc::syscall(libc::SYS_seccomp, mode, flags, &raw const program) })?;
     // SAFETY: With the flag for a listener, the result is a new descriptor that nothing else owns.
-    let descriptor = unsafe { OwnedFd::from_raw_fd(made as i32) };
-    Ok(Listener {
-        descriptor,
-        holds_calls: flags & libc::SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV != 0,
-    })
+    Ok(unsafe { OwnedFd::from_raw_fd(made as i32) })
 }
 
 /// Anyone but root must forgo set-user-id programs before the kernel accepts a filter.

@@ -21,6 +21,16 @@ use probe::{Answer, Question};
 /// The packages `here` and `pyprojroot` stop at a folder with this file, and climb no further.
 const ROOT_MARKER: &str = ".here";
 
+/// They also stop at any of these, or at the file of an RStudio project.
+const ROOT_SIGNS: [&str; 4] = [ROOT_MARKER, ".git", "DESCRIPTION", "pyproject.toml"];
+
+/// These managers of packages tie an environment to the project's path, which a scratch folder does
+/// not have. Each is known by its files, and is told the path in a variable of its own.
+const MANAGERS: [(&[&str], &str); 2] = [
+    (&["renv/activate.R"], "RENV_PROJECT"),
+    (&[".venv", "pyproject.toml"], "UV_PROJECT"),
+];
+
 /// All that a stage gets on account of its interpreters.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Environment {
@@ -31,6 +41,8 @@ pub struct Environment {
     /// The project's libraries, which are linked and not copied.
     pub links: BTreeSet<String>,
     pub markers: BTreeSet<String>,
+    /// The variables that are set to the project's path.
+    pub project_variables: BTreeSet<String>,
 }
 
 /// The environments that have been found in this run.
@@ -80,6 +92,14 @@ impl Environments {
         self.of_stage[name]
             .iter()
             .for_each(|name| all.add(&self.known[name]));
+        // A stage that writes a lock file must have its manager work in the scratch folder.
+        if !stage.outputs.iter().any(|output| output.ends_with(".lock")) {
+            for (files, variable) in MANAGERS {
+                if files.iter().all(|file| project.join(file).exists()) {
+                    all.project_variables.insert(variable.to_owned());
+                }
+            }
+        }
         all
     }
 
@@ -141,7 +161,7 @@ impl Environment {
                 .filter(|folder| project.join(folder).is_dir())
                 .map(str::to_owned),
         );
-        if matches!(language, Language::R | Language::Python) {
+        if matches!(language, Language::R | Language::Python) && is_own_root(project) {
             environment.markers.insert(ROOT_MARKER.to_owned());
         }
         if *language == Language::R {
@@ -233,13 +253,17 @@ fn mentioned_in_profile(language: Language, project: &Path) -> Vec<String> {
     relative.map(str::to_owned).collect()
 }
 
+/// Whether a search for the root of the project, made by hand, would end in this folder.
+fn is_own_root(project: &Path) -> bool {
+    let is_root = |folder: &&Path| {
+        ROOT_SIGNS.iter().any(|sign| folder.join(sign).exists())
+            || rstudio_projects(folder).next().is_some()
+    };
+    (project.ancestors().find(is_root)).is_none_or(|root| root == project)
+}
+
 fn rstudio_projects(project: &Path) -> impl Iterator<Item = String> {
-    let files = project
-        .read_dir()
-        .into_iter()
-        .flatten()
-        .flatten()
-        .filter(|entry| entry.path().is_file());
-    let names = files.filter_map(|entry| entry.file_name().into_string().ok());
-    names.filter(|name| name.ends_with(".Rproj"))
+    let entries = project.read_dir().into_iter().flatten().flatten();
+    let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
+    names.filter(|name| name.ends_with(".Rproj") && project.join(name).is_file())
 }
