@@ -30,16 +30,20 @@ const BUILT_IN: &[(&str, &str)] = &[
         "2026-08-21",
         include_str!("../data-snapshots/2026-08-21.toml"),
     ),
+    (
+        "2026-08-21-r2",
+        include_str!("../data-snapshots/2026-08-21-r2.toml"),
+    ),
     ("current", include_str!("../data-snapshots/current.toml")),
     ("live", include_str!("../data-snapshots/live.toml")),
 ];
 
 const EXAMPLES: &str = "\
 Examples:
-  flow run --snapshot demo-waning                 invented countries; needs no network
-  flow run --snapshot 2026-08-21 --until burden   real countries, as far as their data go
-  flow run --snapshot 2021-11-21 --until burden   the published analysis
-  flow why burden                                 what made that stage rerun
+  flow run --snapshot demo-waning                    invented countries; needs no network
+  flow run --snapshot 2026-08-21-r2 --until burden   real countries, as far as their data go
+  flow run --snapshot 2021-11-21 --until burden      the published analysis
+  flow why burden                                    what made that stage rerun
 
 Exit status: 0 success, 1 a stage or an input failed, 2 wrong usage.";
 

@@ -30,3 +30,4 @@ mod waning_inputs;
 mod waning_level;
 mod waning_results;
 mod waning_validation;
+mod waning_wastewater;

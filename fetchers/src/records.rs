@@ -121,13 +121,15 @@ pub enum Per {
     HundredThousand,
     #[serde(rename = "per-million")]
     Million,
+    /// The values are in a unit of their own, and say only how much one period has against another.
+    Unitless,
 }
 
 impl Per {
     /// Turns `value` into a count, given the `population` of the age band that it is about.
     pub fn count(self, value: f64, population: f64) -> f64 {
         match self {
-            Self::Count => value,
+            Self::Count | Self::Unitless => value,
             Self::Fraction => value * population,
             Self::Percent => value * population / 100.0,
             Self::HundredThousand => value * population / 1e5,

@@ -42,7 +42,7 @@ from_records! {
     Vec<Patients> { Patients [Patients] }
     Vec<PublishedRisk> { PublishedRisks [PublishedRisks] }
     AnyCounts {
-        Counts [Admissions, DeathCounts, CaseCounts] => Self::ByPeriod,
+        Counts [Admissions, DeathCounts, CaseCounts, AdmissionIndex, Wastewater] => Self::ByPeriod,
         Deaths [Deaths] => Self::RunningDeaths,
         Cases [Cases] => Self::Cases
     }
@@ -50,7 +50,7 @@ from_records! {
     AnySurveys { Surveys [Surveys] => Self::Stated, Serology [Serology] => Self::Antibodies }
 }
 
-/// Admissions, deaths or cases in any of the forms that readers give.
+/// A signal or cases in any of the forms that readers give.
 pub enum AnyCounts {
     ByPeriod(Counts),
     RunningDeaths(Vec<CumulativeDeaths>),

@@ -25,6 +25,9 @@ pub enum CaveatKind {
     /// The counts imply too few infections to be believed. This is graver than any of the others,
     /// and comes last only because stored results number the kinds.
     Dwindled,
+    /// Some days rest on an index of admissions.
+    FromIndex,
+    FromWastewater,
 }
 
 impl fmt::Display for CaveatKind {
@@ -40,6 +43,8 @@ impl fmt::Display for CaveatKind {
             Self::FewCounts => "few_counts",
             Self::DosesWithoutAges => "doses_without_ages",
             Self::Dwindled => "reporting_dwindled",
+            Self::FromIndex => "partly_from_an_index",
+            Self::FromWastewater => "partly_from_wastewater",
         })
     }
 }

@@ -19,7 +19,7 @@ use crate::progress::Progress;
 const EXAMPLES: &str = "\
 Examples:
   flow run
-  flow run --snapshot 2026-08-21 --until burden
+  flow run --snapshot 2026-08-21-r2 --until burden
   flow run --snapshot 2021-11-21 --country Belgium --set burden.immune_escape=0.3";
 
 /// Run the analysis, reusing every result whose inputs have not changed
@@ -115,7 +115,7 @@ pub fn conclude(
     print_where_files_are(run, session)?;
     if config.analysis.manifest.synthetic {
         output::line(
-            "These countries are invented. For real data: flow run --snapshot 2026-08-21\nFor the paper's own analysis: flow run --snapshot 2021-11-21",
+            "These countries are invented. For real data: flow run --snapshot 2026-08-21-r2\nFor the paper's own analysis: flow run --snapshot 2021-11-21",
         )?;
     }
     Ok(execute::tell_outcome(run))

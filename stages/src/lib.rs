@@ -61,7 +61,7 @@ stages! {
         for every case {
             read {} takes [];
             clean::waning { signals: clean::waning::SignalSettings, surveys: clean::waning::SurveySettings } reads [doses] takes [read];
-            deconvolve::waning { admission_delay: deconvolve::waning::DelayToAdmission, spline: deconvolve::waning::Settings } reads [delay] takes [clean];
+            deconvolve::waning { admission_delay: deconvolve::waning::DelayToAdmission, wastewater_delay: deconvolve::waning::DelayToWastewater, spline: deconvolve::waning::Settings } reads [delay] takes [clean];
             variants::waning { omicron_share: variants::waning::Settings } reads [variants] takes [read, clean];
             protection::waning { vaccines: protection::waning::Settings } takes [clean, variants];
             severity {} reads [severity] takes [read];

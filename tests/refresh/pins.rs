@@ -19,7 +19,7 @@ fn each_git_blob_id_is_that_of_the_file_which_is_pinned_beside_it() {
             GitBlobId::of_file(&file).unwrap().to_string(),
         );
     }
-    for snapshot in ["2021-11-21", "2026-08-21"] {
+    for snapshot in ["2021-11-21", "2026-08-21-r2"] {
         let shown = Project::empty().ok(&format!("snapshot show {snapshot} --json"));
         let analysis: serde_json::Value = serde_json::from_str(&shown.stdout).unwrap();
         for (name, source) in analysis["manifest"]["sources"].as_object().unwrap() {

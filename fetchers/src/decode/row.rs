@@ -261,7 +261,8 @@ impl<'a> Row<'a> {
         }
     }
 
-    fn number_in(self, column: Column, text: &str) -> Result<Option<f64>, ReadError> {
+    /// Reads `text`, which is part of the cell in `column`, as a number.
+    pub(crate) fn number_in(self, column: Column, text: &str) -> Result<Option<f64>, ReadError> {
         const SET_MARK: &str = r#"set `decimal` to "." or "," to say which mark starts a fraction"#;
         if let Ok(whole) = text.parse::<u32>() {
             return Ok(Some(whole.into()));

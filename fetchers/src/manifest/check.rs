@@ -154,11 +154,10 @@ impl Manifest {
             let hint = "set `inputs.admissions` or `inputs.deaths`, for this country or for all";
             return fault(&at(&[]), "has no source of admissions or deaths", hint);
         }
-        check_rules(
-            entry,
-            &[signals, names(&[Role::Cases, Role::Doses])].concat(),
-        )
-        .map_err(|fault| fault.under(country).under("countries"))?;
+        let unitless = names(&[Role::AdmissionIndex, Role::Wastewater]);
+        let ruled = [signals, unitless, names(&[Role::Cases, Role::Doses])].concat();
+        check_rules(entry, &ruled, &names(&[Role::AdmissionIndex]))
+            .map_err(|fault| fault.under(country).under("countries"))?;
         let required: &[Role] = match needs {
             Needs::Paper => &[Role::Deaths, Role::Doses, Role::Variants, Role::Population],
             Needs::Waning => &[Role::Doses, Role::Variants, Role::Population],

@@ -5,14 +5,26 @@ use super::fault::Fault;
 use super::waning::{SourceRules, TypeAShare, TypedSurvey};
 use crate::records::Measured;
 
-/// `sources` names the country's sources of admissions, deaths, cases and doses.
-pub(super) fn check_rules(entry: &CountryEntry, sources: &[&str]) -> Result<(), Fault> {
+/// `sources` names the country's sources of signals, cases and doses, and `indices` those of its
+/// index of admissions.
+pub(super) fn check_rules(
+    entry: &CountryEntry,
+    sources: &[&str],
+    indices: &[&str],
+) -> Result<(), Fault> {
     for (name, rules) in &entry.sources {
         check_source_rules(name, rules, sources)
+            .and_then(|()| check_product(name, rules, indices))
             .map_err(|fault| fault.under(name).under("sources"))?;
     }
     for (name, survey) in &entry.surveys {
         check_survey(survey).map_err(|fault| fault.under(name).under("surveys"))?;
+    }
+    for (name, rule) in &entry.survey_rules {
+        if rule.exclude == rule.ages.is_some() {
+            let fault = Fault::new("must do one thing", "set either `exclude = true` or `ages`");
+            return Err(fault.under(name).under("survey_rules"));
+        }
     }
     (entry.doses.type_a_share.iter())
         .try_for_each(check_type_a_share)
@@ -22,7 +34,7 @@ pub(super) fn check_rules(entry: &CountryEntry, sources: &[&str]) -> Result<(), 
 fn check_source_rules(name: &str, rules: &SourceRules, sources: &[&str]) -> Result<(), Fault> {
     if !sources.contains(&name) {
         return Err(Fault::new(
-            "is not among this country's sources of admissions, deaths, cases or doses",
+            "is not among this country's sources of admissions, deaths, other signals, cases or doses",
             format!("choose from {}", sources.join(", ")),
         ));
     }
@@ -33,6 +45,16 @@ fn check_source_rules(name: &str, rules: &SourceRules, sources: &[&str]) -> Resu
     match ends.flatten().any(|(from, to)| to.0 < from.0) {
         true => Err(Fault::new("`to` comes before `from`", "swap them").under("credible")),
         false => Ok(()),
+    }
+}
+
+fn check_product(name: &str, rules: &SourceRules, indices: &[&str]) -> Result<(), Fault> {
+    match rules.times.as_deref() {
+        Some(other) if other == name || !indices.contains(&name) || !indices.contains(&other) => {
+            let hint = "list both sources in the country's `inputs.admission_index`";
+            Err(Fault::new("must join two sources of an index of admissions", hint).under("times"))
+        }
+        _ => Ok(()),
     }
 }
 

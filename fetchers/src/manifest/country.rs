@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::band::Band;
 use super::calendar::Day;
 use super::role::{Names, Role};
-use super::waning::{Doubt, MissingCampaign, SourceRules, TypeAShare, TypedSurvey, Until};
+use super::waning::{
+    Doubt, MissingCampaign, SourceRules, SurveyRule, TypeAShare, TypedSurvey, Until,
+};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -31,6 +33,9 @@ pub struct CountryEntry {
     /// The surveys that no file holds, by the names that settings and tables call them.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub surveys: BTreeMap<String, TypedSurvey>,
+    /// The rules for the sources' surveys, by the names that the sources give them.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub survey_rules: BTreeMap<String, SurveyRule>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub doubts: Vec<Doubt>,
 }

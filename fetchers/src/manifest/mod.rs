@@ -22,4 +22,6 @@ pub use fault::Fault;
 pub use role::{Names, Needs, Role, RoleOf, roles};
 pub use severity::{Listed, SeverityData};
 pub use source::{LOCATION_KEYS, Location, Source};
-pub use waning::{Doubt, MissingCampaign, SourceRules, Span, TypeAShare, TypedSurvey, Until};
+pub use waning::{
+    Doubt, MissingCampaign, SourceRules, Span, SurveyRule, TypeAShare, TypedSurvey, Until,
+};

@@ -78,6 +78,9 @@ roles! {
     Surveys { SURVEYS: AnySurveys = SEVERAL of [Surveys, Serology]; }
     /// Doses of unknown product take the mix of products that this source has for the country.
     DoseProducts { DOSE_PRODUCTS: AnyDoses = ONE of [Doses, Vaccinations]; }
+    /// In the method `waning`, this and the next carry a country on where its counts end.
+    AdmissionIndex { ADMISSION_INDEX: AnyCounts = SEVERAL of [AdmissionIndex]; }
+    Wastewater { WASTEWATER: AnyCounts = SEVERAL of [Wastewater]; }
 }
 
 /// What a method of analysis needs of a manifest.

@@ -8,7 +8,7 @@ use super::band::Band;
 use super::calendar::Day;
 use crate::records::Measured;
 
-/// The last day for which any of a country's counts are credible.
+/// The last day for which any of a country's admissions or deaths are credible.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -17,7 +17,7 @@ pub struct Until {
     pub reason: String,
 }
 
-/// How one source of admissions, deaths, cases or doses is used for one country.
+/// How one source of a signal, of cases or of doses is used for one country.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -27,6 +27,9 @@ pub struct SourceRules {
     pub credible: Vec<Span>,
     /// Every value is multiplied by this, as when a file counts a larger area than the country.
     pub factor: Option<f64>,
+    /// Each value is multiplied by this source's, as a rate of respiratory admissions is by the share
+    /// that tests positive. That source is then no index by itself.
+    pub times: Option<String>,
     /// A sudden fall to very low counts is real, and no sign that the publisher has stopped.
     #[serde(default)]
     pub keep_low_counts: bool,
@@ -71,6 +74,19 @@ pub struct TypeAShare {
 pub struct Doubt {
     /// An analysis that ends before this day is not affected.
     pub from: Day,
+    pub reason: String,
+}
+
+/// What is wrong with a survey that a source holds.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SurveyRule {
+    /// It is set aside, as one that is not of the general population must be.
+    #[serde(default)]
+    pub exclude: bool,
+    /// These are the ages that it was really of.
+    pub ages: Option<Band>,
     pub reason: String,
 }
 

@@ -115,6 +115,9 @@ pub enum Kind {
     CaseCounts,
     Vaccinations,
     Surveys,
+    /// This and the next give [`Records::Counts`] without a unit.
+    AdmissionIndex,
+    Wastewater,
 }
 
 impl fmt::Display for Kind {
@@ -136,6 +139,8 @@ impl fmt::Display for Kind {
             Self::CaseCounts => "case counts",
             Self::Vaccinations => "vaccinations",
             Self::Surveys => "surveys",
+            Self::AdmissionIndex => "an index of admissions",
+            Self::Wastewater => "wastewater",
         })
     }
 }

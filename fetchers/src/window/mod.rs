@@ -32,7 +32,11 @@ pub(crate) fn can_join(reader: &Reader) -> bool {
     let is_cumulative = matches!(reader, Reader::Table(layout) if layout.cumulative == Some(true));
     match reader.kind() {
         Kind::Deaths => !reader.adds_up_deaths(),
-        Kind::Vaccinations => true,
+        Kind::Vaccinations | Kind::AdmissionIndex => true,
+        // Each plant is measured against its own mean, which depends on the weeks in the file.
+        Kind::Wastewater => {
+            matches!(reader, Reader::Table(layout) if layout.plant_column.is_none())
+        }
         Kind::Admissions | Kind::DeathCounts | Kind::CaseCounts => !is_cumulative,
         Kind::Doses | Kind::Cases | Kind::Sequences => !is_cumulative,
         _ => false,

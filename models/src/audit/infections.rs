@@ -2,7 +2,7 @@
 
 use super::limits::{
     DRAWS_RUN_OUT, DRAWS_RUN_OUT_EARLY, ENDEMIC_FROM, FEWEST_INFECTIONS_A_YEAR, FIRST_DAYS,
-    IMPOSSIBLE_DRAWS, INFECTED_BEFORE_OMICRON, LEVEL_SHIFT, OMICRON_ARRIVED,
+    IMPOSSIBLE_DRAWS, INFECTED_BEFORE_OMICRON, LEVEL_SHIFT, OMICRON_ARRIVED, UNMIXED_DRAWS,
 };
 use super::verdict::Audit;
 use crate::calendar::{Date, Timeline, days_between};
@@ -31,6 +31,14 @@ impl Audit {
             100.0 * (1.0 - possible)
         );
         self.weigh(1.0 - possible, IMPOSSIBLE_DRAWS, text);
+    }
+
+    /// The draws of the level were moved far enough to be independent.
+    pub fn mixed_draws(&mut self, unmixed: f64) {
+        let text = "the fit of the level did not converge, so its intervals may be too narrow and \
+                    misplaced; look for surveys that contradict each other, or raise \
+                    `waning.survey_sd` or the moves of `waning.sampler`";
+        self.weigh(unmixed, UNMIXED_DRAWS, text.into());
     }
 
     /// The evidence leaves the level within its prior. The `shift` is in standard deviations.

@@ -106,6 +106,8 @@ pub(super) const DRAWS_RUN_OUT_EARLY: Limit = limit(0.0, 0.025);
 pub(super) const FIRST_DAYS: i32 = 30;
 /// This share of the draws from the level's prior runs out of people to infect.
 pub(super) const IMPOSSIBLE_DRAWS: Limit = limit(0.75, 0.9);
+/// The fitted draws still correlate this closely with where they were resampled.
+pub(super) const UNMIXED_DRAWS: Limit = limit(0.5, 0.5);
 /// The evidence moves the level by this many of its prior's standard deviations.
 pub(super) const LEVEL_SHIFT: Limit = limit(2.5, 2.5);
 /// This share of the people had been infected by [`OMICRON_ARRIVED`]. Few countries passed two thirds.

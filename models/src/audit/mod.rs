@@ -10,7 +10,7 @@
 //! | How much was set aside or assumed? | Few deaths are of unknown age. |
 //! | Does it agree with the other inputs? | Deaths by age add up to the all-age series. |
 //!
-//! A check measures how far an input departs, and the one table in `limits.rs` says what is too
+//! A check measures how far an input departs, and `limits.rs` and `waning_limits.rs` say what is too
 //! far. The checks take plain series, so any method can use them, and they change no data.
 
 mod deaths;
@@ -22,6 +22,7 @@ mod series;
 #[cfg(test)]
 mod tests;
 mod verdict;
+pub(crate) mod waning_limits;
 
 pub use doses::Reported;
 pub(crate) use limits::{DAYS_TO_SECOND_DOSE, DAYS_UNDER_WAY};

@@ -17,6 +17,17 @@ pub struct Dispersion {
     pub quadratic: f64,
 }
 
+/// Which terms of the variance are estimated.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Noise {
+    OfCounts,
+    /// The error is a share of the value, so only the quadratic term is.
+    Relative,
+}
+
+/// No measurement is taken to be more exact than 2%, however smooth its publisher has made it.
+const LEAST_RELATIVE_VARIANCE: f64 = 4e-4;
+
 /// What one observation says about the dispersion.
 pub(super) struct Residual {
     pub observation: Observation,
@@ -68,7 +79,7 @@ impl Dispersion {
 
     /// One step towards the restricted maximum likelihood: the weighted regression of the squared
     /// residuals on the two terms of the variance, within their bounds.
-    pub(super) fn refitted(&self, residuals: impl Iterator<Item = Residual>) -> Self {
+    pub(super) fn refitted(&self, noise: Noise, residuals: impl Iterator<Item = Residual>) -> Self {
         let mut sums = Regression::default();
         let mut shortest = usize::MAX;
         for residual in residuals {
@@ -85,6 +96,12 @@ impl Dispersion {
             sums.square += weight * residual.freedom * square * square;
             sums.with_linear += weight * beyond_poisson * mean;
             sums.with_square += weight * beyond_poisson * square;
+        }
+        if noise == Noise::Relative {
+            return Self {
+                factor: 1.0,
+                quadratic: (sums.with_square / sums.square).max(LEAST_RELATIVE_VARIANCE),
+            };
         }
         // Noise in proportion to the mean is held to the mean's own size. Beyond that the fit could
         // write a whole batch of counts off as noise, whereas a large factor keeps their sum.

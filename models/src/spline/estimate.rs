@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::design::Design;
-use super::dispersion::Residual;
+use super::dispersion::{Noise, Residual};
 use super::grid::Grid;
 use super::prior::Prior;
 use super::weekdays::Weekdays;
@@ -47,6 +47,7 @@ pub(super) struct Estimate {
 }
 
 struct Search<'a> {
+    noise: Noise,
     cpu: Cpu,
     observations: &'a [Observation],
     settings: &'a Settings,
@@ -68,6 +69,7 @@ struct Step {
 }
 
 pub(super) fn estimate(
+    noise: Noise,
     cpu: Cpu,
     grid: Grid,
     observations: &[Observation],
@@ -76,6 +78,7 @@ pub(super) fn estimate(
 ) -> Result<Estimate, ModelError> {
     let prior = Prior::new(grid, observations, delay, settings);
     let mut search = Search {
+        noise,
         cpu,
         observations,
         settings,
@@ -187,7 +190,7 @@ impl Search<'_> {
             self.weekdays = weekdays.refitted(self.observations, &self.design.totals, dispersion);
         }
         let residuals = (0..self.observations.len()).map(|index| self.residual(index, covariance));
-        self.dispersion = dispersion.refitted(residuals);
+        self.dispersion = dispersion.refitted(self.noise, residuals);
         self.prior.allow_for_clusters(self.dispersion.factor);
 
         let variances = self.observations.iter().zip(&self.design.totals);

@@ -31,6 +31,7 @@ pub mod made_up;
 mod observation;
 mod posterior;
 mod prior;
+mod relative;
 mod settings;
 mod shortfall;
 #[cfg(test)]
@@ -46,8 +47,10 @@ use crate::simd::Cpu;
 
 pub use curves::Curves;
 pub use dispersion::Dispersion;
+use dispersion::Noise;
 pub use observation::Observation;
 pub use posterior::Posterior;
+pub use relative::fit_relative;
 pub use settings::Settings;
 pub use shortfall::Shortfall;
 pub use times::{gamma_time, generation_time};
@@ -77,6 +80,26 @@ pub fn fit_on(
     settings: &Settings,
     seed: Seed,
 ) -> Result<Posterior, ModelError> {
+    fit_with(
+        Noise::OfCounts,
+        cpu,
+        days,
+        observations,
+        delay,
+        settings,
+        seed,
+    )
+}
+
+fn fit_with(
+    noise: Noise,
+    cpu: Cpu,
+    days: usize,
+    observations: &[Observation],
+    delay: &Delay,
+    settings: &Settings,
+    seed: Seed,
+) -> Result<Posterior, ModelError> {
     settings.validate()?;
     let in_order = observation::checked_in_order(days, observations)?;
     let grid = grid::Grid::new(days, settings.knot_spacing, delay);
@@ -84,6 +107,7 @@ pub fn fit_on(
     let estimate = match warnings.contains(&Warning::NoCounts) {
         true => None,
         false => Some(estimate::estimate(
+            noise,
             cpu,
             grid,
             observations,

@@ -4,6 +4,7 @@
 //! days are therefore held out, and compared with what the days before them foretell.
 
 use super::design::Design;
+use super::dispersion::Noise;
 use super::estimate::estimate;
 use super::grid::Grid;
 use super::observation::checked_in_order;
@@ -110,7 +111,9 @@ fn forecast(
     }
     let (cpu, settings) = (Cpu::detect(), Settings::default());
     let grid = Grid::new(days, settings.knot_spacing, delay);
-    let mode = estimate(cpu, grid, known, delay, &settings).ok()?.mode;
+    let mode = estimate(Noise::OfCounts, cpu, grid, known, delay, &settings)
+        .ok()?
+        .mode;
     let mut design = Design::new(cpu, grid, unknown, delay);
     design.evaluate(&mode.coefficients);
     let foretell = |(&observation, total): (&Observation, &f64)| {

@@ -31,6 +31,8 @@ pub use results::{
     Span, SurveyCheck, Trend,
 };
 pub use settings::{FloorSettings, LevelSettings, SamplerSettings, Settings, Uncertain};
-pub use signal::{CoveredDays, INFECTION_TO_ADMISSION, SignalKind, delay_to_admission};
+pub use signal::{
+    CoveredDays, INFECTION_TO_ADMISSION, INFECTION_TO_WASTEWATER, SignalKind, delay_to_admission,
+};
 pub use simulation::{Country, Incidence, Signal, simulate};
 pub use vaccines::{ByOutcome, DoseLags, Vaccinated, Vaccination, VaccineSettings, vaccinate};

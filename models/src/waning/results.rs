@@ -142,6 +142,8 @@ pub struct Fit {
     pub possible: f64,
     /// This share of the fitted draws differs from all the others.
     pub distinct: f64,
+    /// This runs from 0, for draws that were moved far enough to be independent, to 1.
+    pub unmixed: f64,
     /// The evidence moved the log level by this many of its prior's standard deviations, on the
     /// date on which it moved it furthest. It is negative if the counts had to be scaled down.
     pub shift: f64,
@@ -172,7 +174,8 @@ pub struct Span {
     pub kind: SignalKind,
     /// Without this, no signal has counts for these days, and the curve is only carried over them.
     pub is_observed: bool,
-    /// The signal was multiplied by this, to agree with those before it in the list.
+    /// The signal was multiplied by this, to agree with those before it in the list. For a signal
+    /// without a unit it means nothing.
     pub scale: Interval,
     /// The scale comes from this many days. It is 0 for the first signal, and for a later one that
     /// shares no day with the earlier and so could not be scaled.

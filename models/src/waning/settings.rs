@@ -124,9 +124,9 @@ pub struct FloorSettings {
 pub struct SamplerSettings {
     /// At least this many draws are fitted, however few are kept.
     pub least_draws: usize,
-    /// Each draw is moved this many times after a part of the evidence is taken in.
+    /// Each draw is moved at least this many times after a part of the evidence is taken in.
     pub moves: u16,
-    /// Each draw is moved this many times once all of it is.
+    /// Each draw is moved at least this many times once all of it is.
     pub last_moves: u16,
 }
 

@@ -1,4 +1,4 @@
-//! The counts from which infections are inferred.
+//! The series from which infections are inferred.
 
 use std::fmt;
 
@@ -8,13 +8,39 @@ use crate::calendar::{Date, Timeline};
 use crate::delay::{Delay, Gamma};
 use crate::error::ModelError;
 
-/// What a signal counts, over all ages.
+/// What a signal measures, over all ages. The kinds are in order of preference.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum SignalKind {
     Admissions,
     Deaths,
+    /// This is a rate that moves with admissions, such as their share of emergency visits.
+    AdmissionIndex,
+    /// This moves with infections, whatever their severity.
+    Wastewater,
+}
+
+impl SignalKind {
+    pub const ALL: [Self; 4] = [
+        Self::Admissions,
+        Self::Deaths,
+        Self::AdmissionIndex,
+        Self::Wastewater,
+    ];
+
+    /// Returns the name that sentences use, where `Display` gives that of tables and nodes.
+    pub fn in_words(self) -> String {
+        match self {
+            Self::AdmissionIndex => "index of admissions".into(),
+            other => other.to_string(),
+        }
+    }
+
+    /// The other kinds have no unit of their own, so they can only carry a country on from counts.
+    pub fn is_counted(self) -> bool {
+        matches!(self, Self::Admissions | Self::Deaths)
+    }
 }
 
 impl fmt::Display for SignalKind {
@@ -22,6 +48,8 @@ impl fmt::Display for SignalKind {
         f.write_str(match self {
             Self::Admissions => "admissions",
             Self::Deaths => "deaths",
+            Self::AdmissionIndex => "admission-index",
+            Self::Wastewater => "wastewater",
         })
     }
 }
@@ -30,6 +58,12 @@ impl fmt::Display for SignalKind {
 pub const INFECTION_TO_ADMISSION: Gamma = Gamma {
     shape: 121.0 / 36.0,
     scale: 36.0 / 11.0,
+};
+
+/// The default time from infection to wastewater. Its mean of 8 days and SD of 5 are assumed.
+pub const INFECTION_TO_WASTEWATER: Gamma = Gamma {
+    shape: 64.0 / 25.0,
+    scale: 25.0 / 8.0,
 };
 
 /// The delay to admission is cut off after this many days.

@@ -7,7 +7,9 @@ pub const PROBLEM: &str = "its settings do not describe a table";
 
 /// The next step, if the settings do not describe a table.
 pub fn first(layout: &Layout) -> Option<&'static str> {
-    let checks = [country, time, values, unit, doses, labels, surveys, gaps];
+    let checks = [
+        country, time, unitless, values, unit, doses, labels, surveys, gaps,
+    ];
     checks.into_iter().find_map(|check| check(layout).err())
 }
 
@@ -93,6 +95,42 @@ fn time(layout: &Layout) -> Checked {
     )
 }
 
+fn unitless(layout: &Layout) -> Checked {
+    require(
+        layout.holds == Holds::Wastewater
+            || (layout.plant_column.is_none() && layout.weight_column.is_none()),
+        r#"remove `plant_column` and `weight_column`, or set `holds` to "wastewater""#,
+    )?;
+    if !layout.holds.is_unitless() {
+        return require(
+            layout.detection_limit.is_none(),
+            r#"remove `detection_limit`, or set `holds` to "wastewater""#,
+        );
+    }
+    require(
+        layout
+            .detection_limit
+            .is_none_or(|limit| limit > 0.0 && limit.is_finite()),
+        "set `detection_limit` to a number above 0, in the unit of the values",
+    )?;
+    require(
+        layout.sum_over.is_empty() && layout.age_column.is_none(),
+        "these values cannot be added up; remove `sum_over` and `age_column`, and choose one \
+         series with `keep`, or for wastewater set `plant_column`",
+    )?;
+    require(
+        layout.values().count() == 1
+            && !layout.varies("{")
+            && !layout.is_line_list()
+            && !layout.is_cumulative()
+            && layout.unit.is_none()
+            && layout.scale.is_none()
+            && layout.blank.or(layout.absent) != Some(Blank::Zero),
+        "each row has one value in any unit; set one plain `value_column`, and remove `unit`, \
+         `scale`, `count_rows`, `cumulative`, `blank` and `absent`",
+    )
+}
+
 fn values(layout: &Layout) -> Checked {
     let holds = layout.holds;
     let must_say = holds == Holds::Deaths || holds.is_doses() || holds.is_counts();
@@ -122,6 +160,10 @@ fn values(layout: &Layout) -> Checked {
 
 fn unit(layout: &Layout) -> Checked {
     let holds = layout.holds;
+    require(
+        layout.unit != Some(Per::Unitless),
+        r#"remove `unit`, and set `holds` to "admission-index" or "wastewater""#,
+    )?;
     if !layout.is_rate() || holds == Holds::Surveys {
         return Ok(());
     }

@@ -92,6 +92,16 @@ pub struct Layout {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub study_column: Option<String>,
 
+    /// This column tells the wastewater plants apart.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub plant_column: Option<String>,
+    /// This column has each plant's weight, such as the people whom it serves.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub weight_column: Option<String>,
+    /// A value under this was not detected.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub detection_limit: Option<f64>,
+
     /// Whether values are running totals. Deaths, doses and counts must say.
     pub cumulative: Option<bool>,
     pub blank: Option<Blank>,
@@ -131,6 +141,9 @@ pub enum Holds {
     /// These are doses with their boosters.
     Vaccinations,
     Surveys,
+    /// This and the next are in a unit of their own, and are never added up.
+    AdmissionIndex,
+    Wastewater,
 }
 
 impl Holds {
@@ -140,6 +153,10 @@ impl Holds {
             self,
             Self::Admissions | Self::DeathCounts | Self::CaseCounts
         )
+    }
+
+    pub fn is_unitless(self) -> bool {
+        matches!(self, Self::AdmissionIndex | Self::Wastewater)
     }
 
     pub(super) fn is_doses(self) -> bool {
@@ -200,6 +217,8 @@ impl From<Holds> for Kind {
             Holds::CaseCounts => Self::CaseCounts,
             Holds::Vaccinations => Self::Vaccinations,
             Holds::Surveys => Self::Surveys,
+            Holds::AdmissionIndex => Self::AdmissionIndex,
+            Holds::Wastewater => Self::Wastewater,
         }
     }
 }
@@ -221,6 +240,7 @@ impl Layout {
     pub(super) fn allows_missing(&self) -> bool {
         self.is_cumulative()
             || self.holds.is_counts()
+            || self.holds.is_unitless()
             || matches!(self.holds, Holds::Cases | Holds::Sequences)
     }
 
@@ -297,6 +317,8 @@ impl Layout {
             &self.upper_column,
             &self.sample_size_column,
             &self.study_column,
+            &self.plant_column,
+            &self.weight_column,
         ];
         (single.into_iter().flatten())
             .chain(self.sum_over.iter().filter(|&column| column != "*"))

@@ -15,8 +15,10 @@ mod flaws;
 mod gather;
 mod headings;
 mod layout;
+mod levels;
 pub(super) mod lists;
 mod parts;
+mod plants;
 mod relabel;
 mod releases;
 mod running;
@@ -68,6 +70,10 @@ pub(super) fn read_opened(
     input: Input<'_>,
 ) -> Result<Reading, ReadError> {
     let mut ledger = Ledger::new(input.wanted);
+    if layout.holds.is_unitless() {
+        levels::read(&mut table, layout, &mut ledger)?;
+        return Ok(ledger.finish(&table));
+    }
     if layout.holds == Holds::Surveys {
         surveys::read(&mut table, layout, &mut ledger)?;
         return Ok(ledger.finish(&table));

@@ -9,6 +9,7 @@ mod table;
 mod table_counts;
 mod table_doses;
 mod table_hints;
+mod table_levels;
 mod table_sums;
 mod table_surveys;
 mod vaccines_and_variants;
@@ -32,7 +33,9 @@ fn read(settings: &str, bytes: impl AsRef<[u8]>) -> Result<Reading, ReadError> {
     for records in reading.by_country.values().chain(&reading.shared) {
         let variant = format!("{records:?}");
         let expected = match reader.kind() {
-            Kind::Admissions | Kind::DeathCounts | Kind::CaseCounts => "Counts(".to_owned(),
+            Kind::Admissions | Kind::DeathCounts | Kind::CaseCounts | Kind::Wastewater => {
+                "Counts(".to_owned()
+            }
             kind => format!("{kind:?}("),
         };
         assert!(variant.starts_with(&expected));

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::findings::{CaveatKind, Findings};
 use crate::age::AgeBand;
+use crate::audit::waning_limits::{LARGEST_RELATIVE_ERROR, LONGEST_SAMPLING, RECENT_SURVEY_DAYS};
 use crate::calendar::{Date, Timeline, add_days, days_between};
 use crate::error::{ModelError, require_ranges};
 use crate::repair::RepairKind;
@@ -12,15 +13,6 @@ use crate::waning::{Survey, Surveyed};
 
 /// A 95% interval is this many standard errors wide.
 const INTERVAL_IN_ERRORS: f64 = 2.0 * 1.96;
-
-/// Samples that were taken over more days than this belong to no one date.
-const LONGEST_SAMPLING: usize = 122;
-
-/// A survey with a larger standard error than this share of its estimate says next to nothing.
-const LARGEST_RELATIVE_ERROR: f64 = 0.5;
-
-/// The level drifts, so a survey that is older than this says little about the last date.
-const RECENT_DAYS: i32 = 182;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -182,7 +174,7 @@ pub fn note_recency(used: &[Survey], last: Date, findings: &mut Findings) {
     let measured = used.iter().filter(|survey| !survey.is_floor);
     let since = match measured.map(|survey| survey.measure.last_day()).max() {
         None => String::new(),
-        Some(date) if days_between(date, last) > RECENT_DAYS => {
+        Some(date) if days_between(date, last) > RECENT_SURVEY_DAYS => {
             format!(" since {}", date.strftime("%B %Y"))
         }
         Some(_) => return,

@@ -56,7 +56,7 @@ impl World {
         seed: u64,
     ) -> Result<Prepared<'_>, ModelError> {
         let random = &mut Stream::seed_from_u64(!seed);
-        let deconvolve = |counted| self.deconvolve(counted, draws, random.random());
+        let deconvolve = |counted| self.deconvolve(counted, draws, random);
         Ok(Prepared {
             world: self,
             signals: signals.iter().map(deconvolve).collect::<Result<_, _>>()?,
@@ -70,12 +70,9 @@ impl World {
         &self,
         counted: &Counted,
         draws: usize,
-        seed: Seed,
+        random: &mut Stream,
     ) -> Result<Deconvolved, ModelError> {
-        let counts = match counted.kind {
-            SignalKind::Admissions => &self.admissions,
-            SignalKind::Deaths => &self.deaths,
-        };
+        let (seed, counts) = (random.random(), self.weekly(counted.kind, random));
         let weeks = (0..counts.len()).filter(|week| !counted.missing_weeks.contains(week));
         let total = |week| Observation::new(7 * week, 7, counts[week]);
         let totals: Vec<_> = weeks.clone().map(total).collect();
@@ -83,7 +80,11 @@ impl World {
         let periods =
             weeks.filter_map(|week| Timeline::new(monday(week), add_days(monday(week), 6)));
         let settings = spline::Settings::default().with_draws(draws);
-        let fit = spline::fit(
+        let fit = match counted.kind.is_counted() {
+            true => spline::fit,
+            false => spline::fit_relative,
+        };
+        let fit = fit(
             self.timeline.days(),
             &totals,
             &delay(counted.kind),

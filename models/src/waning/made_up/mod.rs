@@ -11,7 +11,9 @@ use rand::{RngExt, SeedableRng};
 
 use super::doses::DailyDoses;
 use super::evidence::{ReportedCases, Survey, Surveyed};
-use super::signal::{INFECTION_TO_ADMISSION, SignalKind, delay_to_admission};
+use super::signal::{
+    INFECTION_TO_ADMISSION, INFECTION_TO_WASTEWATER, SignalKind, delay_to_admission,
+};
 use super::vaccines::{Vaccination, VaccineSettings, vaccinate};
 use crate::age::{AgeBand, ByGroup, ByYear};
 use crate::calendar::{Date, Timeline, add_days};
@@ -53,12 +55,12 @@ pub struct World {
 
 /// Returns the time from infection to a signal's count, as the analysis assumes it by default.
 pub fn delay(kind: SignalKind) -> Delay {
-    match kind {
-        SignalKind::Admissions => {
-            delay_to_admission("delay", INFECTION_TO_ADMISSION).expect("the default delay is valid")
-        }
-        SignalKind::Deaths => after_latency(2.2, 6.8),
-    }
+    let time = match kind {
+        SignalKind::Deaths => return after_latency(2.2, 6.8),
+        SignalKind::Wastewater => INFECTION_TO_WASTEWATER,
+        _ => INFECTION_TO_ADMISSION,
+    };
+    delay_to_admission("delay", time).expect("the default delay is valid")
 }
 
 fn rates(table: &[Risk]) -> Rates {
@@ -122,6 +124,22 @@ impl World {
             .iter()
             .map(|(group, weight)| weight * share(&self.truth[group][day]))
             .sum()
+    }
+
+    /// Returns each week's total of a signal. One without a unit is measured anew on each call, with
+    /// an error of a fifth, and drifts against the truth as a level does.
+    pub fn weekly(&self, kind: SignalKind, random: &mut Stream) -> Vec<f64> {
+        let truth = match kind {
+            SignalKind::Admissions => return self.admissions.clone(),
+            SignalKind::Deaths => return self.deaths.clone(),
+            SignalKind::AdmissionIndex => self.total(|day| day.admissions),
+            SignalKind::Wastewater => self.total(|day| day.infections),
+        };
+        let drifted = truth.iter().zip(story::walk(truth.len(), random));
+        let daily = Vec::from_iter(drifted.map(|(truth, drift)| truth * libm::exp(drift)));
+        let measure =
+            |week: &[f64]| week.iter().sum::<f64>() * libm::exp(0.2 * story::normal(random));
+        delay(kind).apply(&daily).chunks(7).map(measure).collect()
     }
 
     fn observe(&mut self, level: &[f64], random: &mut Stream) {

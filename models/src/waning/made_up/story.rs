@@ -82,16 +82,24 @@ pub fn force(days: usize, random: &mut Stream) -> Vec<f64> {
     force
 }
 
+/// Returns a daily random walk of a log level.
+pub fn walk(days: usize, random: &mut Stream) -> Vec<f64> {
+    let (daily_sd, mut drift) = (
+        LevelSettings::default().yearly_drift_sd / 365.25f64.sqrt(),
+        0.0,
+    );
+    Vec::from_iter((0..days).map(|_| {
+        drift += daily_sd * normal(random);
+        drift
+    }))
+}
+
 /// Returns each day's true admissions or deaths for each one counted. Its drift is a daily walk.
 pub fn level(omicron: &[f64], random: &mut Stream) -> Vec<f64> {
     let settings = LevelSettings::default();
     let before_omicron = settings.sd * normal(random);
     let with_omicron = settings.omicron_sd * normal(random);
-    let mut drift = 0.0;
-    let walk = Vec::from_iter(omicron.iter().map(|_| {
-        drift += settings.yearly_drift_sd / 365.25f64.sqrt() * normal(random);
-        drift
-    }));
+    let walk = walk(omicron.len(), random);
     let earlier = &walk[..omicron.partition_point(|&share| share < 0.5)];
     let centre = earlier.iter().sum::<f64>() / earlier.len() as f64;
     let on_day = |(share, drift)| exp(before_omicron + share * with_omicron + drift - centre);

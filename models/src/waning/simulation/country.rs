@@ -102,12 +102,12 @@ impl<'a> Country<'a> {
     ) -> f64 {
         let in_homes = self.care_home_share;
         match kind {
-            SignalKind::Admissions => self.ihr[group][draw],
             SignalKind::Deaths if group.has_care_homes() => {
                 let outside_homes = 1.0 - in_homes + in_homes / settings.care_home_frailty;
                 (self.ifr[group][draw] / outside_homes).min(1.0)
             }
             SignalKind::Deaths => self.ifr[group][draw],
+            _ => self.ihr[group][draw],
         }
     }
 
@@ -126,6 +126,10 @@ impl<'a> Country<'a> {
         let is_delay = |signal: &Signal<'_>| (0.0..=1000.0).contains(&signal.mean_delay);
         ensure(self.signals.iter().all(is_delay), || {
             "each signal needs a mean delay from 0 to 1,000 days".into()
+        })?;
+        let is_wastewater = |signal: &Signal<'_>| signal.kind == SignalKind::Wastewater;
+        ensure(self.signals.iter().map(is_wastewater).is_sorted(), || {
+            "wastewater must come after the other signals".into()
         })?;
         let are_counts = |cases: &ReportedCases| {
             cases.daily.len() == cases.timeline.days() && cases.daily.iter().all(|n| n.is_finite())

@@ -44,8 +44,8 @@ impl Disease {
     #[inline(always)]
     pub fn omicron_severity(&self, kind: SignalKind) -> Lanes {
         match kind {
-            SignalKind::Admissions => self.omicron_admission,
             SignalKind::Deaths => self.omicron_death,
+            _ => self.omicron_admission,
         }
     }
 

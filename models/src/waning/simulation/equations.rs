@@ -79,8 +79,8 @@ impl State {
 #[inline(always)]
 fn of_kind(risks: ByOutcome, kind: SignalKind) -> f64 {
     match kind {
-        SignalKind::Admissions => risks.admission,
         SignalKind::Deaths => risks.death,
+        _ => risks.admission,
     }
 }
 
@@ -107,8 +107,8 @@ impl<'a> Model<'a> {
     #[inline(always)]
     fn outcomes(&self, kind: SignalKind) -> &ByGroup<f64> {
         match kind {
-            SignalKind::Admissions => &self.admitted,
             SignalKind::Deaths => &self.dying,
+            _ => &self.admitted,
         }
     }
 
@@ -126,8 +126,12 @@ impl<'a> Model<'a> {
             + disease.omicron_severity(kind) * step.omicron
     }
 
-    /// Returns what one of a signal's counts is worth on a day, in the units of the joined signal.
+    /// Returns what one of a signal's counts is worth on a day, in the units of the joined signal. An
+    /// index is taken as admissions, and wastewater is left as it is.
     pub fn conversion(&self, kind: SignalKind, day: usize) -> f64 {
+        if kind == SignalKind::Wastewater {
+            return 1.0;
+        }
         self.yield_without_infections(self.kind, day) / self.yield_without_infections(kind, day)
     }
 
@@ -136,8 +140,8 @@ impl<'a> Model<'a> {
     fn yield_without_infections(&self, kind: SignalKind, day: usize) -> f64 {
         let (settings, omicron) = (self.settings, self.vaccination.omicron[day]);
         let severity = match kind {
-            SignalKind::Admissions => settings.omicron_admission.median,
             SignalKind::Deaths => settings.omicron_death.median,
+            _ => settings.omicron_admission.median,
         };
         let left = |(group, outcomes): (AgeGroup, &f64)| {
             outcomes * of_kind(self.vaccination.remaining[group][day], kind)
@@ -163,6 +167,34 @@ impl<'a> Model<'a> {
             at_risk = at_risk + self.outcomes(self.kind)[group] * left;
         }
         outcomes / (at_risk * self.variant_severity(disease, self.kind, step))
+    }
+
+    /// Returns the force that it takes to cause this many `infections`.
+    #[inline(always)]
+    pub fn force_of_infections(
+        &self,
+        disease: &Disease,
+        step: &Step,
+        infections: Lanes,
+        states: &ByGroup<State>,
+    ) -> Lanes {
+        let cross = self.cross_protection(disease, step);
+        let mut at_risk = Lanes::all(LEAST_AT_RISK);
+        for group in AgeGroup::ALL {
+            let open = (1.0 - states[group].protected(cross)).max(Lanes::all(0.0));
+            at_risk = at_risk + open * (self.population[group] * step.hazard[group]);
+        }
+        infections / at_risk
+    }
+
+    /// Returns the infections at all ages.
+    #[inline(always)]
+    pub fn infections(&self, flows: &ByGroup<Flow>) -> Lanes {
+        let mut sum = Lanes::default();
+        for group in AgeGroup::ALL {
+            sum = sum + flows[group].infected * self.population[group];
+        }
+        sum
     }
 
     /// Infects people with a hazard of at most `cap`, and lets protection wane. It overwrites

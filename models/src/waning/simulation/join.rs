@@ -1,7 +1,8 @@
 //! Makes one series of a country's signals. A later signal fills in where the earlier have nothing.
 //!
 //! Deaths become admissions, or the reverse, by the ratio of the two risks on the day. A filled
-//! stretch therefore follows vaccination and Omicron, even if it is scaled on other days.
+//! stretch therefore follows vaccination and Omicron, even if it is scaled on other days. Wastewater
+//! moves with infections, which only the equations give, so they scale it.
 
 use std::ops::Range;
 
@@ -13,23 +14,48 @@ use crate::error::ModelError;
 use crate::interval::{Interval, Tracker};
 use crate::simd::LANES;
 use crate::waning::results::Span;
+use crate::waning::signal::SignalKind;
 
 /// A larger count is as good as infinite, and still fits single precision.
 const MOST_COUNTS: f64 = 1e30;
 
+/// This least total leaves a signal as it is where it and the series so far are both empty.
+const LEAST_TOTAL: f64 = 1e-30;
+
 /// Infections are taken to start this many mean delays before the first day that a signal informs.
 const DELAYS_BEFORE_COUNTS: f64 = 2.0;
 
-/// Every draw of every day, in units of the first signal.
+/// A signal without a unit supplies nothing until it has shared this many days with earlier ones.
+/// The cleaning asks for more, so that the signals' different delays cannot leave too few.
+const FEWEST_DAYS_TO_SCALE: usize = 28;
+
+/// Every draw of every day, in units of the first signal but on the days that an anchor supplies.
 pub struct Joined {
     draws: usize,
     blocks: usize,
     /// Single precision halves the largest allocation of a run.
     values: Vec<[f32; LANES]>,
     pub spans: Vec<Span>,
+    pub anchors: Vec<Anchor>,
+}
+
+/// A stretch of wastewater. Its values are shares of its total over the days of `overlap`, all of
+/// which come before it.
+pub struct Anchor {
+    pub supplied: Range<usize>,
+    pub overlap: Vec<usize>,
 }
 
 impl Joined {
+    fn totals(&self, days: &[usize]) -> Vec<Lanes> {
+        let total = |block| {
+            (days.iter()).fold(Lanes::all(LEAST_TOTAL), |sum, &day| {
+                sum + self.on(day, block)
+            })
+        };
+        (0..self.blocks).map(total).collect()
+    }
+
     #[inline(always)]
     pub fn on(&self, day: usize, block: usize) -> Lanes {
         let mut lanes = Lanes::default();
@@ -77,6 +103,8 @@ struct Stretch {
 pub struct Plan {
     /// This says for each signal and day whether its counts tell of that day's infections.
     informs: Vec<Vec<bool>>,
+    /// This is the signal that supplies each day, if any informs it.
+    suppliers: Vec<Option<usize>>,
     stretches: Vec<Stretch>,
     /// This is the first signal that informs any day.
     pub first_signal: usize,
@@ -88,8 +116,8 @@ impl Plan {
         let informed = |signal| informed_days(signal, timeline);
         let informs: Vec<_> = country.signals.iter().map(informed).collect();
         let mut stretches: Vec<Stretch> = Vec::new();
-        for day in 0..timeline.days() {
-            let signal = informs.iter().position(|days| days[day]);
+        let suppliers = suppliers(country, &informs);
+        for (day, &signal) in suppliers.iter().enumerate() {
             match (stretches.last_mut(), signal) {
                 (Some(last), None) => last.supplied.end = day + 1,
                 (Some(last), Some(signal)) if last.signal == signal && last.informed.end == day => {
@@ -117,24 +145,54 @@ impl Plan {
         })?;
         Ok(Self {
             informs,
+            suppliers,
             stretches,
             first_signal,
         })
     }
 
-    /// Returns the days nearest to a stretch that both its signal and an earlier one inform.
-    fn overlap(&self, stretch: &Stretch, weeks: u16) -> Vec<usize> {
-        let (earlier, own) = (
-            &self.informs[..stretch.signal],
-            &self.informs[stretch.signal],
-        );
-        let is_shared = |&day: &usize| own[day] && earlier.iter().any(|days| days[day]);
-        let mut days: Vec<usize> = (0..own.len()).filter(is_shared).collect();
+    /// Returns the days before `end` that a stretch's signal informs and an earlier one supplies,
+    /// as near to the stretch as there are.
+    fn overlap(&self, stretch: &Stretch, end: usize, weeks: u16) -> Vec<usize> {
+        let is_shared = |&day: &usize| {
+            self.informs[stretch.signal][day]
+                && self.suppliers[day].is_some_and(|it| it < stretch.signal)
+        };
+        let mut days: Vec<usize> = (0..end).filter(is_shared).collect();
         let Range { start, end } = stretch.informed;
         days.sort_by_key(|&day| start.saturating_sub(day).max((day + 1).saturating_sub(end)));
         days.truncate(7 * usize::from(weeks));
         days
     }
+}
+
+/// Gives each day to the first signal that informs it and can be scaled.
+fn suppliers(country: &Country<'_>, informs: &[Vec<bool>]) -> Vec<Option<usize>> {
+    let timeline = country.vaccination.timeline;
+    let mut suppliers = vec![None; timeline.days()];
+    for (index, signal) in country.signals.iter().enumerate() {
+        // Counts that go on to the end are not displaced for their last days by a shorter delay.
+        let is_counted_to_the_end = |day: usize| {
+            let ends = [timeline.date(day), timeline.last()];
+            let earlier = country.signals[..index]
+                .iter()
+                .flat_map(|it| it.covered.runs());
+            earlier
+                .into_iter()
+                .any(|run| ends.iter().all(|&date| run.index(date).is_some()))
+        };
+        let mut shared = 0;
+        for day in (0..timeline.days()).filter(|&day| informs[index][day]) {
+            if suppliers[day].is_some() {
+                shared += 1;
+            } else if signal.kind.is_counted()
+                || (shared >= FEWEST_DAYS_TO_SCALE && !is_counted_to_the_end(day))
+            {
+                suppliers[day] = Some(index);
+            }
+        }
+    }
+    suppliers
 }
 
 fn informed_days(signal: &Signal<'_>, timeline: Timeline) -> Vec<bool> {
@@ -158,15 +216,25 @@ impl Joiner<'_> {
             blocks,
             values: vec![[0.0; LANES]; blocks * self.country.vaccination.timeline.days()],
             spans: Vec::new(),
+            anchors: Vec::new(),
         };
         // A stretch is scaled to those of earlier signals, so they must be in place first.
         let mut stretches: Vec<&Stretch> = self.plan.stretches.iter().collect();
         stretches.sort_by_key(|stretch| stretch.signal);
         for stretch in stretches {
+            let is_wastewater = self.country.signals[stretch.signal].kind == SignalKind::Wastewater;
+            let end = match is_wastewater {
+                true => stretch.supplied.start,
+                false => self.plan.suppliers.len(),
+            };
             let overlap = self
                 .plan
-                .overlap(stretch, self.model.settings.overlap_weeks);
-            let scales = self.scales(stretch.signal, &overlap, &joined)?;
+                .overlap(stretch, end, self.model.settings.overlap_weeks);
+            let totals = match is_wastewater {
+                true => vec![Lanes::all(1.0); blocks],
+                false => joined.totals(&overlap),
+            };
+            let scales = self.scales(stretch.signal, &overlap, totals)?;
             let delay = self.country.signals[stretch.signal].mean_delay;
             let earliest =
                 (stretch.informed.start).saturating_sub((DELAYS_BEFORE_COUNTS * delay) as usize);
@@ -181,6 +249,10 @@ impl Joiner<'_> {
             joined
                 .spans
                 .extend(self.spans(stretch, scale, overlap.len()));
+            if is_wastewater {
+                let supplied = stretch.supplied.clone();
+                joined.anchors.push(Anchor { supplied, overlap });
+            }
         }
         joined.spans.sort_by_key(|span| span.days.first());
         Ok(joined)
@@ -204,20 +276,17 @@ impl Joiner<'_> {
         Ok((0..draws.len().div_ceil(LANES)).map(convert).collect())
     }
 
-    /// Returns what makes a signal's total over `days` equal that of the series so far, in each draw.
+    /// Returns what makes a signal's total over `days` the `wanted` one, in each draw.
     fn scales(
         &self,
         signal: usize,
         days: &[usize],
-        joined: &Joined,
+        wanted: Vec<Lanes>,
     ) -> Result<Vec<Lanes>, ModelError> {
-        // The least total leaves a signal as it is where both series are empty.
-        let mut wanted = vec![Lanes::all(1e-30); joined.blocks];
-        let mut found = wanted.clone();
+        let mut found = vec![Lanes::all(LEAST_TOTAL); wanted.len()];
         for &day in days {
-            for (block, value) in self.converted(signal, day)?.into_iter().enumerate() {
-                wanted[block] = wanted[block] + joined.on(day, block);
-                found[block] = found[block] + value;
+            for (sum, value) in found.iter_mut().zip(self.converted(signal, day)?) {
+                *sum = *sum + value;
             }
         }
         Ok(wanted

@@ -1,12 +1,12 @@
 //! How well a block of draws agrees with the evidence, from the equations solved week by week.
 
-use super::equations::{Model, State};
+use super::course::{Route, Unknowns};
+use super::equations::Model;
 use super::join::{Joined, Medians};
 use super::lanes::Lanes;
 use super::level::Level;
 use super::steps::{Step, WEEK};
-use super::summary::Unknowns;
-use super::targets::{Evidence, Gauges, Target, steps};
+use super::targets::{Evidence, Target};
 use crate::age::ByGroup;
 
 /// Shares are held this far from 0 and 1, so that their logit is finite.
@@ -73,20 +73,19 @@ impl Study {
 
 pub struct Likelihood<'a> {
     arch: pulp::Arch,
-    model: &'a Model<'a>,
-    level: &'a Level,
-    /// These are the fitted targets alone.
-    targets: Vec<Target<'a>>,
+    /// This has the fitted targets alone.
+    route: Route<'a>,
     studies: Vec<Study>,
     weeks: Vec<Week>,
 }
 
 struct Week {
-    step: Step,
     /// This is the sum of the joined signal's daily medians.
     count: f64,
     /// A force of 1 is this many times what would be possible, in the most exposed age group.
     strain: f64,
+    /// This is the cap on the hazard over the whole step.
+    cap: f64,
 }
 
 impl<'a> Likelihood<'a> {
@@ -105,30 +104,28 @@ impl<'a> Likelihood<'a> {
         names.sort_unstable();
         names.dedup();
         let study = |name| Study::named(name, &targets, model.settings.study_sd);
+        let studies = names.into_iter().map(study).collect();
         let medians = arch.dispatch(Medians(joined));
-        let week = |step: Step| {
+        let week = |step: &Step| {
             let possible = model.settings.highest_possible_hazard * step.days.len() as f64;
             Week {
                 count: medians[step.days.clone()].iter().sum(),
+                cap: (model.settings.highest_hazard * step.days.len() as f64).min(1.0),
                 strain: step.hazard.0.into_iter().fold(0.0, f64::max) / possible,
-                step,
             }
         };
-        // The level bends on the day of the takeover, and a whole number of weeks from it.
-        let weeks = steps(model, &targets, WEEK, level.takeover);
+        let route = Route::new(model, level, joined, targets, WEEK);
         Self {
             arch,
-            model,
-            level,
-            studies: names.into_iter().map(study).collect(),
-            weeks: weeks.into_iter().map(week).collect(),
-            targets,
+            studies,
+            weeks: route.steps.iter().map(week).collect(),
+            route,
         }
     }
 
     /// Returns the log likelihood of each draw, which is −∞ if it runs out of people to infect.
     pub fn of(&self, factors: &[Lanes]) -> Lanes {
-        let unknowns = &Unknowns::new(factors, self.model.settings, self.level);
+        let unknowns = &Unknowns::new(factors, self.route.model.settings, self.route.level);
         self.arch.dispatch(Scoring {
             likelihood: self,
             unknowns,
@@ -137,7 +134,7 @@ impl<'a> Likelihood<'a> {
 
     /// Returns −2 times the log likelihood of a floor, and 0 for any other target.
     fn shortfall(&self, target: &Target<'_>, value: Lanes) -> Lanes {
-        let settings = self.model.settings;
+        let settings = self.route.model.settings;
         let deviations = match target.evidence {
             Evidence::Cases(cases) => {
                 (libm::log(settings.floor.margin * cases) - value.ln()) / settings.floor.sd
@@ -166,23 +163,26 @@ impl pulp::WithSimd for Scoring<'_> {
 
     #[inline(always)]
     fn with_simd<S: pulp::Simd>(self, _: S) -> Lanes {
-        let (of, Unknowns { disease, path }) = (self.likelihood, self.unknowns);
-        let (model, targets) = (of.model, &of.targets);
-        let (mut states, mut flows) = (ByGroup([State::NAIVE; 6]), ByGroup::default());
-        let (mut gauges, mut strain) = (Gauges::new(targets.len()), Lanes::default());
-        for week in &of.weeks {
-            let step = &week.step;
-            let outcomes = of.level.on(path, step) * week.count;
-            let force = model.force(disease, step, outcomes, &states);
+        let (of, route) = (self.likelihood, &self.likelihood.route);
+        let (mut course, mut flows) = (route.start(), ByGroup::default());
+        let mut strain = Lanes::default();
+        for (step, week) in route.steps.iter().zip(&of.weeks) {
+            let signal = Lanes::all(week.count);
+            let force = route.advance(
+                &mut course,
+                self.unknowns,
+                step,
+                signal,
+                week.cap,
+                &mut flows,
+            );
             strain = strain.max(force * week.strain);
-            model.infect(disease, step, force, 1.0, &mut states, &mut flows);
-            gauges.follow(model, disease, targets, step, &states, &flows);
         }
         let mut deviance = Lanes::default();
         for study in &of.studies {
-            deviance = deviance + study.deviance(&gauges.values);
+            deviance = deviance + study.deviance(&course.gauges.values);
         }
-        for (target, &value) in targets.iter().zip(&gauges.values) {
+        for (target, &value) in route.targets.iter().zip(&course.gauges.values) {
             deviance = deviance + of.shortfall(target, value);
         }
         deviance.zip(strain, |deviance, strain| match strain <= 1.0 {

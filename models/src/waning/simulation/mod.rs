@@ -5,6 +5,7 @@
 
 mod checks;
 mod country;
+mod course;
 mod disease;
 mod equations;
 mod join;
@@ -23,13 +24,14 @@ use crate::error::ModelError;
 use crate::interval::Interval;
 use crate::random::{Seed, Stream, stream};
 pub use country::{Country, Incidence, Signal};
+use course::{Route, Unknowns};
 use disease::Disease;
 use equations::Model;
 use join::{Joiner, Plan};
 use lanes::flatten;
 use level::Level;
 use likelihood::Likelihood;
-use summary::{Solver, Unknowns};
+use summary::Solver;
 use targets::Target;
 
 /// Infers a country's infections and immunity from its signals.
@@ -74,20 +76,18 @@ pub(super) fn simulate_with(
 
     let blocks = sample.factors.blocks();
     let unknowns = Vec::from_iter(blocks.map(|factors| Unknowns::new(factors, settings, level)));
-    let days = &targets::steps(model, targets, 1, 0);
+    let route = &Route::new(model, level, &joined, targets.clone(), 1);
     let solved = arch.dispatch(Solver {
         country,
-        model,
-        level,
+        route,
         joined: &joined,
-        targets,
-        days,
         unknowns: &unknowns,
     });
 
     let paths = || unknowns.iter().map(|block| &block.path);
+    let days = &route.steps;
     let last = &days[days.len() - 1];
-    let mean_factors = &sample.factors.mean()[Disease::FACTORS..];
+    let mean_factors = &sample.mean[Disease::FACTORS..];
     let (shift, shift_day) = level.furthest_shift(mean_factors, days);
     let basis = Basis {
         spans: joined.spans,
@@ -99,6 +99,7 @@ pub(super) fn simulate_with(
         fit: Fit {
             possible: sample.possible,
             distinct: sample.distinct,
+            unmixed: sample.unmixed,
             shift,
             shift_date: vaccination.timeline.date(shift_day),
         },

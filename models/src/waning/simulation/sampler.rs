@@ -20,6 +20,14 @@ const MOST_RISES: usize = 60;
 const FIRST_STRIDE: f64 = 0.7;
 const WANTED_MOVES: f64 = 0.4;
 
+/// The draws are moved on until at most this much of where they were is left: after a part of the
+/// evidence, and after all of it. The usual moves do better than that.
+const LEFT_BETWEEN_RISES: f64 = 0.85;
+const LEFT_AT_LAST: f64 = 0.4;
+
+/// They get at most this many times the usual moves for that.
+const MOST_MOVES: u32 = 10;
+
 /// This is added to each factor's variance, so that even copies of one draw can move apart.
 const LEAST_VARIANCE: f64 = 1e-3;
 
@@ -42,7 +50,7 @@ impl Factors {
         self.lanes[draw / LANES * self.each + factor].0[draw % LANES]
     }
 
-    pub fn mean(&self) -> Vec<f64> {
+    fn mean(&self) -> Vec<f64> {
         let sum = |factor: usize| self.blocks().map(|block| block[factor].sum()).sum::<f64>();
         Vec::from_iter((0..self.each).map(|factor| sum(factor) / self.draws() as f64))
     }
@@ -65,6 +73,11 @@ pub struct Sample {
     pub possible: f64,
     /// This share of the fitted draws differs from all the others.
     pub distinct: f64,
+    /// This is about how closely the draws still correlate with where they were last resampled. It
+    /// is 1 if the evidence had to be taken in faster than they could follow.
+    pub unmixed: f64,
+    /// This is each factor's mean over all the fitted draws.
+    pub mean: Vec<f64>,
 }
 
 /// Returns `wanted` draws of `each` factors, unless no draw from the prior is possible. `score`
@@ -90,22 +103,25 @@ pub fn draw(
         heat: 0.0,
         stride: FIRST_STRIDE,
     };
+    let mut unmixed = 1.0;
     for rise in 1..=MOST_RISES {
-        let is_last = swarm.heat_up(rise == MOST_RISES, stream);
-        let moves = match is_last {
-            true => settings.last_moves,
-            false => settings.moves,
-        };
-        (0..moves).for_each(|_| swarm.move_draws(&score, stream));
-        if is_last {
+        let can_end = swarm.can_follow(1.0 - swarm.heat);
+        if can_end || rise == MOST_RISES {
+            swarm.heat_up(1.0 - swarm.heat, stream);
+            let left = swarm.mix(settings.last_moves, LEFT_AT_LAST, &score, stream);
+            unmixed = if can_end { left } else { 1.0 };
             break;
         }
+        swarm.heat_up(swarm.widest(1.0 - swarm.heat), stream);
+        swarm.mix(settings.moves, LEFT_BETWEEN_RISES, &score, stream);
     }
     // Copies of one draw lie side by side, so those that are kept are spread evenly.
     let kept = Vec::from_iter((0..wanted).map(|draw| draw * draws / wanted));
     Some(Sample {
         factors: swarm.factors.pick(&kept),
         possible: possible as f64 / draws as f64,
+        unmixed,
+        mean: swarm.factors.mean(),
         distinct: swarm.distinct() as f64 / draws as f64,
     })
 }
@@ -122,16 +138,31 @@ struct Swarm {
 }
 
 impl Swarm {
-    /// Raises the heat and resamples the draws. Returns whether the heat has reached 1.
-    fn heat_up(&mut self, must_end: bool, stream: &mut Stream) -> bool {
-        let rest = 1.0 - self.heat;
-        let is_last = must_end || self.can_follow(rest);
-        let rise = if is_last { rest } else { self.widest(rest) };
+    /// Raises the heat and resamples the draws.
+    fn heat_up(&mut self, rise: f64, stream: &mut Stream) {
         self.heat += rise;
         let kept = resample(&self.weights(rise), stream);
         self.factors = self.factors.pick(&kept);
         self.scores = kept.iter().map(|&draw| self.scores[draw]).collect();
-        is_last
+    }
+
+    /// Moves the draws `moves` times, and more often while over `wanted` of where they were is left.
+    /// Returns how much is.
+    fn mix(
+        &mut self,
+        moves: u16,
+        wanted: f64,
+        score: impl Fn(&[Lanes]) -> Lanes,
+        stream: &mut Stream,
+    ) -> f64 {
+        let (moves, mut left) = (u32::from(moves), 1.0);
+        for done in 0..MOST_MOVES * moves {
+            if done >= moves && left <= wanted {
+                break;
+            }
+            left *= self.move_draws(&score, stream);
+        }
+        left
     }
 
     fn weights(&self, rise: f64) -> Vec<f64> {
@@ -157,19 +188,20 @@ impl Swarm {
         let (mut low, mut high) = (0.0, limit);
         while high - low > 0.01 * high && high > f64::EPSILON {
             let middle = (low + high) / 2.0;
-            *(if self.can_follow(middle) {
-                &mut low
+            if self.can_follow(middle) {
+                low = middle;
             } else {
-                &mut high
-            }) = middle;
+                high = middle;
+            }
         }
         low
     }
 
     /// Offers each draw one Crank–Nicolson step around the normal distribution of all the draws.
-    fn move_draws(&mut self, score: impl Fn(&[Lanes]) -> Lanes, stream: &mut Stream) {
+    /// Returns how much of where they were is left.
+    fn move_draws(&mut self, score: impl Fn(&[Lanes]) -> Lanes, stream: &mut Stream) -> f64 {
         let Some(shape) = Shape::of(&self.factors) else {
-            return;
+            return 1.0;
         };
         let (each, kept) = (self.factors.each, (1.0 - self.stride * self.stride).sqrt());
         let (mut standard, mut offered) =
@@ -197,6 +229,7 @@ impl Swarm {
         }
         let share = f64::from(moved) / self.scores.len() as f64;
         self.stride = (self.stride * libm::exp(share - WANTED_MOVES)).min(1.0);
+        1.0 - share * (1.0 - kept)
     }
 
     /// A move changes every factor, so the first tells the draws apart.
@@ -312,6 +345,14 @@ mod tests {
         assert_near(moments(&found, 0), (9.0 / 2.25, 1.0 - 1.0 / 2.25));
         assert_near(moments(&found, 5), (0.0, 1.0));
         assert!(found.possible == 1.0 && found.distinct > 0.99);
+    }
+
+    #[test]
+    fn draws_that_cannot_be_moved_apart_are_known_to_be_so() {
+        assert!(sample(|sum| -0.5 * sum * sum).unwrap().unmixed < 0.1);
+        // Only thin slices are likely, so hardly any move is taken.
+        let slices = sample(|sum| -1e9 * (sum - sum.round()).powi(2));
+        assert!(slices.unwrap().unmixed > 0.5);
     }
 
     #[test]

@@ -21,6 +21,10 @@ pub struct Step {
     pub earlier_kept: f64,
     /// These are the places of the targets whose values depend on the step directly.
     pub targets: Vec<usize>,
+    /// If the signal on these days is wastewater, this is the place of its anchor.
+    pub anchor: Option<usize>,
+    /// These are the anchors that the step helps to set, each with the share of the days that do.
+    pub anchoring: Vec<(usize, f64)>,
 }
 
 /// Returns the share of a protection that is left after some `days`.
@@ -57,6 +61,8 @@ impl Step {
             vaccines,
             earlier_kept: kept(days.len(), settings.earlier_half_life),
             targets: Vec::new(),
+            anchor: None,
+            anchoring: Vec::new(),
             days,
         }
     }

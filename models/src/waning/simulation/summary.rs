@@ -3,47 +3,24 @@
 use pulp::Simd;
 
 use super::country::Country;
-use super::disease::Disease;
-use super::equations::{Model, State};
+use super::course::{Course, Route, Unknowns};
 use super::join::Joined;
 use super::lanes::{Lanes, flatten};
-use super::level::{Level, Path};
-use super::steps::Step;
-use super::targets::{Gauges, Target};
 use super::trend::Trends;
 use crate::age::{AgeGroup, ByGroup};
 use crate::cap::Cap;
 use crate::interval::{Interval, Tracker};
 use crate::simd::LANES;
 use crate::waning::results::{Daily, DailyIntervals, Draw, GroupDraw, LastDay, Quantity};
-use crate::waning::settings::Settings;
 use crate::waning::signal::SignalKind::{Admissions, Deaths};
 
 const QUANTITIES: usize = Quantity::ALL.len();
 
-/// What one block of draws takes the disease and the level to be.
-pub struct Unknowns {
-    pub disease: Disease,
-    pub path: Path,
-}
-
-impl Unknowns {
-    pub fn new(factors: &[Lanes], settings: &Settings, level: &Level) -> Self {
-        let (of_disease, of_level) = factors.split_at(Disease::FACTORS);
-        Self {
-            disease: Disease::new(of_disease, settings),
-            path: level.path(of_level),
-        }
-    }
-}
-
 pub struct Solver<'a> {
     pub country: &'a Country<'a>,
-    pub model: &'a Model<'a>,
-    pub level: &'a Level,
+    /// Its steps are single days.
+    pub route: &'a Route<'a>,
     pub joined: &'a Joined,
-    pub targets: &'a [Target<'a>],
-    pub days: &'a [Step],
     pub unknowns: &'a [Unknowns],
 }
 
@@ -57,11 +34,10 @@ pub struct Solved {
 
 /// What one block of draws carries from day to day.
 struct Block {
-    states: ByGroup<State>,
+    course: Course,
     cumulative: ByGroup<Lanes>,
     /// These infections were left out by the cap.
     lost: ByGroup<Lanes>,
-    gauges: Gauges,
 }
 
 /// One day's draws of each quantity at some ages, and the intervals of the days so far.
@@ -104,10 +80,9 @@ impl pulp::WithSimd for Solver<'_> {
     fn with_simd<S: Simd>(self, simd: S) -> Solved {
         let (timeline, draws) = (self.country.vaccination.timeline, self.country.draws());
         let start = |_| Block {
-            states: ByGroup([State::NAIVE; 6]),
+            course: self.route.start(),
             cumulative: ByGroup::default(),
             lost: ByGroup::default(),
-            gauges: Gauges::new(self.targets.len()),
         };
         let mut blocks = Vec::from_iter(self.unknowns.iter().map(start));
         let mut groups = ByGroup::from_fn(|_| Summary::new(blocks.len()));
@@ -134,9 +109,14 @@ impl pulp::WithSimd for Solver<'_> {
             trends.push(simd, infections);
         }
         let cap = |group| self.cap(&blocks, group, first_capped[group]?);
-        let values = |target| flatten(blocks.iter().map(|it| it.gauges.values[target]), draws);
+        let values = |target| {
+            flatten(
+                blocks.iter().map(|it| it.course.gauges.values[target]),
+                draws,
+            )
+        };
         Solved {
-            values: (0..self.targets.len()).map(values).collect(),
+            values: (0..self.route.targets.len()).map(values).collect(),
             daily: Daily {
                 timeline,
                 groups: ByGroup(groups.0.map(|summary| summary.series)),
@@ -159,18 +139,19 @@ impl Solver<'_> {
         day: usize,
         groups: &mut ByGroup<Summary>,
     ) -> [Lanes; QUANTITIES] {
-        let (model, step) = (self.model, &self.days[day]);
-        let Unknowns { disease, path } = &self.unknowns[index];
-        let outcomes = self.level.on(path, step) * self.joined.on(day, index);
-        let force = model.force(disease, step, outcomes, &block.states);
-        let (cap, mut flows) = (model.settings.highest_hazard, ByGroup::default());
-        model.infect(disease, step, force, cap, &mut block.states, &mut flows);
-        (block.gauges).follow(model, disease, self.targets, step, &block.states, &flows);
+        let (model, step, unknowns) = (
+            self.route.model,
+            &self.route.steps[day],
+            &self.unknowns[index],
+        );
+        let (signal, cap) = (self.joined.on(day, index), model.settings.highest_hazard);
+        let (disease, mut flows) = (&unknowns.disease, ByGroup::default());
+        (self.route).advance(&mut block.course, unknowns, step, signal, cap, &mut flows);
         let cross = model.cross_protection(disease, step);
         let everyone: f64 = model.population.0.iter().sum();
         let mut sums = [Lanes::default(); QUANTITIES];
         for group in AgeGroup::ALL {
-            let (state, people) = (&block.states[group], model.population[group]);
+            let (state, people) = (&block.course.states[group], model.population[group]);
             let vaccines = step.vaccines[group];
             let protected = state.protected(cross);
             let infections = flows[group].infected * people;
@@ -208,15 +189,16 @@ impl Solver<'_> {
 
     fn last_day(&self, blocks: &[Block]) -> LastDay {
         let vaccination = self.country.vaccination;
-        let step = &self.days[self.days.len() - 1];
+        let Route { model, steps, .. } = self.route;
+        let step = &steps[steps.len() - 1];
         let draw = |draw: usize| {
             let (disease, lane) = (&self.unknowns[draw / LANES].disease, draw % LANES);
-            let cross = self.model.cross_protection(disease, step);
-            let factor = |kind| self.model.variant_severity(disease, kind, step).0[lane];
+            let cross = model.cross_protection(disease, step);
+            let factor = |kind| model.variant_severity(disease, kind, step).0[lane];
             let risk = |kind, group| {
-                (self.country.risk(kind, group, draw, self.model.settings) * factor(kind)).min(1.0)
+                (self.country.risk(kind, group, draw, model.settings) * factor(kind)).min(1.0)
             };
-            let states = &blocks[draw / LANES].states;
+            let states = &blocks[draw / LANES].course.states;
             Draw {
                 reinfection_severity: disease.reinfection_severity.0[lane],
                 admission_severity: factor(Admissions),

@@ -106,7 +106,7 @@ impl<'a> Target<'a> {
     }
 
     /// Says whether a step over these days must be followed for the target's value.
-    fn needs(&self, step: &Range<usize>) -> bool {
+    pub fn needs(&self, step: &Range<usize>) -> bool {
         match self.evidence {
             Evidence::Survey { .. } if self.days.start == 0 => step.end == self.days.end,
             // A survey of a period starts from the states that the step before it ends on.
@@ -114,19 +114,6 @@ impl<'a> Target<'a> {
             Evidence::Cases(_) => self.days.contains(&step.start),
         }
     }
-}
-
-/// Returns steps of `length` days, which are counted from the day `anchor`. A step also ends
-/// wherever a target begins or ends.
-pub fn steps(model: &Model<'_>, targets: &[Target<'_>], length: usize, anchor: usize) -> Vec<Step> {
-    let grid = (anchor % length..model.vaccination.timeline.days()).step_by(length);
-    let ends = targets.iter().flat_map(|it| [it.days.start, it.days.end]);
-    let mut steps = Step::cut(grid.chain(ends), model.settings, model.vaccination);
-    for step in &mut steps {
-        step.targets =
-            Vec::from_iter((0..targets.len()).filter(|&it| targets[it].needs(&step.days)));
-    }
-    steps
 }
 
 /// The model's value of each target in one block of draws, as far as the equations are solved.
@@ -159,9 +146,7 @@ impl Gauges {
         for &index in &step.targets {
             let (target, value) = (&targets[index], &mut self.values[index]);
             let Evidence::Survey { weights, .. } = &target.evidence else {
-                for group in AgeGroup::ALL {
-                    *value = *value + flows[group].infected * model.population[group];
-                }
+                *value = *value + model.infections(flows);
                 continue;
             };
             if step.days.end == target.days.start {

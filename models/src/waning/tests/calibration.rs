@@ -16,21 +16,36 @@ const MEASURES: [&str; 6] = [
     "deaths",
 ];
 
-/// Returns the share of each of [`MEASURES`] that one country's intervals hold. The countries take
-/// turns in their signals, and in whether they have surveys.
-fn held_in(number: u64, weeks: usize, draws: usize) -> [f64; 6] {
+type Signals = fn(u64) -> Vec<Counted>;
+
+/// The countries take turns to have admissions, deaths, or admissions with a hole.
+fn counts(number: u64) -> Vec<Counted> {
+    let deaths = Counted::new(SignalKind::Deaths, 0..0);
+    match number % 3 {
+        0 => vec![Counted::new(SignalKind::Admissions, 0..0)],
+        1 => vec![deaths],
+        _ => vec![Counted::new(SignalKind::Admissions, 120..135), deaths],
+    }
+}
+
+/// Admissions end in mid-2022, and wastewater or an index goes on.
+fn carried_on(number: u64) -> Vec<Counted> {
+    let later = [SignalKind::Wastewater, SignalKind::AdmissionIndex][number as usize / 2 % 2];
+    vec![
+        Counted::new(SignalKind::Admissions, 130..usize::MAX),
+        Counted::new(later, 0..60),
+    ]
+}
+
+/// Returns the share of each of [`MEASURES`] that one country's intervals hold. Every other country
+/// has surveys.
+fn held_in(number: u64, signals: Signals, weeks: usize, draws: usize) -> [f64; 6] {
     let mut world = World::generate(number, 0, weeks);
     if number.is_multiple_of(2) {
         world.surveys.clear();
     }
-    let deaths = Counted::new(SignalKind::Deaths, 0..0);
-    let signals = match number % 3 {
-        0 => vec![Counted::new(SignalKind::Admissions, 0..0)],
-        1 => vec![deaths],
-        _ => vec![Counted::new(SignalKind::Admissions, 120..135), deaths],
-    };
     let found = world
-        .prepare(&signals, draws, number)
+        .prepare(&signals(number), draws, number)
         .unwrap()
         .simulate(&Settings::default())
         .unwrap();
@@ -67,9 +82,15 @@ fn held_in(number: u64, weeks: usize, draws: usize) -> [f64; 6] {
     ]
 }
 
-fn assert_calibrated(countries: u64, weeks: usize, draws: usize, allowed: RangeInclusive<f64>) {
+fn assert_calibrated(
+    countries: u64,
+    signals: Signals,
+    weeks: usize,
+    draws: usize,
+    allowed: RangeInclusive<f64>,
+) {
     let held: Vec<_> = (0..countries)
-        .map(|number| held_in(number, weeks, draws))
+        .map(|number| held_in(number, signals, weeks, draws))
         .collect();
     let coverage =
         |measure: usize| held.iter().map(|held| held[measure]).sum::<f64>() / countries as f64;
@@ -81,11 +102,17 @@ fn assert_calibrated(countries: u64, weeks: usize, draws: usize, allowed: RangeI
 #[test]
 fn intervals_hold_the_truth_of_three_years() {
     // A share of so few countries has a standard error of two points.
-    assert_calibrated(120, 156, 120, 0.88..=0.99);
+    assert_calibrated(120, counts, 156, 120, 0.88..=0.99);
 }
 
 #[test]
 #[ignore = "takes about two minutes"]
 fn intervals_hold_the_truth_at_full_size() {
-    assert_calibrated(300, 345, 1000, 0.90..=0.98);
+    assert_calibrated(300, counts, 345, 1000, 0.90..=0.98);
+}
+
+#[test]
+#[ignore = "takes about a minute"]
+fn intervals_hold_the_truth_of_countries_that_end_on_a_signal_without_a_unit() {
+    assert_calibrated(200, carried_on, 260, 400, 0.88..=0.99);
 }

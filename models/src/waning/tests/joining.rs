@@ -1,7 +1,7 @@
 //! Several signals as one.
 
 use super::*;
-use SignalKind::{Admissions, Deaths};
+use SignalKind::{AdmissionIndex, Admissions, Deaths, Wastewater};
 
 fn assert_infections(case: &Case, found: &Simulation, tolerance: f64) {
     let truth = case.world.total(|day| day.infections);
@@ -46,6 +46,43 @@ fn deaths_fill_the_start_and_a_hole_in_the_admissions_at_the_admissions_level() 
     ];
     assert_eq!(spans, expected);
     assert_close(found.basis.spans[2].scale.median, 4.0, 0.03);
+}
+
+#[test]
+fn a_signal_in_any_unit_carries_the_infections_on_from_either_count() {
+    for counted in [Admissions, Deaths] {
+        for (kind, unit, tolerance) in [(Wastewater, 3e12, 1e-5), (AdmissionIndex, 1e-3, 0.05)] {
+            let mut case = Case::new(1, 200);
+            case.signals = vec![case.signal(counted), scaled(case.signal(kind), |_| unit)];
+            case.signals[0].daily[900..].fill(0.0);
+            case.signals[0].covered = CoveredDays::new([days(0, 899)]);
+            let found = case.run();
+            assert_infections(&case, &found, tolerance);
+            let last = found.basis.span_on(date(case.last())).unwrap();
+            assert_eq!(
+                (last.days.first(), last.kind, last.overlap_days),
+                (date(900), kind, 182)
+            );
+        }
+    }
+}
+
+#[test]
+fn a_signal_without_a_unit_supplies_no_day_before_it_can_be_scaled() {
+    let mut case = Case::new(1, 100);
+    case.signals.push(case.signal(Wastewater));
+    case.signals[0].covered = CoveredDays::new([days(200, 499)]);
+    let kinds = |case: &Case| Vec::from_iter(case.run().basis.spans.iter().map(|it| it.kind));
+    assert_eq!(kinds(&case), [Admissions, Admissions, Wastewater]);
+    case.signals[1].covered = CoveredDays::new([days(490, case.last())]);
+    assert_eq!(kinds(&case), [Admissions; 3]);
+    case.signals.remove(0);
+    assert!(
+        case.try_run()
+            .unwrap_err()
+            .to_string()
+            .contains("no admissions or deaths")
+    );
 }
 
 #[test]

@@ -94,8 +94,9 @@ impl Case {
             kind,
             covered: CoveredDays::new([self.world.timeline]),
             daily: self.world.total(|day| match kind {
-                SignalKind::Admissions => day.admissions,
+                SignalKind::Admissions | SignalKind::AdmissionIndex => day.admissions,
                 SignalKind::Deaths => day.deaths,
+                SignalKind::Wastewater => day.infections,
             }),
         }
     }

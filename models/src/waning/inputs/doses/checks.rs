@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use super::caveats::LONG_SILENCE;
 use super::cells::Cells;
-use super::doubts::LONG_SILENCE;
 use super::give::{Course, Given};
 use super::merge::Merged;
 use super::reports::{DoseSource, Place, Recipients, Report};

@@ -4,6 +4,7 @@ use super::cells::Cells;
 use super::reports::{DoseSource, Place, Recipients, Report, Rules};
 use super::spread::Spread;
 use crate::age::{AgeBand, OLDEST};
+use crate::audit::waning_limits::MANY_UNPLACED;
 use crate::calendar::{Timeline, add_days};
 use crate::repair::RepairKind;
 use crate::waning::inputs::findings::Findings;
@@ -14,9 +15,6 @@ const ADULTS: AgeBand = AgeBand::new(18, OLDEST);
 
 /// A running total of later boosters continues another source's if that reported this recently.
 const SAME_CAMPAIGN_DAYS: i32 = 31;
-
-/// Doses that cannot be placed get a warning if they are over this share of their kind.
-const NOTABLE_SHARE: f64 = 0.05;
 
 /// Doses of one day whose recipients are known only to be in certain cells.
 pub(super) struct Ageless {
@@ -88,7 +86,7 @@ impl Merger<'_> {
         let openings = counted.filter(|it| it.includes_earlier);
         let undated: f64 = openings.clone().map(|it| it.doses).sum();
         let opening = openings.map(|it| it.period).min_by_key(|it| it.first());
-        if let Some(period) = opening.filter(|_| undated > NOTABLE_SHARE * all) {
+        if let Some(period) = opening.filter(|_| undated > MANY_UNPLACED * all) {
             let text = format!(
                 "the running total of {} in `{}` opens at {undated:.0}, which are taken as given \
                  on the day of that report",
@@ -175,7 +173,7 @@ impl Merger<'_> {
         merged.ageless.extend(ageless);
         self.note_use(source, &taken, findings);
         let all: f64 = spread.totals.iter().sum();
-        if unplaced > NOTABLE_SHARE * all && taken.iter().any(|&doses| doses > 0.0) {
+        if unplaced > MANY_UNPLACED * all && taken.iter().any(|&doses| doses > 0.0) {
             let text = format!(
                 "{:.0}% of the {} in the totals of `{}` are in none of its age bands, and are not \
                  counted",

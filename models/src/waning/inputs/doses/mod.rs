@@ -1,8 +1,8 @@
 //! From the reports of several sources to daily doses per person, boosters included.
 
+mod caveats;
 mod cells;
 mod checks;
-mod doubts;
 mod give;
 mod merge;
 mod reports;
@@ -11,6 +11,7 @@ mod types;
 
 use super::findings::Findings;
 use crate::age::{AgeGroup, ByGroup, ByYear};
+use crate::audit::waning_limits::MANY_UNTYPED;
 use crate::calendar::{Date, Timeline};
 use crate::error::ModelError;
 use crate::repair::RepairKind;
@@ -26,9 +27,6 @@ use types::TypeA;
 
 /// Vaccination has begun once this share of the people has had a dose.
 const BEGUN: f64 = 0.001;
-
-/// Doses of an unknown type get a warning if they are over this share of their kind.
-const MANY_UNTYPED: f64 = 0.05;
 
 /// Joins the `sources` in their order, and gives every dose an age, a day and a type.
 pub fn clean(
@@ -62,7 +60,7 @@ pub fn clean(
         };
         merger.merge(findings)
     });
-    doubts::note_silences(&merged, rules, timeline, findings);
+    caveats::note_silences(&merged, rules, timeline, findings);
     let course = Course::new(&merged, &cells, timeline.days());
     let joined = checks::Joined {
         merged: &merged,
@@ -74,8 +72,8 @@ pub fn clean(
     findings.audit(|audit| joined.audit(audit));
     let mut doses = DailyDoses::none(timeline);
     for (place, given) in Place::ALL.into_iter().zip(&course.given) {
-        doubts::note_ageless(place, given, &cells, timeline, findings);
-        doubts::note_surplus(place, given, &cells, timeline, findings);
+        caveats::note_ageless(place, given, &cells, timeline, findings);
+        caveats::note_surplus(place, given, &cells, timeline, findings);
         let by_group = by_group(given, &cells, timeline);
         let (type_a_kind, other_kind) = kinds(place);
         let type_a =

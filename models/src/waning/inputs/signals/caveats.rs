@@ -3,23 +3,13 @@
 use super::join::EARLY_START_DAYS;
 use super::signal::{Signal, Signals};
 use super::source::Cut;
+use crate::audit::waning_limits::{
+    DWINDLED, EARLIER_DAYS, FEWEST_COUNTS, NOTABLE_DAYS, RECENT_DAYS,
+};
 use crate::calendar::{Date, Timeline, add_days, days_between};
 use crate::waning::SignalKind;
 use crate::waning::inputs::findings::{CaveatKind, Findings};
 use crate::waning::inputs::totals::runs_where;
-
-/// A later signal that leads for fewer days than this hardly moves the result.
-const NOTABLE_DAYS: usize = 56;
-
-/// Admissions per death in the last of these days are compared with those of the days before.
-const RECENT_DAYS: i32 = 56;
-const EARLIER_DAYS: i32 = 182;
-
-/// Admissions per death that fall below this share point to reporting that is winding down.
-const DWINDLED: f64 = 0.33;
-
-/// Fewer counts than this say little about a ratio or a trend.
-const FEWEST_COUNTS: f64 = 30.0;
 
 pub(super) fn note(signals: &Signals, findings: &mut Findings) {
     note_days_without_counts(signals, findings);
@@ -43,7 +33,11 @@ pub(super) fn note_cut(signal: &Signal, cuts: &[Cut], findings: &mut Findings) {
     let end = signal.covered.last().filter(|&last| Some(last) == last_led);
     if let Some(cut) = cuts.iter().find(|cut| Some(cut.last_credible) == end) {
         let (kind, date, reason) = (signal.kind, cut.last_credible, &cut.reason);
-        let text = format!("The {kind} are not used after {date}. {reason}");
+        let verb = if kind.is_counted() { "are" } else { "is" };
+        let text = format!(
+            "The {} {verb} not used after {date}. {reason}",
+            kind.in_words()
+        );
         findings.caveat(CaveatKind::Collapse, text);
     }
 }
@@ -52,7 +46,7 @@ fn note_days_without_counts(signals: &Signals, findings: &mut Findings) {
     let timeline = signals.timeline;
     let is_uncovered = |day: usize| {
         let date = add_days(timeline.first(), day as i32);
-        !(signals.signals.iter()).any(|signal| signal.covered.contains(date))
+        !(signals.signals.iter()).any(|signal| signal.leads_on(date))
     };
     // A series that saw the first wave lacks only the weeks in which that wave was still small.
     let is_late = |run: &Timeline| days_between(timeline.first(), run.last()) >= EARLY_START_DAYS;
@@ -70,12 +64,36 @@ fn note_days_without_counts(signals: &Signals, findings: &mut Findings) {
 }
 
 fn note_later_signal(signal: &Signal, findings: &mut Findings) {
-    let notable = signal.leads.iter().filter(|run| run.days() >= NOTABLE_DAYS);
-    let runs = Vec::from_iter(notable.map(|&run| in_words(run)));
+    let is_notable = |run: &&Timeline| {
+        run.days() >= NOTABLE_DAYS
+            || (!signal.kind.is_counted() && run.last() == signal.timeline.last())
+    };
+    let runs = Vec::from_iter(
+        signal
+            .leads
+            .iter()
+            .filter(is_notable)
+            .map(|&run| in_words(run)),
+    );
+    let (kind, what) = match signal.kind {
+        SignalKind::Wastewater => (
+            CaveatKind::FromWastewater,
+            "wastewater, whose level is carried on from the last counts",
+        ),
+        SignalKind::AdmissionIndex => (
+            CaveatKind::FromIndex,
+            "an index of admissions, whose level is carried on from the last counts",
+        ),
+        _ => (
+            CaveatKind::LaterSignal,
+            "deaths, which time the waves less well",
+        ),
+    };
     if !runs.is_empty() {
-        let (kind, runs) = (signal.kind, runs.join(" and "));
-        let text = format!("Infections {runs} rest on {kind}, which time the waves less well.");
-        findings.caveat(CaveatKind::LaterSignal, text);
+        findings.caveat(
+            kind,
+            format!("Infections {} rest on {what}.", runs.join(" and ")),
+        );
     }
 }
 
@@ -83,7 +101,7 @@ fn note_few_counts(signals: &Signals, findings: &mut Findings) {
     let (kind, last) = (signals.ends_on, signals.timeline.last());
     let recent = Timeline::new(add_days(last, 1 - RECENT_DAYS), last);
     let count = (signals.of(kind).zip(recent)).map(|(signal, days)| signal.count_within(days));
-    if let Some(count) = count.filter(|&count| count < FEWEST_COUNTS) {
+    if let Some(count) = count.filter(|&count| kind.is_counted() && count < FEWEST_COUNTS) {
         let text = format!(
             "The last eight weeks hold only {count:.0} {kind}, so the trend is barely known."
         );
@@ -92,7 +110,9 @@ fn note_few_counts(signals: &Signals, findings: &mut Findings) {
 }
 
 fn compare_signals(signals: &Signals, findings: &mut Findings) {
-    if let [admissions, deaths] = &signals.signals[..] {
+    if let [Some(admissions), Some(deaths)] =
+        [SignalKind::Admissions, SignalKind::Deaths].map(|kind| signals.of(kind))
+    {
         let (admitted, died) = (
             shared_count(admissions, deaths),
             shared_count(deaths, admissions),

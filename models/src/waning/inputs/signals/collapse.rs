@@ -1,23 +1,13 @@
 //! Finds where a publisher wound down, since its token counts would read as a vanished epidemic.
 
 use super::settings::Settings;
+use crate::audit::waning_limits::{
+    FALL_IN_ERRORS, LONG_SILENCE_DAYS, WEEKS_BEFORE_A_FALL, WEEKS_BEFORE_A_SILENCE,
+    WEEKS_OF_RECOVERY, WEEKS_OF_ZEROS,
+};
 use crate::calendar::days_between;
+use crate::chance::is_too_few;
 use crate::waning::inputs::totals::{Total, sum};
-
-/// A fall is measured against the lowest of this many weeks, so that a backlog cannot cause one.
-const WEEKS_BEFORE_A_FALL: usize = 3;
-
-/// A fall must exceed this many Poisson errors, or chance would end a series of small counts.
-const FALL_IN_ERRORS: f64 = 4.0;
-
-/// Counts have recovered if their mean over this many weeks regains half their earlier level.
-const WEEKS_OF_RECOVERY: usize = 4;
-
-const LONG_SILENCE_DAYS: i32 = 56;
-const WEEKS_BEFORE_A_SILENCE: usize = 26;
-
-/// A series that ends on this many weeks of zeros is compared with as many weeks before them.
-const WEEKS_OF_ZEROS: usize = 12;
 
 /// Low counts in no more than this many last weeks are taken as reports that are still to come.
 pub(super) const INCOMPLETE_WEEKS: usize = 2;
@@ -79,7 +69,7 @@ fn weeks(totals: &[Total]) -> Vec<Week> {
 }
 
 fn falls_for_good(before: &[f64], after: &[f64], settings: &Settings) -> bool {
-    let level = (last(before, WEEKS_BEFORE_A_FALL).iter().copied()).fold(f64::INFINITY, f64::min);
+    let level = lowest_of_late(before);
     let mut later_spells = after.windows(WEEKS_OF_RECOVERY.min(after.len()));
     level >= settings.least_weekly_count
         && after[0] < settings.sudden_fall * level
@@ -92,11 +82,18 @@ fn returns_with_tokens(before: &[f64], after: &[f64], settings: &Settings) -> bo
     level >= settings.least_weekly_count && mean(after) < settings.token_share * level
 }
 
+/// Zeros to the end are judged by what chance allows. A wave that dies away leaves few counts in the
+/// weeks just before them, so only a long run is compared with a longer stretch.
 fn ends_in_zeros(before: &[f64], after: &[f64], settings: &Settings) -> bool {
-    let expected = mean(last(before, WEEKS_OF_ZEROS)) * after.len() as f64;
-    after.len() >= WEEKS_OF_ZEROS
-        && expected >= settings.least_weekly_count
-        && after.iter().all(|&rate| rate == 0.0)
+    let weeks = after.len() as f64;
+    let is_sudden = settings.sudden_fall > 0.0 && is_too_few(0.0, lowest_of_late(before) * weeks);
+    let expected = mean(last(before, WEEKS_OF_ZEROS)) * weeks;
+    let is_long = after.len() >= WEEKS_OF_ZEROS && expected >= settings.least_weekly_count;
+    after.iter().all(|&rate| rate == 0.0) && (is_long || is_sudden)
+}
+
+fn lowest_of_late(rates: &[f64]) -> f64 {
+    (last(rates, WEEKS_BEFORE_A_FALL).iter().copied()).fold(f64::INFINITY, f64::min)
 }
 
 fn last(rates: &[f64], weeks: usize) -> &[f64] {

@@ -4,16 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use super::settings::Settings;
 use super::source::Credible;
+use crate::audit::waning_limits::{FEWEST_TO_COMPARE, FEWEST_VALUES_TO_COMPARE, LARGE_FACTOR};
 use crate::calendar::{Timeline, add_days, days_between};
 use crate::repair::RepairKind;
+use crate::waning::SignalKind;
 use crate::waning::inputs::findings::Findings;
 use crate::waning::inputs::totals::{Total, days_within, span, sum};
-
-/// Two sources are compared only if each has this many counts on the days that both cover.
-const FEWEST_TO_COMPARE: f64 = 30.0;
-
-/// Sources that differ by more than this factor count different things, which gets a warning.
-const LARGE_FACTOR: f64 = 1.25;
 
 /// A series that begins within this many days of the analysis saw the first wave.
 pub(super) const EARLY_START_DAYS: i32 = 120;
@@ -29,7 +25,8 @@ const DAYS_OF_UNSEEN_GROWTH: i32 = 35;
 #[non_exhaustive]
 pub struct Observed {
     pub period: Timeline,
-    /// This is on the scale of the signal's first source.
+    /// This is on the scale of the signal's first source. Without a unit, it is the value times the
+    /// days.
     pub count: f64,
     /// This is `None` for the zeros that are assumed before the epidemic.
     pub source: Option<String>,
@@ -37,6 +34,7 @@ pub struct Observed {
 
 /// The sources that have been joined so far.
 struct Joined {
+    kind: SignalKind,
     timeline: Timeline,
     observed: Vec<Observed>,
     /// Each day has its even share of the total that covers it.
@@ -45,12 +43,14 @@ struct Joined {
 
 /// Each source fills only the periods for which those before it have nothing.
 pub(super) fn join(
+    kind: SignalKind,
     sources: &[Credible<'_>],
     timeline: Timeline,
     settings: &Settings,
     findings: &mut Findings,
 ) -> Vec<Observed> {
     let mut joined = Joined {
+        kind,
         timeline,
         observed: Vec::new(),
         daily: vec![None; timeline.days()],
@@ -59,7 +59,7 @@ pub(super) fn join(
         let is_new = |total: &Total| joined.days(total).iter().all(Option::is_none);
         let runs = source.totals.chunk_by(|a, b| is_new(a) == is_new(b));
         let scaled: Vec<_> = (runs.filter(|run| is_new(&run[0])))
-            .map(|run| (run, joined.scale(source, run, settings, findings)))
+            .filter_map(|run| Some((run, joined.scale(source, run, settings, findings)?)))
             .collect();
         for (run, factor) in scaled {
             joined.add(source.name, run, factor);
@@ -67,6 +67,9 @@ pub(super) fn join(
     }
     let mut observed = joined.observed;
     observed.sort_by_key(|total| total.period.first());
+    if !kind.is_counted() {
+        return observed;
+    }
     [zeros_before(&observed, timeline, findings), observed].concat()
 }
 
@@ -87,18 +90,22 @@ impl Joined {
         }
     }
 
-    /// Returns the factor on a `run` of a source's totals, and records how it was found.
+    /// Returns the factor on a `run` of a source's totals, and records how it was found. Values
+    /// without a unit have none unless they can be compared.
     fn scale(
         &self,
         source: &Credible<'_>,
         run: &[Total],
         settings: &Settings,
         findings: &mut Findings,
-    ) -> f64 {
+    ) -> Option<f64> {
         let Some(period) = span(run).filter(|_| !self.observed.is_empty()) else {
-            return 1.0;
+            return Some(1.0);
         };
         let (name, factor) = (source.name, self.agreement(source, period, settings));
+        if !self.kind.is_counted() {
+            return note_rescaling(name, period, factor, findings);
+        }
         let how = match factor {
             Some(factor) => format!("multiplied by {factor:.2} to agree with the earlier sources"),
             None => "taken as they stand, since they overlap too little with the earlier sources to be compared".into(),
@@ -112,7 +119,7 @@ impl Joined {
         }
         let detail = format!("{name}: the counts are {how}");
         findings.repair(RepairKind::Filled, period, Some(sum(run)), detail);
-        factor.unwrap_or(1.0)
+        factor.or(Some(1.0))
     }
 
     /// Returns the ratio of the joined counts to the source's, on the shared days nearest `period`.
@@ -127,7 +134,7 @@ impl Joined {
             let before = days_between(total.period.last(), period.first());
             before.max(days_between(period.last(), total.period.first()))
         });
-        let (mut earlier, mut own, mut days) = (0.0, 0.0, 0);
+        let (mut earlier, mut own, mut days, mut periods) = (0.0, 0.0, 0, 0);
         for total in &nearest_first {
             let joined: Option<f64> = self.days(total).iter().copied().sum();
             if let Some(joined) = joined.filter(|_| days < 7 * usize::from(settings.overlap_weeks))
@@ -135,10 +142,38 @@ impl Joined {
                 earlier += joined;
                 own += total.value;
                 days += total.period.days();
+                periods += 1;
             }
         }
-        (earlier.min(own) >= FEWEST_TO_COMPARE).then(|| earlier / own)
+        let is_enough = match self.kind.is_counted() {
+            true => earlier.min(own) >= FEWEST_TO_COMPARE,
+            false => periods >= FEWEST_VALUES_TO_COMPARE,
+        };
+        is_enough.then(|| earlier / own)
     }
+}
+
+fn note_rescaling(
+    name: &str,
+    period: Timeline,
+    factor: Option<f64>,
+    findings: &mut Findings,
+) -> Option<f64> {
+    match factor {
+        Some(factor) => {
+            let detail = format!(
+                "{name}: the values are multiplied by {factor:.2e} to agree with the earlier sources"
+            );
+            findings.repair(RepairKind::Filled, period, None, detail);
+        }
+        None => findings.warnings.push(format!(
+            "the values of `{name}` from {} to {} are not used, since they overlap too little with \
+             the earlier sources to be put in their unit",
+            period.first(),
+            period.last()
+        )),
+    }
+    factor
 }
 
 /// Returns weekly zeros for the days before the epidemic, into which a spline would else extend.

@@ -1,5 +1,6 @@
-//! From the reports of several sources to one series of admissions and one of deaths.
+//! From the reports of several sources to one series of each signal.
 
+mod breaks;
 mod caveats;
 mod collapse;
 mod join;
@@ -9,7 +10,8 @@ mod source;
 
 use super::findings::Findings;
 use super::totals::runs_where;
-use crate::calendar::{Date, Timeline, add_days, days_between};
+use crate::audit::waning_limits::FEWEST_SHARED_DAYS;
+use crate::calendar::{Date, Timeline, days_between};
 use crate::error::ModelError;
 use crate::waning::{CoveredDays, SignalKind};
 
@@ -21,7 +23,7 @@ use source::Cut;
 pub use source::SignalSource as Source;
 pub use source::{Limit, SignalSource};
 
-/// Admissions come first, because they time the waves better.
+/// The signals that are counted. Admissions come first, because they time the waves better.
 pub const IN_ORDER: [SignalKind; 2] = [SignalKind::Admissions, SignalKind::Deaths];
 
 /// A later signal lengthens the analysis only if it runs on for more than this many days. Its
@@ -34,6 +36,8 @@ struct JoinedSources {
     observed: Vec<Observed>,
     last: Date,
     cuts: Vec<Cut>,
+    /// A signal without a unit can lead only after this date.
+    leads_after: Date,
 }
 
 /// Joins the `sources` of each signal in their order, and finds the country's last date.
@@ -46,9 +50,10 @@ pub fn clean(
     findings: &mut Findings,
 ) -> Result<Signals, ModelError> {
     settings.validate()?;
-    let all: Vec<JoinedSources> = (IN_ORDER.into_iter())
+    let mut all: Vec<JoinedSources> = (SignalKind::ALL.into_iter())
         .filter_map(|kind| series(kind, sources, analysis, settings, findings))
         .collect();
+    keep_those_that_can_be_scaled(&mut all, sources, analysis, settings, findings);
     let runs_on =
         |a: &JoinedSources, b: &JoinedSources| days_between(a.last, b.last) > LEAST_EXTENSION_DAYS;
     let longest = (all.iter()).reduce(|a, b| if runs_on(a, b) { b } else { a });
@@ -63,9 +68,10 @@ pub fn clean(
         })?;
     let mut signals = Vec::new();
     for series in all {
-        let signal = signal(series.kind, series.observed, timeline, &signals, settings);
+        let signal = signal(&series, timeline, &signals, settings);
         caveats::note_cut(&signal, &series.cuts, findings);
-        signals.extend((!signal.observed.is_empty()).then_some(signal));
+        let is_of_use = signal.kind.is_counted() || !signal.leads.is_empty();
+        signals.extend((is_of_use && !signal.observed.is_empty()).then_some(signal));
     }
     let signals = Signals {
         timeline,
@@ -88,7 +94,7 @@ fn series(
         .filter(|source| source.kind == kind)
         .map(|source| source.credible(analysis, settings, findings))
         .collect();
-    let observed = join::join(&credible, analysis, settings, findings);
+    let observed = join::join(kind, &credible, analysis, settings, findings);
     for collapse in credible
         .iter()
         .filter_map(|source| source.collapse.as_ref())
@@ -104,25 +110,83 @@ fn series(
         kind,
         last: observed.last()?.period.last(),
         observed,
+        leads_after: Date::MIN,
         cuts: credible.into_iter().filter_map(|it| it.cut).collect(),
     })
 }
 
+/// Drops each signal without a unit that shares too few days with the counts, and notes for the
+/// others when they have shared enough.
+fn keep_those_that_can_be_scaled(
+    all: &mut Vec<JoinedSources>,
+    sources: &[SignalSource],
+    analysis: Timeline,
+    settings: &Settings,
+    findings: &mut Findings,
+) {
+    let counted = all.iter().filter(|series| series.kind.is_counted());
+    let reported = counted
+        .flat_map(|series| &series.observed)
+        .filter(|it| it.source.is_some());
+    let counted = CoveredDays::new(reported.map(|total| total.period));
+    all.retain_mut(|series| {
+        if series.kind.is_counted() {
+            return true;
+        }
+        let is_vouched_for = sources
+            .iter()
+            .any(|it| it.kind == series.kind && it.keep_low_counts);
+        if let Some(last_counted) = counted.last().filter(|_| !is_vouched_for) {
+            breaks::keep_unbroken(
+                series.kind,
+                &mut series.observed,
+                last_counted,
+                settings,
+                findings,
+            );
+            series.last = series
+                .observed
+                .last()
+                .map_or(series.last, |it| it.period.last());
+        }
+        let own = covered(&series.observed, settings);
+        let mut shared = analysis
+            .dates()
+            .filter(|&it| own.contains(it) && counted.contains(it));
+        let enough = shared.nth(FEWEST_SHARED_DAYS - 1);
+        series.leads_after = enough.unwrap_or(Date::MAX);
+        if enough.is_none() {
+            findings.warnings.push(format!(
+                "the {} is not used: it has no unit, and shares under {FEWEST_SHARED_DAYS} days \
+                 with the admissions or deaths that could give it one",
+                series.kind.in_words()
+            ));
+        }
+        enough.is_some()
+    });
+}
+
+/// The days of the totals, and the short gaps between them.
+fn covered(observed: &[Observed], settings: &Settings) -> CoveredDays {
+    let short_gaps = (observed.windows(2))
+        .filter_map(|pair| Timeline::new(pair[0].period.last(), pair[1].period.first()))
+        .filter(|gap| gap.days() <= usize::from(settings.longest_gap) + 2);
+    CoveredDays::new(observed.iter().map(|total| total.period).chain(short_gaps))
+}
+
 fn signal(
-    kind: SignalKind,
-    mut observed: Vec<Observed>,
+    series: &JoinedSources,
     timeline: Timeline,
     earlier: &[Signal],
     settings: &Settings,
 ) -> Signal {
+    let (kind, mut observed) = (series.kind, series.observed.clone());
     observed.retain(|total| total.period.last() <= timeline.last());
-    let short_gaps = (observed.windows(2))
-        .filter_map(|pair| Timeline::new(pair[0].period.last(), pair[1].period.first()))
-        .filter(|gap| gap.days() <= usize::from(settings.longest_gap) + 2);
-    let covered = CoveredDays::new(observed.iter().map(|total| total.period).chain(short_gaps));
+    let covered = covered(&observed, settings);
     let leads = runs_where(timeline, |day| {
-        let date = add_days(timeline.first(), day as i32);
-        covered.contains(date) && !earlier.iter().any(|signal| signal.covered.contains(date))
+        let date = timeline.date(day);
+        let is_taken = earlier.iter().any(|signal| signal.leads_on(date));
+        date > series.leads_after && covered.contains(date) && !is_taken
     });
     Signal {
         kind,

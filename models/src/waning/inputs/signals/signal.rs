@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::join::Observed;
-use crate::calendar::{Timeline, days_between};
+use crate::calendar::{Date, Timeline, days_between};
 use crate::spline::Observation;
 use crate::waning::{CoveredDays, SignalKind};
 
-/// Admissions or deaths of all ages, joined from their sources.
+/// One signal at all ages, joined from their sources.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Signal {
@@ -18,7 +18,7 @@ pub struct Signal {
     pub observed: Vec<Observed>,
     /// These are the days of `observed`, and the short gaps between them.
     pub covered: CoveredDays,
-    /// These are the runs of covered days that no earlier signal covers.
+    /// These are the runs of covered days on which no earlier signal leads.
     pub leads: Vec<Timeline>,
 }
 
@@ -30,6 +30,18 @@ impl Signal {
             Observation::new(first_day as usize, total.period.days(), total.count)
         };
         self.observed.iter().map(observation).collect()
+    }
+
+    pub fn leads_on(&self, date: Date) -> bool {
+        self.leads.iter().any(|run| run.index(date).is_some())
+    }
+
+    /// Returns a `total` over a `period` as it is shown. Without a unit, that is its daily mean.
+    pub fn shown(&self, total: f64, period: Timeline) -> f64 {
+        match self.kind.is_counted() {
+            true => total,
+            false => total / period.days() as f64,
+        }
     }
 
     /// Returns the counts of the periods that end within `days`.
@@ -49,7 +61,8 @@ pub struct Signals {
     pub timeline: Timeline,
     /// This is the signal on which the last date rests.
     pub ends_on: SignalKind,
-    /// Admissions come before deaths. A signal without any credible count is left out.
+    /// These are in order of preference. A signal without any credible value is left out, and so is
+    /// one without a unit that never leads.
     pub signals: Vec<Signal>,
 }
 

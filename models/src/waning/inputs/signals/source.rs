@@ -14,7 +14,7 @@ use crate::waning::inputs::totals::{Total, carry_corrections_back, span, sum};
 pub struct SignalSource {
     pub name: String,
     pub kind: SignalKind,
-    /// These are in order, and never overlap.
+    /// These are in order, and never overlap. A signal without a unit has its value times the days.
     pub totals: Vec<Total>,
     /// A total is used only if it ends within the spans of every one of these.
     pub limits: Vec<Limit>,
@@ -97,6 +97,9 @@ impl SignalSource {
             credible.apply(limit, findings);
         }
         let counts = Vec::from_iter(credible.totals.iter().map(|total| total.value));
+        if !self.kind.is_counted() {
+            return credible;
+        }
         findings.audit_order(&self.name, &self.kind.to_string(), &counts);
         credible.absorb_corrections(findings);
         if !self.keep_low_counts {

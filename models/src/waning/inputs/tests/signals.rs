@@ -183,3 +183,50 @@ fn a_limit_ends_the_country_with_its_reason_whatever_the_analysis_s_last_day() {
     let (later, later_findings) = clean(&[source]);
     assert_eq!((later, later_findings.caveats), (signals, findings.caveats));
 }
+
+#[test]
+fn a_few_zeros_after_small_counts_are_cut_if_chance_cannot_give_them() {
+    let weeks_used = |before: &[f64], zeros: usize| {
+        let source = admissions(0, &[&[12.0; 30], before, &vec![0.0; zeros][..]].concat());
+        counts(&clean(&[source]).0).len() - 30 - before.len()
+    };
+    assert_eq!(weeks_used(&[], 5), 0);
+    assert_eq!(weeks_used(&[6.0, 3.0, 1.0], 5), 5);
+}
+
+#[test]
+fn a_source_without_a_unit_is_used_only_where_it_can_be_given_one() {
+    let wastewater = |first_week, values: &[f64]| {
+        let name = format!("from {first_week}");
+        SignalSource::new(
+            name,
+            crate::waning::SignalKind::Wastewater,
+            weekly(first_week, values),
+        )
+    };
+    let (signals, findings) = clean(&[
+        admissions(0, &[100.0; 40]),
+        wastewater(20, &[0.002; 40]),
+        wastewater(50, &[5e9; 20]),
+        wastewater(80, &[7.0; 20]),
+    ]);
+    assert_eq!(signals.signals[1].leads, [days(280, 489)]);
+    assert_close(signals.signals[1].observed[49].count, 0.002);
+    assert!(findings.warnings[0].contains("`from 80`") && findings.warnings.len() == 1);
+}
+
+#[test]
+fn wastewater_ends_where_it_changes_tenfold_for_good() {
+    let last_week_used = |later: &[f64]| {
+        // The first values are in another unit too, but long before the counts end.
+        let values = weekly(0, &[&[1e6; 5], &[50.0; 55][..], later].concat());
+        let source = SignalSource::new("sewage", crate::waning::SignalKind::Wastewater, values);
+        let (signals, findings) = clean(&[admissions(0, &[100.0; 40]), source]);
+        assert_eq!(signals.signals[1].observed[0].period, week(5));
+        (signals.timeline.days() / 7, findings.warnings.len())
+    };
+    assert_eq!(last_week_used(&[20.0, 8.0, 3.0, 1.0]), (64, 0));
+    assert_eq!(last_week_used(&[1.0, 50.0, 50.0]), (63, 0));
+    assert_eq!(last_week_used(&[1.0]), (60, 1));
+    assert_eq!(last_week_used(&[5e4; 9]), (60, 1));
+}

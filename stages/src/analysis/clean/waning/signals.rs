@@ -1,13 +1,16 @@
-//! `clean/COUNTRY/signals`: admissions and deaths of all ages, and the country's last date.
+//! `clean/COUNTRY/signals`: each signal at all ages, and the country's last date.
+
+use std::collections::BTreeMap;
 
 use flow_fetchers::manifest::Until;
 use flow_fetchers::typed::AnyCounts;
 use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::{Date, Timeline};
 use flow_models::waning::SignalKind;
+use flow_models::waning::inputs::Total;
 use flow_models::waning::inputs::signals::{self, Limit, Signal, SignalSource, Signals};
-use flow_workflow::step::Port;
-use flow_workflow::{Context, Failure, outputs};
+use flow_workflow::step::{Outputs, Port};
+use flow_workflow::{Context, Failure, NodeId};
 use serde::Serialize;
 
 use super::settings::SignalSettings;
@@ -21,21 +24,48 @@ pub struct CleanSignals {
     pub timeline: Timeline,
     pub signals: SignalSettings,
     pub until: Option<Until>,
-    pub admissions: Vec<CountrySource<AnyCounts>>,
-    pub deaths: Vec<CountrySource<AnyCounts>>,
+    pub sources: BTreeMap<SignalKind, Vec<CountrySource<AnyCounts>>>,
     pub population: Port<ByYear>,
     /// The keys of the country's rules that only the paper's method applies.
     pub unread_rules: Vec<&'static str>,
 }
 
-outputs!(pub struct Cleaned => SignalPorts {
-    signals: Signals,
+pub struct Cleaned(Signals);
+
+#[derive(Clone)]
+pub struct SignalPorts {
+    node: NodeId,
+    pub signals: Port<Signals>,
     /// The days up to the country's own last date, over which all its other series run.
-    timeline: Timeline,
+    pub timeline: Port<Timeline>,
+}
+
+impl SignalPorts {
     /// Each signal is also an output of its own, so that a revised one is fitted again alone.
-    admissions: Option<Signal>,
-    deaths: Option<Signal>,
-});
+    pub fn of(&self, kind: SignalKind) -> Port<Option<Signal>> {
+        Port::new(&self.node, kind.to_string())
+    }
+}
+
+impl Outputs for Cleaned {
+    type Ports = SignalPorts;
+
+    fn ports(node: &NodeId) -> SignalPorts {
+        SignalPorts {
+            node: node.clone(),
+            signals: Port::new(node, "signals"),
+            timeline: Port::new(node, "timeline"),
+        }
+    }
+
+    fn write(self, context: &mut Context) -> Result<(), Failure> {
+        for kind in SignalKind::ALL {
+            context.write(&kind.to_string(), &self.0.of(kind))?;
+        }
+        context.write("timeline", &self.0.timeline)?;
+        context.write("signals", &self.0)
+    }
+}
 
 impl Diagnose for CleanSignals {
     type Output = Cleaned;
@@ -54,12 +84,7 @@ impl Diagnose for CleanSignals {
             "check the country's `inputs.admissions`, `inputs.deaths`, `aliases` and `until`",
         ))?;
         self.check(&signals, context, found)?;
-        Ok(Cleaned {
-            timeline: signals.timeline,
-            admissions: signals.of(SignalKind::Admissions).cloned(),
-            deaths: signals.of(SignalKind::Deaths).cloned(),
-            signals,
-        })
+        Ok(Cleaned(signals))
     }
 }
 
@@ -76,7 +101,7 @@ impl CleanSignals {
             let people = context.get(&self.population)?.sum(AgeBand::ALL);
             found.audit(|audit| audit.deaths_per_person(deaths, people));
         }
-        let mut sources = self.admissions.iter().chain(&self.deaths);
+        let mut sources = self.sources.values().flatten();
         sources.try_for_each(|own| own.note_reading(signals.timeline, context, found))
     }
 
@@ -90,19 +115,41 @@ impl CleanSignals {
             let spans = Vec::from_iter(Timeline::new(Date::MIN, until.date.0));
             Limit::new(spans, &until.reason)
         });
-        let admissions = self
-            .admissions
-            .iter()
-            .map(|it| (SignalKind::Admissions, it));
-        let deaths = self.deaths.iter().map(|it| (SignalKind::Deaths, it));
+        let all =
+            (self.sources.iter()).flat_map(|(&kind, list)| list.iter().map(move |it| (kind, it)));
+        let named = |name: &str| all.clone().map(|it| it.1).find(|it| it.rows.source == name);
+        let is_factor = |name: &str| all.clone().any(|(_, it)| it.times() == Some(name));
         let mut sources = Vec::new();
-        for (kind, own) in admissions.chain(deaths) {
-            let totals = own.totals(&population, context, found)?;
+        for (kind, own) in all.clone().filter(|(_, it)| !is_factor(&it.rows.source)) {
+            let mut totals = own.totals(&population, context, found)?;
+            if let Some(other) = own.times().and_then(named) {
+                let mut factors = other.totals(&population, context, found)?;
+                other.keep_credible(&mut factors, |total| total.period, found);
+                totals = multiplied(&totals, &factors);
+            }
             let mut source = SignalSource::new(&own.rows.source, kind, totals);
-            source.limits = own.limit().into_iter().chain(until.clone()).collect();
+            source.limits = own
+                .limit()
+                .into_iter()
+                .chain(until.clone().filter(|_| kind.is_counted()))
+                .collect();
             source.keep_low_counts = own.rules.as_ref().is_some_and(|it| it.keep_low_counts);
             sources.push(source);
         }
         Ok(sources)
     }
+}
+
+/// Multiplies each total by the daily mean of the factor that holds its last day, where one does.
+fn multiplied(totals: &[Total], factors: &[Total]) -> Vec<Total> {
+    let product = |total: &Total| {
+        let factor = factors
+            .iter()
+            .find(|it| it.period.index(total.period.last()).is_some())?;
+        Some(Total::new(
+            total.period,
+            total.value * factor.value / factor.period.days() as f64,
+        ))
+    };
+    totals.iter().filter_map(product).collect()
 }

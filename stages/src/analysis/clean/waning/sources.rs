@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use flow_fetchers::manifest::{RoleOf, SourceRules, Span};
-use flow_fetchers::records::{Ages, Cases, Count, Country, Counts, Period};
+use flow_fetchers::records::{Ages, Cases, Count, Country, Counts, Per, Period};
 use flow_fetchers::typed::AnyCounts;
 use flow_fetchers::typed::FromRecords;
 use flow_models::age::{AgeBand, ByYear};
@@ -81,6 +81,11 @@ impl<T: FromRecords> CountrySource<T> {
     ) -> Result<(), Failure> {
         found.extend(self.reader.repairs(days, context)?);
         Ok(())
+    }
+
+    /// The source by which the manifest has this one multiplied.
+    pub fn times(&self) -> Option<&str> {
+        self.rules.as_ref()?.times.as_deref()
     }
 
     /// The days for which the source is credible, if the manifest limits them.
@@ -191,6 +196,9 @@ fn of_counts(counts: &Counts, population: &ByYear, incomplete: &mut Vec<Date>) -
     for row in &counts.rows {
         let of_all = row.all_ages.map(|value| count(value, AgeBand::ALL));
         match days(row.period).zip(of_all.or_else(|| of_bands(row))) {
+            Some((period, value)) if counts.unit == Per::Unitless => {
+                totals.push(Total::new(period, value * period.days() as f64))
+            }
             Some((period, value)) => totals.push(Total::new(period, value)),
             None => incomplete.push(row.period.last),
         }

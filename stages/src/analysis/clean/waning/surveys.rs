@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use flow_fetchers::manifest::TypedSurvey;
+use flow_fetchers::manifest::{SurveyRule, TypedSurvey};
 use flow_fetchers::records::{self, Measured, Serosurvey};
 use flow_fetchers::typed::AnySurveys;
 use flow_models::age::{AgeBand, ByYear};
@@ -23,6 +23,7 @@ use crate::analysis::read::Rows;
 pub struct CleanSurveys {
     pub typed: BTreeMap<String, TypedSurvey>,
     pub sources: Vec<Rows<AnySurveys>>,
+    pub rules: BTreeMap<String, SurveyRule>,
     pub are_used: bool,
     pub leave_out: BTreeSet<String>,
     pub antibodies: Antibodies,
@@ -85,8 +86,40 @@ impl CleanSurveys {
                 }
             }
         }
+        self.apply_rules(&mut published, found)?;
         tell_labels_apart(&mut published);
         Ok(published)
+    }
+
+    fn apply_rules(
+        &self,
+        published: &mut Vec<Published>,
+        found: &mut Diagnostics,
+    ) -> Result<(), Failure> {
+        for (name, rule) in &self.rules {
+            if published.iter().all(|survey| survey.label != *name) {
+                let failure =
+                    Failure::unknown("survey", name, published.iter().map(|it| it.label.as_str()));
+                let nearest = failure.hint.clone().unwrap_or_default();
+                return Err(
+                    failure.with_hint(format!("check the country's `survey_rules`; {nearest}"))
+                );
+            }
+            for survey in published.iter_mut().filter(|survey| survey.label == *name) {
+                let kind = if rule.exclude {
+                    Kind::EXCLUDED
+                } else {
+                    Kind::CORRECTED
+                };
+                found.push(
+                    Diagnostic::info(kind, format!("{name}: {}", rule.reason))
+                        .during(survey.period),
+                );
+                survey.ages = rule.ages.map_or(survey.ages, Into::into);
+            }
+            published.retain(|survey| !rule.exclude || survey.label != *name);
+        }
+        Ok(())
     }
 }
 
@@ -115,6 +148,7 @@ fn of_table(source: &str, row: &records::Survey) -> Option<Published> {
     survey.ages = row.ages.into();
     survey.interval = row.interval;
     survey.sample_size = row.sample_size;
+    survey.study = label.to_owned();
     Some(survey)
 }
 

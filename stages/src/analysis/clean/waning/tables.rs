@@ -39,7 +39,7 @@ impl CountryTable for SignalCounts {
                     Text(&kind),
                     Date(total.period.first()),
                     Date(total.period.last()),
-                    Number(significant(total.count, 6)),
+                    Number(significant(signal.shown(total.count, total.period), 6)),
                     Text(total.source.as_deref().unwrap_or("assumed")),
                 ]);
             }

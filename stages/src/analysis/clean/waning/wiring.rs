@@ -1,7 +1,10 @@
 //! The nodes of `clean` for the method `waning`.
 
-use flow_fetchers::manifest::{DeathRules, Role};
+use std::collections::BTreeMap;
+
+use flow_fetchers::manifest::{DeathRules, RoleOf};
 use flow_fetchers::records::Country;
+use flow_fetchers::typed::AnyCounts;
 use flow_models::age::ByYear;
 use flow_models::calendar::Timeline;
 use flow_models::waning::SignalKind;
@@ -27,6 +30,16 @@ use crate::analysis::common::wiring::{ByCountry, Draft, Wiring, find_country, ma
 use crate::analysis::read::{self, roles};
 use crate::error::Result;
 
+/// The roles that each signal comes from. All ages are pooled, so deaths that are published for all
+/// ages are the better ones.
+const SIGNALS: [(SignalKind, RoleOf<AnyCounts>); 5] = [
+    (SignalKind::Admissions, roles::ADMISSIONS),
+    (SignalKind::Deaths, roles::ANY_ALL_AGE_DEATHS),
+    (SignalKind::Deaths, roles::ANY_DEATHS),
+    (SignalKind::AdmissionIndex, roles::ADMISSION_INDEX),
+    (SignalKind::Wastewater, roles::WASTEWATER),
+];
+
 pub struct Wired {
     pub countries: ByCountry<CountryPorts>,
 }
@@ -38,7 +51,7 @@ pub struct CountryPorts {
     pub signals: Diagnosed<SignalPorts>,
     /// The signals for which the manifest names a source, in their order. One holds `None` if its
     /// sources have no credible count.
-    pub each_signal: Vec<(SignalKind, Port<Option<Signal>>)>,
+    pub each_signal: BTreeMap<SignalKind, Port<Option<Signal>>>,
     pub doses: Diagnosed<DosePorts>,
     pub cases: Diagnosed<CasePorts>,
     pub surveys: Diagnosed<SurveyPorts>,
@@ -100,30 +113,27 @@ struct Nodes<'a, 'w> {
 impl Nodes<'_, '_> {
     fn signals(&mut self, settings: &SignalSettings) -> Diagnosed<SignalPorts> {
         let entry = &self.wiring.manifest.countries[self.country];
-        let mut sources = |role| CountrySource::all(self.wiring, self.read, self.country, role);
-        let admissions = sources(roles::ADMISSIONS);
-        // All ages are pooled, so a series that is published for all ages is the better one.
-        let mut deaths = sources(roles::ANY_ALL_AGE_DEATHS);
-        deaths.extend(sources(roles::ANY_DEATHS));
+        let mut sources = BTreeMap::<_, Vec<_>>::new();
+        for (kind, role) in SIGNALS {
+            for source in CountrySource::all(self.wiring, self.read, self.country, role) {
+                sources.entry(kind).or_default().push(source);
+            }
+        }
         let step = CleanSignals {
             timeline: self.wiring.timeline,
             signals: settings.clone(),
             until: entry.until.clone(),
-            admissions,
-            deaths,
+            sources,
             population: self.population.clone(),
             unread_rules: unread(&entry.deaths),
         };
         add(self.wiring, self.country, "signals", step)
     }
 
-    fn each_signal(&self, ports: &SignalPorts) -> Vec<(SignalKind, Port<Option<Signal>>)> {
+    fn each_signal(&self, ports: &SignalPorts) -> BTreeMap<SignalKind, Port<Option<Signal>>> {
         let has = |role| !(self.wiring.manifest.sources_of(self.country, role)).is_empty();
-        let admissions =
-            has(Role::Admissions).then(|| (SignalKind::Admissions, ports.admissions.clone()));
-        let has_deaths = has(Role::Deaths) || has(Role::AllAgeDeaths);
-        let deaths = has_deaths.then(|| (SignalKind::Deaths, ports.deaths.clone()));
-        admissions.into_iter().chain(deaths).collect()
+        let named = SIGNALS.into_iter().filter(|(_, it)| has(it.role));
+        named.map(|(kind, _)| (kind, ports.of(kind))).collect()
     }
 
     fn doses(
@@ -148,6 +158,7 @@ impl Nodes<'_, '_> {
         let step = CleanSurveys {
             typed: manifest.countries[self.country].surveys.clone(),
             sources: self.read.all(self.wiring, self.country, roles::SURVEYS),
+            rules: manifest.countries[self.country].survey_rules.clone(),
             are_used: settings.are_used,
             leave_out: own.flat_map(|(_, names)| names.clone()).collect(),
             antibodies: settings.antibodies,

@@ -9,7 +9,7 @@ use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure, outputs};
 use serde::{Deserialize, Serialize};
 
-use super::settings::{DelayToAdmission, Settings};
+use super::settings::{DelayToAdmission, DelayToWastewater, Settings};
 use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 use crate::analysis::common::settings::refused;
 use crate::analysis::deconvolve::settings::DelayToDeath;
@@ -20,6 +20,7 @@ use crate::analysis::deconvolve::settings::DelayToDeath;
 pub enum SignalDelay {
     Admission(DelayToAdmission),
     Death(DelayToDeath),
+    Wastewater(DelayToWastewater),
 }
 
 impl SignalDelay {
@@ -27,6 +28,7 @@ impl SignalDelay {
         match self {
             Self::Admission(delay) => delay.discretise(),
             Self::Death(delay) => delay.discretise(),
+            Self::Wastewater(delay) => delay.discretise(),
         }
     }
 }
@@ -63,8 +65,12 @@ impl Diagnose for FitSpline {
             refused("check the signal's counts in signals.csv, and the settings `spline`");
         let delay = self.delay.discretise().map_err(&refusal)?;
         let (days, seed) = (signal.timeline.days(), context.seed());
-        let posterior = spline::fit(days, &signal.observations(), &delay, &self.spline, seed)
-            .map_err(&refusal)?;
+        let fit = match signal.kind.is_counted() {
+            true => spline::fit,
+            false => spline::fit_relative,
+        };
+        let posterior =
+            fit(days, &signal.observations(), &delay, &self.spline, seed).map_err(&refusal)?;
         for warning in posterior
             .warnings()
             .iter()
@@ -87,8 +93,7 @@ fn matters(warning: &Warning, signal: &Signal) -> bool {
     match warning {
         Warning::Gap { .. } => false,
         Warning::Outlier { observation, .. } => {
-            let date = add_days(signal.timeline.first(), observation.first_day as i32);
-            signal.leads.iter().any(|run| run.index(date).is_some())
+            signal.leads_on(signal.timeline.date(observation.first_day))
         }
         _ => !signal.leads.is_empty(),
     }

@@ -7,5 +7,5 @@ mod tables;
 mod wiring;
 
 pub use fit::Deconvolved;
-pub use settings::{DelayToAdmission, Settings};
+pub use settings::{DelayToAdmission, DelayToWastewater, Settings};
 pub use wiring::{Wired, wire};

@@ -42,7 +42,7 @@ impl Section for SignalSection {
                     Key::new("Fit", colour::VERMILION, Stroke::Solid),
                     Key::area("No credible counts", colour::SHADE),
                 ])
-                .caption("Admissions lead wherever they are known, and deaths fill in the rest.");
+                .caption("The first panel leads wherever it has values, and each later one fills in the rest.");
             report.add_country_figure(country, figure);
         }
         Ok(())
@@ -65,7 +65,7 @@ fn weeks(fit: &Deconvolved) -> Vec<Week> {
         week.days += total.period.days() as f64;
         week.counted += total.count;
         week.expected += expected;
-        if week.days >= 7.0 {
+        if week.days >= 7.0 || !fit.signal.kind.is_counted() {
             weeks.push(std::mem::take(&mut week));
         }
     }
@@ -74,14 +74,23 @@ fn weeks(fit: &Deconvolved) -> Vec<Week> {
 
 fn panel(fit: &Deconvolved) -> Plot {
     let weeks = weeks(fit);
+    // Values without a unit are shown against their peak, since their own numbers say nothing.
+    let peak = weeks
+        .iter()
+        .map(|week| week.counted / week.days)
+        .fold(0.0, f64::max);
+    let (factor, unit) = match fit.signal.kind.is_counted() {
+        true => (7.0, "a week"),
+        false => (100.0 / peak, "% of the highest value"),
+    };
     let points = |total: fn(&Week) -> f64| {
         weeks
             .iter()
-            .map(move |week| (week.end, 7.0 * total(week) / week.days))
+            .map(move |week| (week.end, factor * total(week) / week.days))
     };
     let gaps = (fit.signal.covered.runs().windows(2))
         .map(|runs| (day_number(runs[0].last()), day_number(runs[1].first())));
-    Plot::over_time(&format!("COVID-19 {}", fit.signal.kind), "a week")
+    Plot::over_time(&format!("COVID-19 {}", fit.signal.kind.in_words()), unit)
         .shade(gaps)
         .with([
             Trace::line("Counted", colour::GREY, points(|week| week.counted)).stroke(Stroke::Dots),

@@ -32,8 +32,8 @@ impl CountryTable for SignalFits {
             let kind = kind.to_string();
             for (total, &expected) in fit.signal.observed.iter().zip(fit.posterior.expected()) {
                 let [first, last] = [total.period.first(), total.period.last()].map(Date);
-                let [count, expected] =
-                    [total.count, expected].map(|it| Number(significant(it, 6)));
+                let [count, expected] = [total.count, expected]
+                    .map(|it| Number(significant(fit.signal.shown(it, total.period), 6)));
                 table.push(&[Text(country), Text(&kind), first, last, count, expected]);
             }
         }

@@ -8,7 +8,7 @@ use flow_workflow::step::Port;
 
 use super::fit::{Deconvolved, FitPorts, FitSpline, SignalDelay};
 use super::section::SignalSection;
-use super::settings::{DelayToAdmission, Settings};
+use super::settings::{DelayToAdmission, DelayToWastewater, Settings};
 use super::tables::SignalFits;
 use crate::analysis::clean;
 use crate::analysis::common::diagnostics::{Diagnosed, Topics};
@@ -29,6 +29,7 @@ pub struct CountryPorts(BTreeMap<SignalKind, Diagnosed<FitPorts>>);
 pub fn wire(
     wiring: &mut Wiring<'_>,
     to_admission: &DelayToAdmission,
+    to_wastewater: &DelayToWastewater,
     settings: &Settings,
     to_death: &DelayToDeath,
     clean: &clean::waning::Wired,
@@ -39,8 +40,9 @@ pub fn wire(
             let step = FitSpline {
                 signal: signal.clone(),
                 delay: match kind {
-                    SignalKind::Admissions => SignalDelay::Admission(*to_admission),
-                    _ => SignalDelay::Death(*to_death),
+                    SignalKind::Deaths => SignalDelay::Death(*to_death),
+                    SignalKind::Wastewater => SignalDelay::Wastewater(*to_wastewater),
+                    _ => SignalDelay::Admission(*to_admission),
                 },
                 spline: settings.clone(),
             };

@@ -94,13 +94,19 @@ pub fn of_country(basis: &Basis) -> [Block; 2] {
 
 fn span_row(span: &Span) -> Vec<String> {
     let counts = match span.is_observed {
-        true => span.kind.to_string(),
-        false => format!("no counts; the curve of {} is carried over", span.kind),
+        true => span.kind.in_words(),
+        false => format!(
+            "no counts; the curve of {} is carried over",
+            span.kind.in_words()
+        ),
     };
     vec![
         span.days.first().to_string(),
         span.days.last().to_string(),
         counts,
-        interval(span.scale),
+        match span.kind.is_counted() {
+            true => interval(span.scale),
+            false => format!("{} days of counts", span.overlap_days),
+        },
     ]
 }

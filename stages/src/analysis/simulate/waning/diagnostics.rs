@@ -23,6 +23,7 @@ pub fn find(daily: &Daily, basis: &Basis, people: f64, found: &mut Diagnostics) 
     }
     found.audit(|audit| {
         audit.possible_draws(basis.fit.possible);
+        audit.mixed_draws(basis.fit.unmixed);
         audit.level_within_prior(basis.fit.shift, basis.fit.shift_date);
         audit.infected_before_omicron(daily.timeline, &medians(daily, Quantity::EverInfected));
     });

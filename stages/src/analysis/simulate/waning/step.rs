@@ -124,7 +124,7 @@ impl Simulate {
         country.unfitted_surveys = &shown;
         country.cases = Some(&cases);
         waning::simulate(&country, &self.waning, context.seed()).map_err(refused(
-            "check the country's admissions, deaths, population and surveys, and the `waning` settings",
+            "check the country's signals, population and surveys, and the `waning` settings",
         ))
     }
 }

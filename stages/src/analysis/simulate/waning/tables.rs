@@ -169,6 +169,7 @@ impl CountryTable for Levels {
             ("furthest_shift", Interval::exact(basis.fit.shift)),
             ("possible_draws", Interval::exact(basis.fit.possible)),
             ("distinct_draws", Interval::exact(basis.fit.distinct)),
+            ("unmixed_draws", Interval::exact(basis.fit.unmixed)),
             ("capped_draws", Interval::exact(basis.capped())),
         ] {
             table.push_estimate(&[Text(country), Text(measure)], value, Some(DIGITS));

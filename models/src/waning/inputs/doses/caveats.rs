@@ -5,6 +5,7 @@ use super::give::Given;
 use super::merge::Merged;
 use super::reports::{Place, Rules};
 use crate::age::{AgeGroup, ByGroup};
+use crate::audit::waning_limits::{DAYS_UNTIL_BOOSTERS, MANY_AGELESS, NOTABLE_DOSES, NOTABLE_LIFT};
 use crate::calendar::{Timeline, add_days, days_between};
 use crate::repair::RepairKind;
 use crate::waning::inputs::findings::{CaveatKind, Findings};
@@ -12,18 +13,6 @@ use crate::waning::inputs::totals::runs_where;
 
 /// Reports that end this many days before the last date, or pause for twice as long, get a caveat.
 pub(super) const LONG_SILENCE: usize = 60;
-
-/// Boosters are expected within this many days of the first report of doses.
-const DAYS_UNTIL_BOOSTERS: i32 = 365;
-
-/// Doses without ages get a caveat if they are over this share of their kind.
-const MANY_AGELESS: f64 = 0.2;
-
-/// Fewer get one too, if they give the oldest group this many doses per person.
-const NOTABLE_LIFT: f64 = 0.05;
-
-/// Doses that are fewer than this share of the people whom they concern hardly move the result.
-const NOTABLE_SHARE: f64 = 0.02;
 
 const UNDERSTATED: &str = "so protection is understated.";
 
@@ -108,7 +97,7 @@ pub(super) fn note_ageless(
     let lift = of_oldest(&given.oldest_first) / of_oldest(&cells.people);
     let percent = 100.0 * oldest_first / all;
     if oldest_first > MANY_AGELESS * all
-        && oldest_first > NOTABLE_SHARE * cells.people.iter().sum::<f64>()
+        && oldest_first > NOTABLE_DOSES * cells.people.iter().sum::<f64>()
     {
         let text = format!(
             "{percent:.0}% of {place} have no ages and are given to the oldest first, which \
@@ -153,7 +142,7 @@ pub(super) fn note_surplus(
     for (group, &doses) in surplus.iter().filter(|&(_, &doses)| doses >= 1.0) {
         let detail = format!("{place} at ages {group} {fate}");
         findings.repair(RepairKind::Corrected, timeline, Some(doses), detail);
-        notable.extend((doses > NOTABLE_SHARE * people[group]).then(|| group.to_string()));
+        notable.extend((doses > NOTABLE_DOSES * people[group]).then(|| group.to_string()));
     }
     if !notable.is_empty() {
         let ages = notable.join(", ");
