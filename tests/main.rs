@@ -9,6 +9,7 @@ mod demo_waning;
 mod doubts;
 mod inspect;
 mod many_files;
+mod ministry;
 mod mistakes;
 mod own_stages;
 mod parquet;
