@@ -397,3 +397,39 @@ fn a_subtotal_among_the_regions_is_left_out() {
     let inspection = inspected("a.csv", &text, "--country Arland");
     assert_eq!(totals(&inspection), [format!("count all {expected}")]);
 }
+
+#[test]
+fn wastewater_and_an_index_are_drafted_as_such_and_described_by_their_range() {
+    let mut plants = "date,site,pathogen,flow,copies_per_litre\n".to_owned();
+    let mut index = "week,age,share_of_admissions\n".to_owned();
+    for (week, (cell, value)) in [("<4", 2), ("8", 8), ("32", 32)].into_iter().enumerate() {
+        for site in ["north", "south"] {
+            let start = format!("2024-01-{:02},{site}", 1 + 7 * week);
+            plants += &format!("{start},Influenza A,900,5\n{start},SARS-CoV-2,900,{cell}\n");
+        }
+        index += &format!("2024-W0{0},0-64,1\n2024-W0{0},total,{value}\n", week + 1);
+    }
+    for (text, holds, role) in [
+        (plants, "wastewater", "wastewater"),
+        (index, "admission-index", "admission_index"),
+    ] {
+        let inspection = inspected("a.csv", &text, "--country Arland");
+        assert_eq!(inspection["settings"]["holds"], holds);
+        assert!(
+            inspection["entry"]
+                .as_str()
+                .unwrap()
+                .contains(&format!("inputs.{role} ="))
+        );
+        let figures = inspection["totals"].as_array().unwrap().iter();
+        let figures =
+            figures.map(|it| format!("{} {:.3}", it["measure"], it["total"].as_f64().unwrap()));
+        let right = [
+            r#""weeks with a value" 3.000"#,
+            r#""lowest" 2.000"#,
+            r#""median" 8.000"#,
+            r#""highest" 32.000"#,
+        ];
+        assert_eq!(Vec::from_iter(figures), right);
+    }
+}

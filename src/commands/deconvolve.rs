@@ -16,12 +16,14 @@ Settings for --set, as in the `table` reader:
   what      value_column, value_columns, count_rows, cumulative, scale,
             blank and absent (zero, missing)
   which     keep.COLUMN, exclude.COLUMN, sum_over, release_column, release
+  no counts holds (wastewater, admission-index), plant_column, weight_column, detection_limit
   spelling  encoding, separator, decimal, date_order, suppressed, member, sheet and the like
 
 Examples:
   flow deconvolve deaths.csv --method spline --plot deaths.svg > infections.csv
   flow deconvolve weekly.csv --method spline --set period=week-ending --by region
   flow deconvolve flu.csv --method spline --delay-mean 6 --delay-sd 3 --generation-mean 3 --generation-sd 1.5
+  flow deconvolve loads.csv --set holds=wastewater --set plant_column=site
   flow deconvolve cases.xlsx --delay incubation.csv --set date_order=day-first
 
 With both --dof and --lambda, RIDE gives the single fit to the counts as given, with no interval.";
@@ -33,8 +35,9 @@ pub struct Deconvolve {
     /// A table with the columns date and count, or with those that --set names
     file: PathBuf,
     /// ride is the paper's; spline suits weekly, gappy and long series, and adds growth and R
-    #[arg(long, value_name = "ride|spline", default_value_t)]
-    method: Method,
+    /// [default: ride, or spline for wastewater and indices]
+    #[arg(long, value_name = "ride|spline")]
+    method: Option<Method>,
     /// How to read the file; see the settings below
     #[arg(long = "set", value_name = "KEY=VALUE")]
     settings: Vec<String>,
@@ -44,7 +47,8 @@ pub struct Deconvolve {
     /// Leave out the last N days, and any week or month that reaches into them
     #[arg(long, value_name = "N", default_value_t = 0)]
     drop_last: usize,
-    /// A table with the columns lag and probability [default: infection to death]
+    /// A table with the columns lag and probability [default: infection to death, or to what `holds` names
+    /// if that is wastewater or an index]
     #[arg(long, value_name = "FILE")]
     delay: Option<PathBuf>,
     /// The mean delay from infection to being counted
@@ -87,7 +91,9 @@ impl Deconvolve {
             settings: self.settings,
         };
         let mut options = Options::default();
-        options.method = self.method;
+        options.method = self
+            .method
+            .unwrap_or_else(|| series::usual_method(&request.settings));
         options.by = self.by;
         options.drop_last = self.drop_last;
         options.delay = MeanAndSd::of(self.delay_mean, self.delay_sd);

@@ -97,7 +97,12 @@ fn print(inspection: &Inspection, request: &Request) -> Result<()> {
             "It gives rows for {names}.\nAdd --country NAME for the totals of one."
         ))?;
     } else if !inspection.totals.is_empty() {
-        let header = ["country", "measure", "group", "from", "to", "total"];
+        let figure = if inspection.totals[0].is_sum {
+            "total"
+        } else {
+            "value"
+        };
+        let header = ["country", "measure", "group", "from", "to", figure];
         output::table(&header, 5, inspection.totals.iter().map(total_cells))?;
     }
     let notes = inspection

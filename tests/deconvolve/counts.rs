@@ -263,3 +263,13 @@ fn incomplete_last_days_are_warned_of_and_can_be_dropped() {
         .exits(1)
         .says(&["no count is left"]);
 }
+
+#[test]
+fn half_a_year_of_zeros_after_one_count_a_week_is_doubted() {
+    let project = super::with_file("date,count", |day| {
+        let count = u8::from(day < 100 && day % 5 < 4);
+        (day < 130).then(|| format!("{},{count}", super::on(7 * day)))
+    });
+    let outcome = super::spline(&project, "--set period=week-ending");
+    outcome.exits(0).says(&["drop suddenly to 0 for 217 days"]);
+}

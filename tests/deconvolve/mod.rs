@@ -3,6 +3,7 @@
 mod analysis;
 mod counts;
 mod fitting;
+mod levels;
 mod regions;
 
 use jiff::ToSpan;

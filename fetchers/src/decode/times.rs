@@ -25,12 +25,11 @@ pub const TELLING_INSTANTS: usize = 10_000;
 
 /// Turns counts of days since 1970 into dates. NaN is an empty cell.
 pub fn days(counts: impl IntoIterator<Item = f64>) -> Cells {
-    let mut last: Option<(f64, Arc<str>)> = None;
+    // A column has few dates in many rows, in any order, so each is written once.
+    let mut known = BTreeMap::new();
     let cells = counts.into_iter().map(f64::floor).map(|count| {
-        if last.as_ref().is_none_or(|(known, _)| *known != count) {
-            last = (!count.is_nan()).then(|| (count, day_text(count)));
-        }
-        last.as_ref().map(|(_, text)| Arc::clone(text))
+        let text = || Arc::clone(known.entry(count as i64).or_insert_with(|| day_text(count)));
+        (!count.is_nan()).then(text)
     });
     Cells::Text(cells.collect())
 }

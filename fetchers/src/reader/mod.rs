@@ -41,7 +41,7 @@ pub use released::{
 };
 pub use table::{
     Blank, CountsRequest, CountsTable, DoseMeaning, Holds, Layout, PeriodCount, PlaceCounts,
-    RELEASE_HEADINGS, Release, Spacing, read_counts,
+    Release, Spacing, is_release_heading, read_counts, says_not_detected, speaks_of_wastewater,
 };
 
 /// A source's layout and the settings to read it with.

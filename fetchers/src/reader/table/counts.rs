@@ -29,7 +29,7 @@ pub struct PeriodCount {
     pub period: Period,
     /// It is negative where the publisher has corrected earlier counts.
     pub count: f64,
-    /// The line of its first row.
+    /// The line of its first row, or 0 for a level that many samples make.
     pub line: u64,
 }
 

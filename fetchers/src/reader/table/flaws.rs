@@ -125,7 +125,7 @@ fn unitless(layout: &Layout) -> Checked {
             && !layout.is_cumulative()
             && layout.unit.is_none()
             && layout.scale.is_none()
-            && layout.blank.or(layout.absent) != Some(Blank::Zero),
+            && ![layout.blank, layout.absent].contains(&Some(Blank::Zero)),
         "each row has one value in any unit; set one plain `value_column`, and remove `unit`, \
          `scale`, `count_rows`, `cumulative`, `blank` and `absent`",
     )

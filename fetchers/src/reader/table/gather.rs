@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use flow_models::calendar::{add_days, days_between};
-use flow_models::diagnostic::{Diagnostic, Kind};
+use flow_models::diagnostic::Kind;
 use jiff::civil::{Date, Weekday};
 
 use super::age_labels::{AgeLabels, Label};
@@ -17,12 +17,13 @@ use super::entries::{Entry, Name, Names, Part, Stratum};
 use super::layout::{Holds, Layout};
 use super::releases::{ByRelease, ReleaseColumn};
 use super::selection::{Selection, row_key};
-use crate::decode::{Band, Column, ReadError, Row, Table, quoted};
+use super::time::Periods;
+use crate::decode::{Band, Column, ReadError, Row, Table};
 use crate::reader::codes;
 use crate::reader::input::Input;
 use crate::reader::ledger::{Ledger, Place};
 use crate::reader::reading::Reading;
-use crate::records::{Ages, Period};
+use crate::records::Ages;
 
 /// What a table is read for. The default is a source's countries.
 #[derive(Default)]
@@ -86,7 +87,7 @@ pub fn gather<'a>(
         copies: (layout.adds_repeats() || adds_files).then(Copies::default),
         names: Names::default(),
         parts: Parts::default(),
-        periods: HashMap::new(),
+        periods: Periods::new(columns.time),
         key: String::new(),
     };
     let mut selection = Selection::new(&table, layout, plan.by, ledger)?;
@@ -164,8 +165,7 @@ struct Gatherer<'a> {
     copies: Option<Copies>,
     names: Names,
     parts: Parts,
-    /// Most dates stand in many rows, so each is parsed once.
-    periods: HashMap<String, Period>,
+    periods: Periods,
     key: String,
 }
 
@@ -182,7 +182,7 @@ impl Gatherer<'_> {
         let Self {
             layout, columns, ..
         } = *self;
-        let row_period = self.period(row)?;
+        let row_period = self.periods.of(row)?;
         let label = columns
             .age
             .map(|column| self.labels.read(row, column))
@@ -266,16 +266,6 @@ impl Gatherer<'_> {
         Ok(())
     }
 
-    fn period(&mut self, row: Row<'_>) -> Result<Period, ReadError> {
-        row_key(row, self.columns.time.columns(), &mut self.key);
-        if let Some(&period) = self.periods.get(&self.key) {
-            return Ok(period);
-        }
-        let period = self.columns.time.period(row)?;
-        self.periods.insert(self.key.clone(), period);
-        Ok(period)
-    }
-
     /// Names the row's cells under `sum_over`, together with any label that was renamed.
     fn part(&mut self, row: Row<'_>) -> Name {
         let (summed, renamed) = (&self.columns.summed, self.renamed_label(row));
@@ -295,24 +285,8 @@ impl Gatherer<'_> {
     /// Checks what only the whole table shows.
     fn check(&self, table: &Table, ledger: &mut Ledger) -> Result<(), ReadError> {
         let layout = self.layout;
-        self.releases.check(table, layout)?;
-        if let (Some(column), Some(date)) = (self.releases.column, self.releases.latest(layout))
-            && layout.release_column.is_none()
-            && layout.release.is_none()
-            && self.releases.are_several()
-        {
-            let heading = quoted(table.heading(column));
-            let text = format!(
-                "the column {heading} is taken to date releases, of which the latest is of {date}"
-            );
-            ledger.record(None, Diagnostic::info(Kind::Assumed, text));
-        }
-        if let (None, Some(text)) = (
-            layout.weeks,
-            self.columns.time.doubt_weeks(table, &self.periods),
-        ) {
-            ledger.warn(None, Kind::Assumed, text);
-        }
+        self.releases.check(table, layout, ledger)?;
+        self.periods.doubt_weeks(table, layout, ledger);
         (self.copies.iter()).try_for_each(|it| it.check(table, layout.is_line_list(), ledger))
     }
 
@@ -320,7 +294,7 @@ impl Gatherer<'_> {
     fn dates_end_weeks(&self, ledger: &mut Ledger) -> bool {
         let layout = self.layout;
         let days = Vec::from_iter(BTreeSet::from_iter(
-            self.periods.values().flat_map(|it| [it.first, it.last]),
+            self.periods.met().flat_map(|it| [it.first, it.last]),
         ));
         let steps = || {
             days.array_windows()

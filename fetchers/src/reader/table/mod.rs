@@ -21,10 +21,12 @@ mod parts;
 mod plants;
 mod relabel;
 mod releases;
+mod repeats;
 mod running;
 mod selection;
 mod series;
 mod shape;
+mod subtotals;
 mod sums;
 mod surveys;
 mod time;
@@ -33,7 +35,8 @@ mod zeros;
 
 pub use counts::PeriodCount;
 pub use layout::{Blank, DoseMeaning, Holds, Layout, Spacing};
-pub use releases::RELEASE_HEADINGS;
+pub use levels::{says_not_detected, speaks_of_wastewater};
+pub use releases::is_release_heading;
 pub use series::{CountsRequest, CountsTable, PlaceCounts, Release, read_counts};
 pub(super) use time::are_not_daily;
 
@@ -41,6 +44,7 @@ use super::input::Input;
 use super::ledger::Ledger;
 use super::reading::Reading;
 use crate::decode::{ReadError, Table};
+use crate::records::{Counts, Per, Records};
 use combiner::Combiner;
 use gather::{Gathered, Plan};
 
@@ -71,7 +75,10 @@ pub(super) fn read_opened(
 ) -> Result<Reading, ReadError> {
     let mut ledger = Ledger::new(input.wanted);
     if layout.holds.is_unitless() {
-        levels::read(&mut table, layout, &mut ledger)?;
+        for levels in levels::read(&mut table, layout, None, &mut ledger)? {
+            let counts = |rows| Records::Counts(Counts::new(Per::Unitless, rows));
+            ledger.file(levels.place, counts, levels.rows?);
+        }
         return Ok(ledger.finish(&table));
     }
     if layout.holds == Holds::Surveys {

@@ -1,4 +1,4 @@
-//! Refusing to add up rows that count the same thing: repeats, totals and releases.
+//! Refusing to add up rows that count the same thing: totals and releases.
 
 use std::collections::BTreeMap;
 
@@ -6,82 +6,15 @@ use flow_models::diagnostic::Kind;
 
 use super::combiner::Combiner;
 use super::entries::{Entry, Name, by_stratum};
-use super::layout::Spacing;
+use super::releases::{is_release_heading, names_a_time};
+use super::subtotals::{self, Subtotal};
 use super::sums::{self, Shares};
-use crate::decode::{Column, DateOrder, ReadError, dates, is_one_of, names_a_total, quoted};
+use crate::decode::{Column, ReadError, is_one_of, names_a_total, quoted};
 
 /// The labels in a column whose rows are added up, each with a line on which it stands.
 type Labels<'a> = BTreeMap<usize, (&'a str, u64)>;
 
 impl Combiner<'_> {
-    pub fn refuse_repeats(&self, entries: &[Entry]) -> Result<(), ReadError> {
-        let is_repeat = |[one, other]: &&[Entry; 2]| one.key() == other.key();
-        let repeat = entries.array_windows().find(is_repeat);
-        let Some([one, other]) = repeat.filter(|_| !self.layout.adds_repeats()) else {
-            return Ok(());
-        };
-        let hint =
-            (self.scan.hint_at_repeats).get_or_init(|| self.tell_apart([one.line, other.line]));
-        let earlier = self.table.place(one.line);
-        let problem = match self.scan.is_alone {
-            true => format!("{} is also on {earlier}", one.period.last),
-            false => format!("this row counts the same thing as {earlier}"),
-        };
-        Err(self.error(problem, hint).on_line(other.line))
-    }
-
-    /// The next step for two lines that the settings do not tell apart.
-    fn tell_apart(&self, lines: [u64; 2]) -> String {
-        let layout = self.layout;
-        let Some((heading, value)) = self.differing_column(lines) else {
-            let mut hint = "remove a row only if it is a copy".to_owned();
-            if matches!(layout.period, Some(Spacing::Week | Spacing::Month)) {
-                hint = format!("if their dates differ, {}; {hint}", self.hint_at_days());
-            }
-            return hint;
-        };
-        let start = format!("the column {heading:?} tells them apart");
-        if is_date(&value) {
-            return format!(
-                "{start}; if it dates the file's releases, read the latest with `release_column = {heading:?}`"
-            );
-        }
-        let keep = format!("choose one with `keep.{heading:?} = [{value:?}]`");
-        if layout.is_rate() {
-            return format!("{start}; rates cannot be added up, so {keep}");
-        }
-        let summed = Vec::from_iter(layout.sum_over.iter().chain([&heading]));
-        let by = match self.scan.is_alone {
-            true => format!(", or take each apart with --by {heading:?}"),
-            false => String::new(),
-        };
-        format!(
-            "{start}; the `table` reader can add up regions or sexes with `sum_over = {summed:?}`, or {keep}{by}"
-        )
-    }
-
-    /// The heading and first cell of an unread column in which two lines differ. Text is likelier
-    /// to be a label than a number is.
-    fn differing_column(&self, lines: [u64; 2]) -> Option<(String, String)> {
-        let mut table = self.scan.input.open(&self.layout.headings()).ok()?;
-        let find = |name| table.optional_column(name).ok().flatten();
-        let mut read = Vec::from_iter(self.layout.columns_read().filter_map(find));
-        read.extend(self.scan.columns.values.iter().filter_map(|it| it.column));
-        let unread = Vec::from_iter(table.columns().filter(|column| !read.contains(column)));
-        let mut rows = Vec::new();
-        while rows.len() < 2 {
-            let row = table.next_row().ok()??;
-            if lines.contains(&row.line()) {
-                rows.push(Vec::from_iter(
-                    unread.iter().map(|&it| row.text(it).into_owned()),
-                ));
-            }
-        }
-        let differing = (0..unread.len()).filter(|&at| rows[0][at] != rows[1][at]);
-        let at = differing.min_by_key(|&at| rows[0][at].parse::<f64>().is_ok())?;
-        Some((table.name(unread[at]), rows[0][at].clone()))
-    }
-
     /// Refuses sorted entries among which a total would be added to its own parts.
     pub fn refuse_totals(&mut self, entries: &[Entry]) -> Result<(), ReadError> {
         let (scan, names) = (self.scan, self.names);
@@ -107,29 +40,65 @@ impl Combiner<'_> {
             let bands =
                 entries.chunk_by(|a, b| (a.period, a.stratum.ages) == (b.period, b.stratum.ages));
             let sets = bands.map(|cells| shares(cells, &|it| it.stratum.sort.map(Name::index)));
-            if let Some(total) = sums::grand_total(&Vec::from_iter(sets)).filter(|it| it.is_sure) {
-                let (label, line) = labels(&|entry| entry.stratum.sort)[&total.label];
-                let hint = format!("leave them out with {}", self.excluding(column, &[label]));
+            let (totals, labels) = (self.sure_totals(sets), labels(&|entry| entry.stratum.sort));
+            if let Some((label, line)) = totals.first().map(|it| labels[it]) {
+                let all = Vec::from_iter(totals.iter().map(|it| labels[it].0));
+                let hint = format!("leave them out with {}", self.excluding(column, &all));
                 (self.doubt_total(column, label, line, true, hint))
-                    .map_err(|error| error.of_totals(&[label], false))?;
+                    .map_err(|error| error.of_totals(&all, false))?;
             }
         }
         if scan.columns.values.len() > 2 {
             let sets = by_stratum(entries).map(|cells| shares(cells, &|it| Some(it.part.slot)));
-            let total = sums::grand_total(&Vec::from_iter(sets)).filter(|it| it.is_sure);
-            if let Some(column) = total.and_then(|it| scan.columns.values[it.label].column) {
+            let total = self.sure_totals(sets).pop();
+            if let Some(column) = total.and_then(|slot| scan.columns.values[slot].column) {
                 let problem =
-                    "this column equals the sum of the others, so adding them would count twice";
-                let error = self.error(
-                    problem,
-                    "name it alone as the column of values, or only the others",
-                );
+                    "this column equals the sum of others, so adding them would count twice";
+                let error = self.error(problem, "name either it or its parts as columns of values");
                 return Err(error.in_column(self.table.heading(column)));
             }
+        }
+        if scan.columns.summed.len() > 1 {
+            self.check_crossed_parts(entries)?;
         }
         if self.layout.adds_repeats() && !self.layout.is_line_list() {
             self.check_unnamed_parts(entries)?;
         }
+        Ok(())
+    }
+
+    /// The labels that are beyond doubt the sum of all others, or of several.
+    fn sure_totals(&self, sets: impl Iterator<Item = Shares>) -> Vec<usize> {
+        let sets = Vec::from_iter(sets);
+        match sums::grand_total(&sets).filter(|it| it.is_sure) {
+            Some(total) => vec![total.label],
+            None => (subtotals::find(&sets, self.layout.is_cumulative()).iter())
+                .filter_map(|it| (it.parts > 1).then_some(it.label))
+                .collect(),
+        }
+    }
+
+    /// Finds a total that no one column shows, as where only some regions are also given by sex.
+    fn check_crossed_parts(&mut self, entries: &[Entry]) -> Result<(), ReadError> {
+        let share = |it: &Entry| Some((it.part.row.index(), it.value?));
+        let sets = by_stratum(entries).map(|cells| sums::shares(cells.iter().filter_map(share)));
+        let total = self.sure_totals(sets).pop();
+        let Some(entry) = entries.iter().find(|it| Some(it.part.row.index()) == total) else {
+            return Ok(());
+        };
+        let problem =
+            "rows like this one equal the sum of others, so adding them would count twice";
+        let hint = "choose either them or their parts with `keep` and `exclude`, or remove them from the file";
+        let is_listed = |&column: &Column| self.listed(&self.layout.keep, column).len() > 1;
+        if !self.scan.columns.summed.iter().all(is_listed) {
+            let hint =
+                format!("{hint}; if they are a part like the others, list every part under `keep`");
+            return Err(self.error(problem, hint).on_line(entry.line));
+        }
+        self.warn(
+            Kind::Doubted,
+            format!("{}: {problem}; {hint}", self.table.place(entry.line)),
+        );
         Ok(())
     }
 
@@ -143,26 +112,22 @@ impl Combiner<'_> {
             return Ok(());
         }
         let heading = self.table.name(column);
-        if labels.values().all(|(label, _)| is_date(label)) {
-            let others = Vec::from_iter(
-                self.layout
-                    .sum_over
-                    .iter()
-                    .filter(|it| self.table.column(it) != Ok(column)),
-            );
-            let hint = format!(
-                "read the latest with `release_column = {heading:?}` and `sum_over = {others:?}`"
-            );
+        let are_times = labels.values().all(|(label, _)| names_a_time(label));
+        if are_times || is_release_heading(&heading) {
+            let is_other = |it: &&String| self.table.column(it) != Ok(column);
+            let others = Vec::from_iter(self.layout.sum_over.iter().filter(is_other));
+            let hint = match are_times {
+                true => format!(
+                    "read the latest with `release_column = {heading:?}` and `sum_over = {others:?}`"
+                ),
+                false => format!("choose the latest under `keep.{heading:?}`"),
+            };
             if restate_each_other(sets) {
-                let problem = "these dates are releases of the same counts, so `sum_over` would count them many times";
+                let problem = "these are releases of the same counts, so `sum_over` would count them many times";
                 return Err(self.error(problem, hint).in_column(&heading));
             }
-            self.warn(
-                Kind::Doubted,
-                format!(
-                    "rows are added up over the dates in {heading:?}; if those are releases, {hint}"
-                ),
-            );
+            let text = format!("rows are added up over {heading:?}; if it names releases, {hint}");
+            self.warn(Kind::Doubted, text);
         }
         let has = |name| labels.values().any(|(label, _)| is_one_of(label, &[name]));
         // Names are taken at their word, since the rows may be too few for the values to tell.
@@ -180,16 +145,16 @@ impl Combiner<'_> {
             return (self.doubt_total(column, label, line, is_sure, hint))
                 .map_err(|error| error.of_totals(&[label], true));
         }
-        let found = sums::subtotals(sets);
-        let Some(&(first, parts)) = found.iter().max_by_key(|found| found.1) else {
+        let found = subtotals::find(sets, self.layout.is_cumulative());
+        let Some(&Subtotal { label, parts }) = found.iter().max_by_key(|it| it.parts) else {
             return Ok(());
         };
-        let all = Vec::from_iter(found.iter().map(|found| labels[&found.0].0));
+        let all = Vec::from_iter(found.iter().map(|it| labels[&it.label].0));
         let hint = format!(
             "leave out all such rows with {}",
             self.excluding(column, &all)
         );
-        let (label, line) = labels[&first];
+        let (label, line) = labels[&label];
         (self.doubt_total(column, label, line, parts > 1, hint))
             .map_err(|error| error.of_totals(&all, false))
     }
@@ -219,7 +184,7 @@ impl Combiner<'_> {
         Ok(())
     }
 
-    /// Under `sum_over = ["*"]` parts have no labels, so the largest row of each period is tried.
+    /// Under `sum_over = ["*"]` parts have no labels, so they go by their size and by their order.
     fn check_unnamed_parts(&mut self, entries: &[Entry]) -> Result<(), ReadError> {
         let by_rank = |cells: &[Entry]| {
             let mut values = Vec::from_iter(cells.iter().filter_map(|cell| cell.value));
@@ -227,16 +192,33 @@ impl Combiner<'_> {
             Vec::from_iter(values.into_iter().enumerate())
         };
         let hint = r#"put the columns that tell the rows apart in the place of "*" in `sum_over`"#;
-        match sums::grand_total(&Vec::from_iter(by_stratum(entries).map(by_rank))) {
-            Some(total) if total.is_sure => {
-                let problem = "one row of each date equals the sum of the others, so adding them would count twice";
-                return Err(self.error(problem, hint));
-            }
-            Some(_) => self.warn(
-                Kind::Doubted,
-                format!("one row of each date is about the sum of the others; to find it, {hint}"),
-            ),
-            None => {}
+        let in_order =
+            Vec::from_iter(by_stratum(entries).map(|cells| {
+                Vec::from_iter(cells.iter().filter_map(|cell| cell.value).enumerate())
+            }));
+        let repeat = entries
+            .array_windows()
+            .find(|[one, next]| one.key() == next.key());
+        if let Some([one, next]) = repeat.filter(|_| restate_each_other(&in_order))
+            && let Some((heading, value)) = self.differing_column([one.line, next.line])
+            && names_a_time(&value)
+        {
+            let problem =
+                "these are releases of the same counts, so `sum_over` would count them many times";
+            let hint = format!("read the latest with `release_column = {heading:?}`");
+            return Err(self.error(problem, hint).in_column(&heading));
+        }
+        let total = sums::grand_total(&Vec::from_iter(by_stratum(entries).map(by_rank)));
+        if total.is_some_and(|it| it.is_sure) || !self.sure_totals(in_order.into_iter()).is_empty()
+        {
+            let problem =
+                "one row of each date equals the sum of others, so adding them would count twice";
+            return Err(self.error(problem, hint));
+        }
+        if total.is_some() {
+            let text =
+                format!("one row of each date is about the sum of the others; to find it, {hint}");
+            self.warn(Kind::Doubted, text);
         }
         Ok(())
     }
@@ -271,13 +253,4 @@ fn restate_each_other(sets: &[Shares]) -> bool {
         .clone()
         .filter(|(one, next)| (one - next).abs() <= 0.1 * one.max(*next));
     2 * alike.count() > pairs.count()
-}
-
-/// A code of five digits could be a spreadsheet's day, so such text does not count.
-fn is_date(text: &str) -> bool {
-    let orders = [DateOrder::DayFirst, DateOrder::MonthFirst];
-    text.len() > 5
-        && orders
-            .into_iter()
-            .any(|order| dates::day(text, order).is_some())
 }

@@ -20,21 +20,10 @@ const MOST_ROUNDS: usize = 2000;
 const FEW_PLANTS: f64 = 0.25;
 
 pub struct Sample {
-    plant: usize,
-    period: Period,
-    log: f64,
-    weight: f64,
-}
-
-impl Sample {
-    pub fn new(plant: usize, period: Period, value: f64, weight: f64) -> Self {
-        Self {
-            plant,
-            period,
-            log: value.ln(),
-            weight,
-        }
-    }
+    pub plant: usize,
+    pub period: Period,
+    pub log: f64,
+    pub weight: f64,
 }
 
 /// The samples that make one value, with the days from the first of them to the last.

@@ -7,12 +7,12 @@ use jiff::civil::Date;
 
 use super::entries::{self, Entries, Entry};
 use super::layout::Layout;
-use crate::decode::{Column, ReadError, Row, Table};
+use crate::decode::{Column, DateOrder, ReadError, Row, Table, dates, heading_key, quoted};
 use crate::reader::ledger::{Ledger, Place};
 
 /// The headings of a column that dates releases.
 /// In a line list only the first two are safe, since a patient too may have a date of release.
-pub const RELEASE_HEADINGS: [&str; 10] = [
+const RELEASE_HEADINGS: [&str; 10] = [
     "as_of",
     "vintage",
     "as_of_date",
@@ -24,6 +24,24 @@ pub const RELEASE_HEADINGS: [&str; 10] = [
     "version",
     "snapshot_date",
 ];
+
+/// A release with fewer known values than this says too little of how the publisher works.
+const FEWEST_KNOWN: usize = 10;
+
+/// Whether `heading` is a usual one for a column of releases.
+pub fn is_release_heading(heading: &str) -> bool {
+    (RELEASE_HEADINGS.iter()).any(|name| heading_key(name) == heading_key(heading))
+}
+
+/// Whether `text` could date a release. Codes of five or six digits could pass for a spreadsheet's
+/// day or for a week, so they do not count.
+pub fn names_a_time(text: &str) -> bool {
+    let is_day = |order| dates::day(text, order).is_some();
+    text.len() > 6
+        && (is_day(DateOrder::DayFirst)
+            || is_day(DateOrder::MonthFirst)
+            || dates::week(text).is_some())
+}
 
 /// One place's rows by release. Rows that name none come first.
 pub type ByRelease = BTreeMap<Option<Date>, Entries>;
@@ -73,7 +91,8 @@ impl ReleaseColumn {
         if let Some(&date) = self.dates.get(&*text) {
             return Ok(Some(date));
         }
-        let date = match row.date(column) {
+        let week = |error| dates::week(&text).map(|week| week.last).ok_or(error);
+        let date = match row.date(column).or_else(week) {
             Err(_) if !self.is_sure => {
                 self.column = None;
                 return Ok(None);
@@ -85,19 +104,33 @@ impl ReleaseColumn {
         Ok(Some(date))
     }
 
-    /// Refuses a `release` that comes before all of the file's.
-    pub fn check(&self, table: &Table, layout: &Layout) -> Result<(), ReadError> {
-        match layout.release.zip(self.dates.values().min().copied()) {
-            Some((asked, first)) if asked < first => Err(table.error(
+    /// Refuses a `release` that comes before all of the file's, and says what was taken unasked.
+    pub fn check(
+        &self,
+        table: &Table,
+        layout: &Layout,
+        ledger: &mut Ledger,
+    ) -> Result<(), ReadError> {
+        if let Some((asked, &first)) = layout.release.zip(self.dates.values().min())
+            && asked < first
+        {
+            return Err(table.error(
                 format!("it has no release as early as {asked}"),
                 format!("ask for the first, of {first}, or a later one"),
-            )),
-            _ => Ok(()),
+            ));
         }
-    }
-
-    pub fn are_several(&self) -> bool {
-        self.dates.len() > 1
+        let is_asked = layout.release_column.is_some() || layout.release.is_some();
+        if let Some((column, date)) = self.column.zip(self.latest(layout))
+            && !is_asked
+            && self.dates.len() > 1
+        {
+            let heading = quoted(table.heading(column));
+            let text = format!(
+                "the column {heading} is taken to date releases, of which the latest is of {date}"
+            );
+            ledger.record(None, Diagnostic::info(Kind::Assumed, text));
+        }
+        Ok(())
     }
 
     /// The latest release that `release` allows.
@@ -141,8 +174,9 @@ pub fn latest(releases: ByRelease, place: Place, ledger: &mut Ledger) -> Entries
 
 /// Brings the sorted `known` entries up to a `release`, and returns those that it withdraws.
 ///
-/// A release that gives most known values again is whole, and replaces them all. Any other holds
-/// only new and changed rows.
+/// A release that gives most known values again is whole, and replaces them all. So is one with as
+/// many values for the known periods under other names, as when regions or bands are redrawn. Any
+/// other holds only new and changed rows.
 fn update(known: &mut Entries, mut release: Entries) -> Vec<Entry> {
     entries::sort(&mut release.aged);
     entries::sort(&mut release.of_unknown_age);
@@ -153,12 +187,15 @@ fn update(known: &mut Entries, mut release: Entries) -> Vec<Entry> {
             .filter(|it| is_among(it, &known.aged))
             .count()
     };
+    let last = known.aged.last().map(|it| it.period);
+    let redraws = known.aged.len() >= FEWEST_KNOWN
+        && 4 * release.aged.partition_point(|it| Some(it.period) <= last) >= 3 * known.aged.len();
     // Nearly always a release only adds to the end of the one before, which needs no search.
     let extends = known.aged.len() <= release.aged.len()
         && (known.aged.iter().zip(&release.aged)).all(|(old, new)| old.key() == new.key());
     if extends && !known.aged.is_empty() {
         *known = release;
-    } else if 2 * restated() > known.aged.len() {
+    } else if redraws || 2 * restated() > known.aged.len() {
         let mut withdrawn = std::mem::replace(known, release).aged;
         withdrawn.retain(|entry| !is_among(entry, &known.aged));
         return withdrawn;

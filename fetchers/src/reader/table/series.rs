@@ -10,8 +10,9 @@ use super::counts::PeriodCount;
 use super::entries::{Entries, Names};
 use super::gather::{self, Gathered, Plan};
 use super::layout::{Holds, Layout};
+use super::levels::{self, Levels, speaks_of_wastewater};
 use super::{flaws, releases, running, sums};
-use crate::decode::{NamedFile, ReadError, Table, quoted};
+use crate::decode::{NamedFile, ReadError, Table, is_one_of, quoted};
 use crate::reader::input::Input;
 use crate::reader::ledger::Ledger;
 use crate::reader::reading::Wanted;
@@ -44,6 +45,7 @@ pub struct CountsRequest {
 pub struct CountsTable {
     /// The headings of the columns that tell the places apart, as the file spells them.
     pub headings: Vec<String>,
+    /// With [`Per::Unitless`] each count is a level that holds throughout its period, and is no sum.
     pub unit: Per,
     /// The oldest comes first. Unless every release was asked for, there is only one.
     pub releases: Vec<Release>,
@@ -90,8 +92,12 @@ impl CountsTable {
 impl Layout {
     /// The next step, if the settings do not describe a table for [`read_counts`].
     pub fn flaw_for_counts(&self) -> Option<&'static str> {
-        if !self.holds.is_counts() && !matches!(self.holds, Holds::Deaths | Holds::Cases) {
-            return Some("only admissions, deaths and cases are series of counts; remove `holds`");
+        let are_counts =
+            self.holds.is_counts() || matches!(self.holds, Holds::Deaths | Holds::Cases);
+        if !are_counts && !self.holds.is_unitless() {
+            return Some(
+                r#"remove `holds` for counts, or set it to "wastewater" or "admission-index""#,
+            );
         }
         let mut whole = self.with_columns(DATE_HEADINGS[0], Some(VALUE_HEADINGS[0]));
         (whole.country, whole.country_column) = (Some(String::new()), None);
@@ -112,7 +118,11 @@ impl Layout {
         let named =
             |is_lacking: bool, name: Option<&str>| name.filter(|_| is_lacking).map(str::to_owned);
         Self {
-            holds: Holds::CaseCounts,
+            holds: if self.holds.is_unitless() {
+                self.holds
+            } else {
+                Holds::CaseCounts
+            },
             date_column: named(self.lacks_dates(), Some(date)).or(self.date_column.clone()),
             value_column: named(self.lacks_values(), value).or(self.value_column.clone()),
             ..self.clone()
@@ -142,7 +152,7 @@ pub fn read_counts(
     expected.extend(request.by.iter().map(String::as_str));
     expected.extend(DATE_HEADINGS.iter().filter(|_| layout.lacks_dates()));
     expected.extend(VALUE_HEADINGS.iter().filter(|_| layout.lacks_values()));
-    let table = input.open(&expected)?;
+    let mut table = input.open(&expected)?;
     let mut ledger = Ledger::new(wanted);
     let layout = &with_usual_columns(&table, layout, &mut ledger)?;
 
@@ -153,7 +163,9 @@ pub fn read_counts(
             .clone()
             .filter(|_| request.by.is_empty()),
     );
-    if by.is_empty() && layout.sum_over.is_empty() && !layout.is_line_list() {
+    let joins_rows =
+        !layout.sum_over.is_empty() || layout.is_line_list() || layout.plant_column.is_some();
+    if by.is_empty() && !joins_rows {
         by.extend(
             table
                 .optional_column(PLACE_HEADING)?
@@ -169,8 +181,26 @@ pub fn read_counts(
         return Err(error.in_column(table.heading(by[at])));
     }
     let headings = by.iter().map(|&it| table.heading(it).to_owned()).collect();
+    let by = request.countries.is_none().then_some(by);
+    if layout.holds.is_unitless() {
+        let all = levels::read(&mut table, layout, by, &mut ledger)?;
+        if all.is_empty() {
+            return Err(table.error("no row of values is left", "give a row for each sample"));
+        }
+        let places = all
+            .into_iter()
+            .map(|it| of_levels(it, &table, &mut ledger))
+            .collect();
+        return Ok(CountsTable {
+            headings,
+            unit: Per::Unitless,
+            releases: vec![Release { date: None, places }],
+            diagnostics: ledger.finish(&table).diagnostics,
+        });
+    }
+    doubt_wastewater(&table, label, layout, &mut ledger);
     let plan = Plan {
-        by: request.countries.is_none().then_some(by),
+        by,
         expects_weeks: request.expects_weeks
             || layout.date_column.as_deref() == Some(HUBS_DATE_HEADING),
         is_alone: true,
@@ -183,6 +213,45 @@ pub fn read_counts(
         releases,
         diagnostics,
     })
+}
+
+fn of_levels(levels: Levels, table: &Table, ledger: &mut Ledger) -> PlaceCounts {
+    let level = |row: Count| {
+        Some(PeriodCount {
+            period: row.period,
+            count: row.all_ages?,
+            line: 0,
+        })
+    };
+    let counts = levels.rows.and_then(|rows| match rows.is_empty() {
+        true => Err(table.error(
+            "every value is missing or under the limit of detection",
+            "check `value_column` and `detection_limit`",
+        )),
+        false => Ok(rows.into_iter().filter_map(level).collect()),
+    });
+    PlaceCounts {
+        names: (levels.names).unwrap_or_else(|| vec![ledger.name(levels.place).0.clone()]),
+        is_total: false,
+        counts,
+        diagnostics: ledger.take(levels.place),
+    }
+}
+
+/// Warns of counts whose heading speaks of wastewater. Where it says nothing, the file's name and
+/// its other headings are asked.
+fn doubt_wastewater(table: &Table, label: &str, layout: &Layout, ledger: &mut Ledger) {
+    let mut clues = Vec::from_iter(layout.values().cloned());
+    if clues.iter().all(|it| is_one_of(it, &VALUE_HEADINGS)) {
+        clues.extend(table.columns().map(|it| table.name(it)));
+        clues.extend(label.rsplit(['/', '\\']).next().map(str::to_owned));
+    }
+    if let Some(clue) = clues.iter().find(|it| speaks_of_wastewater(it)) {
+        let text = format!(
+            r#"the values are taken for counts, though {clue:?} speaks of wastewater; if they are its loads, set `holds = "wastewater"`"#
+        );
+        ledger.warn(None, Kind::Doubted, text);
+    }
 }
 
 /// Completes `layout` with the usual headings, or for the values with the only other column.
@@ -219,7 +288,12 @@ fn with_usual_columns(
     match Vec::from_iter(table.columns().filter(|&column| Some(column) != date))[..] {
         [only] => {
             let text = format!(
-                "the counts are taken from the column {}",
+                "the {} are taken from the column {}",
+                if layout.holds.is_unitless() {
+                    "values"
+                } else {
+                    "counts"
+                },
                 quoted(&table.name(only))
             );
             ledger.record(None, Diagnostic::info(Kind::Assumed, text));

@@ -7,7 +7,7 @@ pub type Shares = Vec<(usize, f64)>;
 const FEWEST_SETS: usize = 5;
 
 /// A label that equals its parts exactly must be this many times likelier a total than a part.
-const ODDS: f64 = 1000.0;
+pub const ODDS: f64 = 1000.0;
 
 /// Adds up the values that have the same label.
 pub fn shares(values: impl Iterator<Item = (usize, f64)>) -> Shares {
@@ -24,7 +24,7 @@ pub fn shares(values: impl Iterator<Item = (usize, f64)>) -> Shares {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct GrandTotal {
     pub label: usize,
-    /// Otherwise it is up to a tenth more, as a total with some unlisted part is.
+    /// Otherwise it is only near, as a total is that has an unlisted part or is dated differently.
     pub is_sure: bool,
 }
 
@@ -83,61 +83,20 @@ impl Matches {
         if 2.0 * gap >= largest - second {
             return;
         }
-        let noise = (largest + parts).sqrt();
-        if gap <= (0.01 * largest).min(noise / 4.0) {
+        if let Some(surprise) = surprise(largest, parts) {
             self.exact += 1;
-            self.surprise += (std::f64::consts::TAU.sqrt() * noise / (2.0 * gap + 1.0)).ln();
+            self.surprise += surprise;
         }
         self.close += usize::from(gap <= 0.02 * largest && parts == rest);
-        self.near += usize::from((0.9..=1.02).contains(&(rest / largest)));
+        let is_within_noise = (largest - rest).abs() <= 2.5 * (largest + rest).sqrt();
+        self.near += usize::from(is_within_noise || (0.75..=1.02).contains(&(rest / largest)));
     }
 }
 
-/// The labels that are exactly the sum of some others, as a region is of its districts. Each
-/// comes with the number of those others, which is 1 for a place that stands under two names.
-///
-/// Gaussian elimination writes each label in terms of the smaller ones, where it can be.
-pub fn subtotals(sets: &[Shares]) -> Vec<(usize, usize)> {
-    const MOST_SETS: usize = 400;
-    const MOST_LABELS: usize = 150;
-    const TINY: f64 = 1e-7;
-    let sets = Vec::from_iter(sets.iter().step_by(sets.len().div_ceil(MOST_SETS).max(1)));
-    let mut labels = shares(sets.iter().copied().flatten().copied());
-    if labels.len() > MOST_LABELS {
-        return Vec::new();
-    }
-    labels.sort_by(|one, other| one.1.total_cmp(&other.1));
-    // Each row has a label's values, and after them the labels that it has been combined from.
-    let (mut basis, mut found) = (Vec::<(usize, Vec<f64>)>::new(), Vec::new());
-    for (place, &(label, sum)) in labels.iter().enumerate() {
-        let value = |set: &&Shares| {
-            set.binary_search_by_key(&label, |it| it.0)
-                .map_or(0.0, |at| set[at].1)
-        };
-        let mut row = Vec::from_iter(sets.iter().map(value));
-        // A few small counts add up by chance.
-        let is_telling =
-            sum >= 100.0 && row.iter().filter(|&&it| it != 0.0).count() >= 2 * FEWEST_SETS;
-        row.extend((0..labels.len()).map(|other| f64::from(other == place)));
-        for (pivot, earlier) in &basis {
-            let factor = row[*pivot] / earlier[*pivot];
-            row.iter_mut()
-                .zip(earlier)
-                .for_each(|(own, other)| *own -= factor * other);
-        }
-        let (left, weights) = row.split_at(sets.len());
-        let pivot = (0..left.len()).max_by(|&a, &b| left[a].abs().total_cmp(&left[b].abs()));
-        let count = |weight: f64| {
-            weights
-                .iter()
-                .filter(|&it| (it - weight).abs() < 1e-4)
-                .count()
-        };
-        if let Some(pivot) = pivot.filter(|&at| left[at].abs() > TINY * sum.abs()) {
-            basis.push((pivot, row));
-        } else if is_telling && count(-1.0) + count(0.0) + 1 == labels.len() {
-            found.push((label, count(-1.0)));
-        }
-    }
-    found
+/// The log of how unlikely it is for unrelated counts to be as close as these, if they are as good
+/// as equal.
+pub fn surprise(total: f64, parts: f64) -> Option<f64> {
+    let (gap, noise) = ((total - parts).abs(), (total + parts).sqrt());
+    (gap <= (0.01 * total).min(noise / 4.0))
+        .then(|| (std::f64::consts::TAU.sqrt() * noise / (2.0 * gap + 1.0)).ln())
 }

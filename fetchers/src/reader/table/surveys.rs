@@ -79,7 +79,7 @@ pub fn read(table: &mut Table, layout: &Layout, ledger: &mut Ledger) -> Result<(
         }
     }
     selection.check(table)?;
-    releases.check(table, layout)?;
+    releases.check(table, layout, ledger)?;
     labels.record_skipped(ledger);
     for (place, surveys) in surveys {
         let surveys = Vec::from_iter(

@@ -3,11 +3,14 @@
 use std::collections::HashMap;
 
 use flow_models::calendar::{add_days, days_between};
-use jiff::civil::Date;
+use flow_models::diagnostic::Kind;
+use jiff::civil::{Date, Weekday};
 
 use super::layout::{Layout, Spacing};
+use super::selection::row_key;
 use crate::decode::dates::{self, Weeks};
 use crate::decode::{Column, DateOrder, ReadError, Row, Table, heading_key};
+use crate::reader::ledger::Ledger;
 use crate::records::Period;
 
 const SET_MMWR: &str =
@@ -152,21 +155,74 @@ impl Time {
             ),
         }
     }
+}
 
-    /// The warning for numbered weeks that were taken for ISO's, where a heading speaks of others or
-    /// the choice moves them by six days. `periods` has each spelling that was met, with its meaning.
-    pub fn doubt_weeks(self, table: &Table, periods: &HashMap<String, Period>) -> Option<String> {
-        let is_epidemiological = self.is_headed(table, "epi");
+/// The periods of a table's rows. Most dates stand in many rows, so each is parsed once.
+pub struct Periods {
+    time: Time,
+    known: HashMap<String, Period>,
+    key: String,
+}
+
+impl Periods {
+    pub fn new(time: Time) -> Self {
+        Self {
+            time,
+            known: HashMap::new(),
+            key: String::new(),
+        }
+    }
+
+    pub fn of(&mut self, row: Row<'_>) -> Result<Period, ReadError> {
+        row_key(row, self.time.columns(), &mut self.key);
+        if let Some(&period) = self.known.get(&self.key) {
+            return Ok(period);
+        }
+        let period = self.time.period(row)?;
+        self.known.insert(self.key.clone(), period);
+        Ok(period)
+    }
+
+    pub fn met(&self) -> impl Iterator<Item = Period> {
+        self.known.values().copied()
+    }
+
+    /// Warns of weeks that were taken for ISO's, where a heading speaks of others, where the choice
+    /// moves them by six days, or where their dates are the ends of weeks from Sunday to Saturday.
+    pub fn doubt_weeks(&self, table: &Table, layout: &Layout, ledger: &mut Ledger) {
+        let time = self.time;
+        if layout.weeks.is_some() || time.weeks != Weeks::Iso || time.is_headed(table, "iso") {
+            return;
+        }
+        let is_epidemiological = time.is_headed(table, "epi");
         let is_in_doubt = |(text, period): (&String, &Period)| {
-            let is_numbered = matches!(self.columns, TimeColumns::YearWeek(_))
+            let is_numbered = matches!(time.columns, TimeColumns::YearWeek(_))
                 || dates::week(text.trim_end_matches('\0')) == Some(*period);
             let year = period.first.iso_week_date().year();
             let starts = [Weeks::Iso, Weeks::Mmwr].map(|it| it.numbered(year, 1));
             let moves_far = starts[0] < starts[1] && !text.contains("-W");
             is_numbered && (is_epidemiological || moves_far)
         };
-        (self.weeks == Weeks::Iso && !self.is_headed(table, "iso") && periods.iter().any(is_in_doubt))
-            .then(|| format!("the weeks are taken for ISO weeks, and may be up to 6 days off; {SET_MMWR}, and {SET_ISO}"))
+        let are_starts = ["start", "begin", "epi"]
+            .iter()
+            .any(|it| time.is_headed(table, it));
+        let telling_day = |text: &String| {
+            [DateOrder::DayFirst, DateOrder::MonthFirst]
+                .into_iter()
+                .any(|order| {
+                    let day = dates::day(text.trim_end_matches('\0'), order).map(Date::weekday);
+                    day == Some(Weekday::Saturday) || (are_starts && day == Some(Weekday::Sunday))
+                })
+        };
+        let are_dated_otherwise = layout.period == Some(Spacing::Week)
+            && self.known.len() > 2
+            && self.known.keys().all(telling_day);
+        if are_dated_otherwise || self.known.iter().any(is_in_doubt) {
+            let text = format!(
+                "the weeks are taken for ISO weeks, and may be up to 6 days off; {SET_MMWR}, and {SET_ISO}"
+            );
+            ledger.warn(None, Kind::Assumed, text);
+        }
     }
 }
 

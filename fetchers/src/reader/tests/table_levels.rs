@@ -69,8 +69,42 @@ fn a_value_under_the_limit_is_half_of_the_best_known_limit() {
 fn what_cannot_be_one_series_is_refused_with_the_next_step() {
     let refusal = |settings, rows| format!("{:?}", read(settings, rows).unwrap_err());
     let rows = "date,plant,load 2024-01-01,a,1 2024-01-01,b,2 2024-01-08,c,3";
-    assert!(refusal("", rows).contains("set `plant_column`"));
+    assert!(refusal("", rows).contains(r#"`plant_column = \"plant\"`"#));
     assert!(refusal("sum_over = ['plant']", rows).contains("cannot be added up"));
     assert!(refusal("plant_column = 'plant'", rows).contains("both before 2024-01-08"));
     assert!(refusal("", "date,load 2024-01-01,-1").contains("negative"));
+}
+
+#[test]
+fn two_viruses_at_one_plant_are_not_averaged_but_two_measurements_are() {
+    let rows =
+        "date,plant,target,load 2024-01-01,a,covid,4 2024-01-01,a,covid,16 2024-01-01,a,flu,1";
+    let error = read("plant_column = 'plant'", rows).unwrap_err();
+    let offers = Vec::from_iter(error.hint().split('`').filter(|it| it.contains(" = ")));
+    let follow = |offer: &str| weeks(&format!("plant_column = 'plant'\n{offer}"), rows);
+    assert_eq!(follow(offers[0]), ["1..1 8.000e0"]);
+    assert_eq!(follow(offers[1]), ["1..1 4.000e0"]);
+}
+
+#[test]
+fn a_plant_is_one_in_any_case_and_spacing_and_a_misspelt_one_is_doubted() {
+    let rows = |name: &str| {
+        let usual = (1..=8).map(|month| format!(" 2024-0{month}-01,a\u{a0}b,2"));
+        format!(
+            "date,plant,load{} 2024-08-02,{name},8",
+            String::from_iter(usual)
+        )
+    };
+    let by_plant = "plant_column = 'plant'";
+    assert_eq!(weeks(by_plant, &rows("A\u{2009}B"))[7], "1..2 4.000e0");
+    super::assert_noted(
+        &read(by_plant, &rows("ab")).unwrap(),
+        "\"ab\" has a single sample",
+    );
+    assert!(
+        read(by_plant, &rows(""))
+            .unwrap_err()
+            .to_string()
+            .contains("no name")
+    );
 }

@@ -127,6 +127,67 @@ fn a_total_is_found_in_each_of_two_columns_and_among_value_columns() {
     assert_refused(read(&columns, &wide), &["column \"x\"", "count twice"]);
 }
 
+/// Counts that are unrelated for any number of parts.
+fn scattered(part: i32, day: i32) -> i32 {
+    let mixed = ((part * 1000 + day + 1) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    20 + ((mixed ^ (mixed >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9) >> 58) as i32
+}
+
+#[test]
+fn subtotals_are_found_among_more_labels_than_periods_and_despite_revisions() {
+    // In the second table the districts of a region do not stand together.
+    let together: fn(i32) -> i32 = |district| district / 40;
+    for (districts, region_of) in [(400, together), (12, |district| district % 3)] {
+        let (mut rows, mut right) = ("day,area,n".to_owned(), 0);
+        for day in 0..DAYS {
+            let mut regions = [i32::from(day % 4 == 0) + 30 * i32::from(day == 9); 2];
+            for district in 0..districts {
+                let n = scattered(district, day);
+                rows += &format!(" {},d{district},{n}", on(day));
+                right += n;
+                if let Some(region) = regions.get_mut(region_of(district) as usize) {
+                    *region += n;
+                }
+            }
+            rows += &format!(" {0},N,{1} {0},S,{2}", on(day), regions[0], regions[1]);
+        }
+        assert_eq!(total(&follow_hints(DAILY, &rows)), f64::from(right));
+    }
+}
+
+#[test]
+fn subtotals_are_found_among_lineages_columns_and_unnamed_or_crossed_parts() {
+    let rows = areas(|day| vec![("N", parts(0..2, day))]);
+    let lineages =
+        "holds = 'sequences'; date_column = 'day'; value_column = 'n'; lineage_column = 'area'";
+    assert_eq!(total(&follow_hints(lineages, &rows)), all_of(0..4));
+    assert_refused(
+        read(&format!("{DAILY}; sum_over = '*'"), &rows),
+        &["count twice"],
+    );
+    let (mut wide, mut crossed) = ("day,a,b,c,ab".to_owned(), "day,area,sex,n".to_owned());
+    for day in 0..DAYS {
+        let ([a, b, c], day) = ([0, 1, 2].map(|part| scattered(part, day)), on(day));
+        wide += &format!(" {day},{a},{b},{c},{}", a + b);
+        crossed += &format!(
+            " {day},N,f,{a} {day},N,m,{b} {day},N,x,{} {day},S,x,{c}",
+            a + b
+        );
+    }
+    let columns = DAILY.replace("column = 'n'", "columns = ['a', 'b', 'c', 'ab']");
+    assert_refused(read(&columns, &wide), &["column \"ab\"", "count twice"]);
+    let both = format!("{DAILY}; sum_over = ['area', 'sex']");
+    assert_refused(read(&both, &crossed), &["line 4", "count twice"]);
+}
+
+#[test]
+fn figures_that_were_shared_out_in_fixed_proportions_are_no_subtotals() {
+    let row = |day, share| format!(" {},r{share},{}", on(day), share * count(0, day));
+    let rows = (0..DAYS).flat_map(|day| (1..=6).map(move |share| row(day, share)));
+    let reading = follow_hints(DAILY, &format!("day,area,n{}", String::from_iter(rows)));
+    assert_eq!(total(&reading), 21.0 * all_of(0..1));
+}
+
 #[test]
 fn a_large_part_is_added_and_a_likely_total_is_warned_of() {
     let summed = format!("{DAILY}; sum_over = 'area'");
@@ -136,6 +197,11 @@ fn a_large_part_is_added_and_a_likely_total_is_warned_of() {
     let with_unlisted = areas(|day| vec![("ZZ", parts(0..4, day) + 8)]);
     assert_noted(
         &read(&summed, &with_unlisted).unwrap(),
+        "warning: the rows of \"ZZ\"",
+    );
+    let far_above = areas(|day| vec![("ZZ", parts(0..4, day) * 6 / 5)]);
+    assert_noted(
+        &read(&summed, &far_above).unwrap(),
         "warning: the rows of \"ZZ\"",
     );
     let twice = read(&summed, &areas(|day| vec![("alias", count(0, day))])).unwrap();
@@ -191,6 +257,49 @@ fn the_latest_release_is_read_unless_another_is_asked_for() {
     let earlier = all_of(0..1) - f64::from(count(0, DAYS - 1) + DAYS - 1);
     assert_eq!(total(&asking(41).unwrap()), earlier);
     assert_refused(asking(39), &["no release as early"]);
+}
+
+#[test]
+fn releases_that_are_named_by_week_or_number_or_not_at_all_are_not_added_up() {
+    let named = |heading, name: &str| {
+        (0..3).fold(releases(heading), |rows, it| {
+            rows.replace(
+                &format!(",{},", on(40 + it)),
+                &format!(",{name}{},", it + 7),
+            )
+        })
+    };
+    for rows in [named("issue", "20250"), named("stand", "2025-W0")] {
+        assert_eq!(total(&follow_hints(DAILY, &rows)), all_of(0..1));
+    }
+    let anything = format!("{DAILY}; sum_over = '*'");
+    assert_eq!(
+        total(&follow_hints(&anything, &releases("stand"))),
+        all_of(0..1)
+    );
+    for settings in [DAILY.to_owned(), format!("{DAILY}; sum_over = 'version'")] {
+        assert_refused(
+            read(&settings, &named("version", "v")),
+            &["choose the latest"],
+        );
+    }
+}
+
+#[test]
+fn a_release_that_renames_its_regions_replaces_the_one_before() {
+    let mut rows = "day,as_of,area,n".to_owned();
+    for (release, names) in [(40, ["a", "b"]), (47, ["north", "south"])] {
+        for (day, part) in (0..DAYS).flat_map(|day| [(day, 0), (day, 1)]) {
+            rows += &format!(
+                " {},{},{},{}",
+                on(day),
+                on(release),
+                names[part as usize],
+                count(part, day)
+            );
+        }
+    }
+    assert_eq!(total(&follow_hints(DAILY, &rows)), all_of(0..2));
 }
 
 #[test]
@@ -273,6 +382,12 @@ fn weeks_from_sunday_to_saturday_have_a_53rd_in_2025() {
             .unwrap()
             .notes,
         []
+    );
+    let saturdays = "day,n 2026-01-03,4 2026-01-10,5 2026-01-17,6";
+    let by_week = format!("{DAILY}; period = 'week'");
+    assert_noted(
+        &read(&by_week, saturdays).unwrap(),
+        "warning: the weeks are taken for ISO weeks",
     );
     let headed = read(
         &numbered.replace("'w'", "'MMWR_week'"),

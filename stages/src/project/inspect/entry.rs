@@ -206,6 +206,8 @@ impl Entry {
             Kind::Serology => "serology",
             Kind::Admissions => "admissions",
             Kind::Surveys => "surveys",
+            Kind::AdmissionIndex => "admission_index",
+            Kind::Wastewater => "wastewater",
             _ => return None,
         })
     }

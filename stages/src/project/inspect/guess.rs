@@ -4,7 +4,7 @@ use flow_fetchers::countries::Identity;
 
 use super::entry::{Entry, SOME_COUNTRY};
 use super::sample::{Looks, Sample, Sampled};
-use super::{known, population, splits, time, values, words};
+use super::{known, levels, population, splits, time, values, words};
 
 /// What is known of a file beside its cells.
 #[derive(Clone, Copy)]
@@ -33,6 +33,9 @@ pub fn for_reader(reader: &str, clues: Clues<'_>, entry: &mut Entry) {
 pub fn for_table(sample: &Sample, clues: Clues<'_>, entry: &mut Entry) {
     entry.set("reader", "table");
     guess_country(sample, clues, entry);
+    if let Some(holds) = levels::held(sample, clues.file_name, entry) {
+        return levels::guess(sample, holds, entry);
+    }
     let is_population = population::is_held(sample, clues.file_name, entry);
     match is_population {
         true => population::guess(sample, entry),

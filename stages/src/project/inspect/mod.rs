@@ -4,6 +4,7 @@ mod entry;
 mod guess;
 mod inspection;
 mod known;
+mod levels;
 mod names;
 mod population;
 mod sample;

@@ -5,6 +5,7 @@ use std::fmt;
 
 use flow_fetchers::countries::Identity;
 use flow_fetchers::decode::{Band, Column, DateOrder, ReadError, Row, Table, ages, dates};
+use flow_fetchers::reader::says_not_detected;
 use jiff::civil::Date;
 use serde::Serialize;
 
@@ -239,7 +240,9 @@ impl Sampled {
                     && count(&|text| text.contains(|c: char| c.is_ascii_digit())) > 0))
         {
             Looks::Ages
-        } else if mostly(&is_numeric) {
+        } else if count(&is_numeric) > 0
+            && mostly(&|text| is_numeric(text) || says_not_detected(text))
+        {
             Looks::Numbers
         } else if count(&is_country) * 2 > texts.len() {
             Looks::Countries

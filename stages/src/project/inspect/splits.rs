@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use flow_fetchers::decode::{heading_key, names_a_total, quoted};
+use flow_fetchers::reader::is_release_heading;
 
 use super::entry::Entry;
 use super::sample::{Looks, Sample, Sampled};
@@ -26,6 +27,7 @@ pub fn guess(sample: &Sample, values: &[&Sampled], entry: &mut Entry) -> Vec<usi
     });
     // Rows that differ only in another date may be vintages of one count, which do not add up.
     candidates.retain(|it| !matches!(it.looks, Looks::Dates | Looks::Weeks | Looks::Months));
+    candidates.retain(|it| !is_release_heading(&it.name));
     // Labels in words come first, since only they can show which row is a total.
     candidates.sort_by_key(|column| column.looks == Looks::Numbers);
     let mut sum_over = Vec::new();
@@ -57,7 +59,7 @@ pub fn guess(sample: &Sample, values: &[&Sampled], entry: &mut Entry) -> Vec<usi
 }
 
 /// The last of the `rows` that have each combination of the `columns`, such as the latest release.
-fn last_of_each(columns: &[&Sampled], rows: &[usize]) -> Vec<usize> {
+pub fn last_of_each(columns: &[&Sampled], rows: &[usize]) -> Vec<usize> {
     let combination = |row: usize| Vec::from_iter(columns.iter().map(|column| column.cells[row]));
     let last = BTreeMap::from_iter(rows.iter().map(|&row| (combination(row), row)));
     last.into_values().collect()
@@ -89,7 +91,7 @@ fn label_to_keep<'a>(column: &'a Sampled, entry: &Entry) -> Option<&'a str> {
         .or_else(|| likeliest(&is_measure))
 }
 
-fn some_labels(column: &Sampled) -> String {
+pub fn some_labels(column: &Sampled) -> String {
     const SHOWN: usize = 4;
     let shown = Vec::from_iter(column.texts().take(SHOWN).map(quoted)).join(", ");
     match column.texts().count().saturating_sub(SHOWN) {

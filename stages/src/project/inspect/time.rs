@@ -3,8 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use flow_fetchers::decode::dates::days_between;
-use flow_fetchers::decode::heading_key;
-use flow_fetchers::reader::RELEASE_HEADINGS;
+use flow_fetchers::reader::is_release_heading;
 use jiff::civil::{Date, Weekday};
 
 use super::entry::Entry;
@@ -27,8 +26,9 @@ pub fn guess_columns(sample: &Sample, entry: &mut Entry) {
             .into_iter()
             .flat_map(|looks| sample.that_look(looks)),
     );
-    if !dated.iter().all(|column| names_a_release(column)) || about(words::YEAR).is_some() {
-        dated.retain(|column| !names_a_release(column));
+    if !dated.iter().all(|column| is_release_heading(&column.name)) || about(words::YEAR).is_some()
+    {
+        dated.retain(|column| !is_release_heading(&column.name));
     }
     dated.sort_by_key(|column| column.texts().count() < 2);
     // A week's number is surer than a date beside it, unless the dates are finer than weeks.
@@ -57,16 +57,11 @@ pub fn guess_columns(sample: &Sample, entry: &mut Entry) {
     }
 }
 
-/// Whether the reader would take the column for the dates of releases, were another that of the rows.
-fn names_a_release(column: &Sampled) -> bool {
-    (RELEASE_HEADINGS.iter()).any(|name| heading_key(name) == heading_key(&column.name))
-}
-
 /// Names the column of releases that the reader would find, so that the entry shows it.
 pub fn guess_release(sample: &Sample, entry: &mut Entry) {
     let is_free = |it: &&Sampled| !entry.uses(&it.name) && !entry.has_any(&["count_rows"]);
     let free = sample.that_look(Looks::Dates).filter(is_free);
-    if let Some(column) = free.into_iter().find(|it| names_a_release(it)) {
+    if let Some(column) = free.into_iter().find(|it| is_release_heading(&it.name)) {
         entry.suppose(
             "release_column",
             &*column.name,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use flow_fetchers::records::{
-    Ages, Counts, CumulativeDeaths, DoseKind, Per, Period, Recipients, Records,
+    Ages, Count, Counts, CumulativeDeaths, DoseKind, Per, Period, Recipients, Records,
 };
 use jiff::civil::Date;
 use serde::Serialize;
@@ -19,6 +19,8 @@ pub struct Total {
     pub from: Option<Date>,
     pub to: Option<Date>,
     pub total: f64,
+    /// Values that cannot be added up are described by their weeks and their range.
+    pub is_sum: bool,
 }
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
@@ -69,6 +71,11 @@ pub fn of(
     records: &Records,
     of_unknown_age: Option<&Records>,
 ) -> Vec<Total> {
+    if let Records::Counts(counts) = records
+        && counts.unit == Per::Unitless
+    {
+        return of_levels(country, &counts.rows);
+    }
     let mut sums = Sums::of(records);
     for (measure, groups) in of_unknown_age.map(Sums::of).unwrap_or_default().measures {
         let unknown = groups.into_values().map(|sum| (Group::Unknown, sum));
@@ -97,9 +104,37 @@ pub fn of(
             from: sum.span.map(|span| span.first),
             to: sum.span.map(|span| span.last),
             total: sum.total,
+            is_sum: true,
         }));
     }
     totals
+}
+
+fn of_levels(country: Option<&str>, rows: &[Count]) -> Vec<Total> {
+    let mut levels = Vec::from_iter(rows.iter().filter_map(|it| Some((it.all_ages?, it.period))));
+    let Some((first, last)) = levels.first().zip(levels.last()) else {
+        return Vec::new();
+    };
+    let span = Period {
+        first: first.1.first,
+        last: last.1.last,
+    };
+    levels.sort_by(|one, other| one.0.total_cmp(&other.0));
+    let figures = [
+        ("weeks with a value", (levels.len() as f64, span)),
+        ("lowest", levels[0]),
+        ("median", (levels[levels.len() / 2].0, span)),
+        ("highest", levels[levels.len() - 1]),
+    ];
+    Vec::from(figures.map(|(measure, (total, period))| Total {
+        country: country.map(str::to_owned),
+        measure: measure.to_owned(),
+        group: "all".to_owned(),
+        from: Some(period.first),
+        to: Some(period.last),
+        total,
+        is_sum: false,
+    }))
 }
 
 /// Whether some ages are in two bands, as happens where a publisher has changed its bands.

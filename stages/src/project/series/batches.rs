@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use flow_models::chance;
+use flow_models::diagnostic::Kind;
 use flow_models::spline::Observation;
 
 use super::estimate::Counts;
@@ -23,15 +24,18 @@ pub(super) fn merge(counts: &mut Counts, method: Method) {
     if method == Method::Ride && !stops_being_daily(&totals) {
         return;
     }
-    counts.notes.push(format!(
-        "{} counts look like batches padded with zeros, so each is taken as the total of the \
+    counts.warn(
+        Kind::Assumed,
+        format!(
+            "{} counts look like batches padded with zeros, so each is taken as the total of the \
          days up to it; set `period` to \"day\" if the zeros are real",
-        batches(&totals)
-    ));
+            batches(&totals)
+        ),
+    );
     if let Some(last_report) = awaits_a_report(&totals) {
         let date = counts.date(totals[last_report].period().end - 1);
         let note = format!("the zeros after {date} are taken as not yet reported");
-        counts.notes.push(note);
+        counts.warn(Kind::LeftMissing, note);
         totals.truncate(last_report + 1);
     }
     counts.observations = totals;

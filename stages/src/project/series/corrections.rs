@@ -1,5 +1,6 @@
 //! Negative counts, by which a publisher takes back some of what was reported earlier.
 
+use flow_models::diagnostic::Kind;
 use flow_models::spline::Observation;
 
 use super::estimate::Counts;
@@ -28,7 +29,7 @@ pub(super) fn apply(counts: &mut Counts) {
     }
     counts.observations.retain(|one| one.total >= 0.0);
     if let Some(first) = applied.first() {
-        counts.notes.push(format!(
+        counts.warn(Kind::CORRECTED, format!(
             "negative counts, the first on {}: {}; they are taken as corrections, and {:.0} in all \
              is taken off the other counts",
             counts.date(first.period().end - 1),
@@ -37,7 +38,7 @@ pub(super) fn apply(counts: &mut Counts) {
         ));
     }
     if let Some(first) = ignored.first() {
-        counts.notes.push(format!(
+        counts.warn(Kind::LeftMissing, format!(
             "negative counts that would undo most of what came before, the first on {}: {}; they \
              are taken as unknown, so if they are corrections, lower the earlier counts in the file",
             counts.date(first.period().end - 1),

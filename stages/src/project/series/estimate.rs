@@ -1,6 +1,7 @@
 //! One series on its way from counts to infections.
 
 use flow_models::calendar::{Date, add_days};
+use flow_models::diagnostic::{Diagnostic, Kind};
 use flow_models::interval::Interval;
 use flow_models::spline::Observation;
 
@@ -8,11 +9,12 @@ use flow_models::spline::Observation;
 pub(super) struct Counts {
     /// The date of day 0.
     pub first: Date,
-    /// Each day's share of its period's count as the file gives it, or NaN if there is none.
+    /// Each day's share of its period's count as the file gives it, or NaN if there is none. A
+    /// value that is no count stands whole on each of its days.
     pub reported: Vec<f64>,
     /// The totals to fit, in order and with corrections applied. There is at least one.
     pub observations: Vec<Observation>,
-    pub notes: Vec<String>,
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 impl Counts {
@@ -23,14 +25,16 @@ impl Counts {
     pub fn date(&self, day: usize) -> Date {
         add_days(self.first, day as i32)
     }
+
+    pub fn warn(&mut self, kind: Kind, detail: impl Into<String>) {
+        self.diagnostics.push(Diagnostic::warning(kind, detail));
+    }
 }
 
 /// The daily infections that were inferred.
 pub(super) struct Estimate {
-    pub first: Date,
-    pub reported: Vec<f64>,
-    /// The totals that were fitted, each with the fit's value for it.
-    pub observations: Vec<Observation>,
+    pub counts: Counts,
+    /// The fit's value for each of the totals.
     pub expected: Vec<f64>,
     pub incidence: Vec<f64>,
     /// Each day's interval. A single fit has none.
@@ -38,22 +42,18 @@ pub(super) struct Estimate {
     /// This and the next are empty for RIDE, and for a series of zeros.
     pub growth_rate: Vec<Interval>,
     pub reproduction_number: Vec<Interval>,
-    pub notes: Vec<String>,
 }
 
 impl Estimate {
     /// An estimate without bands.
     pub fn new(counts: Counts, expected: Vec<f64>, incidence: Vec<f64>) -> Self {
         Self {
-            first: counts.first,
-            reported: counts.reported,
-            observations: counts.observations,
+            counts,
             expected,
             incidence,
             intervals: Vec::new(),
             growth_rate: Vec::new(),
             reproduction_number: Vec::new(),
-            notes: counts.notes,
         }
     }
 

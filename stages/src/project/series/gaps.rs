@@ -1,5 +1,6 @@
 //! Days without a count, which may be unknown or may have been counted with the next report.
 
+use flow_models::diagnostic::{Diagnostic, Kind};
 use flow_models::spline::Observation;
 
 use super::batches::{FEWEST_BATCHES, LONGEST_PAUSE};
@@ -14,9 +15,9 @@ const SKIPPED_DAYS: usize = 20;
 /// A count after a gap is compared with the daily counts among this many reports before it.
 const COMPARED: usize = 14;
 
-/// Gives a note on the days without a count. Taking a total of several days for one day's count
+/// Warns of the days without a count. Taking a total of several days for one day's count
 /// would multiply incidence, so where that looks likely, a setting must say what the gaps mean.
-pub(super) fn check(counts: &Counts, inputs: &Inputs<'_>) -> Result<Option<String>> {
+pub(super) fn check(counts: &Counts, inputs: &Inputs<'_>) -> Result<Option<Diagnostic>> {
     let Some(first) = counts.reported.iter().position(|count| count.is_nan()) else {
         return Ok(None);
     };
@@ -35,11 +36,14 @@ pub(super) fn check(counts: &Counts, inputs: &Inputs<'_>) -> Result<Option<Strin
         }
     }
     let days = counts.reported.iter().filter(|it| it.is_nan()).count();
-    Ok(Some(format!(
-        "days without a count, the first on {}: {days} of {}; they are taken as unknown, so if \
+    Ok(Some(Diagnostic::warning(
+        Kind::LeftMissing,
+        format!(
+            "days without a count, the first on {}: {days} of {}; they are taken as unknown, so if \
          they stand for 0, incidence is too high until `absent` or `blank` is set to \"zero\"",
-        counts.date(first),
-        counts.days()
+            counts.date(first),
+            counts.days()
+        ),
     )))
 }
 

@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use flow_fetchers::decode::Decoding;
-use flow_fetchers::reader::{Layout, read_delay};
+use flow_fetchers::reader::{Holds, Layout, read_delay};
 use flow_models::delay::Delay;
 use flow_models::error::ModelError;
+use flow_models::waning::{INFECTION_TO_ADMISSION, INFECTION_TO_WASTEWATER, delay_to_admission};
 use flow_models::{ride, spline};
 use flow_workflow::Seed;
 
@@ -43,12 +44,21 @@ impl<'a> Inputs<'a> {
         spline.validate().map_err(refused)?;
 
         let layout = layout(&request.settings)?;
+        if layout.holds.is_unitless() && options.method == Method::Ride {
+            let message = "--method ride needs counts, which wastewater and indices are not";
+            return Err(Error::usage(message).hint("use --method spline"));
+        }
         let delay = match (&request.delay, options.delay) {
             (Some(file), _) => delay_from_file(file, &layout.decoding, notes)?,
             (None, Some(time)) => {
                 spline::gamma_time("delay", time.mean, time.sd).map_err(refused)?
             }
-            (None, None) => DelayToDeath::default().discretise().map_err(refused)?,
+            (None, None) => match layout.holds {
+                Holds::Wastewater => delay_to_admission("delay", INFECTION_TO_WASTEWATER),
+                Holds::AdmissionIndex => delay_to_admission("delay", INFECTION_TO_ADMISSION),
+                _ => DelayToDeath::default().discretise(),
+            }
+            .map_err(refused)?,
         };
         let generation_time = match options.generation_time {
             Some(time) => spline::gamma_time("generation", time.mean, time.sd),
@@ -79,6 +89,11 @@ impl<'a> Inputs<'a> {
         self.ride.dof.is_some() && self.ride.lambda.is_some()
     }
 
+    /// Whether the values are wastewater or an index, and so no counts.
+    pub fn are_levels(&self) -> bool {
+        self.layout.holds.is_unitless()
+    }
+
     /// An error about the file of counts.
     pub fn error(&self, problem: impl std::fmt::Display, hint: &str) -> Error {
         Error::new(format!("{}: {problem}", self.request.counts.display())).hint(hint)
@@ -86,6 +101,14 @@ impl<'a> Inputs<'a> {
 
     pub fn refusal(&self, error: ModelError) -> Error {
         refusal(&self.request.counts, error)
+    }
+}
+
+/// The method for a file with these `settings`, where the user names none.
+pub fn usual_method(settings: &[String]) -> Method {
+    match layout(settings).is_ok_and(|layout| layout.holds.is_unitless()) {
+        true => Method::Spline,
+        false => Method::default(),
     }
 }
 
@@ -132,15 +155,18 @@ fn check_flags(request: &Request, options: &Options) -> Result<()> {
 /// How to read a table of counts, from `--set KEY=VALUE`.
 pub fn layout(settings: &[String]) -> Result<Layout> {
     /// A layout is written without these unless they are set.
-    const OTHER_KEYS: [&str; 8] = [
+    const OTHER_KEYS: [&str; 11] = [
         "absent",
         "count_rows",
+        "detection_limit",
         "end_date_column",
+        "plant_column",
         "release",
         "release_column",
         "rolling_days",
         "unit",
         "weeks",
+        "weight_column",
     ];
     let layout: Layout = assignments(settings).map_err(|error| {
         let known = serde_json::json!(Layout::default());

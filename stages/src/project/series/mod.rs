@@ -24,13 +24,14 @@ pub use crate::analysis::deconvolve::Method;
 use crate::error::{Error, Result};
 use estimate::{Estimate, Fitted};
 use inputs::Inputs;
-pub use inputs::layout;
+pub use inputs::{layout, usual_method};
 pub use request::{MeanAndSd, Options, Request};
 
 #[derive(Clone, Debug)]
 pub struct Deconvolved {
     /// One row for each day, with the columns `date`, `count`, `incidence`, `lower` and `upper`. The
     /// spline adds the growth rate and the reproduction number, and `by` puts its columns first.
+    /// Wastewater and indices have `value` in the place of `count`.
     pub table: Table,
     pub notes: Vec<String>,
 }
@@ -61,7 +62,7 @@ pub fn deconvolve_with(request: &Request, options: &Options) -> Result<Outcome> 
     let files = [NamedFile::new(&request.counts, &label)];
     let file = read_counts(&files, &label, &inputs.layout, &asked)?.without_lone_place(&options.by);
     let places = &file.releases[0].places;
-    let mut table = table::empty(&file.headings, options.method)?;
+    let mut table = table::empty(&file.headings, &inputs)?;
     notes.extend(file.diagnostics.iter().map(ToString::to_string));
 
     let estimates = concurrently(places, |place| estimate(place, &inputs));
@@ -75,16 +76,11 @@ pub fn deconvolve_with(request: &Request, options: &Options) -> Result<Outcome> 
     }
     for series in &fitted {
         table::add_rows(&mut table, series, options.method);
-        notes.extend(
-            series
-                .estimate
-                .notes
-                .iter()
-                .map(|note| series.labelled(note)),
-        );
+        let diagnostics = series.estimate.counts.diagnostics.iter();
+        notes.extend(diagnostics.map(|it| series.labelled(&it.to_string())));
     }
     if let Some(path) = options.plot.as_ref().filter(|_| !fitted.is_empty()) {
-        plot::write(path, &fitted)?;
+        plot::write(path, &fitted, inputs.are_levels())?;
     }
     let verdict = (!failures.is_empty()).then(|| {
         let (failed, all) = (failures.len(), places.len());

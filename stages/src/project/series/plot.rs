@@ -10,28 +10,46 @@ use super::estimate::Fitted;
 use crate::error::{Error, Result};
 use crate::project::files;
 
-pub(super) fn write(path: &Path, all: &[Fitted<'_>]) -> Result<()> {
-    let panels = all.iter().flat_map(panels);
-    let figure = Figure::new(
-        "deconvolution",
-        "Infections behind the counts",
-        Layout::Large,
-        panels,
-    )
-    .keys([
-        Key::new("Counts", colour::GREY, Stroke::Dots),
-        Key::new("Fit", colour::VERMILION, Stroke::Solid),
-        Key::new("Estimate with its 95% band", colour::BLUE, Stroke::Solid),
-    ])
-    .caption("Infections are those that were later counted, by the day of infection.");
+/// What the figure calls the things that the file has.
+struct Wording {
+    title: &'static str,
+    given: &'static str,
+    unit: &'static str,
+    caption: &'static str,
+}
+
+const OF_COUNTS: Wording = Wording {
+    title: "Infections behind the counts",
+    given: "Counts",
+    unit: "a day",
+    caption: "Infections are those that were later counted, by the day of infection.",
+};
+
+const OF_LEVELS: Wording = Wording {
+    title: "Infections behind the values",
+    given: "Values",
+    unit: "in the file's unit",
+    caption: "The curve shows when infections rose and fell, and not how many there were.",
+};
+
+pub(super) fn write(path: &Path, all: &[Fitted<'_>], are_levels: bool) -> Result<()> {
+    let wording = if are_levels { OF_LEVELS } else { OF_COUNTS };
+    let panels = all.iter().flat_map(|series| panels(series, &wording));
+    let figure = Figure::new("deconvolution", wording.title, Layout::Large, panels)
+        .keys([
+            Key::new(wording.given, colour::GREY, Stroke::Dots),
+            Key::new("Fit", colour::VERMILION, Stroke::Solid),
+            Key::new("Estimate with its 95% band", colour::BLUE, Stroke::Solid),
+        ])
+        .caption(wording.caption);
     let (_, svg) = (figure.render(false)).map_err(|error| Error::new(error.to_string()))?;
     let path = std::path::absolute(path).map_err(|error| Error::io(path, error))?;
     files::replace(&path, svg.as_bytes())
 }
 
-fn panels(series: &Fitted<'_>) -> Vec<Plot> {
+fn panels(series: &Fitted<'_>, wording: &Wording) -> Vec<Plot> {
     let estimate = &series.estimate;
-    let start = day_number(estimate.first);
+    let start = day_number(estimate.counts.first);
     let end = start + (estimate.incidence.len() - 1) as f64;
     let panel = |title: &str, y: Axis| {
         let dates = Axis::dates().including(start).including(end);
@@ -52,10 +70,11 @@ fn panels(series: &Fitted<'_>) -> Vec<Plot> {
     };
 
     let counts = estimate
+        .counts
         .observations
         .iter()
         .map(|one| per_day(one, one.total));
-    let fit = estimate.observations.iter().zip(&estimate.expected);
+    let fit = estimate.counts.observations.iter().zip(&estimate.expected);
     let incidence = match estimate.intervals.is_empty() {
         true => Vec::from_iter(estimate.incidence.iter().copied().map(Interval::exact)),
         false => {
@@ -63,15 +82,19 @@ fn panels(series: &Fitted<'_>) -> Vec<Plot> {
         }
     };
     let mut panels = vec![
-        panel("Counts and their fit", Axis::linear("a day")).with([
-            Trace::line("Counts", colour::GREY, counts).stroke(Stroke::Dots),
+        panel(
+            &format!("{} and their fit", wording.given),
+            Axis::linear(wording.unit),
+        )
+        .with([
+            Trace::line(wording.given, colour::GREY, counts).stroke(Stroke::Dots),
             Trace::line(
                 "Fit",
                 colour::VERMILION,
                 fit.map(|(one, &total)| per_day(one, total)),
             ),
         ]),
-        panel("Infections", Axis::linear("a day").following_lines())
+        panel("Infections", Axis::linear(wording.unit).following_lines())
             .with([band("Infections", &incidence)]),
     ];
     for (title, unit, steady, days) in [

@@ -9,7 +9,7 @@ pub struct Request {
     /// A table with the columns `date` and `count`, or with those that `settings` name.
     pub counts: PathBuf,
     /// A table with the columns `lag` and `probability`. Without one, the delay from infection to
-    /// death is used.
+    /// death is used, or for wastewater and indices their own.
     pub delay: Option<PathBuf>,
     pub dof: Option<usize>,
     pub lambda: Option<f64>,

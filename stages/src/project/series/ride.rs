@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use flow_models::diagnostic::Kind;
 use flow_models::ride::{self, Unfit};
 use flow_models::spline::Observation;
 
+use super::doubts::doubted;
 use super::estimate::{Counts, Estimate};
 use super::inputs::Inputs;
 use crate::analysis::deconvolve::{late_misfit, seeds};
@@ -24,7 +26,7 @@ pub(super) fn estimate(mut counts: Counts, inputs: &Inputs<'_>) -> Result<Estima
         return Err(Error::usage(message).hint("choose fewer, or leave it out"));
     }
     if counts.observations.len() < days {
-        counts.notes.push(format!(
+        counts.warn(Kind::Assumed, format!(
             "RIDE needs a count for every day, so totals are spread evenly and gaps are filled by \
              a straight line, which makes its band too narrow; {USE_THE_SPLINE}"
         ));
@@ -45,16 +47,16 @@ pub(super) fn estimate(mut counts: Counts, inputs: &Inputs<'_>) -> Result<Estima
     let expected = delay.apply(&incidence);
     let unfit = Unfit::find(&daily, &expected, settings);
     counts
-        .notes
-        .extend(warnings.iter().map(ToString::to_string));
-    counts.notes.extend(
-        unfit
-            .iter()
-            .map(|unfit| format!("{unfit}; {USE_THE_SPLINE}")),
-    );
+        .diagnostics
+        .extend(warnings.iter().map(|it| doubted(it.to_string())));
+    for unfit in &unfit {
+        counts.warn(Kind::Doubted, format!("{unfit}; {USE_THE_SPLINE}"));
+    }
     // A spline with too few knots misses the last days as it misses all others.
     if !matches!(unfit[..], [Unfit::TooLong { .. }]) {
-        counts.notes.extend(late_misfit(&daily, &expected));
+        counts
+            .diagnostics
+            .extend(late_misfit(&daily, &expected).map(doubted));
     }
     let total = |observation: &Observation| expected[observation.period()].iter().sum();
     let expected = counts.observations.iter().map(total).collect();

@@ -1,5 +1,6 @@
 //! One series by the penalised spline.
 
+use flow_models::diagnostic::Kind;
 use flow_models::spline;
 
 use super::estimate::{Counts, Estimate};
@@ -8,11 +9,15 @@ use crate::error::Result;
 
 pub(super) fn estimate(mut counts: Counts, inputs: &Inputs<'_>) -> Result<Estimate> {
     let (days, totals) = (counts.days(), &counts.observations);
-    let posterior = spline::fit(days, totals, &inputs.delay, &inputs.spline, inputs.seed())
+    let fit = match inputs.are_levels() {
+        true => spline::fit_relative,
+        false => spline::fit,
+    };
+    let posterior = fit(days, totals, &inputs.delay, &inputs.spline, inputs.seed())
         .map_err(|error| inputs.refusal(error))?;
     for warning in posterior.warnings() {
         let note = warning.describe(|day| counts.date(day));
-        counts.notes.push(note);
+        counts.warn(Kind::Doubted, note);
     }
     let curves = posterior.curves();
     Ok(Estimate {

@@ -1,15 +1,15 @@
 //! The table that `flow deconvolve` prints.
 
-use flow_models::calendar::add_days;
 use flow_models::interval::Interval;
 use flow_report::table::Cell::{Date, Number, Text};
 use flow_report::table::{Kind, Table, significant};
 
 use super::estimate::Fitted;
+use super::inputs::Inputs;
 use crate::analysis::deconvolve::Method;
 use crate::error::{Error, Result};
 
-const NUMBERS: [&str; 4] = ["count", "incidence", "lower", "upper"];
+const NUMBERS: [&str; 3] = ["incidence", "lower", "upper"];
 const SPLINE_NUMBERS: [&str; 6] = [
     "growth_rate",
     "growth_rate_lower",
@@ -20,10 +20,15 @@ const SPLINE_NUMBERS: [&str; 6] = [
 ];
 
 /// A table without rows, whose first columns are those that tell the series apart.
-pub(super) fn empty(headings: &[String], method: Method) -> Result<Table> {
-    let mut own = vec![("date", Kind::Date)];
+pub(super) fn empty(headings: &[String], inputs: &Inputs<'_>) -> Result<Table> {
+    let given = if inputs.are_levels() {
+        "value"
+    } else {
+        "count"
+    };
+    let mut own = vec![("date", Kind::Date), (given, Kind::Number)];
     own.extend(NUMBERS.map(|name| (name, Kind::Number)));
-    if method == Method::Spline {
+    if inputs.options.method == Method::Spline {
         own.extend(SPLINE_NUMBERS.map(|name| (name, Kind::Number)));
     }
     if let Some(taken) = headings
@@ -44,10 +49,10 @@ pub(super) fn add_rows(table: &mut Table, series: &Fitted<'_>, method: Method) {
         [band.median, band.lower, band.upper].map(|value| Number(significant(value, digits)))
     };
     let (estimate, mut row) = (&series.estimate, Vec::new());
-    for (day, &count) in estimate.reported.iter().enumerate() {
+    for (day, &count) in estimate.counts.reported.iter().enumerate() {
         row.clear();
         row.extend(series.names.iter().map(|name| Text(name)));
-        row.push(Date(add_days(estimate.first, day as i32)));
+        row.push(Date(estimate.counts.date(day)));
         row.push(Number(significant(count, 12)));
         row.extend(cells(estimate.incidence_on(day), 8));
         if method == Method::Spline {

@@ -11,12 +11,19 @@ use crate::analysis::deconvolve::Method;
 use crate::error::Result;
 
 pub(super) fn tidy(place: &PlaceCounts, inputs: &Inputs<'_>) -> Result<Counts> {
-    let mut counts = by_day(without_last_days(&place.counts.clone()?, inputs)?);
+    let mut counts = by_day(without_last_days(&place.counts.clone()?, inputs)?, inputs);
     let warnings = place.diagnostics.iter().filter(|it| it.warns());
-    counts.notes.extend(warnings.map(ToString::to_string));
-    counts.notes.extend(gaps::check(&counts, inputs)?);
-    counts.notes.extend(doubts::fractions(&counts, inputs));
-    counts.notes.extend(doubts::moving_sum(&counts));
+    counts.diagnostics.extend(warnings.cloned());
+    // All the checks below are of how counts are reported.
+    if inputs.are_levels() {
+        counts.diagnostics.extend(doubts::shortness(counts.days()));
+        return Ok(counts);
+    }
+    counts
+        .diagnostics
+        .extend(doubts::no_counts(&counts, inputs)?);
+    counts.diagnostics.extend(gaps::check(&counts, inputs)?);
+    counts.diagnostics.extend(doubts::moving_sum(&counts));
     corrections::apply(&mut counts);
     if counts.observations.is_empty() {
         return Err(inputs.error("every count is negative", "check `value_column`"));
@@ -25,10 +32,13 @@ pub(super) fn tidy(place: &PlaceCounts, inputs: &Inputs<'_>) -> Result<Counts> {
         batches::merge(&mut counts, inputs.options.method);
     }
     if inputs.options.method == Method::Spline {
-        counts.notes.extend(doubts::shortness(&counts));
+        let days = counts.observations.iter().map(|one| one.days).sum();
+        counts.diagnostics.extend(doubts::shortness(days));
     }
-    counts.notes.extend(doubts::silences(&counts, inputs));
-    counts.notes.extend(doubts::incomplete_end(&counts, inputs));
+    counts.diagnostics.extend(doubts::silences(&counts, inputs));
+    counts
+        .diagnostics
+        .extend(doubts::incomplete_end(&counts, inputs));
     Ok(counts)
 }
 
@@ -44,20 +54,25 @@ fn without_last_days<'a>(all: &'a [PeriodCount], inputs: &Inputs<'_>) -> Result<
     }
 }
 
-fn by_day(counts: &[PeriodCount]) -> Counts {
+fn by_day(counts: &[PeriodCount], inputs: &Inputs<'_>) -> Counts {
     let first = counts[0].period.first;
     let (mut reported, mut observations) = (Vec::new(), Vec::new());
     for PeriodCount { period, count, .. } in counts {
         let start = days_between(first, period.first) as usize;
         let days = days_between(period.first, add_days(period.last, 1)) as usize;
+        let total = if inputs.are_levels() {
+            count * days as f64
+        } else {
+            *count
+        };
         reported.resize(start, f64::NAN);
-        reported.resize(start + days, count / days as f64);
-        observations.push(Observation::new(start, days, *count));
+        reported.resize(start + days, total / days as f64);
+        observations.push(Observation::new(start, days, total));
     }
     Counts {
         first,
         reported,
         observations,
-        notes: Vec::new(),
+        diagnostics: Vec::new(),
     }
 }

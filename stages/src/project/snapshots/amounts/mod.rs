@@ -11,7 +11,7 @@ use flow_fetchers::records::{CumulativeDeaths, Per, Period, Recipients, Records}
 use flow_models::calendar::{Date, add_days};
 
 use crate::error::Result;
-use series::{Change, Series};
+use series::{Change, Quantity};
 
 /// The name of the amount that is the size of the records in bytes.
 const DATA: &str = "data";
@@ -22,7 +22,7 @@ const NOMINAL_POPULATION: f64 = 1e7;
 /// A country's series, each under a name such as "deaths aged 80+". The size of the records alone
 /// would not show cells that were blanked, or rows that were lost from a sum.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Amounts(BTreeMap<String, Series>);
+pub(super) struct Amounts(BTreeMap<String, Quantity>);
 
 /// How a file relates to its earlier copies.
 #[derive(Clone, Copy)]
@@ -41,13 +41,13 @@ impl Amounts {
         amounts.series(DATA).undated = size;
         if matches!(records, Records::Doses(_) | Records::Vaccinations(_)) {
             // A campaign can start from nothing, at the pace that the country has shown before.
-            let pace = amounts.0.values().map(Series::pace).fold(0.0, f64::max);
+            let pace = amounts.0.values().map(Quantity::pace).fold(0.0, f64::max);
             (amounts.0.values_mut()).for_each(|series| series.known_pace = pace);
         }
         Ok(amounts)
     }
 
-    fn series(&mut self, what: impl Into<String>) -> &mut Series {
+    fn series(&mut self, what: impl Into<String>) -> &mut Quantity {
         self.0.entry(what.into()).or_default()
     }
 
@@ -135,7 +135,7 @@ impl Amounts {
     /// Says what is implausible in `self` as the successor of `last`, if anything is. A change
     /// that leads back to one of the `earlier` states is not.
     pub fn doubt(&self, last: &Self, earlier: &[Self], extent: Extent) -> Option<Doubt> {
-        let first_day = self.0.values().filter_map(Series::first_day).min();
+        let first_day = self.0.values().filter_map(Quantity::first_day).min();
         let part = |amounts: &Self, what: &str| {
             let series = amounts.0.get(what).cloned().unwrap_or_default();
             match extent {

@@ -24,7 +24,7 @@ const NEAR: usize = 8;
 const SAME_WITHIN: f64 = 0.05;
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Series {
+pub(super) struct Quantity {
     values: BTreeMap<Period, f64>,
     /// The total, if the quantity has no dates.
     pub undated: f64,
@@ -50,7 +50,7 @@ pub(super) enum Change {
     },
 }
 
-impl Series {
+impl Quantity {
     pub fn add(&mut self, period: Period, value: f64) {
         *self.values.entry(period).or_default() += value;
     }
