@@ -4,6 +4,7 @@ mod access;
 mod alerts;
 mod current;
 mod pins;
+mod releases;
 #[path = "../fetchers/src/download/test_server.rs"]
 mod server;
 mod window;

@@ -22,6 +22,8 @@ pub enum CaveatKind {
     /// The last weeks hold too few counts to show a trend.
     FewCounts,
     DosesWithoutAges,
+    /// The last counts are still to be revised, by an amount that is not yet known.
+    LateReports,
     /// The counts imply too few infections to be believed. This is graver than any of the others,
     /// and comes last only because stored results number the kinds.
     Dwindled,
@@ -42,6 +44,7 @@ impl fmt::Display for CaveatKind {
             Self::LaterSignal => "later_signal",
             Self::FewCounts => "few_counts",
             Self::DosesWithoutAges => "doses_without_ages",
+            Self::LateReports => "late_reports",
             Self::Dwindled => "reporting_dwindled",
             Self::FromIndex => "partly_from_an_index",
             Self::FromWastewater => "partly_from_wastewater",

@@ -10,6 +10,7 @@ mod analysis {
     pub mod clean;
     pub mod common;
     pub mod deconvolve;
+    pub mod forecast;
     pub mod icu;
     pub mod protection;
     pub mod rates;
@@ -70,6 +71,7 @@ stages! {
             burden::waning { campaign: burden::waning::Campaign } reads [burden] takes [read, clean, deconvolve, variants, protection, simulate];
         }
         for the main case {
+            forecast {} takes [read, clean];
             strategies::waning {} takes [];
             icu::waning {} reads [icu] takes [simulate];
             wave::waning {} reads [wave] takes [simulate, burden];

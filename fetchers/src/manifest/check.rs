@@ -47,7 +47,8 @@ impl Manifest {
     pub fn check_for(&self, needs: Needs) -> Result<(), Fault> {
         for (name, source) in &self.sources {
             check_name(&["sources", name], name)?;
-            (source.check_window()).map_err(|fault| fault.under(name).under("sources"))?;
+            (source.check_window().and_then(|()| source.check_releases()))
+                .map_err(|fault| fault.under(name).under("sources"))?;
             check_location(name, &source.location)?;
         }
         self.check_inputs(&["inputs"], &self.inputs, needs)?;

@@ -39,18 +39,24 @@ impl Manifest {
 impl Location {
     /// Each file that has to be fetched, with the name that it has after `fetch/`. That is
     /// `source` for a source of one file, and `source/FILE` for each of several. The earlier
-    /// copies of a window are among them.
+    /// copies of a window and the earlier releases are among them.
     pub fn each_file(&self, source: &str) -> Vec<(String, &Self)> {
-        match self.files.is_empty() {
+        let mut files: Vec<_> = match self.files.is_empty() {
             true => std::iter::once((source.to_owned(), self))
                 .chain(self.earlier_copies(source))
                 .collect(),
             false => (self.files.iter().map(|file| (file.name_in(source), file))).collect(),
+        };
+        for (name, release) in self.earlier_releases(source) {
+            if files.iter().all(|(known, _)| *known != name) {
+                files.push((name, release));
+            }
         }
+        files
     }
 
-    /// Gives the files as [`Self::each_file`] does, so that they can be changed. A window's
-    /// earlier copies are left out, since they are pinned already.
+    /// Gives the files as [`Self::each_file`] does, so that they can be changed. Earlier
+    /// copies and releases are left out, since they are pinned already.
     pub fn each_file_mut(&mut self, source: &str) -> Vec<(String, &mut Self)> {
         if self.files.is_empty() {
             return vec![(source.to_owned(), self)];

@@ -8,6 +8,7 @@ mod contents;
 mod country;
 mod fault;
 mod files;
+mod releases;
 mod role;
 mod severity;
 mod source;

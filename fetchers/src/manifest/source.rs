@@ -9,11 +9,12 @@ use crate::download::{Pin, Places, without_secrets};
 use crate::reader::Reader;
 
 /// The keys of a source's table that belong to its [`Location`]. The others are its reader's.
-pub const LOCATION_KEYS: [&str; 12] = [
+pub const LOCATION_KEYS: [&str; 13] = [
     "url",
     "also_at",
     "window",
     "earlier",
+    "releases",
     "path",
     "files",
     "generated",
@@ -51,6 +52,10 @@ pub struct Location {
     /// The copies that hold what has left the window, newest first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub earlier: Vec<Location>,
+    /// The publisher's earlier releases of the file, newest first. An empty list says that its last
+    /// weeks are still to be revised, by an amount that is not yet known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub releases: Option<Vec<Location>>,
     /// A local file, folder or pattern, which needs no pin.
     pub path: Option<PathBuf>,
     /// Several files that are read as one table, each with its own address and pin.

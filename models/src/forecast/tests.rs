@@ -220,3 +220,18 @@ fn a_fit_is_given_the_shortfall_and_its_doubt_once_enough_releases_show_it() {
         [600.0, 0.0]
     );
 }
+
+#[test]
+fn a_sudden_fall_is_doubted_although_its_place_has_never_revised_a_count() {
+    let doubt = |newest: f64| {
+        let release = |week: usize| {
+            let last = if week == 40 { newest } else { 100.0 };
+            let counts = std::iter::repeat_n(100.0, week).chain([last]);
+            Release::new(week_end(week), vec![place("a", week, counts)])
+        };
+        let late = LateReports::of_last(&Vec::from_iter((30..=40).map(release)));
+        late["a"].doubt(period(7 * 39 + 1, 7))
+    };
+    assert!(doubt(100.0) < 0.01 && doubt(15.0) > 2.0);
+    assert_eq!([doubt(70.0), doubt(500.0)], [doubt(100.0); 2]);
+}

@@ -111,6 +111,7 @@ fn in_brief(kind: CaveatKind) -> String {
         CaveatKind::MissingCampaign => "campaigns missing".into(),
         CaveatKind::DosesEnd => "doses end early".into(),
         CaveatKind::NoRecentSurvey => "no recent survey".into(),
+        CaveatKind::LateReports => "late reports".into(),
         CaveatKind::LaterSignal => "partly from deaths".into(),
         other => other.to_string().replace('_', " "),
     }

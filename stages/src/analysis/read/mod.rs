@@ -3,11 +3,13 @@
 mod diagnostics;
 mod fetch;
 mod listing;
+mod releases;
 mod rows;
 mod step;
 mod wiring;
 
 pub use diagnostics::ReaderDiagnostics;
 pub use flow_fetchers::manifest::roles;
+pub use releases::{NOMINAL_POPULATION, Releases, is_recent};
 pub use rows::Rows;
 pub use wiring::{Wired, wire};

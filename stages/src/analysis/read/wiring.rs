@@ -6,11 +6,13 @@ use std::collections::BTreeMap;
 use flow_fetchers::manifest::{Location, RoleOf};
 use flow_fetchers::records::Country;
 use flow_fetchers::typed::FromRecords;
+use flow_models::forecast::LateReports;
 use flow_workflow::step::{File, Port};
 
 use super::diagnostics::ReaderDiagnostics;
 use super::fetch;
 use super::listing::{List, Part};
+use super::releases::{self, ReleasePorts};
 use super::rows::Rows;
 use super::step::{Read, ReadingPorts};
 use crate::analysis::common::diagnostics::Topics;
@@ -44,6 +46,24 @@ impl Wired {
         let mut sources = self.sources.borrow_mut();
         let source = sources.entry(name.to_owned());
         source.or_insert_with(|| add_source(wiring, name)).clone()
+    }
+
+    /// The weekly counts of all the places in the source `name`, with its earlier releases.
+    pub fn releases(&self, wiring: &mut Wiring<'_>, name: &str) -> ReleasePorts {
+        let nodes = self.source(wiring, name);
+        let parts = fetch_parts(wiring, name, &wiring.manifest.sources[name].location);
+        releases::wire(wiring, name, nodes, parts)
+    }
+
+    /// What is known of the country's late reports, if the source `name` has `releases`.
+    pub fn late_reports(
+        &self,
+        wiring: &mut Wiring<'_>,
+        country: &Country,
+        name: &str,
+    ) -> Option<Port<Option<LateReports>>> {
+        let has_releases = wiring.manifest.sources[name].location.releases.is_some();
+        has_releases.then(|| self.releases(wiring, name).late_reports(country))
     }
 
     /// The country's records from each source of a role, in the manifest's order.

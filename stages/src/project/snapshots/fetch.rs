@@ -10,6 +10,7 @@ use flow_workflow::Store;
 use jiff::civil::Date;
 
 use super::live::{Condition, Job, LastGood, Policy, Report, fetch_pinned};
+use super::releases;
 use crate::error::{Error, Result};
 use crate::project::config::{Lineage, PinnedCopy};
 use crate::project::pins::pin;
@@ -76,6 +77,15 @@ impl Fetching<'_> {
                 }
                 Err(error) => self.fall_back(&job, error, &mut source).await?,
             };
+            if source.can_have_releases() {
+                let history = self.pinned_releases(&job);
+                source.location.releases = Some(match last_good.get(&name) {
+                    Some(copy) if source.location.blake3 == Some(copy.download.digest) => {
+                        releases::to_pin(&source.location, copy, history, self.store)
+                    }
+                    _ => source.location.releases.unwrap_or_default(),
+                });
+            }
             manifest.sources.insert(name.clone(), source);
             reports.push(Report {
                 source: name,
@@ -89,6 +99,21 @@ impl Fetching<'_> {
     fn replaced(&self, name: &str, source: &Source) -> Option<&PinnedCopy> {
         let copy = self.lineage.pinned.get(name)?;
         (copy.source.reader.kind() == source.reader.kind()).then_some(copy)
+    }
+
+    /// The releases from before the first refresh, newest first: those that the list names, or else
+    /// a window's pinned history with the releases of that.
+    fn pinned_releases(&self, job: &Job) -> Vec<Location> {
+        let location = &job.source.location;
+        location.releases.clone().unwrap_or_else(|| {
+            let replaced = (self.replaced(&job.name, &job.source)).filter(|_| location.window);
+            let releases = replaced.and_then(|copy| copy.source.location.releases.as_ref());
+            let copy = releases.and(location.earlier.first());
+            copy.into_iter()
+                .chain(releases.into_iter().flatten())
+                .cloned()
+                .collect()
+        })
     }
 
     /// Puts the pinned copy that a moving window has replaced among its earlier copies.
@@ -110,6 +135,7 @@ impl Fetching<'_> {
                 path: None,
                 window: false,
                 earlier: Vec::new(),
+                releases: None,
                 ..pinned.clone()
             });
             source.location.earlier.extend(pinned.earlier.clone());

@@ -13,6 +13,7 @@ use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
 
 use super::judge::{Judge, last_day};
+use super::releases::{self, EarlierRelease};
 use crate::error::{Error, Result};
 use crate::project::files;
 
@@ -48,6 +49,9 @@ pub(super) struct LastGood {
     /// The last day of its data.
     #[serde(default)]
     pub last_day: Option<Date>,
+    /// The last good copy of each earlier week, newest first.
+    #[serde(default)]
+    pub releases: Vec<EarlierRelease>,
 }
 
 /// How a source compares with its copy from the previous refresh.
@@ -128,11 +132,17 @@ impl Job {
         }
         let mut former = self.copies_before(download.digest, |previous| &previous.former);
         former.truncate(COPIES_REMEMBERED);
+        let last_day = last_day(&reading, self.today);
+        let previous = (self.previous.as_ref()).filter(|_| self.source.can_have_releases());
         Ok(LastGood {
             confirmed: self.today,
             settings: self.settings(),
             former,
-            last_day: last_day(&reading, self.today),
+            last_day,
+            releases: releases::before(
+                last_day,
+                previous.into_iter().flat_map(LastGood::as_releases),
+            ),
             kept: self.still_needed(reading, download.digest, &judge)?,
             download,
         })

@@ -9,6 +9,7 @@ mod judge;
 mod live;
 mod recorded;
 pub mod refresh;
+mod releases;
 pub mod transfer;
 mod turn;
 mod verify;

@@ -2,7 +2,7 @@
 
 use super::join::EARLY_START_DAYS;
 use super::signal::{Signal, Signals};
-use super::source::Cut;
+use super::source::{Cut, SignalSource};
 use crate::audit::waning_limits::{
     DWINDLED, EARLIER_DAYS, FEWEST_COUNTS, NOTABLE_DAYS, RECENT_DAYS,
 };
@@ -39,6 +39,30 @@ pub(super) fn note_cut(signal: &Signal, cuts: &[Cut], findings: &mut Findings) {
             kind.in_words()
         );
         findings.caveat(CaveatKind::Collapse, text);
+    }
+}
+
+/// Late reports matter only in the source on which the last date rests.
+pub(super) fn note_late_reports(
+    signals: &Signals,
+    sources: &[SignalSource],
+    findings: &mut Findings,
+) {
+    let kind = signals.ends_on;
+    let Some(last) = signals.of(kind).and_then(|signal| signal.observed.last()) else {
+        return;
+    };
+    let is_unknown = |source: &SignalSource| {
+        let late = source.late_reports.as_ref();
+        Some(&source.name) == last.source.as_ref()
+            && late.is_some_and(|late| !late.are_known() && late.bear_on(last.period.last()))
+    };
+    if sources.iter().any(is_unknown) {
+        let text = format!(
+            "The last weeks' {kind} may be incomplete, and there are too few earlier releases to \
+             allow for late reports. If they rise, the trend is too low."
+        );
+        findings.caveat(CaveatKind::LateReports, text);
     }
 }
 

@@ -30,6 +30,9 @@ pub struct Observed {
     pub count: f64,
     /// This is `None` for the zeros that are assumed before the epidemic.
     pub source: Option<String>,
+    /// This is the SD of the revision that is still to come, as a share of the count.
+    #[serde(default)]
+    pub doubt: f64,
 }
 
 /// The sources that have been joined so far.
@@ -62,7 +65,7 @@ pub(super) fn join(
             .filter_map(|run| Some((run, joined.scale(source, run, settings, findings)?)))
             .collect();
         for (run, factor) in scaled {
-            joined.add(source.name, run, factor);
+            joined.add(source, run, factor);
         }
     }
     let mut observed = joined.observed;
@@ -78,14 +81,15 @@ impl Joined {
         &self.daily[days_within(self.timeline, total.period)]
     }
 
-    fn add(&mut self, source: &str, run: &[Total], factor: f64) {
+    fn add(&mut self, source: &Credible<'_>, run: &[Total], factor: f64) {
         for total in run {
             self.daily[days_within(self.timeline, total.period)]
                 .fill(Some(factor * total.per_day()));
             self.observed.push(Observed {
                 period: total.period,
                 count: factor * total.value,
-                source: Some(source.to_owned()),
+                source: Some(source.name.to_owned()),
+                doubt: (source.late_reports).map_or(0.0, |late| late.doubt(total.period)),
             });
         }
     }
@@ -205,6 +209,7 @@ fn zeros_before(
             period,
             count: 0.0,
             source: None,
+            doubt: 0.0,
         })
         .collect()
 }

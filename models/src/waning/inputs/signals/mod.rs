@@ -79,6 +79,7 @@ pub fn clean(
         signals,
     };
     caveats::note(&signals, findings);
+    caveats::note_late_reports(&signals, sources, findings);
     Ok(signals)
 }
 

@@ -28,6 +28,7 @@ impl Signal {
         let observation = |total: &Observed| {
             let first_day = days_between(self.timeline.first(), total.period.first());
             Observation::new(first_day as usize, total.period.days(), total.count)
+                .with_doubt(total.doubt)
         };
         self.observed.iter().map(observation).collect()
     }

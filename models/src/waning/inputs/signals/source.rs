@@ -3,6 +3,7 @@
 use super::collapse;
 use super::settings::Settings;
 use crate::calendar::{Date, Timeline};
+use crate::forecast::LateReports;
 use crate::repair::RepairKind;
 use crate::waning::SignalKind;
 use crate::waning::inputs::findings::Findings;
@@ -20,6 +21,8 @@ pub struct SignalSource {
     pub limits: Vec<Limit>,
     /// No collapse is looked for if this is set.
     pub keep_low_counts: bool,
+    /// This is set if the source's last counts are still to be revised.
+    pub late_reports: Option<LateReports>,
 }
 
 impl SignalSource {
@@ -30,6 +33,7 @@ impl SignalSource {
             totals,
             limits: Vec::new(),
             keep_low_counts: false,
+            late_reports: None,
         }
     }
 }
@@ -57,7 +61,9 @@ impl Limit {
 /// The part of a source that is used.
 pub(super) struct Credible<'a> {
     pub name: &'a str,
+    /// These are as they are expected to end up, once their late reports are in.
     pub totals: Vec<Total>,
+    pub late_reports: Option<&'a LateReports>,
     /// This is set if the source goes on after the last total that is used.
     pub cut: Option<Cut>,
     /// A collapse is warned of only if no other source stands in for it.
@@ -87,6 +93,7 @@ impl SignalSource {
         let mut credible = Credible {
             name: &self.name,
             totals: self.totals.clone(),
+            late_reports: self.late_reports.as_ref(),
             cut: None,
             collapse: None,
         };
@@ -102,6 +109,7 @@ impl SignalSource {
         }
         findings.audit_order(&self.name, &self.kind.to_string(), &counts);
         credible.absorb_corrections(findings);
+        credible.allow_for_late_reports(findings);
         if !self.keep_low_counts {
             credible.cut_at_collapse(self.kind, settings, findings);
         }
@@ -131,6 +139,30 @@ impl Credible<'_> {
         if let Some(period) = span(&self.totals).filter(|_| corrections < 0.0) {
             let detail = format!("{}: negative counts are taken off earlier ones", self.name);
             findings.repair(RepairKind::Corrected, period, Some(corrections), detail);
+        }
+    }
+
+    fn allow_for_late_reports(&mut self, findings: &mut Findings) {
+        let Some(late) = self.late_reports.filter(|late| late.are_known()) else {
+            return;
+        };
+        let settled = (self.totals).partition_point(|total| !late.bear_on(total.period.last()));
+        let recent = &mut self.totals[settled..];
+        let reported = sum(recent);
+        for total in recent.iter_mut() {
+            total.value = late.corrected(total.period, total.value);
+        }
+        if let Some(period) = span(recent) {
+            let detail = format!(
+                "{}: the reports that are still to come are added",
+                self.name
+            );
+            findings.repair(
+                RepairKind::Corrected,
+                period,
+                Some(sum(recent) - reported),
+                detail,
+            );
         }
     }
 

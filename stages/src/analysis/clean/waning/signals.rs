@@ -134,6 +134,7 @@ impl CleanSignals {
                 .chain(until.clone().filter(|_| kind.is_counted()))
                 .collect();
             source.keep_low_counts = own.rules.as_ref().is_some_and(|it| it.keep_low_counts);
+            source.late_reports = own.late_reports(context)?;
             sources.push(source);
         }
         Ok(sources)

@@ -10,10 +10,12 @@ use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::{Date, Timeline};
 use flow_models::deaths::Report;
 use flow_models::diagnostic::{Diagnostic, Kind};
+use flow_models::forecast::LateReports;
 use flow_models::population::tiling_fault;
 use flow_models::repair::RepairKind;
 use flow_models::waning::inputs::signals::Limit;
 use flow_models::waning::inputs::{Total, from_running_totals};
+use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
@@ -30,6 +32,8 @@ pub struct CountrySource<T> {
     pub unknown_age: Rows<T>,
     pub rules: Option<SourceRules>,
     reader: ReaderDiagnostics,
+    /// Only a source that has `releases` has these.
+    late_reports: Option<Port<Option<LateReports>>>,
     /// Whether the reader made the running totals of deaths.
     added_up: bool,
 }
@@ -44,17 +48,21 @@ impl<T: FromRecords> CountrySource<T> {
     ) -> Vec<Self> {
         let manifest = wiring.manifest;
         let rules = &manifest.countries[country].sources;
+        let all = read.all(wiring, country, role);
         let own = |rows: Rows<T>| Self {
+            late_reports: read.late_reports(wiring, country, &rows.source),
             rules: rules.get(&rows.source).cloned(),
             unknown_age: read.unknown_age(country, &rows),
             reader: read.diagnostics(country, &rows),
             added_up: manifest.sources[&rows.source].reader.adds_up_deaths(),
             rows,
         };
-        read.all(wiring, country, role)
-            .into_iter()
-            .map(own)
-            .collect()
+        all.into_iter().map(own).collect()
+    }
+
+    /// How the country's last counts are expected to be revised, if the source revises them.
+    pub fn late_reports(&self, context: &Context) -> Result<Option<LateReports>, Failure> {
+        (self.late_reports.as_ref()).map_or(Ok(None), |port| context.get(port))
     }
 
     /// The records, or `None` with a warning if the source has nothing for the country.

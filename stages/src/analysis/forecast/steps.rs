@@ -1,0 +1,177 @@
+//! Forecasts all places of a source together, and picks each country's part.
+
+use std::collections::BTreeMap;
+
+use flow_fetchers::records::{Country, Per};
+use flow_models::age::{AgeBand, ByYear};
+use flow_models::calendar::{Date, days_between};
+use flow_models::forecast::{
+    self, FEWEST_RELEASES, Forecast, Outlook, Place, Release, Scores, Settings,
+};
+use flow_models::waning::SignalKind;
+use flow_models::waning::inputs::signals::Signals;
+use flow_workflow::step::{Port, Step};
+use flow_workflow::{Context, Failure, outputs};
+use serde::{Deserialize, Serialize};
+
+use super::rows::{Shown, USUAL_WEEKS};
+use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
+use crate::analysis::read::{NOMINAL_POPULATION, Releases, is_recent};
+
+/// The cleaning may leave out this many last days as incomplete. If it leaves out more, the counts
+/// are not to be believed, and nor would their forecast be.
+const INCOMPLETE_DAYS: i32 = 14;
+
+#[derive(Serialize)]
+pub struct ForecastSource {
+    pub releases: Port<Releases>,
+    /// The last day of the analysis.
+    pub last: Date,
+}
+
+/// The newest forecast of a source's places, and how its earlier ones did.
+#[derive(Serialize, Deserialize)]
+pub struct Pooled {
+    unit: Per,
+    release: Release,
+    forecast: Forecast,
+    scores: BTreeMap<String, Scores>,
+}
+
+outputs!(pub struct OfSource => SourcePorts {
+    /// This is `None` if the source has no weekly counts.
+    pooled: Option<Pooled>,
+});
+
+impl Step for ForecastSource {
+    type Output = OfSource;
+
+    fn run(&self, context: &mut Context) -> Result<OfSource, Failure> {
+        let Releases { unit, in_order } = context.get(&self.releases)?;
+        let mut releases = known_by(self.last, in_order);
+        let mut forecasts = forecast::each_release(&releases, &Settings::default());
+        let scores = forecast::score(&releases, &forecasts);
+        let pooled = (releases.pop().zip(forecasts.pop())).map(|(release, forecast)| Pooled {
+            unit,
+            release,
+            forecast,
+            scores,
+        });
+        Ok(OfSource { pooled })
+    }
+}
+
+/// The releases up to the week of `last`. If that week's is not kept, the next one is cut short and
+/// stands alone, because its counts have had their late reports and must not be corrected again.
+fn known_by(last: Date, mut releases: Vec<Release>) -> Vec<Release> {
+    let later = releases.split_off(releases.partition_point(|it| it.newest_week() <= last));
+    let is_kept = (releases.last()).is_some_and(|it| days_between(it.newest_week(), last) < 7);
+    let Some(next) = later.first().filter(|_| !is_kept) else {
+        return releases;
+    };
+    let cut = |place: &Place| Some(Place::new(&place.name, place.weeks.cut_after(last)?));
+    vec![Release::new(
+        last,
+        next.places().iter().filter_map(cut).collect(),
+    )]
+}
+
+#[derive(Serialize)]
+pub struct ForecastCountry {
+    pub country: Country,
+    /// The last day of the analysis.
+    pub last: Date,
+    pub signals: Port<Signals>,
+    pub population: Port<ByYear>,
+    pub sources: BTreeMap<String, Port<Option<Pooled>>>,
+}
+
+/// The forecast of the source on which a country's last admissions rest.
+#[derive(Serialize, Deserialize)]
+pub struct Admissions {
+    pub source: String,
+    pub reported: Vec<(Date, f64)>,
+    pub scores: Scores,
+    pub scale: Option<f64>,
+    pub learned_from: usize,
+    newest_week: Date,
+    outlook: Outlook,
+}
+
+impl Admissions {
+    pub fn shown(&self) -> Shown<'_> {
+        Shown {
+            outlook: &self.outlook,
+            newest_week: self.newest_week,
+            weeks_ahead: USUAL_WEEKS,
+            is_corrected: self.learned_from > 0,
+            scale: self.scale,
+        }
+    }
+}
+
+outputs!(pub struct OfCountry => CountryPorts {
+    /// This is `None` if the country has no recent admissions.
+    admissions: Option<Admissions>,
+});
+
+impl Diagnose for ForecastCountry {
+    type Output = OfCountry;
+
+    fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<OfCountry, Failure> {
+        let Some((source, credible_until)) = self.recent_source(context)? else {
+            return Ok(OfCountry { admissions: None });
+        };
+        let population = context.get(&self.population)?.sum(AgeBand::ALL);
+        let admissions = (context.get(&self.sources[&source])?)
+            .and_then(|pooled| pooled.of(&self.country, &source, population));
+        let Some(admissions) = admissions else {
+            found.warn(format!(
+                "there is no forecast, because `{source}` has too few weekly counts of all ages"
+            ));
+            return Ok(OfCountry { admissions: None });
+        };
+        let is_doubted =
+            |&(date, _): &(Date, f64)| days_between(credible_until, date) > INCOMPLETE_DAYS;
+        if admissions.reported.iter().any(is_doubted) {
+            found.warn(format!(
+                "there is no forecast, because `{source}` is not used after {credible_until}"
+            ));
+            return Ok(OfCountry { admissions: None });
+        }
+        if admissions.learned_from < FEWEST_RELEASES {
+            found.warn(format!(
+                "`{source}` has too few earlier releases to allow for late reports, so the \
+                 forecast may be too low and its bands too narrow; `flow refresh` collects them"
+            ));
+        }
+        Ok(OfCountry {
+            admissions: Some(admissions),
+        })
+    }
+}
+
+impl ForecastCountry {
+    /// The source and the last day of the country's last admissions, if those are recent.
+    fn recent_source(&self, context: &Context) -> Result<Option<(String, Date)>, Failure> {
+        let signals = context.get(&self.signals)?;
+        let last = (signals.of(SignalKind::Admissions)).and_then(|signal| signal.observed.last());
+        let last = last.and_then(|total| Some((total.source.clone()?, total.period.last())));
+        Ok(last.filter(|&(_, date)| is_recent(date, self.last)))
+    }
+}
+
+impl Pooled {
+    fn of(&self, country: &Country, source: &str, population: f64) -> Option<Admissions> {
+        let name = &country.0;
+        Some(Admissions {
+            source: source.to_owned(),
+            reported: self.release.place(name)?.weeks.reported().collect(),
+            scores: self.scores.get(name).copied().unwrap_or_default(),
+            scale: (self.unit != Per::Count).then_some(population / NOMINAL_POPULATION),
+            learned_from: self.forecast.learned_from,
+            newest_week: self.forecast.newest_week,
+            outlook: self.forecast.place(name)?.clone(),
+        })
+    }
+}
