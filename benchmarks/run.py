@@ -10,6 +10,7 @@ from pathlib import Path
 
 import baseline
 import calibration
+import forecast
 import pipeline
 import revisions
 
@@ -46,6 +47,10 @@ def main() -> None:
         "ride": lambda _: bench("ride", series),
         "spline": lambda _: bench("spline"),
         "revisions": lambda _: revisions.revisions(binary, data),
+        "forecast-model": lambda _: bench("forecast"),
+        "forecast": lambda folder: forecast.speed(binary, folder, data),
+        "hubs": lambda folder: forecast.hubs(binary, folder, data),
+        "late-reports": lambda _: forecast.trend(binary, data),
         "immunity": lambda _: bench("immunity"),
         "waning-model": lambda _: bench("waning"),
         "strategies": lambda _: bench("strategies"),
@@ -62,7 +67,8 @@ def main() -> None:
     chosen: list[str] = options.parts or list(parts)
     if unknown := set(chosen) - set(parts):
         parser.error(f"there is no part {', '.join(unknown)}; choose from {', '.join(parts)}")
-    with_data = {"ride", "revisions", "deconvolve", "real", "recent", "baseline"} & set(chosen)
+    needing_data = "ride revisions forecast hubs late-reports deconvolve real recent baseline"
+    with_data = set(needing_data.split()) & set(chosen)
     if with_data and not data.is_dir():
         parser.error(f"{data} is missing: give --shared, or leave out {', '.join(sorted(with_data))}")
     if not options.binary:

@@ -69,6 +69,7 @@ pub enum Command {
     Snapshot(commands::snapshot::Snapshot),
     Cache(commands::cache::Cache),
     Deconvolve(commands::deconvolve::Deconvolve),
+    Forecast(commands::forecast::Forecast),
     Inspect(commands::inspect::Inspect),
     Config(commands::config::Config),
     Init(commands::init::Init),

@@ -7,6 +7,7 @@ mod deconvolve;
 mod demo;
 mod demo_waning;
 mod doubts;
+mod forecast;
 mod inspect;
 mod many_files;
 mod ministry;

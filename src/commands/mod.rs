@@ -7,6 +7,7 @@ pub mod deconvolve;
 pub mod demo;
 pub mod diff;
 mod execute;
+pub mod forecast;
 pub mod graph;
 pub mod history;
 pub mod init;
@@ -37,6 +38,7 @@ pub fn dispatch(Cli { command, global }: Cli) -> Result<ExitCode> {
         Command::Log(command) => command.execute(&global),
         Command::Cache(command) => command.execute(&global),
         Command::Deconvolve(command) => command.execute(&global),
+        Command::Forecast(command) => command.execute(&global),
         Command::Inspect(command) => command.execute(&global),
         Command::Config(command) => command.execute(&global),
         Command::Init(command) => command.execute(),

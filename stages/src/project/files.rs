@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
+use flow_report::chart::Figure;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -70,6 +71,24 @@ pub(super) fn replace(path: &Path, content: &[u8]) -> Result<()> {
         .and_then(|draft| Ok(draft.persist(path).map(drop)?))
         .map(|()| sync_name(path))
         .map_err(|error| Error::io(path, error))
+}
+
+/// Refuses a name for `--plot` that is not an SVG file's.
+pub(super) fn check_plot(path: &Path) -> Result<()> {
+    match path.extension() {
+        Some(extension) if extension.eq_ignore_ascii_case("svg") => Ok(()),
+        _ => Err(Error::usage(format!(
+            "--plot {}: the plot is an SVG file",
+            path.display()
+        ))
+        .hint("end its name with .svg")),
+    }
+}
+
+pub(super) fn write_plot(path: &Path, figure: &Figure) -> Result<()> {
+    let (_, svg) = (figure.render(false)).map_err(|error| Error::new(error.to_string()))?;
+    let path = std::path::absolute(path).map_err(|error| Error::io(path, error))?;
+    replace(&path, svg.as_bytes())
 }
 
 /// Makes the file's name outlast a power cut, where the file system can sync a folder.

@@ -7,6 +7,7 @@ pub mod dates;
 pub mod demo;
 pub mod diff;
 mod files;
+pub mod forecast;
 pub mod headline;
 pub mod history;
 pub mod inspect;

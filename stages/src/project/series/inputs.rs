@@ -14,6 +14,7 @@ use super::request::{Options, Request};
 use crate::analysis::deconvolve::{DelayToDeath, Method};
 use crate::error::{Error, Result, suggest};
 use crate::project::config::assignments;
+use crate::project::files;
 
 pub(super) struct Inputs<'a> {
     pub request: &'a Request,
@@ -138,18 +139,7 @@ fn check_flags(request: &Request, options: &Options) -> Result<()> {
         return Err(Error::usage("--delay and --delay-mean both give the delay")
             .hint("leave one of them out"));
     }
-    let is_svg = |path: &Path| {
-        path.extension()
-            .is_some_and(|it| it.eq_ignore_ascii_case("svg"))
-    };
-    match &options.plot {
-        Some(path) if !is_svg(path) => Err(Error::usage(format!(
-            "--plot {}: the plot is an SVG file",
-            path.display()
-        ))
-        .hint("end its name with .svg")),
-        _ => Ok(()),
-    }
+    options.plot.as_deref().map_or(Ok(()), files::check_plot)
 }
 
 /// How to read a table of counts, from `--set KEY=VALUE`.

@@ -6,6 +6,7 @@ mod doubts;
 mod estimate;
 mod gaps;
 mod inputs;
+mod late_reports;
 mod plot;
 mod request;
 mod ride;
@@ -18,6 +19,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use flow_fetchers::decode::NamedFile;
 use flow_fetchers::reader::{CountsRequest, PlaceCounts, read_counts};
+use flow_models::forecast::LateReports;
 use flow_report::table::Table;
 
 pub use crate::analysis::deconvolve::Method;
@@ -65,7 +67,8 @@ pub fn deconvolve_with(request: &Request, options: &Options) -> Result<Outcome> 
     let mut table = table::empty(&file.headings, &inputs)?;
     notes.extend(file.diagnostics.iter().map(ToString::to_string));
 
-    let estimates = concurrently(places, |place| estimate(place, &inputs));
+    let late = late_reports::learn(&file, &inputs, &mut notes)?;
+    let estimates = concurrently(places, |place| estimate(place, late.of(place), &inputs));
     let (mut fitted, mut failures) = (Vec::new(), Vec::new());
     for (PlaceCounts { names, .. }, estimate) in places.iter().zip(estimates) {
         match estimate {
@@ -96,8 +99,12 @@ pub fn deconvolve_with(request: &Request, options: &Options) -> Result<Outcome> 
     })
 }
 
-fn estimate(place: &PlaceCounts, inputs: &Inputs<'_>) -> Result<Estimate> {
-    let counts = tidy::tidy(place, inputs)?;
+fn estimate(
+    place: &PlaceCounts,
+    late: Option<&LateReports>,
+    inputs: &Inputs<'_>,
+) -> Result<Estimate> {
+    let counts = tidy::tidy(place, late, inputs)?;
     match inputs.options.method {
         Method::Ride => ride::estimate(counts, inputs),
         Method::Spline => spline::estimate(counts, inputs),

@@ -7,7 +7,7 @@ use flow_models::spline::Observation;
 use flow_report::chart::{Axis, Figure, Key, Layout, Plot, Stroke, Trace, colour, day_number};
 
 use super::estimate::Fitted;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::project::files;
 
 /// What the figure calls the things that the file has.
@@ -42,9 +42,7 @@ pub(super) fn write(path: &Path, all: &[Fitted<'_>], are_levels: bool) -> Result
             Key::new("Estimate with its 95% band", colour::BLUE, Stroke::Solid),
         ])
         .caption(wording.caption);
-    let (_, svg) = (figure.render(false)).map_err(|error| Error::new(error.to_string()))?;
-    let path = std::path::absolute(path).map_err(|error| Error::io(path, error))?;
-    files::replace(&path, svg.as_bytes())
+    files::write_plot(path, &figure)
 }
 
 fn panels(series: &Fitted<'_>, wording: &Wording) -> Vec<Plot> {

@@ -2,15 +2,20 @@
 
 use flow_fetchers::reader::{PeriodCount, PlaceCounts, Spacing};
 use flow_models::calendar::{add_days, days_between};
+use flow_models::forecast::LateReports;
 use flow_models::spline::Observation;
 
 use super::estimate::Counts;
 use super::inputs::Inputs;
-use super::{batches, corrections, doubts, gaps};
+use super::{batches, corrections, doubts, gaps, late_reports};
 use crate::analysis::deconvolve::Method;
 use crate::error::Result;
 
-pub(super) fn tidy(place: &PlaceCounts, inputs: &Inputs<'_>) -> Result<Counts> {
+pub(super) fn tidy(
+    place: &PlaceCounts,
+    late: Option<&LateReports>,
+    inputs: &Inputs<'_>,
+) -> Result<Counts> {
     let mut counts = by_day(without_last_days(&place.counts.clone()?, inputs)?, inputs);
     let warnings = place.diagnostics.iter().filter(|it| it.warns());
     counts.diagnostics.extend(warnings.cloned());
@@ -36,6 +41,9 @@ pub(super) fn tidy(place: &PlaceCounts, inputs: &Inputs<'_>) -> Result<Counts> {
         counts.diagnostics.extend(doubts::shortness(days));
     }
     counts.diagnostics.extend(doubts::silences(&counts, inputs));
+    if let Some(late) = late {
+        late_reports::apply(late, &mut counts);
+    }
     counts
         .diagnostics
         .extend(doubts::incomplete_end(&counts, inputs));
