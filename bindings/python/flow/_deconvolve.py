@@ -3,8 +3,6 @@
 from collections.abc import Iterable, Mapping, Sequence, Set
 from datetime import date
 from io import StringIO
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import pandas as pd
 
@@ -29,9 +27,7 @@ def deconvolve(
     is a flag, such as `delay_mean=11`. With `by`, a series that fails is a caution.
     """
     arguments = _arguments.flags({"method": method, "by": by, **options})
-    with TemporaryDirectory() as folder:
-        file = Path(folder, "counts.csv")
-        _frame(counts, start).to_csv(file, index=False, date_format="%Y-%m-%d")
+    with _tables.written(_frame(counts, start)) as file:
         reply = _program.call(
             ["deconvolve", str(file), *arguments, *_arguments.set_flags(settings)]
         )
@@ -47,7 +43,7 @@ def _frame(counts: pd.DataFrame | Iterable[float | None], start: date | str | No
     if start is not None and (is_dated or isinstance(counts, pd.DataFrame)):
         raise FlowError("the counts have their own dates", "leave out `start`")
     if isinstance(counts, pd.DataFrame):
-        return counts.reset_index() if any(counts.index.names) else counts
+        return counts
     if is_dated and isinstance(counts, pd.Series):
         return pd.DataFrame({"date": counts.index, "count": counts.to_numpy()})
     if start is None:

@@ -1,9 +1,11 @@
-"""Reads the program's CSV, with the type of each column decided by its name."""
+"""Writes CSV for the program and reads its own, with each column's type decided by its name."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from io import StringIO
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pandas as pd
 
@@ -12,6 +14,16 @@ _NAMES = {"country", "scenario", "age_group", "ages", "survey", "study", "source
 
 # flow puts an apostrophe in front of text that a spreadsheet would run as a formula.
 _GUARD = re.compile(r"^'(?=\s*[=+@-]|[\t\r])")
+
+
+@contextmanager
+def written(frame: pd.DataFrame) -> Iterator[Path]:
+    """Gives a temporary file that holds the frame, with any named index as columns."""
+    with TemporaryDirectory() as folder:
+        file = Path(folder, "counts.csv")
+        columns = frame.reset_index() if any(frame.index.names) else frame
+        columns.to_csv(file, index=False, date_format="%Y-%m-%d")
+        yield file
 
 
 def read(source: Path | StringIO, names: Collection[str] = ()) -> pd.DataFrame:

@@ -7,10 +7,7 @@ flow_deconvolve <- function(counts, ..., start = NULL, method = NULL, by = NULL,
   on.exit(unlink(folder, recursive = TRUE))
   input <- file.path(folder, "counts.csv")
   output <- file.path(folder, "infections.csv")
-  frame <- dated_frame(counts, start)
-  is_time <- vapply(frame, inherits, logical(1), "POSIXt")
-  frame[is_time] <- lapply(frame[is_time], as_text)
-  utils::write.csv(frame, input, row.names = FALSE, na = "", fileEncoding = "UTF-8")
+  write_table(dated_frame(counts, start), input)
 
   options <- flags(list(method = method, by = by, ...))
   reply <- call_program(c("deconvolve", input, options, set_flags(settings)), output)

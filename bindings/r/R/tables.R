@@ -1,9 +1,16 @@
-# Reads the program's CSV, with the type of each column decided by its name.
+# Writes CSV for the program and reads its own, with each column's type decided
+# by its name.
 
 # These hold names, which stay text although one may look like a number.
 name_columns <- c(
   "country", "scenario", "age_group", "ages", "survey", "study", "source", "variant"
 )
+
+write_table <- function(frame, file) {
+  is_time <- vapply(frame, inherits, logical(1), "POSIXt")
+  frame[is_time] <- lapply(frame[is_time], as_text)
+  utils::write.csv(frame, file, row.names = FALSE, na = "", fileEncoding = "UTF-8")
+}
 
 # Only an empty cell is missing, since `NA` is also Namibia.
 read_table <- function(file, texts = character()) {
