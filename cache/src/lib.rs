@@ -45,6 +45,6 @@ pub use locks::lacks_locks;
 pub use memo::StatMemo;
 pub use pin::Pin;
 pub use record::Bucket;
-pub use sharing::{create_folders, is_private};
+pub use sharing::{create_folders, is_kept_private, is_private};
 pub use store::Store;
 pub use writer::BlobWriter;

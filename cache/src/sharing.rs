@@ -22,6 +22,16 @@ pub fn is_private(file: &Metadata) -> bool {
     file.mode() & 0o044 == 0
 }
 
+/// Whether a file is private, or lies in a folder that only its owner may enter. A folder around
+/// the working one does not count, since the members of a team often keep their homes closed.
+pub fn is_kept_private(file: &Path) -> bool {
+    let here = std::env::current_dir().unwrap_or_default();
+    let is_closed = |folder: &Path| fs::metadata(folder).is_ok_and(|it| it.mode() & 0o011 == 0);
+    let real = file.canonicalize().unwrap_or_default();
+    let mut folders = (real.ancestors().skip(1)).take_while(|folder| !here.starts_with(folder));
+    fs::metadata(file).is_ok_and(|file| is_private(&file)) || folders.any(is_closed)
+}
+
 pub(crate) fn is_another_s_secret(file: &Metadata) -> bool {
     let user = rustix::process::geteuid;
     is_private(file) && file.uid() != user().as_raw() && !user().is_root()
@@ -36,11 +46,12 @@ impl Store {
     /// Makes a blob as private, or as open, as the file at `original` whose copy it is. A blob that
     /// another user stored is left as it is.
     pub fn match_privacy(&self, digest: Digest, original: &Path) {
+        let is_private = is_kept_private(original);
         if let Ok(original) = fs::metadata(original)
-            && is_private(&original) != self.is_private(digest)
+            && is_private != self.is_private(digest)
             && !self.is_read_only()
         {
-            let mode = match is_private(&original) {
+            let mode = match is_private {
                 true => PRIVATE,
                 false if is_shared(self.root()) => original.mode() & 0o004 | 0o660,
                 false => original.mode() & 0o044 | 0o600,

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::support::{Outcome, Project};
+use crate::support::{Outcome, Project, assert_holds};
 
 /// A script that writes `out`, and whose answer the `change` alters.
 struct Case<'a> {
@@ -126,6 +126,24 @@ fn the_shell_s_tools_see_the_project() {
         ("tar -c data | tar -xO data/a.csv > out", edit),
         ("grep -r . data | sort > out", add),
         ("ln -s data/a.csv out", edit),
+        (
+            "mkdir -p .more; ls .more > out",
+            "mkdir .more; touch .more/x",
+        ),
+        ("echo 1 >> .tally; cat .tally > out", "echo 5 > .tally"),
+        ("(rm flag || echo none) > out", "touch flag"),
+        (
+            "date -r data/a.csv +%F > out",
+            "touch -d 2021-01-01 data/a.csv",
+        ),
+        (
+            "([ data/b.csv -nt s.sh ] || echo old) > out",
+            "touch -d tomorrow data/b.csv",
+        ),
+        (
+            "([ -x data/a.csv ] || echo no) > out",
+            "chmod +x data/a.csv",
+        ),
         ("ls -tr data/*.csv | xargs cat > out", "touch data/b.csv"),
         ("cat data/*.csv > >(sleep 0.3; sort -r > out)", add),
         ("setsid -f sh -c 'sleep 0.3; cat data/a.csv > out'", edit),
@@ -135,6 +153,62 @@ fn the_shell_s_tools_see_the_project() {
         ),
     ] {
         on_data(script, change).agrees();
+    }
+}
+
+#[test]
+fn a_touch_reruns_no_program_that_read_the_file() {
+    let home = Home::with(
+        &on_data("[ -f data/a.csv ] && cat data/a.csv > out", ""),
+        "",
+    );
+    home.flow();
+    home.shell("touch data/a.csv s.sh");
+    home.flow();
+    assert!(home.0.nodes("cached").contains("s"));
+}
+
+#[test]
+fn what_cannot_be_as_it_is_by_hand_is_named() {
+    let warnings = |script: &str, inputs: &str| {
+        let home = Home::with(&on_data(script, ""), inputs);
+        home.shell("echo old > .sum; ln -s $PWD/.sum latest");
+        home.flow().concat()
+    };
+    for (script, phrases) in [
+        (
+            "echo new > .sum; cat ~/study/.sum > out",
+            ["`.sum`", "absolute path"],
+        ),
+        (
+            "echo new >> .sum; cat latest > out",
+            ["`.sum`", "absolute path"],
+        ),
+        ("du data > out", ["`data/a.csv`", "`du`"]),
+        ("umask 077; echo token > out", ["`out`", "owner alone"]),
+    ] {
+        assert_holds(&warnings(script, ""), &phrases);
+    }
+    assert_eq!(warnings("du data/a.csv > out", "'data'"), "");
+    assert_eq!(warnings("cat ~/study/.sum > out", ""), "");
+}
+
+#[test]
+fn a_leftover_that_is_read_in_place_of_another_stage_s_output_is_named() {
+    for (script, inputs, is_named) in [
+        ("cat data/a.csv > out", "", true),
+        ("cat data/a.csv > out", "'data/a.csv'", true),
+        ("cat ~/study/data/a.csv > out", "", true),
+        ("cat clean/data/a.csv data/b.csv > out", "'data'", false),
+    ] {
+        let home = Home::with(&on_data(script, ""), inputs);
+        let clean = "command = ['sh', '-c', 'echo new > data/a.csv']\noutputs = ['data/a.csv']";
+        home.0.edit("study/flow.toml", |text| {
+            format!("{text}needs = ['clean']\n[stages.clean]\n{clean}")
+        });
+        let said = home.flow().concat();
+        let names_both = said.contains("`data/a.csv`") && said.contains("`clean`");
+        assert_eq!(names_both, is_named, "{script}: {said}");
     }
 }
 
@@ -258,6 +332,10 @@ fn python_finds_its_files_and_modules_and_gets_its_signals() {
             edit,
         ),
         (
+            "import importlib.util as u; print(u.find_spec('lo' + 'cal') is None)",
+            "touch local.py",
+        ),
+        (
             "import helper, multiprocessing as m; print(m.Pool(2).map(abs, [helper.N]))",
             edit,
         ),
@@ -286,6 +364,19 @@ fn a_new_file_beside_a_python_script_reruns_nothing() {
     home.shell("touch notes.txt another.py");
     home.flow();
     assert!(home.0.nodes("cached").contains("s"));
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn a_notebook_finds_a_module_that_was_missing_before() {
+    Case {
+        setup: r#"echo '"try: from local import N\nexcept ImportError: N = 1"' > cell.ipynb
+            echo 'import json; exec(json.load(open("cell.ipynb"))); print(N)' > use.py"#,
+        script: "python3 use.py > out",
+        change: "echo 'N = 22' > local.py",
+        inputs: "",
+    }
+    .agrees();
 }
 
 #[test]

@@ -94,19 +94,22 @@ fn a_read_only_cache_serves_its_results_and_new_ones_go_elsewhere() {
 #[test]
 fn a_private_input_stays_private_in_a_groups_cache() {
     let project = with_items(r#"["a"]"#);
-    project.configure("inputs = ['secret']\n[stages.fails]\ncommand = ['false', 'secret']");
-    project.write("secret", "invented-7731");
+    project.configure("inputs = ['keys']\n[stages.fails]\ncommand = ['false', 'keys/secret']");
+    project.write("keys/secret", "invented-7731");
     let open_copies = |mode: &str| {
         let run = r#"mkdir -p -m 2775 team; "$0" run -k --cache team >/dev/null"#;
         let find = "find team -type f -perm -040 -exec grep -l invented-7731 {} +";
         let found = shell(
             &project,
-            &format!("umask 022; chmod {mode} secret; {run}; {find}; true"),
+            &format!("umask 022; chmod {mode}; {run}; {find}; true"),
         );
         found.lines().count()
     };
     // One copy is the blob, and the other lies in the folder of the failed stage.
-    assert_eq!(["600", "644", "600"].map(open_copies), [0, 2, 0]);
+    let of_file = ["600 keys/secret", "644 keys/secret", "600 keys/secret"];
+    assert_eq!(of_file.map(open_copies), [0, 2, 0]);
+    let of_folder = ["644 keys/secret", "700 keys", "755 keys"];
+    assert_eq!(of_folder.map(open_copies), [2, 0, 2]);
 }
 
 #[test]

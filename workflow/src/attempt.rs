@@ -143,10 +143,12 @@ impl Runner<'_> {
                 for (original, before) in originals.iter().zip(stamps) {
                     original.check(before, context)?;
                 }
+                let opened_up = harvest.note_of_privacy(&places.root);
                 let dropped = harvest.store(context)?;
                 let mut warnings = [review.differences, review.warnings].concat();
                 if project.is_some() {
                     warnings.extend(dropped);
+                    warnings.extend(opened_up);
                     warnings.extend(harvest.note_of_paths(&places.root));
                     let reads = review.reads.unwrap_or_else(|| Reads::new(&places.project));
                     self.store_reads(reads, started, context)?;

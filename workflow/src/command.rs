@@ -67,6 +67,9 @@ pub struct Command {
     pub(crate) origins: BTreeMap<String, PathBuf>,
     #[serde(skip)]
     pub(crate) whole_folders: Vec<String>,
+    /// The stage that declares each of these paths as its output.
+    #[serde(skip)]
+    pub(crate) foreign_outputs: BTreeMap<String, String>,
     #[serde(skip)]
     pub(crate) project_variables: Vec<String>,
     #[serde(skip)]
@@ -92,6 +95,7 @@ impl Command {
             originals: Vec::new(),
             origins: BTreeMap::new(),
             whole_folders: Vec::new(),
+            foreign_outputs: BTreeMap::new(),
             project_variables: Vec::new(),
             max_age: None,
         }
@@ -172,6 +176,13 @@ impl Command {
     /// not shown one that the project has gained since, and so sees the folder as of one moment.
     pub fn whole_folder(mut self, folder: impl Into<String>) -> Self {
         self.whole_folders.push(folder.into());
+        self
+    }
+
+    /// Says that another `stage` has an output at this path. If the program reads the project's
+    /// file of that name, which may be left from a run by hand, the node warns.
+    pub fn foreign_output(mut self, path: impl Into<String>, stage: impl Into<String>) -> Self {
+        self.foreign_outputs.insert(path.into(), stage.into());
         self
     }
 

@@ -137,6 +137,26 @@ impl<'a> Harvest<'a> {
         })
     }
 
+    /// Gives a note of the outputs that the program closed to others, which flow does not keep so.
+    pub fn note_of_privacy(&self, root: &Path) -> Option<String> {
+        let is_private = |path: &Path| path.metadata().is_ok_and(|it| flow_cache::is_private(&it));
+        let outputs = self.declared.values().flat_map(|it| self.members(it));
+        let closed = BTreeSet::from_iter(outputs.filter(|it| is_private(&self.folder.join(it))));
+        // Under a strict umask every file is private, and the program has chosen nothing.
+        let umask_is_open = || {
+            let mut builder = tempfile::Builder::new();
+            let ordinary = builder.permissions(PermissionsExt::from_mode(0o666));
+            (ordinary.tempfile_in(root)).is_ok_and(|file| !is_private(file.path()))
+        };
+        (!closed.is_empty() && umask_is_open()).then(|| {
+            format!(
+                "the program left {} for its owner alone, but results are cached and published \
+                 for others to read; keep secrets out of `outputs`, or give the file an ordinary mode",
+                listed(closed)
+            )
+        })
+    }
+
     /// Stores the outputs. Gives a note of the files that are no output, if there are any.
     pub fn store(&self, context: &mut Context) -> Result<Option<String>, Failure> {
         let mut stored = BTreeMap::new();

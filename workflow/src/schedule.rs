@@ -205,7 +205,7 @@ impl<'a, 'p> Pass<'a, 'p> {
         if let Some(source) = node.as_source() {
             let key = earlier.and_then(|ended| ended.run.key);
             let key = key.or_else(|| Some(source.foreseen(node, memo)?.key()));
-            source.keep_private(store, memo);
+            source.match_privacy(store, memo);
             if !key.is_some_and(|key| self.reuse(position, key)) {
                 self.downloads.push(rank);
             }

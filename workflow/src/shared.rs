@@ -43,11 +43,10 @@ pub(crate) struct Likeness {
 
 impl Likeness {
     pub fn of(member: Member, origin: Option<&PathBuf>) -> Self {
-        let origin = origin.and_then(|origin| origin.metadata().ok());
         Self {
             member,
-            modified: origin.as_ref().and_then(|origin| origin.modified().ok()),
-            is_private: origin.as_ref().is_some_and(flow_cache::is_private),
+            modified: origin.and_then(|origin| origin.metadata().ok()?.modified().ok()),
+            is_private: origin.is_some_and(|origin| flow_cache::is_kept_private(origin)),
         }
     }
 

@@ -29,12 +29,10 @@ impl Intake {
         Some(explain(node, content))
     }
 
-    /// Closes the cache's copy of a private file, which an earlier flow may have left open.
-    pub fn keep_private(&self, store: &Store, memo: &StatMemo) {
+    /// Makes the cache's copy of an unchanged file as private as the file. Its folder may have been
+    /// closed or opened since, or an earlier flow may have left the copy open.
+    pub fn match_privacy(&self, store: &Store, memo: &StatMemo) {
         if let (Origin::File(path), None) = (&self.origin, self.expected)
-            && path
-                .metadata()
-                .is_ok_and(|file| flow_cache::is_private(&file))
             && let Some(digest) = memo.known(path)
         {
             store.match_privacy(digest, path);
@@ -170,5 +168,9 @@ fn copy_in(
     };
     // The file may have changed since it was hashed, so only the copy's own digest counts.
     let copied = accept(source.expected, store.put_file(path)?);
-    Ok((copied.map_err(|error| error.at(path.display()))?, before))
+    let digest = copied.map_err(|error| error.at(path.display()))?;
+    if source.expected.is_none() && path.is_file() && flow_cache::is_kept_private(path) {
+        store.match_privacy(digest, path);
+    }
+    Ok((digest, before))
 }

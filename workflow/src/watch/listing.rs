@@ -13,6 +13,12 @@ const MEASURES_BEFORE_A_SEARCH: usize = 3;
 
 const MODULE_ENDINGS: [&str; 4] = ["py", "pyc", "so", "pth"];
 
+/// In these documents flow does not look for `import` statements before the run.
+const NOTEBOOK_ENDINGS: [&str; 3] = ["ipynb", "qmd", "Rmd"];
+
+/// With these, Python imports a module whose name the program works out.
+const DYNAMIC_IMPORTS: [&str; 4] = ["import_module", "__import__", "find_spec", "iter_modules"];
+
 /// What it means if a call opens a folder.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Listing {
@@ -56,6 +62,17 @@ fn is_python(process: u32) -> bool {
     let program = std::fs::read_link(format!("/proc/{process}/exe")).unwrap_or_default();
     let name = program.file_name().unwrap_or_default().to_string_lossy();
     name.starts_with("python") || name.starts_with("pypy")
+}
+
+/// Whether this code may look for a module that the key knows nothing of. The search reads only
+/// the folder, so the watcher never hears the name of one that is missing.
+pub(super) fn imports_unseen(code: &Path) -> bool {
+    let ending = code.extension().unwrap_or_default();
+    let is_dynamic = |text: Vec<u8>| {
+        (DYNAMIC_IMPORTS.iter()).any(|call| memchr::memmem::find(&text, call.as_bytes()).is_some())
+    };
+    NOTEBOOK_ENDINGS.iter().any(|known| ending == *known)
+        || (ending == "py" && std::fs::read(code).is_ok_and(is_dynamic))
 }
 
 /// Whether a search for modules could choose this file.

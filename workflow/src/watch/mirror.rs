@@ -25,6 +25,8 @@ pub(crate) struct Mirror {
     counterparts: BTreeMap<PathBuf, PathBuf>,
     /// The outputs as they were declared.
     outputs: Vec<String>,
+    /// The outputs of the project's other commands, each with its stage.
+    foreign_outputs: BTreeMap<String, String>,
     /// The inputs, which the key answers for, whether they are present or not.
     inputs: HashSet<PathBuf>,
     /// The folders whose files were all taken as inputs when the run began, apart from hidden ones.
@@ -65,6 +67,7 @@ impl Mirror {
         Self {
             counterparts,
             outputs: scratch.command.outputs.values().cloned().collect(),
+            foreign_outputs: scratch.command.foreign_outputs.clone(),
             inputs: inputs.cloned().collect(),
             whole_folders: whole_folders
                 .map(|name| places.scratch.join(name))
@@ -94,6 +97,32 @@ impl Mirror {
 
     pub(super) fn is_input(&self, path: &Path) -> bool {
         self.inputs.contains(path)
+    }
+
+    /// Whether flow put a file here, other than a marker.
+    pub(super) fn is_copy(&self, path: &Path) -> bool {
+        (self.is_input(path) || self.supplied.contains_key(path))
+            && !self.markers.iter().any(|it| it == path)
+            && path.is_file()
+    }
+
+    /// Whether the program has put a file of its own in the place of one that it was supplied.
+    pub(super) fn is_rewritten(&self, path: &Path) -> bool {
+        let stamps = self.supplied.get(path).zip(path.symlink_metadata().ok());
+        stamps.is_some_and(|(before, now)| *before != Stamp::of(&now))
+    }
+
+    /// The other stage that declares an output at this path of the project.
+    pub(super) fn maker_of(&self, original: &Path) -> Option<&String> {
+        let name = original.strip_prefix(&self.places.project).ok()?.to_str()?;
+        let mut outputs = self.foreign_outputs.iter();
+        outputs.find_map(|(declared, stage)| covers(declared, name).then_some(stage))
+    }
+
+    /// The originals of the blanks that take less disk space than they do.
+    pub(super) fn hollow(&self) -> impl Iterator<Item = PathBuf> {
+        let has_length = |path: &&PathBuf| path.metadata().is_ok_and(|it| it.len() > 0);
+        (self.blanks.iter().filter(has_length)).filter_map(|path| self.original(path))
     }
 
     /// Whether the project's file or folder lies at this path among what other nodes made.
@@ -139,8 +168,16 @@ impl Mirror {
         };
         if let Ok(found) = original.symlink_metadata() {
             match path.symlink_metadata() {
-                // This folder was made to hold an input or an output.
-                Ok(own) if own.is_dir() => date(path, &found),
+                // This folder was made to hold an input or an output. If the project keeps it
+                // closed, what is copied into it must not lie open in a team's cache.
+                Ok(own) if own.is_dir() => {
+                    let is_inside =
+                        (path.parent()).is_some_and(|it| it.starts_with(&self.places.scratch));
+                    if is_inside && found.is_dir() && found.mode() & 0o077 == 0 {
+                        let _ = fs::set_permissions(path, Permissions::from_mode(0o700));
+                    }
+                    date(path, &found);
+                }
                 Err(_) if !self.is_withheld(path, &original) => {
                     unless_gone(self.supply(path, &original, &found))?;
                 }

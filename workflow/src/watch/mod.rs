@@ -4,6 +4,7 @@
 #![cfg_attr(not(target_os = "linux"), allow(dead_code))]
 
 mod access;
+mod differences;
 #[cfg(all(
     target_os = "linux",
     any(target_arch = "x86_64", target_arch = "aarch64")
@@ -22,6 +23,7 @@ mod trace;
 )))]
 mod unsupported;
 
+pub(crate) use differences::unwatched;
 #[cfg(all(
     target_os = "linux",
     any(target_arch = "x86_64", target_arch = "aarch64")
@@ -29,7 +31,7 @@ mod unsupported;
 pub(crate) use linux::Watcher;
 pub(crate) use mirror::Mirror;
 pub(crate) use places::Places;
-pub(crate) use review::{Review, unwatched};
+pub(crate) use review::Review;
 pub(crate) use trace::Trace;
 #[cfg(not(all(
     target_os = "linux",

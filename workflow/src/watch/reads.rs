@@ -11,7 +11,7 @@ use flow_cache::{Digest, StatMemo, Store};
 use jiff::Timestamp;
 use serde::{Deserialize, Serialize};
 
-use super::state::{State, by_age};
+use super::state::{State, by_age, is_executable, time_of};
 use crate::process::on_path;
 use crate::reason::Reason;
 use crate::result::Made;
@@ -45,6 +45,10 @@ pub(crate) struct Reads {
     programs: BTreeSet<String>,
     /// For each folder whose files' times it may have compared, those files from oldest to newest.
     ages: BTreeMap<String, Vec<String>>,
+    /// The time of each file that it measured and never opened, as one does to learn a file's age.
+    times: BTreeMap<String, Option<Timestamp>>,
+    /// Whether each of the project's files that it reached through a copy could be started.
+    executable: BTreeMap<String, bool>,
     /// When the program was started. It is noted only if the result has a greatest age.
     pub started: Option<Timestamp>,
     /// Whether the watching may have changed the result, which then serves for one run only.
@@ -80,6 +84,14 @@ impl Reads {
         (self.links).insert(self.name_of(link), target.display().to_string());
     }
 
+    pub(super) fn add_time(&mut self, path: &Path, time: Timestamp) {
+        self.times.insert(self.name_of(path), Some(time));
+    }
+
+    pub(super) fn add_mode(&mut self, path: &Path) {
+        (self.executable).insert(self.name_of(path), is_executable(path));
+    }
+
     pub(super) fn add_program(&mut self, path: &Path) {
         self.programs.insert(self.name_of(path));
     }
@@ -113,6 +125,12 @@ impl Reads {
             let links = self.links.iter();
             let turned = links.filter(|(name, target)| !leads_to(&folder.join(name), target));
             changed.extend(turned.map(|(name, _)| name));
+            let times = self.times.iter();
+            let touched = times.filter(|(name, time)| time_of(&folder.join(name)) != **time);
+            changed.extend(touched.map(|(name, _)| name));
+            let modes = self.executable.iter();
+            let switched = modes.filter(|(name, was)| is_executable(&folder.join(name)) != **was);
+            changed.extend(switched.map(|(name, _)| name));
             for (name, files) in &self.ages {
                 if by_age(&folder.join(name), files.clone()) != *files {
                     reordered.insert(name);
@@ -140,6 +158,12 @@ impl Reads {
         for (name, files) in &mut self.ages {
             *files = by_age(&project.join(name), std::mem::take(files));
         }
+        for (name, time) in &mut self.times {
+            *time = time_of(&project.join(name));
+        }
+        for (name, can_start) in &mut self.executable {
+            *can_start = is_executable(&project.join(name));
+        }
         let target_now = |name: String| {
             let target: PathBuf = project.join(&name).read_link().ok()?;
             Some((name, target.display().to_string()))
@@ -150,6 +174,8 @@ impl Reads {
             links: self.links.into_keys().filter_map(target_now).collect(),
             programs: self.programs,
             ages: self.ages,
+            times: self.times,
+            executable: self.executable,
             started: self.started,
             ..Self::new(project)
         }

@@ -1,7 +1,6 @@
 //! Judges what a program did with files, once it has ended.
 
 use std::collections::{BTreeMap, HashSet};
-use std::fmt::Display;
 use std::fs::Metadata;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
@@ -9,6 +8,7 @@ use std::sync::LazyLock;
 
 use flow_cache::{Digest, StatMemo};
 
+use super::listing::imports_unseen;
 use super::reads::Reads;
 use super::state::{State, is_a_tools_own};
 use super::trace::{Change, Sighting, Trace, Want};
@@ -45,20 +45,15 @@ pub(crate) struct Review {
     pub supplied: Given,
 }
 
-/// The warning for a result whose program could not be watched.
-pub(crate) fn unwatched(cause: impl Display) -> String {
-    format!(
-        "flow could not see which files the program opened ({cause}), so a file that is missing \
-         from `inputs` may have been hidden from it, and a change to one will not rerun it"
-    )
-}
-
 impl Trace {
     pub fn review(mut self) -> Review {
         self.follow_outputs();
+        let differences = self.differences();
         let misread = self.mirror.clear_blanks();
         let mut reads = Reads::new(&self.places().project);
         let unsteady = self.add_sightings(&mut reads);
+        self.add_modules(&mut reads);
+        self.add_copies(&mut reads);
         self.add_ages(&mut reads);
         for (link, target) in self.links.iter().filter(|(link, _)| !self.is_own(link)) {
             reads.add_link(link, target);
@@ -84,7 +79,7 @@ impl Trace {
         }
         Review {
             fault: self.fault(&misread),
-            differences: self.differences(),
+            differences,
             warnings: self.warnings(&unsteady, written, &dropped),
             reads: Some(reads),
             supplied: self.mirror.supplied,
@@ -121,6 +116,33 @@ impl Trace {
             reads.add_file(path, state);
         }
         unsteady
+    }
+
+    /// A module that was sought in vain may be written later.
+    fn add_modules(&self, reads: &mut Reads) {
+        let mut opened = self.copies.iter().filter(|(_, usage)| usage.opened);
+        if !self.module_folders.is_empty() && opened.any(|(path, _)| imports_unseen(path)) {
+            for folder in self.module_folders.difference(&self.listed) {
+                reads.add_file(folder, State::of_modules(folder));
+            }
+        }
+    }
+
+    /// Interpreters measure all that they open, so only the time of an unopened file counts.
+    fn add_copies(&self, reads: &mut Reads) {
+        let is_tool_s = |part: &std::ffi::OsStr| is_a_tools_own(part.as_encoded_bytes());
+        for (path, usage) in &self.copies {
+            let inside = path.strip_prefix(&self.places().project).unwrap_or(path);
+            if inside.iter().any(is_tool_s) {
+                continue;
+            }
+            if let Some(time) = usage.time.filter(|_| !usage.opened) {
+                reads.add_time(path, time);
+            }
+            if self.sighted.contains_key(path) {
+                reads.add_mode(path);
+            }
+        }
     }
 
     /// A program that lists a folder and measures its files may be choosing the newest.
@@ -194,7 +216,7 @@ impl Trace {
 
     /// The project's files that were kept from the program, where `test` holds of how it wanted
     /// them and of whether it went on to make its own.
-    fn withheld(&self, test: impl Fn(Want, bool) -> bool) -> Vec<PathBuf> {
+    pub(super) fn withheld(&self, test: impl Fn(Want, bool) -> bool) -> Vec<PathBuf> {
         let is_made = |path: &Path| self.made.contains(path) || path.exists();
         let wanted = (self.wanted.iter()).filter(|(path, want)| test(**want, is_made(path)));
         let originals = wanted.filter_map(|(path, _)| self.mirror.original(path));
@@ -236,41 +258,6 @@ impl Trace {
         Some(Failure::new(message).with_hint(hint))
     }
 
-    fn differences(&self) -> Vec<String> {
-        let mut texts = Vec::from_iter(self.troubles.blind.iter().map(unwatched));
-        if self.troubles.was_interrupted {
-            texts.push(
-                "a signal reached the program while flow was noting a file, which may have made that \
-                 file seem missing, so it will run again next time; run a script with background jobs \
-                 in `bash`, or set `track = false`"
-                    .to_owned(),
-            );
-        }
-        if let Some(program) = &self.troubles.unprivileged {
-            texts.push(format!(
-                "{} is a set-user-id program, which gains no privileges while flow watches it; set \
-                 `track = false` if it needs them",
-                self.names([program])
-            ));
-        }
-        if !self.intruders.is_empty() {
-            texts.push(format!(
-                "the program listed what it takes from other stages, and found the project's own {} \
-                 among it; move that, or rename the stage",
-                self.names(&self.intruders)
-            ));
-        }
-        let withheld = self.withheld(|want, is_made| want == Want::Opened || !is_made);
-        if !withheld.is_empty() {
-            texts.push(format!(
-                "by hand the program would have found the project's {}, but `outputs` start out \
-                 absent; remove what is a leftover, and give an input a name that is no output's",
-                self.names(&withheld)
-            ));
-        }
-        texts
-    }
-
     fn warnings(
         &self,
         unsteady: &[PathBuf],
@@ -309,7 +296,7 @@ impl Trace {
         warnings
     }
 
-    fn names<'a>(&self, paths: impl IntoIterator<Item = &'a PathBuf>) -> String {
+    pub(super) fn names<'a>(&self, paths: impl IntoIterator<Item = &'a PathBuf>) -> String {
         let short = |path: &'a PathBuf| path.strip_prefix(&self.places().project).unwrap_or(path);
         listed(paths.into_iter().map(|path| short(path).display()))
     }

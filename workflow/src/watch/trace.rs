@@ -6,12 +6,14 @@ use std::io::{self, ErrorKind};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use jiff::Timestamp;
+
 use super::access::{Access, Intent, Route};
 use super::listing::{Listing, Searches, is_module};
 use super::mirror::Mirror;
 use super::places::Places;
 use super::review::HASHES;
-use super::state::State;
+use super::state::{State, time_of};
 
 /// A path that the key does not answer for, as the program first found it.
 pub(super) struct Sighting {
@@ -21,6 +23,14 @@ pub(super) struct Sighting {
     /// The names in it when it was first listed, if it is a folder of the mirror or one around
     /// the project.
     pub names: Option<State>,
+}
+
+/// What the program did with the copy of a file.
+#[derive(Default)]
+pub(super) struct CopyUse {
+    pub opened: bool,
+    /// The time that the file had when its copy was first measured, if it was.
+    pub time: Option<Timestamp>,
 }
 
 /// A file outside the scratch folder that the program may have changed.
@@ -52,6 +62,8 @@ pub(super) struct Troubles {
     pub unprivileged: Option<PathBuf>,
     /// Whether a signal may have failed a call that waited for the watcher.
     pub was_interrupted: bool,
+    /// Whether it started `du`, the one common tool that asks how much disk a file takes.
+    pub asked_for_disk_space: bool,
 }
 
 /// What a program has done so far.
@@ -65,6 +77,12 @@ pub(crate) struct Trace {
     /// The folders that it listed, and the files whose times it was told.
     pub(super) listed: BTreeSet<PathBuf>,
     pub(super) measured: BTreeSet<PathBuf>,
+    /// The project's files that it reached through the mirror, whether they are inputs or not.
+    pub(super) copies: BTreeMap<PathBuf, CopyUse>,
+    /// The project's paths that it reached where they really are.
+    pub(super) reached_in_place: BTreeSet<PathBuf>,
+    /// The project's folders in which Python looked for modules.
+    pub(super) module_folders: BTreeSet<PathBuf>,
     /// The folders of which it is [unclear](Listing::Unclear) why they were listed.
     unclear: HashSet<PathBuf>,
     /// The paths in the mirror at which the project's file was kept from it.
@@ -87,6 +105,9 @@ impl Trace {
             links: BTreeMap::new(),
             listed: BTreeSet::new(),
             measured: BTreeSet::new(),
+            copies: BTreeMap::new(),
+            reached_in_place: BTreeSet::new(),
+            module_folders: BTreeSet::new(),
             unclear: HashSet::new(),
             wanted: BTreeMap::new(),
             intruders: BTreeSet::new(),
@@ -115,6 +136,7 @@ impl Trace {
     /// must fail with the error, if there is one.
     pub(super) fn admit(&mut self, process: u32, access: Access) -> io::Result<()> {
         let spelt = access.spelt();
+        self.troubles.asked_for_disk_space |= access.intent == Intent::Run && spelt.ends_with("du");
         // A pipe or a socket has no absolute path.
         if !spelt.is_absolute() || self.places().is_system(&spelt) {
             return Ok(());
@@ -171,11 +193,18 @@ impl Trace {
         if intent == Intent::Measure && is_there {
             self.measured.insert(original.to_owned());
         }
-        if self.mirror.is_input(real) || !(intent.reads() || intent == Intent::Append) {
+        if is_there && self.mirror.is_copy(real) {
+            let usage = self.copies.entry(original.to_owned()).or_default();
+            usage.opened |= intent.opens();
+            if intent == Intent::Measure && usage.time.is_none() {
+                usage.time = time_of(original);
+            }
+        }
+        if self.mirror.is_input(real) || intent == Intent::Replace {
             return;
         }
         if self.mirror.is_output(real) || self.places().is_published(original) {
-            if !is_there {
+            if !is_there && (intent.reads() || intent == Intent::Append) {
                 let uses_content = intent.opens() || intent == Intent::Append;
                 self.want(
                     real,
@@ -192,6 +221,9 @@ impl Trace {
             {
                 self.sight_names(folder);
             }
+        } else if !is_there || intent == Intent::Remove {
+            // Were the project to gain this path, the program would no longer start it afresh.
+            self.sight(original, false);
         }
     }
 
@@ -207,6 +239,9 @@ impl Trace {
         match listing {
             Listing::Plain if is_the_project_s => self.sight_names(original),
             Listing::Unclear => drop(self.unclear.insert(original.to_owned())),
+            Listing::Search if is_the_project_s => {
+                self.module_folders.insert(original.to_owned());
+            }
             _ => {}
         }
         for path in self.mirror.list(folder, listing)? {
@@ -242,12 +277,16 @@ impl Trace {
     fn note_elsewhere(&mut self, access: &Access, real: &Path, listing: Listing) {
         let places = self.places();
         let leads_here = places.root.starts_with(real) && real != places.project;
+        let is_the_cache = real == places.cache;
         if !access.intent.reads() || self.is_own(real) {
             return;
         }
+        if real.starts_with(&places.project) {
+            self.reached_in_place.insert(real.to_owned());
+        }
         let is_listed = access.intent == Intent::Read && listing == Listing::Plain && real.is_dir();
         match access.intent {
-            _ if leads_here && is_listed && real != places.cache => return self.sight_names(real),
+            _ if leads_here && is_listed && !is_the_cache => return self.sight_names(real),
             _ if leads_here => return,
             Intent::Measure => drop(self.measured.insert(real.to_owned())),
             _ if is_listed => drop(self.listed.insert(real.to_owned())),

@@ -26,11 +26,11 @@ pub struct Item {
     pub values: BTreeMap<String, String>,
     /// If the item is a file, this says where from. The text is then its path in the scratch folder.
     #[serde(skip)]
-    pub source: Option<Source>,
+    pub file: Option<ItemFile>,
 }
 
 #[derive(Clone, Debug)]
-pub enum Source {
+pub enum ItemFile {
     Project(String),
     Output(Port),
 }
@@ -85,12 +85,12 @@ pub fn grid(axes: &BTreeMap<String, Vec<String>>) -> Vec<Item> {
 
 impl Item {
     /// A file at `place`. Its folder's name leaves out the folders that `start` fixes for all.
-    pub fn of_file(place: &str, start: &str, source: Source) -> Self {
+    pub fn of_file(place: &str, start: &str, file: ItemFile) -> Self {
         let fixed = start.split(['*', '?', '[']).next().unwrap_or(start);
         let fixed = &fixed[..fixed.rfind('/').map_or(0, |slash| slash + 1)];
         Self {
             text: place.to_owned(),
-            source: Some(source),
+            file: Some(file),
             ..Self::new(place.strip_prefix(fixed).unwrap_or(place))
         }
     }
@@ -109,7 +109,7 @@ impl Item {
             text,
             folder,
             values,
-            source: None,
+            file: None,
         }
     }
 
@@ -135,7 +135,7 @@ impl Item {
             text: text.to_owned(),
             folder,
             values: BTreeMap::new(),
-            source: None,
+            file: None,
         }
     }
 

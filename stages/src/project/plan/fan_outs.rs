@@ -9,7 +9,7 @@ use super::instance::Instance;
 use crate::code::CODE;
 use crate::project::config::Config;
 use crate::project::own::files::Finder;
-use crate::project::own::items::{self, Discovered, Item, Source};
+use crate::project::own::items::{self, Discovered, Item, ItemFile};
 use crate::project::own::order::{self, Need};
 use crate::project::own::{FanOut, OwnStage, Stages};
 
@@ -36,7 +36,11 @@ pub fn list(
         FanOut::Files(pattern) => {
             let start = finder.place(pattern);
             let item = |path: String| {
-                Item::of_file(&finder.place(&path), &start, Source::Project(path.clone()))
+                Item::of_file(
+                    &finder.place(&path),
+                    &start,
+                    ItemFile::Project(path.clone()),
+                )
             };
             finder
                 .matches(pattern)
@@ -98,7 +102,7 @@ fn found_items(discovered: Discovered, need: &Need<'_>) -> Vec<Item> {
         Item::of_file(
             &format!("{name}/{file}"),
             &start,
-            Source::Output(finder.port(file)),
+            ItemFile::Output(finder.port(file)),
         )
     };
     match discovered {

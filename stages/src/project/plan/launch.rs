@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::project::config::Config;
 use crate::project::own::environment::Environment;
 use crate::project::own::files::{Copies, Finder, Program};
-use crate::project::own::items::{Item, Source};
+use crate::project::own::items::{Item, ItemFile};
 use crate::project::own::words::{candidates, wholes};
 use crate::project::own::{Findings, OwnStage, arguments};
 
@@ -137,7 +137,7 @@ impl<'a> Launcher<'a> {
             inputs,
             outputs,
         };
-        if let Some(Source::Project(path)) = item.and_then(|item| item.source.as_ref()) {
+        if let Some(ItemFile::Project(path)) = item.and_then(|item| item.file.as_ref()) {
             (files.finder.add(path, &mut draft.copies)).map_err(|fault| fault.under("for_each"))?;
         }
         (draft.find_program(&mut files.finder)).map_err(|fault| fault.at("command", 0))?;

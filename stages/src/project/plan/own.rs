@@ -16,7 +16,7 @@ use crate::analysis::tables::Tables;
 use crate::code::CODE;
 use crate::error::{Result, suggest};
 use crate::project::config::Config;
-use crate::project::own::items::{FAILED, INDEX, Item, ListItems, SortItems, Source};
+use crate::project::own::items::{FAILED, INDEX, Item, ItemFile, ListItems, SortItems};
 use crate::project::own::order::{self, Need};
 use crate::project::own::{FanOut, OwnStage, files};
 
@@ -258,7 +258,7 @@ impl<'a> Own<'a> {
         let (instance, outputs) = (Instance::of(self.name, item), &self.stage.output_names());
         if let Some(Item {
             text,
-            source: Some(Source::Output(port)),
+            file: Some(ItemFile::Output(port)),
             ..
         }) = item
         {
@@ -267,6 +267,14 @@ impl<'a> Own<'a> {
         let mut command = launcher.command(&mut wiring.graph, files, item, outputs, &mut inputs)?;
         for file in outputs {
             command = command.output(instance.output(file), *file);
+        }
+        let stages = self.config.setup.stages.iter();
+        for (name, other) in stages.filter(|(name, _)| *name != self.name) {
+            // A pattern may match raw data as well.
+            let files = other.output_names().into_iter();
+            for file in files.filter(|file| !file.contains('*')) {
+                command = command.foreign_output(file, name);
+            }
         }
         let command = command.logs_in(published(&instance.folder));
         let mut node = Node::command(instance.id, self.name, command);
