@@ -143,3 +143,65 @@ fn a_place_with_a_bad_cell_fails_alone_and_not_before_that_release() {
     let before = format!("--as-of {}", released(NEWEST - 1));
     assert_eq!(table(&project, &before), table(&with_releases(), &before));
 }
+
+#[test]
+fn places_that_publish_on_different_days_are_forecast_together() {
+    let staggered = with_file(HEADER, |count| {
+        let as_of = add_days(count.as_of, -(count.place as i32));
+        Some(Count { as_of, ..*count }.line())
+    });
+    let outcome = forecast(&staggered, "").exits(0);
+    let outcome = outcome.says(&["Greece, PT: the last release has no counts"]);
+    assert_eq!(rows(&outcome.stdout), table(&with_releases(), ""));
+}
+
+#[test]
+fn weeks_after_their_release_are_left_out() {
+    let padded = with_file(HEADER, |count| {
+        let mut lines = count.line();
+        if add_days(count.date, 5) == count.as_of {
+            let (date, value) = (add_days(count.date, 14), 0.0);
+            lines = format!(
+                "{lines}\n{}",
+                Count {
+                    date,
+                    value,
+                    ..*count
+                }
+                .line()
+            );
+        }
+        Some(lines)
+    });
+    let outcome = forecast(&padded, "").exits(0);
+    let outcome = outcome.says(&["lie after their release"]);
+    assert_eq!(rows(&outcome.stdout), table(&with_releases(), ""));
+}
+
+#[test]
+fn missing_weeks_are_warned_of_until_a_setting_says_what_they_mean() {
+    let project = one_series(|date, value| plain(date, value).filter(|_| date != week_end(50)));
+    forecast(&project, "")
+        .exits(0)
+        .says(&["lack a count", "`absent`"]);
+    let outcome = forecast(&project, "--set absent=missing").exits(0);
+    assert!(!outcome.stderr.contains("lack a count"));
+}
+
+#[test]
+fn one_place_s_empty_report_does_not_pull_the_forecasts_down() {
+    let project = with_file(HEADER, |count| {
+        let is_empty = count.place == 1 && count.date == week_end(NEWEST);
+        let value = if is_empty { 0.0 } else { count.value };
+        Some(Count { value, ..*count }.line())
+    });
+    let outcome = forecast(&project, "").exits(0);
+    let outcome = outcome.says(&["Greece: one of the last two counts"]);
+    let (found, whole) = (rows(&outcome.stdout), table(&with_releases(), ""));
+    for place in PLACES {
+        let next =
+            |rows: &[Row]| find(rows, &[("location", place), ("horizon", "1")]).number("median");
+        let ratio = next(&found) / next(&whole);
+        assert!((0.8..1.25).contains(&ratio), "{place}: {ratio}");
+    }
+}

@@ -42,3 +42,12 @@ fn the_trend_is_that_of_the_final_counts_and_not_of_those_reported_so_far() {
     assert_eq!(corrected.text("count"), alone.text("count"));
     assert!(notes.contains("late reports"), "{notes}");
 }
+
+#[test]
+fn a_place_that_published_before_the_others_is_corrected_too() {
+    let staggered = with_file(HEADER, |count| {
+        let as_of = add_days(count.as_of, -(count.place as i32));
+        Some(Count { as_of, ..*count }.line())
+    });
+    assert_eq!(last_day(&staggered, "").0, last_day(&with_releases(), "").0);
+}

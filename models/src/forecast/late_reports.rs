@@ -8,20 +8,9 @@ use super::FEWEST_RELEASES;
 use super::projection::SD_PER_DISTANCE;
 use super::release::Release;
 use super::revisions::{self, AGES, ByAge, Revision};
-use super::weeks::{Day, Weeks, day_of};
+use super::sudden_falls::{self, STEEP_FALL};
+use super::weeks::{Day, day_of};
 use crate::calendar::{Date, Timeline};
-use crate::simd::ln;
-
-/// A sudden fall is doubted in this many last weeks.
-const SUSPECT_WEEKS: usize = 2;
-
-/// The log of a count can fall by this much without suspicion, and its doubt gains the second times
-/// any further fall.
-const PLAUSIBLE_FALL: f64 = 0.5;
-const DOUBT_PER_FALL: f64 = 2.0;
-
-/// This is added to both counts of a fall, since small ones halve by chance.
-const FEW_COUNTS: f64 = 3.0;
 
 /// The expected revisions of one place's last weeks.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -41,7 +30,7 @@ impl LateReports {
         let mut places = BTreeMap::new();
         for (place, by_age) in now.places.iter().zip(revisions.places) {
             if now.is_live(place) {
-                let by_age = doubting_sudden_falls(&place.weeks, by_age);
+                let by_age = sudden_falls::doubting(&place.weeks, by_age, STEEP_FALL);
                 let late = Self {
                     last: place.weeks.last,
                     by_age: (revisions.learned_from >= FEWEST_RELEASES).then_some(by_age),
@@ -86,21 +75,6 @@ impl LateReports {
     fn age(&self, date: Date) -> usize {
         (self.last - day_of(date)).max(0) as usize / 7
     }
-}
-
-/// Even a place that is usually prompt now and then reports only part of a week. Its past revisions
-/// do not foretell that, but a count far under those before it does.
-fn doubting_sudden_falls(weeks: &Weeks, revisions: ByAge) -> ByAge {
-    let corrected = |age: usize| Some(revisions[age].corrected(weeks.of_age(age)?) + FEW_COUNTS);
-    let mut doubted = revisions;
-    for (age, revision) in doubted.iter_mut().enumerate().take(SUSPECT_WEEKS) {
-        let before = (age + 1..=SUSPECT_WEEKS).filter_map(corrected);
-        if let Some((before, now)) = before.reduce(f64::max).zip(corrected(age)) {
-            let doubt = DOUBT_PER_FALL * (ln(before / now) - PLAUSIBLE_FALL).max(0.0);
-            revision.spread = libm::hypot(revision.spread, doubt / SD_PER_DISTANCE);
-        }
-    }
-    doubted
 }
 
 fn weeks(period: Timeline) -> f64 {

@@ -31,6 +31,7 @@ mod quantiles;
 mod release;
 mod revisions;
 mod score;
+mod sudden_falls;
 #[cfg(test)]
 mod tests;
 mod weeks;

@@ -8,6 +8,7 @@ use super::projection::{Projection, log_of, mean};
 use super::quantiles::{Quantiles, errors};
 use super::release::{Place, Release};
 use super::revisions::{AGES, ByAge, Revision, Revisions};
+use super::sudden_falls::has_collapsed;
 use super::weeks::{Day, date_of};
 use super::{FEWEST_WEEKS, SILENT_WEEKS};
 use crate::calendar::Date;
@@ -41,6 +42,8 @@ pub struct Outlook {
     pub recent: Vec<Nowcast>,
     /// The weeks after the release's newest, in their order.
     pub ahead: Vec<Prediction>,
+    /// Whether one of the last two counts is so far under those before it that it is doubted.
+    pub has_collapsed: bool,
 }
 
 /// What a reported count is likely to become.
@@ -91,6 +94,7 @@ impl Forecast {
                     name: place.name.clone(),
                     recent: nowcasts(place, &revisions.places[index], are_counts),
                     ahead: (projections[index].iter().enumerate().map(prediction)).collect(),
+                    has_collapsed: has_collapsed(&place.weeks, revisions.places[index]),
                 });
             }
         }

@@ -4,6 +4,7 @@ use super::common_growth::CommonGrowth;
 use super::filter::{Filter, Noisy, WINDOW, Window, square};
 use super::release::{Place, Release};
 use super::revisions::ByAge;
+use super::sudden_falls::{self, COLLAPSE};
 use super::{FURTHEST_WEEK, Settings};
 use crate::simd::{exp, ln};
 
@@ -62,6 +63,7 @@ struct Recent {
 impl Recent {
     fn of(release: &Release, place: &Place, revisions: &ByAge) -> Self {
         let behind = release.weeks_behind(place);
+        let revisions = sudden_falls::doubting(&place.weeks, *revisions, COLLAPSE);
         let revision = |week: usize| {
             let age = (WINDOW - 1 - week).checked_sub(behind);
             (age.and_then(|age| revisions.get(age).copied())).unwrap_or_default()

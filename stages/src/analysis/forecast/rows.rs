@@ -9,6 +9,10 @@ use crate::analysis::common::tables::{Column, DATE, number, text};
 /// A forecast shows this many weeks ahead unless more are asked for, and as many reported ones.
 pub const USUAL_WEEKS: usize = 4;
 
+/// The warning on a place whose counts have collapsed.
+pub const COLLAPSED: &str = "one of the last two counts is under a fifth of those before it, so \
+    the forecast takes it for an incomplete report; if the fall is real, the forecast is too high";
+
 pub const WEEK_COLUMNS: [Column; 10] = [
     DATE,
     number("horizon"),

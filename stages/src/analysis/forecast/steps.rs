@@ -14,7 +14,7 @@ use flow_workflow::step::{Port, Step};
 use flow_workflow::{Context, Failure, outputs};
 use serde::{Deserialize, Serialize};
 
-use super::rows::{Shown, USUAL_WEEKS};
+use super::rows::{COLLAPSED, Shown, USUAL_WEEKS};
 use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 use crate::analysis::read::{NOMINAL_POPULATION, Releases, is_recent};
 
@@ -138,6 +138,9 @@ impl Diagnose for ForecastCountry {
                 "there is no forecast, because `{source}` is not used after {credible_until}"
             ));
             return Ok(OfCountry { admissions: None });
+        }
+        if admissions.outlook.has_collapsed {
+            found.warn(format!("in `{source}`, {COLLAPSED}"));
         }
         if admissions.learned_from < FEWEST_RELEASES {
             found.warn(format!(

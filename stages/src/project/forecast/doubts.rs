@@ -6,6 +6,7 @@ use flow_models::forecast::{
 };
 
 use super::request::Request;
+use crate::analysis::forecast::rows::COLLAPSED;
 use crate::error::Result;
 
 /// With fewer weeks than this, a place's noise and trend are mostly assumed.
@@ -62,6 +63,9 @@ pub(super) fn check(
         ),
         &|place| is_forecast(place) && weeks(place) < SHORT_WEEKS,
     );
+    note(COLLAPSED.to_owned(), &|place| {
+        (forecast.place(&place.name)).is_some_and(|it| it.has_collapsed)
+    });
     Ok(notes)
 }
 
