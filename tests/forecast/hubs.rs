@@ -30,12 +30,13 @@ fn releases(hub: &str) -> Vec<Release> {
     releases.collect()
 }
 
-/// The reference is another implementation of the method, which has no reversion.
+/// The reference is another implementation of the method, which has no reversion and doubts no
+/// collapse.
 #[test]
 #[ignore = "needs ../shared"]
 fn without_reversion_the_quantiles_are_the_reference_s() {
     let mut settings = Settings::default();
-    settings.reversion = 0.0;
+    (settings.reversion, settings.doubts_collapses) = (0.0, false);
     for hub in ["eu-covid", "us-covid", "us-flu"] {
         let forecasts = forecast::each_release(&releases(hub), &settings);
         let reference = std::fs::read_to_string(shared(&format!("reference/forecast-{hub}.csv")));

@@ -152,6 +152,11 @@ fn a_forecast_pools_all_places_of_its_source_and_knows_nothing_after_the_analysi
     });
     assert_ne!(forecast(&today), of_all);
     assert_eq!(forecast(&before), then);
+
+    let warns_of_hindsight = || project.read("results/run.json").contains("published later");
+    assert!(!warns_of_hindsight());
+    forecast(&format!("--as-of {}", day(40)));
+    assert!(warns_of_hindsight());
 }
 
 #[test]

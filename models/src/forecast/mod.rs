@@ -67,11 +67,16 @@ pub struct Settings {
     /// With each week ahead, the log of a count loses this share of its distance from its mean over
     /// the past year, since waves break and troughs end.
     pub reversion: f64,
+    /// Whether a last count under a fifth of those before it is taken for an incomplete report.
+    pub doubts_collapses: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { reversion: 0.03 }
+        Self {
+            reversion: 0.03,
+            doubts_collapses: true,
+        }
     }
 }
 

@@ -43,8 +43,12 @@ pub(super) fn project(
     settings: &Settings,
 ) -> Vec<Projection> {
     let places = || release.places.iter();
-    let recent = places().zip(revisions);
-    let recent = Vec::from_iter(recent.map(|(place, own)| Recent::of(release, place, own)));
+    let doubted = |(place, &own): (&Place, &ByAge)| match settings.doubts_collapses {
+        true => sudden_falls::doubting(&place.weeks, own, COLLAPSE),
+        false => own,
+    };
+    let recent = places().zip(places().zip(revisions).map(doubted));
+    let recent = Vec::from_iter(recent.map(|(place, own)| Recent::of(release, place, &own)));
     let pooled = places().zip(&recent).filter(|(place, _)| !place.is_total);
     let common = CommonGrowth::of(release, pooled.map(|(_, recent)| &recent.logs));
     (recent.iter().map(|it| it.project(&common, settings))).collect()
@@ -63,7 +67,6 @@ struct Recent {
 impl Recent {
     fn of(release: &Release, place: &Place, revisions: &ByAge) -> Self {
         let behind = release.weeks_behind(place);
-        let revisions = sudden_falls::doubting(&place.weeks, *revisions, COLLAPSE);
         let revision = |week: usize| {
             let age = (WINDOW - 1 - week).checked_sub(behind);
             (age.and_then(|age| revisions.get(age).copied())).unwrap_or_default()

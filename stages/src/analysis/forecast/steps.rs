@@ -36,6 +36,8 @@ pub struct Pooled {
     release: Release,
     forecast: Forecast,
     scores: BTreeMap<String, Scores>,
+    /// Whether the counts come from a release after the analysis's last day.
+    has_hindsight: bool,
 }
 
 outputs!(pub struct OfSource => SourcePorts {
@@ -48,7 +50,7 @@ impl Step for ForecastSource {
 
     fn run(&self, context: &mut Context) -> Result<OfSource, Failure> {
         let Releases { unit, in_order } = context.get(&self.releases)?;
-        let mut releases = known_by(self.last, in_order);
+        let (mut releases, has_hindsight) = known_by(self.last, in_order);
         let mut forecasts = forecast::each_release(&releases, &Settings::default());
         let scores = forecast::score(&releases, &forecasts);
         let pooled = (releases.pop().zip(forecasts.pop())).map(|(release, forecast)| Pooled {
@@ -56,6 +58,7 @@ impl Step for ForecastSource {
             release,
             forecast,
             scores,
+            has_hindsight,
         });
         Ok(OfSource { pooled })
     }
@@ -63,17 +66,16 @@ impl Step for ForecastSource {
 
 /// The releases up to the week of `last`. If that week's is not kept, the next one is cut short and
 /// stands alone, because its counts have had their late reports and must not be corrected again.
-fn known_by(last: Date, mut releases: Vec<Release>) -> Vec<Release> {
+/// The flag says whether that was done.
+fn known_by(last: Date, mut releases: Vec<Release>) -> (Vec<Release>, bool) {
     let later = releases.split_off(releases.partition_point(|it| it.newest_week() <= last));
     let is_kept = (releases.last()).is_some_and(|it| days_between(it.newest_week(), last) < 7);
     let Some(next) = later.first().filter(|_| !is_kept) else {
-        return releases;
+        return (releases, false);
     };
     let cut = |place: &Place| Some(Place::new(&place.name, place.weeks.cut_after(last)?));
-    vec![Release::new(
-        last,
-        next.places().iter().filter_map(cut).collect(),
-    )]
+    let places = next.places().iter().filter_map(cut).collect();
+    (vec![Release::new(last, places)], true)
 }
 
 #[derive(Serialize)]
@@ -94,6 +96,7 @@ pub struct Admissions {
     pub scores: Scores,
     pub scale: Option<f64>,
     pub learned_from: usize,
+    has_hindsight: bool,
     newest_week: Date,
     outlook: Outlook,
 }
@@ -142,7 +145,13 @@ impl Diagnose for ForecastCountry {
         if admissions.outlook.has_collapsed {
             found.warn(format!("in `{source}`, {COLLAPSED}"));
         }
-        if admissions.learned_from < FEWEST_RELEASES {
+        if admissions.has_hindsight {
+            found.warn(format!(
+                "`{source}` has no release of the week up to {}, so the forecast rests on counts \
+                 that were published later, and may be better than one made then",
+                self.last
+            ));
+        } else if admissions.learned_from < FEWEST_RELEASES {
             found.warn(format!(
                 "`{source}` has too few earlier releases to allow for late reports, so the \
                  forecast may be too low and its bands too narrow; `flow refresh` collects them"
@@ -173,6 +182,7 @@ impl Pooled {
             scores: self.scores.get(name).copied().unwrap_or_default(),
             scale: (self.unit != Per::Count).then_some(population / NOMINAL_POPULATION),
             learned_from: self.forecast.learned_from,
+            has_hindsight: self.has_hindsight,
             newest_week: self.forecast.newest_week,
             outlook: self.forecast.place(name)?.clone(),
         })
