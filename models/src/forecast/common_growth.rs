@@ -3,7 +3,6 @@
 use super::FURTHEST_WEEK;
 use super::filter::{Filter, Noisy, WINDOW, Window, square};
 use super::release::Release;
-use crate::simd::ln;
 
 const FILTER: Filter = Filter {
     damping: 0.75,
@@ -95,7 +94,7 @@ fn past_growth(release: &Release, weeks: usize) -> Vec<Option<f64>> {
         for (age, now) in recent {
             if let Some(before) = place.weeks.of_age(age + 1) {
                 let weight = 1.0 / (1.0 / (now + 1.0) + 1.0 / (before + 1.0) + 0.05);
-                sums[behind + age] += weight * ln((now + 1.0) / (before + 1.0));
+                sums[behind + age] += weight * libm::log((now + 1.0) / (before + 1.0));
                 weights[behind + age] += weight;
             }
         }

@@ -12,7 +12,6 @@ use super::sudden_falls::has_collapsed;
 use super::weeks::{Day, date_of};
 use super::{FEWEST_WEEKS, SILENT_WEEKS};
 use crate::calendar::Date;
-use crate::simd::exp;
 
 /// Errors act on this root of a count, which tempers the upper tail that they would have on its log.
 const ROOT: f64 = 10.0;
@@ -133,7 +132,7 @@ impl Outlook {
             true => level.floor() + 0.5,
             false => level,
         };
-        let root = exp((log_of(least_rise) - week.centre) / ROOT);
+        let root = libm::exp((log_of(least_rise) - week.centre) / ROOT);
         errors().sf((root - 1.0) * ROOT / week.spread)
     }
 }
@@ -144,14 +143,14 @@ impl Nowcast {
         let scale = 0.75 * (square(spread) + square(LEAST_SPREAD)).sqrt();
         // Most revisions are slight and a few are huge, so the tails are stretched further.
         Quantiles::of(self.are_counts, |error| {
-            (self.reported + 1.0) * exp(shift + scale * error * (1.0 + error.abs())) - 1.0
+            (self.reported + 1.0) * libm::exp(shift + scale * error * (1.0 + error.abs())) - 1.0
         })
     }
 }
 
 impl Prediction {
     pub fn quantiles(&self) -> Quantiles {
-        let middle = exp(self.centre);
+        let middle = libm::exp(self.centre);
         Quantiles::of(self.are_counts, |error| {
             let root = (1.0 + self.spread * error / ROOT).max(0.0);
             let tenth_power = square(root * square(square(root)));

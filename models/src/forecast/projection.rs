@@ -6,7 +6,6 @@ use super::release::{Place, Release};
 use super::revisions::ByAge;
 use super::sudden_falls::{self, COLLAPSE};
 use super::{FURTHEST_WEEK, Settings};
-use crate::simd::{exp, ln};
 
 const FILTER: Filter = Filter {
     damping: 0.7,
@@ -33,7 +32,7 @@ const YEAR: usize = 52;
 pub(super) type Projection = [Noisy; FURTHEST_WEEK];
 
 pub(super) fn log_of(count: f64) -> f64 {
-    ln(count + 0.5)
+    libm::log(count + 0.5)
 }
 
 /// Projects each of the release's places, in their order.
@@ -105,7 +104,7 @@ impl Recent {
         std::array::from_fn(|week| {
             let trend = own.ahead[week].value + LOADING * common.ahead[week] - newest;
             let value = newest + pulled(trend, weekly_pull * (week + 1) as f64);
-            let noise = 0.5 * self.dispersion * least_variance(exp(value).max(0.5));
+            let noise = 0.5 * self.dispersion * least_variance(libm::exp(value).max(0.5));
             let variance = own.ahead[week].variance + noise;
             Noisy { value, variance }
         })

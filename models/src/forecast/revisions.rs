@@ -3,7 +3,6 @@
 use serde::{Deserialize, Serialize};
 
 use super::release::Release;
-use crate::simd::{exp, ln};
 
 /// Counts are taken as final once they are this many weeks older than their place's last report.
 pub(super) const AGES: usize = 8;
@@ -34,7 +33,7 @@ impl Revision {
     pub fn corrected(self, count: f64) -> f64 {
         match self.shift == 0.0 {
             true => count,
-            false => ((count + 1.0) * exp(self.shift) - 1.0).max(0.0),
+            false => ((count + 1.0) * libm::exp(self.shift) - 1.0).max(0.0),
         }
     }
 }
@@ -101,7 +100,7 @@ impl<'a> Lesson<'a> {
             let week = before.last - 7 * age as i32;
             let (old, new) = (before.ending(week)?, now.places[here].weeks.ending(week)?);
             let change = Change {
-                size: ln((new + 1.0) / (old + 1.0)),
+                size: libm::log((new + 1.0) / (old + 1.0)),
                 weight: self.weight * (new + 1.0) / (new + 3.0),
             };
             Some((here, change))

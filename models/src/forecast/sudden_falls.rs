@@ -4,7 +4,6 @@
 use super::projection::SD_PER_DISTANCE;
 use super::revisions::ByAge;
 use super::weeks::Weeks;
-use crate::simd::ln;
 
 /// A fit to the last counts doubts a fall in their log of more than this, to about 60%.
 pub(super) const STEEP_FALL: f64 = 0.5;
@@ -28,7 +27,7 @@ pub(super) fn doubting(weeks: &Weeks, revisions: ByAge, plausible: f64) -> ByAge
     for (age, revision) in doubted.iter_mut().enumerate().take(SUSPECT_WEEKS) {
         let before = (age + 1..=SUSPECT_WEEKS).filter_map(corrected);
         if let Some((before, now)) = before.reduce(f64::max).zip(corrected(age)) {
-            let doubt = DOUBT_PER_FALL * (ln(before / now) - plausible).max(0.0);
+            let doubt = DOUBT_PER_FALL * (libm::log(before / now) - plausible).max(0.0);
             revision.spread = libm::hypot(revision.spread, doubt / SD_PER_DISTANCE);
         }
     }

@@ -99,11 +99,13 @@ impl Weeks {
     }
 
     /// The count of the week that lies `age` weeks before the last report.
+    #[inline]
     pub(super) fn of_age(&self, age: usize) -> Option<f64> {
         self.ending(self.last - 7 * age as i32)
     }
 
     /// The count of the seven days up to `day`.
+    #[inline]
     pub(super) fn ending(&self, day: Day) -> Option<f64> {
         let back = usize::try_from(self.last - day).ok()?;
         let index = match self.step {
