@@ -11,11 +11,14 @@ Runner = Callable[[Path, Path, Sequence[str]], Cost]
 
 
 def compare(binary: Path, baseline: Path, folder: Path, data: Path, series: Path) -> None:
-    real = ["run", "--snapshot", "2021-11-21", "--mirror", str(data), "--offline", "-j", "2"]
+    options = ["--mirror", str(data), "--offline", "-j", "2"]
+    to_burden = [*options, "--until", "burden"]
+    paper = ["run", "--snapshot", "2021-11-21"]
     cases: list[tuple[str, Runner, list[str], int]] = [
-        ("everything", cold, real, 5),
-        ("to burden", cold, [*real, "--until", "burden"], 5),
-        ("nothing to do", run, [*real, "--until", "burden"], 21),
+        ("waning to burden", cold, ["run", "--snapshot", "2026-08-21", *to_burden], 5),
+        ("everything", cold, [*paper, *options], 5),
+        ("to burden", cold, [*paper, *to_burden], 5),
+        ("nothing to do", run, [*paper, *to_burden], 21),
         ("the demo", cold, ["run", "-j", "2"], 3),
         ("flow deconvolve", run, ["deconvolve", str(series)], 21),
     ]

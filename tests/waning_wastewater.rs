@@ -1,7 +1,5 @@
 //! Signals without a unit, which carry a country on where its counts end.
 
-use std::collections::BTreeMap;
-
 use flow_models::calendar::{Date, add_days};
 use jiff::civil::date;
 
@@ -113,7 +111,7 @@ fn eleven_real_countries_reach_2026() {
 }
 
 /// Compares a country whose counts are cut on `cut` with the whole run, up to `end`. Returns the
-/// correlation of log weekly infections, and the ratio of each year's totals.
+/// correlation of log weekly infections, and the ratio of the totals in each year after the cut.
 fn carried_against_counted(
     project: &Project,
     country: &str,
@@ -129,17 +127,15 @@ fn carried_against_counted(
     let weeks = carried.range(add_days(cut, 7)..=end).step_by(7);
     let weeks =
         Vec::from_iter(weeks.map(|(&day, _)| (day, week_to(&carried, day), week_to(&whole, day))));
-    let mut years = BTreeMap::<i16, (f64, f64)>::new();
-    for (day, carried, whole) in &weeks {
-        let year = years.entry(day.year()).or_default();
-        *year = (year.0 + carried, year.1 + whole);
-    }
     let logs = Vec::from_iter(
         weeks
             .iter()
             .map(|(_, carried, whole)| (carried.ln(), whole.ln())),
     );
-    let ratios = Vec::from_iter(years.values().map(|(carried, whole)| carried / whole));
+    let ratio = |year: &[(Date, f64, f64)]| {
+        year.iter().map(|it| it.1).sum::<f64>() / year.iter().map(|it| it.2).sum::<f64>()
+    };
+    let ratios = Vec::from_iter(weeks.chunks(52).map(ratio));
     println!(
         "{country}: correlation {:.3} over {} weeks; by year {ratios:.2?}",
         correlation(&logs),
@@ -164,7 +160,7 @@ fn real_wastewater_and_an_index_follow_the_counts_that_were_cut() {
             holds = "wastewater"
             country = "Germany"
             date_column = "datum"
-            value_column = "viruslast"
+            value_column = "vorhersage"
             keep.typ = ["SARS-CoV-2"]
             "#
         ),

@@ -105,7 +105,7 @@ fn a_new_folder_refreshes_current_in_which_every_live_source_is_a_window_over_a_
     let first = project.flow("refresh --offline").exits(1);
     first.says(&["/HEAD/", "for the pinned one", "--offline"]);
     assert!(project.path("data-snapshots/.current.lock").exists());
-    let pinned = sources(&project, "2026-08-21");
+    let pinned = sources(&project, "2026-08-21-r2");
     for (name, source) in sources(&project, "current") {
         if source["blake3"].is_null() && source["url"].is_string() {
             assert!(
@@ -127,7 +127,7 @@ fn sources(project: &Project, snapshot: &str) -> serde_json::Map<String, Value> 
 /// Gives each live source of `current` an address on the server, which serves its pinned copy.
 fn serve_current(project: &Project, server: &Server) {
     let files = crate::support::rows(&std::fs::read_to_string(shared("data/sources.csv")).unwrap());
-    let pinned = sources(project, "2026-08-21");
+    let pinned = sources(project, "2026-08-21-r2");
     let mut settings = "archives = []\n".to_owned();
     for (name, _) in sources(project, "current")
         .iter()
@@ -142,6 +142,19 @@ fn serve_current(project: &Project, server: &Server) {
     project.write("flow.toml", settings);
 }
 
+fn refresh_current(project: &Project, proxy: &Server, countries: &[&str]) -> Outcome {
+    let mut command = project.command("refresh --until burden --set spline.draws=50");
+    command.args(
+        countries
+            .iter()
+            .map(|country| format!("--country={country}")),
+    );
+    // Any request for another computer would end at this proxy.
+    command.env_remove("no_proxy").env_remove("NO_PROXY");
+    command.envs(["https_proxy", "HTTPS_PROXY"].map(|name| (name, proxy.url(""))));
+    Outcome::of(command.arg("--mirror").arg(shared("data"))).exits(0)
+}
+
 fn serve_file(server: &Server, source: &str, file: &str) -> String {
     let content = std::fs::read(shared(&format!("data/{file}"))).unwrap();
     server.serve(&format!("/{source}"), [Reply::ok(content)])
@@ -153,13 +166,11 @@ fn the_publishers_vintages_in_order_move_only_their_own_countries_and_each_night
     let (project, server, proxy) = (Project::empty(), Server::start(), Server::start());
     serve_current(&project, &server);
     let refresh = || {
-        let mut command = project.command(
-            "refresh --until burden --country Austria --country Czechia --country Germany --country Portugal",
-        );
-        // Any request for another computer would end at this proxy.
-        command.env_remove("no_proxy").env_remove("NO_PROXY");
-        command.envs(["https_proxy", "HTTPS_PROXY"].map(|name| (name, proxy.url(""))));
-        Outcome::of(command.arg("--mirror").arg(shared("data"))).exits(0);
+        refresh_current(
+            &project,
+            &proxy,
+            &["Austria", "Czechia", "Germany", "Portugal"],
+        )
     };
     let admissions = |date| {
         let file = format!("recent/respicast/{date}-hospital_admissions.csv");
@@ -196,4 +207,51 @@ fn the_publishers_vintages_in_order_move_only_their_own_countries_and_each_night
         assert_reproduces(&project, snapshot);
     }
     assert_eq!(proxy.requests().len(), 0);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn a_year_of_ecdc_s_releases_is_never_refused_and_each_night_reproduces() {
+    let (project, server, proxy) = (Project::empty(), Server::start(), Server::start());
+    serve_current(&project, &server);
+    let folder = std::fs::read_dir(shared("data/recent/respicast")).unwrap();
+    let mut names = Vec::from_iter(folder.map(|it| it.unwrap().file_name().into_string().unwrap()));
+    names.retain(|name| name.as_str() > "2025");
+    names.sort();
+    assert_eq!(names.len(), 28);
+    let mut snapshots = Vec::new();
+    for name in names {
+        serve_file(
+            &server,
+            "respicast-admissions",
+            &format!("recent/respicast/{name}"),
+        );
+        // A copy is judged for all the countries that use it, whichever of them are run.
+        refresh_current(&project, &proxy, &["Czechia"]).prints(&["Pinned"]);
+        snapshots.push(snapshot_of(&project));
+    }
+    project.ok("cache gc");
+    for snapshot in &snapshots {
+        assert_reproduces(&project, snapshot);
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn a_new_wave_moves_the_countries_whose_publishers_had_stopped() {
+    let (project, server, proxy) = (Project::empty(), Server::start(), Server::start());
+    serve_current(&project, &server);
+    let pinned = shared("data/recent/respicast/2026-08-21-hospital_admissions.csv");
+    let mut file = std::fs::read_to_string(pinned).unwrap();
+    for code in ["GR", "IT", "PT"] {
+        for (week, count) in (34..).zip([60, 90, 130, 170, 210, 240]) {
+            let sunday = flow_models::calendar::add_days(jiff::civil::date(2025, 12, 28), 7 * week);
+            file += &format!("hospital admissions,{code},{sunday},2026-W{week},{count}\n");
+        }
+    }
+    server.serve("/respicast-admissions", [Reply::ok(&file)]);
+    refresh_current(&project, &proxy, &["Greece", "Italy", "Portugal"]);
+    let last_dates = project.rows("results/last_dates.csv");
+    let last_dates = Vec::from_iter(last_dates.iter().map(|row| row.text("last_date")));
+    assert_eq!(last_dates, ["2026-09-27"; 3]);
 }

@@ -33,7 +33,7 @@ itself is in doubt. Errors have the class \code{flow_error} and a field \code{hi
 \value{A list of data frames by name, with the attributes \code{folder} and \code{run}.}
 \examples{
 \dontrun{
-results <- flow_run("2026-08-21", until = "burden", countries = "Germany")
+results <- flow_run("2026-08-21-r2", until = "burden", countries = "Germany")
 results$burden
 }
 }

@@ -24,5 +24,5 @@ pub use role::{Names, Needs, Role, RoleOf, roles};
 pub use severity::{Listed, SeverityData};
 pub use source::{LOCATION_KEYS, Location, Source};
 pub use waning::{
-    Doubt, MissingCampaign, SourceRules, Span, SurveyRule, TypeAShare, TypedSurvey, Until,
+    Doubt, MissingCampaign, Resumes, SourceRules, Span, SurveyRule, TypeAShare, TypedSurvey, Until,
 };

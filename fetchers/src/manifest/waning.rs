@@ -25,6 +25,7 @@ pub struct SourceRules {
     /// A report is used only if it ends within one of these spans. Without any, all are used.
     #[serde(default)]
     pub credible: Vec<Span>,
+    pub resumes: Option<Resumes>,
     /// Every value is multiplied by this, as when a file counts a larger area than the country.
     pub factor: Option<f64>,
     /// Each value is multiplied by this source's, as a rate of respiratory admissions is by the share
@@ -34,6 +35,18 @@ pub struct SourceRules {
     #[serde(default)]
     pub keep_low_counts: bool,
     pub reason: String,
+}
+
+/// A signal's reports count again from a day on, whatever `until` and `credible` say. It suits a
+/// publisher who had stopped, and not counts that changed their meaning.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Resumes {
+    pub from: Day,
+    /// A report with fewer counts a week stays out, as where the publisher rounds them coarsely.
+    #[serde(default)]
+    pub least_weekly_count: u32,
 }
 
 /// A run of days with both ends included. An end that is left out is open.

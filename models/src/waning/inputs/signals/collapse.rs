@@ -34,9 +34,12 @@ pub(super) fn find(totals: &[Total], settings: &Settings) -> Option<Collapse> {
     let has_collapsed = |&index: &usize| {
         let (before, after) = rates.split_at(index);
         let is_after_silence = weeks[index].days_of_silence_before >= LONG_SILENCE_DAYS;
-        falls_for_good(before, after, settings)
-            || (is_after_silence && returns_with_tokens(before, after, settings))
-            || ends_in_zeros(before, after, settings)
+        // Counts that return in another season may well be a third of what they were.
+        let has_fallen = match is_after_silence {
+            true => returns_with_tokens(before, after, settings),
+            false => falls_for_good(before, after, settings),
+        };
+        has_fallen || ends_in_zeros(before, after, settings)
     };
     let index = (WEEKS_BEFORE_A_FALL..weeks.len()).find(has_collapsed)?;
     Some(Collapse {

@@ -21,7 +21,7 @@ pub use signal::{Signal, Signals};
 use source::Cut;
 #[doc(hidden)]
 pub use source::SignalSource as Source;
-pub use source::{Limit, SignalSource};
+pub use source::{Limit, Resumption, SignalSource};
 
 /// The signals that are counted. Admissions come first, because they time the waves better.
 pub const IN_ORDER: [SignalKind; 2] = [SignalKind::Admissions, SignalKind::Deaths];

@@ -23,6 +23,31 @@ pub struct SignalSource {
     pub keep_low_counts: bool,
     /// This is set if the source's last counts are still to be revised.
     pub late_reports: Option<LateReports>,
+    pub resumes: Option<Resumption>,
+    /// The publisher still adds to a live source, so a limit that ends it gets a warning.
+    pub is_live: bool,
+}
+
+/// Says which totals are used again, whatever the limits say.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Resumption {
+    pub from: Date,
+    pub least_weekly_count: f64,
+}
+
+impl Resumption {
+    pub fn new(from: Date, least_weekly_count: f64) -> Self {
+        Self {
+            from,
+            least_weekly_count,
+        }
+    }
+
+    fn admits(self, total: &Total) -> bool {
+        total.period.last() >= self.from
+            && 7.0 * total.per_day().max(0.0) >= self.least_weekly_count
+    }
 }
 
 impl SignalSource {
@@ -34,6 +59,8 @@ impl SignalSource {
             limits: Vec::new(),
             keep_low_counts: false,
             late_reports: None,
+            resumes: None,
+            is_live: false,
         }
     }
 }
@@ -100,8 +127,13 @@ impl SignalSource {
         credible.totals.retain(|total| {
             timeline.first() <= total.period.first() && total.period.last() <= timeline.last()
         });
+        let newest = credible.totals.last().copied();
         for limit in &self.limits {
-            credible.apply(limit, findings);
+            credible.apply(limit, self.resumes, findings);
+        }
+        if let Some(newest) = newest.filter(|it| self.is_live && credible.totals.last() != Some(it))
+        {
+            findings.warnings.extend(self.unused_news(newest));
         }
         let counts = Vec::from_iter(credible.totals.iter().map(|total| total.value));
         if !self.kind.is_counted() {
@@ -115,11 +147,28 @@ impl SignalSource {
         }
         credible
     }
+
+    /// Says how to take the `newest` total of a live source, which a limit has kept out.
+    fn unused_news(&self, newest: Total) -> Option<String> {
+        let (name, last) = (&self.name, newest.period.last());
+        let advice = match self.resumes {
+            None => format!("set the country's `sources.{name}.resumes.from`"),
+            // Whoever set that date had seen the reports before it.
+            Some(rule) if last < rule.from => return None,
+            Some(_) => format!("lower the country's `sources.{name}.resumes.least_weekly_count`"),
+        };
+        Some(format!(
+            "`{name}` goes on to {last}, but the country's rules keep its last reports out; if they \
+             are credible, {advice}"
+        ))
+    }
 }
 
 impl Credible<'_> {
-    fn apply(&mut self, limit: &Limit, findings: &mut Findings) {
-        let admits = |total: &Total| limit.admits(total.period);
+    fn apply(&mut self, limit: &Limit, resumes: Option<Resumption>, findings: &mut Findings) {
+        let admits = |total: &Total| {
+            limit.admits(total.period) || resumes.is_some_and(|it| it.admits(total))
+        };
         let runs = self.totals.chunk_by(|a, b| admits(a) == admits(b));
         for run in runs.filter(|run| !admits(&run[0])) {
             exclude(self.name, run, &limit.reason, findings);

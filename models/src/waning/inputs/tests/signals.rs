@@ -230,3 +230,30 @@ fn wastewater_ends_where_it_changes_tenfold_for_good() {
     assert_eq!(last_week_used(&[1.0]), (60, 1));
     assert_eq!(last_week_used(&[5e4; 9]), (60, 1));
 }
+
+#[test]
+fn a_source_that_resumes_is_used_again_if_its_counts_are_credible() {
+    let after = |later: &[f64], least_weekly_count: Option<f64>| {
+        let mut source = admissions(0, &[&[300.0; 30], &[2.0; 20][..], later].concat());
+        source.limits = vec![Limit::new(vec![days(0, 209)], "It stopped.")];
+        source.resumes = least_weekly_count.map(|it| signals::Resumption::new(day(350), it));
+        source.is_live = true;
+        let (signals, findings) = clean(&[source]);
+        (signals.timeline.days() / 7, findings.warnings.concat())
+    };
+    let wave = [30.0, 60.0, 90.0, 80.0];
+    assert_eq!(after(&[], Some(0.0)), (30, String::new()));
+    assert_eq!(after(&wave, Some(0.0)), (54, String::new()));
+    for (later, least, advice) in [
+        (
+            &wave,
+            None,
+            "set the country's `sources.from 0.resumes.from`",
+        ),
+        (&wave, Some(100.0), "lower the country's"),
+        (&[3.0; 4], Some(0.0), "keep_low_counts"),
+    ] {
+        let (weeks, warning) = after(later, least);
+        assert!(weeks == 30 && warning.contains(advice), "{warning}");
+    }
+}

@@ -8,7 +8,9 @@ use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::{Date, Timeline};
 use flow_models::waning::SignalKind;
 use flow_models::waning::inputs::Total;
-use flow_models::waning::inputs::signals::{self, Limit, Signal, SignalSource, Signals};
+use flow_models::waning::inputs::signals::{
+    self, Limit, Resumption, Signal, SignalSource, Signals,
+};
 use flow_workflow::step::{Outputs, Port};
 use flow_workflow::{Context, Failure, NodeId};
 use serde::Serialize;
@@ -135,6 +137,10 @@ impl CleanSignals {
                 .collect();
             source.keep_low_counts = own.rules.as_ref().is_some_and(|it| it.keep_low_counts);
             source.late_reports = own.late_reports(context)?;
+            let resumes = own.rules.as_ref().and_then(|it| it.resumes);
+            source.resumes =
+                resumes.map(|it| Resumption::new(it.from.0, it.least_weekly_count.into()));
+            source.is_live = own.is_live;
             sources.push(source);
         }
         Ok(sources)

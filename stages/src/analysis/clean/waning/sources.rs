@@ -36,6 +36,8 @@ pub struct CountrySource<T> {
     late_reports: Option<Port<Option<LateReports>>>,
     /// Whether the reader made the running totals of deaths.
     added_up: bool,
+    /// Whether the file is a window, which a refresh keeps up with.
+    pub is_live: bool,
 }
 
 impl<T: FromRecords> CountrySource<T> {
@@ -54,6 +56,7 @@ impl<T: FromRecords> CountrySource<T> {
             rules: rules.get(&rows.source).cloned(),
             unknown_age: read.unknown_age(country, &rows),
             reader: read.diagnostics(country, &rows),
+            is_live: manifest.sources[&rows.source].location.window,
             added_up: manifest.sources[&rows.source].reader.adds_up_deaths(),
             rows,
         };
@@ -115,7 +118,11 @@ impl<T: FromRecords> CountrySource<T> {
         found: &mut Diagnostics,
     ) {
         let Some(limit) = self.limit() else { return };
-        let dropped = reports.extract_if(.., |report| !limit.admits(period(report)));
+        let resumes = self.rules.as_ref().and_then(|it| it.resumes);
+        let is_resumed = |days: Timeline| resumes.is_some_and(|it| days.last() >= it.from.0);
+        let dropped = reports.extract_if(.., |report| {
+            !limit.admits(period(report)) && !is_resumed(period(report))
+        });
         let ends = Vec::from_iter(dropped.map(|report| period(&report).last()));
         if let Some(days) = from_first_to_last(&ends) {
             let detail = format!("{}: {}", self.rows.source, limit.reason);

@@ -1,6 +1,6 @@
 //! How much a country has in a file, and whether a new copy is a plausible successor to the last.
 
-mod series;
+mod quantity;
 #[cfg(test)]
 mod tests;
 
@@ -8,16 +8,19 @@ use std::collections::BTreeMap;
 
 use flow_cache::codec;
 use flow_fetchers::records::{CumulativeDeaths, Per, Period, Recipients, Records};
-use flow_models::calendar::{Date, add_days};
+use flow_models::calendar::{Date, add_days, days_between};
 
 use crate::error::Result;
-use series::{Change, Quantity};
+use quantity::{Change, Quantity};
 
 /// The name of the amount that is the size of the records in bytes.
 const DATA: &str = "data";
 
 /// A rate or a risk is judged as the count that it would give in a country of this many people.
 const NOMINAL_POPULATION: f64 = 1e7;
+
+/// A campaign takes up to this many days to reach its pace, and all regions to begin reporting.
+const DAYS_TO_GET_GOING: i32 = 56;
 
 /// A country's series, each under a name such as "deaths aged 80+". The size of the records alone
 /// would not show cells that were blanked, or rows that were lost from a sum.
@@ -42,7 +45,15 @@ impl Amounts {
         if matches!(records, Records::Doses(_) | Records::Vaccinations(_)) {
             // A campaign can start from nothing, at the pace that the country has shown before.
             let pace = amounts.0.values().map(Quantity::pace).fold(0.0, f64::max);
-            (amounts.0.values_mut()).for_each(|series| series.known_pace = pace);
+            let first = amounts.0.values().filter_map(Quantity::first_day).min();
+            let last = amounts.0.values().filter_map(Quantity::last_day).max();
+            let days = first
+                .zip(last)
+                .map(|(first, last)| days_between(first, last));
+            for series in amounts.0.values_mut() {
+                series.known_pace = pace;
+                series.is_starting = days < Some(DAYS_TO_GET_GOING);
+            }
         }
         Ok(amounts)
     }

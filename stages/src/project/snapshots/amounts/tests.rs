@@ -1,4 +1,4 @@
-use flow_fetchers::records::{Ages, Count, Counts};
+use flow_fetchers::records::{Ages, Count, Counts, DoseKind, Vaccination, Vaccinations};
 
 use super::*;
 
@@ -99,4 +99,19 @@ fn a_window_that_has_moved_has_not_shrunk_but_one_that_has_lost_its_end_has() {
     assert!(verdict(&gone, &last, &[], window).contains("has 0%"));
     let passed = Extent::Window(Some(week(5).first));
     assert_eq!(verdict(&gone, &last, &[], passed), "fine");
+}
+
+#[test]
+fn a_campaign_may_jump_in_its_first_weeks_only() {
+    let doses = |values: &[f64]| {
+        let dose = DoseKind::LaterBooster;
+        let row =
+            |(number, &value)| Vaccination::new(week(number), Recipients::Everyone, dose, value);
+        let rows = (0..).zip(values).map(row).collect();
+        Amounts::of(&Records::Vaccinations(Vaccinations::new(Per::Count, rows))).unwrap()
+    };
+    let judge = |new: &[f64], last: &[f64]| verdict(&doses(new), &doses(last), &[], Extent::Whole);
+    assert_eq!(judge(&[5.0, 900.0, 9e3, 8e4, 1e5], &[5.0, 150.0]), "fine");
+    assert!(judge(&[5.0], &[5.0, 900.0]).contains("shrunk"));
+    assert!(judge(&[&[1e3; 10][..], &[1e5]].concat(), &[1e3; 10]).contains("jumped"));
 }

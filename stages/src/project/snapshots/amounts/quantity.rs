@@ -34,6 +34,8 @@ pub(super) struct Quantity {
     pub is_smooth: bool,
     /// A pace per day that is plausible although this series has not shown it.
     pub known_pace: f64,
+    /// Whether it is of a campaign in its first weeks, in which any rise is plausible.
+    pub is_starting: bool,
 }
 
 /// A change beyond what revisions and new dates bring. A number is the ratio of the two totals.
@@ -59,7 +61,7 @@ impl Quantity {
         Some(self.values.keys().next()?.first)
     }
 
-    fn last_day(&self) -> Option<Date> {
+    pub fn last_day(&self) -> Option<Date> {
         Some(self.values.keys().next_back()?.last)
     }
 
@@ -108,7 +110,7 @@ impl Quantity {
             changes.push(Change::Fell(total / base));
         }
         // A series that has only just begun has nothing to be judged by.
-        if old.total() < 1.0 {
+        if old.total() < 1.0 || old.is_starting {
             return changes;
         }
         if LEAST_SHARE * self.total_beside(old) > base {
