@@ -8,6 +8,7 @@ import statistics
 import subprocess
 import sys
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -25,8 +26,10 @@ FEWEST_COUNTS = 30
 CERTAINTIES = (0.9, 0.75)
 
 
-def cpu_seconds(binary: Path, folder: Path, file: Path) -> float:
-    return min(run(binary, folder, ["forecast", str(file), *EVERYTHING]).cpu for _ in range(3))
+def cpu_seconds(binary: Path, folder: Path, files: Sequence[Path]) -> list[float]:
+    """The median for each file. They take turns, so that a change of load falls on all."""
+    turns = [[run(binary, folder, ["forecast", str(file), *EVERYTHING]).cpu for file in files] for _ in range(7)]
+    return [statistics.median(own) for own in zip(*turns, strict=True)]
 
 
 def write_releases(file: Path, places: int) -> None:
@@ -44,13 +47,12 @@ def write_releases(file: Path, places: int) -> None:
 
 
 def speed(binary: Path, folder: Path, data: Path) -> None:
-    seconds = cpu_seconds(binary, folder, data / "hubs/us-covid/vintages.parquet")
-    report("flow forecast, all 84 releases of us-covid", seconds, "CPU-s")
-    times = []
-    for places in (53, 530):
-        write_releases(folder / "releases.csv", places)
-        times.append(cpu_seconds(binary, folder, folder / "releases.csv"))
-    report("flow forecast, ten times the places", times[1] / times[0], "times")
+    few, many = folder / "few.csv", folder / "many.csv"
+    write_releases(few, 53)
+    write_releases(many, 530)
+    real, small, large = cpu_seconds(binary, folder, [data / "hubs/us-covid/vintages.parquet", few, many])
+    report("flow forecast, all 84 releases of us-covid", real, "CPU-s")
+    report("flow forecast, ten times the places", large / small, "times")
 
 
 def hubs(binary: Path, folder: Path, data: Path) -> None:

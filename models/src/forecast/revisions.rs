@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::RELEASES_USED;
 use super::release::Release;
 
 /// Counts are taken as final once they are this many weeks older than their place's last report.
@@ -55,33 +56,29 @@ struct Change {
 }
 
 pub(super) fn learn<'a>(now: &Release, earlier: impl Iterator<Item = &'a Release>) -> Revisions {
-    let lessons = Vec::from_iter(earlier.filter_map(|then| Lesson::new(now, then)));
+    let lessons = earlier.filter_map(|then| Lesson::new(now, then));
     let mut places = vec![ByAge::default(); now.places.len()];
-    let mut has_taught = vec![false; lessons.len()];
-    let mut changes = vec![Vec::new(); now.places.len()];
-    for age in 0..AGES {
-        changes.iter_mut().for_each(Vec::clear);
-        for (lesson, has_taught) in lessons.iter().zip(&mut has_taught) {
-            for (place, change) in lesson.changes(now, age) {
-                changes[place].push(change);
-                *has_taught = true;
-            }
-        }
-        for (place, revision) in places.iter_mut().zip(of_age(now, age, &mut changes)) {
+    let of_a_place = |_| Vec::with_capacity(RELEASES_USED);
+    let mut changes = std::array::from_fn(|_| Vec::from_iter(now.places.iter().map(of_a_place)));
+    let mut learned_from = 0;
+    for lesson in lessons {
+        learned_from += usize::from(lesson.add_changes(now, &mut changes));
+    }
+    for (age, changes) in changes.iter_mut().enumerate() {
+        for (place, revision) in places.iter_mut().zip(of_age(now, age, changes)) {
             place[age] = revision;
         }
     }
     Revisions {
         places,
-        learned_from: has_taught.into_iter().filter(|&it| it).count(),
+        learned_from,
     }
 }
 
-/// An earlier release, with its weight and the places that it shares with the present one.
+/// An earlier release, with its weight.
 struct Lesson<'a> {
     then: &'a Release,
     weight: f64,
-    shared: Vec<(usize, usize)>,
 }
 
 impl<'a> Lesson<'a> {
@@ -90,21 +87,27 @@ impl<'a> Lesson<'a> {
         (weeks >= WEEKS_TO_SETTLE).then(|| Self {
             then,
             weight: libm::exp2(-weeks / HALF_LIFE),
-            shared: now.shared_with(then).collect(),
         })
     }
 
-    fn changes(&self, now: &Release, age: usize) -> impl Iterator<Item = (usize, Change)> {
-        self.shared.iter().filter_map(move |&(here, there)| {
-            let before = &self.then.places[there].weeks;
-            let week = before.last - 7 * age as i32;
-            let (old, new) = (before.ending(week)?, now.places[here].weeks.ending(week)?);
-            let change = Change {
-                size: libm::log((new + 1.0) / (old + 1.0)),
-                weight: self.weight * (new + 1.0) / (new + 3.0),
-            };
-            Some((here, change))
-        })
+    /// Adds to `changes`, by age and place, and returns whether there was any. All ages of a place
+    /// are taken together, since with many places its counts would else leave the CPU's cache.
+    fn add_changes(&self, now: &Release, changes: &mut [Vec<Vec<Change>>; AGES]) -> bool {
+        let mut has_taught = false;
+        for (here, there) in now.shared_with(self.then) {
+            let (before, after) = (&self.then.places[there].weeks, &now.places[here].weeks);
+            for (age, changes) in changes.iter_mut().enumerate() {
+                let week = before.last - 7 * age as i32;
+                if let (Some(old), Some(new)) = (before.ending(week), after.ending(week)) {
+                    changes[here].push(Change {
+                        size: libm::log((new + 1.0) / (old + 1.0)),
+                        weight: self.weight * (new + 1.0) / (new + 3.0),
+                    });
+                    has_taught = true;
+                }
+            }
+        }
+        has_taught
     }
 }
 
