@@ -219,7 +219,12 @@ fn a_year_of_ecdc_s_releases_is_never_refused_and_each_night_reproduces() {
     names.retain(|name| name.as_str() > "2025");
     names.sort();
     assert_eq!(names.len(), 28);
-    let mut snapshots = Vec::new();
+    let bytes_after_gc = || {
+        let printed = project.ok("cache gc --max-size 1kB --json").stdout;
+        let outcome: Value = serde_json::from_str(&printed).unwrap();
+        outcome["kept"]["bytes"].as_u64().unwrap()
+    };
+    let (mut snapshots, mut at_first) = (Vec::new(), None);
     for name in names {
         serve_file(
             &server,
@@ -229,8 +234,10 @@ fn a_year_of_ecdc_s_releases_is_never_refused_and_each_night_reproduces() {
         // A copy is judged for all the countries that use it, whichever of them are run.
         refresh_current(&project, &proxy, &["Czechia"]).prints(&["Pinned"]);
         snapshots.push(snapshot_of(&project));
+        at_first.get_or_insert_with(bytes_after_gc);
     }
-    project.ok("cache gc");
+    let nightly = (bytes_after_gc() - at_first.unwrap()) / 27;
+    assert!(nightly < 300_000, "{nightly} bytes a night");
     for snapshot in &snapshots {
         assert_reproduces(&project, snapshot);
     }
