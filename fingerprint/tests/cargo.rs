@@ -90,6 +90,7 @@ struct Built {
 
 /// The steps share one test, since each new workspace would compile the hash function again.
 #[test]
+#[ignore = "is slow, so only CI runs it"]
 fn cargo_keeps_the_digest_fresh_and_compiles_no_more_than_it_must() {
     let scratch = tempfile::tempdir().unwrap();
     let original = Workspace::new(scratch.path().join("original"));

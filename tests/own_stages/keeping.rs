@@ -81,6 +81,7 @@ fn a_renamed_stage_takes_the_results_of_its_old_name() {
             .replace('@', "fit.sh")
     });
     (project.flow("run --accept model").exits(1)).says(&["no result to accept", "NEW=OLD"]);
+    (project.flow("run --accept model -R model").exits(1)).says(&["both accepted and run again"]);
     assert_eq!(
         commands(&project, "run --accept model=fit --accept sum"),
         NONE

@@ -178,6 +178,7 @@ mod watched {
         for (question, change, answer) in [
             ("ls $D", "touch b", "a\nb\n"),
             ("LC_ALL=C ls -A $D", "touch .b", ".b\na\n"),
+            ("LC_ALL=C ls -A $D", "touch .gitkeep", ".gitkeep\na\n"),
             (
                 "test -s $D/a && echo full || echo empty",
                 "echo 1 > a",

@@ -6,6 +6,7 @@ use std::os::unix::process::ExitStatusExt;
 use super::*;
 
 #[test]
+#[ignore = "is slow, so only CI runs it"]
 fn a_plain_rerun_after_each_of_fifty_kills_gives_the_same_bytes() {
     let project = Project::with_files();
     let run = format!("{RUN} --until burden");

@@ -14,7 +14,7 @@ use super::own::Findings;
 use super::plan::{self, Plan, naming};
 pub use super::record::{own_stages, stand_ins};
 use super::{pins, record};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// Where and how to run. None of it changes a result.
 #[derive(Clone, Debug)]
@@ -89,6 +89,12 @@ impl Session {
             naming::named(&plan.graph, name)?;
         }
         for request in &self.accepted {
+            if self.forced.contains(request) {
+                return Err(Error::new(format!(
+                    "`{request}` cannot be both accepted and run again"
+                ))
+                .hint("leave out --accept or --forcerun"));
+            }
             naming::accept(&mut plan.graph, request, &config.setup.stages)?;
         }
         Ok(plan)

@@ -95,20 +95,20 @@ fn names_in(folder: &Path, counts: impl Fn(&Path) -> bool) -> Digest {
 
 /// Whether the name is one that flow, an editor or an interpreter adds to a folder unasked.
 pub(super) fn is_a_tools_own(name: &[u8]) -> bool {
-    const STARTS: [&str; 9] = [
+    const NAMES: [&str; 7] = [
         ".DS_Store",
         ".RData",
         ".Rhistory",
         ".Rproj.user",
-        ".flow",
         ".git",
         ".ipynb_checkpoints",
-        ".nfs",
         "__pycache__",
     ];
+    const STARTS: [&str; 2] = [".flow", ".nfs"];
     let is_hidden_scratch =
         name.starts_with(b".") && (name.ends_with(b"_cache") || name.ends_with(b".swp"));
     is_hidden_scratch
+        || NAMES.iter().any(|known| name == known.as_bytes())
         || STARTS
             .iter()
             .any(|start| name.starts_with(start.as_bytes()))
