@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::window::{assert_reproduces, weeks_of};
 use super::*;
-use crate::support::{Outcome, Row, shared};
+use crate::support::{Outcome, Row, find, shared};
 
 /// Each country's rows of `burden.csv`.
 fn burdens(project: &Project) -> BTreeMap<String, Vec<Row>> {
@@ -155,6 +155,19 @@ fn refresh_current(project: &Project, proxy: &Server, countries: &[&str]) -> Out
     Outcome::of(command.arg("--mirror").arg(shared("data"))).exits(0)
 }
 
+/// Serves ECDC's pinned admissions with further weeks, by the country's code.
+fn serve_new_weeks(server: &Server, countries: &[(&str, &[u32])]) {
+    let pinned = shared("data/recent/respicast/2026-08-21-hospital_admissions.csv");
+    let mut file = std::fs::read_to_string(pinned).unwrap();
+    for &(code, counts) in countries {
+        for (week, count) in (34..).zip(counts) {
+            let sunday = flow_models::calendar::add_days(jiff::civil::date(2025, 12, 28), 7 * week);
+            file += &format!("hospital admissions,{code},{sunday},2026-W{week},{count}\n");
+        }
+    }
+    server.serve("/respicast-admissions", [Reply::ok(&file)]);
+}
+
 fn serve_file(server: &Server, source: &str, file: &str) -> String {
     let content = std::fs::read(shared(&format!("data/{file}"))).unwrap();
     server.serve(&format!("/{source}"), [Reply::ok(content)])
@@ -248,17 +261,39 @@ fn a_year_of_ecdc_s_releases_is_never_refused_and_each_night_reproduces() {
 fn a_new_wave_moves_the_countries_whose_publishers_had_stopped() {
     let (project, server, proxy) = (Project::empty(), Server::start(), Server::start());
     serve_current(&project, &server);
-    let pinned = shared("data/recent/respicast/2026-08-21-hospital_admissions.csv");
-    let mut file = std::fs::read_to_string(pinned).unwrap();
-    for code in ["GR", "IT", "PT"] {
-        for (week, count) in (34..).zip([60, 90, 130, 170, 210, 240]) {
-            let sunday = flow_models::calendar::add_days(jiff::civil::date(2025, 12, 28), 7 * week);
-            file += &format!("hospital admissions,{code},{sunday},2026-W{week},{count}\n");
-        }
-    }
-    server.serve("/respicast-admissions", [Reply::ok(&file)]);
+    let wave = &[60, 90, 130, 170, 210, 240][..];
+    serve_new_weeks(&server, &["GR", "IT", "PT"].map(|code| (code, wave)));
     refresh_current(&project, &proxy, &["Greece", "Italy", "Portugal"]);
     let last_dates = project.rows("results/last_dates.csv");
     let last_dates = Vec::from_iter(last_dates.iter().map(|row| row.text("last_date")));
     assert_eq!(last_dates, ["2026-09-27"; 3]);
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn token_counts_unused_doses_and_an_incomplete_week_are_each_told_of() {
+    let (project, server, proxy) = (Project::empty(), Server::start(), Server::start());
+    serve_current(&project, &server);
+    serve_new_weeks(
+        &server,
+        &[
+            ("GR", &[13, 12, 14, 13]),
+            ("CZ", &[5, 11, 10, 13, 23, 26, 39, 6]),
+        ],
+    );
+    refresh_current(&project, &proxy, &["Czechia", "Greece", "Italy"]).says(&[
+        "lower the country's `sources.respicast-admissions.resumes.least_weekly_count`",
+        "its doses after 2025-04-13 are not used",
+    ]);
+    let last_dates = project.rows("results/last_dates.csv");
+    assert_eq!(
+        find(&last_dates, &[("country", "Greece")]).text("last_date"),
+        "2025-09-14"
+    );
+    let caveats = project.rows("results/caveats.csv");
+    let late = find(
+        &caveats,
+        &[("country", "Czechia"), ("kind", "late_reports")],
+    );
+    assert!(late.text("caveat").contains("far under those before"));
 }

@@ -44,7 +44,8 @@ pub struct SourceRules {
 #[non_exhaustive]
 pub struct Resumes {
     pub from: Day,
-    /// A report with fewer counts a week stays out, as where the publisher rounds them coarsely.
+    /// Only a report of this many a week counts, with those of the twelve weeks after it. That keeps
+    /// out token counts, and those that the publisher rounds coarsely.
     #[serde(default)]
     pub least_weekly_count: u32,
 }

@@ -17,6 +17,8 @@ use crate::calendar::{Date, Timeline};
 pub struct LateReports {
     last: Day,
     by_age: Option<ByAge>,
+    /// The age of the earliest week that is doubted for a sudden fall.
+    fallen_age: Option<usize>,
 }
 
 impl LateReports {
@@ -30,10 +32,11 @@ impl LateReports {
         let mut places = BTreeMap::new();
         for (place, by_age) in now.places.iter().zip(revisions.places) {
             if now.is_live(place) {
-                let by_age = sudden_falls::doubting(&place.weeks, by_age, STEEP_FALL);
+                let doubted = sudden_falls::doubting(&place.weeks, by_age, STEEP_FALL);
                 let late = Self {
                     last: place.weeks.last,
-                    by_age: (revisions.learned_from >= FEWEST_RELEASES).then_some(by_age),
+                    by_age: (revisions.learned_from >= FEWEST_RELEASES).then_some(doubted),
+                    fallen_age: (0..AGES).rfind(|&age| doubted[age] != by_age[age]),
                 };
                 places.insert(place.name.clone(), late);
             }
@@ -49,6 +52,11 @@ impl LateReports {
     /// Whether the counts up to `date` are recent enough to be revised.
     pub fn bear_on(&self, date: Date) -> bool {
         self.age(date) < AGES
+    }
+
+    /// Whether the counts up to `date` end in a fall so sudden that they may be incomplete.
+    pub fn have_fallen_by(&self, date: Date) -> bool {
+        self.fallen_age.is_some_and(|age| self.age(date) <= age)
     }
 
     /// What the `count` of a period is expected to become. A day has its week's shortfall.

@@ -78,6 +78,8 @@ fn merged(days: &[Observation]) -> Option<Vec<Observation>> {
             match stretch.contains(&day.first_day)
                 && (day.first_day % 7 == weekday || day.total > 0.0)
             {
+                // The report that opens a stretch may be the last daily one.
+                true if day.first_day == *stretch.start() && zeros < 6 => 0,
                 true => zeros.min(6),
                 false => 0,
             }

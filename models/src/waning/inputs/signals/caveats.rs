@@ -52,18 +52,26 @@ pub(super) fn note_late_reports(
     let Some(last) = signals.of(kind).and_then(|signal| signal.observed.last()) else {
         return;
     };
-    let is_unknown = |source: &SignalSource| {
-        let late = source.late_reports.as_ref();
-        Some(&source.name) == last.source.as_ref()
-            && late.is_some_and(|late| !late.are_known() && late.bear_on(last.period.last()))
+    let mut own = sources
+        .iter()
+        .filter(|it| Some(&it.name) == last.source.as_ref());
+    let Some(late) = own.find_map(|it| it.late_reports.as_ref()) else {
+        return;
     };
-    if sources.iter().any(is_unknown) {
-        let text = format!(
-            "The last weeks' {kind} may be incomplete, and there are too few earlier releases to \
-             allow for late reports. If they rise, the trend is too low."
-        );
-        findings.caveat(CaveatKind::LateReports, text);
-    }
+    let date = last.period.last();
+    let sign = match late.are_known() {
+        false if late.bear_on(date) => {
+            "there are too few earlier releases to allow for late reports"
+        }
+        true if late.have_fallen_by(date) => {
+            "count for less, since they are far under those before"
+        }
+        _ => return,
+    };
+    let text = format!(
+        "The last weeks' {kind} may be incomplete, and {sign}. If they rise, the trend is too low."
+    );
+    findings.caveat(CaveatKind::LateReports, text);
 }
 
 fn note_days_without_counts(signals: &Signals, findings: &mut Findings) {

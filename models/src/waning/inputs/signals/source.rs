@@ -2,12 +2,16 @@
 
 use super::collapse;
 use super::settings::Settings;
-use crate::calendar::{Date, Timeline};
+use crate::calendar::{Date, Timeline, add_days};
 use crate::forecast::LateReports;
 use crate::repair::RepairKind;
 use crate::waning::SignalKind;
 use crate::waning::inputs::findings::Findings;
 use crate::waning::inputs::totals::{Total, carry_corrections_back, span, sum};
+
+/// A source that has resumed is used for this long after its last high count. Otherwise a wave would
+/// be kept without its fall, and seem to be rising still.
+const DAYS_OF_A_FALL: i32 = 84;
 
 /// What one source reports of a signal.
 #[derive(Clone, Debug, PartialEq)]
@@ -44,9 +48,14 @@ impl Resumption {
         }
     }
 
-    fn admits(self, total: &Total) -> bool {
-        total.period.last() >= self.from
-            && 7.0 * total.per_day().max(0.0) >= self.least_weekly_count
+    /// The spans of days in which the `totals` that are used again end.
+    fn spans(self, totals: &[Total]) -> impl Iterator<Item = Timeline> {
+        let is_high = move |total: &&Total| {
+            total.period.last() >= self.from
+                && 7.0 * total.per_day().max(0.0) >= self.least_weekly_count
+        };
+        let ends = totals.iter().filter(is_high).map(|it| it.period.last());
+        ends.filter_map(|end| Timeline::new(end, add_days(end, DAYS_OF_A_FALL)))
     }
 }
 
@@ -128,12 +137,15 @@ impl SignalSource {
             timeline.first() <= total.period.first() && total.period.last() <= timeline.last()
         });
         let newest = credible.totals.last().copied();
-        for limit in &self.limits {
-            credible.apply(limit, self.resumes, findings);
+        for mut limit in self.limits.iter().cloned() {
+            limit
+                .spans
+                .extend(self.resumes.iter().flat_map(|it| it.spans(&self.totals)));
+            credible.apply(&limit, findings);
         }
         if let Some(newest) = newest.filter(|it| self.is_live && credible.totals.last() != Some(it))
         {
-            findings.warnings.extend(self.unused_news(newest));
+            findings.warnings.push(self.unused_news(newest));
         }
         let counts = Vec::from_iter(credible.totals.iter().map(|total| total.value));
         if !self.kind.is_counted() {
@@ -149,26 +161,25 @@ impl SignalSource {
     }
 
     /// Says how to take the `newest` total of a live source, which a limit has kept out.
-    fn unused_news(&self, newest: Total) -> Option<String> {
+    fn unused_news(&self, newest: Total) -> String {
         let (name, last) = (&self.name, newest.period.last());
         let advice = match self.resumes {
             None => format!("set the country's `sources.{name}.resumes.from`"),
-            // Whoever set that date had seen the reports before it.
-            Some(rule) if last < rule.from => return None,
+            Some(rule) if last < rule.from => {
+                format!("move the country's `sources.{name}.resumes.from` earlier")
+            }
             Some(_) => format!("lower the country's `sources.{name}.resumes.least_weekly_count`"),
         };
-        Some(format!(
+        format!(
             "`{name}` goes on to {last}, but the country's rules keep its last reports out; if they \
              are credible, {advice}"
-        ))
+        )
     }
 }
 
 impl Credible<'_> {
-    fn apply(&mut self, limit: &Limit, resumes: Option<Resumption>, findings: &mut Findings) {
-        let admits = |total: &Total| {
-            limit.admits(total.period) || resumes.is_some_and(|it| it.admits(total))
-        };
+    fn apply(&mut self, limit: &Limit, findings: &mut Findings) {
+        let admits = |total: &Total| limit.admits(total.period);
         let runs = self.totals.chunk_by(|a, b| admits(a) == admits(b));
         for run in runs.filter(|run| !admits(&run[0])) {
             exclude(self.name, run, &limit.reason, findings);

@@ -242,8 +242,14 @@ fn a_source_that_resumes_is_used_again_if_its_counts_are_credible() {
         (signals.timeline.days() / 7, findings.warnings.concat())
     };
     let wave = [30.0, 60.0, 90.0, 80.0];
-    assert_eq!(after(&[], Some(0.0)), (30, String::new()));
     assert_eq!(after(&wave, Some(0.0)), (54, String::new()));
+    // A wave that passes the least count is kept with its fall.
+    assert_eq!(after(&wave, Some(85.0)), (54, String::new()));
+    assert!(
+        after(&[], Some(0.0))
+            .1
+            .contains("`sources.from 0.resumes.from` earlier")
+    );
     for (later, least, advice) in [
         (
             &wave,

@@ -6,7 +6,7 @@ use flow_fetchers::manifest::{Band, DoseRules};
 use flow_fetchers::records::{self, DoseKind, Vaccination};
 use flow_fetchers::typed::AnyDoses;
 use flow_models::age::{AgeBand, ByYear};
-use flow_models::calendar::Timeline;
+use flow_models::calendar::{Timeline, days_between};
 use flow_models::waning::DailyDoses;
 use flow_models::waning::inputs::doses::{self, DoseSource, Place, Recipients, Report, Rules};
 use flow_workflow::step::Port;
@@ -20,6 +20,9 @@ use crate::analysis::common::settings::refused;
 
 /// A product that the settings do not list gets a warning if it has this many doses per person.
 const NOTABLE_PRODUCT: f64 = 0.01;
+
+/// Live doses get a warning if they run on for this many days after the signals.
+const NOTABLE_LEAD: i32 = 56;
 
 #[derive(Serialize)]
 pub struct CleanDoses {
@@ -61,6 +64,17 @@ impl Diagnose for CleanDoses {
                 .filter_map(|row| self.report(row, count(row)));
             let mut reports = Vec::from_iter(reports);
             own.keep_credible(&mut reports, |report| report.period, found);
+            let newest = reports.iter().map(|report| report.period.last()).max();
+            let last = timeline.last();
+            if let Some(newest) =
+                newest.filter(|&it| own.is_live && days_between(last, it) > NOTABLE_LEAD)
+            {
+                found.warn(format!(
+                    "`{}` goes on to {newest}, but its doses after {last} are not used, since the \
+                     signals end then; add later admissions, deaths or wastewater",
+                    own.rows.source
+                ));
+            }
             sources.push(DoseSource::new(&own.rows.source, reports));
         }
         if let Some(own) = self.sources.first().filter(|_| sources.is_empty()) {
