@@ -76,7 +76,11 @@ fn late_reports_are_a_caveat_until_the_nights_have_collected_enough_releases() {
     assert_eq!(find(&scores, &[("horizon", "1")]).number("forecasts"), 4.0);
 
     project.ok("refresh --until burden --country Examplia");
-    assert!(!project.read("results/caveats.csv").contains("late_reports"));
+    assert!(
+        !project
+            .read("results/caveats.csv")
+            .contains("too few earlier releases")
+    );
     assert!((last_admissions(&project).number("count") - newest.number("median")).abs() <= 0.5);
     assert!(
         project
