@@ -57,14 +57,24 @@ impl Cursor<'_> {
             }
             Self::Date(dates) => write_date(dates[row], out),
             Self::Number(numbers) if numbers[row].is_nan() => {}
+            // Counts are whole, and so need no search for their shortest digits. This takes -0 too.
+            Self::Number(numbers) if f64::from(numbers[row] as u32) == numbers[row] => {
+                write_whole(numbers[row] as u32, out);
+            }
             Self::Number(numbers) => {
                 let mut digits = zmij::Buffer::new();
-                // Adding 0 turns -0 into 0.
-                let text = digits.format(numbers[row] + 0.0);
+                let text = digits.format(numbers[row]);
                 out.extend_from_slice(text.strip_suffix(".0").unwrap_or(text).as_bytes());
             }
         }
     }
+}
+
+fn write_whole(number: u32, out: &mut Vec<u8>) {
+    if number >= 10 {
+        write_whole(number / 10, out);
+    }
+    out.push(b'0' + (number % 10) as u8);
 }
 
 /// Writes `YYYY-MM-DD` digit by digit, because `fmt` is slow over a million rows.

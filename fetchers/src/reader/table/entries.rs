@@ -20,16 +20,23 @@ impl Name {
 pub struct Names {
     known: HashMap<String, Name>,
     texts: Vec<String>,
+    /// Most rows ask for the empty text, which need not be hashed.
+    empty: Option<Name>,
 }
 
 impl Names {
     pub fn of(&mut self, text: &str) -> Name {
-        if let Some(&name) = self.known.get(text) {
+        let known = match text.is_empty() {
+            true => self.empty,
+            false => self.known.get(text).copied(),
+        };
+        if let Some(name) = known {
             return name;
         }
         let name = Name(self.texts.len() as u32);
         self.texts.push(text.to_owned());
         self.known.insert(text.to_owned(), name);
+        self.empty = self.empty.or(text.is_empty().then_some(name));
         name
     }
 
