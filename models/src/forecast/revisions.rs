@@ -56,13 +56,12 @@ struct Change {
 }
 
 pub(super) fn learn<'a>(now: &Release, earlier: impl Iterator<Item = &'a Release>) -> Revisions {
-    let lessons = earlier.filter_map(|then| Lesson::new(now, then));
     let mut places = vec![ByAge::default(); now.places.len()];
     let of_a_place = |_| Vec::with_capacity(RELEASES_USED);
     let mut changes = std::array::from_fn(|_| Vec::from_iter(now.places.iter().map(of_a_place)));
     let mut learned_from = 0;
-    for lesson in lessons {
-        learned_from += usize::from(lesson.add_changes(now, &mut changes));
+    for then in earlier {
+        learned_from += usize::from(add_changes(now, then, &mut changes));
     }
     for (age, changes) in changes.iter_mut().enumerate() {
         for (place, revision) in places.iter_mut().zip(of_age(now, age, changes)) {
@@ -75,40 +74,29 @@ pub(super) fn learn<'a>(now: &Release, earlier: impl Iterator<Item = &'a Release
     }
 }
 
-/// An earlier release, with its weight.
-struct Lesson<'a> {
-    then: &'a Release,
-    weight: f64,
-}
-
-impl<'a> Lesson<'a> {
-    fn new(now: &Release, then: &'a Release) -> Option<Self> {
-        let weeks = f64::from(now.newest - then.newest) / 7.0;
-        (weeks >= WEEKS_TO_SETTLE).then(|| Self {
-            then,
-            weight: libm::exp2(-weeks / HALF_LIFE),
-        })
+/// Adds the `changes` since `then`, by age and place, and returns whether there was any. All ages of
+/// a place are taken together, since with many places its counts would else leave the CPU's cache.
+fn add_changes(now: &Release, then: &Release, changes: &mut [Vec<Vec<Change>>; AGES]) -> bool {
+    let weeks = f64::from(now.newest - then.newest) / 7.0;
+    if weeks < WEEKS_TO_SETTLE {
+        return false;
     }
-
-    /// Adds to `changes`, by age and place, and returns whether there was any. All ages of a place
-    /// are taken together, since with many places its counts would else leave the CPU's cache.
-    fn add_changes(&self, now: &Release, changes: &mut [Vec<Vec<Change>>; AGES]) -> bool {
-        let mut has_taught = false;
-        for (here, there) in now.shared_with(self.then) {
-            let (before, after) = (&self.then.places[there].weeks, &now.places[here].weeks);
-            for (age, changes) in changes.iter_mut().enumerate() {
-                let week = before.last - 7 * age as i32;
-                if let (Some(old), Some(new)) = (before.ending(week), after.ending(week)) {
-                    changes[here].push(Change {
-                        size: libm::log((new + 1.0) / (old + 1.0)),
-                        weight: self.weight * (new + 1.0) / (new + 3.0),
-                    });
-                    has_taught = true;
-                }
+    let weight = libm::exp2(-weeks / HALF_LIFE);
+    let mut has_taught = false;
+    for (here, there) in now.shared_with(then) {
+        let (before, after) = (&then.places[there].weeks, &now.places[here].weeks);
+        for (age, changes) in changes.iter_mut().enumerate() {
+            let week = before.last - 7 * age as i32;
+            if let (Some(old), Some(new)) = (before.ending(week), after.ending(week)) {
+                changes[here].push(Change {
+                    size: libm::log((new + 1.0) / (old + 1.0)),
+                    weight: weight * (new + 1.0) / (new + 3.0),
+                });
+                has_taught = true;
             }
         }
-        has_taught
     }
+    has_taught
 }
 
 /// Each place's revision at one age, from its own `changes` and those of all places.

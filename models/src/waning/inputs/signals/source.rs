@@ -137,10 +137,9 @@ impl SignalSource {
             timeline.first() <= total.period.first() && total.period.last() <= timeline.last()
         });
         let newest = credible.totals.last().copied();
+        let resumed = Vec::from_iter(self.resumes.iter().flat_map(|it| it.spans(&self.totals)));
         for mut limit in self.limits.iter().cloned() {
-            limit
-                .spans
-                .extend(self.resumes.iter().flat_map(|it| it.spans(&self.totals)));
+            limit.spans.extend(&resumed);
             credible.apply(&limit, findings);
         }
         if let Some(newest) = newest.filter(|it| self.is_live && credible.totals.last() != Some(it))
