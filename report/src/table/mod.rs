@@ -1,7 +1,7 @@
 //! Result tables: built row by row, written as CSV and as Parquet.
 
 mod csv;
-mod parquet;
+mod frame;
 
 use flow_models::interval::Interval;
 use jiff::civil::Date;

@@ -8,14 +8,12 @@ use std::io::Cursor;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Once};
 
-use polars_arrow::array::{Array, BinaryViewArray, BooleanArray, PrimitiveArray, Utf8ViewArray};
-use polars_arrow::datatypes::{ArrowDataType as Type, Field, TimeUnit};
-use polars_arrow::types::NativeType;
-use polars_buffer::Buffer;
-use polars_parquet::read::{
-    BasicDecompressor, FileMetadata, PageReader, PhysicalType, column_iter_to_arrays, infer_schema,
-    read_metadata,
+use polars::prelude::{
+    ArrowDataType as Type, ArrowField, ArrowSchema, ArrowTimeUnit as TimeUnit, Column, DataFrame,
+    DataType, ParallelStrategy, ParquetReader, PolarsResult, SerReader,
 };
+use polars_parquet::read::{FileMetadata, PhysicalType, infer_schema, read_metadata};
+use polars_parquet::write::schema_to_metadata_key;
 
 use super::error::{ReadError, quoted};
 use super::grid::{Cells, Grid};
@@ -25,22 +23,15 @@ use super::origin::Origin;
 use super::stream::too_large;
 use super::times::{self, Instants};
 
-struct Parquet<'a> {
-    origin: &'a Origin,
-    bytes: Buffer<u8>,
-    metadata: FileMetadata,
-}
-
 pub fn open(origin: &Origin, bytes: Vec<u8>) -> Result<(Grid, Header), ReadError> {
-    let attempt = |bytes| {
+    let attempt = |bytes: &[u8]| {
         // Polars trusts the positions that a file states, and panics where they are false.
         quietly(|| read(origin, bytes))
             .unwrap_or_else(|| Err(origin.unreadable("it is no valid Parquet")))
     };
-    let bytes = Buffer::from(bytes);
-    attempt(bytes.clone()).or_else(|error| {
+    attempt(&bytes).or_else(|error| {
         match quietly(|| layout::simplified(origin, &bytes)).unwrap_or(Ok(None))? {
-            Some(simpler) => attempt(simpler.into()),
+            Some(simpler) => attempt(&simpler),
             None => Err(error),
         }
     })
@@ -64,157 +55,170 @@ fn quietly<T>(work: impl FnOnce() -> T) -> Option<T> {
     outcome.ok()
 }
 
-fn read(origin: &Origin, bytes: Buffer<u8>) -> Result<(Grid, Header), ReadError> {
-    let metadata = read_metadata(&mut Cursor::new(&bytes[..])).map_err(|e| origin.unreadable(e))?;
+fn read(origin: &Origin, bytes: &[u8]) -> Result<(Grid, Header), ReadError> {
+    let metadata = read_metadata(&mut Cursor::new(bytes)).map_err(|e| origin.unreadable(e))?;
     let schema = infer_schema(&metadata).map_err(|cause| origin.unreadable(cause))?;
-    let file = Parquet {
-        origin,
-        bytes,
-        metadata,
-    };
     let mut grid = Grid {
-        height: file.checked_height()?,
+        height: checked_height(origin, &metadata, bytes.len())?,
         ..Grid::default()
     };
-    let mut headings = Vec::new();
+    let mut plans = Vec::new();
     for field in schema.iter_values() {
-        match file.cells(field, &mut grid)? {
-            Some(cells) if cells.height() == grid.height => {
-                grid.columns.push(cells);
-                headings.push(field.name.to_string());
-            }
-            Some(_) => return Err(origin.unreadable("its columns differ in length")),
+        match Plan::of(field, &metadata) {
+            Some(plan) => plans.push(plan),
             None => grid.notes.push(format!(
                 "the column {} is left out, since it holds neither text, numbers nor dates",
                 quoted(&field.name)
             )),
         }
     }
+    let frame = frame(bytes, metadata, &plans).map_err(|cause| origin.unreadable(cause))?;
+    for (plan, column) in plans.iter().zip(frame.columns()) {
+        let cells = plan.cells(column, origin, &mut grid)?;
+        if cells.height() != grid.height {
+            return Err(origin.unreadable("its columns differ in length"));
+        }
+        grid.columns.push(cells);
+    }
+    let headings = Vec::from_iter(plans.iter().map(|plan| plan.field.name.to_string()));
     Ok((grid, Header::new(0, &headings, &[])))
 }
 
-impl Parquet<'_> {
-    /// The number of rows, if the sizes that the file states are within it and within the limits.
-    fn checked_height(&self) -> Result<usize, ReadError> {
-        let (mut height, mut cells, mut unpacked) = (0_usize, 0_usize, 0_u64);
-        for group in &self.metadata.row_groups {
-            height = height.saturating_add(group.num_rows());
-            for chunk in group.parquet_columns() {
-                let values = usize::try_from(chunk.num_values()).unwrap_or(usize::MAX);
-                cells = cells.saturating_add(values.max(group.num_rows()));
-                unpacked = unpacked.saturating_add(chunk.uncompressed_size().cast_unsigned());
-                let offsets = [
-                    chunk.data_page_offset(),
-                    chunk.compressed_size(),
-                    chunk.dictionary_page_offset().unwrap_or(0),
-                ];
-                if offsets.iter().any(|&offset| offset < 0)
-                    || chunk.byte_range().end > self.bytes.len() as u64
-                {
-                    return Err(self.origin.unreadable("a column lies outside the file"));
-                }
+/// The number of rows, if the sizes that the file states are within it and within the limits.
+fn checked_height(
+    origin: &Origin,
+    metadata: &FileMetadata,
+    length: usize,
+) -> Result<usize, ReadError> {
+    let (mut height, mut cells, mut unpacked) = (0_usize, 0_usize, 0_u64);
+    for group in &metadata.row_groups {
+        height = height.saturating_add(group.num_rows());
+        for chunk in group.parquet_columns() {
+            let values = usize::try_from(chunk.num_values()).unwrap_or(usize::MAX);
+            cells = cells.saturating_add(values.max(group.num_rows()));
+            unpacked = unpacked.saturating_add(chunk.uncompressed_size().cast_unsigned());
+            let offsets = [
+                chunk.data_page_offset(),
+                chunk.compressed_size(),
+                chunk.dictionary_page_offset().unwrap_or(0),
+            ];
+            if offsets.iter().any(|&offset| offset < 0) || chunk.byte_range().end > length as u64 {
+                return Err(origin.unreadable("a column lies outside the file"));
             }
         }
-        if cells.max(height) > limits::PARQUET_CELLS {
-            let problem = format!(
-                "holds more than the limit of {} cells",
-                limits::PARQUET_CELLS
-            );
-            return Err(self.origin.error(
-                problem,
-                "save it as CSV, or keep only the rows and columns you need",
-            ));
-        }
-        if unpacked > limits::IN_MEMORY_BYTES {
-            return Err(self.origin.failed(&too_large(limits::IN_MEMORY_BYTES)));
-        }
-        Ok(height)
     }
+    if cells.max(height) > limits::PARQUET_CELLS {
+        let problem = format!(
+            "holds more than the limit of {} cells",
+            limits::PARQUET_CELLS
+        );
+        return Err(origin.error(
+            problem,
+            "save it as CSV, or keep only the rows and columns you need",
+        ));
+    }
+    if unpacked > limits::IN_MEMORY_BYTES {
+        return Err(origin.failed(&too_large(limits::IN_MEMORY_BYTES)));
+    }
+    Ok(height)
+}
 
-    /// The column's cells, or `None` if it is of a kind that no cell can hold.
-    fn cells(&self, field: &Field, grid: &mut Grid) -> Result<Option<Cells>, ReadError> {
-        // A column of categories is stored as its values, so it can be read as those.
+/// Reads the planned columns, which polars is told are all that the file has.
+fn frame(bytes: &[u8], mut metadata: FileMetadata, plans: &[Plan]) -> PolarsResult<DataFrame> {
+    let schema = ArrowSchema::from_iter(plans.iter().map(|plan| plan.field.clone()));
+    metadata.key_value_metadata = Some(vec![schema_to_metadata_key(&schema)]);
+    let mut reader = ParquetReader::new(Cursor::new(bytes)).read_parallel(ParallelStrategy::None);
+    reader.set_metadata(Arc::new(metadata));
+    reader.finish()
+}
+
+/// How one column is read. Each of polars' narrower types would lengthen the build, so columns
+/// are read as they are stored, and given their meaning here.
+struct Plan {
+    field: ArrowField,
+    meaning: Meaning,
+}
+
+/// A number is divided by the unit that stands here.
+enum Meaning {
+    Text,
+    Numbers(f64),
+    Days(f64),
+    /// These are seconds, with the column's time zone if it has one.
+    Instants(f64, Option<String>),
+}
+
+impl Plan {
+    /// Gives `None` for a column of a kind that no cell can hold.
+    fn of(field: &ArrowField, metadata: &FileMetadata) -> Option<Self> {
+        let mut columns = metadata.schema().columns().iter();
+        let stored = columns.find(|it| it.path_in_schema == [field.name.clone()])?;
+        let stored = stored.descriptor.primitive_type.physical_type;
         let kind = match field.dtype() {
             Type::Dictionary(_, values, _) => values,
             kind => kind,
         };
-        let kind = match kind {
-            Type::Utf8 | Type::LargeUtf8 => &Type::Utf8View,
-            Type::Binary | Type::LargeBinary => &Type::BinaryView,
-            kind => kind,
-        };
-        let arrays = || {
-            self.arrays(Field::new(
-                field.name.clone(),
-                kind.clone(),
-                field.is_nullable,
-            ))
-        };
-        let scaled = |unit: f64| arrays().map(|arrays| in_units(&arrays, unit));
-        Ok(Some(match kind {
-            Type::Utf8View | Type::BinaryView | Type::Boolean | Type::Null => texts(&arrays()?),
-            Type::Int8
-            | Type::Int16
-            | Type::Int32
-            | Type::Int64
-            | Type::UInt8
-            | Type::UInt16
-            | Type::UInt32
-            | Type::UInt64
-            | Type::Float32
-            | Type::Float64 => Cells::Numbers(scaled(1.0)?),
-            Type::Decimal(_, places) => Cells::Numbers(scaled(10_f64.powi(*places as i32))?),
-            Type::Date32 => times::days(scaled(1.0)?),
-            Type::Date64 => times::days(scaled(86_400_000.0)?),
-            // A time without a zone is the time on the clock, stored as if that were in UTC.
-            Type::Timestamp(unit, None) if !self.is_from_spark(field) => {
-                times::days(scaled(86_400.0 * per_second(*unit))?)
+        let meaning = match kind {
+            Type::Utf8 | Type::LargeUtf8 | Type::Utf8View | Type::Boolean | Type::Null => {
+                Meaning::Text
+            }
+            Type::Binary | Type::LargeBinary | Type::BinaryView => Meaning::Text,
+            Type::Int8 | Type::Int16 | Type::Int32 | Type::Int64 | Type::Float32 => {
+                Meaning::Numbers(1.0)
+            }
+            Type::UInt8 | Type::UInt16 | Type::UInt32 | Type::UInt64 | Type::Float64 => {
+                Meaning::Numbers(1.0)
+            }
+            Type::Decimal(_, places) => Meaning::Numbers(10_f64.powi(*places as i32)),
+            Type::Date64 if stored == PhysicalType::Int64 => Meaning::Days(86_400_000.0),
+            Type::Date32 | Type::Date64 => Meaning::Days(1.0),
+            // A time without a zone is the time on the clock, stored as if that were in UTC. Only
+            // Spark's and Hive's integers of 96 bits are instants without saying so.
+            Type::Timestamp(unit, None) if stored != PhysicalType::Int96 => {
+                Meaning::Days(86_400.0 * per_second(*unit))
             }
             Type::Timestamp(unit, zone) => {
+                Meaning::Instants(per_second(*unit), zone.as_deref().map(str::to_owned))
+            }
+            _ => return None,
+        };
+        let kind = match (kind, stored) {
+            (Type::Timestamp(unit, _), _) => Type::Timestamp(*unit, None),
+            (Type::Null | Type::UInt32 | Type::UInt64, _) => kind.clone(),
+            (_, PhysicalType::Boolean) => Type::Boolean,
+            (_, PhysicalType::Int32) => Type::Int32,
+            (_, PhysicalType::Int64 | PhysicalType::Int96) => Type::Int64,
+            (_, PhysicalType::Float) => Type::Float32,
+            (_, PhysicalType::Double) => Type::Float64,
+            (_, PhysicalType::ByteArray) => Type::BinaryView,
+            (_, PhysicalType::FixedLenByteArray(width)) => Type::FixedSizeBinary(width),
+        };
+        let field = ArrowField::new(field.name.clone(), kind, field.is_nullable);
+        Some(Self { field, meaning })
+    }
+
+    fn cells(&self, column: &Column, origin: &Origin, grid: &mut Grid) -> Result<Cells, ReadError> {
+        let failed = |cause| origin.unreadable(cause);
+        let in_units = |unit: f64| {
+            // polars keeps no times in seconds, and has turned them into milliseconds.
+            let is_in_seconds = matches!(self.field.dtype, Type::Timestamp(TimeUnit::Second, _));
+            let unit = if is_in_seconds { 1e3 * unit } else { unit };
+            let numbers = numbers(column).map_err(failed)?.into_iter();
+            Ok::<_, ReadError>(Vec::from_iter(numbers.map(|number| number / unit)))
+        };
+        Ok(match &self.meaning {
+            Meaning::Text => texts(column).map_err(failed)?,
+            Meaning::Numbers(unit) => Cells::Numbers(in_units(*unit)?),
+            Meaning::Days(unit) => times::days(in_units(*unit)?),
+            Meaning::Instants(unit, zone) => {
                 let instants = Instants {
-                    heading: &field.name,
-                    seconds: scaled(per_second(*unit))?,
+                    heading: &self.field.name,
+                    seconds: in_units(*unit)?,
                     zone: zone.as_deref(),
                 };
-                instants.into_days(self.origin, grid)?
+                instants.into_days(origin, grid)?
             }
-            _ => return Ok(None),
-        }))
-    }
-
-    /// Spark and Hive keep instants in UTC as integers of 96 bits, which have no mark of a zone.
-    fn is_from_spark(&self, field: &Field) -> bool {
-        self.metadata.schema().columns().iter().any(|column| {
-            let stored = &column.descriptor.primitive_type;
-            stored.field_info.name == field.name && stored.physical_type == PhysicalType::Int96
         })
-    }
-
-    fn arrays(&self, field: Field) -> Result<Vec<Box<dyn Array>>, ReadError> {
-        let mut arrays = Vec::new();
-        for group in &self.metadata.row_groups {
-            let (mut pages, mut types) = (Vec::new(), Vec::new());
-            for chunk in group
-                .columns_under_root_iter(&field.name)
-                .into_iter()
-                .flatten()
-            {
-                let range = chunk.byte_range();
-                let bytes = (self.bytes.clone()).sliced(range.start as usize..range.end as usize);
-                let largest = limits::IN_MEMORY_BYTES as usize;
-                let reader = PageReader::new(Cursor::new(bytes), chunk, Vec::new(), largest);
-                pages.push(BasicDecompressor::new(reader, Vec::new()));
-                types.push(&chunk.descriptor().descriptor.primitive_type);
-            }
-            if pages.len() != 1 {
-                return Err(self
-                    .origin
-                    .unreadable("a column is missing or has no name of its own"));
-            }
-            let read = column_iter_to_arrays(pages, types, field.clone(), None);
-            arrays.extend(read.map_err(|cause| self.origin.unreadable(cause))?.0);
-        }
-        Ok(arrays)
     }
 }
 
@@ -227,70 +231,40 @@ fn per_second(unit: TimeUnit) -> f64 {
     }
 }
 
-fn in_units(arrays: &[Box<dyn Array>], unit: f64) -> Vec<f64> {
-    let all = arrays
-        .iter()
-        .filter_map(|array| numbers(&**array))
-        .flatten();
-    all.map(|number| number / unit).collect()
-}
-
-/// The numbers of an array of any width, with NaN for a missing one.
-fn numbers(array: &dyn Array) -> Option<Vec<f64>> {
-    fn of<T: NativeType>(array: &dyn Array, widen: fn(T) -> f64) -> Option<Vec<f64>> {
-        let array = array.as_any().downcast_ref::<PrimitiveArray<T>>()?;
-        Some(
-            array
-                .iter()
-                .map(|it| it.map_or(f64::NAN, |&it| widen(it)))
-                .collect(),
-        )
+/// The numbers of a column of any type, with NaN for a missing one.
+fn numbers(column: &Column) -> PolarsResult<Vec<f64>> {
+    fn widened<T>(cells: impl Iterator<Item = Option<T>>, widen: impl Fn(T) -> f64) -> Vec<f64> {
+        cells.map(|cell| cell.map_or(f64::NAN, &widen)).collect()
     }
-    of::<f64>(array, |number| number)
+    let column = column.to_physical_repr();
+    Ok(match column.dtype() {
         // Going by way of its digits keeps 0.1 from becoming 0.10000000149.
-        .or_else(|| {
-            of::<f32>(array, |number| {
-                number.to_string().parse().unwrap_or(f64::NAN)
-            })
-        })
-        .or_else(|| of::<i8>(array, f64::from))
-        .or_else(|| of::<i16>(array, f64::from))
-        .or_else(|| of::<i32>(array, f64::from))
-        .or_else(|| of::<i64>(array, |number| number as f64))
-        .or_else(|| of::<i128>(array, |number| number as f64))
-        .or_else(|| of::<u8>(array, f64::from))
-        .or_else(|| of::<u16>(array, f64::from))
-        .or_else(|| of::<u32>(array, f64::from))
-        .or_else(|| of::<u64>(array, |number| number as f64))
+        DataType::Float32 => widened(column.f32()?.iter(), |it| {
+            it.to_string().parse().unwrap_or(f64::NAN)
+        }),
+        // A wide decimal is a signed integer whose highest byte comes first.
+        DataType::Binary => widened(column.binary()?.iter(), |bytes| {
+            let sign = bytes
+                .first()
+                .map_or(0, |&byte| i128::from(byte.cast_signed() >> 7));
+            (bytes.iter()).fold(sign, |high, &byte| high << 8 | i128::from(byte)) as f64
+        }),
+        _ => widened(column.cast(&DataType::Float64)?.f64()?.iter(), |it| it),
+    })
 }
 
 /// Equal cells share their text, so that a long value repeated by a dictionary fills no memory.
-fn texts(arrays: &[Box<dyn Array>]) -> Cells {
+fn texts(column: &Column) -> PolarsResult<Cells> {
+    let word = |flag| if flag { "true" } else { "false" }.as_bytes();
+    let cells = match column.dtype() {
+        DataType::Null => vec![None; column.len()],
+        DataType::Boolean => Vec::from_iter(column.bool()?.iter().map(|flag| flag.map(word))),
+        _ => Vec::from_iter(column.binary()?.iter()),
+    };
     let mut known: HashMap<&[u8], Arc<str>> = HashMap::new();
-    let mut cells = Vec::new();
-    for array in arrays {
-        cells.extend(bytes(&**array).into_iter().map(|cell| {
-            let text = known
-                .entry(cell?)
-                .or_insert_with_key(|it| String::from_utf8_lossy(it).into());
-            Some(Arc::clone(text))
-        }));
-    }
-    Cells::Text(cells)
-}
-
-fn bytes(array: &dyn Array) -> Vec<Option<&[u8]>> {
-    let any = array.as_any();
-    if let Some(texts) = any.downcast_ref::<Utf8ViewArray>() {
-        texts.iter().map(|text| text.map(str::as_bytes)).collect()
-    } else if let Some(texts) = any.downcast_ref::<BinaryViewArray>() {
-        texts.iter().collect()
-    } else if let Some(flags) = any.downcast_ref::<BooleanArray>() {
-        let word = |flag| if flag { "true" } else { "false" }.as_bytes();
-        flags.iter().map(|flag| flag.map(word)).collect()
-    } else if array.null_count() == array.len() {
-        vec![None; array.len()]
-    } else {
-        Vec::new()
-    }
+    let shared = cells.into_iter().map(|cell| {
+        let text = (known.entry(cell?)).or_insert_with_key(|it| String::from_utf8_lossy(it).into());
+        Some(Arc::clone(text))
+    });
+    Ok(Cells::Text(shared.collect()))
 }
