@@ -1,9 +1,9 @@
-//! The guide `docs/new-country.md`, followed with the files of `examples/ministry`.
+//! The guide `docs/guides/new-country.md`, followed with the files of `examples/ministry`.
 
 use crate::own_stages::example;
 use crate::support::{assert_holds, find};
 
-const GUIDE: &str = include_str!("../docs/new-country.md");
+const GUIDE: &str = include_str!("../docs/guides/new-country.md");
 
 /// The guide's fenced blocks in one language.
 fn blocks(language: &str) -> Vec<&'static str> {

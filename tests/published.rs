@@ -49,7 +49,7 @@ fn by_day<'a>(table: &str, third: &str) -> HashMap<[&'a str; 3], &'a Row> {
         .collect()
 }
 
-/// With `--nocapture` it prints the table of docs/validation.md.
+/// With `--nocapture` it prints the table of docs/science/validation.md.
 #[test]
 #[ignore = "needs ../shared"]
 fn the_burden_is_the_published_one() {

@@ -1,6 +1,6 @@
 //! The method `waning` on the real snapshot, against data that it was not fitted to.
 //!
-//! With `--nocapture` these tests print the tables of docs/waning-validation.md.
+//! With `--nocapture` these tests print the tables of docs/science/waning-validation.md.
 
 use std::collections::BTreeMap;
 

@@ -161,7 +161,7 @@ pub fn tell_snapshot(config: &Config) {
     let unused = Vec::from_iter(config.unused_settings());
     if !unused.is_empty() {
         output::warning(format_args!(
-            "the method `{}` does not use {}, so the change has no effect; `flow config` lists every setting, and docs/configuration.md says which method reads which",
+            "the method `{}` does not use {}, so the change has no effect; `flow config` lists every setting, and docs/reference/configuration.md says which method reads which",
             config.analysis.parameters.method,
             unused.join(", ")
         ));

@@ -1,4 +1,5 @@
-//! How far each input may depart from what must be true of it. docs/quality.md has the same table.
+//! How far each input may depart from what must be true of it.
+//! docs/concepts/quality.md has the same table.
 
 use crate::calendar::Date;
 

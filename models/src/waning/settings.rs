@@ -147,7 +147,7 @@ impl Default for SamplerSettings {
 }
 
 impl Default for Settings {
-    /// `docs/waning.md` gives the basis of each value.
+    /// `docs/science/waning.md` gives the basis of each value.
     fn default() -> Self {
         Self {
             earlier_severity: 1.0,

@@ -184,7 +184,7 @@ pub fn find_country<'a>(manifest: &'a Manifest, name: &str) -> Result<&'a Countr
     found.map(|(country, _)| country).ok_or_else(|| {
         let known = manifest.countries.keys().map(|country| country.0.as_str());
         let message = format!("the snapshot {} has no country `{name}`", manifest.name);
-        let adding = "docs/countries.md says how to add a country";
+        let adding = "docs/guides/countries.md says how to add a country";
         // The name of a real country is no slip of the hand, however like another it looks.
         Error::usage(message).hint(match Identity::of(name).usual_name() {
             Some(_) => format!("choose from {}; {adding}", Vec::from_iter(known).join(", ")),

@@ -226,5 +226,5 @@ pub fn wrong_setting(error: toml::de::Error) -> Error {
         "--set: {}",
         error.to_string().trim().replace('\n', " ")
     ))
-    .hint("the settings are those of a source, which docs/readers.md and docs/files.md list")
+    .hint("the settings are those of a source, which docs/reference/readers.md and docs/reference/files.md list")
 }
