@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use clap::builder::FalseyValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use flow_stages::project::cluster;
 use flow_stages::project::config::{Request, Setup, Snapshots};
@@ -11,6 +12,7 @@ use flow_stages::{Error, Result};
 use jiff::civil::Date;
 
 use crate::commands;
+use crate::output::{self, Detail};
 
 /// The manifests that are compiled in.
 const BUILT_IN: &[(&str, &str)] = &[
@@ -88,9 +90,22 @@ pub struct Global {
     /// Print the result as JSON
     #[arg(long, global = true)]
     pub json: bool,
+    /// Print every node, every warning and every column, and wrap no line
+    #[arg(short, long, global = true, env = "FLOW_VERBOSE", value_parser = FalseyValueParser::new())]
+    verbose: bool,
 }
 
 impl Global {
+    pub fn detail(&self) -> Detail {
+        if self.json || output::is_for_a_program() {
+            Detail::Program
+        } else if self.verbose {
+            Detail::Verbose
+        } else {
+            Detail::Brief
+        }
+    }
+
     /// The working folder's snapshots, and those compiled in.
     pub fn snapshots(&self) -> Result<Snapshots> {
         let project = std::env::current_dir().map_err(|error| Error::io(".".as_ref(), error))?;

@@ -2,6 +2,7 @@
 
 mod args;
 mod commands;
+mod layout;
 mod output;
 mod progress;
 
@@ -11,6 +12,7 @@ use clap::Parser;
 
 fn main() -> ExitCode {
     let cli = args::Cli::parse();
+    output::set_detail(cli.global.detail());
     output::start_logging();
     // Once this is caught, a write beyond a file-size limit is an error and not a silent death.
     let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default());

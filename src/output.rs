@@ -2,10 +2,45 @@
 
 use std::fmt::Display;
 use std::io::{ErrorKind, Write};
+use std::sync::OnceLock;
 
-use console::{Alignment, measure_text_width, pad_str, style};
+use console::style;
 use flow_stages::{Error, Result};
 use serde::Serialize;
+
+use crate::layout;
+
+/// How much is printed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    /// A run fits one screen.
+    Brief,
+    Verbose,
+    /// Like `Verbose`, but warnings name their nodes, as the programs that read them expect.
+    Program,
+}
+
+static DETAIL: OnceLock<Detail> = OnceLock::new();
+
+pub fn set_detail(detail: Detail) {
+    DETAIL.get_or_init(|| detail);
+}
+
+pub fn detail() -> Detail {
+    DETAIL.get().copied().unwrap_or(Detail::Brief)
+}
+
+pub fn is_brief() -> bool {
+    detail() == Detail::Brief
+}
+
+/// Wraps the text, unless whole lines are wanted for searching.
+fn fitted(text: impl Display) -> String {
+    match is_brief() {
+        true => layout::wrap(&text.to_string()),
+        false => text.to_string(),
+    }
+}
 
 /// Shows what the libraries log. `FLOW_LOG=debug` shows more.
 pub fn start_logging() {
@@ -82,6 +117,11 @@ pub fn line(text: impl Display) -> Result<()> {
     bytes((plain(text) + "\n").as_bytes())
 }
 
+/// Like [`line`], for sentences, which may be wrapped.
+pub fn paragraph(text: impl Display) -> Result<()> {
+    line(fitted(text))
+}
+
 pub fn json(value: &impl Serialize) -> Result<()> {
     let text =
         serde_json::to_string_pretty(value).map_err(|error| Error::new(error.to_string()))?;
@@ -96,27 +136,8 @@ pub fn table(
 ) -> Result<()> {
     let header = header.iter().map(|&name| name.to_owned()).collect();
     let rows: Vec<Vec<String>> = [header].into_iter().chain(rows).collect();
-    let width = |column: usize| {
-        rows.iter()
-            .map(|row| measure_text_width(&row[column]))
-            .max()
-            .unwrap_or(0)
-    };
-    let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
-    rows.iter().try_for_each(|row| {
-        let side = |column| {
-            if column < labels {
-                Alignment::Left
-            } else {
-                Alignment::Right
-            }
-        };
-        let cells = row
-            .iter()
-            .enumerate()
-            .map(|(column, cell)| pad_str(cell, widths[column], side(column), None));
-        line(cells.collect::<Vec<_>>().join("   ").trim_end())
-    })
+    let widths = layout::widths(&rows);
+    (rows.iter()).try_for_each(|row| line(layout::row(row, &widths, 3, |column| column >= labels)))
 }
 
 /// Prints a line on standard error, and carries on if that is closed.
@@ -141,13 +162,23 @@ pub fn warning(text: impl Display) {
     if is_for_a_program() {
         return json_note("warning", text, None);
     }
-    styled_note(format_args!(
-        "{} {}",
-        style("warning:").for_stderr().yellow().bold(),
-        plain(text)
-    ));
+    let label = style("warning:").for_stderr().yellow().bold();
+    styled_note(fitted(format_args!("{label} {}", plain(text))));
 }
 
+/// Says what can be done about the warning before it.
+pub fn hint(text: impl Display) {
+    let label = style("hint:").for_stderr().cyan().bold();
+    styled_note(fitted(format_args!("  {label} {}", plain(text))));
+}
+
+/// Says how a stage ended.
+pub fn stage(name: &str, text: impl Display) {
+    let name = style(format!("{:>12}", plain(name))).for_stderr();
+    styled_note(format_args!("{} {text}", name.green().bold()));
+}
+
+/// An error is never wrapped, since it may quote a file or what a program printed.
 pub fn error(text: impl Display, hint: Option<&str>) {
     if is_for_a_program() {
         return json_note("error", text, hint);

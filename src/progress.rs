@@ -1,12 +1,12 @@
-//! A run's progress: a bar for each stage on a terminal, a line for each node elsewhere.
+//! A run's progress: a line for each stage that had work to do, and on a terminal bars as well.
 
 use std::collections::{HashMap, HashSet};
 use std::io::IsTerminal;
 
-use flow_workflow::{Event, Node, NodeId, Status};
+use flow_workflow::{Event, Node, NodeId, NodeRun, Status};
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
-use crate::output;
+use crate::output::{self, Detail};
 
 /// If there are more stages than this they share one bar, so as to fit a small terminal.
 const MOST_BARS: usize = 20;
@@ -20,6 +20,29 @@ pub struct Progress {
     /// Whether all that commands print is shown.
     follows: bool,
     total: usize,
+    stages: HashMap<String, Tally>,
+}
+
+/// What a stage has done since it last had a line.
+#[derive(Default)]
+struct Tally {
+    unfinished: usize,
+    statuses: Vec<Status>,
+    seconds: f64,
+}
+
+impl Tally {
+    /// The counts in words, unless nothing ran or failed.
+    fn in_words(&self) -> Option<String> {
+        let count = |status| self.statuses.iter().filter(|&&it| it == status).count();
+        let counts = [Status::Ran, Status::Cached, Status::Failed, Status::Skipped]
+            .into_iter()
+            .filter(|&status| count(status) > 0)
+            .map(|status| format!("{} {status}", count(status)));
+        let counts = Vec::from_iter(counts).join(", ");
+        (count(Status::Ran) + count(Status::Failed) > 0)
+            .then(|| format!("{counts} ({:.2} s of work)", self.seconds))
+    }
 }
 
 impl Progress {
@@ -32,6 +55,7 @@ impl Progress {
             done: HashSet::new(),
             follows: false,
             total: 0,
+            stages: HashMap::new(),
         }
     }
 
@@ -48,6 +72,7 @@ impl Progress {
             }),
             Event::Reopened(node) => {
                 self.done.remove(node.id());
+                self.tally(node.stage()).unfinished += 1;
                 self.on_bar(node.stage(), |bar| bar.dec(1));
             }
             Event::Finished(node, _) => {
@@ -58,15 +83,10 @@ impl Progress {
                         bar.set_message("");
                     }
                 });
-                if self.screen.is_none() && matches!(node.status, Status::Ran | Status::Failed) {
-                    output::note(format_args!(
-                        "[{}/{}] {} {} in {:.2} s",
-                        self.done.len(),
-                        self.total,
-                        node.id,
-                        node.status,
-                        node.seconds
-                    ));
+                match output::detail() {
+                    Detail::Brief => self.count(node),
+                    Detail::Program if self.screen.is_some() => {}
+                    _ => self.tell_node(node),
                 }
             }
             Event::Waiting(folder) => self.note(format!(
@@ -78,10 +98,49 @@ impl Progress {
         }
     }
 
+    fn tally(&mut self, stage: &str) -> &mut Tally {
+        self.stages.entry(stage.to_owned()).or_default()
+    }
+
+    /// Counts a finished node, and prints its stage's line if it was the last.
+    fn count(&mut self, node: &NodeRun) {
+        // The stage may go on for hours, and a failure should not wait for that.
+        if node.status == Status::Failed {
+            self.tell_node(node);
+        }
+        let tally = self.tally(&node.stage);
+        tally.statuses.push(node.status);
+        tally.seconds += node.seconds;
+        tally.unfinished = tally.unfinished.saturating_sub(1);
+        if tally.unfinished == 0
+            && let Some(words) = std::mem::take(tally).in_words()
+        {
+            self.above_bars(|| output::stage(&node.stage, words));
+        }
+    }
+
+    fn tell_node(&self, node: &NodeRun) {
+        if matches!(node.status, Status::Ran | Status::Failed) {
+            self.note(format!(
+                "[{}/{}] {} {} in {:.2} s",
+                self.done.len(),
+                self.total,
+                node.id,
+                node.status,
+                node.seconds
+            ));
+        }
+    }
+
     fn plan(&mut self, nodes: &[&Node]) {
         let planned: HashSet<&NodeId> = nodes.iter().map(|node| node.id()).collect();
         self.done.retain(|node| planned.contains(node));
         self.total = nodes.len();
+        self.stages.clear();
+        for node in nodes {
+            let is_done = self.done.contains(node.id());
+            self.tally(node.stage()).unfinished += usize::from(!is_done);
+        }
         self.bars
             .drain()
             .for_each(|(_, bar)| bar.finish_and_clear());
@@ -124,12 +183,15 @@ impl Progress {
         }
     }
 
-    /// Prints a line above the bars.
     fn note(&self, text: String) {
-        let tell = || output::note(&text);
-        self.screen
-            .as_ref()
-            .map_or_else(tell, |screen| screen.suspend(tell));
+        self.above_bars(|| output::note(text));
+    }
+
+    fn above_bars(&self, print: impl FnOnce()) {
+        match &self.screen {
+            Some(screen) => screen.suspend(print),
+            None => print(),
+        }
     }
 
     fn on_bar(&self, stage: &str, change: impl FnOnce(&ProgressBar)) {

@@ -27,6 +27,7 @@ mod snapshots;
 mod stand_ins;
 mod stored;
 mod support;
+mod terminal;
 mod waning_doubts;
 mod waning_inputs;
 mod waning_level;

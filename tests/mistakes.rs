@@ -18,7 +18,10 @@ fn wrong_flags_are_named_with_a_suggestion() {
             "run --country Synthetic-Exampla",
             "did you mean `Synthetic-Examplia`",
         ),
-        ("run --country Ireland", "docs/guides/countries.md says how to add"),
+        (
+            "run --country Ireland",
+            "docs/guides/countries.md says how to add",
+        ),
         ("run --snapshot 2021-11-22", "did you mean `2021-11-21`"),
         ("run --set burden.severty=2", "did you mean `severity`"),
         ("run --set burdn.severity=2", "did you mean `burden`"),

@@ -98,7 +98,9 @@ impl Project {
         command
             .env_remove("FLOW_CACHE")
             .env_remove("FLOW_MIRROR")
-            .env_remove("FLOW_LOG");
+            .env_remove("FLOW_LOG")
+            // Tests look for whole messages. `terminal.rs` tests the brief output.
+            .env("FLOW_VERBOSE", "1");
         command
     }
 

@@ -47,7 +47,7 @@ fn cautions(outcome: Outcome, phrase: &str) {
 #[test]
 fn the_sound_world_has_only_its_caveats_and_the_report_calls_them_so() {
     let project = world();
-    let outcome = project.ok("run --snapshot world/snapshot.toml --until clean");
+    let outcome = project.ok("run --snapshot world/snapshot.toml --until clean --json");
     let mut warnings = outcome
         .stderr
         .lines()

@@ -79,6 +79,8 @@ pub struct Diagnostic {
     /// The deaths, doses or sequences concerned, where they can be added up.
     pub amount: Option<f64>,
     pub detail: String,
+    /// What the user can do about it. Settings are named here, and not in the `detail`.
+    pub hint: Option<String>,
 }
 
 impl Diagnostic {
@@ -91,6 +93,7 @@ impl Diagnostic {
             occurrences: None,
             amount: None,
             detail: detail.into(),
+            hint: None,
         }
     }
 
@@ -126,6 +129,11 @@ impl Diagnostic {
         self
     }
 
+    pub fn with_hint(mut self, hint: impl Into<String>) -> Self {
+        self.hint = Some(hint.into());
+        self
+    }
+
     /// The form in which a caveat is stored beside a result.
     pub fn as_caveat(&self) -> Option<Caveat> {
         let Kind::Caveat(kind) = self.kind else {
@@ -146,10 +154,11 @@ impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.detail)?;
         match (self.occurrences, self.amount) {
-            (Some(times), Some(amount)) => write!(f, ": {times}, which add up to {amount:.0}"),
-            (Some(times), None) => write!(f, ": {times}"),
-            (None, _) => Ok(()),
+            (Some(times), Some(amount)) => write!(f, ": {times}, which add up to {amount:.0}")?,
+            (Some(times), None) => write!(f, ": {times}")?,
+            (None, _) => {}
         }
+        self.hint.iter().try_for_each(|hint| write!(f, "; {hint}"))
     }
 }
 

@@ -1,19 +1,16 @@
 //! What the commands that run a graph share: the runtime, Ctrl-C, and telling how it went.
 
-use std::collections::BTreeMap;
 use std::process::ExitCode;
 
 use flow_stages::project::config::Config;
 use flow_stages::project::plan::Plan;
 use flow_stages::project::session::Session;
 use flow_stages::{Error, Result};
-use flow_workflow::{Cancel, Event, Outcome, RunRecord, Severity, Store};
+use flow_workflow::{Cancel, Event, Outcome, RunRecord, Store};
 
+use super::warnings;
 use crate::output;
 use crate::progress::Progress;
-
-/// Beyond this many, warnings would bury the result. `run.json` has them all.
-const WARNINGS_SHOWN: usize = 40;
 
 /// Waits for `work`, with Ctrl-C and a scheduler's SIGTERM turned into `cancel`.
 pub fn block_on<T>(cancel: &Cancel, work: impl Future<Output = Result<T>>) -> Result<T> {
@@ -68,27 +65,9 @@ pub fn run(session: &Session, config: &Config, plan: &Plan, store: &Store) -> Re
     )
 }
 
-/// Prints the warnings that are not cautions. One that several nodes give is printed once.
-pub fn tell_warnings(run: &RunRecord) {
-    let lines = grouped(run, Severity::Warning);
-    let shown = match output::is_for_a_program() {
-        true => lines.len(),
-        false => WARNINGS_SHOWN,
-    };
-    lines.iter().take(shown).for_each(output::warning);
-    if let Some(more @ 1..) = lines.len().checked_sub(shown) {
-        output::warning(format_args!(
-            "and {more} more, which `flow log {}` lists",
-            run.id
-        ));
-    }
-}
-
 /// Prints what must be read last: cautions and failures. Returns the exit status.
-pub fn tell_outcome(run: &RunRecord) -> ExitCode {
-    grouped(run, Severity::Caution)
-        .iter()
-        .for_each(output::caution);
+pub fn tell_outcome(run: &RunRecord, session: &Session) -> ExitCode {
+    warnings::tell_cautions(run, &session.cache);
     for failure in &run.failures {
         output::error(failure, failure.hint.as_deref());
     }
@@ -100,22 +79,4 @@ pub fn tell_outcome(run: &RunRecord) -> ExitCode {
             ExitCode::from(130)
         }
     }
-}
-
-/// One line for each message of this severity, however many nodes gave it.
-fn grouped(run: &RunRecord, severity: Severity) -> Vec<String> {
-    let mut alike = BTreeMap::<&str, Vec<_>>::new();
-    for warning in run.warnings_of(severity) {
-        alike.entry(&warning.message).or_default().push(warning);
-    }
-    let line = |warning: &flow_workflow::Warning| {
-        let same = alike.remove(warning.message.as_str())?;
-        Some(match (&warning.node, same.len()) {
-            (Some(node), count @ 2..) => {
-                format!("{node} and {} more: {}", count - 1, warning.message)
-            }
-            _ => warning.to_string(),
-        })
-    };
-    run.warnings_of(severity).filter_map(line).collect()
 }

@@ -12,7 +12,7 @@ use flow_stages::project::{conclusion, dates};
 use flow_workflow::Store;
 use jiff::civil::Date;
 
-use super::execute;
+use super::{execute, warnings};
 use crate::args::{Global, Manner, Subject};
 use crate::output;
 
@@ -50,7 +50,7 @@ impl History {
         let plan = session.plan_history(&config, &dates)?;
         let store = Store::open(&session.cache)?;
         let run = execute::run(&session, &config, &plan, &store)?;
-        execute::tell_warnings(&run);
+        warnings::tell_warnings(&run, &session.cache);
         super::run::tell_snapshot(&config);
         if let Some(out) = &session.out
             && let Some(revisions) = conclusion::revisions(&run, &store)?
@@ -65,7 +65,7 @@ impl History {
                     .strip_prefix(&session.project)
                     .unwrap_or(out)
                     .join("history.html");
-                output::line(format_args!(
+                output::paragraph(format_args!(
                     "\n{CAVEAT}\n\nRun {}: {}. Start with {}",
                     run.id,
                     run.tally(),
@@ -73,7 +73,7 @@ impl History {
                 ))?;
             }
         }
-        Ok(execute::tell_outcome(&run))
+        Ok(execute::tell_outcome(&run, &session))
     }
 }
 

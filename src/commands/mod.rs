@@ -6,6 +6,7 @@ pub mod config;
 pub mod deconvolve;
 pub mod demo;
 pub mod diff;
+mod dry_run;
 mod execute;
 pub mod forecast;
 pub mod graph;
@@ -17,6 +18,7 @@ pub mod refresh;
 mod results;
 pub mod run;
 pub mod snapshot;
+mod warnings;
 pub mod why;
 pub mod worker;
 

@@ -12,7 +12,7 @@ use flow_stages::project::snapshots::{Condition, Policy, Report};
 
 use super::{execute, run};
 use crate::args::{Global, Manner, Subject};
-use crate::output;
+use crate::{layout, output};
 
 const STALE: u8 = 3;
 const UNCHANGED: u8 = 4;
@@ -67,10 +67,9 @@ impl Refresh {
         let mut run_status = ExitCode::SUCCESS;
         if global.json {
             print_json(&finished)?;
-            run_status = finished
-                .run
-                .as_ref()
-                .map_or(run_status, execute::tell_outcome);
+            if let Some(run) = &finished.run {
+                run_status = execute::tell_outcome(run, &session);
+            }
         } else {
             print_sources(&finished.refreshed)?;
             if let Some(run) = &finished.run
@@ -110,8 +109,8 @@ fn warn_if_stale(report: &Report) {
     }
 }
 
-fn print_sources(refreshed: &Refreshed) -> Result<()> {
-    let rows = refreshed.sources.iter().map(|report| {
+fn print_conditions(sources: &[Report]) -> Result<()> {
+    let rows = sources.iter().map(|report| {
         let condition = match report.condition {
             Condition::Changed => "changed".into(),
             Condition::Unchanged => "unchanged".into(),
@@ -120,23 +119,45 @@ fn print_sources(refreshed: &Refreshed) -> Result<()> {
         vec![report.source.clone(), condition]
     });
     output::table(&["source", "condition"], 2, rows)?;
+    output::line("")
+}
+
+/// Counts the sources by their condition. Each stale one has a warning of its own.
+fn count_conditions(sources: &[Report]) -> String {
+    let (mut changed, mut unchanged, mut stale) = (0, 0, 0);
+    for report in sources {
+        *match report.condition {
+            Condition::Changed => &mut changed,
+            Condition::Unchanged => &mut unchanged,
+            Condition::Stale { .. } => &mut stale,
+        } += 1;
+    }
+    match stale {
+        0 => format!("Sources: {changed} changed, {unchanged} unchanged. "),
+        _ => format!("Sources: {changed} changed, {unchanged} unchanged, {stale} STALE. "),
+    }
+}
+
+fn print_sources(refreshed: &Refreshed) -> Result<()> {
+    let mut counts = String::new();
+    match output::is_brief() {
+        true => counts = count_conditions(&refreshed.sources),
+        false => print_conditions(&refreshed.sources)?,
+    }
     let name = &refreshed.snapshot;
-    output::line(match (refreshed.is_new, &refreshed.to_run) {
-        (true, _) => format!("\nPinned the snapshot {name}."),
+    let ending = match (refreshed.is_new, &refreshed.to_run) {
+        (true, _) => format!("Pinned the snapshot {name}."),
         (false, Some(_)) if refreshed.has_new_alerts => {
             format!(
-                "\nThe snapshot {name} still stands, but its alerts of stale sources have changed."
+                "The snapshot {name} still stands, but its alerts of stale sources have changed."
             )
         }
-        (false, Some(_)) => {
-            format!(
-                "\nNothing changed, but the snapshot {name} had not been run to the end, or its results were not in the output folder."
-            )
-        }
-        (false, None) => {
-            format!("\nNothing changed since the snapshot {name}, so nothing was run.")
-        }
-    })
+        (false, Some(_)) => format!(
+            "Nothing changed, but the snapshot {name} had not been run to the end, or its results were not in the output folder."
+        ),
+        (false, None) => format!("Nothing changed since the snapshot {name}, so nothing was run."),
+    };
+    output::paragraph(counts + &ending)
 }
 
 fn print_moves(finished: &Finished) -> Result<()> {
@@ -145,7 +166,13 @@ fn print_moves(finished: &Finished) -> Result<()> {
     };
     let since = before.started.strftime("%Y-%m-%d %H:%M UTC");
     if moved.is_empty() {
-        return output::line(format_args!("\nNo country's result moved since {since}."));
+        return output::line(format_args!("No country's result moved since {since}."));
+    }
+    if output::is_brief() {
+        return output::paragraph(format_args!(
+            "Moved since {since}, in hospitalisations: {}; `flow diff --attribute` says why.",
+            layout::list(&largest_first(moved), 3)
+        ));
     }
     output::line(format_args!(
         "\nMoved since {since}, per 100,000 (`flow diff --attribute` says why):\n"
@@ -155,6 +182,21 @@ fn print_moves(finished: &Finished) -> Result<()> {
         header.splice(1..1, ["last date", "signal", "infections"]);
     }
     output::table(&header, header.len() - 2, moved.iter().map(move_row))
+}
+
+/// Names each country with the change in its hospitalisations. New countries come first.
+fn largest_first(mut moved: Vec<Moved>) -> Vec<String> {
+    let percent = |it: &Moved| {
+        let old = it.old?.hospitalisations_per_100k.median;
+        Some(100.0 * (it.new.hospitalisations_per_100k.median / old - 1.0))
+    };
+    let size = |it: &Moved| percent(it).map_or(f64::INFINITY, f64::abs);
+    moved.sort_by(|a, b| size(b).total_cmp(&size(a)));
+    let named = moved.iter().map(|it| match percent(it) {
+        Some(percent) => format!("{} {percent:+.1}%", it.new.country),
+        None => format!("{} (new)", it.new.country),
+    });
+    named.collect()
 }
 
 fn move_row(Moved { old, new, .. }: &Moved) -> Vec<String> {

@@ -11,7 +11,7 @@ use flow_stages::project::session::Session;
 use flow_stages::project::snapshots::Verdict;
 use flow_workflow::{Outcome, RunRecord, Store};
 
-use super::{execute, results};
+use super::{dry_run, execute, results, warnings};
 use crate::args::{Global, Manner, Subject};
 use crate::output;
 use crate::progress::Progress;
@@ -62,7 +62,7 @@ impl Run {
             if global.json {
                 output::json(&forecast)
             } else {
-                output::line(forecast)
+                dry_run::print(&forecast)
             }?;
             return Ok(ExitCode::SUCCESS);
         }
@@ -86,12 +86,12 @@ pub fn conclude(
     json: bool,
 ) -> Result<ExitCode> {
     if run.outcome == Outcome::Cancelled {
-        return Ok(execute::tell_outcome(run));
+        return Ok(execute::tell_outcome(run, session));
     }
     let Conclusion {
         results, verdict, ..
     } = conclusion;
-    execute::tell_warnings(run);
+    warnings::tell_warnings(run, &session.cache);
     tell_snapshot(config);
     if let Some(verdict) = verdict {
         tell_verdict(verdict);
@@ -101,7 +101,7 @@ pub fn conclude(
         output::json(
             &serde_json::json!({ "results": results, "against_recorded_run": verdict, "run": run, "out": out }),
         )?;
-        return Ok(execute::tell_outcome(run));
+        return Ok(execute::tell_outcome(run, session));
     }
     if !results.is_empty() {
         results::print(results, config)?;
@@ -118,7 +118,7 @@ pub fn conclude(
             "These countries are invented. For real data: flow run --snapshot 2026-08-21-r2\nFor the paper's own analysis: flow run --snapshot 2021-11-21",
         )?;
     }
-    Ok(execute::tell_outcome(run))
+    Ok(execute::tell_outcome(run, session))
 }
 
 fn print_where_files_are(run: &RunRecord, session: &Session) -> Result<()> {
@@ -128,7 +128,7 @@ fn print_where_files_are(run: &RunRecord, session: &Session) -> Result<()> {
             .into_iter()
             .find(|&file| run.published.contains_key(file));
         let start = main.map(|file| format!("; start with {}", out.join(file).display()));
-        output::line(format_args!(
+        output::paragraph(format_args!(
             "The files are in {}{}",
             out.display(),
             start.unwrap_or_default()

@@ -132,7 +132,7 @@ fn export(
             line,
         )?;
     }
-    Ok(execute::tell_outcome(&run))
+    Ok(execute::tell_outcome(&run, &session))
 }
 
 fn import(archive: &Path, name: Option<&str>, global: &Global) -> Result<()> {
@@ -228,5 +228,5 @@ fn verify(config: &Config, manner: &Manner, global: &Global) -> Result<ExitCode>
             run.failures.len()
         ),
     )?;
-    Ok(execute::tell_outcome(&run))
+    Ok(execute::tell_outcome(&run, &session))
 }

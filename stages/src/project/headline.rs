@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::burden;
 pub use crate::analysis::common::grade::{Finding, Grade, Letter};
+use crate::analysis::common::standing::in_brief;
 pub use crate::analysis::common::standing::{Direction, LatestTrend, Standing};
 use crate::error::{Error, Result};
 
@@ -35,6 +36,18 @@ impl Headline {
             (Some(grade), None) => grade.to_string(),
             (None, _) => String::new(),
         }
+    }
+
+    /// The grade with only its gravest reason, where [`Headline::trust`] would name many.
+    pub fn trust_in_brief(&self) -> String {
+        let (Some(grade), Some(standing)) = (&self.grade, &self.standing) else {
+            return self.trust();
+        };
+        let gravest = match grade.letter {
+            Letter::C => (grade.subjects().first()).map(|subject| format!("{subject} in doubt")),
+            _ => standing.caveats.first().map(|it| in_brief(it.kind)),
+        };
+        gravest.map_or_else(|| grade.to_string(), |it| format!("{}: {it}", grade.letter))
     }
 
     fn of(

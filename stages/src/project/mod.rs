@@ -21,6 +21,7 @@ mod refresh_state;
 pub mod series;
 pub mod session;
 pub mod snapshots;
+pub mod warnings;
 
 #[doc(hidden)]
 pub use crate::compat::shortcut;

@@ -77,8 +77,17 @@ pub fn own_stages(run: &RunRecord) -> Vec<&str> {
     listed(run, OWN_STAGES)
 }
 
+/// The countries that the run analysed.
+pub(super) fn countries(run: &RunRecord) -> Vec<&str> {
+    texts(run.extra.get(ANALYSIS).and_then(|it| it.get("countries")))
+}
+
 fn listed<'a>(run: &'a RunRecord, field: &str) -> Vec<&'a str> {
-    let names = run.extra.get(field).and_then(|names| names.as_array());
+    texts(run.extra.get(field))
+}
+
+fn texts(list: Option<&Value>) -> Vec<&str> {
+    let names = list.and_then(Value::as_array);
     (names.into_iter().flatten().filter_map(|name| name.as_str())).collect()
 }
 

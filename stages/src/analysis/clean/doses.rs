@@ -70,12 +70,14 @@ impl Diagnose for CleanDoses {
         doses.cautions.iter().for_each(|text| found.caution(text));
         doses.warnings.iter().for_each(|text| found.warn(text));
         if !self.is_in_pool && pooled_share > NOTABLE_POOLED_SHARE {
-            found.warn(format!(
-                "{:.0}% of doses name no product, and take the mix of vaccines in the countries of \
-                 `dose_pool`, which does not list this one; give the source a `product_column`, or \
-                 set the country's `inputs.dose_products` or `doses.unknown_product`",
-                100.0 * pooled_share
-            ));
+            found.advise(
+                format!(
+                    "{:.0}% of doses name no product, and take the mix of vaccines in other countries",
+                    100.0 * pooled_share
+                ),
+                "`dose_pool` lists those countries; give the source a `product_column`, or set the \
+                 country's `inputs.dose_products` or `doses.unknown_product`",
+            );
         }
         found.extend(doses.repairs.clone());
         self.unlisted_products(&rows, found);

@@ -10,7 +10,7 @@ use flow_models::audit::Audit;
 use flow_models::diagnostic::{Diagnostic, Kind, Severity};
 use flow_models::waning::inputs::Findings;
 use flow_workflow::step::{Outputs, Port, Step};
-use flow_workflow::{Context, Failure, NodeId, Notice};
+use flow_workflow::{Context, Failure, NodeId, Notice, RunRecord, Store};
 use serde::{Deserialize, Serialize};
 
 /// The work of a node that gives diagnostics beside its outputs.
@@ -36,6 +36,11 @@ impl Diagnostics {
     /// Records a doubt that can move the results.
     pub fn warn(&mut self, text: impl ToString) {
         self.push(Diagnostic::warning(Kind::Doubted, text.to_string()));
+    }
+
+    /// Like [`Diagnostics::warn`], with what the user can do about it.
+    pub fn advise(&mut self, text: impl ToString, hint: impl Into<String>) {
+        self.push(Diagnostic::warning(Kind::Doubted, text.to_string()).with_hint(hint));
     }
 
     /// Records a doubt about the results themselves.
@@ -113,6 +118,13 @@ pub type Topics = BTreeMap<String, DiagnosticPorts>;
 pub const CAVEATS: &str = "caveats";
 
 const OUTPUT: &str = "diagnostics";
+
+/// The diagnostics behind a finished node's warnings, in the same order. The list is empty if the
+/// node is no [`Diagnose`], or if the cache no longer has its result in a form that can be read.
+pub fn behind_warnings(run: &RunRecord, store: &Store, node: &NodeId) -> Vec<Diagnostic> {
+    let warnings = run.read(store, node.as_str(), &format!("{OUTPUT}/warnings"));
+    warnings.unwrap_or_default()
+}
 
 /// Makes a step of a [`Diagnose`].
 #[derive(Serialize)]

@@ -103,7 +103,7 @@ impl Standing {
     }
 }
 
-fn in_brief(kind: CaveatKind) -> String {
+pub(crate) fn in_brief(kind: CaveatKind) -> String {
     match kind {
         CaveatKind::NoCounts => "gap in counts".into(),
         CaveatKind::Collapse => "signal collapsed".into(),

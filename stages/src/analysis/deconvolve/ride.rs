@@ -35,10 +35,15 @@ impl Diagnose for Ride {
             .warnings()
             .iter()
             .for_each(|text| found.warn(text));
-        let misfits = self.unfit(&counts, &expected).into_iter();
-        misfits
-            .chain(late_misfit(&counts, &expected))
-            .for_each(|text| found.warn(text));
+        for unfit in self.unfit(&counts, &expected) {
+            found.advise(
+                unfit,
+                r#"`deconvolve.method = "spline"` suits such a series"#,
+            );
+        }
+        if let Some(text) = late_misfit(&counts, &expected) {
+            found.warn(text);
+        }
         Ok(Deconvolved {
             fit: Fit {
                 dof: posterior.dof(),
@@ -52,13 +57,11 @@ impl Diagnose for Ride {
 
 impl Ride {
     /// Whoever allows fewer knots than the paper has asked for a rough fit, and is not told so.
-    fn unfit(&self, counts: &[u32], expected: &[f64]) -> Vec<String> {
+    fn unfit(&self, counts: &[u32], expected: &[f64]) -> Vec<Unfit> {
         if self.deconvolve.most_knots() < Settings::default().most_knots() {
             return Vec::new();
         }
-        let advice = r#"`deconvolve.method = "spline"` suits such a series"#;
-        let signs = Unfit::find(counts, expected, &self.deconvolve).into_iter();
-        Vec::from_iter(signs.map(|unfit| format!("{unfit}; {advice}")))
+        Vec::from_iter(Unfit::find(counts, expected, &self.deconvolve))
     }
 }
 

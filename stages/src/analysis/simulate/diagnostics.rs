@@ -10,8 +10,9 @@ pub fn beyond_certain(fatality: &FatalityDraws, frailty: f64) -> Option<Diagnost
     let beyond = risks.iter().filter(|&risk| risk * frailty > 1.0).count();
     (beyond > 0).then(|| {
         Diagnostic::warning(Kind::Doubted, format!(
-            "at ages 80+ the fatality risk in care homes is above 1 in {:.1}% of draws, which infer too few infections there; lower `immunity.care_home_frailty`",
+            "at ages 80+ the fatality risk in care homes is above 1 in {:.1}% of draws, which infer too few infections there",
             100.0 * beyond as f64 / risks.len() as f64
         ))
+        .with_hint("lower `immunity.care_home_frailty`")
     })
 }

@@ -15,10 +15,10 @@ pub(super) fn beyond_the_groups(source: &SequenceSource) -> Option<Diagnostic> {
     let (covered, last) = (source.covered_until, source.timeline.last());
     (last > covered).then(|| {
         Diagnostic::caution(Kind::Doubted, format!(
-            "the variant groups and effectivenesses are meant for dates up to {covered} \
-             (`variants.covered_until`), not {last}. The model knows nothing of later variants such as \
-             Omicron, of boosters or of waning."
+            "the variant groups and effectivenesses are meant for dates up to {covered}, not {last}. \
+             The model knows nothing of later variants such as Omicron, of boosters or of waning"
         ))
+        .with_hint("`variants.covered_until` sets that date")
     })
 }
 
@@ -53,13 +53,12 @@ pub(super) fn displacement(
         Kind::Doubted,
         format!(
             "unlisted lineages, chiefly {}, are displacing the listed ones: {:.0}% of the latest \
-         sequences. They are given the effectiveness of {}, so the results do not hold for them. \
-         Add a group under `variants.groups`, or choose an earlier --as-of.",
+         sequences. They are given the effectiveness of {}, so the results do not hold for them",
             commonest.lineage,
             100.0 * share,
             lineages.groups()[0]
         ),
-    ))
+    ).with_hint("add a group under `variants.groups`, or choose an earlier --as-of"))
 }
 
 /// A caution if a group matches no row, while unlisted lineages are common on the last day and
@@ -87,16 +86,19 @@ pub(super) fn unmatched(rows: &[Sequences], source: &SequenceSource) -> Option<D
         (share >= DISPLACED_SHARE).then_some((commonest, share))
     };
     let (commonest, share) = unlisted(source.timeline.last()).and(unlisted(Date::MAX))?;
-    Some(Diagnostic::caution(
-        Kind::Doubted,
-        format!(
-            "no sequence belongs to {}, while unlisted lineages, chiefly {}, are {:.0}% \
-         of the source's latest. If it has other names for them, add those under `variants.groups`.",
-            absent.join(" or "),
-            commonest.lineage,
-            100.0 * share
-        ),
-    ))
+    Some(
+        Diagnostic::caution(
+            Kind::Doubted,
+            format!(
+                "no sequence belongs to {}, while unlisted lineages, chiefly {}, are {:.0}% \
+         of the source's latest",
+                absent.join(" or "),
+                commonest.lineage,
+                100.0 * share
+            ),
+        )
+        .with_hint("if it has other names for them, add those under `variants.groups`"),
+    )
 }
 
 /// A warning for each rule of exclusion that is due and finds nothing.
@@ -109,12 +111,14 @@ pub(super) fn idle_rules(rows: &[Sequences], source: &SequenceSource) -> Vec<Dia
         let is_hit = |row| rule.weeks.iter().any(|week| is_excluded(row, rule, week.0));
         (!rows.iter().any(is_hit)).then(|| {
             format!(
-                "`variants.exclude` finds no row of {} in its weeks from {}",
+                "a rule of exclusion finds no row of {} in its weeks from {}",
                 rule.lineage.as_deref().unwrap_or("any lineage"),
                 due.0
             )
         })
     });
-    idle.map(|text| Diagnostic::warning(Kind::Doubted, text))
-        .collect()
+    idle.map(|text| {
+        Diagnostic::warning(Kind::Doubted, text).with_hint("check the country's `variants.exclude`")
+    })
+    .collect()
 }

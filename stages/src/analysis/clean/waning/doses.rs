@@ -149,7 +149,10 @@ impl CleanDoses {
             *doses > notable && self.products.listed_type(product).is_none()
         });
         for product in given.keys() {
-            found.warn(format!("the product `{product}` is taken as type A; list it under `doses.products.a` or `.b`"));
+            found.advise(
+                format!("the product `{product}` is taken as type A"),
+                "list it under `doses.products.a` or `.b`",
+            );
         }
     }
 }

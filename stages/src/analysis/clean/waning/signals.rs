@@ -74,10 +74,13 @@ impl Diagnose for CleanSignals {
 
     fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Cleaned, Failure> {
         for key in &self.unread_rules {
-            found.warn(format!(
-                "the method `waning` does not apply the country's `{key}`; its `sources.NAME` \
-                 can limit or scale a source"
-            ));
+            found.advise(
+                "one of the country's rules is not applied",
+                format!(
+                    "the method `waning` does not apply the country's `{key}`; its `sources.NAME` \
+                     can limit or scale a source"
+                ),
+            );
         }
         let sources = self.sources(context, found)?;
         let signals = found

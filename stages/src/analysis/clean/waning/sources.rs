@@ -78,7 +78,7 @@ impl<T: FromRecords> CountrySource<T> {
         if records.is_none() {
             let lack = self.rows.lacking();
             let hint = lack.hint.as_deref().unwrap_or_default();
-            found.warn(format!("{}; {hint}", lack.message));
+            found.advise(&lack.message, hint);
         }
         Ok(records)
     }

@@ -75,10 +75,10 @@ fn capped(basis: &Basis) -> Option<Diagnostic> {
     let most = Some(basis.capped()).filter(|&share| share > NOTABLE_SHARE)?;
     let first = basis.caps.iter().map(|cap| cap.first_date).min()?;
     let text = format!(
-        "in {:.1}% of draws, the counts imply more infections a day than `waning.highest_hazard` allows, first on {first}; those draws infer too few",
+        "in {:.1}% of draws, the counts imply more infections a day than the model allows, first on {first}; those draws infer too few",
         100.0 * most
     );
-    Some(as_grave_as(most, text))
+    Some(as_grave_as(most, text).with_hint("`waning.highest_hazard` sets that limit"))
 }
 
 /// What holds in most draws holds for the median, and so puts the result itself in doubt.
