@@ -1,6 +1,7 @@
 //! Where values go along an axis, and which get a tick.
 
 use flow_models::calendar::{Date, add_days, days_between};
+use flow_models::interval::Interval;
 use jiff::ToSpan;
 
 use super::text::number;
@@ -31,7 +32,9 @@ pub struct Axis {
     pub(super) label: String,
     include: Vec<f64>,
     /// Whether an interval's band may stretch the axis only to 1.5 times the height of its line.
-    pub(super) follows_lines: bool,
+    follows_lines: bool,
+    /// The height beyond which a band no longer stretches the axis.
+    pub(super) band_limit: Option<f64>,
 }
 
 impl Axis {
@@ -41,6 +44,7 @@ impl Axis {
             label: label.to_owned(),
             include: Vec::new(),
             follows_lines: false,
+            band_limit: None,
         }
     }
 
@@ -75,6 +79,23 @@ impl Axis {
         Self {
             follows_lines: true,
             ..self
+        }
+    }
+
+    /// Cuts off a band that would stretch the axis beyond `limit`, and says how far it reaches.
+    pub fn with_bands_up_to(self, limit: f64) -> Self {
+        Self {
+            band_limit: Some(limit),
+            ..self
+        }
+    }
+
+    /// How far the axis must reach for this value.
+    pub(super) fn reach(&self, value: Interval) -> f64 {
+        match (self.follows_lines, self.band_limit) {
+            (true, _) => value.upper.min(1.5 * value.median),
+            (false, Some(limit)) => value.upper.min(limit).max(value.median),
+            (false, None) => value.upper,
         }
     }
 

@@ -30,6 +30,24 @@ impl Key {
         }
     }
 
+    /// Whether the panel has a trace that this entry explains.
+    pub(crate) fn is_used_by(&self, panel: &Plot) -> bool {
+        panel.has_trace_in(self.colour)
+    }
+
+    /// The `keys` as a line of a page.
+    pub(crate) fn legend(keys: &[Self]) -> Result<String, fmt::Error> {
+        let mut html = String::from(r#"<p class="legend">"#);
+        for key in keys {
+            let (sample, name) = (key.sample(), Escaped(&key.name));
+            write!(
+                html,
+                r#"<span><svg viewBox="0 0 20 12" aria-hidden="true">{sample}</svg>{name}</span>"#
+            )?;
+        }
+        Ok(html + "</p>")
+    }
+
     /// Draws a sample of the line or area for the legend, 20 by 12 pixels.
     fn sample(&self) -> String {
         let colour = self.colour;
@@ -98,6 +116,13 @@ impl Figure {
         self
     }
 
+    /// Adds those of the `keys` whose colour some trace has.
+    pub fn keys_in_use(self, keys: impl IntoIterator<Item = Key>) -> Self {
+        let is_used = |key: &Key| self.panels.iter().any(|panel| key.is_used_by(panel));
+        let used = Vec::from_iter(keys.into_iter().filter(is_used));
+        self.keys(used)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.panels.is_empty()
     }
@@ -109,15 +134,8 @@ impl Figure {
             Layout::Small => (300.0, if self.panels.len() > 9 { 4 } else { 3 }, "small"),
             Layout::Large => (420.0, 2, "large"),
         };
-        let mut html = String::from(r#"<p class="legend">"#);
-        for key in &self.keys {
-            let (sample, name) = (key.sample(), Escaped(&key.name));
-            write!(
-                html,
-                r#"<span><svg viewBox="0 0 20 12" aria-hidden="true">{sample}</svg>{name}</span>"#
-            )?;
-        }
-        write!(html, r#"</p><div class="panels {class}">"#)?;
+        let mut html = Key::legend(&self.keys)?;
+        write!(html, r#"<div class="panels {class}">"#)?;
 
         let across = self.panels.len().clamp(1, columns) as f64 * panel_width;
         let file_width = across.max(1.4 * width(&self.title)) + 20.0;
@@ -125,18 +143,10 @@ impl Figure {
         let mut top = self.draw_heading(&mut file, file_width)?;
         for row in self.panels.chunks(columns) {
             for (column, panel) in row.iter().enumerate() {
-                let mut body = String::new();
-                let hover = panel.draw(&mut body, panel_width, synthetic)?;
+                let label = format!("{}: {}", self.title, panel.title);
+                let body = panel.embed(&mut html, &label, panel_width, synthetic)?;
                 let left = 10.0 + column as f64 * panel_width;
                 write!(file, r#"<g transform="translate({left} {top})">{body}</g>"#)?;
-                write!(
-                    html,
-                    r#"<svg viewBox="0 0 {panel_width} {}" role="img" aria-label="{}: {}" data-hover="{}">{body}</svg>"#,
-                    panel.height(panel_width),
-                    Escaped(&self.title),
-                    Escaped(&panel.title),
-                    Escaped(&hover)
-                )?;
             }
             top += row
                 .iter()

@@ -13,7 +13,7 @@ mod trace;
 pub use axis::{Axis, day_number};
 pub use figure::{Figure, Key, Layout};
 pub use plot::{Dot, Plot, Row};
-pub use text::{interval, number};
+pub use text::{count, interval, number};
 #[doc(hidden)]
 pub use trace::Trace as Series;
 pub use trace::{Stroke, Trace};
@@ -33,6 +33,7 @@ pub mod colour {
     pub const PURPLE: Colour = "#cc79a7";
     pub const INK: Colour = "#222222";
     pub const GREY: Colour = "#8a8a8a";
+    pub const SLATE: Colour = "#a3b1bd";
     pub const SHADE: Colour = "#e4e4e4";
 
     /// The `index`th colour of a set of categories; they repeat after eight.

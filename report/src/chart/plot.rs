@@ -6,11 +6,12 @@ use flow_models::interval::Interval;
 
 use super::axis::{Axis, Scale};
 use super::labels::{self, Area, Point, Wanted};
-use super::text::{Escaped, interval, number, shorten, width};
+use super::text::{Escaped, count, interval, number, shorten, width};
 use super::trace::Trace;
 use super::{Colour, colour};
 
-const TOP: f64 = 40.0;
+/// The height of the line that holds the title, and of that which holds the unit.
+const LINE: f64 = 16.0;
 
 /// A labelled point of a scatter plot.
 #[derive(Clone, Debug)]
@@ -88,7 +89,8 @@ impl Plot {
     }
 
     pub fn with(mut self, series: impl IntoIterator<Item = Trace>) -> Self {
-        self.series.extend(series);
+        let drawn = series.into_iter().filter(|it| !it.points.is_empty());
+        self.series.extend(drawn);
         self
     }
 
@@ -115,7 +117,12 @@ impl Plot {
     }
 
     fn top(&self) -> f64 {
-        if self.y.is_some() { TOP } else { TOP - 16.0 }
+        let lines = u8::from(!self.title.is_empty()) + u8::from(self.y.is_some());
+        8.0 + LINE * f64::from(lines)
+    }
+
+    pub(super) fn has_trace_in(&self, colour: Colour) -> bool {
+        self.series.iter().any(|trace| trace.colour == colour)
     }
 
     fn bottom(&self) -> f64 {
@@ -126,14 +133,36 @@ impl Plot {
         let inner = match self.y {
             // A scatter plot with named dots is taller, so that the names have room.
             Some(_) if self.dots.iter().any(|dot| dot.named) => (0.8 * width).round(),
+            // A panel without a title stands on a card, where it must leave room for the numbers.
+            Some(_) if self.title.is_empty() => (0.36 * width).round(),
             Some(_) => (0.68 * width - 70.0).round(),
             None => self.row_height() * self.rows.len() as f64,
         };
         self.top() + inner + self.bottom()
     }
 
+    /// Adds the panel to a page, under a `label` for screen readers. Returns the SVG of its marks.
+    pub(crate) fn embed(
+        &self,
+        html: &mut String,
+        label: &str,
+        width: f64,
+        synthetic: bool,
+    ) -> Result<String, fmt::Error> {
+        let mut body = String::new();
+        let hover = self.draw(&mut body, width, synthetic)?;
+        write!(
+            html,
+            r#"<svg viewBox="0 0 {width} {}" role="img" tabindex="0" aria-label="{}" data-hover="{}">{body}</svg>"#,
+            self.height(width),
+            Escaped(label),
+            Escaped(&hover)
+        )?;
+        Ok(body)
+    }
+
     /// Draws the panel, and returns the data that the page shows on hovering over its series.
-    pub(super) fn draw(
+    fn draw(
         &self,
         svg: &mut String,
         full_width: f64,
@@ -174,17 +203,13 @@ impl Plot {
                 r#"<text class="stamp" x="{right}" y="{y}">SYNTHETIC</text>"#
             )?;
         }
-        let lists: Vec<_> = self
-            .series
-            .iter()
-            .filter(|s| !s.points.is_empty())
-            .map(Trace::hover)
-            .collect();
+        let lists = Vec::from_iter(self.series.iter().map(Trace::hover));
         Ok(match lists.is_empty() {
             true => String::new(),
             false => format!(
-                "[{},{left},{right},{},{},[{}]]",
+                "[{},{left},{right},{},{floor},{},{},[{}]]",
                 self.x.is_dates(),
+                self.top(),
                 x.range.0,
                 x.range.1,
                 lists.join(",")
@@ -257,21 +282,15 @@ impl Plot {
             .series
             .iter()
             .flat_map(|series| series.points.iter().map(|&(_, y)| y));
-        let reach = |y: Interval| {
-            if axis.follows_lines {
-                y.upper.min(1.5 * y.median)
-            } else {
-                y.upper
-            }
-        };
+        let highest = points.clone().map(|y| y.upper).fold(0.0, f64::max);
         let values = points
             .chain(self.dots.iter().map(|dot| dot.y))
-            .flat_map(|y| [y.lower, reach(y)]);
-        let y = axis.fit(values, (floor, TOP));
+            .flat_map(|y| [y.lower, axis.reach(y)]);
+        let y = axis.fit(values, (floor, self.top()));
         write!(
             svg,
             r#"<text x="2" y="{}">{}</text>"#,
-            TOP - 10.0,
+            self.top() - 10.0,
             Escaped(&axis.label)
         )?;
         let mut grid = String::new();
@@ -288,10 +307,18 @@ impl Plot {
         write!(svg, r#"<path class="grid" d="{grid}"/>"#)?;
         self.series
             .iter()
-            .try_for_each(|series| series.draw_band(svg, x, &y))?;
+            .try_for_each(|series| series.draw_area(svg, x, &y))?;
         self.series
             .iter()
             .try_for_each(|series| series.draw_line(svg, x, &y))?;
+        if axis.band_limit.is_some() && highest > y.range.1 {
+            write!(
+                svg,
+                r#"<text class="y cut" x="{right}" y="{}">band reaches {} ↑</text>"#,
+                self.top() + 11.0,
+                count(highest)
+            )?;
+        }
         self.draw_dots(svg, x, &y)
     }
 

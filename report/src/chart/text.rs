@@ -46,7 +46,23 @@ pub fn number(value: f64) -> String {
     if value != 0.0 && !(1e-5..1e15).contains(&value.abs()) {
         return format!("{value:.1e}");
     }
-    let digits = rounded(value).abs().to_string();
+    grouped(rounded(value))
+}
+
+/// Writes a whole number in full, as a table has it, and any other as [`number`] does.
+pub fn count(value: f64) -> String {
+    match is_whole(value) {
+        true => grouped(value),
+        false => number(value),
+    }
+}
+
+pub(super) fn is_whole(value: f64) -> bool {
+    value.fract() == 0.0 && value.abs() < 1e9
+}
+
+fn grouped(value: f64) -> String {
+    let digits = value.abs().to_string();
     let (whole, fraction) = digits.split_at(digits.find('.').unwrap_or(digits.len()));
     let mut text = String::from(if value < 0.0 { "−" } else { "" });
     for (index, digit) in whole.chars().enumerate() {
@@ -92,6 +108,11 @@ mod tests {
             shown,
             ["1,230,000", "1,000", "12.3", "0.00123", "0", "−1,500", "–"]
         );
+    }
+
+    #[test]
+    fn a_count_keeps_all_its_digits() {
+        assert_eq!([12_345.0, 12.345].map(count), ["12,345", "12.3"]);
     }
 
     #[test]

@@ -6,7 +6,7 @@ use flow_models::interval::Interval;
 
 use super::Colour;
 use super::axis::Scale;
-use super::text::rounded;
+use super::text::{is_whole, rounded};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Stroke {
@@ -18,8 +18,9 @@ pub enum Stroke {
 #[derive(Clone, Debug)]
 pub struct Trace {
     name: String,
-    colour: Colour,
-    stroke: Stroke,
+    pub(super) colour: Colour,
+    /// How the line is drawn, or `None` if the values are columns.
+    stroke: Option<Stroke>,
     pub(super) points: Vec<(f64, Interval)>,
 }
 
@@ -38,7 +39,7 @@ impl Trace {
         Self {
             name: name.to_owned(),
             colour,
-            stroke: Stroke::Solid,
+            stroke: Some(Stroke::Solid),
             points: points.into_iter().filter(known).collect(),
         }
     }
@@ -52,14 +53,51 @@ impl Trace {
     }
 
     pub fn stroke(self, stroke: Stroke) -> Self {
-        Self { stroke, ..self }
+        Self {
+            stroke: Some(stroke),
+            ..self
+        }
+    }
+
+    /// Draws a column for each value on an axis of dates. They are at most a week wide.
+    pub fn columns(
+        name: &str,
+        colour: Colour,
+        points: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Self {
+        let mut columns = Self::line(name, colour, points);
+        columns.points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        columns.stroke = None;
+        columns
     }
 
     fn is_uncertain(&self) -> bool {
         self.points.iter().any(|(_, y)| y.lower != y.upper)
     }
 
-    pub(super) fn draw_band(&self, svg: &mut String, x: &Scale, y: &Scale) -> std::fmt::Result {
+    fn draw_columns(&self, svg: &mut String, x: &Scale, y: &Scale) -> std::fmt::Result {
+        let mut steps = Vec::from_iter(self.points.windows(2).map(|pair| pair[1].0 - pair[0].0));
+        steps.sort_by(f64::total_cmp);
+        let days = steps.get(steps.len() / 2).map_or(7.0, |step| step.min(7.0));
+        let width = 0.8 * days * (x.pixels.1 - x.pixels.0) / (x.range.1 - x.range.0);
+        let (colour, floor) = (self.colour, y.pixels.0);
+        write!(
+            svg,
+            r#"<path stroke="{colour}" stroke-width="{width:.1}" d=""#
+        )?;
+        for &(at, value) in &self.points {
+            // A count of 0 keeps a sliver, which tells it from a week without a report.
+            let top = y.at(value.median).min(floor - 1.5);
+            write!(svg, "M{} {floor}V{top}", x.at(at))?;
+        }
+        write!(svg, r#""/>"#)
+    }
+
+    /// Draws what lies under all lines: the band or the columns.
+    pub(super) fn draw_area(&self, svg: &mut String, x: &Scale, y: &Scale) -> std::fmt::Result {
+        if self.stroke.is_none() {
+            return self.draw_columns(svg, x, y);
+        }
         if !self.is_uncertain() {
             return Ok(());
         }
@@ -81,10 +119,10 @@ impl Trace {
     }
 
     pub(super) fn draw_line(&self, svg: &mut String, x: &Scale, y: &Scale) -> std::fmt::Result {
-        if self.points.is_empty() {
+        let Some(stroke) = self.stroke else {
             return Ok(());
-        }
-        let class = match self.stroke {
+        };
+        let class = match stroke {
             _ if self.points.len() == 1 => "dots",
             Stroke::Solid => "line",
             Stroke::Dashed => "line dashed",
@@ -109,6 +147,8 @@ impl Trace {
             let short = |value: f64| {
                 if value.abs() < 1e-6 {
                     0.0
+                } else if is_whole(value) {
+                    value
                 } else {
                     rounded(value)
                 }

@@ -1,10 +1,13 @@
 //! The report as data, and its rendering as one self-contained page.
 
+mod card;
+
 use std::ops::Range;
 
 use serde::Serialize;
 
 use crate::chart::Figure;
+pub use card::{Card, DrawnCard, Fact, Facts};
 
 /// The scripts that every page has, in the order they run.
 const SCRIPTS: [&str; 3] = [
@@ -13,7 +16,7 @@ const SCRIPTS: [&str; 3] = [
     include_str!("calculator.js"),
 ];
 
-/// A piece of a section. The template escapes all text in it except a figure's `html`.
+/// A piece of a section. The template escapes all text in it except the charts and their legends.
 #[derive(Clone, Debug, Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
 pub enum Block {
@@ -25,6 +28,16 @@ pub enum Block {
     },
     List {
         items: Vec<String>,
+    },
+    /// A box that sets a few lines apart from the text.
+    Note {
+        title: String,
+        items: Vec<String>,
+    },
+    /// A grid of cards under one legend, as [`Page::cards`] makes it.
+    Cards {
+        legend: String,
+        cards: Vec<DrawnCard>,
     },
     /// Text is set left, and numbers right.
     Table {
@@ -53,6 +66,8 @@ pub enum Block {
     Choice {
         label: String,
         panes: Vec<(String, Vec<Block>)>,
+        /// The anchor of each pane. A link to it shows that pane.
+        anchors: Vec<String>,
     },
     /// A calculator that is run by the script called `name`, on the JSON in `cases`.
     Calculator {
@@ -101,6 +116,17 @@ impl Block {
         self
     }
 
+    /// Makes the first cell of each row of a table a link to an anchor of the page.
+    pub fn with_links(mut self, anchors: impl IntoIterator<Item = String>) -> Self {
+        if let Self::Table { rows, .. } = &mut self {
+            let firsts = rows.iter_mut().filter_map(|row| row.first_mut());
+            for (cell, anchor) in firsts.zip(anchors) {
+                cell.link = Some(anchor);
+            }
+        }
+        self
+    }
+
     pub fn folded(self, summary: impl Into<String>) -> Self {
         Self::Folded {
             summary: summary.into(),
@@ -114,6 +140,8 @@ impl Block {
 pub struct Cell {
     text: String,
     kind: CellKind,
+    /// The anchor that the text leads to.
+    link: Option<String>,
 }
 
 /// What a cell holds. Dates and numbers are never broken across lines.
@@ -136,7 +164,11 @@ fn cells(row: Vec<String>, numbers: &Range<usize>) -> Vec<Cell> {
         } else {
             CellKind::Text
         };
-        cells.push(Cell { text, kind });
+        cells.push(Cell {
+            text,
+            kind,
+            link: None,
+        });
     }
     cells
 }

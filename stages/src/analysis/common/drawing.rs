@@ -3,7 +3,9 @@
 use flow_models::age::{AgeGroup, ByGroup};
 use flow_models::calendar::{Date, Timeline, add_days};
 use flow_models::interval::Interval;
-use flow_report::chart::{Colour, Figure, Key, Layout, Plot, Stroke, Trace, colour, day_number};
+use flow_report::chart::{
+    Axis, Colour, Figure, Key, Layout, Plot, Stroke, Trace, colour, day_number,
+};
 
 /// A curve has no more points than this, so that the page stays small.
 const MOST_POINTS: usize = 120;
@@ -65,10 +67,32 @@ pub fn long_date(date: Date) -> String {
     date.strftime("%-d %B %Y").to_string()
 }
 
+/// Writes a date as `3 Jan 2026`.
+pub fn short_date(date: Date) -> String {
+    date.strftime("%-d %b %Y").to_string()
+}
+
+/// Begins a chart of weekly columns that spans the `weeks` up to `last`, and any forecast after it.
+pub fn over_weeks(title: &str, y: Axis, last: Date, weeks: i32) -> Plot {
+    // The margins leave room for the outer columns.
+    let x = Axis::dates()
+        .including(day_number(last) - f64::from(7 * weeks - 3))
+        .including(day_number(last) + 4.0);
+    // An axis that ended under 4 would have ticks at fractions of a person.
+    Plot::new(title, x, y.including(4.0))
+}
+
 pub fn percent(share: f64) -> String {
     match share.is_finite() {
         // Adding 0 turns -0 into 0.
         true => format!("{:.0}%", 100.0 * share + 0.0),
         false => "–".into(),
     }
+}
+
+/// Gives a finding the capital and the full stop that it lacks if it was written to follow a colon.
+pub fn as_sentence(text: &str) -> String {
+    let mut letters = text.trim_end_matches('.').chars();
+    let first = letters.next().into_iter().flat_map(char::to_uppercase);
+    first.chain(letters).chain(['.']).collect()
 }

@@ -1,5 +1,6 @@
 //! What every stage is made of: the wiring of its nodes, and the forms of its tables and section.
 
+pub mod card;
 pub mod diagnostics;
 pub mod drawing;
 pub mod files;

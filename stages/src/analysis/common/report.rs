@@ -1,11 +1,11 @@
 //! The report while the stages fill it, each with its own section.
 
 use flow_fetchers::records::Country;
-use flow_models::calendar::Date;
 use flow_report::chart::{Figure, Layout, Plot};
 use flow_report::page::{Block, Page};
 use flow_workflow::{Context, Failure};
 
+use super::card::{CardParts, Summary};
 use super::wiring::ByCountry;
 
 /// A stage's part of the report. Its fields are the ports and settings that it shows.
@@ -21,10 +21,12 @@ erased_serde::serialize_trait_object!(Section);
 /// Where a chapter stands on the page. Chapters of one place follow the list of stages.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Place {
+    Dashboard,
     Answer,
     ByCountry,
     Limits,
     /// This and all later places are folded away, so that the page opens short.
+    Numbers,
     OverTime,
     Checks,
     Companions,
@@ -52,6 +54,12 @@ pub const LIMITS: Chapter = Chapter {
     title: "Limits",
 };
 
+pub const NUMBERS: Chapter = Chapter {
+    place: Place::Numbers,
+    id: "numbers",
+    title: "Countries side by side",
+};
+
 pub const OVER_TIME: Chapter = Chapter {
     place: Place::OverTime,
     id: "time",
@@ -75,8 +83,8 @@ pub struct Report {
     chapters: Vec<(Chapter, Vec<Block>)>,
     /// The blocks of each country's own pane. A country that failed has none.
     panes: ByCountry<Vec<Block>>,
-    /// The day on which each country's results end, if countries end on different days.
-    last_dates: ByCountry<Date>,
+    /// What the stages have given for each country's card. The paper's method has no cards.
+    pub cards: ByCountry<CardParts>,
 }
 
 impl Report {
@@ -85,7 +93,7 @@ impl Report {
         Self {
             page,
             chapters: Vec::new(),
-            last_dates: ByCountry::new(),
+            cards: ByCountry::new(),
             panes: (countries.into_iter())
                 .map(|country| (country, Vec::new()))
                 .collect(),
@@ -104,15 +112,18 @@ impl Report {
         shown.map(|(country, ports)| read(country, ports)).collect()
     }
 
-    /// Has later sections show this date beside the country's name.
-    pub fn note_last_date(&mut self, country: &Country, date: Date) {
-        self.last_dates.insert(country.clone(), date);
+    pub fn card(&mut self, country: &Country) -> &mut CardParts {
+        self.cards.entry(country.clone()).or_default()
+    }
+
+    pub fn summary(&self, country: &Country) -> Option<&Summary> {
+        self.cards.get(country)?.summary.as_ref()
     }
 
     /// The name of a country as it stands beside a result.
     pub fn label(&self, name: &str) -> String {
-        match self.last_dates.get(&Country(name.to_owned())) {
-            Some(date) => format!("{name} ({date})"),
+        match self.summary(&Country(name.to_owned())) {
+            Some(summary) => format!("{name} ({})", summary.standing.last_date),
             None => name.to_owned(),
         }
     }
@@ -169,28 +180,41 @@ impl Report {
         layout: Layout,
         panels: impl IntoIterator<Item = Plot>,
     ) -> Figure {
-        // Only plain letters of the name reach the path, and the number keeps like names apart.
-        let number = self.panes.range(..=country).count();
-        let letters = country
-            .0
-            .chars()
-            .filter(char::is_ascii_alphanumeric)
-            .take(40);
-        let letters = letters.collect::<String>().to_lowercase();
-        let id = format!("country-{number:02}-{letters}-{id}");
+        let id = format!("{}-{id}", self.anchor(country));
         Figure::new(&id, &format!("{country}: {title}"), layout, panels)
     }
 
+    /// The anchor of the country's own pane, with which the names of its figures' files begin.
+    pub fn anchor(&self, country: &Country) -> String {
+        // Only plain letters of the name reach a path, and the number keeps like names apart.
+        let number = self.panes.range(..=country).count();
+        let letters = country.0.chars().filter(char::is_ascii_alphanumeric);
+        let letters = String::from_iter(letters.take(40)).to_lowercase();
+        format!("country-{number:02}-{letters}")
+    }
+
     pub fn into_page(mut self) -> Page {
-        let panes = std::mem::take(&mut self.panes).into_iter();
+        let mut countries = Vec::from_iter(self.panes.keys().cloned());
+        countries.sort_by_key(|country| self.summary(country).map(Summary::rank));
+        let anchors = Vec::from_iter(countries.iter().map(|country| self.anchor(country)));
+        let panes = countries
+            .iter()
+            .filter_map(|it| self.panes.remove_entry(it));
         let panes = Vec::from_iter(panes.map(|(country, blocks)| (country.0, blocks)));
         if !panes.is_empty() {
             let label = "Country".into();
-            self.add(BY_COUNTRY, Block::Choice { label, panes });
+            self.add(
+                BY_COUNTRY,
+                Block::Choice {
+                    label,
+                    panes,
+                    anchors,
+                },
+            );
         }
         self.chapters.sort_by_key(|(chapter, _)| chapter.place);
         for (chapter, blocks) in self.chapters {
-            match chapter.place < Place::OverTime {
+            match chapter.place < Place::Numbers {
                 true => self.page.section(chapter.id, chapter.title, blocks),
                 false => self.page.folded_section(chapter.id, chapter.title, blocks),
             }

@@ -87,7 +87,7 @@ impl Standing {
     }
 
     /// What put the result in doubt, if anything did, and then the caveats.
-    pub(crate) fn reasons(&self, grade: &Grade) -> String {
+    fn reasons(&self, grade: &Grade) -> String {
         let cautions = (grade.findings.iter()).filter(|it| it.letter() == Letter::C);
         let doubted = Grade::of(cautions.cloned()).subjects().join(" and ");
         let doubt = (!doubted.is_empty()).then(|| format!("{doubted} in doubt"));

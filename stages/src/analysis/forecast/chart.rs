@@ -1,41 +1,148 @@
-//! The chart of one place's last weeks and its forecast.
+//! The charts of one place's last weeks: with its forecast, and with its earlier ones.
 
 use flow_models::calendar::{Date, days_between};
 use flow_models::forecast::Quantiles;
 use flow_models::interval::Interval;
-use flow_report::chart::{Key, Plot, Stroke, Trace, colour, day_number};
+use flow_report::chart::{Axis, Colour, Key, Plot, Stroke, Trace, colour, day_number};
 
-use super::rows::{Shown, Week};
+use super::rows::{Shown, USUAL_WEEKS, Week};
+use crate::analysis::common::card::WEEKS_SHOWN;
+use crate::analysis::common::drawing::over_weeks;
 
-const DAYS_SHOWN: i32 = 26 * 7;
+const HALF_YEAR: i32 = 26;
+
+/// A band stretches the axis to at most this many times the highest count. That of a place which
+/// has long been silent would otherwise flatten its counts.
+const BAND_LIMIT: f64 = 2.5;
+
+/// A collapse is looked for in this many last days.
+const DOUBTED_DAYS: i32 = 14;
 
 pub const CAPTION: &str = "The bands hold 50% and 95% of the forecast.";
 
-pub fn keys() -> [Key; 3] {
+pub fn keys() -> [Key; 4] {
     [
-        Key::new("Reported", colour::GREY, Stroke::Dots),
-        Key::new("Corrected", colour::VERMILION, Stroke::Solid),
-        Key::new("Forecast", colour::BLUE, Stroke::Solid),
+        Key::area("Reported", colour::SLATE),
+        Key::area("Doubted as incomplete", colour::ORANGE),
+        Key::new(
+            "Corrected for late reports",
+            colour::VERMILION,
+            Stroke::Solid,
+        ),
+        Key::new(
+            "Forecast, with 50% and 95% bands",
+            colour::BLUE,
+            Stroke::Solid,
+        ),
     ]
 }
 
-/// `reported` are the place's counts, each with the last day of its week.
+/// The last half year and the forecast. `reported` are the place's counts, each with the last day
+/// of its week.
 pub fn panel(title: &str, shown: Shown<'_>, reported: impl Iterator<Item = (Date, f64)>) -> Plot {
-    let recent = reported.filter(|&(date, _)| days_between(date, shown.newest_week) < DAYS_SHOWN);
-    let dots = recent.map(|(date, count)| (day_number(date), shown.scaled(count)));
-    let mut dots = Vec::from_iter(dots);
-    dots.sort_by(|a, b| a.0.total_cmp(&b.0));
+    Counts::last(HALF_YEAR, shown, reported).with_forecast(title, "a week", shown)
+}
 
-    let (past, ahead): (Vec<_>, Vec<_>) =
-        (shown.weeks().into_iter()).partition(|week| week.reported.is_some());
-    let band = |name, colour, weeks: &[Week], of: fn(&Quantiles) -> Interval| {
-        let point = |week: &Week| Some((day_number(week.date), of(&week.quantiles?)));
-        Trace::band(name, colour, weeks.iter().filter_map(point))
+/// The last year and the forecast, for a card.
+pub fn small(shown: Shown<'_>, reported: impl Iterator<Item = (Date, f64)>) -> Plot {
+    let unit = match shown.is_corrected {
+        true => "Admissions a week",
+        false => "Admissions a week, uncorrected",
     };
-    Plot::over_time(title, "a week").with([
-        band("Corrected", colour::VERMILION, &past, Quantiles::band_50),
-        band("Forecast, 95%", colour::BLUE, &ahead, Quantiles::band_95),
-        band("Forecast, 50%", colour::BLUE, &ahead, Quantiles::band_50),
-        Trace::line("Reported", colour::GREY, dots).stroke(Stroke::Dots),
-    ])
+    Counts::last(WEEKS_SHOWN, shown, reported).with_forecast("", unit, shown)
+}
+
+/// The counts as they are `now` known, under as many `earlier` forecasts as do not overlap.
+pub fn hindsight<'a>(
+    title: &str,
+    now: Shown<'_>,
+    earlier: impl Iterator<Item = Shown<'a>>,
+    reported: impl Iterator<Item = (Date, f64)>,
+) -> Plot {
+    let earlier = Vec::from_iter(earlier);
+    let age = |shown: &Shown<'_>| days_between(shown.newest_week, now.newest_week) / 7;
+    let span = earlier.first().map_or(0, age) + USUAL_WEEKS as i32;
+    let counts = Counts::last(span.clamp(HALF_YEAR, WEEKS_SHOWN), now, reported);
+    let mut traces = vec![columns("Reported since", colour::SLATE, &counts.weeks)];
+    let mut least_age = USUAL_WEEKS as i32;
+    for shown in earlier.iter().rev().filter(|it| age(it) < counts.span) {
+        if age(shown) >= least_age {
+            traces.extend(fan(&shown.weeks()));
+            least_age = age(shown) + USUAL_WEEKS as i32;
+        }
+    }
+    counts.plot(title, "admissions a week").with(traces)
+}
+
+/// The reported weeks that a chart shows.
+struct Counts {
+    weeks: Vec<(Date, f64)>,
+    last: Date,
+    /// The number of weeks up to `last` that the chart spans.
+    span: i32,
+}
+
+impl Counts {
+    /// The `span` is counted from the place's own last report, so a silent place keeps its counts.
+    fn last(span: i32, shown: Shown<'_>, reported: impl Iterator<Item = (Date, f64)>) -> Self {
+        let last = (shown.outlook.recent.last()).map_or(shown.newest_week, |week| week.date);
+        let recent = reported.filter(|&(date, _)| days_between(date, last) < 7 * span);
+        let weeks = Vec::from_iter(recent.map(|(date, count)| (date, shown.scaled(count))));
+        Self { weeks, last, span }
+    }
+
+    fn plot(&self, title: &str, unit: &str) -> Plot {
+        let highest = self.weeks.iter().map(|week| week.1).fold(0.0, f64::max);
+        let axis = Axis::linear(unit).with_bands_up_to(BAND_LIMIT * highest);
+        over_weeks(title, axis, self.last, self.span)
+    }
+
+    fn with_forecast(&self, title: &str, unit: &str, shown: Shown<'_>) -> Plot {
+        // The correction knows only the usual late reports, so it says nothing of a collapsed week.
+        let is_doubted = |date: Date| {
+            shown.outlook.has_collapsed && days_between(date, self.last) < DOUBTED_DAYS
+        };
+        let (doubted, believed): (Vec<_>, Vec<_>) = self
+            .weeks
+            .iter()
+            .copied()
+            .partition(|week| is_doubted(week.0));
+        let weeks = shown.weeks();
+        let corrected = (weeks.iter()).filter(|it| it.reported.is_some() && !is_doubted(it.date));
+        let traces = [
+            columns("Reported", colour::SLATE, &believed),
+            columns("Reported, but doubted", colour::ORANGE, &doubted),
+            band(
+                "Corrected, 95%",
+                colour::VERMILION,
+                corrected,
+                Quantiles::band_95,
+            ),
+        ];
+        self.plot(title, unit).with(traces).with(fan(&weeks))
+    }
+}
+
+fn columns(name: &str, colour: Colour, weeks: &[(Date, f64)]) -> Trace {
+    let points = weeks.iter().map(|&(date, count)| (day_number(date), count));
+    Trace::columns(name, colour, points)
+}
+
+/// The two bands of those `weeks` that were still to come.
+fn fan(weeks: &[Week]) -> [Trace; 2] {
+    let ahead = || weeks.iter().filter(|week| week.reported.is_none());
+    [
+        band("Forecast, 95%", colour::BLUE, ahead(), Quantiles::band_95),
+        band("Forecast, 50%", colour::BLUE, ahead(), Quantiles::band_50),
+    ]
+}
+
+fn band<'a>(
+    name: &str,
+    colour: Colour,
+    weeks: impl Iterator<Item = &'a Week>,
+    of: fn(&Quantiles) -> Interval,
+) -> Trace {
+    let point = |week: &Week| Some((day_number(week.date), of(&week.quantiles?)));
+    Trace::band(name, colour, weeks.filter_map(point))
 }

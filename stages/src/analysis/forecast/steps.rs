@@ -35,6 +35,8 @@ pub struct Pooled {
     unit: Per,
     release: Release,
     forecast: Forecast,
+    /// The forecasts from the earlier releases, the last of each week, oldest first.
+    earlier: Vec<Forecast>,
     scores: BTreeMap<String, Scores>,
     /// Whether the counts come from a release after the analysis's last day.
     has_hindsight: bool,
@@ -56,12 +58,19 @@ impl Step for ForecastSource {
         let pooled = (releases.pop().zip(forecasts.pop())).map(|(release, forecast)| Pooled {
             unit,
             release,
+            earlier: last_of_each_week(forecasts, forecast.newest_week),
             forecast,
             scores,
             has_hindsight,
         });
         Ok(OfSource { pooled })
     }
+}
+
+/// Keeps one forecast for each week before the `newest`, as the scores do.
+fn last_of_each_week(forecasts: Vec<Forecast>, newest: Date) -> Vec<Forecast> {
+    let by_week = BTreeMap::from_iter(forecasts.into_iter().map(|it| (it.newest_week, it)));
+    Vec::from_iter(by_week.into_values().filter(|it| it.newest_week < newest))
 }
 
 /// The releases up to the week of `last`. If that week's is not kept, the next one is cut short and
@@ -95,21 +104,51 @@ pub struct Admissions {
     pub reported: Vec<(Date, f64)>,
     pub scores: Scores,
     pub scale: Option<f64>,
+    pub has_hindsight: bool,
+    pub newest: Issued,
+    /// The forecasts from earlier releases in which the country was still reporting, oldest first.
+    earlier: Vec<Issued>,
+}
+
+/// What one release said of the country.
+#[derive(Serialize, Deserialize)]
+pub struct Issued {
     pub learned_from: usize,
-    has_hindsight: bool,
     newest_week: Date,
     outlook: Outlook,
 }
 
-impl Admissions {
-    pub fn shown(&self) -> Shown<'_> {
+impl Issued {
+    fn of(forecast: &Forecast, place: &str) -> Option<Self> {
+        Some(Self {
+            learned_from: forecast.learned_from,
+            newest_week: forecast.newest_week,
+            outlook: forecast.place(place)?.clone(),
+        })
+    }
+
+    fn shown(&self, scale: Option<f64>) -> Shown<'_> {
         Shown {
             outlook: &self.outlook,
             newest_week: self.newest_week,
             weeks_ahead: USUAL_WEEKS,
             is_corrected: self.learned_from > 0,
-            scale: self.scale,
+            scale,
         }
+    }
+
+    fn was_live(&self) -> bool {
+        (self.outlook.recent.last()).is_some_and(|week| is_recent(week.date, self.newest_week))
+    }
+}
+
+impl Admissions {
+    pub fn shown(&self) -> Shown<'_> {
+        self.newest.shown(self.scale)
+    }
+
+    pub fn earlier(&self) -> impl DoubleEndedIterator<Item = Shown<'_>> {
+        self.earlier.iter().map(|it| it.shown(self.scale))
     }
 }
 
@@ -142,7 +181,7 @@ impl Diagnose for ForecastCountry {
             ));
             return Ok(OfCountry { admissions: None });
         }
-        if admissions.outlook.has_collapsed {
+        if admissions.newest.outlook.has_collapsed {
             found.warn(format!("in `{source}`, {COLLAPSED}"));
         }
         if admissions.has_hindsight {
@@ -151,7 +190,7 @@ impl Diagnose for ForecastCountry {
                  that were published later, and may be better than one made then",
                 self.last
             ));
-        } else if admissions.learned_from < FEWEST_RELEASES {
+        } else if admissions.newest.learned_from < FEWEST_RELEASES {
             found.warn(format!(
                 "`{source}` has too few earlier releases to allow for late reports, so the \
                  forecast may be too low and its bands too narrow; `flow refresh` collects them"
@@ -176,15 +215,15 @@ impl ForecastCountry {
 impl Pooled {
     fn of(&self, country: &Country, source: &str, population: f64) -> Option<Admissions> {
         let name = &country.0;
+        let earlier = self.earlier.iter().filter_map(|it| Issued::of(it, name));
         Some(Admissions {
             source: source.to_owned(),
             reported: self.release.place(name)?.weeks.reported().collect(),
             scores: self.scores.get(name).copied().unwrap_or_default(),
             scale: (self.unit != Per::Count).then_some(population / NOMINAL_POPULATION),
-            learned_from: self.forecast.learned_from,
             has_hindsight: self.has_hindsight,
-            newest_week: self.forecast.newest_week,
-            outlook: self.forecast.place(name)?.clone(),
+            newest: Issued::of(&self.forecast, name)?,
+            earlier: earlier.filter(Issued::was_live).collect(),
         })
     }
 }

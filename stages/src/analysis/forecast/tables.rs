@@ -1,6 +1,6 @@
 //! The tables of `forecast`.
 
-use flow_report::table::Cell::Text;
+use flow_report::table::Cell::{Date, Text};
 use flow_report::table::Table;
 use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure};
@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::rows::{SCORE_COLUMNS, USUAL_WEEKS, WEEK_COLUMNS, add_scores};
 use super::steps::Admissions;
-use crate::analysis::common::tables::{COUNTRY, Column, CountryTable, text};
+use crate::analysis::common::tables::{COUNTRY, Column, CountryTable, date, text};
 
 const KEYS: [Column; 2] = [COUNTRY, text("source")];
 
@@ -26,6 +26,27 @@ impl CountryTable for Weeks {
         if let Some(it) = context.get(&self.0)? {
             it.shown()
                 .add_rows(&[Text(country), Text(&it.source)], table);
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone, Serialize)]
+pub struct EarlierWeeks(pub Port<Option<Admissions>>);
+
+impl CountryTable for EarlierWeeks {
+    const NAME: &str = "forecast_earlier";
+
+    fn columns() -> Vec<Column> {
+        [&KEYS[..], &[date("newest_week")], &WEEK_COLUMNS].concat()
+    }
+
+    fn add_rows(&self, country: &str, context: &Context, table: &mut Table) -> Result<(), Failure> {
+        if let Some(it) = context.get(&self.0)? {
+            for shown in it.earlier() {
+                let keys = [Text(country), Text(&it.source), Date(shown.newest_week)];
+                shown.add_rows(&keys, table);
+            }
         }
         Ok(())
     }

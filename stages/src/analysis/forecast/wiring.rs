@@ -7,7 +7,7 @@ use flow_fetchers::records::Country;
 
 use super::section::ForecastSection;
 use super::steps::{CountryPorts, ForecastCountry, ForecastSource};
-use super::tables::{EarlierScores, Weeks};
+use super::tables::{EarlierScores, EarlierWeeks, Weeks};
 use crate::analysis::common::diagnostics::{Diagnosed, Diagnosing, Topics};
 use crate::analysis::common::report::Section;
 use crate::analysis::common::stage::Stage;
@@ -51,6 +51,7 @@ impl Stage for Wired {
         let all = &self.countries;
         vec![
             Spec::by_country(map_countries(all, |it| Weeks(it.admissions.clone()))),
+            Spec::by_country(map_countries(all, |it| EarlierWeeks(it.admissions.clone()))),
             Spec::by_country(map_countries(all, |it| {
                 EarlierScores(it.admissions.clone())
             })),

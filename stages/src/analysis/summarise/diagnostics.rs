@@ -8,6 +8,7 @@ use flow_report::page::Block;
 use flow_workflow::{Context, Failure};
 
 use crate::analysis::common::diagnostics::{CAVEATS, Topics, shown};
+use crate::analysis::common::grade::Finding;
 use crate::analysis::common::report::Report;
 use crate::analysis::common::wiring::ByCountry;
 
@@ -47,17 +48,21 @@ impl<'a> OfCountries<'a> {
             .map(Self)
     }
 
-    /// An alert for each caution, which names its countries unless it holds for all.
-    pub fn cautions(&self) -> Vec<String> {
+    /// An alert for each caution that the dashboard does not show. It names its countries unless it
+    /// holds for all.
+    pub fn cautions(&self, report: &Report) -> Vec<String> {
         let mut countries_by_text = BTreeMap::<String, Vec<&str>>::new();
         for OfCountry {
             country, warnings, ..
         } in &self.0
         {
-            for warned in warnings
-                .iter()
-                .filter(|warned| warned.diagnostic.severity == Severity::Caution)
-            {
+            let graded = report.summary(country).map(|it| &it.grade.findings[..]);
+            let needs_alert = |warned: &&Warned<'_>| {
+                let finding = Finding::new(warned.topic, shown(&warned.diagnostic));
+                warned.diagnostic.severity == Severity::Caution
+                    && !graded.unwrap_or_default().contains(&finding)
+            };
+            for warned in warnings.iter().filter(needs_alert) {
                 countries_by_text
                     .entry(warned.diagnostic.to_string())
                     .or_default()

@@ -8,6 +8,7 @@ use flow_workflow::step::Step;
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
+use super::dashboard;
 use super::diagnostics::OfCountries;
 use super::provenance::Provenance;
 use super::sources::{Credited, OfReaders};
@@ -54,17 +55,16 @@ impl Step for Summarise {
                 "INCOMPLETE: this report lacks {lacks}. run.json says what failed."
             ));
         }
-        report.page.alerts.extend(of_countries.cautions());
-        report.page.alerts.extend(
-            self.sources
-                .iter()
-                .filter_map(|(name, source)| source.alert(name)),
-        );
 
         of_countries.add_to_countries(&mut report);
         for section in &self.sections {
             section.write(context, &mut report)?;
         }
+        dashboard::add(&mut report, self.last_day);
+        let cautions = of_countries.cautions(&report);
+        let stale = (self.sources.iter()).filter_map(|(name, source)| source.alert(name));
+        report.page.alerts.extend(cautions.into_iter().chain(stale));
+
         let caption = "Warnings, among them coarse bands and caps that bound";
         let warnings = of_readers.warning_rows().chain(of_countries.warning_rows());
         report.add(
@@ -95,7 +95,7 @@ impl Summarise {
     fn empty_page(&self) -> Page {
         let when = match self.provenance.method {
             Method::Paper => "As of",
-            Method::Waning => "Each country as of its own last date, from data up to",
+            Method::Waning => "Data up to",
         };
         let subtitle = format!(
             "{when} {}. {}.",

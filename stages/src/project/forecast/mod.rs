@@ -104,5 +104,8 @@ fn plot(path: &Path, request: &Request, release: &Release, forecast: &Forecast) 
     };
     let title = format!("Forecast as of {}", forecast.as_of);
     let figure = Figure::new("forecast", &title, layout, panels);
-    files::write_plot(path, &figure.keys(chart::keys()).caption(chart::CAPTION))
+    files::write_plot(
+        path,
+        &figure.keys_in_use(chart::keys()).caption(chart::CAPTION),
+    )
 }

@@ -7,7 +7,7 @@ use flow_report::page::Block;
 
 use super::results::{Results, STATES, ranked};
 use crate::analysis::burden::outcomes::{OUTCOMES, Outcome};
-use crate::analysis::common::drawing::{labelled, long_date, percent};
+use crate::analysis::common::drawing::{as_sentence, labelled, long_date, percent};
 use crate::analysis::common::grade::Grade;
 use crate::analysis::common::report::{ANSWER, Report};
 
@@ -23,7 +23,8 @@ pub fn add(report: &mut Report, last_day: Date, countries: &[Results<'_>]) {
         .caption("Medians with 95% intervals. They hold for the immunity and the variants of that day, with no waning, reinfection or further vaccination. They are no forecast, and what really followed can be more.");
     report.add_figure(ANSWER, figure);
     report.add(ANSWER, Block::text(Grade::KEY));
-    report.add(ANSWER, shares(&order));
+    let anchors = Vec::from_iter(order.iter().map(|it| report.anchor(it.country)));
+    report.add(ANSWER, shares(&order).with_links(anchors));
     report.add(ANSWER, reasons(&order).folded("The reasons for each grade"));
     report.add(
         ANSWER,
@@ -89,8 +90,12 @@ fn shares(order: &[&Results<'_>]) -> Block {
         );
         labelled(it.name(), cells)
     });
-    let caption = "Immune states and remaining burden, with 95% intervals (Table S4)";
-    Block::table(caption, &header, 2, rows)
+    let caption = "Immune states and remaining burden, with 95% intervals (Table S4). Under each country is its gravest finding.";
+    let gravest = |it: &&Results<'_>| {
+        let finding = it.grade.findings.first();
+        finding.map(|it| as_sentence(&it.text)).unwrap_or_default()
+    };
+    Block::table(caption, &header, 2, rows).with_remarks(order.iter().map(gravest))
 }
 
 fn reasons(order: &[&Results<'_>]) -> Block {

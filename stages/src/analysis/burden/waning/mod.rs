@@ -1,6 +1,6 @@
 //! `burden/COUNTRY` for the method `waning`, with what a booster campaign would avert.
 
-mod dashboard;
+mod results;
 mod section;
 mod step;
 mod tables;

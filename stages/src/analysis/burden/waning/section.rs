@@ -1,19 +1,18 @@
-//! The burden in the report: the dashboard, the scenarios and campaigns, and each country's ages.
+//! The burden in the report: each country's summary, the scenarios and campaigns, and each country's ages.
 
-use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use flow_models::waning::Averted;
-use flow_report::chart::{Axis, Layout, Plot, Row, colour, interval, number};
+use flow_report::chart::{Axis, Figure, Layout, Plot, Row, colour, interval, number};
 use flow_report::page::Block;
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
-use super::dashboard::{self, Results, Shown};
+use super::results::{Results, Shown};
 use crate::analysis::burden::outcomes::OUTCOMES;
 use crate::analysis::burden::scenarios::{self, Cases};
 use crate::analysis::common::drawing::{labelled, long_date};
-use crate::analysis::common::report::{Chapter, Place, Report, Section};
+use crate::analysis::common::report::{Chapter, NUMBERS, Place, Report, Section};
 use crate::analysis::common::tables::failed;
 use crate::analysis::common::wiring::ByCountry;
 
@@ -41,12 +40,12 @@ impl Section for BurdenSection {
         if countries.is_empty() {
             return Ok(());
         }
-        countries.sort_by_key(|it| Reverse(it.standing.last_date));
+        countries.sort_by_key(|it| it.summary.rank());
         for results in &countries {
-            report.note_last_date(results.country, results.standing.last_date);
+            report.card(results.country).summary = Some(results.summary.clone());
             add_country(report, results);
         }
-        dashboard::add(report, &countries);
+        add_ranking(report, &countries);
         if !self.scenarios.is_empty() {
             let cases = countries.iter().map(|it| Cases {
                 country: &it.country.0,
@@ -59,15 +58,24 @@ impl Section for BurdenSection {
     }
 }
 
+fn add_ranking(report: &mut Report, countries: &[Results<'_>]) {
+    let panels = OUTCOMES.map(|outcome| {
+        outcome.panel(countries.iter().map(|it| {
+            let burden = it.burden.all_ages[outcome.per_100k];
+            Row::estimates(
+                &report.label(&it.country.0),
+                [(outcome.name, colour::BLUE, burden)],
+            )
+        }))
+    });
+    let title = "If everyone were exposed once on the country's last date";
+    let figure = Figure::new("ranking", title, Layout::Large, panels)
+        .caption("Medians with 95% intervals. This is neither a ceiling nor a forecast.");
+    report.add_figure(NUMBERS, figure);
+}
+
 fn add_country(report: &mut Report, results: &Results<'_>) {
-    let (country, standing) = (results.country, &results.standing);
-    let lead = format!(
-        "As of {}, when its {} end. Grade {}.",
-        long_date(standing.last_date),
-        standing.signal,
-        results.grade.letter
-    );
-    report.open_country_with(country, Block::text(lead));
+    let (country, standing) = (results.country, &results.summary.standing);
     let panels = OUTCOMES.map(|outcome| {
         let rows = results.burden.groups.iter().map(|(group, measures)| {
             Row::estimates(

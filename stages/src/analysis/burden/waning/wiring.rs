@@ -6,7 +6,7 @@ use flow_models::burden::Scenario;
 use flow_models::error::ModelError;
 use flow_models::waning::Campaign;
 
-use super::dashboard::Shown;
+use super::results::Shown;
 use super::section::BurdenSection;
 use super::step::{Expose, RemainingPorts};
 use super::tables::Campaigns;

@@ -3,12 +3,15 @@
 use std::collections::BTreeMap;
 
 use flow_models::waning::SignalKind;
-use flow_report::chart::{Key, Layout, Plot, Stroke, Trace, colour, day_number};
+use flow_models::waning::inputs::signals::Signal;
+use flow_report::chart::{Axis, Key, Layout, Plot, Stroke, Trace, colour, day_number};
 use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
 use super::fit::Deconvolved;
+use crate::analysis::common::card::WEEKS_SHOWN;
+use crate::analysis::common::drawing::over_weeks;
 use crate::analysis::common::report::{Report, Section};
 use crate::analysis::common::tables::failed;
 use crate::analysis::common::wiring::ByCountry;
@@ -27,7 +30,13 @@ impl Section for SignalSection {
         for (country, fits) in report.load(&self.fits, |country, fits| Ok((country, fits)))? {
             let mut panels = Vec::new();
             for port in fits.values() {
-                panels.extend(context.get(port)?.as_ref().map(panel));
+                let Some(fit) = context.get(port)? else {
+                    continue;
+                };
+                let weeks = weeks(&fit);
+                panels.push(panel(&fit, &weeks));
+                let year = last_year(&fit.signal, &weeks);
+                report.card(country).signals.insert(fit.signal.kind, year);
             }
             let figure = report
                 .country_figure(
@@ -50,6 +59,7 @@ impl Section for SignalSection {
 }
 
 /// Neighbouring totals added up to a week or more, so that daily and weekly counts look alike.
+/// They are counted back from the last, which is therefore whole.
 #[derive(Default)]
 struct Week {
     end: f64,
@@ -60,8 +70,11 @@ struct Week {
 
 fn weeks(fit: &Deconvolved) -> Vec<Week> {
     let (mut weeks, mut week) = (Vec::new(), Week::default());
-    for (total, expected) in fit.signal.observed.iter().zip(fit.posterior.expected()) {
-        week.end = day_number(total.period.last());
+    let totals = Vec::from_iter(fit.signal.observed.iter().zip(fit.posterior.expected()));
+    for (total, expected) in totals.into_iter().rev() {
+        if week.days == 0.0 {
+            week.end = day_number(total.period.last());
+        }
         week.days += total.period.days() as f64;
         week.counted += total.count;
         week.expected += expected;
@@ -69,19 +82,42 @@ fn weeks(fit: &Deconvolved) -> Vec<Week> {
             weeks.push(std::mem::take(&mut week));
         }
     }
+    weeks.reverse();
     weeks
 }
 
-fn panel(fit: &Deconvolved) -> Plot {
-    let weeks = weeks(fit);
-    // Values without a unit are shown against their peak, since their own numbers say nothing.
-    let peak = weeks
-        .iter()
-        .map(|week| week.counted / week.days)
-        .fold(0.0, f64::max);
-    let (factor, unit) = match fit.signal.kind.is_counted() {
-        true => (7.0, "a week"),
-        false => (100.0 / peak, "% of the highest value"),
+/// The factor from a day's mean to what is drawn, which for counts is a week's total. Values without
+/// a unit are shown against their peak, since their own numbers say nothing.
+fn factor(kind: SignalKind, weeks: &[Week]) -> f64 {
+    let daily = weeks.iter().map(|week| week.counted / week.days);
+    match kind.is_counted() {
+        true => 7.0,
+        false => 100.0 / daily.fold(0.0, f64::max),
+    }
+}
+
+/// The chart for the card of a country that has no forecast.
+fn last_year(signal: &Signal, weeks: &[Week]) -> Plot {
+    let last = signal.timeline.last();
+    let before = day_number(last) - f64::from(7 * WEEKS_SHOWN);
+    let weeks = &weeks[weeks.partition_point(|week| week.end <= before)..];
+    let unit = match signal.kind {
+        SignalKind::Admissions => "Admissions a week",
+        SignalKind::Deaths => "Deaths a week",
+        SignalKind::AdmissionIndex => "Admissions index, % of peak",
+        _ => "Virus in wastewater, % of peak",
+    };
+    let factor = factor(signal.kind, weeks);
+    let points = (weeks.iter()).map(|week| (week.end, factor * week.counted / week.days));
+    let columns = Trace::columns(unit, colour::SLATE, points);
+    over_weeks("", Axis::linear(unit), last, WEEKS_SHOWN).with([columns])
+}
+
+fn panel(fit: &Deconvolved, weeks: &[Week]) -> Plot {
+    let factor = factor(fit.signal.kind, weeks);
+    let unit = match fit.signal.kind.is_counted() {
+        true => "a week",
+        false => "% of the highest value",
     };
     let points = |total: fn(&Week) -> f64| {
         weeks
