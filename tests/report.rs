@@ -1,5 +1,7 @@
 //! The report, as a file and in a browser.
 
+mod dashboard;
+
 use std::process::Command;
 
 use serde_json::Value;
@@ -20,6 +22,17 @@ fn awkward() -> Project {
     });
     project.ok("run --set scenarios.escape.burden.immune_escape=0.5");
     project
+}
+
+/// What `browser.py` saw on this `visit` to the report, which must have caused no error or request.
+fn browse(project: &Project, visit: &str) -> Value {
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/browser.py");
+    let python = std::env::var("FLOW_TEST_PYTHON").unwrap_or("python3".into());
+    let page = project.path("results/report.html");
+    let seen = Outcome::of(Command::new(python).args([script, visit]).arg(page)).exits(0);
+    let seen: Value = serde_json::from_str(&seen.stdout).unwrap();
+    assert_eq!(seen["problems"], Value::Array(Vec::new()));
+    seen
 }
 
 #[test]
@@ -90,19 +103,8 @@ fn the_real_report_has_its_checks_and_is_under_5_mb() {
 #[ignore = "needs Chromium, and Playwright for Python"]
 fn the_page_works_in_a_browser_and_its_calculators_agree_with_the_models() {
     let project = awkward();
-    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/browser.py");
-    let python = std::env::var("FLOW_TEST_PYTHON").unwrap_or("python3".into());
-    let seen = Outcome::of(
-        Command::new(python)
-            .arg(script)
-            .arg(project.path("results/report.html")),
-    )
-    .exits(0);
-    let seen: Value = serde_json::from_str(&seen.stdout).unwrap();
-    assert_eq!(
-        (&seen["problems"], &seen["overflow"]),
-        (&Value::Array(Vec::new()), &Value::from(0))
-    );
+    let seen = browse(&project, "chapters");
+    assert_eq!(seen["overflow"], 0);
     assert_eq!(seen["folded"], true);
     assert_eq!(seen["shown"], serde_json::json!(["Synthetic-Mockland"]));
     assert_holds(seen["tip"].as_str().unwrap(), &["2020-", "80+: "]);

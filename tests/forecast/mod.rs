@@ -168,6 +168,34 @@ fn the_plot_has_a_panel_for_each_place() {
 }
 
 #[test]
+fn the_plot_cuts_off_a_silent_place_s_band_and_corrects_no_collapsed_week() {
+    let plot = |lines: fn(&Count) -> Option<String>| {
+        let project = with_file(HEADER, lines);
+        forecast(&project, "--plot next.svg").exits(0);
+        project.read("next.svg")
+    };
+    let whole = plot(|count| Some(count.line()));
+    assert!(!whole.contains("band reaches") && !whole.contains("Doubted"));
+
+    let silent = plot(|count| (count.place > 0 || count.date < week_end(36)).then(|| count.line()));
+    assert_eq!(silent.matches("band reaches").count(), 1);
+
+    let collapsed = plot(|count| {
+        let is_empty = count.place == 0 && count.date == week_end(NEWEST);
+        let value = if is_empty { 0.0 } else { count.value };
+        Some(Count { value, ..*count }.line())
+    });
+    assert!(collapsed.contains("Doubted as incomplete"));
+    let corrected_weeks = |svg: &str| {
+        let (_, line) = svg
+            .split_once(r##"class="line" stroke="#d55e00" d=""##)
+            .unwrap();
+        line.split('"').next().unwrap().split(' ').count() / 2
+    };
+    assert_eq!([&whole, &collapsed].map(|svg| corrected_weeks(svg)), [4, 2]);
+}
+
+#[test]
 fn wrong_flags_are_refused_with_the_next_step() {
     let project = with_releases();
     let refused = |flags, status, words| forecast(&project, flags).exits(status).says(words);

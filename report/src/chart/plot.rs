@@ -121,6 +121,11 @@ impl Plot {
         8.0 + LINE * f64::from(lines)
     }
 
+    /// What the values are.
+    pub(crate) fn unit(&self) -> &str {
+        &self.y.as_ref().unwrap_or(&self.x).label
+    }
+
     pub(super) fn has_trace_in(&self, colour: Colour) -> bool {
         self.series.iter().any(|trace| trace.colour == colour)
     }
@@ -134,7 +139,7 @@ impl Plot {
             // A scatter plot with named dots is taller, so that the names have room.
             Some(_) if self.dots.iter().any(|dot| dot.named) => (0.8 * width).round(),
             // A panel without a title stands on a card, where it must leave room for the numbers.
-            Some(_) if self.title.is_empty() => (0.36 * width).round(),
+            Some(_) if self.title.is_empty() => (0.26 * width).round(),
             Some(_) => (0.68 * width - 70.0).round(),
             None => self.row_height() * self.rows.len() as f64,
         };

@@ -1,4 +1,4 @@
-//! A card sums up one subject in a small chart, a few numbers and a remark, and links to the rest.
+//! A card sums up one subject in small charts, a few numbers and a remark, and links to the rest.
 
 use std::fmt;
 
@@ -17,7 +17,7 @@ pub struct Card {
     pub anchor: String,
     pub subtitle: String,
     #[serde(skip)]
-    pub plot: Option<Plot>,
+    pub plots: Vec<Plot>,
     pub facts: Vec<Facts>,
     /// A word or two that stand out before the remarks.
     pub badge: String,
@@ -26,7 +26,7 @@ pub struct Card {
     pub is_alarming: bool,
 }
 
-/// Numbers under one heading.
+/// Numbers under one heading, which may be empty.
 #[derive(Clone, Debug, Serialize)]
 pub struct Facts {
     pub title: String,
@@ -59,7 +59,7 @@ impl Fact {
     }
 }
 
-/// A card with its plot as SVG.
+/// A card with its plots as SVG.
 #[derive(Clone, Debug, Serialize)]
 pub struct DrawnCard {
     #[serde(flatten)]
@@ -70,7 +70,7 @@ pub struct DrawnCard {
 impl Page {
     /// Draws the cards, under a legend of those `keys` that their charts use.
     pub fn cards(&self, keys: impl IntoIterator<Item = Key>, cards: Vec<Card>) -> Block {
-        let plots = || cards.iter().filter_map(|card| card.plot.as_ref());
+        let plots = || cards.iter().flat_map(|card| &card.plots);
         let is_used = |key: &Key| plots().any(|plot| key.is_used_by(plot));
         let legend = Key::legend(&Vec::from_iter(keys.into_iter().filter(is_used)));
         let cards: Result<_, _> = cards.into_iter().map(|card| self.draw(card)).collect();
@@ -82,8 +82,8 @@ impl Page {
 
     fn draw(&self, card: Card) -> Result<DrawnCard, fmt::Error> {
         let mut chart = String::new();
-        if let Some(plot) = &card.plot {
-            let label = format!("{}, {}", card.title, card.subtitle);
+        for plot in &card.plots {
+            let label = format!("{}, {}: {}", card.title, card.subtitle, plot.unit());
             plot.embed(&mut chart, &label, CHART_WIDTH, self.synthetic)?;
         }
         Ok(DrawnCard { card, chart })

@@ -24,7 +24,7 @@ pub struct CardParts {
 }
 
 pub struct CardForecast {
-    pub chart: Plot,
+    pub charts: Vec<Plot>,
     pub facts: Facts,
 }
 

@@ -96,3 +96,11 @@ pub fn as_sentence(text: &str) -> String {
     let first = letters.next().into_iter().flat_map(char::to_uppercase);
     first.chain(letters).chain(['.']).collect()
 }
+
+/// Writes names as a sentence lists them: `A, B and C`.
+pub fn in_a_row(names: &[&str]) -> String {
+    match names {
+        [others @ .., last] if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => names.concat(),
+    }
+}

@@ -11,9 +11,14 @@ use crate::analysis::common::drawing::over_weeks;
 
 const HALF_YEAR: i32 = 26;
 
-/// A band stretches the axis to at most this many times the highest count. That of a place which
-/// has long been silent would otherwise flatten its counts.
-const BAND_LIMIT: f64 = 2.5;
+/// A card's second chart has this many reported weeks.
+const CLOSE_UP: i32 = 8;
+
+/// A band stretches the axis to at most this many times the highest count.
+const BAND_LIMIT: f64 = 6.0;
+
+/// The band of a place that has gone silent says little, and must not flatten its counts.
+const SILENT_BAND_LIMIT: f64 = 2.0;
 
 /// A collapse is looked for in this many last days.
 const DOUBTED_DAYS: i32 = 14;
@@ -43,13 +48,18 @@ pub fn panel(title: &str, shown: Shown<'_>, reported: impl Iterator<Item = (Date
     Counts::last(HALF_YEAR, shown, reported).with_forecast(title, "a week", shown)
 }
 
-/// The last year and the forecast, for a card.
-pub fn small(shown: Shown<'_>, reported: impl Iterator<Item = (Date, f64)>) -> Plot {
-    let unit = match shown.is_corrected {
-        true => "Admissions a week",
-        false => "Admissions a week, uncorrected",
+/// A card's charts: the last year, and a close-up, since a forecast is lost beside a past wave.
+pub fn for_card(shown: Shown<'_>, reported: &[(Date, f64)]) -> Vec<Plot> {
+    let close_up = match shown.is_corrected {
+        true => "Close-up",
+        false => "Close-up, late reports unknown",
     };
-    Counts::last(WEEKS_SHOWN, shown, reported).with_forecast("", unit, shown)
+    let chart = |(span, unit)| {
+        Counts::last(span, shown, reported.iter().copied()).with_forecast("", unit, shown)
+    };
+    [(WEEKS_SHOWN, "Admissions a week"), (CLOSE_UP, close_up)]
+        .map(chart)
+        .into()
 }
 
 /// The counts as they are `now` known, under as many `earlier` forecasts as do not overlap.
@@ -63,7 +73,7 @@ pub fn hindsight<'a>(
     let age = |shown: &Shown<'_>| days_between(shown.newest_week, now.newest_week) / 7;
     let span = earlier.first().map_or(0, age) + USUAL_WEEKS as i32;
     let counts = Counts::last(span.clamp(HALF_YEAR, WEEKS_SHOWN), now, reported);
-    let mut traces = vec![columns("Reported since", colour::SLATE, &counts.weeks)];
+    let mut traces = vec![columns("Reported by now", colour::SLATE, &counts.weeks)];
     let mut least_age = USUAL_WEEKS as i32;
     for shown in earlier.iter().rev().filter(|it| age(it) < counts.span) {
         if age(shown) >= least_age {
@@ -80,6 +90,8 @@ struct Counts {
     last: Date,
     /// The number of weeks up to `last` that the chart spans.
     span: i32,
+    /// Whether other places have reported more than two weeks since.
+    is_silent: bool,
 }
 
 impl Counts {
@@ -88,12 +100,23 @@ impl Counts {
         let last = (shown.outlook.recent.last()).map_or(shown.newest_week, |week| week.date);
         let recent = reported.filter(|&(date, _)| days_between(date, last) < 7 * span);
         let weeks = Vec::from_iter(recent.map(|(date, count)| (date, shown.scaled(count))));
-        Self { weeks, last, span }
+        let is_silent = days_between(last, shown.newest_week) > 14;
+        Self {
+            weeks,
+            last,
+            span,
+            is_silent,
+        }
     }
 
     fn plot(&self, title: &str, unit: &str) -> Plot {
-        let highest = self.weeks.iter().map(|week| week.1).fold(0.0, f64::max);
-        let axis = Axis::linear(unit).with_bands_up_to(BAND_LIMIT * highest);
+        let highest = self.weeks.iter().map(|week| week.1).fold(1.0, f64::max);
+        let limit = if self.is_silent {
+            SILENT_BAND_LIMIT
+        } else {
+            BAND_LIMIT
+        };
+        let axis = Axis::linear(unit).with_bands_up_to(limit * highest);
         over_weeks(title, axis, self.last, self.span)
     }
 

@@ -12,7 +12,7 @@ use super::chart;
 use super::rows::{COLLAPSED, USUAL_WEEKS};
 use super::steps::Admissions;
 use crate::analysis::common::card::CardForecast;
-use crate::analysis::common::drawing::{as_sentence, percent, short_date};
+use crate::analysis::common::drawing::{as_sentence, in_a_row, percent, short_date};
 use crate::analysis::common::report::{Chapter, Place, Report, Section};
 use crate::analysis::common::tables::failed;
 use crate::analysis::common::wiring::ByCountry;
@@ -52,7 +52,7 @@ impl Section for ForecastSection {
             let names = Vec::from_iter(unscored.iter().map(|(country, _)| country.0.as_str()));
             let text = format!(
                 "No earlier forecast can be scored yet for {}. That takes a release of the data from five or more weeks ago; `flow refresh` collects them.",
-                names.join(", ")
+                in_a_row(&names)
             );
             report.add(EARLIER, Block::text(text));
         }
@@ -76,8 +76,8 @@ fn for_card(admissions: &Admissions) -> Option<CardForecast> {
             Fact::estimate("Admissions", week.quantiles?.band_95(), count),
         ],
     };
-    let chart = chart::small(shown, admissions.reported.iter().copied());
-    Some(CardForecast { chart, facts })
+    let charts = chart::for_card(shown, &admissions.reported);
+    Some(CardForecast { charts, facts })
 }
 
 /// No forecast is certain, so a chance is never rounded to 0% or 100%.
@@ -144,7 +144,7 @@ fn add_earlier(report: &mut Report, scored: &[&(&Country, Admissions)]) {
     let title = "Earlier forecasts against what followed";
     let figure = Figure::new("earlier-forecasts", title, Layout::Large, panels)
         .keys_in_use(chart::keys())
-        .caption("Each forecast is made from the data as they were published at the time. One in four weeks is drawn; forecast_earlier.csv has all.");
+        .caption("Each forecast is made from the data as they were published at the time. Those that overlap are left out; forecast_earlier.csv has all.");
     report.add_figure(EARLIER, figure);
 
     let rows = scored.iter().map(|(country, it)| {

@@ -30,7 +30,7 @@ const ENDED: Chapter = Chapter {
 const HOW_TO_READ: [&str; 5] = [
     "Point at a chart, touch it, or reach it with Tab and use the arrow keys, to read its values. A country's name leads to its page.",
     "The forecast is of admissions with COVID-19, as the country's newest source counts them. Its bands hold 50% and 95%. A rise means more than the mean of the last two weeks, as corrected for late reports.",
-    "The trend is that of infections on the last day that the counts can tell of. It is rising or falling if 90% of the draws agree, and likely so if 75% do.",
+    "Infections are given for the last day that the counts can tell of. They are rising or falling if 90% of the draws agree, and likely so if 75% do.",
     "The burden is what would follow if everyone were exposed once on the country's last date. It is neither a ceiling nor a forecast. Brackets hold 95% intervals.",
     Grade::KEY,
 ];
@@ -101,27 +101,27 @@ impl Entry {
             },
         ) = (&report.cards[&self.country], &self.summary);
         let forecast = parts.forecast.as_ref().filter(|_| self.is_current);
-        let counts = parts.signals.get(&standing.signal);
+        let counts = || Vec::from_iter(parts.signals.get(&standing.signal).cloned());
         let last_date = short_date(standing.last_date);
         let (subtitle, facts) = match self.is_current {
             true => {
-                let mut outlook = forecast.map_or_else(no_forecast, |it| it.facts.clone());
-                outlook.facts.extend(self.trend());
+                let outlook = forecast.map_or_else(no_forecast, |it| it.facts.clone());
+                let burden = self.burden("Burden per 100,000, if all were exposed");
                 (
                     format!("to {last_date}"),
-                    vec![outlook, self.burden("Burden")],
+                    vec![self.trend(), outlook, burden],
                 )
             }
-            false => (
-                format!("ended {last_date}"),
-                vec![self.burden("Burden then")],
-            ),
+            false => {
+                let burden = self.burden("Burden per 100,000 at that time");
+                (format!("ended {last_date}"), vec![burden])
+            }
         };
         Card {
             title: self.country.0.clone(),
             anchor: report.anchor(&self.country),
             subtitle,
-            plot: forecast.map(|it| &it.chart).or(counts).cloned(),
+            plots: forecast.map_or_else(counts, |it| it.charts.clone()),
             facts,
             badge: format!("Grade {}", grade.letter),
             remarks: weaknesses.gravest(&self.country),
@@ -129,16 +129,21 @@ impl Entry {
         }
     }
 
-    fn trend(&self) -> Option<Fact> {
-        let trend = self.summary.standing.trend?;
-        let name = format!("Infections on {}", trend.date.strftime("%-d %b"));
-        Some(Fact::new(name, trend.direction.to_string()))
+    fn trend(&self) -> Facts {
+        let fact = self.summary.standing.trend.map(|trend| {
+            let name = format!("Infections on {}", trend.date.strftime("%-d %b"));
+            Fact::new(name, trend.direction.to_string())
+        });
+        Facts {
+            title: String::new(),
+            facts: Vec::from_iter(fact),
+        }
     }
 
-    fn burden(&self, name: &str) -> Facts {
+    fn burden(&self, title: &str) -> Facts {
         let summary = &self.summary;
         Facts {
-            title: format!("{name}, per 100,000, if all were exposed"),
+            title: title.into(),
             facts: vec![
                 Fact::estimate(
                     "Hospitalisations",

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use flow_fetchers::records::Country;
-use flow_models::caveat::CaveatKind;
+use flow_models::waning::inputs::CaveatKind;
 
 use crate::analysis::common::card::Summary;
 use crate::analysis::common::diagnostics::CAVEATS;
-use crate::analysis::common::drawing::as_sentence;
+use crate::analysis::common::drawing::{as_sentence, in_a_row};
 use crate::analysis::common::grade::Letter;
 
 /// "Nearly all" is at least this share of the countries, and never just one.
@@ -38,7 +38,7 @@ impl<'a> Weaknesses<'a> {
         for weakness in self.0.values().flatten().filter(|it| self.is_shared(it)) {
             let who = match self.free_of(weakness).as_slice() {
                 [] => format!("All {}", self.0.len()),
-                others => format!("All but {}", others.join(", ")),
+                others => format!("All but {}", in_a_row(others)),
             };
             let caution = if weakness.is_caution { "Caution: " } else { "" };
             let sentence = format!("{caution}{} ({who}.)", weakness.in_general);
