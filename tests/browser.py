@@ -14,7 +14,7 @@ PHONE = {"viewport": {"width": 380, "height": 800}, "has_touch": True}
 DESK = {"viewport": {"width": 1280, "height": 800}}
 
 IN_VIEW = """it => {
-    const box = it.getBoundingClientRect();
+    const box = it.getClientRects()[0];
     return it.contains(document.elementFromPoint(box.left + 2, box.top + box.height / 2));
 }"""
 

@@ -4,11 +4,13 @@ use std::fmt::Write;
 
 use flow_models::calendar::{Date, add_days, days_between};
 use flow_report::chart::{count, number};
+use flow_workflow::Digest;
 use serde_json::{Value, json};
 
 use super::browse;
 use crate::support::{Project, Row, assert_holds, find};
 
+const RUN: &str = "run --mirror mirror --offline";
 const CURRENT: &str = "Synthetic-Fictivia";
 const ENDED: &str = "Synthetic-Examplia";
 
@@ -23,44 +25,34 @@ const AWKWARD: [&str; 2] = [
 fn world(releases: i32) -> Project {
     let project = Project::empty();
     project.ok("demo world --method waning --days 700");
-    project.write(
-        "flow.toml",
-        "snapshot = 'world/snapshot.toml'\nspline.draws = 24\ncompanions = []",
-    );
     project.edit("world/snapshot.toml", |text| {
         text.replace("Synthetic-Mockland", AWKWARD[0])
     });
-    let rows = project.rows("world/admissions.csv");
     let week = |row: &Row| row.text("week_ending").parse::<Date>().unwrap();
-    let last = rows.iter().map(week).max().unwrap();
-    let is_kept =
-        |row: &&Row| row.text("country") == "Fictivia" || days_between(week(row), last) > 200;
-
-    let mut admissions = String::from("as_of,country,week_ending,count\n");
-    for newest in (0..releases).map(|back| add_days(last, -7 * back)) {
-        for row in rows
-            .iter()
-            .filter(is_kept)
-            .filter(|row| week(row) <= newest)
-        {
+    let [admissions, deaths] =
+        ["admissions", "deaths"].map(|it| project.rows(&format!("world/{it}.csv")));
+    let last = admissions.iter().map(week).max().unwrap();
+    let release = |rows: &[Row], newest: Date| {
+        let mut file = String::from("country,week_ending,count\n");
+        for row in rows.iter().filter(|row| week(row) <= newest) {
             let share = if week(row) == newest { 0.5 } else { 1.0 };
             let (country, count) = (row.text("country"), (share * row.number("count")).round());
-            writeln!(admissions, "{newest},{country},{},{count}", week(row)).unwrap();
+            if country == "Fictivia" || days_between(week(row), last) > 200 {
+                writeln!(file, "{country},{},{count}", week(row)).unwrap();
+            }
         }
-    }
-    project.write("world/admissions.csv", admissions);
-    let mut deaths = String::from("country,week_ending,count\n");
-    for row in project.rows("world/deaths.csv").iter().filter(is_kept) {
-        writeln!(
-            deaths,
-            "{},{},{}",
-            row.text("country"),
-            week(row),
-            row.text("count")
-        )
-        .unwrap();
-    }
-    project.write("world/deaths.csv", deaths);
+        file
+    };
+    project.write("world/deaths.csv", release(&deaths, last));
+    project.write("world/admissions.csv", release(&admissions, last));
+    let pins = Vec::from_iter((1..releases).map(|back| {
+        let file = release(&admissions, add_days(last, -7 * back));
+        project.write(&format!("mirror/{back}.csv"), &file);
+        format!("{{ blake3 = '{}' }}", Digest::of(file.as_bytes()))
+    }));
+    let settings = "snapshot = 'world/snapshot.toml'\nspline.draws = 24\ncompanions = []";
+    let pins = format!("sources.admissions.releases = [{}]", pins.join(", "));
+    project.write("flow.toml", format!("{settings}\n{pins}"));
     project
 }
 
@@ -114,7 +106,7 @@ fn estimate(row: &Row, write: fn(f64) -> String) -> String {
 #[test]
 fn the_cards_have_the_tables_numbers_and_ended_countries_stand_apart() {
     let project = world(14);
-    project.ok("run");
+    project.ok(RUN);
     let page = project.read("results/report.html");
     let (current, ended) = (section(&page, "dashboard"), section(&page, "ended"));
     assert_eq!(
@@ -170,7 +162,7 @@ fn the_cards_have_the_tables_numbers_and_ended_countries_stand_apart() {
 #[test]
 fn the_earlier_forecasts_are_those_that_were_made_at_the_time() {
     let project = world(14);
-    project.ok("run --country Fictivia");
+    project.ok(&format!("{RUN} --country Fictivia"));
     let page = project.read("results/report.html");
     let (shown, earlier) = (
         section(&page, "forecasts"),
@@ -189,7 +181,7 @@ fn the_earlier_forecasts_are_those_that_were_made_at_the_time() {
     assert_eq!(drawn.len(), 12);
     let made = find(&earlier, &[("date", &drawn[0].0), ("horizon", "1")]).text("newest_week");
     project.ok(&format!(
-        "run --country Fictivia --until forecast --as-of {made}"
+        "{RUN} --country Fictivia --until forecast --as-of {made}"
     ));
     let then = project.rows("results/forecast.csv");
     for (date, values) in &drawn[..4] {
@@ -203,18 +195,15 @@ fn the_earlier_forecasts_are_those_that_were_made_at_the_time() {
 
 #[test]
 fn what_nearly_all_share_is_said_once_and_a_caution_stands_beside_its_grade() {
-    let project = world(1);
+    let project = world(2);
     project.edit("world/snapshot.toml", |text| {
         text.replace("inputs.surveys = \"surveys\"", "")
     });
-    project.edit("world/deaths.csv", |text| {
-        let hundredfold = |line: &str| match line.starts_with("Mockland") {
-            true => format!("{line}00\n"),
-            false => format!("{line}\n"),
-        };
-        text.lines().map(hundredfold).collect()
+    project.edit("world/doses.csv", |text| {
+        let is_kept = |line: &&str| !(line.starts_with("Mockland") && line.contains(",80+,"));
+        Vec::from_iter(text.lines().filter(is_kept)).join("\n")
     });
-    project.ok("run");
+    project.ok(RUN);
     let page = project.read("results/report.html");
     let opening = [section(&page, "dashboard"), section(&page, "ended")].concat();
     assert_eq!(opening.matches("fixes the level of infections").count(), 1);
@@ -238,7 +227,7 @@ fn what_nearly_all_share_is_said_once_and_a_caution_stands_beside_its_grade() {
 #[ignore = "needs Chromium, and Playwright for Python"]
 fn the_dashboard_works_by_pointer_touch_and_keyboard() {
     let project = world(14);
-    project.ok("run");
+    project.ok(RUN);
     let seen = browse(&project, "dashboard");
     let weeks = project.rows("results/forecast.csv");
     let [third, fourth] = ["3", "4"].map(|horizon| find(&weeks, &[("horizon", horizon)]));

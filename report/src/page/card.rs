@@ -64,7 +64,7 @@ impl Fact {
 pub struct DrawnCard {
     #[serde(flatten)]
     card: Card,
-    chart: String,
+    charts: String,
 }
 
 impl Page {
@@ -81,11 +81,11 @@ impl Page {
     }
 
     fn draw(&self, card: Card) -> Result<DrawnCard, fmt::Error> {
-        let mut chart = String::new();
+        let mut charts = String::new();
         for plot in &card.plots {
             let label = format!("{}, {}: {}", card.title, card.subtitle, plot.unit());
-            plot.embed(&mut chart, &label, CHART_WIDTH, self.synthetic)?;
+            plot.embed(&mut charts, &label, CHART_WIDTH, self.synthetic)?;
         }
-        Ok(DrawnCard { card, chart })
+        Ok(DrawnCard { card, charts })
     }
 }

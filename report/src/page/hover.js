@@ -36,7 +36,7 @@ function traceStops(svg) {
   /** @type {(at: number) => HTMLElement[]} */
   const linesAt = (at) => {
     const lines = [];
-    let heading = NaN;
+    let heading = Infinity;
     // Traces need not share their days, so each gives its nearest point within a pixel or two.
     const nearest = traces.map((points) => least(points, (point) => Math.abs(point.at - at)));
     for (const point of nearest.filter((one) => Math.abs(one.at - at) < (high - low) / 150)) {
@@ -44,7 +44,7 @@ function traceStops(svg) {
       heading = point.at;
       const swatch = element("i");
       swatch.style.background = point.colour;
-      const range = point.lower === undefined ? "" : ` (${shown(point.lower)}–${shown(point.upper ?? NaN)})`;
+      const range = point.lower === undefined ? "" : ` (${shown(point.lower)}–${shown(point.upper ?? point.lower)})`;
       lines.push(element("span", swatch, `${point.name}: ${shown(point.median)}${range}`));
     }
     return lines;

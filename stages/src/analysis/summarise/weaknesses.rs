@@ -60,7 +60,7 @@ impl<'a> Weaknesses<'a> {
         vec![match all.iter().find(|it| !self.is_shared(it)) {
             Some(own) => own.text.clone(),
             None if all.is_empty() => "No check found anything.".into(),
-            None => "Only what is true of nearly all.".into(),
+            None => "Nothing beyond what is true of nearly all.".into(),
         }]
     }
 
