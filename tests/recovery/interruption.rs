@@ -136,3 +136,32 @@ fn a_failed_write_is_told_and_leaves_nothing_broken() {
         .prints(&[": 0 ran"]);
     assert_eq!(project.outputs("other"), expected);
 }
+
+/// A child holds all of flow's open files, and so its locks, until it has started its program.
+#[test]
+fn a_run_that_is_killed_while_it_starts_a_command_leaves_nothing_locked() {
+    let project = Project::empty();
+    let items = Vec::from_iter(0..300);
+    project.write(
+        "flow.toml",
+        format!("[stages.s]\ncommand = ['true']\nfor_each = {items:?}"),
+    );
+    for moment in 0..12 {
+        let mut run = project.command(&format!("run -j 8 --seed {moment}"));
+        let mut child = run.stderr(Stdio::piped()).spawn().unwrap();
+        let mut lines = BufReader::new(child.stderr.take().unwrap()).lines();
+        assert_eq!(lines.by_ref().take(10 + moment).count(), 10 + moment);
+        child.kill().unwrap();
+        child.wait().unwrap();
+
+        let start = Instant::now();
+        for lock in [".flow/flow.lock", "results/.flow-published"] {
+            let file = std::fs::File::open(project.path(lock)).unwrap();
+            while file.try_lock().is_err() {
+                let waited = start.elapsed().as_secs();
+                assert!(waited < 30, "moment {moment}: {lock} is still locked");
+                std::thread::sleep(Duration::from_millis(10));
+            }
+        }
+    }
+}

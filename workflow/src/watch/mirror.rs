@@ -160,7 +160,8 @@ impl Mirror {
 
     /// Puts at `path` what the project has there, unless that has been done or must not be.
     pub(super) fn settle(&mut self, path: &Path) -> io::Result<()> {
-        if self.settled.contains(path) {
+        let is_marker = || self.markers.iter().any(|it| it == path);
+        if self.settled.contains(path) || (self.is_input(path) && !is_marker()) {
             return Ok(());
         }
         let Some(original) = self.original(path) else {
@@ -183,7 +184,7 @@ impl Mirror {
                 }
                 _ => {}
             }
-        } else if self.markers.iter().any(|it| it == path)
+        } else if is_marker()
             && let Ok(marker) = File::create_new(path)
         {
             (self.supplied).insert(path.to_owned(), Stamp::of(&marker.metadata()?));
@@ -221,7 +222,6 @@ impl Mirror {
         let mut options = File::options();
         let options = options.read(true).write(true).create_new(true);
         let mut file = options.mode(0o600).open(path)?;
-        mark_writer(&file, found);
         self.blanks.insert(path.to_owned());
         file.set_len(found.len())?;
         let times = FileTimes::new().set_modified(found.modified()?);
@@ -243,17 +243,14 @@ impl Mirror {
         let mut content = File::open(original)?;
         let found = content.metadata()?;
         fs::set_permissions(path, Permissions::from_mode(0o600))?;
-        let mut file = File::create(path)?;
-        mark_writer(&file, &found);
-        io::copy(&mut content, &mut file)?;
+        // After a truncation to nothing, ext4 would write the file to disk as soon as it is closed.
+        let mut file = File::options().write(true).open(path)?;
+        let length = io::copy(&mut content, &mut file)?;
+        file.set_len(length)?;
         file.set_modified(found.modified()?)?;
         file.set_permissions(Permissions::from_mode(found.mode() & 0o777))?;
         (self.supplied).insert(path.to_owned(), Stamp::of(&file.metadata()?));
         self.blanks.remove(path);
-        drop(file);
-        if is_program(&found) {
-            let _ = File::open(path).and_then(|file| file.lock_shared());
-        }
         Ok(())
     }
 
@@ -324,18 +321,6 @@ impl Mirror {
             }
         }
         misread
-    }
-}
-
-fn is_program(file: &Metadata) -> bool {
-    file.mode() & 0o111 != 0
-}
-
-/// A program cannot be started while it is open for writing, and a child that another thread is
-/// starting holds all of flow's files for a moment. This lock lasts until the last has let go.
-fn mark_writer(file: &File, original: &Metadata) {
-    if is_program(original) {
-        let _ = file.lock();
     }
 }
 

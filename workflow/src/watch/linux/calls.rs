@@ -162,7 +162,12 @@ pub(super) fn filter() -> Vec<sock_filter> {
     for number in with_paths.chain(GROUP_CALLS).chain(MOUNT_CALLS) {
         native.extend(when(libc::BPF_JEQ, number as u32, &[report]));
     }
-    let mut body = vec![load(ARGUMENTS_AT)];
+    // A call whose second argument is null only asks for the handler, as each new child does.
+    let mut if_null = vec![load(ARGUMENTS_AT + 12)];
+    if_null.extend(when(libc::BPF_JEQ, 0, &[allow]));
+    let mut body = vec![load(ARGUMENTS_AT + 8)];
+    body.extend(when(libc::BPF_JEQ, 0, &if_null));
+    body.push(load(ARGUMENTS_AT));
     for signal in ROUTINE {
         body.extend(when(libc::BPF_JEQ, signal as u32, &[report]));
     }

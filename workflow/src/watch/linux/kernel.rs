@@ -6,10 +6,11 @@
 #![expect(unsafe_code, reason = "the standard library has none of these calls")]
 
 use std::ffi::OsString;
-use std::io;
-use std::os::fd::{AsRawFd, FromRawFd, OwnedFd};
+use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
 use std::os::unix::ffi::OsStringExt;
 use std::path::PathBuf;
+use std::sync::mpsc::channel;
+use std::{io, thread};
 
 use libc::{seccomp_data, seccomp_notif, seccomp_notif_resp, sock_filter};
 
@@ -36,7 +37,33 @@ fn checked(result: impl Into<i64>) -> io::Result<i64> {
 
 impl Listener {
     /// Puts the calling thread, and every process that it starts, under `filter` for good.
-    pub fn install(filter: &mut [sock_filter]) -> io::Result<Self> {
+    /// `listen` runs on a new thread, and must use no descriptor that another thread has opened.
+    ///
+    /// That thread alone holds the listener, in a table of descriptors that no child inherits. A
+    /// child has copies of all flow's others until it starts its program. Were flow killed then, a
+    /// copy of the listener would leave the child waiting for its own answer, with flow's locks.
+    pub fn install(
+        filter: &mut [sock_filter],
+        listen: impl FnOnce(&Self) + Send + 'static,
+    ) -> io::Result<()> {
+        let (hand_over, handed) = channel();
+        let (confirm, confirmed) = channel();
+        // This thread must start first, or it would be under the filter too.
+        thread::Builder::new().spawn(move || {
+            let Ok((number, is_unprivileged)) = handed.recv() else {
+                return;
+            };
+            match take_apart(number) {
+                Ok(descriptor) => {
+                    let _ = confirm.send(Ok(()));
+                    listen(&Self {
+                        descriptor,
+                        is_unprivileged,
+                    });
+                }
+                Err(cause) => drop(confirm.send(Err(cause))),
+            }
+        })?;
         let (descriptor, is_unprivileged) = match set_filter(filter) {
             Ok(descriptor) => (descriptor, false),
             Err(_) => (
@@ -46,10 +73,8 @@ impl Listener {
         };
         // SAFETY: This request takes a number and no pointer. A kernel that lacks it is only slower.
         unsafe { libc::ioctl(descriptor.as_raw_fd(), SET_FLAGS, SYNC_WAKE_UP) };
-        Ok(Self {
-            descriptor,
-            is_unprivileged,
-        })
+        let _ = hand_over.send((descriptor.as_raw_fd(), is_unprivileged));
+        confirmed.recv().map_err(io::Error::other)?
     }
 
     /// Waits for the next call.
@@ -88,6 +113,24 @@ impl Listener {
         // SAFETY: The kernel reads one `seccomp_notif_resp`. It fails only if the caller has gone.
         unsafe { libc::ioctl(self.descriptor.as_raw_fd(), request, &raw mut answer) };
     }
+}
+
+/// Gives the calling thread a table of descriptors of its own, which holds only the standard
+/// streams and a copy of the open descriptor `number`.
+fn take_apart(number: RawFd) -> io::Result<OwnedFd> {
+    let close = |first: u32, last: u32| {
+        let flags = libc::CLOSE_RANGE_UNSHARE;
+        // SAFETY: The flag copies the table first, so other threads keep all their descriptors,
+        // and this thread is new and owns none.
+        checked(unsafe { libc::syscall(libc::SYS_close_range, first, last, flags) })
+    };
+    let (first_file, kept) = (3, number.unsigned_abs());
+    close(kept + 1, u32::MAX)?;
+    if kept > first_file {
+        close(first_file, kept - 1)?;
+    }
+    // SAFETY: Nothing else owns the copy in the new table.
+    Ok(unsafe { OwnedFd::from_raw_fd(number) })
 }
 
 fn set_filter(filter: &mut [sock_filter]) -> io::Result<OwnedFd> {

@@ -100,13 +100,11 @@ impl Threads {
         let (orders, ordered) = channel::<(Command, Handle)>();
         let (started, spawned) = channel();
         let (installed, outcome) = channel();
-        let (hand_over, handed) = channel();
         let hearing = Shared::default();
         let noted = hearing.clone();
-        thread::Builder::new().spawn(move || handed.recv().map(|heard| listen(&heard, &noted)))?;
         thread::Builder::new().spawn(move || {
-            let listener = Listener::install(&mut calls::filter());
-            let _ = installed.send(listener.map(|listener| drop(hand_over.send(listener))));
+            let hear = move |listener: &Listener| listen(listener, &noted);
+            let _ = installed.send(Listener::install(&mut calls::filter(), hear));
             for (mut program, runtime) in ordered {
                 let _runtime = runtime.enter();
                 let child = program.spawn();

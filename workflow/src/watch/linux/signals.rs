@@ -25,9 +25,6 @@ pub(super) const ROUTINE: [i32; 7] = [
     libc::SIGVTALRM,
 ];
 
-/// The kernel's record of a handler starts with its address, and the flags follow.
-const FLAGS_AT: u64 = 8;
-
 /// A process that has ended may have lost a call if it was heard from this recently.
 const LATELY: Duration = Duration::from_secs(1);
 
@@ -69,12 +66,11 @@ impl Signals {
     }
 
     pub fn note_handler(&mut self, call: &seccomp_notif) {
-        let word = |offset: u64| {
-            let mut bytes = [0; 8];
-            read_memory(call.pid, call.data.args[1].wrapping_add(offset), &mut bytes).ok()?;
-            Some(u64::from_ne_bytes(bytes))
-        };
-        if let (Some(handler), Some(flags)) = (word(0), word(FLAGS_AT))
+        // The kernel's record of a handler starts with its address, and the flags follow.
+        let mut words = [[0; 8]; 2];
+        let read = read_memory(call.pid, call.data.args[1], words.as_flattened_mut());
+        let [handler, flags] = words.map(u64::from_ne_bytes);
+        if read.is_ok()
             && handler > libc::SIG_IGN as u64
             && flags & libc::SA_RESTART as u64 == 0
         {
