@@ -5,6 +5,7 @@ mod corpus;
 mod environment;
 mod fan_outs;
 mod keeping;
+mod large_folders;
 mod outputs;
 mod reaching;
 mod running;

@@ -10,20 +10,58 @@ use crate::packed;
 use crate::seal::{is_sealed, seal};
 use crate::sharing::{is_another_s_secret, is_private};
 use crate::stamp::Stamp;
-use crate::store::{self, Store};
+use crate::store::Store;
 use crate::writer::{BlobWriter, Hashing};
 
 /// How many times a file is copied before giving up, if it keeps changing during the copy.
 const COPY_ATTEMPTS: usize = 3;
 
+/// Content of fewer bytes than this is handled in memory.
+pub(crate) const SMALL_BYTES: usize = 64 * 1024;
+
+/// A blob that is about to be read.
+enum Opened {
+    File(PathBuf, File),
+    /// Its verified content, from a bundle.
+    Bundled(Vec<u8>),
+}
+
 impl Store {
     /// Stores `bytes`.
     pub fn put(&self, bytes: &[u8]) -> Result<Digest> {
-        let mut writer = self.writer()?;
-        writer
-            .write_all(bytes)
-            .map_err(Error::io("write to the cache", self.root()))?;
-        writer.finish()
+        self.put_plain(bytes, false)
+    }
+
+    fn put_plain(&self, bytes: &[u8], is_private: bool) -> Result<Digest> {
+        self.check_writable()?;
+        let digest = Digest::of(bytes);
+        if !self.has_plain(digest) {
+            self.write_sealed(&self.ordinary_path(digest), &[bytes], is_private)?;
+        }
+        Ok(digest)
+    }
+
+    /// Whether a sound copy is there that is not compressed. Leaving that in place spares its
+    /// readers on a network file system.
+    pub(crate) fn has_plain(&self, digest: Digest) -> bool {
+        (self.locate(digest, Digest::of_file)).is_ok_and(|(_, found)| found == digest)
+    }
+
+    /// The first place of a blob at which `ask` succeeds, with its answer.
+    pub(crate) fn locate<T>(
+        &self,
+        digest: Digest,
+        ask: impl Fn(&Path) -> io::Result<T>,
+    ) -> Result<(PathBuf, T)> {
+        let mut fault = Error::Missing(digest);
+        for path in self.places_of(digest) {
+            match ask(&path) {
+                Ok(answer) => return Ok((path, answer)),
+                Err(cause) if cause.kind() == ErrorKind::NotFound => {}
+                Err(cause) => fault = unreadable(digest, &path)(cause),
+            }
+        }
+        Err(fault)
     }
 
     /// Like [`Store::put`], but compressed where that saves a fifth. Not for content that is read
@@ -34,14 +72,8 @@ impl Store {
         };
         let digest = Digest::of(bytes);
         if self.read_only_view().verify_blob(digest).is_err() {
-            let mut file = self.scratch_file()?;
-            let written = file
-                .write_all(digest.as_bytes())
-                .and_then(|()| file.write_all(&frame));
-            written.map_err(Error::io("write to the cache", self.root()))?;
-            // An unsealed blob is only slower to check.
-            let _ = seal(file.as_file());
-            store::install(file, &self.ordinary_path(digest))?;
+            let parts = [digest.as_bytes().as_slice(), &frame];
+            self.write_sealed(&self.ordinary_path(digest), &parts, false)?;
         }
         Ok(digest)
     }
@@ -66,14 +98,19 @@ impl Store {
         for _ in 0..COPY_ATTEMPTS {
             let mut file = File::open(path).map_err(Error::io("read", path))?;
             let before = file.metadata().map_err(Error::io("read", path))?;
-            let mut writer = match before.is_file() && stays_private(&before) {
-                true => BlobWriter::new(self.clone(), self.private_file()?),
-                false => self.writer()?,
-            };
-            copy((&mut file, path), (&mut writer, self.root()))?;
+            let is_private = before.is_file() && stays_private(&before);
+            let start = start_of(&file).map_err(Error::io("read", path))?;
+            let mut writer = None;
+            if start.len() == SMALL_BYTES {
+                let writer =
+                    writer.insert(BlobWriter::new(self.clone(), self.blob_file(is_private)?));
+                let mut content = start.as_slice().chain(&mut file);
+                copy((&mut content, path), (writer, self.root()))?;
+            }
             let after = file.metadata().map_err(Error::io("read", path))?;
             if !before.is_file() || Stamp::of(&before) == Stamp::of(&after) {
-                return writer.finish();
+                return writer
+                    .map_or_else(|| self.put_plain(&start, is_private), BlobWriter::finish);
             }
         }
         Err(Error::Unsteady(path.to_owned()))
@@ -87,39 +124,67 @@ impl Store {
     /// Checks that a blob is present, and hashes it only if it was written to since it was stored.
     /// Damage that left the modification time unchanged is found when the blob is read.
     pub fn check(&self, digest: Digest) -> Result<()> {
-        let is_sound = |found: Metadata| is_sealed(&found) && !is_another_s_secret(&found);
-        if fs::metadata(self.ordinary_path(digest)).is_ok_and(is_sound) {
+        let (path, found) = self.locate(digest, |path| fs::metadata(path))?;
+        self.check_found(digest, &path, &found)
+    }
+
+    pub(crate) fn check_at(&self, digest: Digest, path: &Path) -> Result<()> {
+        let found = fs::metadata(path).map_err(unreadable(digest, path))?;
+        self.check_found(digest, path, &found)
+    }
+
+    fn check_found(&self, digest: Digest, path: &Path, found: &Metadata) -> Result<()> {
+        if is_sealed(found) && !is_another_s_secret(found) {
             return Ok(());
         }
-        let path = self.blob_path(digest);
-        if is_sound(fs::metadata(&path).map_err(unreadable(digest, &path))?) {
-            return Ok(());
-        }
-        self.verify_blob(digest)?;
+        self.verify_at(digest, path)?;
         if !self.is_read_only() {
             // Only the owner may set times; anyone else hashes again next time.
-            let _ = File::open(&path).and_then(|file| seal(&file));
+            let _ = File::open(path).and_then(|file| seal(&file));
         }
         Ok(())
     }
 
-    /// Reads a blob and verifies it.
-    pub fn read(&self, digest: Digest) -> Result<Vec<u8>> {
-        self.read_at(digest, &self.blob_path(digest))
+    fn open_blob(&self, digest: Digest) -> Result<Opened> {
+        if let Some((bytes, _)) = self.read_bundled(digest)? {
+            return Ok(Opened::Bundled(bytes));
+        }
+        match self.locate(digest, |path| File::open(path)) {
+            Err(Error::Missing(_)) => Ok(Opened::Bundled(self.seek_bundled(digest)?.0)),
+            found => found.map(|(path, file)| Opened::File(path, file)),
+        }
     }
 
-    fn read_at(&self, digest: Digest, path: &Path) -> Result<Vec<u8>> {
-        let bytes = fs::read(path).map_err(unreadable(digest, path))?;
+    fn seek_bundled(&self, digest: Digest) -> Result<(Vec<u8>, PathBuf)> {
+        self.find_bundles();
+        self.read_bundled(digest)?.ok_or(Error::Missing(digest))
+    }
+
+    /// Reads a blob and verifies it.
+    pub fn read(&self, digest: Digest) -> Result<Vec<u8>> {
+        match self.open_blob(digest)? {
+            Opened::File(path, file) => self.read_from(digest, &path, file),
+            Opened::Bundled(bytes) => Ok(bytes),
+        }
+    }
+
+    fn read_from(&self, digest: Digest, path: &Path, mut blob: impl Read) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        (blob.read_to_end(&mut bytes)).map_err(unreadable(digest, path))?;
         let bytes = packed::unpack(&bytes, digest).unwrap_or(bytes);
         self.verify_as(digest, Digest::of(&bytes), path)?;
         Ok(bytes)
     }
 
     /// Verifies a blob in constant memory and gives its path, for a reader that streams.
-    /// A compressed blob is replaced by its plain form.
+    /// A compressed or bundled blob first gets a plain file of its own.
     pub fn verified_path(&self, digest: Digest) -> Result<PathBuf> {
-        if packed::is_packed(&self.blob_path(digest), digest) {
+        let path = self.blob_path(digest);
+        if packed::is_packed(&path, digest) {
             self.put(&self.read(digest)?)?;
+        } else if !path.exists() {
+            let (bytes, bundle) = self.seek_bundled(digest)?;
+            self.put_plain(&bytes, fs::metadata(bundle).is_ok_and(|it| is_private(&it)))?;
         }
         let path = self.blob_path(digest);
         self.verify_at(digest, &path).map(|()| path)
@@ -131,7 +196,8 @@ impl Store {
 
     pub(crate) fn verify_at(&self, digest: Digest, path: &Path) -> Result<()> {
         if packed::is_packed(path, digest) {
-            return self.read_at(digest, path).map(drop);
+            let blob = File::open(path).map_err(unreadable(digest, path))?;
+            return self.read_from(digest, path, blob).map(drop);
         }
         let found = Digest::of_file(path).map_err(unreadable(digest, path))?;
         self.verify_as(digest, found, path)
@@ -140,15 +206,40 @@ impl Store {
     /// Copies a blob to the file `target`, verifying it on the way. After an error the caller must
     /// discard `target`.
     pub fn copy_to(&self, digest: Digest, target: &Path) -> Result<()> {
-        let path = self.blob_path(digest);
-        if packed::is_packed(&path, digest) {
-            return fs::write(target, self.read(digest)?).map_err(Error::io("write", target));
-        }
-        let mut blob = File::open(&path).map_err(unreadable(digest, &path))?;
-        let file = File::create(target).map_err(Error::io("write", target))?;
-        let mut hashing = Hashing::new(file);
-        copy((&mut blob, &path), (&mut hashing, target))?;
-        self.verify_as(digest, hashing.digest(), &path)
+        let blob = self.open_blob(digest)?;
+        let mut file = File::create(target).map_err(Error::io("write", target))?;
+        self.copy_out(digest, blob, &mut file, target)
+    }
+
+    /// Like [`Store::copy_to`], into something that is open already. Errors call that `target`.
+    pub fn copy_into(&self, digest: Digest, sink: &mut dyn Write, target: &Path) -> Result<()> {
+        self.copy_out(digest, self.open_blob(digest)?, sink, target)
+    }
+
+    fn copy_out(
+        &self,
+        digest: Digest,
+        blob: Opened,
+        sink: &mut dyn Write,
+        target: &Path,
+    ) -> Result<()> {
+        let bytes = match blob {
+            Opened::Bundled(bytes) => bytes,
+            Opened::File(path, file) => {
+                let start = start_of(&file).map_err(unreadable(digest, &path))?;
+                if start.len() < SMALL_BYTES {
+                    self.read_from(digest, &path, start.as_slice())?
+                } else if start.starts_with(digest.as_bytes()) {
+                    self.read_from(digest, &path, start.as_slice().chain(file))?
+                } else {
+                    let (mut content, mut hashing) =
+                        (start.as_slice().chain(file), Hashing::new(sink));
+                    copy((&mut content, &path), (&mut hashing, target))?;
+                    return self.verify_as(digest, hashing.digest(), &path);
+                }
+            }
+        };
+        sink.write_all(&bytes).map_err(Error::io("write", target))
     }
 
     fn verify_as(&self, expected: Digest, found: Digest, path: &Path) -> Result<()> {
@@ -162,6 +253,13 @@ impl Store {
         }
         Err(self.set_aside(path))
     }
+}
+
+/// The first [`SMALL_BYTES`] of a file, or all of a smaller one.
+pub(crate) fn start_of(file: &File) -> io::Result<Vec<u8>> {
+    let mut start = Vec::with_capacity(SMALL_BYTES);
+    file.take(SMALL_BYTES as u64).read_to_end(&mut start)?;
+    Ok(start)
 }
 
 /// Like `io::copy`, but an error names the side that failed.

@@ -29,6 +29,13 @@ impl Digest {
         &self.0
     }
 
+    /// Lends the digits as text. A run needs them many times for each node.
+    pub(crate) fn with_digits<T>(&self, then: impl FnOnce(&str) -> T) -> T {
+        let digit = |half: u8| b"0123456789abcdef"[usize::from(half)];
+        let digits = self.0.map(|byte| [digit(byte >> 4), digit(byte & 15)]);
+        then(str::from_utf8(digits.as_flattened()).expect("digits are ASCII"))
+    }
+
     /// The first twelve digits, for messages.
     pub fn short(&self) -> String {
         self.to_string()[..12].to_owned()
@@ -43,7 +50,7 @@ impl From<blake3::Hash> for Digest {
 
 impl fmt::Display for Digest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(&blake3::Hash::from(self.0).to_hex())
+        self.with_digits(|digits| f.pad(digits))
     }
 }
 
@@ -71,7 +78,7 @@ impl FromStr for Digest {
 impl Serialize for Digest {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         if serializer.is_human_readable() {
-            serializer.collect_str(self)
+            self.with_digits(|digits| serializer.serialize_str(digits))
         } else {
             self.0.serialize(serializer)
         }

@@ -17,6 +17,7 @@
 //! ```
 
 mod blob;
+mod bundle;
 pub mod codec;
 mod compat;
 mod digest;
@@ -24,6 +25,7 @@ mod error;
 mod inventory;
 mod layers;
 mod layout;
+mod local;
 mod locks;
 mod memo;
 mod packed;
@@ -38,13 +40,15 @@ mod tests;
 mod vault;
 mod writer;
 
+pub use bundle::Bundler;
 pub use digest::{Digest, ParseDigestError};
 pub use error::{Error, Result};
 pub use inventory::{Amount, Entry, Kind, Size, Verification};
+pub use local::{ClosedFolders, LocalFile, is_kept_private};
 pub use locks::lacks_locks;
 pub use memo::StatMemo;
 pub use pin::Pin;
 pub use record::Bucket;
-pub use sharing::{create_folders, is_kept_private, is_private};
+pub use sharing::{create_folders, is_private};
 pub use store::Store;
 pub use writer::BlobWriter;

@@ -1,7 +1,7 @@
 //! Records: small named files that start with a checksum of their name and content.
 
-use std::fs;
-use std::io::ErrorKind;
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
@@ -32,11 +32,9 @@ impl Store {
 
     /// Like [`Store::put_record`], for a format of the caller's own.
     pub fn put_record_bytes(&self, bucket: Bucket, name: &str, bytes: &[u8]) -> Result<()> {
-        let header = header(bucket.0, name, bytes);
-        self.write_whole(
-            &self.record_path(bucket.0, name)?,
-            &[header.as_bytes(), bytes],
-        )
+        let path = self.record_path(bucket.0, name)?;
+        (checksum(bucket.0, name, bytes))
+            .with_digits(|digits| self.write_whole(&path, &[digits.as_bytes(), b"\n", bytes]))
     }
 
     /// Like [`Store::record`], for a format of the caller's own.
@@ -69,16 +67,10 @@ impl Store {
     pub(crate) fn checked_record(&self, bucket: &str, name: &str) -> Result<Option<Vec<u8>>> {
         let own = self.record_path(bucket, name)?;
         let path = self.in_base(&own).filter(|_| !own.exists()).unwrap_or(own);
-        let mut bytes = match fs::read(&path) {
-            Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(None),
-            result => result.map_err(Error::io("read", &path))?,
-        };
-        match bytes.split_at_checked(HEADER_LENGTH) {
-            Some((found, body)) if found == header(bucket, name, body).as_bytes() => {
-                bytes.drain(..HEADER_LENGTH);
-                Ok(Some(bytes))
-            }
-            _ => Err(self.set_aside(&path)),
+        match read_body(&path, bucket, name) {
+            Ok(None) => Err(self.set_aside(&path)),
+            Err(cause) if cause.kind() == ErrorKind::NotFound => Ok(None),
+            read => read.map_err(Error::io("read", &path)),
         }
     }
 
@@ -86,7 +78,7 @@ impl Store {
         if !is_name(name) {
             return Err(Error::Codec(format!("{name:?} cannot name a record")));
         }
-        Ok(self.root().join(format!("{RECORDS}/{bucket}/{name}")))
+        Ok(self.path_of([RECORDS, bucket, name.trim_start_matches('/')]))
     }
 }
 
@@ -108,10 +100,30 @@ pub(crate) fn is_name(name: &str) -> bool {
         .all(|byte| byte.is_ascii_alphanumeric() || b"-/".contains(&byte))
 }
 
-const HEADER_LENGTH: usize = 65;
+/// Nearly all records are shorter than this.
+const USUAL_BYTES: usize = 8192;
 
-fn header(bucket: &str, name: &str, body: &[u8]) -> String {
+/// What a record holds after its first line, or `None` if that line is not its checksum.
+fn read_body(path: &Path, bucket: &str, name: &str) -> io::Result<Option<Vec<u8>>> {
+    let body_of = |bytes: &[u8]| {
+        let (found, rest) = bytes.split_at_checked(64)?;
+        let body = rest.strip_prefix(b"\n")?;
+        let is_sound = checksum(bucket, name, body).with_digits(|it| it.as_bytes() == found);
+        is_sound.then(|| body.to_vec())
+    };
+    let (mut file, mut start) = (File::open(path)?, [0; USUAL_BYTES]);
+    // The checksum shows that one call has read it all, which spares asking for the file's end.
+    let count = file.read(&mut start).unwrap_or(0);
+    if let Some(body) = body_of(&start[..count]) {
+        return Ok(Some(body));
+    }
+    let mut bytes = start[..count].to_vec();
+    file.read_to_end(&mut bytes)?;
+    Ok(body_of(&bytes))
+}
+
+fn checksum(bucket: &str, name: &str, body: &[u8]) -> Digest {
     let mut hasher = blake3::Hasher::new();
-    hasher.update(format!("{bucket}/{name}\n").as_bytes());
-    format!("{}\n", Digest::from(hasher.update(body).finalize()))
+    hasher.update([bucket, "/", name, "\n"].concat().as_bytes());
+    hasher.update(body).finalize().into()
 }

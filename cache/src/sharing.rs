@@ -7,6 +7,7 @@ use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::Path;
 
 use crate::digest::Digest;
+use crate::local::{ClosedFolders, LocalFile};
 use crate::store::Store;
 
 const GROUP_WRITE: u32 = 0o020;
@@ -20,16 +21,6 @@ pub(crate) const PRIVATE: u32 = 0o400;
 /// Whether nobody but its owner may read a file.
 pub fn is_private(file: &Metadata) -> bool {
     file.mode() & 0o044 == 0
-}
-
-/// Whether a file is private, or lies in a folder that only its owner may enter. A folder around
-/// the working one does not count, since the members of a team often keep their homes closed.
-pub fn is_kept_private(file: &Path) -> bool {
-    let here = std::env::current_dir().unwrap_or_default();
-    let is_closed = |folder: &Path| fs::metadata(folder).is_ok_and(|it| it.mode() & 0o011 == 0);
-    let real = file.canonicalize().unwrap_or_default();
-    let mut folders = (real.ancestors().skip(1)).take_while(|folder| !here.starts_with(folder));
-    fs::metadata(file).is_ok_and(|file| is_private(&file)) || folders.any(is_closed)
 }
 
 pub(crate) fn is_another_s_secret(file: &Metadata) -> bool {
@@ -46,17 +37,28 @@ impl Store {
     /// Makes a blob as private, or as open, as the file at `original` whose copy it is. A blob that
     /// another user stored is left as it is.
     pub fn match_privacy(&self, digest: Digest, original: &Path) {
-        let is_private = is_kept_private(original);
-        if let Ok(original) = fs::metadata(original)
-            && is_private != self.is_private(digest)
-            && !self.is_read_only()
+        if let Ok(original) = LocalFile::at(original, &mut ClosedFolders::default()) {
+            self.match_privacy_of(digest, &original);
+        }
+    }
+
+    /// Like [`Store::match_privacy`], for a file that has been looked at.
+    pub fn match_privacy_of(&self, digest: Digest, original: &LocalFile<'_>) {
+        if self.is_read_only() {
+            return;
+        }
+        if original.is_private {
+            self.close_bundles_of(digest);
+        }
+        if let Ok((path, blob)) = self.locate(digest, |path| fs::metadata(path))
+            && original.is_private != (blob.mode() & 0o777 == PRIVATE)
         {
-            let mode = match is_private {
+            let mode = match original.is_private {
                 true => PRIVATE,
-                false if is_shared(self.root()) => original.mode() & 0o004 | 0o660,
-                false => original.mode() & 0o044 | 0o600,
+                false if is_shared(self.root()) => original.metadata.mode() & 0o004 | 0o660,
+                false => original.metadata.mode() & 0o044 | 0o600,
             };
-            let _ = fs::set_permissions(self.blob_path(digest), Permissions::from_mode(mode));
+            let _ = fs::set_permissions(path, Permissions::from_mode(mode));
         }
     }
 }

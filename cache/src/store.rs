@@ -2,17 +2,20 @@
 
 use std::fs::{self, File, TryLockError};
 use std::io::{ErrorKind, Write};
+use std::iter;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use tempfile::{NamedTempFile, TempDir};
 
+use crate::bundle::Index;
 use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::layers::Layers;
 use crate::layout::{BLOBS, DAMAGED, LOCK, RECORDS, TEMPORARY};
 use crate::locks::lacks_locks;
+use crate::seal::seal;
 use crate::sharing::{self, create_folders};
 
 /// An open cache. Clones share one lock, which is held until the last is dropped.
@@ -36,6 +39,7 @@ struct Inner {
     base: Option<PathBuf>,
     /// Whether a group writes to this cache.
     is_shared: bool,
+    bundles: Mutex<Index>,
     _locks: [Option<File>; 2],
 }
 
@@ -90,6 +94,7 @@ impl Store {
             is_shared: sharing::is_shared(&root),
             root,
             base,
+            bundles: Mutex::default(),
             _locks: [lock, base_lock],
         });
         Ok(Self { inner, access })
@@ -120,21 +125,35 @@ impl Store {
 
     /// Where a blob is or would be. Nothing is checked: to read it, use [`Store::verified_path`].
     pub fn blob_path(&self, digest: Digest) -> PathBuf {
-        let ordinary = self.ordinary_path(digest);
-        if ordinary.exists() {
-            return ordinary;
-        }
-        let pinned = self.vault_path(digest);
-        let elsewhere = [self.in_base(&ordinary), self.in_base(&pinned)];
-        ([pinned].into_iter().chain(elsewhere.into_iter().flatten()))
-            .find(|path| path.exists())
-            .unwrap_or(ordinary)
+        (self.places_of(digest).find(|path| path.exists()))
+            .unwrap_or_else(|| self.ordinary_path(digest))
+    }
+
+    /// Where a blob may be, with the likeliest place first.
+    pub(crate) fn places_of(&self, digest: Digest) -> impl Iterator<Item = PathBuf> {
+        let others = iter::once_with(move || {
+            let (ordinary, pinned) = (self.ordinary_path(digest), self.vault_path(digest));
+            let [first, second] = [&ordinary, &pinned].map(|path| self.in_base(path));
+            [Some(pinned), first, second]
+        });
+        iter::once(self.ordinary_path(digest)).chain(others.flatten().flatten())
     }
 
     /// Where a blob is written, whether or not it is pinned.
     pub(crate) fn ordinary_path(&self, digest: Digest) -> PathBuf {
-        let name = digest.to_string();
-        self.root().join(format!("{BLOBS}/{}/{name}", &name[..1]))
+        digest.with_digits(|name| self.path_of([BLOBS, &name[..1], name]))
+    }
+
+    pub(crate) fn path_of(&self, parts: [&str; 3]) -> PathBuf {
+        let length: usize = parts.iter().map(|part| part.len() + 1).sum();
+        let mut path = PathBuf::with_capacity(self.root().as_os_str().len() + length);
+        path.push(self.root());
+        path.extend(parts);
+        path
+    }
+
+    pub(crate) fn bundle_index(&self) -> &Mutex<Index> {
+        &self.inner.bundles
     }
 
     /// Whether writes are refused.
@@ -185,12 +204,29 @@ impl Store {
         Ok(file)
     }
 
-    /// Like [`Store::scratch_file`], for content that only this user may read.
-    pub(crate) fn private_file(&self) -> Result<NamedTempFile> {
+    /// Like [`Store::scratch_file`], for content that perhaps only this user may read.
+    pub(crate) fn blob_file(&self, is_private: bool) -> Result<NamedTempFile> {
+        if !is_private {
+            return self.scratch_file();
+        }
         let parent = self.temporary_folder()?;
         let mut builder = tempfile::Builder::new();
         let builder = builder.permissions(PermissionsExt::from_mode(sharing::PRIVATE));
         (builder.tempfile_in(&parent)).map_err(Error::io("create a file", &parent))
+    }
+
+    pub(crate) fn write_sealed(
+        &self,
+        path: &Path,
+        parts: &[&[u8]],
+        is_private: bool,
+    ) -> Result<()> {
+        let mut file = self.blob_file(is_private)?;
+        let written = parts.iter().try_for_each(|part| file.write_all(part));
+        written.map_err(Error::io("write to the cache", self.root()))?;
+        // An unsealed blob is only slower to check.
+        let _ = seal(file.as_file());
+        install(file, path)
     }
 
     pub(crate) fn write_whole(&self, path: &Path, parts: &[&[u8]]) -> Result<()> {

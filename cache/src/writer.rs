@@ -47,8 +47,7 @@ impl BlobWriter {
         let written = self.file.into_inner();
         let written = written.map_err(|cause| failure(cause.into_error()))?;
         let digest = written.digest();
-        // Leaving a sound copy in place spares its readers on a network file system.
-        if Digest::of_file(&self.store.blob_path(digest)).ok() != Some(digest) {
+        if !self.store.has_plain(digest) {
             // An unsealed blob is only slower to check.
             let _ = seal(written.inner.as_file());
             store::install(written.inner, &self.store.ordinary_path(digest))?;

@@ -24,7 +24,7 @@ use crate::revoked::Revoked;
 use crate::watch::reads::{FIRST_READS, READS, Reads};
 
 /// The output that holds a result's [`Acceptance`] as JSON, if it was accepted.
-const ACCEPTED: &str = "flow:accepted-v1";
+pub(crate) const ACCEPTED: &str = "flow:accepted-v1";
 
 /// A stage or node whose results are to be accepted.
 #[derive(Debug)]
@@ -55,7 +55,11 @@ pub(crate) struct Acceptance {
 
 impl Acceptance {
     pub fn among(outputs: &BTreeMap<String, Digest>, store: &Store) -> Option<Self> {
-        serde_json::from_slice(&store.read(*outputs.get(ACCEPTED)?).ok()?).ok()
+        Self::load(*outputs.get(ACCEPTED)?, store)
+    }
+
+    pub fn load(digest: Digest, store: &Store) -> Option<Self> {
+        serde_json::from_slice(&store.read(digest).ok()?).ok()
     }
 
     /// Whether this project did the accepting, perhaps before it was moved.

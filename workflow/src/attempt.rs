@@ -14,6 +14,7 @@ use crate::command::Command;
 use crate::context::Context;
 use crate::failure::Failure;
 use crate::family::Leftovers;
+use crate::grounds::Grounds;
 use crate::harvest::{Harvest, covers};
 use crate::id::NodeId;
 use crate::key::Explanation;
@@ -127,7 +128,7 @@ impl Runner<'_> {
         let started = Timestamp::now();
         let (ended, mut review) = self.watch(&scratch, places, watcher, context, &mut logs);
 
-        scratch.given.append(&mut review.supplied);
+        scratch.given.extend(review.supplied.drain());
         let harvest = match ended {
             Ok(()) => {
                 Harvest::of(scratch.folder, outputs, &scratch.given).and_then(|it| self.whole(it))
@@ -260,9 +261,11 @@ impl Runner<'_> {
         context: &mut Context,
     ) -> Result<(), Failure> {
         reads.started = self.command.max_age.map(|_| started);
-        if let Ok(Some(earlier)) = Made::load(self.store, self.explanation.key()) {
+        if let Ok(Some(earlier)) = Made::load(self.store, self.explanation.key())
+            && let Some(grounds) = Grounds::of(self.command, &earlier.outputs)
+        {
             let memo = StatMemo::empty(Digest::of(&[]));
-            reads.reasons = self.command.objections(&earlier.outputs, self.store, &memo);
+            reads.reasons = grounds.objections(self.store, &memo);
         }
         context.write_bytes(READS, serde_json::to_vec(&reads).map_err(Failure::new)?)
     }

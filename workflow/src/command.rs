@@ -5,16 +5,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use flow_cache::{Digest, StatMemo, Store};
 use serde::Serialize;
 
-use crate::accept::Acceptance;
 use crate::failure::Failure;
 use crate::log::STREAMS;
 use crate::original::{Keyed, Original};
 use crate::paths::{check_relative, published_path};
-use crate::reason::Reason;
-use crate::watch::reads::Reads;
 
 /// Stands for the code in a command's key, so that an upgrade of flow does not rerun commands.
 /// Raise its number if a command with the same key would be given other arguments, variables or
@@ -198,29 +194,6 @@ impl Command {
     pub fn max_age(mut self, limit: Duration) -> Self {
         self.max_age = Some(limit);
         self
-    }
-
-    /// Why a result with these `outputs` must not be served, though its key is the right one.
-    pub(crate) fn objections(
-        &self,
-        outputs: &BTreeMap<String, Digest>,
-        store: &Store,
-        memo: &StatMemo,
-    ) -> Vec<Reason> {
-        let Some(project) = &self.project else {
-            return Vec::new();
-        };
-        let Some(reads) = Reads::among(outputs, store) else {
-            return vec![Reason::Lost];
-        };
-        let mut reasons = reads.changes(project, memo);
-        if self.max_age.is_some_and(|limit| reads.is_older_than(limit)) {
-            reasons.push(Reason::Expired);
-        }
-        if Acceptance::among(outputs, store).is_some_and(|it| !it.holds_in(project)) {
-            reasons.push(Reason::AcceptedElsewhere);
-        }
-        reasons
     }
 
     /// Leaves a program [in a project](Command::in_project) unwatched, with a warning.

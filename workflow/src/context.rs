@@ -1,6 +1,7 @@
 //! A running node's view of the world: its inputs, its seed and its outputs.
 
 use std::collections::{BTreeMap, HashMap};
+use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
@@ -142,8 +143,14 @@ impl Context {
         })
     }
 
-    pub(crate) fn copy_blob(&self, digest: Digest, target: &Path) -> Result<(), Failure> {
-        self.fetch_blob(digest, |store, digest| store.copy_to(digest, target))
+    /// Writes a blob into the open `file`, which is at `path`.
+    pub(crate) fn copy_blob(
+        &self,
+        digest: Digest,
+        file: &mut File,
+        path: &Path,
+    ) -> Result<(), Failure> {
+        self.fetch_blob(digest, |store, digest| store.copy_into(digest, file, path))
     }
 
     /// Makes the file at `path` the output `name`.

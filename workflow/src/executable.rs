@@ -1,34 +1,15 @@
 //! Gives published files the executable bit that their commands gave them.
 
-use std::fs::{self, Permissions};
+use std::fs::{self, Metadata, Permissions};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use flow_cache::Error;
 
-use crate::aspect::Aspect;
-use crate::paths::published_path;
-use crate::progress::Progress;
-
-/// The bit can change while the content stays the same, so every file in `folder` is looked at.
-pub(crate) fn mark(folder: &Path, progress: &Progress<'_>) -> Result<(), Error> {
-    for ended in progress.ended.iter().flatten() {
-        for output in ended.outputs.keys() {
-            if let Ok(Some(path)) = published_path(output) {
-                let wanted = ended.outputs.contains_key(&Aspect::Executable.of(output));
-                set(&folder.join(path), wanted)?;
-            }
-        }
-    }
-    Ok(())
-}
-
-fn set(path: &Path, wanted: bool) -> Result<(), Error> {
-    let mode = path
-        .metadata()
-        .map_err(Error::io("read", path))?
-        .permissions()
-        .mode();
+/// Sets or clears the bit of a file that was just `found`. The bit can change while the content
+/// stays the same.
+pub(crate) fn set(path: &Path, found: &Metadata, wanted: bool) -> Result<(), Error> {
+    let mode = found.permissions().mode();
     let change = |mode| fs::set_permissions(path, Permissions::from_mode(mode));
     match (mode & 0o100 != 0, wanted) {
         // Whoever may read the file may run it.

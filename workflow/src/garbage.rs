@@ -203,6 +203,12 @@ fn needs(store: &Store, entries: &[Entry], asking: Option<&Path>) -> Result<Need
             Err(error) => return Err(error.into()),
         }
     }
+    for (bundle, members) in store.bundles() {
+        let latest = members.iter().filter_map(|it| needs.latest.get(it)).max();
+        if let Some(&need) = latest {
+            needs.note(bundle, need);
+        }
+    }
     Ok(needs)
 }
 

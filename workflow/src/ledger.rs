@@ -1,6 +1,7 @@
 //! The list, in an output folder, of the files that flow put there. It is also the folder's lock.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fmt::Write;
 use std::fs::{File, TryLockError};
 use std::io::{self, Read, Seek};
 use std::os::unix::fs::FileExt;
@@ -59,7 +60,7 @@ impl Ledger {
 
     /// Claims files before they appear, so that a killed run leaves none unaccounted for.
     pub fn add(&mut self, files: &BTreeMap<String, Digest>) -> io::Result<()> {
-        let text = format!("\n{}", lines(files));
+        let text = format!("\n{}", lines(files.iter()));
         self.file
             .write_all_at(text.as_bytes(), self.text.len() as u64)?;
         self.text.extend(text.bytes());
@@ -67,7 +68,10 @@ impl Ledger {
     }
 
     /// Claims these files and no others.
-    pub fn replace(&mut self, files: &BTreeMap<String, Digest>) -> io::Result<()> {
+    pub fn replace<'a>(
+        &mut self,
+        files: impl Iterator<Item = (&'a String, &'a Digest)>,
+    ) -> io::Result<()> {
         let text = lines(files).into_bytes();
         if text != self.text {
             self.file.write_all_at(&text, 0)?;
@@ -78,9 +82,11 @@ impl Ledger {
     }
 }
 
-fn lines(files: &BTreeMap<String, Digest>) -> String {
-    let lines = files
-        .iter()
-        .map(|(path, digest)| format!("{digest} {path}\n"));
-    HEADER.to_owned() + &lines.collect::<String>()
+fn lines<'a>(files: impl Iterator<Item = (&'a String, &'a Digest)>) -> String {
+    let mut text = HEADER.to_owned();
+    for (path, digest) in files {
+        // Writing to a string cannot fail.
+        let _ = writeln!(text, "{digest} {path}");
+    }
+    text
 }

@@ -1,6 +1,6 @@
 //! A node: some work, and everything that the work may see.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -12,10 +12,13 @@ use crate::command::{Command, PROTOCOL};
 use crate::context::Context;
 use crate::demand::Demand;
 use crate::failure::Failure;
+use crate::file_set;
+use crate::grounds::Grounds;
 use crate::id::{NodeId, Port};
 use crate::origin::{Intake, Origin};
 use crate::parameters::{self, Parameters};
 use crate::reason::Reason;
+use crate::result::{Made, Outputs};
 
 /// The seconds that a node is expected to take unless [`Node::cost`] says otherwise.
 pub(crate) const NEGLIGIBLE: f64 = 0.001;
@@ -251,17 +254,37 @@ impl Node {
         (self.inputs.iter()).map(|(name, input)| (name.as_str(), &input.port))
     }
 
+    /// What is stored under `key`, if all its outputs are there too. The blobs in `present` are
+    /// taken as checked, and `warn` hears of damage.
+    pub(crate) fn recall(
+        &self,
+        store: &Store,
+        key: Digest,
+        present: &mut HashSet<Digest>,
+        warn: impl FnMut(String),
+    ) -> Option<Made> {
+        match self.is_file_set() {
+            true => file_set::recall(store, key, warn),
+            false => Made::recall_knowing(store, key, present, warn),
+        }
+    }
+
+    /// What a result with these `outputs` rests on beyond its key, if anything.
+    pub(crate) fn grounds(&self, outputs: &Outputs) -> Option<Grounds<'_>> {
+        match &self.work {
+            Work::Command(command) => Grounds::of(command, outputs),
+            _ => None,
+        }
+    }
+
     /// Why a result with these `outputs` must not be served, though its key is the right one.
     pub(crate) fn objections(
         &self,
-        outputs: &BTreeMap<String, Digest>,
+        outputs: &Outputs,
         store: &Store,
         memo: &StatMemo,
     ) -> Vec<Reason> {
-        match &self.work {
-            Work::Command(command) => command.objections(outputs, store, memo),
-            _ => Vec::new(),
-        }
+        (self.grounds(outputs)).map_or_else(Vec::new, |grounds| grounds.objections(store, memo))
     }
 
     /// The folder of the project, if the node is a command that stands in for a run there.

@@ -5,11 +5,13 @@ use std::path::PathBuf;
 use flow_cache::{Digest, Store};
 
 use crate::failure::Failure;
+use crate::file_set::FileSet;
 use crate::pending::Pending;
 
 pub(crate) enum Origin {
     Fetch(Box<dyn Fn(Store) -> Pending<Result<Digest, Failure>> + Send + Sync>),
     File(PathBuf),
+    Files(FileSet),
 }
 
 /// How a source node takes its content in from outside.

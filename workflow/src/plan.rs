@@ -1,6 +1,6 @@
 //! The dry run: what a run would do, found without changing anything.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::fmt;
 use std::path::Path;
 
@@ -20,7 +20,7 @@ use crate::origin::{Intake, Origin};
 use crate::paths;
 use crate::reason::{self, Reason};
 use crate::record::{NodeRun, RunRecord};
-use crate::result::Made;
+use crate::result::Outputs;
 use crate::revoked::Revoked;
 use crate::source;
 use crate::why;
@@ -85,8 +85,6 @@ pub enum Forecast {
         failure: Failure,
     },
 }
-
-type Outputs = BTreeMap<String, Digest>;
 
 struct Planner<'a> {
     graph: &'a Graph,
@@ -159,13 +157,21 @@ impl Planner<'_> {
         node: &Node,
         source: &Intake,
     ) -> Result<(Forecast, Option<Outputs>), Failure> {
-        let content = match &source.origin {
+        let known = match &source.origin {
             Origin::File(path) if path.exists() && !path.is_file() => None,
-            Origin::File(path) => Some(source.file_digest(path, &self.store, &self.memo)?),
-            Origin::Fetch(_) => source.expected,
+            Origin::File(path) => {
+                let content = source::file_digest(path, source.expected, &self.store, &self.memo)?;
+                Some(source::outputs_of(content))
+            }
+            Origin::Files(files) => Some(files.digests(&self.memo)?),
+            Origin::Fetch(_) => source.expected.map(source::outputs_of),
         };
-        let explanation = content.map(|digest| source::explain(node, digest.to_string()));
-        let Some(explanation) = explanation.or_else(|| source.foreseen(node, &self.memo)) else {
+        let promised = || match source.origin {
+            Origin::Fetch(_) => Some(source::explain(node, source.promise()?)),
+            _ => None,
+        };
+        let explanation = known.as_ref().map(|outputs| source.explain(node, outputs));
+        let Some(explanation) = explanation.or_else(promised) else {
             return Ok((Forecast::MightRun { after: None }, None));
         };
         let (mut forecast, outputs) = self.look_up(node, &explanation);
@@ -176,7 +182,6 @@ impl Planner<'_> {
         {
             forecast = Forecast::Cached;
         }
-        let known = content.map(|digest| [(source::OUTPUT.to_owned(), digest)].into());
         Ok((forecast, outputs.or(known)))
     }
 
@@ -215,7 +220,7 @@ impl Planner<'_> {
     }
 
     fn look_up(&mut self, node: &Node, explanation: &Explanation) -> (Forecast, Option<Outputs>) {
-        match Made::recall(&self.store, explanation.key(), drop) {
+        match node.recall(&self.store, explanation.key(), &mut HashSet::new(), drop) {
             Some(result) if !self.must_rerun(node, explanation) => {
                 let reasons = node.objections(&result.outputs, &self.store, &self.memo);
                 if reasons.is_empty() {

@@ -221,7 +221,11 @@ impl<'a> Progress<'a> {
             if let Some(acceptance) = Acceptance::among(&ended.outputs, store) {
                 record.mark_accepted(&node.id, &acceptance.reason);
             }
-            if node.as_source().is_some() {
+            if node.is_file_set() {
+                // Its key is a hash of every file's name and content.
+                let content = ended.run.key.filter(|_| ended.succeeded());
+                (record.inputs).extend(content.map(|key| (node.id.clone(), key)));
+            } else if node.as_source().is_some() {
                 let content = ended.outputs.into_values();
                 record
                     .inputs

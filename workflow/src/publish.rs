@@ -1,6 +1,6 @@
 //! Makes the output folder hold this run's `out/` outputs, and no earlier run's beside them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use flow_cache::{Digest, Error, StatMemo};
 
+use crate::aspect::Aspect;
 use crate::event::Event;
 use crate::executable;
 use crate::failure::Failure;
@@ -23,6 +24,20 @@ use crate::threads;
 const LOCK_POLL: Duration = Duration::from_millis(20);
 
 type Files = BTreeMap<String, Digest>;
+
+/// What a run has to publish.
+#[derive(Default)]
+struct Wanted {
+    files: Files,
+    executables: HashSet<String>,
+}
+
+/// A copy that waits to take the place of the file `name`, which has the content `found`.
+struct Replacement<'a> {
+    name: &'a String,
+    copy: PathBuf,
+    found: Option<Digest>,
+}
 
 /// An output folder. It is locked from [`Folder::publish`] until it is dropped.
 pub(crate) struct Folder {
@@ -68,19 +83,18 @@ impl Folder {
         let mut warnings = Vec::new();
         let has_failed =
             (progress.ended.iter().flatten()).any(|ended| ended.run.status == Status::Failed);
-        let published = wanted(progress).and_then(|files| {
+        let published = wanted(progress).and_then(|wanted| {
             let kept = match has_failed {
                 true => self.keep_last_good(setting, &mut warnings)?,
                 false => Files::new(),
             };
-            self.update(&files, &kept, setting, &mut warnings)?;
-            executable::mark(&self.root, progress)?;
-            Ok(files)
+            self.update(&wanted, &kept, setting, &mut warnings)?;
+            Ok(wanted.files)
         });
         if let Err(Stop::Failed(_)) = published {
             // The record will say that this run failed, so no table may stand beside it.
             match self.keep_last_good(setting, &mut warnings) {
-                Ok(kept) => drop(self.update(&Files::new(), &kept, setting, &mut warnings)),
+                Ok(kept) => drop(self.update(&Wanted::default(), &kept, setting, &mut warnings)),
                 Err(_) => self.is_left_as_it_was = true,
             }
         }
@@ -119,15 +133,15 @@ impl Folder {
         Ok(good.claims())
     }
 
-    /// Makes the folder hold `files`, and of earlier runs' files only those that are `kept`.
+    /// Makes the folder hold what is `wanted`, and of earlier runs' files only those that are `kept`.
     fn update(
         &mut self,
-        files: &Files,
+        wanted: &Wanted,
         kept: &Files,
         setting: &Setting<'_>,
         warnings: &mut Vec<String>,
     ) -> Result<(), Stop> {
-        let (store, memo, jobs) = (setting.store, setting.memo, setting.options.jobs);
+        let (files, memo, jobs) = (&wanted.files, setting.memo, setting.options.jobs);
         let ledger_path = self.root.join(LEDGER);
         let claims = self
             .ledger
@@ -136,20 +150,9 @@ impl Folder {
         // Everything is copied before anything is replaced, so that the swap itself is brief.
         let staging = self.staging()?;
         let numbered = Vec::from_iter(files.iter().enumerate());
-        let staged = threads::map(&numbered, jobs, |&(number, (name, &digest))| {
-            let found = memo.digest(&self.root.join(name)).ok();
-            if found == Some(digest) {
-                return None;
-            }
-            let copy = staging.join(number.to_string());
-            Some(match store.copy_to(digest, &copy) {
-                Ok(()) => Ok((name, copy, found)),
-                Err(error) if error.is_loss() => Err(Stop::Lost {
-                    digest,
-                    message: error.to_string(),
-                }),
-                Err(error) => Err(error.into()),
-            })
+        let staged = threads::map(&numbered, jobs, |&(number, (name, _))| {
+            let copy = || staging.join(number.to_string());
+            self.stage(name, wanted, copy, setting).transpose()
         });
         let staged: Vec<_> = staged.into_iter().flatten().collect::<Result<_, _>>()?;
         let stale: Vec<&String> = claims
@@ -166,21 +169,48 @@ impl Folder {
         for name in stale {
             warnings.extend(self.withdraw(name, &claims, memo)?);
         }
-        for (name, _, found) in &staged {
+        for Replacement { name, found, .. } in &staged {
             if found.is_some_and(|found| !is_ours(&claims, name, found)) {
                 warnings.push(make_way(&self.root.join(name), claims.contains_key(*name))?);
             }
         }
-        let moved = threads::map(&staged, jobs, |(name, copy, _)| {
+        let moved = threads::map(&staged, jobs, |Replacement { name, copy, .. }| {
             put_in_place(copy, &self.root.join(name))
         });
         moved.into_iter().collect::<Result<(), _>>()?;
-        let mut held = kept.clone();
-        held.extend(files.clone());
-        Ok(self
-            .ledger
-            .replace(&held)
-            .map_err(Error::io("write", &ledger_path))?)
+        let others = kept.iter().filter(|(name, _)| !files.contains_key(*name));
+        let replaced = self.ledger.replace(files.iter().chain(others));
+        Ok(replaced.map_err(Error::io("write", &ledger_path))?)
+    }
+
+    /// Makes a `copy` of one wanted file, unless the folder has that content already.
+    fn stage<'a>(
+        &self,
+        name: &'a String,
+        wanted: &Wanted,
+        copy: impl FnOnce() -> PathBuf,
+        setting: &Setting<'_>,
+    ) -> Result<Option<Replacement<'a>>, Stop> {
+        let (digest, is_executable) = (wanted.files[name], wanted.executables.contains(name));
+        let (path, mut found) = (self.root.join(name), None);
+        if let Ok(present) = path.metadata() {
+            found = setting.memo.digest_as(&path, &present).ok();
+            if found == Some(digest) {
+                executable::set(&path, &present, is_executable)?;
+                return Ok(None);
+            }
+        }
+        let copy = copy();
+        match setting.store.copy_to(digest, &copy) {
+            Err(error) if error.is_loss() => {
+                let message = error.to_string();
+                return Err(Stop::Lost { digest, message });
+            }
+            copied => copied?,
+        }
+        let made = copy.metadata().map_err(Error::io("read", &copy))?;
+        executable::set(&copy, &made, is_executable)?;
+        Ok(Some(Replacement { name, copy, found }))
     }
 
     /// Removes a file of an earlier run, unless someone has made it their own by changing it.
@@ -237,11 +267,14 @@ impl Drop for Folder {
     }
 }
 
-fn wanted(progress: &Progress<'_>) -> Result<Files, Stop> {
-    let mut files = Files::new();
-    let mut writers = BTreeMap::new();
+fn wanted(progress: &Progress<'_>) -> Result<Wanted, Stop> {
+    let (mut files, mut executables) = (Vec::new(), HashSet::new());
+    let mut writers = HashMap::new();
     for ended in progress.ended.iter().flatten() {
         for (output, &digest) in &ended.outputs {
+            if let Some(subject) = Aspect::Executable.subject(output) {
+                executables.extend(published_path(subject)?.map(str::to_owned));
+            }
             let Some(path) = published_path(output)? else {
                 continue;
             };
@@ -251,10 +284,11 @@ fn wanted(progress: &Progress<'_>) -> Result<Files, Stop> {
                     .with_hint("give one of them another name")
                     .into());
             }
-            files.insert(path.to_owned(), digest);
+            files.push((path.to_owned(), digest));
         }
     }
-    Ok(files)
+    let files = Files::from_iter(files);
+    Ok(Wanted { files, executables })
 }
 
 fn put_in_place(copy: &Path, target: &Path) -> Result<(), Error> {

@@ -7,6 +7,7 @@ use flow_cache::{Digest, Store};
 use serde::{Deserialize, Serialize};
 
 use crate::command::{ENVIRONMENT, FIRST_PROTOCOL};
+use crate::file_set::MEMBER;
 use crate::id::NodeId;
 use crate::key::Explanation;
 use crate::record::{NodeRun, Status};
@@ -71,6 +72,12 @@ pub enum Reason {
     },
     /// The key changed, but a record needed to say how is gone.
     Unrecorded,
+    /// One of a source's many files changed, came or went.
+    File {
+        path: String,
+        old: Option<String>,
+        new: Option<String>,
+    },
 }
 
 /// The reasons for which a node runs, in the order in which the manual lists them.
@@ -135,6 +142,9 @@ fn parameters(old: &Explanation, new: &Explanation) -> Vec<Reason> {
             let (name, old, new) = (name.clone(), old.cloned(), new.cloned());
             if is_source && name == source::CONTENT {
                 Reason::Content { old, new }
+            } else if is_source && let Some(path) = name.strip_prefix(MEMBER) {
+                let path = path.to_owned();
+                Reason::File { path, old, new }
             } else {
                 Reason::Parameter { name, old, new }
             }
@@ -213,6 +223,7 @@ impl fmt::Display for Reason {
             ),
             Self::Code { old, new } => write!(f, "code changed: {old:.12} -> {new:.12}"),
             Self::Content { old, new } => write!(f, "content changed: {}", step(old, new)),
+            Self::File { path, old, new } => write!(f, "{path} changed: {}", step(old, new)),
             Self::Seed { old, new } => write!(f, "seed changed: {}", step(old, new)),
             Self::Parameter { name, old, new } => {
                 if let Some(name) = name.strip_prefix(ENVIRONMENT) {

@@ -12,6 +12,9 @@ pub(crate) const RESULTS: Bucket = Bucket("nodes-v1");
 /// The explanations of nodes that failed.
 pub(crate) const ATTEMPTS: Bucket = Bucket("attempts-v1");
 
+/// The content of each of a node's outputs, by name.
+pub(crate) type Outputs = BTreeMap<String, Digest>;
+
 /// The stored result of a node.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct NodeResult {

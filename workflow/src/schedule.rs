@@ -4,7 +4,7 @@
 //! finds the producer's result incomplete and runs it, as it would in a new run.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashMap, HashSet, VecDeque};
+use std::collections::{BinaryHeap, HashMap};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -12,23 +12,24 @@ use flow_cache::{Digest, StatMemo, Store};
 use tokio::sync::mpsc::unbounded_channel;
 use tokio::task::{self, JoinSet};
 
-use crate::accept::{Accepting, doubt_of};
+use crate::accept::Accepting;
 use crate::demand::Load;
 use crate::event::Event;
 use crate::failure::Failure;
 use crate::graph::{Graph, Wiring};
-use crate::id::Port;
 use crate::key::Explanation;
 use crate::log::{Printed, Printer};
+use crate::lookup::{Lookup, Remarks, Verdict};
 use crate::node::Node;
 use crate::options::{Options, forces};
 use crate::progress::{Ended, Progress};
 use crate::record::Status;
-use crate::result::{Made, NodeResult};
+use crate::result::NodeResult;
 use crate::revoked::Revoked;
 use crate::source::{self, Obtained};
 use crate::stop::Stop;
 use crate::task::Task;
+use crate::threads;
 
 /// What stays the same from pass to pass.
 pub(crate) struct Setting<'a> {
@@ -42,6 +43,14 @@ pub(crate) struct Setting<'a> {
     pub accepting: &'a Accepting,
     /// After enough passes, a damaged input is a failure: the disk is not to be trusted.
     pub may_repair: bool,
+}
+
+impl Setting<'_> {
+    /// A forced node is forced once, not in every pass.
+    pub fn forces(&self, node: usize, ended: &[Option<Ended>]) -> bool {
+        let Node { stage, id, .. } = &*self.graph.nodes[node];
+        forces(&self.options.forced, stage, id.as_str()) && ended[node].is_none()
+    }
 }
 
 /// The limit that a running node counts against.
@@ -64,11 +73,8 @@ struct Pass<'a, 'p> {
     progress: &'a mut Progress<'p>,
     /// For each node, how many of its producers this pass has yet to settle.
     waiting_for: Vec<usize>,
-    ready: VecDeque<usize>,
+    ready: Vec<usize>,
     settled: Vec<bool>,
-    /// These blobs were found in the cache since a node last finished. Many nodes share an output,
-    /// such as an empty list of warnings.
-    present: HashSet<Digest>,
     /// For each node, the microseconds of the longest chain that starts with it.
     chain: Vec<u64>,
     local: BinaryHeap<(u64, Reverse<usize>)>,
@@ -88,10 +94,8 @@ pub(crate) async fn pass(setting: &Setting<'_>, progress: &mut Progress<'_>) -> 
     let (printer, mut printed) = unbounded_channel();
     let mut pass = Pass::new(setting, progress, printer);
     loop {
-        while let Some(node) = pass.ready.pop_front() {
-            if !setting.options.cancel.is_cancelled() {
-                pass.consider(node);
-            }
+        while !pass.ready.is_empty() {
+            pass.consider_ready();
         }
         pass.start_queued();
         let joined = tokio::select! {
@@ -157,7 +161,6 @@ impl<'a, 'p> Pass<'a, 'p> {
             progress,
             waiting_for,
             settled: vec![false; selected.len()],
-            present: HashSet::new(),
             chain,
             local: BinaryHeap::new(),
             downloads: BinaryHeap::new(),
@@ -180,51 +183,60 @@ impl<'a, 'p> Pass<'a, 'p> {
         options.cancel.is_cancelled() || (self.failed && !options.keep_going)
     }
 
-    /// A forced node is forced once, not in every pass.
-    fn is_forced(&self, node: usize) -> bool {
-        let Node { stage, id, .. } = &*self.setting.graph.nodes[node];
-        forces(&self.setting.options.forced, stage, id.as_str())
-            && self.progress.ended[node].is_none()
+    /// Settles or queues the nodes whose producers are settled.
+    fn consider_ready(&mut self) {
+        let (setting, ready) = (self.setting, std::mem::take(&mut self.ready));
+        let ended = self.progress.ended.as_slice();
+        let judge = |lookup: &mut Lookup<'_>, &node: &usize| {
+            let mut remarks = Remarks::default();
+            (!setting.options.cancel.is_cancelled()).then(|| {
+                let verdict = lookup.judge(node, &mut remarks);
+                (node, verdict.unwrap_or_else(Verdict::Fail), remarks)
+            })
+        };
+        let start = || Lookup::new(setting, ended);
+        let judged = threads::map_with(&ready, setting.options.jobs, start, judge);
+        for (node, verdict, remarks) in judged.into_iter().flatten() {
+            if remarks.is_revoked {
+                self.progress.note_revoked(node);
+            }
+            for message in remarks.warnings {
+                self.progress.warn(Some(node), message);
+            }
+            self.follow(node, verdict);
+        }
     }
 
-    /// Settles a node whose producers are settled, or queues it.
-    fn consider(&mut self, position: usize) {
+    fn follow(&mut self, node: usize, verdict: Verdict) {
+        match verdict {
+            Verdict::Stands => self.settle(node),
+            Verdict::Skip => {
+                self.progress.reopen(node);
+                self.settle(node);
+            }
+            Verdict::Fail(failure) => self.fail(node, None, failure, 0.0),
+            Verdict::Serve(key, made) => {
+                self.progress.succeed(node, Status::Cached, key, made, 0.0);
+                self.settle(node);
+            }
+            Verdict::Obtain => self.downloads.push(self.rank(node)),
+            Verdict::Run(_) if self.is_stopping() => {}
+            Verdict::Run(explanation) => self.queue(node, *explanation),
+        }
+    }
+
+    fn rank(&self, node: usize) -> (u64, Reverse<usize>) {
+        (self.chain[node], Reverse(node))
+    }
+
+    fn queue(&mut self, position: usize, explanation: Explanation) {
         let Setting {
             graph,
             store,
             options,
-            memo,
             ..
         } = *self.setting;
         let node = &graph.nodes[position];
-        let earlier = self.progress.ended[position].as_ref();
-        if earlier.is_some_and(|ended| !ended.succeeded()) {
-            return self.settle(position);
-        }
-        let rank = (self.chain[position], Reverse(position));
-        if let Some(source) = node.as_source() {
-            let key = earlier.and_then(|ended| ended.run.key);
-            let key = key.or_else(|| Some(source.foreseen(node, memo)?.key()));
-            source.match_privacy(store, memo);
-            if !key.is_some_and(|key| self.reuse(position, key)) {
-                self.downloads.push(rank);
-            }
-            return;
-        }
-        let explanation = match self.explain(node) {
-            Ok(Some(explanation)) => explanation,
-            Ok(None) => {
-                self.progress.reopen(position);
-                return self.settle(position);
-            }
-            Err(failure) => return self.fail(position, None, failure, 0.0),
-        };
-        if let Err(failure) = self.accept(position, &explanation) {
-            return self.fail(position, None, failure, 0.0);
-        }
-        if self.reuse(position, explanation.key()) || self.is_stopping() {
-            return;
-        }
         let task = Task {
             node: node.clone(),
             explanation,
@@ -239,85 +251,9 @@ impl<'a, 'p> Pass<'a, 'p> {
             }
             _ => {
                 self.tasks.insert(position, task);
-                self.local.push(rank);
+                self.local.push(self.rank(position));
             }
         }
-    }
-
-    /// Gives `None` if the node must be skipped because a node that it needs has no result.
-    fn explain(&self, node: &Node) -> Result<Option<Explanation>, Failure> {
-        let options = self.setting.options;
-        let producer = |port: &Port| -> Option<&Ended> {
-            let position = self.setting.graph.position(port.node.as_str()).ok()?;
-            (self.progress.ended[position].as_ref()).filter(|ended| ended.succeeded())
-        };
-        let mut needed = node
-            .inputs
-            .values()
-            .filter(|input| input.required || !options.keep_going);
-        if needed.any(|input| producer(&input.port).is_none()) {
-            return Ok(None);
-        }
-        let content = |_: &str, port: &Port| producer(port)?.outputs.get(&port.output).copied();
-        let explanation = Explanation::of(node, options.seed, content)?;
-        for (name, input) in &node.inputs {
-            if let Some(producer) = producer(&input.port) {
-                input.check(name, &producer.outputs)?;
-            }
-        }
-        Ok(Some(explanation))
-    }
-
-    /// Stores a node's last result under its present key, if the user has asked for that.
-    fn accept(&self, node: usize, explanation: &Explanation) -> Result<(), Failure> {
-        let Setting {
-            graph,
-            store,
-            memo,
-            accepting,
-            ..
-        } = *self.setting;
-        if self.progress.ended[node].is_some() {
-            return Ok(());
-        }
-        let offer = accepting.offer(&graph.nodes[node], explanation, store, memo)?;
-        offer.map_or(Ok(()), |offer| offer.save(store))
-    }
-
-    /// Settles a node from the cache if it can.
-    fn reuse(&mut self, node: usize, key: Digest) -> bool {
-        if self.is_forced(node) {
-            return false;
-        }
-        if self.setting.revoked.holds(self.setting.store, key) {
-            self.progress.note_revoked(node);
-            return false;
-        }
-        let warn = |message| self.progress.warn(Some(node), message);
-        let Some(result) = Made::recall_knowing(self.setting.store, key, &mut self.present, warn)
-        else {
-            return false;
-        };
-        let unchanged =
-            |ended: &Ended| ended.run.key == Some(key) && ended.outputs == result.outputs;
-        if !self.progress.ended[node].as_ref().is_some_and(unchanged) {
-            let Setting {
-                graph, store, memo, ..
-            } = *self.setting;
-            if !graph.nodes[node]
-                .objections(&result.outputs, store, memo)
-                .is_empty()
-            {
-                return false;
-            }
-            if let Some(doubt) = doubt_of(&graph.nodes[node], &result.outputs) {
-                self.progress.warn(Some(node), doubt);
-            }
-            self.progress
-                .succeed(node, Status::Cached, key, result, 0.0);
-        }
-        self.settle(node);
-        true
     }
 
     fn start_queued(&mut self) {
@@ -344,7 +280,8 @@ impl<'a, 'p> Pass<'a, 'p> {
         {
             let Setting { store, memo, .. } = *self.setting;
             let source = self.setting.graph.nodes[node].clone();
-            let obtain = source::obtain(source, store.clone(), memo.clone(), self.is_forced(node));
+            let forced = self.setting.forces(node, &self.progress.ended);
+            let obtain = source::obtain(source, store.clone(), memo.clone(), forced);
             let cancel = options.cancel.clone();
             self.start(node, None, Lane::Download, async move {
                 tokio::select! {
@@ -396,7 +333,6 @@ impl<'a, 'p> Pass<'a, 'p> {
             Lane::Download => self.downloading -= 1,
             Lane::Elsewhere => {}
         }
-        self.present.clear();
         let waited = start.elapsed().as_secs_f64();
         match outcome {
             Ok(obtained) => {
@@ -444,7 +380,7 @@ impl<'a, 'p> Pass<'a, 'p> {
         for consumer in self.setting.wiring.consumers(node) {
             self.waiting_for[consumer] -= 1;
             if self.waiting_for[consumer] == 0 && self.setting.selected[consumer] {
-                self.ready.push_back(consumer);
+                self.ready.push(consumer);
             }
         }
     }

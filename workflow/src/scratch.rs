@@ -1,18 +1,18 @@
 //! Fills the folder in which a command runs.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::fs::{self, Metadata};
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use flow_cache::Error;
+use flow_cache::{ClosedFolders, Error, LocalFile};
 
 use crate::aspect::{Aspect, FileList, Member, member_name};
 use crate::command::Command;
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::shared::{Likeness, Loan};
+use crate::shared::{LEAST_BYTES, Likeness, Loan};
 
 /// What shows whether a program has rewritten a file.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,7 +25,7 @@ impl Stamp {
 }
 
 /// The files and links that flow put in a scratch folder, by their whole paths.
-pub(crate) type Given = BTreeMap<PathBuf, Stamp>;
+pub(crate) type Given = HashMap<PathBuf, Stamp>;
 
 /// What may be left to a watcher.
 #[derive(Clone, Copy)]
@@ -48,6 +48,11 @@ pub(crate) struct Scratch<'a> {
     /// The inputs that lie behind a link in the project. The watcher brings them in, link and all.
     pub deferred: HashSet<PathBuf>,
     filling: Filling,
+    /// The folders that have been made, by their names in the scratch folder.
+    made_folders: HashSet<String>,
+    /// Whether each of the project's folders is a link or lies behind one.
+    linked_folders: HashMap<&'a Path, bool>,
+    closed_folders: ClosedFolders,
     pub command: &'a Command,
 }
 
@@ -71,6 +76,9 @@ impl<'a> Scratch<'a> {
             loans: Vec::new(),
             deferred: HashSet::new(),
             filling,
+            made_folders: HashSet::new(),
+            linked_folders: HashMap::new(),
+            closed_folders: ClosedFolders::default(),
             command,
         };
         for name in context.input_names().filter(|name| context.is_ready(name)) {
@@ -112,8 +120,10 @@ impl<'a> Scratch<'a> {
     }
 
     /// Makes the folders on the way to a file, and gives its path.
-    fn make_way(&self, file: &str) -> Result<PathBuf, Error> {
-        if let Some((parent, _)) = file.rsplit_once('/') {
+    fn make_way(&mut self, file: &str) -> Result<PathBuf, Error> {
+        if let Some((parent, _)) = file.rsplit_once('/')
+            && self.made_folders.insert(parent.to_owned())
+        {
             let parent = self.folder.join(parent);
             fs::create_dir_all(&parent).map_err(Error::io("create", &parent))?;
         }
@@ -131,13 +141,19 @@ impl<'a> Scratch<'a> {
         })
     }
 
-    fn is_behind_link(&self, name: &str) -> bool {
-        let (Some(project), Some(origin)) = (&self.command.project, self.command.origins.get(name))
-        else {
+    /// Whether the input `name` is the project's file of that path, reached through a link.
+    fn is_behind_link(&mut self, name: &str, found: Option<&LocalFile<'_>>) -> bool {
+        let command = self.command;
+        let (Some(project), Some(origin)) = (&command.project, command.origins.get(name)) else {
             return false;
         };
-        let mut way = origin.ancestors().take_while(|path| path != project);
-        project.join(name) == *origin && way.any(Path::is_symlink)
+        let is_linked = |folder: &&Path| {
+            let mut way = folder.ancestors().take_while(|path| path != project);
+            way.any(Path::is_symlink)
+        };
+        let folder = self.linked_folders.entry(origin.parent().unwrap_or(origin));
+        let is_link = found.map_or_else(|| origin.is_symlink(), |file| file.is_link);
+        (is_link || *folder.or_insert_with_key(is_linked)) && project.join(name) == *origin
     }
 
     fn place(&mut self, name: &str, member: Member, context: &Context) -> Result<(), Failure> {
@@ -147,17 +163,26 @@ impl<'a> Scratch<'a> {
             return Ok(());
         }
         let Filling { is_watched, shares } = self.filling;
-        if is_watched && self.is_behind_link(name) && name != self.command.script() {
+        let command = self.command;
+        let origin = command.origins.get(name);
+        let origin = origin.and_then(|path| LocalFile::at(path, &mut self.closed_folders).ok());
+        if is_watched && self.is_behind_link(name, origin.as_ref()) && name != command.script() {
             self.deferred.insert(self.folder.join(name));
             return Ok(());
         }
         let path = self.make_way(name)?;
-        let likeness = Likeness::of(member, self.command.origins.get(name));
-        let loan = (shares && is_watched).then(|| Loan::take(context, likeness, &path));
-        match loan.transpose()?.flatten() {
-            Some(loan) => self.loans.push(loan),
-            None => likeness.copy(context, &path)?,
+        let likeness = Likeness::of(member, origin.as_ref());
+        let is_small = origin.is_some_and(|file| file.metadata.len() < LEAST_BYTES);
+        if shares
+            && is_watched
+            && !is_small
+            && let Some(loan) = Loan::take(context, likeness, &path)?
+        {
+            self.loans.push(loan);
+            return self.note(path);
         }
-        self.note(path)
+        let copy = likeness.copy(context, &path)?;
+        self.given.insert(path, Stamp::of(&copy));
+        Ok(())
     }
 }

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::SystemTime;
 
-use flow_cache::{Digest, Error};
+use flow_cache::{Digest, Error, LocalFile};
 use tempfile::TempDir;
 
 use crate::aspect::Member;
@@ -18,7 +18,7 @@ use crate::context::Context;
 use crate::failure::Failure;
 
 /// A smaller input is simply copied for each command.
-const LEAST_BYTES: u64 = 1 << 20;
+pub(crate) const LEAST_BYTES: u64 = 1 << 20;
 /// Copies that no command is using are removed, oldest first, while they take more than this.
 const MOST_IDLE_BYTES: u64 = 16 << 30;
 
@@ -42,23 +42,26 @@ pub(crate) struct Likeness {
 }
 
 impl Likeness {
-    pub fn of(member: Member, origin: Option<&PathBuf>) -> Self {
+    pub fn of(member: Member, origin: Option<&LocalFile<'_>>) -> Self {
         Self {
             member,
-            modified: origin.and_then(|origin| origin.metadata().ok()?.modified().ok()),
-            is_private: origin.is_some_and(|origin| flow_cache::is_kept_private(origin)),
+            modified: origin.and_then(|origin| origin.metadata.modified().ok()),
+            is_private: origin.is_some_and(|origin| origin.is_private),
         }
     }
 
-    pub fn copy(self, context: &Context, target: &Path) -> Result<(), Failure> {
+    /// Makes the copy, and gives what the file system says of it.
+    pub fn copy(self, context: &Context, target: &Path) -> Result<Metadata, Failure> {
         let wanted = if self.member.executable { 0o777 } else { 0o666 };
         let allowed = if self.is_private { 0o700 } else { 0o777 };
         let mut options = File::options();
         let options = options.write(true).create_new(true).mode(wanted & allowed);
-        let file = options.open(target).map_err(Error::io("write", target))?;
-        context.copy_blob(self.member.digest, target)?;
+        let mut file = options.open(target).map_err(Error::io("write", target))?;
+        context.copy_blob(self.member.digest, &mut file, target)?;
         let dated = self.modified.map_or(Ok(()), |time| file.set_modified(time));
-        Ok(dated.map_err(Error::io("write", target))?)
+        Ok(dated
+            .and_then(|()| file.metadata())
+            .map_err(Error::io("write", target))?)
     }
 }
 
@@ -188,9 +191,8 @@ impl WorkingCopy {
     fn make(context: &Context, likeness: Likeness) -> Result<Self, Failure> {
         let folder = context.store.scratch()?;
         let path = folder.path().join(Self::NAME);
-        likeness.copy(context, &path)?;
         Ok(Self {
-            known: path.metadata().map_err(Error::io("write", &path))?,
+            known: likeness.copy(context, &path)?,
             folder,
             is_spoilt: false,
         })

@@ -75,17 +75,30 @@ pub(crate) fn map<T: Sync, U: Send>(
     jobs: usize,
     each: impl Fn(&T) -> U + Sync,
 ) -> Vec<U> {
+    map_with(items, jobs, || (), |(), item| each(item))
+}
+
+/// Like [`map`], but each thread keeps a state, which `start` makes, from one job to the next.
+pub(crate) fn map_with<T: Sync, S, U: Send>(
+    items: &[T],
+    jobs: usize,
+    start: impl Fn() -> S + Sync,
+    each: impl Fn(&mut S, &T) -> U + Sync,
+) -> Vec<U> {
     let mut shares = items.chunks(items.len().div_ceil(jobs.max(1)).max(LEAST_SHARE));
-    let work = |share: &[T]| share.iter().map(&each).collect::<Vec<U>>();
+    let work = |share: &[T]| {
+        let mut state = start();
+        Vec::from_iter(share.iter().map(|item| each(&mut state, item)))
+    };
     let first = shares.next().unwrap_or_default();
     thread::scope(|scope| {
-        let start = |share| {
+        let spawn = |share| {
             (
                 share,
                 thread::Builder::new().spawn_scoped(scope, move || work(share)),
             )
         };
-        let others: Vec<_> = shares.map(start).collect();
+        let others: Vec<_> = shares.map(spawn).collect();
         let mut results = work(first);
         for (share, thread) in others {
             results.extend(match thread {

@@ -48,6 +48,7 @@ impl Ticket {
     /// The answer that a worker's report amounts to, or `None` while its files are on their way.
     pub fn accept(&self, report: Report) -> Option<Report> {
         let store = self.task.store().read_only_view();
+        let is_sound = |blob| (store.copy_into(blob, &mut std::io::sink(), store.root())).is_ok();
         match report {
             Ok(result) => {
                 let mut outputs = result.outputs.values();
@@ -57,7 +58,7 @@ impl Ticket {
                 whole.then_some(Ok(result))
             }
             // Making the input again would not help, since nothing is wrong with it here.
-            Err(Stop::Lost { digest, message }) if store.verified_path(digest).is_ok() => {
+            Err(Stop::Lost { digest, message }) if is_sound(digest) => {
                 let failure = Failure::new(format!("an input did not reach the job: {message}"))
                     .with_hint("if the file system is slow, raise `slurm.latency_seconds`");
                 Some(Err(failure.into()))

@@ -102,8 +102,16 @@ impl Reads {
 
     /// The reads of a result with these `outputs`, unless the cache has lost them.
     pub fn among(outputs: &BTreeMap<String, Digest>, store: &Store) -> Option<Self> {
-        match outputs.get(READS).or_else(|| outputs.get(FIRST_READS)) {
-            Some(&digest) => serde_json::from_slice(&store.read(digest).ok()?).ok(),
+        Self::load(Self::digest_among(outputs), store)
+    }
+
+    pub fn digest_among(outputs: &BTreeMap<String, Digest>) -> Option<Digest> {
+        (outputs.get(READS).or_else(|| outputs.get(FIRST_READS))).copied()
+    }
+
+    pub fn load(digest: Option<Digest>, store: &Store) -> Option<Self> {
+        match digest {
+            Some(digest) => serde_json::from_slice(&store.read(digest).ok()?).ok(),
             None => Some(Self::default()),
         }
     }

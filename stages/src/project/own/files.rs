@@ -1,11 +1,12 @@
 //! Finds the files that a stage lists or that its command names, so that all are in its key.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, BTreeSet};
-use std::fs::File;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::fs::{File, Metadata};
 use std::io::Read;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Component, Path, PathBuf};
+use std::rc::Rc;
 
 use flow_fetchers::manifest::Fault;
 use flow_workflow::{Found, Port};
@@ -26,8 +27,50 @@ const LEDGER: &str = ".flow-published";
 const CACHE_TAG: &str = "CACHEDIR.TAG";
 const DEEPEST: usize = 32;
 
+/// A folder or pattern with more files than this has one node, and not one for each file.
+const MOST_SINGLE_FILES: usize = 100;
+
 /// Maps each path in the scratch folder to the file that is copied there.
-pub type Copies = BTreeMap<String, PathBuf>;
+pub type Copies = BTreeMap<String, Copied>;
+
+#[derive(Clone)]
+pub struct Copied {
+    pub path: PathBuf,
+    /// The place of the large folder or pattern that it is one of, if it is.
+    pub set: Option<Rc<str>>,
+}
+
+/// What a path leads to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    File,
+    Executable,
+    Folder,
+    Other,
+}
+
+impl Kind {
+    fn of(found: &Metadata) -> Self {
+        match (found.is_file(), found.permissions().mode() & 0o100 != 0) {
+            (true, true) => Self::Executable,
+            (true, false) => Self::File,
+            _ if found.is_dir() => Self::Folder,
+            _ => Self::Other,
+        }
+    }
+
+    fn is_file(self) -> bool {
+        matches!(self, Self::File | Self::Executable)
+    }
+}
+
+/// The answer that is `known` for a path, or else the one that `look` gives.
+fn remembered(known: &mut BTreeMap<String, bool>, path: &str, look: impl FnOnce() -> bool) -> bool {
+    match known.get(path) {
+        Some(&answer) => answer,
+        None => *known.entry(path.to_owned()).or_insert_with(look),
+    }
+}
 
 /// How the first word of a command is started.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -76,6 +119,10 @@ impl Findings {
 pub struct Finder {
     project: PathBuf,
     found: RefCell<Findings>,
+    /// Several questions are asked of most paths, and one look answers them all.
+    kinds: RefCell<HashMap<String, Kind>>,
+    /// Whether each folder is an output folder or lies in one.
+    published: RefCell<BTreeMap<String, bool>>,
 }
 
 impl Finder {
@@ -84,7 +131,19 @@ impl Finder {
         Self {
             project: project.to_owned(),
             found: RefCell::new(found),
+            kinds: RefCell::default(),
+            published: RefCell::default(),
         }
+    }
+
+    fn kind(&self, path: &str) -> Kind {
+        let known = &mut *self.kinds.borrow_mut();
+        known.get(path).copied().unwrap_or_else(|| {
+            let found = self.project.join(path).metadata();
+            let kind = found.map_or(Kind::Other, |found| Kind::of(&found));
+            known.insert(path.to_owned(), kind);
+            kind
+        })
     }
 
     pub fn into_findings(self) -> Findings {
@@ -98,6 +157,9 @@ impl Finder {
     /// The path of a file's copy in the scratch folder. A file of the project keeps its relative
     /// path, and any other goes under [`OUTSIDE`].
     pub fn place(&self, path: &str) -> String {
+        if path.split('/').all(|part| !matches!(part, "" | "." | "..")) {
+            return path.to_owned();
+        }
         let path = Path::new(path);
         let path = path.strip_prefix(&self.project).unwrap_or(path);
         let mut parts = Vec::new();
@@ -117,28 +179,25 @@ impl Finder {
     /// Whether `path` is that of an ordinary file.
     pub fn is_file(&self, path: &str) -> bool {
         let look = || {
-            let path = self.project.join(path);
-            let is_device = ["/dev", "/proc", "/sys"].map(|root| path.starts_with(root));
-            is_device == [false; 3] && path.is_file()
+            let is_device = |root: &&str| self.project.join(path).starts_with(root);
+            self.kind(path).is_file() && !["/dev", "/proc", "/sys"].iter().any(is_device)
         };
-        let known = &mut self.found.borrow_mut().is_file;
-        *known.entry(path.to_owned()).or_insert_with(look)
+        remembered(&mut self.found.borrow_mut().is_file, path, look)
     }
 
     /// Whether `path` is that of a folder which can be copied, and which is not the whole project.
     /// An absolute path leads to the folder itself, so it needs no copy.
     pub fn is_folder(&self, path: &str) -> bool {
         let look = || {
-            let full = self.project.join(path);
+            let full = || self.project.join(path);
             let is_around = |real: PathBuf| self.project.starts_with(real);
             !path.starts_with('/')
-                && full.is_dir()
-                && !full.canonicalize().is_ok_and(is_around)
-                && !full.join(CACHE_TAG).exists()
+                && self.kind(path) == Kind::Folder
+                && !full().canonicalize().is_ok_and(is_around)
+                && !full().join(CACHE_TAG).exists()
                 && !self.is_published(path)
         };
-        let known = &mut self.found.borrow_mut().is_folder;
-        *known.entry(path.to_owned()).or_insert_with(look)
+        remembered(&mut self.found.borrow_mut().is_folder, path, look)
     }
 
     /// Whether a file that was added to some copies is executable.
@@ -187,13 +246,17 @@ impl Finder {
 
     /// Like [`Finder::add`], for an entry of `inputs`, which may also be a pattern.
     pub fn add_listed(&self, entry: &str, copies: &mut Copies) -> Result<(), Fault> {
-        match entry.contains('*') && !self.is_file(entry) {
-            true => self
-                .matches(entry)?
-                .iter()
-                .try_for_each(|path| self.add(path, copies)),
-            false => self.add(entry, copies),
+        if !entry.contains('*') || self.is_file(entry) {
+            return self.add(entry, copies);
         }
+        let paths = self.matches(entry)?;
+        let count: Result<usize, Fault> = paths.iter().map(|path| self.count(path)).sum();
+        let set = self.set_of(entry, count?);
+        (paths.iter()).try_for_each(|path| self.add_as(path, set.as_ref(), copies))
+    }
+
+    fn set_of(&self, entry: &str, files: usize) -> Option<Rc<str>> {
+        (files > MOST_SINGLE_FILES).then(|| self.place(entry).into())
     }
 
     /// The environment of a stage whose `inputs` are the `listed` files.
@@ -210,7 +273,13 @@ impl Finder {
         let may_be_script = |path: &&PathBuf| {
             path.extension().is_some_and(|end| end == "sh") || self.is_executable(path)
         };
-        scripts.extend(listed.values().filter(may_be_script).cloned());
+        scripts.extend(
+            listed
+                .values()
+                .map(|it| &it.path)
+                .filter(may_be_script)
+                .cloned(),
+        );
         (self.found.borrow_mut().environments).of(name, stage, &scripts, &self.project)
     }
 
@@ -257,47 +326,16 @@ impl Finder {
     /// Adds a file to `copies`, or every file in a folder except hidden ones and Python's byte
     /// code.
     pub fn add(&self, path: &str, copies: &mut Copies) -> Result<(), Fault> {
-        let Findings {
-            files_under: known,
-            executables,
-            ..
-        } = &mut *self.found.borrow_mut();
-        if !known.contains_key(path) {
-            let files = self.list(path)?;
-            let may_run = |full: &PathBuf| {
-                full.metadata()
-                    .is_ok_and(|file| file.permissions().mode() & 0o100 != 0)
-            };
-            executables.extend(
-                files
-                    .iter()
-                    .map(|file| self.project.join(file))
-                    .filter(may_run),
-            );
-            known.insert(path.to_owned(), files);
-        }
-        for path in &known[path] {
-            let (place, full) = (self.place(path), self.project.join(path));
-            let differs = |other: &PathBuf| other.canonicalize().ok() != full.canonicalize().ok();
-            if let Some(other) = copies.insert(place.clone(), full.clone()).filter(differs) {
-                return Err(Fault::new(
-                    format!("`{path}` and `{}` would both be `{place}`", other.display()),
-                    "move or rename one of them",
-                ));
-            }
-        }
-        Ok(())
+        let set = self.set_of(path, self.count(path)?);
+        self.add_as(path, set.as_ref(), copies)
     }
 
-    /// Whether the path lies in an output folder.
-    fn is_published(&self, path: &str) -> bool {
-        let full = self.project.join(path);
-        let folders = full.ancestors();
-        let mut folders = folders.take_while(|folder| !self.project.starts_with(folder));
-        !path.contains("..") && folders.any(|folder| folder.join(LEDGER).exists())
-    }
-
-    fn list(&self, path: &str) -> Result<Vec<String>, Fault> {
+    /// Lists the files under `path` unless they are known, and says how many there are.
+    fn count(&self, path: &str) -> Result<usize, Fault> {
+        let found = &mut *self.found.borrow_mut();
+        if let Some(files) = found.files_under.get(path) {
+            return Ok(files.len());
+        }
         if self.is_published(path) {
             return Err(Fault::new(
                 format!("`{path}` is in an output folder, so it is an earlier run's"),
@@ -306,30 +344,71 @@ impl Finder {
         }
         let mut files = Vec::new();
         self.walk(path, &mut files, 0)?;
-        Ok(files)
+        let executables = (files.iter()).filter(|file| self.kind(file) == Kind::Executable);
+        (found.executables).extend(executables.map(|file| self.project.join(file)));
+        let count = files.len();
+        found.files_under.insert(path.to_owned(), files);
+        Ok(count)
+    }
+
+    /// Adds the files under a `path` that has been counted. Each stays in the first set it is in.
+    fn add_as(&self, path: &str, set: Option<&Rc<str>>, copies: &mut Copies) -> Result<(), Fault> {
+        for path in &self.found.borrow().files_under[path] {
+            let full = self.project.join(path);
+            let copied = copies.entry(self.place(path)).or_insert_with(|| Copied {
+                path: full.clone(),
+                set: None,
+            });
+            if copied.path != full && copied.path.canonicalize().ok() != full.canonicalize().ok() {
+                let (other, place) = (copied.path.display(), self.place(path));
+                return Err(Fault::new(
+                    format!("`{path}` and `{other}` would both be `{place}`"),
+                    "move or rename one of them",
+                ));
+            }
+            copied.path = full;
+            copied.set = copied.set.take().or_else(|| set.cloned());
+        }
+        Ok(())
+    }
+
+    /// Whether the path lies in an output folder.
+    fn is_published(&self, path: &str) -> bool {
+        let folder = match path.rsplit_once('/') {
+            _ if !self.kind(path).is_file() => path,
+            Some((folder, _)) => folder,
+            None => "",
+        };
+        let look = || {
+            let full = self.project.join(folder);
+            let folders = full.ancestors();
+            let mut folders = folders.take_while(|folder| !self.project.starts_with(folder));
+            folders.any(|folder| folder.join(LEDGER).exists())
+        };
+        !path.contains("..") && remembered(&mut self.published.borrow_mut(), folder, look)
     }
 
     fn walk(&self, path: &str, files: &mut Vec<String>, depth: usize) -> Result<(), Fault> {
-        let full = self.project.join(path);
+        if self.kind(path).is_file() {
+            files.push(path.to_owned());
+            return Ok(());
+        }
         let unreadable = |error: &dyn std::fmt::Display| {
             let hint = "check the path, which starts from the folder of flow.toml";
             Fault::new(format!("`{path}`: {error}"), hint)
         };
-        let kind = full.metadata().map_err(|error| unreadable(&error))?;
-        if kind.is_file() {
-            files.push(path.to_owned());
-            return Ok(());
-        }
         if depth > DEEPEST {
             return Err(unreadable(&"the folders are linked in a circle"));
         }
-        for entry in full.read_dir().map_err(|error| unreadable(&error))? {
+        let entries = self.project.join(path).read_dir();
+        for entry in entries.map_err(|error| unreadable(&error))? {
             let entry = entry.map_err(|error| unreadable(&error))?;
             let name = (entry.file_name().into_string())
                 .map_err(|name| unreadable(&format_args!("the name {name:?} is not UTF-8")))?;
-            let is_output = entry.path().join(LEDGER).exists();
-            if !is_left_out(&name) && !is_output {
-                self.walk(&format!("{path}/{name}"), files, depth + 1)?;
+            let inner = format!("{path}/{name}");
+            let is_output = || !self.kind(&inner).is_file() && entry.path().join(LEDGER).exists();
+            if !is_left_out(&name) && !is_output() {
+                self.walk(&inner, files, depth + 1)?;
             }
         }
         Ok(())

@@ -2,15 +2,16 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::sync::Arc;
 
 use flow_fetchers::manifest::Fault;
-use flow_workflow::{Command, Graph, Keyed, Node, Port};
+use flow_workflow::{Command, Graph, Handle, Keyed, Node, Port};
 
 use crate::error::Error;
 use crate::project::config::Config;
 use crate::project::own::environment::Environment;
-use crate::project::own::files::{Copies, Finder, Program};
+use crate::project::own::files::{Copied, Copies, Finder, Program};
 use crate::project::own::items::{Item, ItemFile};
 use crate::project::own::words::{candidates, wholes};
 use crate::project::own::{Findings, OwnStage, arguments};
@@ -28,11 +29,16 @@ pub fn located(config: &Config, fault: Fault) -> Error {
     error.hint(fault.hint)
 }
 
-/// The user's files, each with one node however many stages read it.
+/// The files of a large folder or pattern, by their places.
+type Members = BTreeMap<String, PathBuf>;
+
+/// The user's files, each file or set of files with one node however many stages read it.
 pub struct Files {
     pub finder: Finder,
     project: PathBuf,
     nodes: HashMap<PathBuf, Port>,
+    /// Stages may take different files of one folder, since none takes its own old outputs.
+    sets: HashMap<Rc<str>, Vec<(Members, Handle)>>,
 }
 
 impl Files {
@@ -41,6 +47,7 @@ impl Files {
             finder: Finder::new(&config.project, config.findings.clone()),
             project: config.project.clone(),
             nodes: HashMap::new(),
+            sets: HashMap::new(),
         }
     }
 
@@ -58,6 +65,43 @@ impl Files {
             graph.add(Node::file(id, FILES, path, None)).output("file")
         });
         node.clone()
+    }
+
+    /// The node that hashes all the `members` of the folder or pattern at `place`.
+    fn set(&mut self, graph: &mut Graph, place: Rc<str>, members: &Members) -> Handle {
+        let mut id = format!("{FILES}/{place}");
+        let known = self.sets.entry(place).or_default();
+        if let Some((_, node)) = known.iter().find(|(files, _)| files == members) {
+            return node.clone();
+        }
+        while graph.contains(&id) {
+            id.push('+');
+        }
+        let node = graph.add(Node::files(id, FILES, members.clone()));
+        known.push((members.clone(), node.clone()));
+        node
+    }
+
+    /// The output that holds each of the `copies`, by its place.
+    fn ports(&mut self, graph: &mut Graph, copies: Copies) -> Vec<(String, Port)> {
+        let (mut ports, mut sets) = (Vec::new(), BTreeMap::<_, Members>::new());
+        for (place, Copied { path, set }) in copies {
+            match set {
+                Some(set) => drop(sets.entry(set).or_default().insert(place, path)),
+                None => {
+                    let port = self.node(graph, &place, path);
+                    ports.push((place, port));
+                }
+            }
+        }
+        for (set, members) in sets {
+            let node = self.set(graph, set, &members);
+            for place in members.into_keys() {
+                let port = node.file(&place);
+                ports.push((place, port));
+            }
+        }
+        ports
     }
 }
 
@@ -167,12 +211,13 @@ impl<'a> Launcher<'a> {
         for (path, keyed) in originals {
             command = command.reads_original(path, keyed);
         }
-        for (place, path) in copies {
-            if files.finder.is_executable(&path) {
-                command = command.executable(&place);
+        for (place, Copied { path, .. }) in &copies {
+            if files.finder.is_executable(path) {
+                command = command.executable(place);
             }
-            command = command.copy_of(&place, &path);
-            let port = files.node(graph, &place, path);
+            command = command.copy_of(place, path);
+        }
+        for (place, port) in files.ports(graph, copies) {
             if inputs.insert(place.clone(), port).is_some() {
                 let message = format!("the file `{place}` hides a table or a stage's output");
                 return Err(Fault::new(message, "move or rename the file").under("inputs"));
@@ -299,13 +344,17 @@ impl Draft<'_> {
     /// Adds the Python modules that the command or its files import, and those that they do.
     fn find_modules(&mut self, finder: &Finder) -> Result<(), Fault> {
         let mut wanted = finder.imported_in(&self.argv);
-        wanted.extend((self.copies.values()).flat_map(|file| finder.imported_by(file)));
+        wanted.extend((self.copies.values()).flat_map(|file| finder.imported_by(&file.path)));
         while let Some(path) = wanted.pop() {
             let place = finder.place(&path);
             if !self.copies.contains_key(&place) && !self.is_made(&place) {
                 finder.add(&path, &mut self.copies)?;
                 let added = self.copies.get(&place);
-                wanted.extend(added.into_iter().flat_map(|file| finder.imported_by(file)));
+                wanted.extend(
+                    added
+                        .into_iter()
+                        .flat_map(|file| finder.imported_by(&file.path)),
+                );
             }
         }
         Ok(())

@@ -70,10 +70,7 @@ impl Signals {
         let mut words = [[0; 8]; 2];
         let read = read_memory(call.pid, call.data.args[1], words.as_flattened_mut());
         let [handler, flags] = words.map(u64::from_ne_bytes);
-        if read.is_ok()
-            && handler > libc::SIG_IGN as u64
-            && flags & libc::SA_RESTART as u64 == 0
-        {
+        if read.is_ok() && handler > libc::SIG_IGN as u64 && flags & libc::SA_RESTART as u64 == 0 {
             self.exposed.insert(call.pid, Instant::now());
         }
     }

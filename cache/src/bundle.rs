@@ -1,0 +1,274 @@
+//! Bundles: many small blobs in one file, since each file takes a whole disk block.
+//!
+//! A bundle is the number of its members, then each one's hash and length, then their bytes. The
+//! numbers take four bytes, lowest first. It is named by its own hash like any blob, so it is
+//! measured, verified and removed like one.
+//!
+//! A member can be read and copied by its digest. But [`Store::check`] does not count it, so that
+//! whatever must be pinned or read through a path is stored as a file of its own.
+
+use std::collections::{BTreeMap, HashMap};
+use std::fs::{self, File, Permissions};
+use std::io::{self, ErrorKind};
+use std::os::unix::fs::{FileExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, MutexGuard, PoisonError};
+
+use crate::digest::Digest;
+use crate::error::{Error, Result};
+use crate::layout::BUNDLES;
+use crate::sharing::PRIVATE;
+use crate::store::Store;
+
+/// A bundle is gathered in memory, and is written once it is this large.
+const FULL_BYTES: usize = 16 << 20;
+
+const COUNT_BYTES: usize = 4;
+const ROW_BYTES: usize = 36;
+
+#[derive(Debug)]
+struct Bundle {
+    name: Digest,
+    path: PathBuf,
+    /// Whether it lies in the read-only cache under this one.
+    is_in_base: bool,
+}
+
+#[derive(Clone, Debug)]
+struct Member {
+    digest: Digest,
+    bundle: Arc<Bundle>,
+    offset: u64,
+    length: u32,
+}
+
+/// The tables of the bundles that this process has seen. A bundle may have gone since.
+#[derive(Debug, Default)]
+pub(crate) struct Index {
+    is_read: bool,
+    /// These are in the order of their digests. Several bundles may hold the same content.
+    members: Vec<Member>,
+    bundles: HashMap<PathBuf, Arc<Bundle>>,
+}
+
+impl Index {
+    fn holding(&self, digest: Digest) -> Vec<Member> {
+        let first = self.members.partition_point(|it| it.digest < digest);
+        let rest = self.members[first..].iter();
+        rest.take_while(|it| it.digest == digest).cloned().collect()
+    }
+
+    fn forget(&mut self, path: &Path) {
+        if let Some(bundle) = self.bundles.remove(path) {
+            (self.members).retain(|member| !Arc::ptr_eq(&member.bundle, &bundle));
+        }
+    }
+}
+
+/// Reads a bundle's table. The error is `UnexpectedEof` if the table does not fit the file.
+fn members_of(bundle: &Arc<Bundle>) -> io::Result<Vec<Member>> {
+    let file = File::open(&bundle.path)?;
+    let size = file.metadata()?.len();
+    let mut count = [0; COUNT_BYTES];
+    file.read_exact_at(&mut count, 0)?;
+    let table_bytes = u64::from(u32::from_le_bytes(count)) * ROW_BYTES as u64;
+    let mut table = vec![0; table_bytes.min(size) as usize];
+    file.read_exact_at(&mut table, COUNT_BYTES as u64)?;
+    let mut offset = COUNT_BYTES as u64 + table_bytes;
+    let mut members = Vec::new();
+    for &[hash @ .., a, b, c, d] in table.as_chunks::<ROW_BYTES>().0 {
+        let length = u32::from_le_bytes([a, b, c, d]);
+        members.push(Member {
+            digest: blake3::Hash::from(hash).into(),
+            bundle: bundle.clone(),
+            offset,
+            length,
+        });
+        offset += u64::from(length);
+    }
+    match offset == size {
+        true => Ok(members),
+        false => Err(ErrorKind::UnexpectedEof.into()),
+    }
+}
+
+impl Store {
+    fn index(&self) -> MutexGuard<'_, Index> {
+        (self.bundle_index().lock()).unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Reads the tables of the bundles that are new, and gives the damage that it met. A bundle
+    /// that cannot be opened, such as another user's private one, holds nothing.
+    pub(crate) fn find_bundles(&self) -> Vec<Error> {
+        let own = self.root().join(BUNDLES);
+        let folders = self.in_base(&own).into_iter().chain([own]);
+        let entries = folders.filter_map(|folder| fs::read_dir(folder).ok());
+        let (mut index, mut damage) = (self.index(), Vec::new());
+        let known = index.members.len();
+        for entry in entries.flatten().flatten() {
+            let (path, name) = (entry.path(), entry.file_name().to_string_lossy().parse());
+            let (Ok(name), false) = (name, index.bundles.contains_key(&path)) else {
+                continue;
+            };
+            let bundle = Arc::new(Bundle {
+                is_in_base: !path.starts_with(self.root()),
+                name,
+                path,
+            });
+            match members_of(&bundle) {
+                Ok(members) => {
+                    index.members.extend(members);
+                    index.bundles.insert(bundle.path.clone(), bundle);
+                }
+                Err(cause) if cause.kind() == ErrorKind::UnexpectedEof => {
+                    damage.push(self.set_aside(&bundle.path));
+                }
+                Err(_) => {}
+            }
+        }
+        if index.members.len() > known {
+            index.members.sort_by_key(|member| member.digest);
+        }
+        index.is_read = true;
+        damage
+    }
+
+    /// The verified content and its bundle's path, if a bundle that is known has it.
+    pub(crate) fn read_bundled(&self, digest: Digest) -> Result<Option<(Vec<u8>, PathBuf)>> {
+        let (members, mut damage) = (self.index().holding(digest), None);
+        for member in members {
+            let (path, mut bytes) = (&member.bundle.path, vec![0; member.length as usize]);
+            match File::open(path).and_then(|file| file.read_exact_at(&mut bytes, member.offset)) {
+                Ok(()) if Digest::of(&bytes) == digest => return Ok(Some((bytes, path.clone()))),
+                Err(cause) if cause.kind() != ErrorKind::UnexpectedEof => {}
+                _ => damage = Some(self.set_aside(path)),
+            }
+            self.index().forget(path);
+        }
+        damage.map_or(Ok(None), Err)
+    }
+
+    /// Makes private every bundle that holds this content. None is ever opened again, since it may
+    /// hold other secrets; another user who has the same files stores copies of their own.
+    pub(crate) fn close_bundles_of(&self, digest: Digest) {
+        if !self.index().is_read {
+            self.find_bundles();
+        }
+        let members = self.index().holding(digest);
+        for Bundle {
+            path, is_in_base, ..
+        } in members.iter().map(|member| &*member.bundle)
+        {
+            let is_open = |found: fs::Metadata| found.permissions().mode() & 0o777 != PRIVATE;
+            if !is_in_base && fs::metadata(path).is_ok_and(is_open) {
+                let _ = fs::set_permissions(path, Permissions::from_mode(PRIVATE));
+            }
+        }
+    }
+
+    /// The members of each bundle, by the digest under which [`Store::entries`] lists it.
+    pub fn bundles(&self) -> BTreeMap<Digest, Vec<Digest>> {
+        self.find_bundles();
+        let mut bundles = BTreeMap::<_, Vec<_>>::new();
+        for Member { bundle, digest, .. } in &self.index().members {
+            bundles.entry(bundle.name).or_default().push(*digest);
+        }
+        bundles
+    }
+
+    /// Starts to look for, or to store, many small blobs.
+    pub fn bundler(&self) -> Bundler<'_> {
+        Bundler {
+            damage: self.find_bundles(),
+            store: self,
+            is_sound: HashMap::new(),
+            open: Batch::default(),
+            private: Batch::default(),
+        }
+    }
+
+    fn write_bundle(&self, batch: Batch, is_private: bool) -> Result<()> {
+        if batch.contents.is_empty() {
+            return Ok(());
+        }
+        let number = |count: usize| (count as u32).to_le_bytes();
+        let mut bytes = Vec::with_capacity(COUNT_BYTES + batch.bytes);
+        bytes.extend(number(batch.contents.len()));
+        for (digest, content) in &batch.contents {
+            bytes.extend(digest.as_bytes());
+            bytes.extend(number(content.len()));
+        }
+        batch.contents.values().for_each(|it| bytes.extend(it));
+        let name = Digest::of(&bytes).to_string();
+        let path = self.root().join(BUNDLES).join(name);
+        self.write_sealed(&path, &[&bytes], is_private)?;
+        // The table of a damaged bundle of this name may be wrong.
+        self.index().forget(&path);
+        self.find_bundles();
+        Ok(())
+    }
+}
+
+#[derive(Default)]
+struct Batch {
+    contents: BTreeMap<Digest, Vec<u8>>,
+    bytes: usize,
+}
+
+/// Looks for many blobs, and gathers the small ones that are missing into bundles.
+pub struct Bundler<'a> {
+    store: &'a Store,
+    is_sound: HashMap<(Digest, bool), bool>,
+    damage: Vec<Error>,
+    open: Batch,
+    private: Batch,
+}
+
+impl Bundler<'_> {
+    /// A file of this many bytes or more is better stored on its own.
+    pub const TOO_LARGE: u64 = crate::blob::SMALL_BYTES as u64;
+
+    /// Whether the store has the content, in a bundle or on its own. Each bundle is checked once,
+    /// as [`Store::check`] does a blob.
+    pub fn finds(&mut self, digest: Digest) -> bool {
+        let (store, damage) = (self.store, &mut self.damage);
+        let mut passes = |checked: Result<()>| match checked {
+            Ok(()) => true,
+            Err(Error::Missing(_)) => false,
+            Err(error) => {
+                damage.push(error);
+                false
+            }
+        };
+        let members = store.index().holding(digest);
+        let is_bundled = members.iter().any(|Member { bundle, .. }| {
+            let check = || passes(store.check_at(bundle.name, &bundle.path));
+            *self
+                .is_sound
+                .entry((bundle.name, bundle.is_in_base))
+                .or_insert_with(check)
+        });
+        is_bundled || passes(store.check(digest))
+    }
+
+    /// Adds `content`, whose hash is `digest`. It is in the store after [`Bundler::finish`].
+    pub fn add(&mut self, digest: Digest, content: Vec<u8>, is_private: bool) -> Result<()> {
+        let batch = match is_private {
+            true => &mut self.private,
+            false => &mut self.open,
+        };
+        batch.bytes += ROW_BYTES + content.len();
+        batch.contents.insert(digest, content);
+        match batch.bytes < FULL_BYTES {
+            true => Ok(()),
+            false => self.store.write_bundle(std::mem::take(batch), is_private),
+        }
+    }
+
+    /// Stores what was added, and gives the damage that was met on the way.
+    pub fn finish(self) -> Result<Vec<Error>> {
+        self.store.write_bundle(self.open, false)?;
+        self.store.write_bundle(self.private, true)?;
+        Ok(self.damage)
+    }
+}
