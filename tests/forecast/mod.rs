@@ -175,7 +175,7 @@ fn the_plot_cuts_off_a_silent_place_s_band_and_corrects_no_collapsed_week() {
         project.read("next.svg")
     };
     let whole = plot(|count| Some(count.line()));
-    assert!(!whole.contains("band reaches") && !whole.contains("Doubted"));
+    assert!(!whole.contains("band reaches") && !whole.contains("doubted"));
 
     let silent = plot(|count| (count.place > 0 || count.date < week_end(36)).then(|| count.line()));
     assert_eq!(silent.matches("band reaches").count(), 1);
@@ -185,7 +185,7 @@ fn the_plot_cuts_off_a_silent_place_s_band_and_corrects_no_collapsed_week() {
         let value = if is_empty { 0.0 } else { count.value };
         Some(Count { value, ..*count }.line())
     });
-    assert!(collapsed.contains("Doubted as incomplete"));
+    assert!(collapsed.contains("Reported, but doubted"));
     let corrected_weeks = |svg: &str| {
         let (_, line) = svg
             .split_once(r##"class="line" stroke="#d55e00" d=""##)

@@ -224,6 +224,24 @@ fn what_nearly_all_share_is_said_once_and_a_caution_stands_beside_its_grade() {
 }
 
 #[test]
+fn a_week_that_the_cleaning_leaves_out_is_drawn_as_doubted() {
+    let project = world(2);
+    let admissions = project.rows("world/admissions.csv");
+    let week = admissions[admissions.len() - 10].text("week_ending");
+    let [before, after] = [-7, 7].map(|days| add_days(week.parse().unwrap(), days));
+    project.edit("world/snapshot.toml", |text| {
+        let credible = format!("credible = [{{ to = {before} }}, {{ from = {after} }}]");
+        format!(
+            "{text}\n[countries.{CURRENT}.sources.admissions]\n{credible}\nreason = 'A backlog.'"
+        )
+    });
+    project.ok(&format!("{RUN} --country Fictivia"));
+    let page = project.read("results/report.html");
+    let doubted = points(section(&page, "dashboard"), "Reported, but doubted");
+    assert_eq!(Vec::from_iter(doubted.iter().map(|it| &it.0)), [week]);
+}
+
+#[test]
 #[ignore = "needs Chromium, and Playwright for Python"]
 fn the_dashboard_works_by_pointer_touch_and_keyboard() {
     let project = world(14);

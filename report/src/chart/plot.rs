@@ -245,7 +245,7 @@ impl Plot {
 
     fn draw_x_axis(&self, svg: &mut String, x: &Scale, floor: f64) -> fmt::Result {
         let (left, right) = x.pixels;
-        let mut ticks = String::new();
+        let (mut ticks, mut free_from) = (String::new(), 0.0);
         for (value, label) in &x.ticks {
             let at = x.at(*value);
             write!(ticks, "M{at} {floor}v4")?;
@@ -256,7 +256,13 @@ impl Plot {
                     self.top()
                 )?;
             }
-            let at = at.min(right + 14.0 - width(label) / 2.0);
+            // The last label moves left to stay on the panel, unless it then meets its neighbour.
+            let (half, wanted) = (width(label) / 2.0, at);
+            let at = at.min(right + 14.0 - half);
+            if at < wanted && at - half < free_from {
+                continue;
+            }
+            free_from = at + half + 6.0;
             write!(
                 svg,
                 r#"<text class="x" x="{at}" y="{}">{label}</text>"#,

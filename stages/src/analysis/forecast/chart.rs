@@ -6,6 +6,7 @@ use flow_models::interval::Interval;
 use flow_report::chart::{Axis, Colour, Key, Plot, Stroke, Trace, colour, day_number};
 
 use super::rows::{Shown, USUAL_WEEKS, Week};
+use super::steps::Admissions;
 use crate::analysis::common::card::WEEKS_SHOWN;
 use crate::analysis::common::drawing::over_weeks;
 
@@ -28,7 +29,7 @@ pub const CAPTION: &str = "The bands hold 50% and 95% of the forecast.";
 pub fn keys() -> [Key; 4] {
     [
         Key::area("Reported", colour::SLATE),
-        Key::area("Doubted as incomplete", colour::ORANGE),
+        Key::area("Reported, but doubted", colour::ORANGE),
         Key::new(
             "Corrected for late reports",
             colour::VERMILION,
@@ -48,37 +49,39 @@ pub fn panel(title: &str, shown: Shown<'_>, reported: impl Iterator<Item = (Date
     Counts::last(HALF_YEAR, shown, reported).with_forecast(title, "a week", shown)
 }
 
-/// A card's charts: the last year, and a close-up, since a forecast is lost beside a past wave.
-pub fn for_card(shown: Shown<'_>, reported: &[(Date, f64)]) -> Vec<Plot> {
-    let close_up = match shown.is_corrected {
-        true => "Close-up",
-        false => "Close-up, late reports unknown",
-    };
-    let chart = |(span, unit)| {
-        Counts::last(span, shown, reported.iter().copied()).with_forecast("", unit, shown)
-    };
-    [(WEEKS_SHOWN, "Admissions a week"), (CLOSE_UP, close_up)]
-        .map(chart)
-        .into()
+/// The same for a country of a run.
+pub(super) fn for_pane(admissions: &Admissions) -> Plot {
+    Counts::of(admissions, HALF_YEAR).with_forecast("Admissions", "a week", admissions.shown())
 }
 
-/// The counts as they are `now` known, under as many `earlier` forecasts as do not overlap.
-pub fn hindsight<'a>(
-    title: &str,
-    now: Shown<'_>,
-    earlier: impl Iterator<Item = Shown<'a>>,
-    reported: impl Iterator<Item = (Date, f64)>,
-) -> Plot {
-    let earlier = Vec::from_iter(earlier);
-    let age = |shown: &Shown<'_>| days_between(shown.newest_week, now.newest_week) / 7;
-    let span = earlier.first().map_or(0, age) + USUAL_WEEKS as i32;
-    let counts = Counts::last(span.clamp(HALF_YEAR, WEEKS_SHOWN), now, reported);
-    let mut traces = vec![columns("Reported by now", colour::SLATE, &counts.weeks)];
+/// A card's charts: the last year, and a close-up, since a forecast is lost beside a past wave.
+pub(super) fn for_card(admissions: &Admissions) -> Vec<Plot> {
+    let shown = admissions.shown();
+    let unit = match shown.is_corrected {
+        true => "Admissions a week",
+        false => "Admissions a week, uncorrected",
+    };
+    let chart = |(span, unit)| Counts::of(admissions, span).with_forecast("", unit, shown);
+    let spans = [
+        (WEEKS_SHOWN, unit),
+        (CLOSE_UP, "Admissions a week, close-up"),
+    ];
+    spans.map(chart).into()
+}
+
+/// The counts as they are now known, under as many earlier forecasts as do not overlap.
+pub(super) fn earlier(title: &str, admissions: &Admissions) -> Plot {
+    let now = admissions.shown().newest_week;
+    let age = |shown: &Shown<'_>| days_between(shown.newest_week, now) / 7;
+    let oldest = admissions.earlier().next().as_ref().map_or(0, age);
+    let span = (oldest + USUAL_WEEKS as i32).clamp(HALF_YEAR, WEEKS_SHOWN);
+    let counts = Counts::of(admissions, span);
+    let mut traces = Vec::from(counts.columns(|_| false));
     let mut least_age = USUAL_WEEKS as i32;
-    for shown in earlier.iter().rev().filter(|it| age(it) < counts.span) {
-        if age(shown) >= least_age {
+    for shown in admissions.earlier().rev().filter(|it| age(it) < span) {
+        if age(&shown) >= least_age {
             traces.extend(fan(&shown.weeks()));
-            least_age = age(shown) + USUAL_WEEKS as i32;
+            least_age = age(&shown) + USUAL_WEEKS as i32;
         }
     }
     counts.plot(title, "admissions a week").with(traces)
@@ -92,6 +95,8 @@ struct Counts {
     span: i32,
     /// Whether other places have reported more than two weeks since.
     is_silent: bool,
+    /// The last days of the weeks that the cleaning does not believe.
+    left_out: Vec<Date>,
 }
 
 impl Counts {
@@ -106,6 +111,18 @@ impl Counts {
             last,
             span,
             is_silent,
+            left_out: Vec::new(),
+        }
+    }
+
+    fn of(admissions: &Admissions, span: i32) -> Self {
+        Self {
+            left_out: admissions.left_out.clone(),
+            ..Self::last(
+                span,
+                admissions.shown(),
+                admissions.reported.iter().copied(),
+            )
         }
     }
 
@@ -120,35 +137,39 @@ impl Counts {
         over_weeks(title, axis, self.last, self.span)
     }
 
+    /// The counts that are believed, and apart from them those that are left out or have collapsed.
+    fn columns(&self, has_collapsed: impl Fn(Date) -> bool) -> [Trace; 2] {
+        let is_doubted = |date| self.left_out.contains(&date) || has_collapsed(date);
+        let points = |doubted: bool| {
+            let weeks = self
+                .weeks
+                .iter()
+                .filter(|week| is_doubted(week.0) == doubted);
+            Vec::from_iter(weeks.map(|&(date, count)| (day_number(date), count)))
+        };
+        [
+            Trace::columns("Reported", colour::SLATE, points(false)),
+            Trace::columns("Reported, but doubted", colour::ORANGE, points(true)),
+        ]
+    }
+
     fn with_forecast(&self, title: &str, unit: &str, shown: Shown<'_>) -> Plot {
-        // The correction knows only the usual late reports, so it says nothing of a collapsed week.
-        let is_doubted = |date: Date| {
+        let has_collapsed = |date: Date| {
             shown.outlook.has_collapsed && days_between(date, self.last) < DOUBTED_DAYS
         };
-        let (doubted, believed): (Vec<_>, Vec<_>) = self
-            .weeks
-            .iter()
-            .copied()
-            .partition(|week| is_doubted(week.0));
         let weeks = shown.weeks();
-        let corrected = (weeks.iter()).filter(|it| it.reported.is_some() && !is_doubted(it.date));
-        let traces = [
-            columns("Reported", colour::SLATE, &believed),
-            columns("Reported, but doubted", colour::ORANGE, &doubted),
-            band(
-                "Corrected, 95%",
-                colour::VERMILION,
-                corrected,
-                Quantiles::band_95,
-            ),
-        ];
-        self.plot(title, unit).with(traces).with(fan(&weeks))
+        // The correction knows only the usual late reports, so it says nothing of a collapsed week.
+        let corrected =
+            (weeks.iter()).filter(|it| it.reported.is_some() && !has_collapsed(it.date));
+        let corrected = band(
+            "Corrected, 95%",
+            colour::VERMILION,
+            corrected,
+            Quantiles::band_95,
+        );
+        let counts = self.plot(title, unit).with(self.columns(has_collapsed));
+        counts.with([corrected]).with(fan(&weeks))
     }
-}
-
-fn columns(name: &str, colour: Colour, weeks: &[(Date, f64)]) -> Trace {
-    let points = weeks.iter().map(|&(date, count)| (day_number(date), count));
-    Trace::columns(name, colour, points)
 }
 
 /// The two bands of those `weeks` that were still to come.

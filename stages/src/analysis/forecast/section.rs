@@ -76,7 +76,7 @@ fn for_card(admissions: &Admissions) -> Option<CardForecast> {
             Fact::estimate("Admissions", week.quantiles?.band_95(), count),
         ],
     };
-    let charts = chart::for_card(shown, &admissions.reported);
+    let charts = chart::for_card(admissions);
     Some(CardForecast { charts, facts })
 }
 
@@ -91,7 +91,7 @@ fn chance(probability: f64) -> String {
 
 fn add_country(report: &mut Report, country: &Country, admissions: &Admissions) {
     let shown = admissions.shown();
-    let panel = chart::panel("Admissions", shown, admissions.reported.iter().copied());
+    let panel = chart::for_pane(admissions);
     let title = "the next four weeks";
     let figure = report.country_figure(country, "forecast", title, Layout::Large, [panel]);
     let figure = figure
@@ -122,6 +122,9 @@ fn caption(admissions: &Admissions) -> String {
     if admissions.shown().outlook.has_collapsed {
         caption = format!("{caption} {}", as_sentence(COLLAPSED));
     }
+    if !admissions.left_out.is_empty() {
+        caption += " A week that the cleaning leaves out is drawn as doubted; the forecast still reads it.";
+    }
     caption
 }
 
@@ -133,14 +136,7 @@ fn add_earlier(report: &mut Report, scored: &[&(&Country, Admissions)]) {
     if scored.is_empty() {
         return;
     }
-    let panels = scored.iter().map(|(country, it)| {
-        chart::hindsight(
-            &country.0,
-            it.shown(),
-            it.earlier(),
-            it.reported.iter().copied(),
-        )
-    });
+    let panels = (scored.iter()).map(|(country, it)| chart::earlier(&country.0, it));
     let title = "Earlier forecasts against what followed";
     let figure = Figure::new("earlier-forecasts", title, Layout::Large, panels)
         .keys_in_use(chart::keys())

@@ -9,7 +9,7 @@ use flow_models::forecast::{
     self, FEWEST_RELEASES, Forecast, Outlook, Place, Release, Scores, Settings,
 };
 use flow_models::waning::SignalKind;
-use flow_models::waning::inputs::signals::Signals;
+use flow_models::waning::inputs::signals::{Observed, Signals};
 use flow_workflow::step::{Port, Step};
 use flow_workflow::{Context, Failure, outputs};
 use serde::{Deserialize, Serialize};
@@ -102,6 +102,8 @@ pub struct ForecastCountry {
 pub struct Admissions {
     pub source: String,
     pub reported: Vec<(Date, f64)>,
+    /// The last days of those reported weeks that the country's cleaned admissions lack.
+    pub left_out: Vec<Date>,
     pub scores: Scores,
     pub scale: Option<f64>,
     pub has_hindsight: bool,
@@ -161,12 +163,15 @@ impl Diagnose for ForecastCountry {
     type Output = OfCountry;
 
     fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<OfCountry, Failure> {
-        let Some((source, credible_until)) = self.recent_source(context)? else {
+        let signals = context.get(&self.signals)?;
+        let cleaned = signals.of(SignalKind::Admissions);
+        let cleaned = cleaned.map_or(&[][..], |signal| &signal.observed);
+        let Some((source, credible_until)) = self.recent_source(cleaned) else {
             return Ok(OfCountry { admissions: None });
         };
         let population = context.get(&self.population)?.sum(AgeBand::ALL);
         let admissions = (context.get(&self.sources[&source])?)
-            .and_then(|pooled| pooled.of(&self.country, &source, population));
+            .and_then(|pooled| pooled.of(&self.country, &source, population, cleaned));
         let Some(admissions) = admissions else {
             found.warn(format!(
                 "there is no forecast, because `{source}` has too few weekly counts of all ages"
@@ -204,21 +209,32 @@ impl Diagnose for ForecastCountry {
 
 impl ForecastCountry {
     /// The source and the last day of the country's last admissions, if those are recent.
-    fn recent_source(&self, context: &Context) -> Result<Option<(String, Date)>, Failure> {
-        let signals = context.get(&self.signals)?;
-        let last = (signals.of(SignalKind::Admissions)).and_then(|signal| signal.observed.last());
-        let last = last.and_then(|total| Some((total.source.clone()?, total.period.last())));
-        Ok(last.filter(|&(_, date)| is_recent(date, self.last)))
+    fn recent_source(&self, cleaned: &[Observed]) -> Option<(String, Date)> {
+        let last = cleaned.last()?;
+        let date = last.period.last();
+        is_recent(date, self.last).then_some((last.source.clone()?, date))
     }
 }
 
 impl Pooled {
-    fn of(&self, country: &Country, source: &str, population: f64) -> Option<Admissions> {
+    fn of(
+        &self,
+        country: &Country,
+        source: &str,
+        population: f64,
+        cleaned: &[Observed],
+    ) -> Option<Admissions> {
         let name = &country.0;
         let earlier = self.earlier.iter().filter_map(|it| Issued::of(it, name));
+        let reported = Vec::from_iter(self.release.place(name)?.weeks.reported());
+        let is_left_out = |date: &Date| {
+            let next = cleaned.get(cleaned.partition_point(|total| total.period.last() < *date));
+            next.is_none_or(|total| total.period.first() > *date)
+        };
         Some(Admissions {
             source: source.to_owned(),
-            reported: self.release.place(name)?.weeks.reported().collect(),
+            left_out: (reported.iter().map(|week| week.0).filter(is_left_out)).collect(),
+            reported,
             scores: self.scores.get(name).copied().unwrap_or_default(),
             scale: (self.unit != Per::Count).then_some(population / NOMINAL_POPULATION),
             has_hindsight: self.has_hindsight,

@@ -76,7 +76,7 @@ pub fn add(report: &mut Report, last_day: Date) {
 
     if !ended.is_empty() {
         let lead = format!(
-            "These have no usable data in {recently}. Each card shows the last year that there is, and says nothing of today."
+            "These have no usable data in {recently}. Each card shows the last year that there is, and what would have followed if everyone had then been exposed once. It says nothing of today."
         );
         report.add(ENDED, Block::text(lead));
         let cards = report.page.cards([], cards(ended, &weaknesses, report));

@@ -1,5 +1,6 @@
 //! The countries' warnings and repairs, as the report shows them.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use flow_fetchers::records::Country;
@@ -28,9 +29,11 @@ struct Warned<'a> {
 
 impl Warned<'_> {
     fn in_words(&self) -> String {
-        match self.topic {
-            CAVEATS => format!("Caveat: {}", shown(&self.diagnostic)),
-            topic => format!("Warning on the {topic}: {}", shown(&self.diagnostic)),
+        let Self { topic, diagnostic } = self;
+        match (diagnostic.severity, *topic) {
+            (Severity::Caution, _) => format!("CAUTION on the {topic}: {diagnostic}"),
+            (_, CAVEATS) => format!("Caveat: {diagnostic}"),
+            _ => format!("Warning on the {topic}: {diagnostic}"),
         }
     }
 }
@@ -80,19 +83,17 @@ impl<'a> OfCountries<'a> {
         alerts.collect()
     }
 
-    /// Puts each country's warnings in its own pane.
+    /// Puts each country's warnings in its own pane, with the cautions first.
     pub fn add_to_countries(&self, report: &mut Report) {
         for OfCountry {
             country, warnings, ..
         } in &self.0
         {
-            let items = warnings.iter().map(Warned::in_words);
-            report.add_to_country(
-                country,
-                Block::List {
-                    items: items.collect(),
-                },
-            );
+            let mut warnings = Vec::from_iter(warnings);
+            warnings.sort_by_key(|it| Reverse(it.diagnostic.severity));
+            let items = warnings.into_iter().map(Warned::in_words).collect();
+            let title = "What the checks found".into();
+            report.add_to_country(country, Block::Note { title, items });
         }
     }
 

@@ -170,7 +170,7 @@ impl Results<'_> {
             }));
         let steady = (points.first().into_iter().chain(points.last())).map(|&(x, _)| (x, 1.0));
         Plot::new(
-            "The last year's trend",
+            "The trend in the data's last year",
             Axis::dates(),
             Axis::fitted("reproduction number").including(1.0),
         )
