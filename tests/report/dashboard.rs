@@ -242,6 +242,20 @@ fn a_week_that_the_cleaning_leaves_out_is_drawn_as_doubted() {
 }
 
 #[test]
+fn a_collapsed_week_gets_no_corrected_band_and_no_chance_of_a_rise() {
+    let project = world(8);
+    project.edit("world/admissions.csv", |text| {
+        format!("{},0", text.rsplit_once(',').unwrap().0)
+    });
+    project.ok(&format!("{RUN} --country Fictivia"));
+    let page = project.read("results/report.html");
+    let own = card(section(&page, "dashboard"), CURRENT);
+    let lengths = ["Corrected, 95%", "Reported, but doubted"].map(|it| points(own, it).len());
+    assert_eq!(lengths, [2, 2]);
+    assert_holds(own, &["Chance of a rise</dt><dd><b>unknown"]);
+}
+
+#[test]
 #[ignore = "needs Chromium, and Playwright for Python"]
 fn the_dashboard_works_by_pointer_touch_and_keyboard() {
     let project = world(14);

@@ -9,7 +9,7 @@ use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
 use super::chart;
-use super::rows::{COLLAPSED, USUAL_WEEKS};
+use super::rows::{COLLAPSED, Shown, USUAL_WEEKS};
 use super::steps::Admissions;
 use crate::analysis::common::card::CardForecast;
 use crate::analysis::common::drawing::{as_sentence, in_a_row, percent, short_date};
@@ -72,7 +72,7 @@ fn for_card(admissions: &Admissions) -> Option<CardForecast> {
     let facts = Facts {
         title: format!("Forecast for the week to {}{doubt}", short_date(week.date)),
         facts: vec![
-            Fact::new("Chance of a rise", chance(week.chance_of_rise?)),
+            Fact::new("Chance of a rise", chance(week.chance_of_rise?, shown)),
             Fact::estimate("Admissions", week.quantiles?.band_95(), count),
         ],
     };
@@ -81,8 +81,10 @@ fn for_card(admissions: &Admissions) -> Option<CardForecast> {
 }
 
 /// No forecast is certain, so a chance is never rounded to 0% or 100%.
-fn chance(probability: f64) -> String {
+fn chance(probability: f64, shown: Shown<'_>) -> String {
     match probability {
+        // A rise is measured from the last two counts, so after a collapse it would look sure.
+        _ if shown.outlook.has_collapsed => "unknown".into(),
         ..0.01 => "under 1%".into(),
         0.99.. => "over 99%".into(),
         _ => percent(probability),
@@ -104,7 +106,7 @@ fn add_country(report: &mut Report, country: &Country, admissions: &Admissions) 
         Some(vec![
             week.date.to_string(),
             expected,
-            chance(week.chance_of_rise?),
+            chance(week.chance_of_rise?, shown),
         ])
     });
     let header = ["Week to", "Admissions (95% band)", "Chance of a rise"];
