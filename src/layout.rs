@@ -63,6 +63,18 @@ pub fn row(
     line.trim_end().to_owned()
 }
 
+/// Sets the cells row by row, in as many columns as fit.
+pub fn grid(cells: &[String]) -> Vec<String> {
+    let set_in = |columns: usize| {
+        let rows = Vec::from_iter(cells.chunks(columns).map(<[String]>::to_vec));
+        let widths = widths(&rows);
+        Vec::from_iter(rows.iter().map(|cells| row(cells, &widths, 1, |_| false)))
+    };
+    let fits = |lines: &Vec<String>| lines.iter().all(|it| measure_text_width(it) <= WIDTH);
+    let mut grids = (1..=cells.len()).rev().map(set_in);
+    grids.find(fits).unwrap_or_else(|| cells.to_vec())
+}
+
 /// Lists the names as in a sentence. If there are over `most`, the rest are counted.
 pub fn list(names: &[impl AsRef<str>], most: usize) -> String {
     let names = Vec::from_iter(names.iter().map(AsRef::as_ref));

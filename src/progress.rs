@@ -1,6 +1,6 @@
 //! A run's progress: a line for each stage that had work to do, and on a terminal bars as well.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{HashMap, HashSet, VecDeque};
 use std::io::IsTerminal;
 
 use flow_workflow::{Event, Node, NodeId, NodeRun, Status};
@@ -20,12 +20,14 @@ pub struct Progress {
     /// Whether all that commands print is shown.
     follows: bool,
     total: usize,
-    stages: HashMap<String, Tally>,
+    /// The stages that have had no line yet, in the order of the analysis.
+    stages: VecDeque<Tally>,
 }
 
 /// What a stage has done since it last had a line.
 #[derive(Default)]
 struct Tally {
+    stage: String,
     unfinished: usize,
     statuses: Vec<Status>,
     seconds: f64,
@@ -55,7 +57,7 @@ impl Progress {
             done: HashSet::new(),
             follows: false,
             total: 0,
-            stages: HashMap::new(),
+            stages: VecDeque::new(),
         }
     }
 
@@ -99,10 +101,18 @@ impl Progress {
     }
 
     fn tally(&mut self, stage: &str) -> &mut Tally {
-        self.stages.entry(stage.to_owned()).or_default()
+        let known = self.stages.iter().position(|it| it.stage == stage);
+        let position = known.unwrap_or_else(|| {
+            self.stages.push_back(Tally {
+                stage: stage.to_owned(),
+                ..Tally::default()
+            });
+            self.stages.len() - 1
+        });
+        &mut self.stages[position]
     }
 
-    /// Counts a finished node, and prints its stage's line if it was the last.
+    /// Counts a finished node, and prints the line of each stage that is done with all before it.
     fn count(&mut self, node: &NodeRun) {
         // The stage may go on for hours, and a failure should not wait for that.
         if node.status == Status::Failed {
@@ -112,10 +122,10 @@ impl Progress {
         tally.statuses.push(node.status);
         tally.seconds += node.seconds;
         tally.unfinished = tally.unfinished.saturating_sub(1);
-        if tally.unfinished == 0
-            && let Some(words) = std::mem::take(tally).in_words()
-        {
-            self.above_bars(|| output::stage(&node.stage, words));
+        while let Some(done) = self.stages.pop_front_if(|it| it.unfinished == 0) {
+            if let Some(words) = done.in_words() {
+                self.above_bars(|| output::stage(&done.stage, words));
+            }
         }
     }
 

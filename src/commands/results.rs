@@ -17,6 +17,8 @@ const GAP: usize = 2;
 /// Long names may squeeze the grades to this width, which still shows the letter.
 const NARROWEST_GRADE: usize = 5;
 
+const BRIEF_KEY: &str = "Grades: A, no finding; B, a gap or assumption can move the result; C, in doubt. See grades.csv.";
+
 pub fn print(results: &[Headline], config: &Config) -> Result<()> {
     let synthetic = config.analysis.manifest.synthetic;
     let kind = if synthetic { "SYNTHETIC data. " } else { "" };
@@ -35,7 +37,10 @@ pub fn print(results: &[Headline], config: &Config) -> Result<()> {
     if !standings.is_empty() {
         output::paragraph(key_to_infections(&standings))?;
     }
-    output::paragraph(format_args!("{} grades.csv gives all reasons.", Grade::KEY))
+    match output::is_brief() {
+        true => output::line(BRIEF_KEY),
+        false => output::line(format_args!("{} grades.csv gives the reasons.", Grade::KEY)),
+    }
 }
 
 /// Each cell of a result's row, with the title of its column.

@@ -7,7 +7,7 @@ use std::path::Path;
 use flow_stages::project::warnings::{self, Explained, Subject};
 use flow_workflow::{RunRecord, Severity};
 
-use crate::layout::{self, WIDTH};
+use crate::layout;
 use crate::output::{self, Detail};
 
 /// Beyond this many in full, warnings would bury the result, so the rest are counted too.
@@ -103,12 +103,8 @@ fn tell_counts(warnings: &[Explained], run: &str) {
     ));
     let mut kinds = Vec::from_iter(kinds);
     kinds.sort_by_key(|&(_, count)| Reverse(count));
-    let cells = Vec::from_iter((kinds.iter()).map(|(kind, count)| format!("{count:>4} {kind}")));
-    let width = cells.iter().map(String::len).max().unwrap_or(0) + 1;
-    let widths = vec![width; (WIDTH / width).max(1)];
-    for cells in cells.chunks(widths.len()) {
-        output::note(layout::row(cells, &widths, 0, |_| false));
-    }
+    let cells = Vec::from_iter((kinds.iter()).map(|(kind, count)| format!("{count:>3} {kind}")));
+    layout::grid(&cells).iter().for_each(output::note);
 }
 
 /// One line for each message of this severity, however many nodes gave it.
