@@ -15,7 +15,7 @@ use crate::commands;
 use crate::output::{self, Detail};
 
 /// The manifests that are compiled in.
-const BUILT_IN: &[(&str, &str)] = &[
+pub const BUILT_IN: &[(&str, &str)] = &[
     (
         "2021-11-21",
         include_str!("../data-snapshots/2021-11-21.toml"),

@@ -5,6 +5,8 @@ mod commands;
 mod layout;
 mod output;
 mod progress;
+#[cfg(test)]
+mod reference;
 
 use std::process::ExitCode;
 

@@ -20,6 +20,7 @@ mod recovery;
 mod refresh;
 mod released;
 mod report;
+mod schema;
 mod sequences;
 mod severity;
 mod slurm;

@@ -7,9 +7,12 @@ use crate::error::{ModelError, require, require_positive, require_ranges};
 
 /// A gamma-distributed time in days.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Gamma {
+    /// The shape of the gamma distribution. The mean is `shape` × `scale` days.
     pub shape: f64,
+    /// The scale of the gamma distribution, in days.
     pub scale: f64,
 }
 

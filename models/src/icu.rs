@@ -14,8 +14,10 @@ pub type ByDecade = [f64; 9];
 /// A smaller risk counts as none, because dividing the capacity by it could overflow.
 const LEAST_RISK: f64 = 1e-100;
 
-/// The defaults are the paper's, whose risks already hold its 40% uplift for Delta.
+/// The companion model of intensive care. Lists go by decade of age, from 0-9 to 80+. The defaults
+/// are its paper's, whose risks already hold a 40% uplift for Delta.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Parameters {
     /// The risk of intensive care if infected and not immunised (*P_ICU*).

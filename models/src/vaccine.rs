@@ -43,11 +43,16 @@ impl fmt::Display for Dose {
 
 /// One value for each type of vaccine and dose.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct ByDose<T> {
+    /// After one dose of type A, a viral vector or an inactivated virus.
     pub a1: T,
+    /// After two doses of type A.
     pub a2: T,
+    /// After one dose of type B, an mRNA vaccine.
     pub b1: T,
+    /// After two doses of type B.
     pub b2: T,
 }
 

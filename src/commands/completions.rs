@@ -13,6 +13,7 @@ use crate::output;
     after_help = "Example:\n  flow completions bash > ~/.local/share/bash-completion/completions/flow"
 )]
 pub struct Completions {
+    /// The shell to complete in
     shell: Shell,
 }
 

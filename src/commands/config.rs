@@ -10,12 +10,18 @@ use crate::output;
 #[derive(Args)]
 #[command(after_help = "Example:\n  flow config --set burden.severity=1.5")]
 pub struct Config {
+    /// Print the JSON Schema of flow.toml instead, for an editor
+    #[arg(long)]
+    schema: bool,
     #[command(flatten)]
     subject: Subject,
 }
 
 impl Config {
     pub fn execute(self, global: &Global) -> Result<()> {
+        if self.schema {
+            return output::bytes(super::init::SCHEMA.as_bytes());
+        }
         let settings = self.subject.request(global)?.load()?.settings();
         if global.json {
             output::json(&settings)

@@ -14,6 +14,7 @@ use crate::output;
 #[derive(Args)]
 #[command(after_help = "Example:\n  flow demo world && flow run --snapshot world/snapshot.toml")]
 pub struct Demo {
+    /// The folder to write into; nothing in it is overwritten
     folder: PathBuf,
     /// Which world; 1 is the built-in demo
     #[arg(long, value_name = "N", default_value_t = Recipe::default().seed)]

@@ -24,6 +24,7 @@ pub struct Diff {
     /// The start of a run's id, `latest`, `previous`, an output folder or its run.json
     #[arg(default_value = "previous")]
     old: String,
+    /// The later run, named in the same way
     #[arg(default_value = "latest")]
     new: String,
     /// Rerun with one change at a time, and say how much of each move is due to which

@@ -18,6 +18,7 @@ enum Format {
     after_help = "Examples:\n  flow graph --stages | dot -Tsvg > graph.svg\n  flow graph --format mermaid --until burden"
 )]
 pub struct Graph {
+    /// The language to write the graph in
     #[arg(long, value_enum, default_value = "dot")]
     format: Format,
     /// One box for each stage, not for each node

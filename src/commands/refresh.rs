@@ -52,6 +52,7 @@ pub struct Refresh {
 
 impl Refresh {
     pub fn execute(self, global: &Global) -> Result<ExitCode> {
+        super::init::keep_schema_current();
         let request = self.subject.request(global)?;
         let list = refresh::source_list(&request)?;
         let session = self.manner.apply(global.session(&list.setup)?);

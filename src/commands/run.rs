@@ -50,6 +50,9 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self, global: &Global) -> Result<ExitCode> {
+        if !self.dry_run {
+            super::init::keep_schema_current();
+        }
         let config = self.subject.request(global)?.load()?;
         let session = Session {
             forced: self.forced,
@@ -161,7 +164,7 @@ pub fn tell_snapshot(config: &Config) {
     let unused = Vec::from_iter(config.unused_settings());
     if !unused.is_empty() {
         output::warning(format_args!(
-            "the method `{}` does not use {}, so the change has no effect; `flow config` lists every setting, and docs/reference/configuration.md says which method reads which",
+            "the method `{}` does not use {}, so the change has no effect; `flow config` lists every setting, and docs/reference/settings.md says which method reads which",
             config.analysis.parameters.method,
             unused.join(", ")
         ));

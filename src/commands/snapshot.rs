@@ -32,9 +32,13 @@ enum Action {
     /// List the built-in snapshots and those of this folder
     List,
     /// Show a snapshot's countries and sources
-    Show { name: Option<String> },
+    Show {
+        /// A snapshot's name, or the path of its manifest [default: the project's]
+        name: Option<String>,
+    },
     /// Check that every file that a snapshot reads can be had with its hash, or that an export is whole
     Verify {
+        /// A snapshot, or an export's file [default: the project's snapshot]
         #[arg(value_name = "NAME|ARCHIVE")]
         name: Option<String>,
         #[command(flatten)]
@@ -42,9 +46,10 @@ enum Action {
     },
     /// Run a snapshot, and pack its manifest, parameters, seed, data and results' hashes
     Export {
+        /// A snapshot's name, or the path of its manifest [default: the project's]
         #[arg(conflicts_with = "snapshot")]
         name: Option<String>,
-        /// [default: flow-export.zip]
+        /// The file to write [default: flow-export.zip]
         archive: Option<PathBuf>,
         /// Pack only what this stage needs
         #[arg(short = 'U', long, value_name = "STAGE")]
@@ -56,6 +61,7 @@ enum Action {
     },
     /// Unpack an export into this folder and its cache
     Import {
+        /// The file that `flow snapshot export` wrote
         archive: PathBuf,
         /// What to call the snapshot here
         #[arg(long)]

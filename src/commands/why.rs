@@ -11,6 +11,7 @@ use crate::output;
 #[derive(Args)]
 #[command(after_help = "Examples:\n  flow why burden/Belgium\n  flow why deconvolve")]
 pub struct Why {
+    /// A node, such as burden/Belgium, or a stage
     #[arg(value_name = "NODE|STAGE")]
     name: String,
 }

@@ -75,6 +75,7 @@ pub fn day(text: &str, order: DateOrder) -> Option<Date> {
 
 /// How weeks are numbered. In both ways, week 1 is the first that has four days in the year.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Weeks {
     /// Weeks run from Monday to Sunday.

@@ -17,6 +17,7 @@ use crate::records::Ages;
 
 /// What a share without a `%` sign is given in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Unit {
     Percent,

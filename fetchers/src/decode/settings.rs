@@ -6,17 +6,22 @@ use serde::{Deserialize, Deserializer, Serialize};
 
 /// How to decode a file. Whatever is left unset is found from the file's content.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub struct Decoding {
-    /// A label such as `windows-1250` or `utf-16le`. A byte-order mark overrides it.
+    /// The encoding of the text, such as `windows-1250` or `utf-16le`. A byte-order mark overrides
+    /// it.
     pub encoding: Option<String>,
+    /// The character between cells.
     pub separator: Option<char>,
     pub decimal: Option<DecimalMark>,
     pub date_order: Option<DateOrder>,
+    /// What a cell such as `<5` counts as: a number, or `"missing"`.
     pub suppressed: Option<Suppressed>,
     /// The file to read in an archive; `*` stands for any text.
     pub member: Option<String>,
     /// The sheet to read in a workbook.
     #[serde(default, deserialize_with = "name_or_number")]
+    #[cfg_attr(feature = "schema", schemars(with = "serde_json::Value", extend("type" = ["string", "integer"])))]
     pub sheet: Option<String>,
     /// The files of an archive that are read as one table; `*` stands for any text.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -69,6 +74,7 @@ fn name_or_number<'de, D: Deserializer<'de>>(settings: D) -> Result<Option<Strin
 
 /// The mark before a number's fraction. The other one may separate thousands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 pub enum DecimalMark {
     #[serde(rename = ".")]
     Point,
@@ -94,6 +100,7 @@ impl DecimalMark {
 
 /// How to read a date such as `03/04/21`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum DateOrder {
     DayFirst,
@@ -103,6 +110,7 @@ pub enum DateOrder {
 
 /// What a cell such as `<5` counts as.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(
     rename_all = "kebab-case",
     expecting = "`suppressed` to be a number or \"missing\""

@@ -7,8 +7,10 @@ use serde::{Deserialize, Serialize};
 
 /// The limits on each source's download. Times are in seconds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Limits {
+    /// How long connecting to a server may take.
     pub connect_timeout: Seconds,
     /// How long a server may send nothing.
     pub read_timeout: Seconds,
@@ -20,7 +22,9 @@ pub struct Limits {
     pub first_wait: Seconds,
     /// The cap on a wait. If a server asks for a longer one with `Retry-After`, it is not tried again.
     pub longest_wait: Seconds,
+    /// How many redirects are followed.
     pub max_redirects: u8,
+    /// A larger file is refused.
     pub max_bytes: u64,
 }
 
@@ -42,6 +46,7 @@ impl Default for Limits {
 
 /// A time from a millisecond to a week.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(try_from = "f64", into = "f64")]
 pub struct Seconds(Duration);
 

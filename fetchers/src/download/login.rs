@@ -16,9 +16,11 @@ pub type Logins = BTreeMap<String, Login>;
 
 /// How to sign in to one server.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Login {
+    /// The name to sign in with, beside `password_env`.
     pub user: Option<String>,
     /// The environment variable that holds the password of `user`.
     pub password_env: Option<String>,

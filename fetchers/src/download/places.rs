@@ -21,6 +21,7 @@ pub struct Places {
 
 /// The address of a service that serves any public file by its git blob id.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(try_from = "String")]
 pub struct Archive(String);
 

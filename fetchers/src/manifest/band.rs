@@ -9,6 +9,7 @@ use crate::records::Ages;
 ///
 /// The released manifest holds this type. For any other use, convert it with [`AgeBand::from`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(try_from = "String", into = "String")]
 pub struct Band(pub Ages);
 

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 /// A date, or an ISO week such as `2021-W21`, which stands for its Sunday.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(try_from = "String")]
 pub struct Day(pub Date);
 

@@ -16,24 +16,33 @@ use crate::records::Country;
 pub const VERSION: u32 = 1;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Manifest {
     pub version: u32,
     pub name: String,
     #[serde(default)]
     pub description: String,
-    /// The last day of the analysis. Without one, the last that the configuration covers.
+    /// The last day of the analysis; also `--as-of`. By default it is the snapshot's.
     pub as_of: Option<Date>,
     /// Whether the data are made up.
     #[serde(default)]
     pub synthetic: bool,
+    /// The files of data, by name: where each is, and how it is read. Entries are laid over the
+    /// snapshot's.
     #[serde(default)]
+    #[cfg_attr(
+        feature = "schema",
+        schemars(with = "BTreeMap<String, serde_json::Value>")
+    )]
     pub sources: BTreeMap<String, Source>,
-    /// The sources of every country that does not name its own.
+    /// By role, the source or sources of every country that does not name its own.
     #[serde(default)]
     pub inputs: BTreeMap<Role, Names>,
     #[serde(default)]
     pub dose_pool: DosePool,
+    /// The countries by name, each with its own sources and rules. Entries are laid over the
+    /// snapshot's.
     #[serde(default)]
     pub countries: BTreeMap<Country, CountryEntry>,
     /// These tables feed the stage `severity`, which does not run without them.
@@ -43,12 +52,14 @@ pub struct Manifest {
 /// The countries whose doses stand in for what others do not report. They are listed, so that
 /// no country's result depends on which others are analysed.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct DosePool {
-    /// Lend their mix of products and the age pattern of their roll-out.
+    /// These countries lend their mix of products and the age pattern of their roll-out.
     pub donors: Vec<Country>,
     /// These countries lend only their mix of products.
     pub others: Vec<Country>,
+    /// Why these countries were chosen.
     pub reason: String,
 }
 

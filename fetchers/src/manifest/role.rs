@@ -17,6 +17,7 @@ macro_rules! roles {
     ($($(#[$about:meta])* $role:ident { $($name:ident: $rows:ty = $many:ident of [$($kind:ident),+];)+ })*) => {
         /// What a source is used for.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+        #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
         #[serde(rename_all = "snake_case")]
         pub enum Role {
             $($(#[$about])* $role,)*
@@ -53,33 +54,43 @@ roles! {
         DEATHS: Vec<CumulativeDeaths> = SEVERAL of [Deaths];
         ANY_DEATHS: AnyCounts = SEVERAL of [Deaths, DeathCounts];
     }
+    /// The source gives deaths at all ages, which time and check those by age.
     AllAgeDeaths {
         ALL_AGE_DEATHS: Vec<CumulativeDeaths> = ONE of [Deaths];
         ANY_ALL_AGE_DEATHS: AnyCounts = SEVERAL of [Deaths, DeathCounts];
     }
+    /// The source gives care-home residents' deaths.
     CareHomes { CARE_HOMES: CareHomeDeaths = ONE of [CareHomes]; }
+    /// The source gives vaccine doses.
     Doses {
         DOSES: AnyDoses = ONE of [Doses, Vaccinations];
         ANY_DOSES: AnyDoses = SEVERAL of [Doses, Vaccinations];
     }
+    /// The source gives sequences by lineage.
     Variants { VARIANTS: Vec<Sequences> = ONE of [Sequences]; }
-    /// Several sources, such as the two sexes, are added up.
+    /// The source gives the population by age. Several, such as the two sexes, are added up.
     Population { POPULATION: Vec<People> = SEVERAL of [Population]; }
     /// This source gives the population of a country that the population sources lack.
     FallbackPopulation { FALLBACK_POPULATION: Vec<People> = SEVERAL of [Population]; }
+    /// The source gives confirmed cases.
     Cases {
         CASES: Vec<Cases> = ONE of [Cases];
         ANY_CASES: AnyCounts = SEVERAL of [Cases, CaseCounts];
     }
+    /// The source gives surveys of antibodies, with which the results are compared.
     Serology { SEROLOGY: Vec<Serosurvey> = SEVERAL of [Serology]; }
-    /// Only the method `waning` reads this role. A later source fills the gaps of earlier ones.
+    /// In the method `waning`, the source gives admissions to hospital. A later one fills the gaps
+    /// of earlier ones.
     Admissions { ADMISSIONS: AnyCounts = SEVERAL of [Admissions]; }
-    /// Only the method `waning` reads this role, to narrow the level of infections.
+    /// In the method `waning`, the source gives surveys that narrow the level of infections.
     Surveys { SURVEYS: AnySurveys = SEVERAL of [Surveys, Serology]; }
     /// Doses of unknown product take the mix of products that this source has for the country.
     DoseProducts { DOSE_PRODUCTS: AnyDoses = ONE of [Doses, Vaccinations]; }
-    /// In the method `waning`, this and the next carry a country on where its counts end.
+    /// In the method `waning`, an index that moves with admissions carries a country on where its
+    /// counts end.
     AdmissionIndex { ADMISSION_INDEX: AnyCounts = SEVERAL of [AdmissionIndex]; }
+    /// In the method `waning`, the load of virus in wastewater carries a country on where its
+    /// counts end.
     Wastewater { WASTEWATER: AnyCounts = SEVERAL of [Wastewater]; }
 }
 
@@ -134,6 +145,7 @@ impl fmt::Display for Role {
 
 /// One name or a list of them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(untagged, expecting = "a source's name or a list of names")]
 pub enum Names {
     One(String),

@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::reader::Kind;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct SeverityData {
     /// The source of prevalences and of the outcomes counted beside them.
@@ -29,9 +30,12 @@ pub struct SeverityData {
 
 /// Locations or studies as their table spells them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Listed {
+    /// The names, as their table spells them.
     pub names: Vec<String>,
+    /// Why they are listed.
     pub reason: String,
 }
 

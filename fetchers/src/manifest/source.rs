@@ -35,9 +35,10 @@ pub struct Source {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Location {
-    /// A password or token in an address is used, but is never written out.
+    /// The file's web address. A password or token in it is used, but is never written out.
     #[serde(serialize_with = "public_address")]
     pub url: Option<String>,
     /// Further addresses of the same file, in the order in which they are tried.
@@ -51,18 +52,32 @@ pub struct Location {
     pub window: bool,
     /// The copies that hold what has left the window, newest first.
     #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[cfg_attr(
+        feature = "schema",
+        schemars(with = "Vec<serde_json::Map<String, serde_json::Value>>")
+    )]
     pub earlier: Vec<Location>,
     /// The publisher's earlier releases of the file, newest first. An empty list says that its last
     /// weeks are still to be revised, by an amount that is not yet known.
     #[serde(skip_serializing_if = "Option::is_none")]
+    #[cfg_attr(
+        feature = "schema",
+        schemars(with = "Vec<serde_json::Map<String, serde_json::Value>>")
+    )]
     pub releases: Option<Vec<Location>>,
     /// A local file, folder or pattern, which needs no pin.
     pub path: Option<PathBuf>,
     /// Several files that are read as one table, each with its own address and pin.
     #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[cfg_attr(
+        feature = "schema",
+        schemars(with = "Vec<serde_json::Map<String, serde_json::Value>>")
+    )]
     pub files: Vec<Location>,
     /// This names the file of the demo that stands for the source.
     pub generated: Option<String>,
+    /// The BLAKE3 hash that pins the file's content.
+    #[cfg_attr(feature = "schema", schemars(with = "String"))]
     pub blake3: Option<Digest>,
     /// The SHA-1 that git gives the file. Archives know it by this, and it is the pin if there is
     /// no BLAKE3 hash.

@@ -19,12 +19,14 @@ use crate::records::{Ages, CumulativeDeaths, Records};
 
 /// Settings of the `ined` reader.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Ined {
-    /// Only these series are used for a country, the preferred one first. `*` stands for any text.
+    /// By country, the only series that the reader `ined` uses, the preferred one first. `*` stands
+    /// for any text.
     #[serde(default)]
     pub keep_sheets: BTreeMap<String, Vec<String>>,
-    /// These series are left out, listed by country.
+    /// By country, the series that the reader `ined` leaves out.
     #[serde(default)]
     pub exclude_sheets: BTreeMap<String, Vec<String>>,
     #[serde(flatten)]

@@ -46,6 +46,7 @@ pub use table::{
 
 /// A source's layout and the settings to read it with.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(tag = "reader", rename_all = "kebab-case")]
 pub enum Reader {
     Coverage(Plain),
@@ -75,6 +76,7 @@ pub enum Reader {
 
 /// Settings of a reader that has none of its own.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Plain {
     #[serde(flatten)]
@@ -83,8 +85,10 @@ pub struct Plain {
 
 /// Settings for a file that does not say which country it is about.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct OneCountry {
+    /// The country of a file that has no `country_column`.
     pub country: String,
     #[serde(flatten)]
     pub decoding: Decoding,
@@ -92,8 +96,10 @@ pub struct OneCountry {
 
 /// Settings of the `wpp` reader.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Wpp {
+    /// The year whose population the reader `wpp` takes.
     pub year: u16,
     #[serde(flatten)]
     pub decoding: Decoding,

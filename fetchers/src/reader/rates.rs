@@ -15,13 +15,18 @@ use crate::records::{Ages, Rate, Records};
 
 /// Settings of the `rates` reader. The columns default to those for the mean of the sexes.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Rates {
+    /// The column of ages or age bands.
     pub age_column: Option<String>,
+    /// The column of values.
     pub value_column: Option<String>,
+    /// The column of lower bounds.
     pub lower_column: Option<String>,
+    /// The column of upper bounds.
     pub upper_column: Option<String>,
-    /// The risks are given in this unit, which is percent by default.
+    /// For the reader `rates`, the unit of the risks, which is percent by default.
     pub unit: Option<Unit>,
     #[serde(flatten)]
     pub decoding: Decoding,

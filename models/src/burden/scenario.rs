@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 use crate::age::AgeGroup;
 use crate::error::{ModelError, require, require_fraction, require_positive, require_ranges};
 
+/// What-if changes to the burden.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Scenario {
     /// The share of protection against infection that is lost (*ε*), by the vaccinated and the
@@ -15,8 +17,8 @@ pub struct Scenario {
     pub immune_escape: f64,
     /// This factor multiplies both the hospitalisations and the deaths.
     pub severity: f64,
-    /// For each age group, spelled `0-39` … `80+`, this fraction more is protected by two
-    /// doses, as far as there are unvaccinated people left.
+    /// For each age group, spelled `0-39` … `80+`, this fraction more is protected by two doses, as
+    /// far as there are unvaccinated people left. An example is `{ "60-69" = 0.05 }`.
     pub extra_coverage: BTreeMap<String, f64>,
 }
 

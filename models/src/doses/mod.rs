@@ -29,9 +29,12 @@ use products::Evidence;
 
 /// Days from a dose until it protects.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Lags {
+    /// The days until a first dose protects.
     pub first: u16,
+    /// The days until a second dose protects.
     pub second: u16,
 }
 

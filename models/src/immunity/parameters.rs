@@ -6,12 +6,14 @@ use crate::age::{AgeGroup, ByYear};
 use crate::delay::{Delay, Gamma};
 use crate::error::{ModelError, require, require_fraction, require_positive, require_ranges};
 
+/// The course of an infection.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Parameters {
     /// This is the time from infection until becoming infectious (*d_E*, in state *E*).
     pub latent: Gamma,
-    /// Days in *L*, for those whom a vaccine keeps from disease (*d_L*).
+    /// This is the latent time of those whom a vaccine keeps from disease (*d_L*, in state *L*).
     pub protected_latent: Gamma,
     /// This is the time spent infectious before symptoms (*d_P*, in state *I_P*).
     pub preclinical: Gamma,
@@ -19,7 +21,7 @@ pub struct Parameters {
     pub clinical: Gamma,
     /// This is the time spent infectious by those who never get symptoms (*d_S*, in state *I_S*).
     pub subclinical: Gamma,
-    /// Each of those times is cut at this many days.
+    /// The time in each state of an infection is cut at this many days.
     pub longest_stay: u8,
     /// The share of infections that become clinical (*y*), by decade from 0-9 to 70+.
     pub clinical_fraction: [f64; 8],

@@ -7,11 +7,16 @@ use crate::vaccine::ByDose;
 
 /// Overall effectiveness against each outcome (*oe*), as studies report it.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Overall {
+    /// The share of infections that is prevented.
     pub infection: f64,
+    /// The share of illnesses with symptoms that is prevented.
     pub disease: f64,
+    /// The share of hospitalisations that is prevented.
     pub hospitalisation: f64,
+    /// The share of deaths that is prevented.
     pub death: f64,
 }
 

@@ -7,19 +7,25 @@ use crate::error::{ModelError, require, require_fraction, require_ranges};
 const LARGEST_DEFAULT_DOF: usize = 30;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
-    /// The spline's degrees of freedom, if they are not to be chosen.
+    /// The spline's degrees of freedom. If it is left out, it is chosen from `dof_grid`. A value
+    /// above 30 must not exceed the number of days.
     pub dof: Option<usize>,
-    /// The weight of the roughness penalty, if it is not to be chosen.
+    /// The weight of the roughness penalty (λ). If it is left out, it is chosen from the data.
     pub lambda: Option<f64>,
+    /// The degrees of freedom among which the best is chosen.
     pub dof_grid: Vec<usize>,
-    /// λ is chosen among `lambda_steps` values, log-spaced from the largest to the smallest.
+    /// The largest λ that is tried.
     pub largest_lambda: f64,
+    /// The smallest λ that is tried.
     pub smallest_lambda: f64,
+    /// λ is chosen among this many values, log-spaced from the largest to the smallest.
     pub lambda_steps: usize,
     /// How many times the counts are split at random to choose λ.
     pub splits: usize,
+    /// The share of the counts that each split holds out, to score a λ.
     pub held_out: f64,
     /// The largest λ whose score is within this share of the best one's is taken.
     pub score_tolerance: f64,
@@ -27,9 +33,11 @@ pub struct Settings {
     pub front_padding: usize,
     /// Each random extension of the series is this many days long.
     pub extension_days: usize,
+    /// How many times the series is extended at random and fitted again.
     pub extensions: usize,
+    /// The draws from each of those fits. There are `extensions` times as many in all.
     pub draws_per_extension: usize,
-    /// The last days, from which the extensions' trend is taken.
+    /// The extensions' trend is taken from this many last days.
     pub trend_days: usize,
     /// The prior precision of the trend's standardised slope.
     pub trend_precision: f64,

@@ -4,10 +4,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{ModelError, require, require_positive, require_ranges};
 
-/// The sampler, the priors and the limits beyond which a fit warns.
+/// The companion model of severity: its sampler, its priors and the limits beyond which a fit
+/// warns.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
+    /// How many chains are sampled for each fit.
     pub chains: usize,
     /// Tuning iterations of each chain, which are thrown away.
     pub warmup: usize,
@@ -26,9 +29,9 @@ pub struct Settings {
     pub spread_prior_rate: f64,
     /// How many SDs a reported interval spans.
     pub interval_sds: f64,
-    /// A larger R-hat gives a warning.
+    /// An R-hat above this, a sign that the chains disagree, gives a warning.
     pub max_r_hat: f64,
-    /// A smaller bulk or tail effective sample size gives a warning.
+    /// A bulk or tail effective sample size under this gives a warning.
     pub min_effective_samples: f64,
 }
 

@@ -4,12 +4,15 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{ModelError, require_ranges};
 
+/// The deconvolution by a penalised spline, which infers infections from delayed counts.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
     /// The days between knots.
     pub knot_spacing: usize,
+    /// How many curves of infections are drawn. The intervals come from them.
     pub draws: usize,
     /// The weight of the coefficients' squared second differences, if it is not to be chosen.
     pub penalty: Option<f64>,

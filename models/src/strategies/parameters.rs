@@ -6,10 +6,14 @@ use super::scenario::Vaccine;
 use crate::error::{ModelError, require, require_ranges};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Parameters {
+    /// How many people are simulated.
     pub agents: u32,
+    /// How many days are simulated.
     pub days: u16,
+    /// How many times each simulation is repeated.
     pub repetitions: u32,
     /// Infections a day per 100,000 before the start (*n₀*). A country brings its own.
     pub initial_incidence: f64,
@@ -29,14 +33,17 @@ pub struct Parameters {
     pub hospital_factor: f64,
     /// This factor multiplies the risk of death (*f_D*).
     pub death_factor: f64,
-    /// The chance that a worker's contacts of a day are inside the home.
+    /// The chance that a worker's contacts of a day are inside the care home.
     pub worker_inside: f64,
+    /// The chance that a resident's contacts of a day are inside the care home.
     pub resident_inside: f64,
     /// Multiplies the share that lives in care homes (*f_R*).
     pub resident_factor: f64,
+    /// The workers of a care home for each of its residents.
     pub workers_per_resident: f64,
     /// Residents' risk of death over that of others their age (*f_NH*).
     pub resident_death_factor: f64,
+    /// The care homes for each million people.
     pub homes_per_million: f64,
     /// Patients per million that the restrictions aim not to exceed (*H_lim*).
     pub hospital_limit: f64,
@@ -48,6 +55,7 @@ pub struct Parameters {
     pub dose_rate: f64,
     /// Days until the first dose takes effect.
     pub first_dose_lag: u16,
+    /// Days until the second dose takes effect.
     pub second_dose_lag: u16,
     /// Second doses come exactly the interval later, and not at half the supply from then on.
     pub exact_interval: bool,

@@ -19,6 +19,7 @@ pub enum Priority {
 
 /// Written as `none`, or a priority with or without `homes+` in front.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(try_from = "String", into = "String")]
 pub enum Strategy {
     None,
@@ -93,12 +94,16 @@ impl TryFrom<String> for Strategy {
 
 /// The share of each kind of infection that two doses prevent.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Vaccine {
     /// One dose's effect as a share of two doses' (*D₁,eff*).
     pub first_dose: f64,
+    /// The share of infections without symptoms that two doses prevent.
     pub asymptomatic: f64,
+    /// The share of infections with symptoms that two doses prevent.
     pub symptomatic: f64,
+    /// The share of severe infections that two doses prevent.
     pub severe: f64,
     /// The licence puts this many days between the two doses.
     pub interval: u16,

@@ -12,11 +12,13 @@ use crate::interval::Interval;
 
 /// A booster campaign just before the exposure. The default gives no dose.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Campaign {
+    /// The youngest age that is boosted.
     pub from_age: u8,
-    /// The oldest age, 100, stands for everyone that old or older.
+    /// The oldest age that is boosted. 100 stands for everyone that old or older.
     pub to_age: u8,
     /// This share of the people of those ages is boosted, as far as they have had a dose before.
     /// Those who have waited longest come first.

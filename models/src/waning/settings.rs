@@ -9,11 +9,15 @@ use crate::simd::LANES;
 /// A quantity that each draw takes anew: half of them evenly from `low` to `median`, and half
 /// evenly from there to `high`.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Uncertain {
+    /// Half of the draws lie evenly between `low` and this, and half between this and `high`.
     pub median: f64,
+    /// The lowest value that is drawn.
     pub low: f64,
+    /// The highest value that is drawn.
     pub high: f64,
 }
 
@@ -47,8 +51,10 @@ impl Uncertain {
     }
 }
 
-/// The settings of [`simulate`](super::simulate).
+/// The model of infections, reinfections and waning immunity. IHR and IFR are the risks of
+/// hospitalisation and death if infected.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
@@ -91,10 +97,13 @@ pub struct Settings {
 /// What is assumed of the level, which is the true admissions or deaths for each one counted.
 /// Standard deviations are on the log scale.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct LevelSettings {
+    /// The level that is assumed before any survey is seen.
     pub median: f64,
+    /// How uncertain that level is, as a standard deviation on the log scale.
     pub sd: f64,
     /// This is the spread of a second factor, which applies to Omicron's share of infections.
     pub omicron_sd: f64,
@@ -104,12 +113,15 @@ pub struct LevelSettings {
 
 /// When reported cases are a floor under the infections.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct FloorSettings {
+    /// Whether the infections must be at least the reported cases.
     pub apply: bool,
     /// One floor holds until Omicron is the majority, and a second from this day to `until`.
     pub from: Date,
+    /// The last day of the second floor.
     pub until: Date,
     /// The fit aims at this many times the cases, which keeps every draw above them.
     pub margin: f64,
@@ -119,6 +131,7 @@ pub struct FloorSettings {
 
 /// How the draws are fitted to the evidence.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct SamplerSettings {

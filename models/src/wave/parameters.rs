@@ -8,7 +8,9 @@ use crate::age::AgeGroup;
 use crate::calendar::Date;
 use crate::error::{ModelError, require, require_fraction};
 
+/// The companion model of a further wave.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 pub struct Parameters {
     /// The share of the infected who keep natural immunity.
@@ -27,13 +29,15 @@ pub struct Parameters {
     pub natural_efficacy: Option<f64>,
     /// If any vaccines are listed, they replace the main analysis's types and doses.
     pub vaccines: BTreeMap<String, Vaccine>,
-    /// What if the coverage of these age groups were this?
+    /// Vaccine coverage by age group, such as `{ "60-69" = 0.95 }`, to use in place of the reported
+    /// one.
     pub coverage: BTreeMap<String, f64>,
     /// A country's table here replaces the main analysis's estimate of its past infections.
     pub past_infections: BTreeMap<String, PastInfections>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Vaccine {
     /// This is the vaccine's protection against severe disease.
@@ -43,8 +47,10 @@ pub struct Vaccine {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct PastInfections {
+    /// The day of the estimate.
     pub date: Date,
     /// The share of each age group, from 0-39 to 80+, that had been infected by then.
     pub shares: [f64; 6],

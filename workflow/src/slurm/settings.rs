@@ -26,25 +26,32 @@ const RESERVED: [&str; 10] = [
     "wrap",
 ];
 
-/// The `[slurm]` table. None of it changes a result.
+/// The jobs of `--executor slurm`. None of these settings changes a result.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
     /// The CPUs of each job, which runs that many nodes at once.
     pub cpus: usize,
     /// The memory of each job, such as `4G`.
+    #[cfg_attr(feature = "schema", schemars(with = "serde_json::Value", extend("type" = ["string", "integer"])))]
     pub memory: Word,
     /// The time limit of each job, such as `1:30:00`.
+    #[cfg_attr(feature = "schema", schemars(with = "serde_json::Value", extend("type" = ["string", "integer"])))]
     pub time: Word,
+    /// The partition of each job. Empty is the cluster's default.
+    #[cfg_attr(feature = "schema", schemars(with = "serde_json::Value", extend("type" = ["string", "integer"])))]
     pub partition: Word,
+    /// The account that each job is charged to. Empty is the cluster's default.
+    #[cfg_attr(feature = "schema", schemars(with = "serde_json::Value", extend("type" = ["string", "integer"])))]
     pub account: Word,
     /// Further options of `sbatch`, such as `--qos=short`.
     pub options: Vec<String>,
-    /// By stage, how long one node takes, in place of what [`Node::cost`] set.
+    /// By stage, how many seconds one node takes, in place of flow's guess.
     pub seconds: BTreeMap<String, f64>,
-    /// A node that is expected to take less runs locally.
+    /// A node that is expected to take fewer seconds runs locally.
     pub min_seconds: f64,
-    /// The expected work for each CPU of a job.
+    /// The expected work for each CPU of a job. Set it near the queue's usual wait.
     pub batch_seconds: f64,
     /// How many jobs are queued or running at once.
     pub max_jobs: usize,

@@ -14,16 +14,22 @@ use crate::records::{DoseKind, Measured, Per};
 /// Settings of the `table` reader. In a value column's name, `{age}`, `{lineage}` or `{date}`
 /// stands for the part of a wide table's headings that varies.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Layout {
     pub holds: Holds,
     /// The country of a file that has no `country_column`.
     pub country: Option<String>,
+    /// The column in which each row names its country.
     pub country_column: Option<String>,
 
+    /// The column of days, or of weeks such as `2020-W11`.
     pub date_column: Option<String>,
+    /// The column of years, beside `month_column` or `week_column`.
     pub year_column: Option<String>,
+    /// The column of months.
     pub month_column: Option<String>,
+    /// The column of week numbers.
     pub week_column: Option<String>,
     pub period: Option<Spacing>,
     /// This column has the last day of a period whose first day is in `date_column`.
@@ -42,26 +48,37 @@ pub struct Layout {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub release: Option<Date>,
 
+    /// The column of ages or age bands.
     pub age_column: Option<String>,
     /// What the file's own age labels mean: a band, `total`, `unknown` or `skip`. In a label, `*`
     /// stands for any text.
     #[serde(default)]
     pub bands: BTreeMap<String, String>,
 
+    /// The column of values.
     pub value_column: Option<String>,
     /// Columns that are added up, such as those of the sexes.
     #[serde(default, deserialize_with = "lists::texts")]
+    #[cfg_attr(feature = "schema", schemars(with = "serde_json::Value", extend("type" = ["string", "number", "boolean", "array"])))]
     pub value_columns: Vec<String>,
     /// This is true for a line list, in which each row counts once.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub count_rows: Option<bool>,
+    /// For the reader `table`, the unit of values that are rates and not counts.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unit: Option<Per>,
+    /// The column of first doses.
     pub first_dose_column: Option<String>,
+    /// The column of second doses.
     pub second_dose_column: Option<String>,
-    /// The columns of each kind of dose, which are added up.
+    /// The columns of each kind of dose (`first`, `second`, `booster`, `later-booster`), which are
+    /// added up.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     #[serde(deserialize_with = "lists::by_key")]
+    #[cfg_attr(
+        feature = "schema",
+        schemars(with = "BTreeMap<String, serde_json::Value>")
+    )]
     pub dose_columns: BTreeMap<DoseKind, Vec<String>>,
     /// This column says which dose a row's value counts.
     pub dose_column: Option<String>,
@@ -71,24 +88,32 @@ pub struct Layout {
     /// This is the kind of all the file's doses, as in a file on one campaign.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub dose: Option<DoseKind>,
+    /// The column of vaccine products.
     pub product_column: Option<String>,
+    /// The column of lineages.
     pub lineage_column: Option<String>,
     /// The lineages that the file's own labels stand for.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub lineages: BTreeMap<String, String>,
+    /// The column that names the sequence database.
     pub database_column: Option<String>,
 
     /// This is what all the file's surveys measured, if it has no `measure_column`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub measure: Option<Measured>,
+    /// The column that says what each survey measured.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub measure_column: Option<String>,
+    /// The column of lower bounds.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub lower_column: Option<String>,
+    /// The column of upper bounds.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub upper_column: Option<String>,
+    /// The column of how many people each survey tested.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sample_size_column: Option<String>,
+    /// The column of each survey's name.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub study_column: Option<String>,
 
@@ -104,6 +129,7 @@ pub struct Layout {
 
     /// Whether values are running totals. Deaths, doses and counts must say.
     pub cumulative: Option<bool>,
+    /// What an empty or `NA` cell means.
     pub blank: Option<Blank>,
     /// What it means that a period, a band or a region has no row.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -112,12 +138,21 @@ pub struct Layout {
     pub scale: Option<f64>,
     /// Columns such as region or sex whose rows are added up; `*` adds up any repeated rows.
     #[serde(default, deserialize_with = "lists::texts")]
+    #[cfg_attr(feature = "schema", schemars(with = "serde_json::Value", extend("type" = ["string", "number", "boolean", "array"])))]
     pub sum_over: Vec<String>,
     /// Only rows with these values in the named columns are used. `*` stands for any text.
     #[serde(default, deserialize_with = "lists::by_key")]
+    #[cfg_attr(
+        feature = "schema",
+        schemars(with = "BTreeMap<String, serde_json::Value>")
+    )]
     pub keep: BTreeMap<String, Vec<String>>,
     /// Rows with these values in the named columns are left out.
     #[serde(default, deserialize_with = "lists::by_key")]
+    #[cfg_attr(
+        feature = "schema",
+        schemars(with = "BTreeMap<String, serde_json::Value>")
+    )]
     pub exclude: BTreeMap<String, Vec<String>>,
 
     #[serde(flatten)]
@@ -126,6 +161,7 @@ pub struct Layout {
 
 /// What a table counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Holds {
     Deaths,
@@ -133,7 +169,7 @@ pub enum Holds {
     Sequences,
     Population,
     Cases,
-    /// This and the next two are counts by period, in which a missing period stays missing.
+    /// These are admissions by period, in which a missing period stays missing.
     Admissions,
     DeathCounts,
     #[default]
@@ -141,7 +177,7 @@ pub enum Holds {
     /// These are doses with their boosters.
     Vaccinations,
     Surveys,
-    /// This and the next are in a unit of their own, and are never added up.
+    /// This index has a unit of its own, and is never added up.
     AdmissionIndex,
     Wastewater,
 }
@@ -166,6 +202,7 @@ impl Holds {
 
 /// What a label in a column of doses stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum DoseMeaning {
@@ -186,6 +223,7 @@ pub(super) struct ValueName<'a> {
 
 /// The time that a row covers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Spacing {
     Day,
@@ -198,6 +236,7 @@ pub enum Spacing {
 
 /// What an empty or `NA` cell, or a row that is not there, means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Blank {
     Zero,

@@ -73,12 +73,14 @@ impl Published {
 
 /// How antibodies relate to infections.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Antibodies {
-    /// They can be detected this many days after infection.
+    /// Antibodies can be detected this many days after infection.
     pub days_to_appear: u16,
-    /// Those to nucleocapsid wane and miss infections, so later surveys of them are only a floor.
+    /// Antibodies to nucleocapsid wane and miss infections, so a survey of them after this day is
+    /// only a floor.
     pub floor_after: Date,
 }
 

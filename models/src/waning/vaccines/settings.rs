@@ -8,11 +8,15 @@ use crate::waning::doses::DoseKind;
 
 /// One number for each outcome that a vaccine protects against.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ByOutcome {
+    /// The value for infection.
     pub infection: f64,
+    /// The value for admission to hospital.
     pub admission: f64,
+    /// The value for death.
     pub death: f64,
 }
 
@@ -45,11 +49,15 @@ impl ByOutcome {
 
 /// The days from a dose until it takes effect.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct DoseLags {
+    /// The days until a first dose takes effect.
     pub first: u16,
+    /// The days until a second dose takes effect.
     pub second: u16,
+    /// The days until a booster takes effect.
     pub booster: u16,
 }
 
@@ -73,14 +81,17 @@ impl DoseLags {
     }
 }
 
-/// The settings of [`vaccinate`](super::vaccinate). Titres are relative to a convalescent's.
+/// How vaccines protect and wane. Protection follows the titre of antibodies, which is given
+/// relative to a convalescent's.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct VaccineSettings {
     pub lags: DoseLags,
     /// This is the titre on the day that a first or second dose takes effect.
     pub peak: ByDose<f64>,
+    /// This is the titre on the day that a booster takes effect.
     pub booster_peak: f64,
     /// The titre halves in this many days at first.
     pub fast_half_life: f64,

@@ -9,12 +9,14 @@ use serde::{Deserialize, Serialize};
 use super::product_names;
 use crate::analysis::common::settings::{Section, check_rates_source};
 
+/// How reported deaths are cleaned.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct DeathSettings {
     /// The longest gap between reports, in days, that a straight line bridges.
     pub longest_interpolation: u16,
-    /// The source of the IFR by which a band is split between age groups.
+    /// The source of the fatality risks by which an age band is split between two age groups.
     pub weights: String,
 }
 
@@ -43,7 +45,9 @@ impl Section for DeathSettings {
     }
 }
 
+/// How reported vaccine doses are counted.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct DoseSettings {
     pub products: Products,
@@ -52,9 +56,13 @@ pub struct DoseSettings {
 
 /// Product codes by type of vaccine. A product in neither list is taken as type A.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Products {
+    /// The products of type A, a viral vector or an inactivated virus. Makers and brands count as
+    /// their codes.
     pub a: Vec<String>,
+    /// The products of type B, the mRNA vaccines.
     pub b: Vec<String>,
 }
 

@@ -26,6 +26,7 @@ macro_rules! stages {
     )*) => {
         /// Every setting of the analysis. Each node is keyed only on the part that it reads.
         #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+        #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
         #[serde(from = "Written", into = "Written")]
         pub struct Parameters {
             pub method: common::method::Method,
@@ -57,14 +58,20 @@ macro_rules! stages {
         /// The parameters as they stand in a configuration or a run's record.
         // The record of an earlier release lacks the settings that were added since.
         #[derive(serde::Serialize, serde::Deserialize)]
+        #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
         #[serde(rename = "Parameters", default, deny_unknown_fields)]
         struct Written {
             method: common::method::Method,
+            /// The first day of the analysis, at most 25 years before the last.
             start: jiff::civil::Date,
+            /// The seed of all random numbers; also `--seed`.
             seed: u64,
+            /// The companion models that a run without `--until` includes.
             companions: Vec<String>,
             $($($($key: stages!(@written $kind $(, $written)?),)*)*)*
             $($($($late_key: $late_kind,)*)*)*
+            /// Changes to the main analysis, by name, that are run beside it.
+            #[cfg_attr(feature = "schema", schemars(with = "serde_json::Value"))]
             scenarios: std::collections::BTreeMap<String, toml::Table>,
         }
 

@@ -5,7 +5,9 @@ use std::fmt;
 use flow_fetchers::manifest::Needs;
 use serde::{Deserialize, Serialize};
 
+/// The method of analysis. A snapshot may set it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Method {

@@ -9,11 +9,13 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::common::settings::Section;
 
+/// How infections are inferred from delayed counts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Method {
-    /// The paper's method.
+    /// RIDE, the paper's method.
     #[default]
     Ride,
     /// A penalised spline, for totals over any periods and series of any length.
@@ -98,6 +100,24 @@ keys! {
     trend_least_sd: f64,
     knot_overhang: usize,
     ridge: f64,
+}
+
+#[cfg(feature = "schema")]
+impl schemars::JsonSchema for Keys {
+    fn schema_name() -> std::borrow::Cow<'static, str> {
+        "Keys".into()
+    }
+
+    /// RIDE's own struct has the descriptions of its keys.
+    fn json_schema(generator: &mut schemars::SchemaGenerator) -> schemars::Schema {
+        let mut schema = ride::Settings::json_schema(generator).to_value();
+        schema["description"] = "How infections are inferred from deaths. The keys other than \
+            `method` and `spline` are RIDE's, and the spline ignores them."
+            .into();
+        schema["properties"]["method"] = Method::json_schema(generator).into();
+        schema["properties"]["spline"] = spline::Settings::json_schema(generator).into();
+        schema.try_into().expect("a struct's schema is an object")
+    }
 }
 
 impl Default for Keys {

@@ -9,6 +9,7 @@ use crate::analysis::common::settings::Section;
 
 /// The time from infection to death.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct DelayToDeath {
     /// The days from infection until infectiousness (*d_E*).

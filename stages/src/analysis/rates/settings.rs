@@ -8,8 +8,10 @@ use crate::analysis::severity::{NO_DATA, NO_DATA_HINT};
 
 /// Where the risks of an infection in the unvaccinated come from.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Rates {
+    /// Where both risks are taken from.
     pub from: RatesFrom,
     /// The source with the table of infection fatality risks.
     pub ifr: String,
@@ -18,11 +20,12 @@ pub struct Rates {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum RatesFrom {
     /// The sources that `ifr` and `ihr` name.
     Tables,
-    /// The posteriors of fatal and of severe infection.
+    /// The estimates of the companion model `severity`.
     Severity,
 }
 

@@ -12,28 +12,40 @@ use crate::analysis::common::settings::Section;
 /// The population that the paper describes.
 pub const EUROPE: &str = "Europe";
 
+/// The companion model that compares strategies of vaccination.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
-    /// Each is [`EUROPE`] or a country of the snapshot.
+    /// The populations that are simulated. Each is `Europe` or a country of the snapshot.
     pub populations: Vec<String>,
     /// The day whose estimated state a country starts from; the analysis's last if left out.
     pub start: Option<Date>,
+    /// The strategies and vaccines to compare. Each entry stands for all its combinations.
     pub compare: Vec<Grid>,
     /// Whether to vary each parameter in turn, over `sweep_levels` values.
     pub sweep: bool,
+    /// How many values each parameter takes in a sweep.
     pub sweep_levels: u16,
+    /// The strategy that a sweep uses.
     pub sweep_strategy: Strategy,
+    /// The vaccine that a sweep uses.
     pub sweep_vaccine: String,
+    /// The vaccines, by the names that `compare` and `sweep_vaccine` use.
     pub vaccines: BTreeMap<String, Vaccine>,
+    /// The simulated epidemic.
     pub model: Parameters,
 }
 
 /// Stands for every combination of its strategies, vaccines and intervals.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Grid {
+    /// Each is `none`, or who goes first: `random`, `age`, `contagious` or `vulnerable`. With
+    /// `homes+` in front, care homes go before them.
     pub strategies: Vec<Strategy>,
+    /// Names from `strategies.vaccines`.
     pub vaccines: Vec<String>,
     /// Days between the doses; each vaccine's own if left out.
     #[serde(default)]

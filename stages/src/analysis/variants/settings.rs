@@ -9,7 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::common::settings::Section;
 
+/// The variants, and the vaccines' effectiveness against each.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Settings {
     /// The last date for which the groups and their effectivenesses are meant.
@@ -18,14 +20,17 @@ pub struct Settings {
     pub database: String,
     /// The names that stand for an unknown lineage.
     pub unknown: Vec<String>,
+    /// The groups of lineages by name. The defaults are Other, Alpha and Delta.
     pub groups: BTreeMap<String, Group>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Group {
     /// A name, or the start of names followed by `*`. The one group without any takes the rest.
     pub lineages: Vec<String>,
+    /// The vaccines' overall effectiveness against this group.
     pub effectiveness: Effectiveness,
 }
 

@@ -17,12 +17,13 @@ mod unused;
 
 pub use analysis::{Analysis, timeline};
 pub use checked::Config;
-pub use init::write_starting_file;
+pub use init::{SCHEMA_FILE, update_schema, write_schema, write_starting_file};
 pub use layer::Layer;
 pub use layers::Layers;
 pub(crate) use layers::assignments;
 pub(crate) use lineage::{Lineage, PinnedCopy};
-pub use request::{FILE, Request};
+pub use parameters::shared_keys;
+pub use request::{FILE, MANIFEST_KEYS, Request};
 pub use setup::Setup;
 pub use snapshot::{DEMO, Listed, NONE, Snapshots};
 pub(crate) use table::{flatten, from_table, table_of, try_table_of};

@@ -12,8 +12,11 @@ use crate::analysis::common::settings::Section;
 use crate::analysis::common::wiring::find_country;
 use crate::error::{Error, Result, suggest};
 
-/// The keys that no scenario can change, besides those of the stages that follow the main case.
-const SHARED_KEYS: [&str; 5] = ["method", "start", "seed", "scenarios", "companions"];
+/// The keys that no scenario can change.
+pub fn shared_keys() -> impl Iterator<Item = &'static str> {
+    let general = ["method", "start", "seed", "scenarios", "companions"];
+    (general.into_iter()).chain(Parameters::MAIN_CASE_ONLY.iter().copied())
+}
 
 pub(super) fn placed(layers: &Layers, fault: Fault) -> Error {
     layers.blame(&fault.path, &fault.message).hint(fault.hint)
@@ -100,8 +103,7 @@ pub(super) fn scenario(
             .blame(&["scenarios".into(), name.into()], &message)
             .hint("rename it"));
     }
-    let mut shared = SHARED_KEYS.iter().chain(Parameters::MAIN_CASE_ONLY);
-    if let Some(&key) = shared.find(|&&key| base.scenarios[name].contains_key(key)) {
+    if let Some(key) = shared_keys().find(|&key| base.scenarios[name].contains_key(key)) {
         return Err(own
             .blame(&[key.into()], "is the same for all scenarios")
             .hint("set it at the top level"));

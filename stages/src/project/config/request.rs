@@ -16,7 +16,7 @@ use crate::error::{Error, Result, suggest};
 pub const FILE: &str = "flow.toml";
 
 /// The top-level keys with which `flow.toml` and `--set` change the manifest.
-pub(super) const MANIFEST_KEYS: [&str; 6] = [
+pub const MANIFEST_KEYS: [&str; 6] = [
     "as_of",
     "sources",
     "inputs",

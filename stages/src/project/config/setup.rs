@@ -10,16 +10,24 @@ use super::snapshot::DEMO;
 use crate::project::own::Stages;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct Setup {
+    /// The data to analyse: a snapshot's name, or the path of its manifest; also `--snapshot`.
+    /// `none` runs only your own stages.
     pub snapshot: String,
+    /// Your own stages, by name. Each runs a program, as one node or as one for each item.
     pub stages: Stages,
+    /// The output folder; also `--out`.
     pub out: PathBuf,
+    /// The cache folder, which projects may share; also `--cache` or `FLOW_CACHE`.
     pub cache: PathBuf,
     pub download: Limits,
-    /// Where a pinned file is looked for, by its git blob id, when none of its addresses has it.
+    /// Where a pinned file is looked for when none of its addresses has it. `{git_blob}` stands for
+    /// its git blob id.
     #[serde(default)]
     pub archives: Vec<Archive>,
+    /// How to sign in to each server, by its host or by `HOST:PORT`.
     #[serde(default)]
     pub logins: Logins,
     pub slurm: slurm::Settings,

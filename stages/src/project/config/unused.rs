@@ -36,23 +36,22 @@ impl Parameters {
             Method::Waning => Waning::SETTINGS.contains(&section),
         }
     }
+
+    /// Whether the chosen method has no use for the setting or table with this dotted key.
+    pub fn ignores(&self, key: &str) -> bool {
+        let is_within = |table: &str| format!("{key}.").starts_with(&format!("{table}."));
+        let mut sections = self.sections().into_iter().map(|(section, _)| section);
+        sections.any(|section| is_within(section) && !self.is_given(section))
+            || (self.method == Method::Waning && REPLACED_IN_WANING.into_iter().any(is_within))
+    }
 }
 
 fn unused_in(parameters: &Parameters) -> Vec<String> {
-    let sections = parameters.sections().into_iter().map(|(key, _)| key);
-    let mut unused = Vec::from_iter(sections.filter(|key| !parameters.is_given(key)));
-    if parameters.method == Method::Waning {
-        unused.extend(REPLACED_IN_WANING);
-    }
     let (own, defaults) = (table_of(parameters), table_of(&Parameters::default()));
     let defaults = flatten(&defaults);
     let changed = flatten(&own)
         .into_iter()
         .filter(|setting| !defaults.contains(setting));
-    let is_unused = |key: &String| {
-        unused
-            .iter()
-            .any(|start| format!("{key}.").starts_with(&format!("{start}.")))
-    };
-    changed.map(|(key, _)| key).filter(is_unused).collect()
+    let keys = changed.map(|(key, _)| key);
+    keys.filter(|key| parameters.ignores(key)).collect()
 }

@@ -37,13 +37,15 @@ const LONGEST_TIMEOUT: f64 = 366.0 * 86_400.0;
 
 /// A program that runs as one node, or as one for each item of a fan-out.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(deny_unknown_fields)]
 pub struct OwnStage {
+    /// The program and its arguments, such as `["Rscript", "plot.R"]`. No shell is involved.
     pub command: Vec<String>,
     /// The files and folders that the stage reads, apart from the files that its command names.
     #[serde(default)]
     pub inputs: Vec<String>,
-    /// The built-in tables that the stage reads.
+    /// The built-in tables that the stage reads, such as `burden`. Each becomes `tables/NAME.csv`.
     #[serde(default)]
     pub tables: Vec<String>,
     /// The other own stages whose outputs it reads, each as `STAGE` or `STAGE/OUTPUT`.
@@ -52,18 +54,37 @@ pub struct OwnStage {
     /// The files, folders and patterns that the stage writes.
     #[serde(default)]
     pub outputs: Vec<String>,
+    /// Values for the program, which gets each as `FLOW_PARAM_NAME`, or as `{params.NAME}` in
+    /// `command`.
     #[serde(default)]
+    #[cfg_attr(
+        feature = "schema",
+        schemars(with = "BTreeMap<String, serde_json::Value>")
+    )]
     pub params: BTreeMap<String, Value>,
+    /// The items for each of which the stage runs once: `"country"`, a list, or a table with one
+    /// key.
+    #[cfg_attr(
+        feature = "schema",
+        schemars(schema_with = "super::fan_out::schema", default)
+    )]
     pub for_each: Option<FanOut>,
     /// How many seconds each attempt may take.
     pub timeout: Option<f64>,
+    /// How many further attempts follow a failure.
     #[serde(default)]
     pub retries: u8,
+    /// The built-in stage that this one stands in for.
     pub replaces: Option<BuiltIn>,
+    /// The environment variables that the result depends on: a list of `NAME` or `NAME=VALUE`, or a
+    /// table of values.
     #[serde(default, skip_serializing_if = "Variables::is_empty")]
+    #[cfg_attr(feature = "schema", schemars(with = "serde_json::Value", extend("type" = ["array", "object"])))]
     pub env: Variables,
+    /// How many cores each node takes. The program gets it as `FLOW_THREADS`.
     pub threads: Option<u16>,
-    /// An amount such as `4G`, or a number of megabytes.
+    /// The memory that each node takes: an amount such as `4G`, or a number of megabytes.
+    #[cfg_attr(feature = "schema", schemars(with = "serde_json::Value", extend("type" = ["string", "number"])))]
     pub memory: Option<Value>,
     /// With `false`, flow does not watch which files the program opens.
     pub track: Option<bool>,
@@ -75,6 +96,7 @@ pub struct OwnStage {
 
 /// A built-in stage that an own stage can stand in for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(rename_all = "lowercase")]
 pub enum BuiltIn {
     Deconvolve,

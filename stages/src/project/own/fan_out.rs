@@ -47,6 +47,30 @@ impl TryFrom<Value> for FanOut {
     }
 }
 
+/// The forms that `try_from` accepts.
+#[cfg(feature = "schema")]
+pub(super) fn schema(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
+    schemars::json_schema!({ "anyOf": [
+        { "const": "country" },
+        { "type": "array" },
+        { "type": "object", "properties": {
+            "files": {
+                "type": "string",
+                "description": "One item for each file or folder that matches this pattern.",
+            },
+            "from": {
+                "type": "string",
+                "description": "One item for each line or file of another stage's output, given as `STAGE/OUTPUT`.",
+            },
+            "grid": {
+                "type": "object",
+                "additionalProperties": { "type": "array" },
+                "description": "One item for every combination of these lists' values.",
+            },
+        } },
+    ] })
+}
+
 fn grid(axes: Table) -> Result<FanOut, &'static str> {
     let mut grid = BTreeMap::<String, Vec<String>>::new();
     let mut points = 1_usize;

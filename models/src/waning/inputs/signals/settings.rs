@@ -4,7 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{ModelError, require_ranges};
 
+/// How a country's signals, such as admissions and deaths, are joined and checked.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {

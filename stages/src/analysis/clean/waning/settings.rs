@@ -18,7 +18,9 @@ impl Section for SignalSettings {
     }
 }
 
+/// How surveys of infections and antibodies are used.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct SurveySettings {

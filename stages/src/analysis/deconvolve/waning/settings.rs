@@ -10,11 +10,14 @@ use crate::analysis::common::settings::Section;
 
 /// Declares a section that holds a time from infection. They differ only in their defaults.
 macro_rules! delay_section {
-    ($name:ident, $default:expr) => {
+    ($(#[$about:meta])* $name:ident, $default:expr) => {
+        $(#[$about])*
         #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+        #[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
         #[serde(default, deny_unknown_fields)]
         #[non_exhaustive]
         pub struct $name {
+            /// The days from infection, as a gamma distribution.
             pub from_infection: Gamma,
         }
 
@@ -40,8 +43,16 @@ macro_rules! delay_section {
     };
 }
 
-delay_section!(DelayToAdmission, INFECTION_TO_ADMISSION);
-delay_section!(DelayToWastewater, INFECTION_TO_WASTEWATER);
+delay_section!(
+    /// The time from infection to admission to hospital.
+    DelayToAdmission,
+    INFECTION_TO_ADMISSION
+);
+delay_section!(
+    /// The time from infection until the virus is shed into wastewater.
+    DelayToWastewater,
+    INFECTION_TO_WASTEWATER
+);
 
 impl Section for Settings {
     fn check(&self) -> Result<(), ModelError> {

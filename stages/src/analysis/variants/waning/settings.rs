@@ -10,7 +10,9 @@ use serde::{Deserialize, Serialize};
 use crate::analysis::common::settings::Section;
 use crate::analysis::variants::settings::{self as paper, Group, Lineages};
 
+/// How Omicron's share of infections is found from sequences.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(feature = "schema", derive(schemars::JsonSchema))]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Settings {
