@@ -134,6 +134,7 @@ fn count_conditions(sources: &[Report]) -> String {
         } += 1;
     }
     match stale {
+        _ if sources.is_empty() => String::new(),
         0 => format!("Sources: {changed} changed, {unchanged} unchanged. "),
         _ => format!("Sources: {changed} changed, {unchanged} unchanged, {stale} STALE. "),
     }
