@@ -47,6 +47,7 @@ class Reply:
 
 def call(arguments: Sequence[str], folder: Path | None = None) -> Reply:
     """Runs the program to its end, with no shell."""
+    _warn_of_old_wheel()
     ended = subprocess.run(
         [_find_program(), *arguments],
         cwd=folder,
@@ -91,8 +92,24 @@ def _find_program() -> str:
 
 
 def _program_of_wheel() -> str | None:
+    return next((str(file) for file in _files_of("flowepi") if file.match("bin/flow")), None)
+
+
+def _warn_of_old_wheel() -> None:
+    """pip lets two wheels own one file, and removes it along with either of them."""
+    if Path(__file__) in _files_of("flow"):
+        warnings.warn(
+            "the old wheel `flow` is still installed; upgrading or removing it would delete this "
+            "module and the program\n"
+            "hint: run `pip uninstall flow`, then `pip install --force-reinstall --no-deps` with "
+            "the wheel `flowepi`",
+            FlowWarning,
+            stacklevel=1,
+        )
+
+
+def _files_of(wheel: str) -> list[Path]:
     try:
-        files = metadata.files("flow") or []
+        return [Path(file.locate()) for file in metadata.files(wheel) or []]
     except metadata.PackageNotFoundError:
-        return None
-    return next((str(file.locate()) for file in files if file.match("bin/flow")), None)
+        return []

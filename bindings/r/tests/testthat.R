@@ -1,4 +1,4 @@
 library(testthat)
-library(flow)
+library(flowepi)
 
-test_check("flow")
+test_check("flowepi")

@@ -14,7 +14,7 @@ caught <- function(code) {
 
 run <- function(settings = list(), until = "burden", ...) {
   settings <- c(quick, settings)
-  caught(flow::flow_run(
+  caught(flowepi::flow_run(
     until = until, countries = "Examplia", settings = settings, project = project, ...
   ))
 }
