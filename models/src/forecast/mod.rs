@@ -3,7 +3,7 @@
 //! The input is one indicator's weekly counts for several places, as each [`Release`] gave them.
 //! Earlier releases show how far a count is still to rise, and how wide the bands must be. A Kalman
 //! filter follows the growth that all places share, and another each place's departure from it.
-//! `docs/guides/forecast.md` has the formulas. The cost is linear in the places.
+//! `docs/science/forecast.md` has the formulas. The cost is linear in the places.
 //!
 //! ```
 //! use flow_models::forecast::{self, Place, Release, Settings, Weeks};
