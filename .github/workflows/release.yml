@@ -17,9 +17,11 @@ jobs:
       matrix:
         system: [ubuntu-24.04, ubuntu-24.04-arm, macos-15, macos-15-intel]
     runs-on: ${{ matrix.system }}
+    timeout-minutes: 120
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+        with: { persist-credentials: false }
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.12"
       - name: Build the wheel and the archive
@@ -30,7 +32,7 @@ jobs:
         run: |
           python -m pip install pytest target/dist/*.whl
           python -m pytest --override-ini pythonpath=
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: flow-${{ matrix.system }}
           path: target/dist/
