@@ -1,7 +1,9 @@
 days <- as.Date("2023-01-02") + 0:279
 counts <- round(2 + 200 * exp(-((0:279 - 140) / 30)^2))
 
-spline <- function(...) flowepi::flow_deconvolve(..., method = "spline", delay_mean = 10, delay_sd = 3)
+spline <- function(...) {
+  flowepi::flow_deconvolve(..., method = "spline", delay_mean = 10, delay_sd = 3)
+}
 
 test_that("a vector and a data frame give the same infections", {
   table <- spline(counts, start = "2023-01-02")
