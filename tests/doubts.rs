@@ -57,6 +57,27 @@ fn sound_data_raise_no_doubt() {
 }
 
 #[test]
+fn deaths_by_period_are_cleaned_like_running_totals_unless_a_period_is_missing() {
+    let project = world();
+    national(&project);
+    project.ok(CLEAN);
+    let of_totals = project.read("results/deaths.csv");
+    project.edit("flow.toml", |text| {
+        text.replace("holds = 'deaths'", "holds = 'death-counts'")
+    });
+    project.ok(CLEAN);
+    assert_eq!(project.read("results/deaths.csv"), of_totals);
+    without(
+        &project,
+        "own.csv",
+        |line| line.starts_with("2021-01-1"),
+        CLEAN,
+    )
+    .exits(1)
+    .says(&["2021-01-10", "2021-01-19"]);
+}
+
+#[test]
 fn lost_doses_are_noticed() {
     let project = world();
     let lose = |is_lost| without(&project, "world/ecdc-doses.csv", is_lost, CLEAN).exits(0);

@@ -163,6 +163,33 @@ fn each_country_runs_on_its_own_signal_to_its_own_last_date() {
 }
 
 #[test]
+fn doses_resume_only_if_their_counts_are_as_high_as_the_rule_asks() {
+    let project = two_countries();
+    let doses = |rule: &str| {
+        let rules = format!("[countries.Northland]\n{rule}\n");
+        project.write(
+            "world.toml",
+            WORLD.replace("[countries.Northland]\n", &rules),
+        );
+        project.ok("run --snapshot world.toml --until clean");
+        project.read("results/doses.csv")
+    };
+    let limited = |more: &str| {
+        doses(&format!(
+            "sources.coverage = {{ credible = [{{ to = 2021-08-01 }}], reason = 'It is made up.'{more} }}"
+        ))
+    };
+    let resumed = |least: u32| {
+        limited(&format!(
+            ", resumes = {{ from = 2021-08-02, least_weekly_count = {least} }}"
+        ))
+    };
+    assert_ne!(limited(""), doses(""));
+    assert_eq!(resumed(100), doses(""));
+    assert_eq!(resumed(1_000_000), limited(""));
+}
+
+#[test]
 fn one_more_week_and_a_later_date_fit_one_country_again() {
     let project = two_countries();
     project.ok(RUN);

@@ -6,6 +6,7 @@
 use std::fmt;
 
 use flow_models::age::{AgeBand, OLDEST};
+use flow_models::calendar::Timeline;
 use flow_models::interval::Interval;
 use jiff::civil::Date;
 use serde::{Deserialize, Serialize};
@@ -61,6 +62,12 @@ impl fmt::Display for Ages {
 pub struct Period {
     pub first: Date,
     pub last: Date,
+}
+
+impl From<Period> for Timeline {
+    fn from(period: Period) -> Self {
+        Self::between(period.first, period.last)
+    }
 }
 
 /// One country's part of a source.

@@ -31,7 +31,7 @@ macro_rules! from_records {
 }
 
 from_records! {
-    Vec<CumulativeDeaths> { Deaths [Deaths] }
+
     Vec<Sequences> { Sequences [Sequences] }
     Vec<People> { Population [Population] }
     CareHomeDeaths { CareHomes [CareHomes] }

@@ -16,6 +16,18 @@ impl Timeline {
         (first <= last).then_some(Self { first, last })
     }
 
+    /// The days from the earlier of two dates to the later.
+    pub fn between(one: Date, other: Date) -> Self {
+        let (first, last) = (one.min(other), one.max(other));
+        Self { first, last }
+    }
+
+    /// The days from the earliest of `dates` to the latest, if there are any.
+    pub fn covering(dates: impl IntoIterator<Item = Date>) -> Option<Self> {
+        let days = dates.into_iter().map(|date| Self::between(date, date));
+        days.reduce(|a, b| Self::between(a.first.min(b.first), a.last.max(b.last)))
+    }
+
     pub fn first(self) -> Date {
         self.first
     }

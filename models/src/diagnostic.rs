@@ -105,6 +105,11 @@ impl Diagnostic {
         Self::new(kind, Severity::Warning, detail)
     }
 
+    /// A warning of values that are used as they are, although a check doubts them.
+    pub fn doubt(detail: impl Into<String>) -> Self {
+        Self::warning(Kind::Doubted, detail)
+    }
+
     pub fn caution(kind: Kind, detail: impl Into<String>) -> Self {
         Self::new(kind, Severity::Caution, detail)
     }
@@ -141,6 +146,11 @@ impl Diagnostic {
         };
         let text = self.to_string();
         Some(Caveat { kind, text })
+    }
+
+    /// Its sentence after its place, for a list that has no column of places.
+    pub fn with_place(&self) -> String {
+        (self.place.as_ref()).map_or_else(|| self.to_string(), |place| format!("{place}: {self}"))
     }
 
     /// Whether it is at least a warning.

@@ -5,7 +5,7 @@
 //! | Modules | Give |
 //! |---|---|
 //! | [`population`], [`deaths`], [`doses`] | complete series by [`age`] group, from what was reported |
-//! | [`audit`] | warnings where a cleaned input is not what it must be |
+//! | [`series`], [`audit`] | warnings where a cleaned input is not what it must be |
 //! | [`variants`], [`protection`] | daily variant shares, and what the doses protect against |
 //! | [`delay`], [`ride`], [`spline`] | when those who died were infected |
 //! | [`rates`], [`immunity`] | all infections, and who is still susceptible |
@@ -55,6 +55,7 @@ pub mod random;
 pub mod rates;
 pub mod repair;
 pub mod ride;
+pub mod series;
 pub mod severity;
 pub mod simd;
 pub mod spline;

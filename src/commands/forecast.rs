@@ -91,7 +91,7 @@ struct SubmissionFlags {
 impl Forecast {
     pub fn execute(self, global: &Global) -> Result<()> {
         let outcome = forecast::forecast(&self.request())?;
-        outcome.notes.iter().for_each(output::warning);
+        outcome.warnings().iter().for_each(output::warning);
         for path in &outcome.submissions {
             output::note(format_args!("Wrote {}", path.display()));
         }

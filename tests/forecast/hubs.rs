@@ -14,13 +14,7 @@ fn releases(hub: &str) -> Vec<Release> {
     let table = read_counts(&[file], hub, &Layout::default(), &request).unwrap();
     let releases = table.releases.into_iter().map(|release| {
         let places = release.places.into_iter().filter_map(|it| {
-            let counts = it.counts.ok()?.into_iter();
-            let days = counts.filter_map(|it| {
-                Some((
-                    flow_models::calendar::Timeline::new(it.period.first, it.period.last)?,
-                    it.count,
-                ))
-            });
+            let days = it.counts.as_ref().ok()?.iter().map(Into::into);
             let mut place = Place::new(&it.names[0], Weeks::of(days)?);
             place.is_total = it.is_total;
             Some(place)

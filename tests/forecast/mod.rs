@@ -130,6 +130,26 @@ fn each_release_is_forecast_from_what_was_known_then() {
 }
 
 #[test]
+fn a_bad_cell_in_the_last_release_leaves_the_earlier_ones_whole() {
+    let flags = "--every-release --weeks 1";
+    let spoilt = with_file(HEADER, |count| {
+        let is_bad =
+            count.as_of == released(NEWEST) && count.place == 1 && count.date == week_end(50);
+        Some(count.line() + if is_bad { "x" } else { "" })
+    });
+    let outcome = forecast(&spoilt, flags).says(&["Greece", "line"]);
+    let mut expected = table(&with_releases(), flags);
+    let last = released(NEWEST).to_string();
+    let is_early = |row: &Row| row.text("as_of") != last;
+    let mut found = rows(&outcome.stdout);
+    // One of the 3 places in one of the 20 releases is lost.
+    assert_eq!(found.len(), expected.len() / 60 * 59);
+    found.retain(is_early);
+    expected.retain(is_early);
+    assert_eq!(found, expected);
+}
+
+#[test]
 fn scores_are_those_of_the_printed_quantiles_against_the_final_counts() {
     let project = with_releases();
     let scores = table(&project, "--score --weeks 2");

@@ -19,7 +19,7 @@ pub struct Delimited {
     reader: csv::Reader<Metered>,
     /// `None` only while a row is being read into it.
     record: Option<StringRecord>,
-    code_page: CodePage,
+    pub code_page: CodePage,
     lines_above: u64,
     ignores_quotes: bool,
     pub separator: u8,
@@ -123,11 +123,6 @@ impl Delimited {
             cell if self.ignores_quotes => cell.trim_matches('"'),
             cell => cell,
         }
-    }
-
-    /// The code page that was assumed, if any row was not UTF-8.
-    pub fn guessed_encoding(&self) -> Option<&'static str> {
-        self.code_page.name()
     }
 }
 

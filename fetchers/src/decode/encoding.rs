@@ -1,16 +1,21 @@
 //! Character encodings and line ends.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::io::{self, Cursor, Read};
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use csv::{ByteRecord, StringRecord};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use flow_models::diagnostic::{Diagnostic, Kind};
 
 use super::error::{ReadError, quoted};
 use super::origin::Origin;
 use super::stream::{Bytes, take};
+
+/// With fewer different words than this, one script is easily taken for another.
+const TELLING_WORDS: usize = 8;
 
 /// `bytes` with LF line ends, in UTF-8 or in a code page that [`CodePage`] will guess.
 pub fn text(origin: &Origin, bytes: Bytes) -> Result<Bytes, ReadError> {
@@ -57,11 +62,31 @@ fn transcoded(origin: &Origin, mut bytes: Bytes) -> Result<Bytes, ReadError> {
 
 /// The code page for rows that are not UTF-8, guessed from the first such text.
 #[derive(Default)]
-pub struct CodePage(Option<&'static Encoding>);
+pub struct CodePage {
+    encoding: Option<&'static Encoding>,
+    /// One of the words that the guess rests on, if they are few and not in Latin letters.
+    doubted_word: Option<String>,
+}
 
 impl CodePage {
     pub fn name(&self) -> Option<&'static str> {
-        self.0.map(Encoding::name)
+        self.encoding.map(Encoding::name)
+    }
+
+    /// Tells of the guess, if one was made.
+    pub fn assumption(&self) -> Option<Diagnostic> {
+        let name = self.name()?;
+        let text = format!("not UTF-8, so read as {name}; set `encoding` if that is wrong");
+        Some(match &self.doubted_word {
+            None => Diagnostic::info(Kind::Assumed, text),
+            Some(word) => {
+                let text = format!(
+                    "{text}, for it is guessed from few words, such as {}",
+                    quoted(word)
+                );
+                Diagnostic::warning(Kind::Assumed, text)
+            }
+        })
     }
 
     pub fn learn(&mut self, text: &[u8]) {
@@ -72,10 +97,13 @@ impl CodePage {
     }
 
     fn guess(&mut self, text: &[u8]) -> &'static Encoding {
-        self.0.get_or_insert_with(|| {
+        self.encoding.get_or_insert_with(|| {
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
             detector.feed(text, false);
-            detector.guess(None, Utf8Detection::Deny)
+            let encoding = detector.guess(None, Utf8Detection::Deny);
+            let word = rare_script(text).map(|word| encoding.decode_without_bom_handling(word).0);
+            self.doubted_word = word.map(Cow::into_owned);
+            encoding
         })
     }
 
@@ -88,16 +116,37 @@ impl CodePage {
     }
 
     pub fn decode(&mut self, record: ByteRecord) -> StringRecord {
-        StringRecord::from_byte_record(record).unwrap_or_else(|fault| {
-            let record = fault.into_byte_record();
-            let encoding = self.guess(record.as_slice());
-            let cells = record.iter().map(|cell| match str::from_utf8(cell) {
-                Ok(text) => Cow::Borrowed(text),
-                Err(_) => encoding.decode_without_bom_handling(cell).0,
-            });
-            cells.collect()
-        })
+        // Many characters of the East Asian code pages are by chance a two-byte letter in UTF-8.
+        let is_east_asian = self.encoding.is_some_and(|it| !it.is_single_byte());
+        let record = match StringRecord::from_byte_record(record) {
+            Ok(text) if !is_east_asian || text.as_slice().is_ascii() => return text,
+            Ok(text) => text.into_byte_record(),
+            Err(fault) => fault.into_byte_record(),
+        };
+        let encoding = self.guess(record.as_slice());
+        let is_utf8 =
+            |text: &str| encoding.is_single_byte() || text.chars().all(|it| it.len_utf8() != 2);
+        let cells = record.iter().map(|cell| match str::from_utf8(cell) {
+            Ok(text) if is_utf8(text) => Cow::Borrowed(text),
+            _ => encoding.decode_without_bom_handling(cell).0,
+        });
+        cells.collect()
     }
+}
+
+/// The longest of the words in `text` that are mostly not ASCII, if there are only a few of them.
+fn rare_script(text: &[u8]) -> Option<&[u8]> {
+    let is_foreign = |word: &&[u8]| {
+        let foreign = word.iter().filter(|byte| !byte.is_ascii()).count();
+        foreign > 1 && 2 * foreign >= word.len() && !word.windows(2).any(|pair| pair.is_ascii())
+    };
+    // No code page has a byte below `@` within a character.
+    let words = BTreeSet::from_iter(text.split(|&byte| byte < b'@').filter(is_foreign));
+    let are_few = words.len() < TELLING_WORDS;
+    words
+        .into_iter()
+        .max_by_key(|word| word.len())
+        .filter(|_| are_few)
 }
 
 /// Turns CRLF and CR into LF, so that lines are counted alike in every file.
@@ -129,8 +178,4 @@ impl Read for LineFeeds {
             }
         }
     }
-}
-
-pub fn note_of_guess(name: &str) -> String {
-    format!("not UTF-8, so read as {name}; set `encoding` if that is wrong")
 }

@@ -157,8 +157,8 @@ pub fn quoted(text: &str) -> String {
 }
 
 /// The first of many names, each in quotes.
-pub(super) fn listed(names: &[impl AsRef<str>]) -> String {
-    const LISTED: usize = 20;
+pub(crate) fn listed(names: &[impl AsRef<str>]) -> String {
+    const LISTED: usize = 50;
     let shown: Vec<_> = (names.iter().take(LISTED))
         .map(|name| quoted(name.as_ref()))
         .collect();

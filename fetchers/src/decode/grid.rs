@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use flow_models::diagnostic::Diagnostic;
+
 use super::words::trimmed;
 
 /// One cell. An empty one is empty text.
@@ -59,11 +61,11 @@ pub struct Grid {
     /// This is the index of the first row below the header.
     pub start: usize,
     /// What was left out or assumed when the cells were read.
-    pub notes: Vec<String>,
-    /// What suggests that rows are missing.
-    pub may_lack_rows: Vec<String>,
-    /// Each has a heading, and what may have made that column wrong.
-    pub column_warnings: Vec<(String, String)>,
+    pub diagnostics: Vec<Diagnostic>,
+    /// These are about the column with the heading, and are no warnings unless it is read.
+    pub about_columns: Vec<(String, Diagnostic)>,
+    /// Whether the file is a server's reply that links to more rows.
+    pub has_next_page: bool,
 }
 
 impl Grid {

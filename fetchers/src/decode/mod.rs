@@ -47,6 +47,7 @@ mod words;
 mod workbook;
 
 pub use ages::Band;
+pub(crate) use error::listed;
 pub use error::{Choice, ReadError, TotalRows, quoted};
 pub use header::key as heading_key;
 pub use origin::{Format, NamedFile};

@@ -1,7 +1,8 @@
 //! One file of a table: its rows of data, without titles, footnotes and repeats of the header.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
+
+use flow_models::diagnostic::{Diagnostic, Kind};
 
 use super::error::{ReadError, quoted};
 use super::grid::Value;
@@ -16,7 +17,7 @@ pub struct Part {
     pub rows: Rows,
     first_line: u64,
     pub data_rows: u64,
-    pub remarks: u64,
+    pub comments: u64,
     pub repeated_headers: u64,
     /// The last title since the last row of data.
     title: Option<String>,
@@ -31,11 +32,9 @@ pub struct Part {
 /// What was passed over or assumed in the files so far.
 #[derive(Clone, Default)]
 pub struct Tally {
-    pub counts: BTreeMap<&'static str, u64>,
-    pub notes: BTreeSet<String>,
-    pub warnings: BTreeSet<String>,
-    /// These are warnings only for a file on its own, since further files may have the rows.
-    pub may_lack_rows: BTreeSet<String>,
+    pub comments: u64,
+    pub repeated_headers: u64,
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 impl Part {
@@ -63,7 +62,7 @@ impl Part {
             rows,
             first_line,
             data_rows: 0,
-            remarks: 0,
+            comments: 0,
             repeated_headers: 0,
             title: None,
             stacked: Vec::new(),
@@ -132,8 +131,8 @@ impl Part {
             }
             return false;
         }
-        if matches!(self.rows.cell(0), Value::Text(text) if is_remark(text, is_alone)) {
-            self.remarks += 1;
+        if matches!(self.rows.cell(0), Value::Text(text) if is_comment(text, is_alone)) {
+            self.comments += 1;
             self.title = title;
         } else if repeats_header {
             self.repeated_headers += 1;
@@ -182,20 +181,10 @@ impl Part {
         Ok(())
     }
 
-    fn guessed_encoding(&self) -> Option<&'static str> {
-        match &self.rows {
-            Rows::Text(rows) => rows.guessed_encoding(),
-            Rows::Grid(..) => None,
-        }
-    }
-
     pub fn format(&self) -> Format {
         let mut format = self.origin.format.borrow().clone();
-        if matches!(self.rows, Rows::Text(_)) {
-            format.encoding = self
-                .guessed_encoding()
-                .or(format.encoding)
-                .or(Some("UTF-8"));
+        if let Rows::Text(rows) = &self.rows {
+            format.encoding = (rows.code_page.name().or(format.encoding)).or(Some("UTF-8"));
         }
         format
     }
@@ -210,31 +199,22 @@ impl Part {
     }
 
     pub fn add_to(&self, tally: &mut Tally) {
-        let mut count = |what, count| *tally.counts.entry(what).or_default() += count;
-        count("comments and footnotes passed over", self.remarks);
-        count("repeats of the header passed over", self.repeated_headers);
-        tally.notes.extend(self.end.clone());
-        tally
-            .notes
-            .extend(self.guessed_encoding().map(super::encoding::note_of_guess));
-        if let Rows::Grid(grid, _) = &self.rows {
-            tally.notes.extend(grid.notes.iter().cloned());
-            tally
-                .may_lack_rows
-                .extend(grid.may_lack_rows.iter().cloned());
-            let warnings = grid.column_warnings.iter();
-            tally
-                .warnings
-                .extend(warnings.map(|(_, text)| text.clone()));
+        tally.comments += self.comments;
+        tally.repeated_headers += self.repeated_headers;
+        let found = &mut tally.diagnostics;
+        found.extend((self.end.iter()).map(|text| Diagnostic::info(Kind::EXCLUDED, text)));
+        match &self.rows {
+            Rows::Text(rows) => found.extend(rows.code_page.assumption()),
+            Rows::Grid(grid, _) => found.extend(grid.diagnostics.iter().cloned()),
         }
-        let stacking = self.advice_on_stacking();
-        (tally.warnings)
-            .extend(stacking.map(|advice| format!("several tables were read as one: {advice}")));
+        let stacked =
+            |advice| Diagnostic::doubt(format!("several tables were read as one: {advice}"));
+        found.extend(self.advice_on_stacking().map(stacked));
     }
 }
 
 /// Whether a row that starts with `text` is prose. `alone` says that its other cells are empty.
-fn is_remark(text: &str, alone: bool) -> bool {
+fn is_comment(text: &str, alone: bool) -> bool {
     if text.starts_with("# ") {
         return true;
     }

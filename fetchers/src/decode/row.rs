@@ -13,7 +13,7 @@ use super::table::{Column, Table};
 use super::times::{Written, Zone};
 use super::words::{is_missing, names_a_total};
 use super::{ages, dates, numbers};
-use crate::records::Ages;
+use crate::records::{Ages, Share};
 
 /// What a share without a `%` sign is given in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -30,7 +30,7 @@ pub struct Row<'a>(pub(super) &'a Table);
 
 impl Table {
     /// Returns the next row of data. Empty rows are passed over, and so are footnotes and repeats
-    /// of the header, which [`Self::notes`] counts. A table without any data is an error.
+    /// of the header, which [`Self::diagnostics`] counts. A table without any data is an error.
     pub fn next_row(&mut self) -> Result<Option<Row<'_>>, ReadError> {
         Ok(self.find_next_row()?.then_some(Row(self)))
     }
@@ -81,6 +81,15 @@ impl<'a> Row<'a> {
         match self.0.cell(column.0) {
             Value::Text(text) => Cow::Borrowed(text),
             number => Cow::Owned(number.to_text()),
+        }
+    }
+
+    /// Puts the cells in `columns` into `key`, which is reused so that no row allocates.
+    pub(crate) fn key(self, columns: &[Column], key: &mut String) {
+        key.clear();
+        for &column in columns {
+            key.push_str(&self.text(column));
+            key.push('\0');
         }
     }
 
@@ -171,6 +180,31 @@ impl<'a> Row<'a> {
             ));
         }
         Ok(number.map(|number| number / whole))
+    }
+
+    /// Returns a share that must be there.
+    pub(crate) fn share(self, column: Column, unit: Unit) -> Result<f64, ReadError> {
+        let share = self.optional_share(column, unit)?;
+        share.ok_or_else(|| self.error(column, "the value is missing", "fill it in"))
+    }
+
+    /// Returns a share with the bounds of its interval, which must all be there.
+    pub(crate) fn bounded_share(
+        self,
+        columns: [Column; 3],
+        unit: Unit,
+    ) -> Result<Share, ReadError> {
+        let [value, lower, upper] = columns.map(|column| self.share(column, unit));
+        let (value, lower, upper) = (value?, lower?, upper?);
+        if !(lower..=upper).contains(&value) {
+            let hint = "correct the value or its bounds";
+            return Err(self.reject(columns[0], "lies outside its interval", hint));
+        }
+        Ok(Share {
+            value,
+            lower,
+            upper,
+        })
     }
 
     /// Returns a day in any usual spelling. An instant falls on its day in the publisher's zone.

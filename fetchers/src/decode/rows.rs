@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use flow_models::diagnostic::Severity;
+
 use super::delimited::Delimited;
 use super::error::ReadError;
 use super::grid::{Grid, Value};
@@ -32,8 +34,12 @@ impl Rows {
             Content::Workbook(bytes) => workbook::open(origin, bytes, expected)?,
         };
         let is_read = |heading: &str| expected.iter().any(|name| key(name) == key(heading));
-        let unread = (grid.column_warnings).extract_if(.., |(heading, _)| !is_read(heading));
-        grid.notes.extend(unread.map(|(_, text)| text));
+        for (heading, mut diagnostic) in std::mem::take(&mut grid.about_columns) {
+            if !is_read(&heading) {
+                diagnostic.severity = Severity::Info;
+            }
+            grid.diagnostics.push(diagnostic);
+        }
         let start = grid.start;
         Ok((Self::Grid(Rc::new(grid), start), header))
     }

@@ -4,6 +4,8 @@ use std::cell::{Cell, OnceCell};
 use std::path::Path;
 use std::rc::Rc;
 
+use flow_models::diagnostic::{Diagnostic, Kind};
+
 use super::columns::Slot;
 use super::error::{ReadError, Start, listed, quoted};
 use super::file_set::FileSet;
@@ -11,6 +13,7 @@ use super::grid::Value;
 use super::header::{key, stand_in};
 use super::origin::{FETCH_AGAIN, Format, NamedFile};
 use super::part::{Part, Tally};
+use super::rows::Rows;
 use super::settings::{DateOrder, DecimalMark, Decoding};
 use super::times::Zone;
 
@@ -291,47 +294,59 @@ impl Table {
         ))
     }
 
-    fn tally(&self) -> Tally {
-        let mut tally = self.tally.clone();
+    /// What was passed over, assumed or doubted in the rows read so far.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        let (mut tally, files) = (self.tally.clone(), self.set.files.len() as u64);
         self.part.add_to(&mut tally);
-        for zone in self.habits.iter().filter_map(|habits| habits.zone.get()) {
-            tally.notes.extend(zone.note.clone());
-            tally.warnings.extend(zone.warning.clone());
-        }
-        tally
-    }
-
-    /// What was passed over or assumed in the rows read so far.
-    pub fn notes(&self) -> Vec<String> {
-        let Tally {
-            mut counts, notes, ..
-        } = self.tally();
-        let files = self.set.files.len() as u64;
-        counts.insert("files read as one table", if files > 1 { files } else { 0 });
-        counts.insert(
-            "suppressed cells read as `suppressed` says",
-            self.suppressed_cells.get(),
-        );
-        counts.retain(|_, count| *count > 0);
-        let counted = counts
-            .iter()
-            .map(|(what, count)| format!("{what}: {count}"));
-        counted.chain(notes).collect()
-    }
-
-    /// What may have made the rows read so far wrong.
-    pub fn warnings(&self) -> Vec<String> {
-        let mut tally = self.tally();
-        if self.set.files.len() == 1 {
-            tally.warnings.append(&mut tally.may_lack_rows);
-        }
-        if !self.without_rows.is_empty() {
-            tally.warnings.insert(format!(
-                "these files have a header but no rows, so check that they were not cut short: {}",
-                listed(&self.without_rows)
+        let mut found = tally.diagnostics;
+        let zones = self.habits.iter().filter_map(|habits| habits.zone.get());
+        found.extend(zones.filter_map(|zone| zone.assumption.clone()));
+        if files == 1 && matches!(&self.part.rows, Rows::Grid(grid, _) if grid.has_next_page) {
+            found.push(Diagnostic::doubt(
+                "the JSON names a next page, so it may hold only some of the rows; save every page \
+                 in one folder, and give that as `path`",
             ));
         }
-        tally.warnings.into_iter().collect()
+        if !self.without_rows.is_empty() {
+            found.push(Diagnostic::doubt(format!(
+                "these files have a header but no rows, so check that they were not cut short: {}",
+                listed(&self.without_rows)
+            )));
+        }
+        let (files, suppressed) = (
+            if files > 1 { files } else { 0 },
+            self.suppressed_cells.get(),
+        );
+        let counts = [
+            ("comments and footnotes passed over", tally.comments),
+            ("files read as one table", files),
+            ("repeats of the header passed over", tally.repeated_headers),
+            ("suppressed cells read as `suppressed` says", suppressed),
+        ];
+        let counts = counts.into_iter().filter(|&(_, count)| count > 0);
+        found
+            .extend(counts.map(|(what, count)| Diagnostic::info(Kind::Assumed, what).times(count)));
+        found.sort_by_cached_key(ToString::to_string);
+        found.dedup();
+        found
+    }
+
+    /// The sentences of those [`Self::diagnostics`] that are no warnings.
+    pub fn notes(&self) -> Vec<String> {
+        self.sentences(false)
+    }
+
+    /// The sentences of the others.
+    pub fn warnings(&self) -> Vec<String> {
+        self.sentences(true)
+    }
+
+    fn sentences(&self, of_warnings: bool) -> Vec<String> {
+        let wanted = self
+            .diagnostics()
+            .into_iter()
+            .filter(|it| it.warns() == of_warnings);
+        wanted.map(|it| it.to_string()).collect()
     }
 
     /// An error about the table as a whole. [`ReadError::on_line`] places it on a row's line.

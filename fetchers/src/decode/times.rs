@@ -7,6 +7,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use flow_models::diagnostic::Severity::{Info, Warning};
+use flow_models::diagnostic::{Diagnostic, Kind};
 use jiff::civil::Date;
 use jiff::fmt::temporal::Pieces;
 use jiff::tz::{Offset, TimeZone};
@@ -79,10 +81,8 @@ impl Written {
 #[derive(Clone)]
 pub struct Zone {
     pub rules: TimeZone,
-    /// What was assumed.
-    pub note: Option<String>,
-    /// What was assumed, if another reading is likely and would give other days.
-    pub warning: Option<String>,
+    /// What was assumed. It is a warning if another reading is likely and would give other days.
+    pub assumption: Option<Diagnostic>,
 }
 
 impl Zone {
@@ -97,22 +97,20 @@ impl Zone {
     }
 
     fn certain(rules: TimeZone) -> Self {
-        Self {
-            rules,
-            note: None,
-            warning: None,
-        }
+        let assumption = None;
+        Self { rules, assumption }
     }
 
     /// Finds a zone in which these `seconds` since 1970 are midnights, or else takes UTC.
     pub fn guess(heading: &str, seconds: &BTreeSet<i64>) -> Self {
-        let assumed = |how| {
-            Some(format!(
+        let assumed = |severity, how| {
+            let text = format!(
                 "the times in {} name no local time zone, so they are read {how}; set `time_zone` if that is wrong",
                 quoted(heading)
-            ))
+            );
+            Some(Diagnostic::new(Kind::Assumed, severity, text))
         };
-        let (as_midnights, in_utc) = (assumed("as local midnights"), assumed("in UTC"));
+        let (as_midnights, in_utc) = ("as local midnights", "in UTC");
         let mut times = BTreeMap::<i64, usize>::new();
         for instant in seconds {
             *times.entry(instant.rem_euclid(DAY)).or_default() += 1;
@@ -129,7 +127,7 @@ impl Zone {
             && times.len() <= allowed + 3
             && let Some(rules) = zone_of_midnights(seconds, allowed.min(others - 1))
         {
-            (zone.rules, zone.note) = (rules, as_midnights);
+            (zone.rules, zone.assumption) = (rules, assumed(Info, as_midnights));
             return zone;
         }
         let are_european = (times.keys()).all(|time| time % HOUR == 0 && *time >= 21 * HOUR);
@@ -139,13 +137,15 @@ impl Zone {
         };
         // One time throughout may as well be the hour of a daily report. That is likelier than
         // midnight in the Pacific, and less likely than midnight in Asia or Europe.
-        match time.and_then(|time| Offset::from_seconds((DAY - time) as i32).ok()) {
+        zone.assumption = match time.and_then(|time| Offset::from_seconds((DAY - time) as i32).ok())
+        {
             Some(ahead) if ahead <= Offset::constant(10) => {
-                (zone.rules, zone.warning) = (TimeZone::fixed(ahead), as_midnights);
+                zone.rules = TimeZone::fixed(ahead);
+                assumed(Warning, as_midnights)
             }
-            Some(ahead) if ahead <= Offset::constant(13) => zone.warning = in_utc,
-            _ => zone.note = in_utc,
-        }
+            Some(ahead) if ahead <= Offset::constant(13) => assumed(Warning, in_utc),
+            _ => assumed(Info, in_utc),
+        };
         zone
     }
 }
@@ -200,8 +200,7 @@ impl Instants<'_> {
                 Zone::guess(self.heading, &known.map(|it| it.floor() as i64).collect())
             }
         };
-        grid.notes.extend(zone.note);
-        (grid.column_warnings).extend(zone.warning.map(|text| (self.heading.to_owned(), text)));
+        (grid.about_columns).extend(zone.assumption.map(|it| (self.heading.to_owned(), it)));
         Ok(days(self.seconds.into_iter().map(
             |seconds| match seconds.is_nan() {
                 true => seconds,

@@ -9,7 +9,7 @@ use std::marker::PhantomData;
 use serde::{Deserialize, Serialize};
 
 use crate::reader::Kind;
-use crate::records::{CareHomeDeaths, Cases, CumulativeDeaths, People, Sequences, Serosurvey};
+use crate::records::{CareHomeDeaths, Cases, People, Sequences, Serosurvey};
 use crate::typed::{AnyCounts, AnyDoses, AnySurveys, FromRecords};
 
 /// A role's first line is for the paper's method, and its last for the method `waning`.
@@ -50,13 +50,10 @@ const SEVERAL: bool = true;
 roles! {
     /// The source gives deaths by age. A later one adds only dates outside the span of the earlier
     /// ones.
-    Deaths {
-        DEATHS: Vec<CumulativeDeaths> = SEVERAL of [Deaths];
-        ANY_DEATHS: AnyCounts = SEVERAL of [Deaths, DeathCounts];
-    }
+    Deaths { DEATHS: AnyCounts = SEVERAL of [Deaths, DeathCounts]; }
     /// The source gives deaths at all ages, which time and check those by age.
     AllAgeDeaths {
-        ALL_AGE_DEATHS: Vec<CumulativeDeaths> = ONE of [Deaths];
+        ALL_AGE_DEATHS: AnyCounts = ONE of [Deaths, DeathCounts];
         ANY_ALL_AGE_DEATHS: AnyCounts = SEVERAL of [Deaths, DeathCounts];
     }
     /// The source gives care-home residents' deaths.

@@ -70,7 +70,7 @@ pub fn gaps(bands: &Bands) -> Vec<Ages> {
 }
 
 /// What keeps `bands` from covering every age exactly once.
-pub fn flaw(bands: &Bands) -> Option<String> {
+pub fn fault(bands: &Bands) -> Option<String> {
     match overlap(bands) {
         Some((one, other)) => Some(format!("the bands {one} and {other} overlap")),
         None => gaps(bands)

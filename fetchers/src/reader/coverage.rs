@@ -44,11 +44,7 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
             continue;
         }
         if metric.is_some_and(|metric| !row.is(metric, "Count")) {
-            ledger.count_fault(
-                place,
-                Kind::EXCLUDED,
-                "rows of deaths that are no counts set aside",
-            );
+            ledger.lose(place, "rows of deaths that are no counts set aside");
             continue;
         }
         if !row.is(region, "All") {
@@ -124,7 +120,7 @@ impl Sexes {
             }
             (Never, As(female), As(male)) => return Some(female + male),
             (Inconsistently, ..) | (_, Inconsistently, _) | (.., Inconsistently) => {
-                ledger.count_fault(place, Kind::EXCLUDED, INCONSISTENT);
+                ledger.lose(place, INCONSISTENT);
             }
             (Never, Never, Never) => {}
             _ => ledger.exclude(place, "rows set aside because the other sex is missing"),

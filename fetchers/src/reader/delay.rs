@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use flow_models::diagnostic::Diagnostic;
+
 use crate::decode::{Decoding, ReadError, Table, Unit};
 
 /// A delay may be at most this many days long.
@@ -14,8 +16,9 @@ const ROUNDING: f64 = 0.01;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Delay {
     pub probabilities: Vec<f64>,
-    /// These notes say what the reader passed over or assumed.
+    /// These are the sentences of `diagnostics`.
     pub notes: Vec<String>,
+    pub diagnostics: Vec<Diagnostic>,
 }
 
 /// Reads a table with `lag` and `probability` columns. Lags before the first one have no chance.
@@ -29,9 +32,7 @@ pub fn read_delay(path: &Path, label: &str, decoding: &Decoding) -> Result<Delay
             let complaint = format!("is beyond the limit of {LONGEST_LAG} days");
             return Err(row.reject(lag, &complaint, "give the lag in days, and cut the tail"));
         }
-        let chance = row
-            .optional_share(probability, Unit::Fraction)?
-            .ok_or_else(|| row.error(probability, "the value is missing", "fill it in"))?;
+        let chance = row.share(probability, Unit::Fraction)?;
         chances.resize(chances.len().max(days as usize + 1), None);
         if chances[days as usize].replace(chance).is_some() {
             return Err(row.reject(lag, "has a row already", "keep one row for each lag"));
@@ -55,8 +56,10 @@ pub fn read_delay(path: &Path, label: &str, decoding: &Decoding) -> Result<Delay
         let error = table.error(problem, "divide each by their sum, or add the missing lags");
         return Err(error.in_column(table.heading(probability)));
     }
+    let diagnostics = table.diagnostics();
     Ok(Delay {
         probabilities,
-        notes: table.notes(),
+        notes: diagnostics.iter().map(ToString::to_string).collect(),
+        diagnostics,
     })
 }

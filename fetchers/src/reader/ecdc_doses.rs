@@ -70,7 +70,7 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
             let what = format!("rows of the target group {} set aside", quoted(&name));
             match name.as_str() {
                 "HCW" | "LTCF" => ledger.exclude(place, what),
-                _ => ledger.count_fault(place, Kind::EXCLUDED, what),
+                _ => ledger.lose(place, what),
             }
             continue;
         };
@@ -84,16 +84,11 @@ pub fn read(input: Input<'_>) -> Result<Reading, ReadError> {
                 Some(doses) => {
                     sum.add(doses);
                     if doses < 0.0 {
-                        ledger.count_amount(
-                            place,
-                            Kind::CORRECTED,
-                            "negative values kept as corrections",
-                            doses,
-                        );
+                        ledger.correct(place, "negative values kept as corrections", doses);
                     }
                 }
                 None => {
-                    ledger.count_fault(place, Kind::CORRECTED, "empty cells of doses read as 0")
+                    ledger.count_warning(place, Kind::CORRECTED, "empty cells of doses read as 0")
                 }
             }
         }

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use flow_models::diagnostic::Kind;
 use jiff::civil::Date;
 
 use super::codes;
@@ -111,9 +110,8 @@ fn set_aside_ragged(row: Row<'_>, ledger: &mut Ledger) {
         ledger.pass_over();
     }
     for place in places {
-        ledger.count_fault(
+        ledger.lose(
             place,
-            Kind::EXCLUDED,
             "sequences set aside because their rows have too few or too many cells",
         );
     }

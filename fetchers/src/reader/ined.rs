@@ -211,11 +211,7 @@ fn merge(
                 quoted(winner)
             );
             if rank(winner) == rank(name) {
-                ledger.count_fault(
-                    place,
-                    Kind::EXCLUDED,
-                    what + " (`keep_sheets` sets the order)",
-                );
+                ledger.lose(place, what + " (`keep_sheets` sets the order)");
             } else {
                 ledger.exclude(place, what);
             }
@@ -230,11 +226,7 @@ fn merge(
             .filter(|&band| !bands::is_subtotal(band, &all))
             .collect();
         if bands::overlap(&finest).is_some() {
-            ledger.count_fault(
-                place,
-                Kind::EXCLUDED,
-                "dates set aside because their bands overlap",
-            );
+            ledger.lose(place, "dates set aside because their bands overlap");
             continue;
         }
         for (&ages, value) in values {
@@ -243,7 +235,7 @@ fn merge(
                     ledger.count(place, Kind::Redundant, "subtotals of finer bands set aside")
                 }
                 Reported::As(deaths) => rows.push(CumulativeDeaths { date, ages, deaths }),
-                _ => ledger.count_fault(place, Kind::EXCLUDED, INCONSISTENT),
+                _ => ledger.lose(place, INCONSISTENT),
             }
         }
     }

@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 use std::collections::{BTreeMap, HashMap};
+use std::fmt::Display;
 
 use flow_models::diagnostic::{Diagnostic, Kind, Severity};
 
 use super::reading::{Reading, Wanted};
 use super::sum::Sum;
 use crate::countries::{Identity, is_mistyped};
-use crate::decode::{Column, Row, Table, quoted};
+use crate::decode::{Column, ReadError, Row, Table, quoted};
 use crate::records::{Country, Records};
 
 /// Only this many spellings are remembered, so that a column of free text cannot fill the memory.
@@ -128,6 +129,20 @@ impl Ledger {
         self.unwanted_rows += 1;
     }
 
+    /// An error about the rows of one place in `table`.
+    pub fn error(
+        &self,
+        table: &Table,
+        place: Place,
+        problem: impl Display,
+        hint: impl Into<String>,
+    ) -> ReadError {
+        match &*self.name(place).0 {
+            "" => table.error(problem.to_string(), hint),
+            country => table.error(format!("for {country}, {problem}"), hint),
+        }
+    }
+
     pub fn name(&self, place: Place) -> &Country {
         &self.names[place.0 as usize]
     }
@@ -147,6 +162,16 @@ impl Ledger {
         self.count(place, Kind::EXCLUDED, what);
     }
 
+    /// Counts one more of `what`, whose values are left out, as a warning.
+    pub fn lose(&mut self, place: Place, what: impl Into<Cow<'static, str>>) {
+        self.count_warning(place, Kind::EXCLUDED, what);
+    }
+
+    /// Counts a negative `amount` that is kept, as `what` says.
+    pub fn correct(&mut self, place: Place, what: &'static str, amount: f64) {
+        self.count_amount(place, Kind::CORRECTED, what, amount);
+    }
+
     /// Counts an event as [`Self::count`] does, and also adds up the amounts concerned.
     pub fn count_amount(&mut self, place: Place, kind: Kind, what: &'static str, amount: f64) {
         let tally = self.tally(place.into(), kind, what.into(), Severity::Info);
@@ -154,7 +179,7 @@ impl Ledger {
     }
 
     /// Counts an event as [`Self::count`] does, but reports it as a warning.
-    pub fn count_fault(
+    pub fn count_warning(
         &mut self,
         place: impl Into<Option<Place>>,
         kind: Kind,
@@ -182,8 +207,8 @@ impl Ledger {
         tally
     }
 
-    pub fn warn(&mut self, place: Option<Place>, kind: Kind, text: String) {
-        self.record(place, Diagnostic::warning(kind, text));
+    pub fn warn(&mut self, place: impl Into<Option<Place>>, kind: Kind, text: impl Into<String>) {
+        self.record(place.into(), Diagnostic::warning(kind, text));
     }
 
     pub fn record(&mut self, place: Option<Place>, diagnostic: Diagnostic) {
@@ -241,16 +266,7 @@ impl Ledger {
         let passed_over = passed_over
             .into_iter()
             .filter(|it| it.occurrences > Some(0));
-        let notes = table
-            .notes()
-            .into_iter()
-            .map(|text| Diagnostic::info(Kind::Assumed, text));
-        let warnings = table
-            .warnings()
-            .into_iter()
-            .map(|text| Diagnostic::warning(Kind::Doubted, text));
-        self.reading
-            .record(passed_over.chain(notes).chain(warnings));
+        self.reading.record(passed_over.chain(table.diagnostics()));
         self.reading
     }
 }

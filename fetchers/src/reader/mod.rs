@@ -16,6 +16,7 @@ mod rates;
 mod reading;
 mod released;
 mod reported;
+mod running_deaths;
 mod serology;
 mod severity;
 mod span;
@@ -39,6 +40,7 @@ pub use released::{
     DailyCounts, Group, NotedCounts as Series, SeriesFile, SeriesLayout, read_daily_counts,
     read_series,
 };
+pub use running_deaths::RunningDeaths;
 pub use table::{
     Blank, CountsRequest, CountsTable, DoseMeaning, Holds, Layout, PeriodCount, PlaceCounts,
     Release, Spacing, is_release_heading, read_counts, says_not_detected, speaks_of_wastewater,

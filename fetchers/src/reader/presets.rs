@@ -1,5 +1,7 @@
 //! Publishers whose files the general reader can describe.
 
+use std::collections::BTreeMap;
+
 use flow_models::diagnostic::{Diagnostic, Kind};
 
 use super::input::Input;
@@ -16,6 +18,12 @@ fn named(name: &str) -> Option<String> {
 /// The heading of whichever of these columns the table has.
 fn one_of(table: &Table, names: &[&str]) -> Result<Option<String>, ReadError> {
     Ok(named(table.heading(table.any_column(names)?)))
+}
+
+/// Says that the publisher is known to give no totals in the `columns`.
+fn without_totals(columns: &[&str]) -> BTreeMap<String, Vec<String>> {
+    let every_row = |&column: &&str| (column.to_owned(), vec!["*".to_owned()]);
+    columns.iter().map(every_row).collect()
 }
 
 fn running_total(country: &str, date: &str, deaths: &str) -> Layout {
@@ -99,14 +107,17 @@ pub fn uk_cases(input: Input<'_>) -> Result<Reading, ReadError> {
 /// The CSV file and RKI's schema name the date and the district differently.
 pub fn rki_doses(input: Input<'_>, country: &str) -> Result<Reading, ReadError> {
     let table = input.open(&["Altersgruppe", "Impfschutz", "Anzahl"])?;
+    let date_column = one_of(&table, &["Impfdatum", "Datum"])?;
+    let district = table.name(table.any_column(&["LandkreisId_Impfort", "Landkreis"])?);
     let layout = Layout {
         country: named(country),
-        date_column: one_of(&table, &["Impfdatum", "Datum"])?,
+        date_column,
         period: Some(Spacing::Day),
         age_column: named("Altersgruppe"),
         dose_column: named("Impfschutz"),
         value_column: named("Anzahl"),
-        sum_over: Vec::from_iter(one_of(&table, &["LandkreisId_Impfort", "Landkreis"])?),
+        keep: without_totals(&[&district]),
+        sum_over: vec![district],
         cumulative: Some(false),
         ..Layout::holding(Holds::Doses)
     };
@@ -149,6 +160,7 @@ pub fn cog_uk(input: Input<'_>, country: &str) -> Result<Reading, ReadError> {
         lineage_column: named("Lineage"),
         value_column: named("Count"),
         sum_over: vec!["LTLA".to_owned()],
+        keep: without_totals(&["LTLA", "Lineage"]),
         ..Layout::holding(Holds::Sequences)
     };
     table::read(input, &layout, Numbers::Whole)

@@ -11,7 +11,7 @@ use super::input::Input;
 use super::ledger::Ledger;
 use super::reading::Reading;
 use crate::decode::{Decoding, ReadError, Unit};
-use crate::records::{Ages, Rate, Records};
+use crate::records::{Ages, Rate, Records, Share};
 
 /// Settings of the `rates` reader. The columns default to those for the mean of the sexes.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -33,7 +33,7 @@ pub struct Rates {
 }
 
 pub(super) fn read(input: Input<'_>, settings: &Rates) -> Result<Reading, ReadError> {
-    let (mut table, [age, value, lower, upper]) = input.open_columns([
+    let (mut table, [age, shares @ ..]) = input.open_columns([
         settings.age_column.as_deref().unwrap_or("age_group"),
         settings
             .value_column
@@ -45,23 +45,18 @@ pub(super) fn read(input: Input<'_>, settings: &Rates) -> Result<Reading, ReadEr
     let unit = settings.unit.unwrap_or(Unit::Percent);
     let mut rates = BTreeMap::new();
     while let Some(row) = table.next_row()? {
-        let share = |column| {
-            row.optional_share(column, unit)?
-                .ok_or_else(|| row.error(column, "the value is missing", "fill it in"))
-        };
+        let ages = row.ages(age)?;
+        let Share {
+            value,
+            lower,
+            upper,
+        } = row.bounded_share(shares, unit)?;
         let rate = Rate {
-            ages: row.ages(age)?,
-            value: share(value)?,
-            lower: share(lower)?,
-            upper: share(upper)?,
+            ages,
+            value,
+            lower,
+            upper,
         };
-        if !(rate.lower..=rate.upper).contains(&rate.value) {
-            return Err(row.reject(
-                value,
-                "lies outside its interval",
-                "correct the value or its bounds",
-            ));
-        }
         if rates.insert(rate.ages, rate).is_some() {
             return Err(row.reject(age, "has a row already", "keep one row for each band"));
         }
@@ -73,9 +68,9 @@ pub(super) fn read(input: Input<'_>, settings: &Rates) -> Result<Reading, ReadEr
             Diagnostic::info(Kind::Redundant, "the row for all ages was set aside"),
         );
     }
-    if let Some(flaw) = bands::flaw(&rates.keys().copied().collect()) {
+    if let Some(fault) = bands::fault(&rates.keys().copied().collect()) {
         let hint = "give every age one band, from 0 to an open one such as 80+";
-        return Err(table.error(flaw, hint).in_column(table.heading(age)));
+        return Err(table.error(fault, hint).in_column(table.heading(age)));
     }
     // Fractions read as percent would be a hundred times too small, and look like any other risk.
     if settings.unit.is_none() && rates.values().all(|rate| rate.upper < 0.01) {
@@ -84,7 +79,7 @@ pub(super) fn read(input: Input<'_>, settings: &Rates) -> Result<Reading, ReadEr
             "every value is under 1, so they may be fractions or percent",
             hint,
         );
-        return Err(error.in_column(table.heading(value)));
+        return Err(error.in_column(table.heading(shares[0])));
     }
     Ok(Reading {
         shared: Some(Records::Rates(rates.into_values().collect())),

@@ -46,7 +46,7 @@ pub struct SeriesLayout {
 impl SeriesLayout {
     /// The next step, if the settings contradict each other.
     pub fn flaw(&self) -> Option<&'static str> {
-        self.clone().into_layout().flaw_for_counts()
+        self.clone().into_layout().fault_for_counts()
     }
 
     fn into_layout(self) -> Layout {

@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use flow_models::diagnostic::Kind;
-
 use super::input::Input;
 use super::ledger::{Ledger, Place};
 use super::reading::Reading;
@@ -107,23 +105,7 @@ fn ons_blocks(table: &Table) -> Result<Vec<(Ages, [Column; 3])>, ReadError> {
 
 /// SeroTracker's national and regional surveys of households or residual sera.
 pub fn read_serotracker(input: Input<'_>) -> Result<Reading, ReadError> {
-    let (
-        mut table,
-        [
-            study,
-            scope,
-            country,
-            state,
-            city,
-            start,
-            end,
-            frame,
-            age,
-            value,
-            lower,
-            upper,
-        ],
-    ) = input.open_columns([
+    let (mut table, columns) = input.open_columns([
         "Prevalence Estimate Name",
         "Grade of Estimate Scope",
         "Country",
@@ -137,6 +119,8 @@ pub fn read_serotracker(input: Input<'_>) -> Result<Reading, ReadError> {
         "Serum pos prevalence, 95pct CI Lower",
         "Serum pos prevalence, 95pct CI Upper",
     ])?;
+    let [study, scope, country, state, city, rest @ ..] = columns;
+    let [start, end, frame, age, shares @ ..] = rest;
     let mut ledger = Ledger::new(input.wanted);
     let mut found: BTreeMap<Place, Vec<Serosurvey>> = BTreeMap::new();
     while let Some(row) = table.next_row()? {
@@ -160,7 +144,7 @@ pub fn read_serotracker(input: Input<'_>) -> Result<Reading, ReadError> {
                 ledger.exclude(place, "surveys of special groups set aside");
                 continue;
             }
-            let estimate = estimate(row, [value, lower, upper], Unit::Fraction)?;
+            let estimate = estimate(row, shares, Unit::Fraction)?;
             let dated = !row.is_missing(start) && !row.is_missing(end);
             let Some(ResultCells {
                 prevalence,
@@ -175,11 +159,7 @@ pub fn read_serotracker(input: Input<'_>) -> Result<Reading, ReadError> {
                 last: row.date(end)?,
             };
             if period.first > period.last {
-                ledger.count_fault(
-                    place,
-                    Kind::EXCLUDED,
-                    "surveys that end before they start set aside",
-                );
+                ledger.lose(place, "surveys that end before they start set aside");
                 continue;
             }
             found.entry(place).or_default().push(Serosurvey {

@@ -11,7 +11,7 @@ use super::input::Input;
 use super::ledger::Ledger;
 use super::reading::Reading;
 use crate::decode::{Column, ReadError, Row, Table, Unit, quoted};
-use crate::records::{Outcomes, Patients, PublishedRisk, Records, Share};
+use crate::records::{Outcomes, Patients, PublishedRisk, Records};
 
 pub(super) fn read_serology(input: Input<'_>) -> Result<Reading, ReadError> {
     let (
@@ -20,9 +20,7 @@ pub(super) fn read_serology(input: Input<'_>) -> Result<Reading, ReadError> {
             location,
             age,
             population,
-            value,
-            lower,
-            upper,
+            shares @ ..,
             severe,
             critical,
             deaths,
@@ -64,7 +62,8 @@ pub(super) fn read_serology(input: Input<'_>) -> Result<Reading, ReadError> {
         };
         let test = match test {
             Some(columns) if !columns.iter().all(|&column| row.is_missing(column)) => {
-                Some((percent(row, columns[0])?, percent(row, columns[1])?))
+                let [sensitivity, specificity] = columns.map(|it| row.share(it, Unit::Percent));
+                Some((sensitivity?, specificity?))
             }
             _ => None,
         };
@@ -72,7 +71,7 @@ pub(super) fn read_serology(input: Input<'_>) -> Result<Reading, ReadError> {
             location: locations.read(row, location)?,
             age: middle_age(row, age)?,
             population: people.into(),
-            prevalence: share(row, [value, lower, upper])?,
+            prevalence: row.bounded_share(shares, Unit::Percent)?,
             test,
             severe: count(severe)?,
             critical: count(critical)?,
@@ -117,7 +116,7 @@ pub(super) fn read_mortality(input: Input<'_>) -> Result<Reading, ReadError> {
 }
 
 pub(super) fn read_literature(input: Input<'_>) -> Result<Reading, ReadError> {
-    let (mut table, [kind, study, age, value, lower, upper]) = input.open_columns([
+    let (mut table, [kind, study, age, shares @ ..]) = input.open_columns([
         "Type",
         "Study",
         "meanAge",
@@ -141,7 +140,7 @@ pub(super) fn read_literature(input: Input<'_>) -> Result<Reading, ReadError> {
         let risk = PublishedRisk {
             study: studies.read(row, study)?,
             age: middle_age(row, age)?,
-            risk: share(row, [value, lower, upper])?,
+            risk: row.bounded_share(shares, Unit::Percent)?,
         };
         rows.push((risk, row.line()));
     }
@@ -217,27 +216,6 @@ fn middle_age(row: Row<'_>, column: Column) -> Result<f64, ReadError> {
             column,
             "is not an age from 0 to 120",
             "give the middle of the band in years",
-        )),
-    }
-}
-
-fn percent(row: Row<'_>, column: Column) -> Result<f64, ReadError> {
-    row.optional_share(column, Unit::Percent)?
-        .ok_or_else(|| row.error(column, "the value is missing", "fill it in"))
-}
-
-fn share(row: Row<'_>, [value, lower, upper]: [Column; 3]) -> Result<Share, ReadError> {
-    let share = Share {
-        value: percent(row, value)?,
-        lower: percent(row, lower)?,
-        upper: percent(row, upper)?,
-    };
-    match (share.lower..=share.upper).contains(&share.value) {
-        true => Ok(share),
-        false => Err(row.reject(
-            value,
-            "lies outside its interval",
-            "correct the value or its bounds",
         )),
     }
 }

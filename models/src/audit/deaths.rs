@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::limits::*;
-use super::verdict::Audit;
+use super::record::Audit;
 use crate::age::AgeBand;
 use crate::calendar::{Date, add_days};
 

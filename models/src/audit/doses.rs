@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::limits::*;
-use super::verdict::Audit;
+use super::record::Audit;
 use crate::age::{AgeBand, ByGroup, ByYear, OLDEST};
 use crate::calendar::{Date, add_days, days_between};
 use crate::vaccine::ByDose;

@@ -4,7 +4,7 @@ use super::limits::{
     DRAWS_RUN_OUT, DRAWS_RUN_OUT_EARLY, ENDEMIC_FROM, FEWEST_INFECTIONS_A_YEAR, FIRST_DAYS,
     IMPOSSIBLE_DRAWS, INFECTED_BEFORE_OMICRON, LEVEL_SHIFT, OMICRON_ARRIVED, UNMIXED_DRAWS,
 };
-use super::verdict::Audit;
+use super::record::Audit;
 use crate::calendar::{Date, Timeline, days_between};
 use crate::cap::Cap;
 

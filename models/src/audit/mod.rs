@@ -17,14 +17,14 @@ mod deaths;
 mod doses;
 mod infections;
 mod limits;
+mod record;
 mod sequences;
 mod series;
 #[cfg(test)]
 mod tests;
-mod verdict;
 pub(crate) mod waning_limits;
 
 pub use doses::Reported;
 pub(crate) use limits::{DAYS_TO_SECOND_DOSE, DAYS_UNDER_WAY};
 pub use limits::{DISPLACED_SHARE, ENOUGH_SEQUENCES, NEGLIGIBLE_SHARE, TAKEN_OVER_SHARE};
-pub use verdict::Audit;
+pub use record::Audit;

@@ -1,7 +1,7 @@
 //! What must be true of the sequences, and of the variant shares that are fitted to them.
 
 use super::limits::{DAYS_WITHOUT_SEQUENCES, DISPLACED_SHARE, UNKNOWN_LINEAGES};
-use super::verdict::Audit;
+use super::record::Audit;
 use crate::calendar::{Date, days_between};
 use crate::variants::Fit;
 

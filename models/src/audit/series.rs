@@ -3,7 +3,9 @@
 use super::limits::{
     GUESSED, LOST, PERIODS_WITHOUT_A_FALL, RISES_PER_REVISION, SHARED_OUT, TAKEN_BACK,
 };
-use super::verdict::Audit;
+use super::record::Audit;
+use crate::diagnostic::Diagnostic;
+use crate::series::Steps;
 
 impl Audit {
     /// New counts rise and fall, and are seldom negative. `new` has a count for each period.
@@ -21,8 +23,7 @@ impl Audit {
 
     /// New counts that hardly ever fall are running totals. `new` has a count for each period.
     pub fn not_running_totals(&mut self, what: &str, new: &[f64]) {
-        let rises = new.windows(2).filter(|pair| pair[1] > pair[0]).count();
-        let falls = new.windows(2).filter(|pair| pair[1] < pair[0]).count();
+        let Steps { rises, falls } = Steps::between(new);
         if falls * RISES_PER_REVISION <= rises {
             let how_often = if falls == 0 { "never" } else { "hardly ever" };
             let text = format!(
@@ -31,6 +32,19 @@ impl Audit {
             );
             self.weigh(rises as f64, PERIODS_WITHOUT_A_FALL, text);
         }
+    }
+
+    /// The `new` counts of each period, which are `what` the `source` has, are neither running
+    /// totals nor the differences of new counts.
+    pub fn audit_order(&mut self, source: &str, what: &str, new: &[f64]) {
+        let what = format!("{what} in `{source}`");
+        self.new_counts(&what, new);
+        self.not_running_totals(&what, new);
+    }
+
+    /// Keeps the `doubts` that [`crate::series::check`] has of `what`.
+    pub(crate) fn doubts_of(&mut self, what: &str, doubts: Vec<Diagnostic>) {
+        (self.warnings).extend(doubts.iter().map(|doubt| format!("{what}: {doubt}")));
     }
 
     /// Few of `all` that were counted are of `unknown` age.

@@ -1,17 +1,5 @@
 //! The limits of the checks that only the method `waning` makes as it cleans.
 
-// These limits find a collapse. Its main ones are settings.
-
-/// A fall is measured against the lowest of this many weeks, so that a backlog cannot cause one.
-pub const WEEKS_BEFORE_A_FALL: usize = 3;
-/// A fall must exceed this many Poisson errors, or chance would end a series of small counts.
-pub const FALL_IN_ERRORS: f64 = 4.0;
-/// Counts have recovered if their mean over this many weeks regains half their earlier level.
-pub const WEEKS_OF_RECOVERY: usize = 4;
-pub const LONG_SILENCE_DAYS: i32 = 56;
-pub const WEEKS_BEFORE_A_SILENCE: usize = 26;
-/// A series that ends on this many weeks of zeros is compared with as many weeks before them.
-pub const WEEKS_OF_ZEROS: usize = 12;
 /// A signal without a unit has a break where this many values on each side lie this many times apart.
 pub const VALUES_AROUND_A_BREAK: usize = 3;
 pub const SUDDEN_FACTOR: f64 = 10.0;

@@ -1,8 +1,8 @@
 //! Splits the deaths at 60 and over between the community and care homes.
 
 use super::inputs::{CareHomes, Inputs};
-use super::working::Log;
 use crate::age::{AgeGroup, ByGroup};
+use crate::audit::Audit;
 use crate::repair::{Repair, RepairKind};
 
 type Cumulative = ByGroup<Vec<f64>>;
@@ -11,7 +11,7 @@ type Cumulative = ByGroup<Vec<f64>>;
 pub(super) fn split(
     mut deaths: Cumulative,
     inputs: &Inputs<'_>,
-    log: &mut Log,
+    audit: &mut Audit,
 ) -> (Cumulative, Cumulative) {
     let CareHomes {
         residents,
@@ -23,7 +23,8 @@ pub(super) fn split(
         let added = all * unreported / (1.0 - unreported);
         deaths = scale(&deaths, 1.0, 1.0 + added / older);
         let detail = "deaths in care homes added to a hospital-only series, at 60 and over";
-        log.repairs
+        audit
+            .repairs
             .push(Repair::new(RepairKind::ScaledUp, first, last, detail).of(added));
     }
     let (all, older) = totals(&deaths);
@@ -33,7 +34,7 @@ pub(super) fn split(
         0.0
     };
     if share > 1.0 {
-        log.audit.warnings.push(format!(
+        audit.warnings.push(format!(
             "care homes are given {:.0}% of deaths, but only {:.0}% were at 60 and over; \
              all of those are put in care homes",
             100.0 * residents,

@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use super::inputs::Inputs;
 use super::monotone::isotonic;
-use super::working::{Log, Point};
+use super::point::Point;
 use crate::age::{AgeGroup, ByGroup};
+use crate::audit::Audit;
 use crate::calendar::{Date, add_days, days_between};
 use crate::error::ModelError;
 use crate::repair::{Repair, RepairKind};
@@ -88,14 +89,14 @@ struct Filler<'a> {
     cumulative: ByGroup<Vec<f64>>,
     origin: Vec<Origin>,
     reached: Point,
-    log: &'a mut Log,
+    audit: &'a mut Audit,
 }
 
 pub(super) fn every_day(
     points: &[Point],
     guide: &Guide,
     inputs: &Inputs<'_>,
-    log: &mut Log,
+    audit: &mut Audit,
 ) -> Result<(ByGroup<Vec<f64>>, Vec<Origin>), ModelError> {
     let (first, last) = (inputs.timeline.first(), inputs.timeline.last());
     let (early, points) = points.split_at(points.partition_point(|point| point.date < first));
@@ -116,7 +117,7 @@ pub(super) fn every_day(
             deaths: ByGroup::default(),
             coarse: 0.0,
         },
-        log,
+        audit,
     };
     for &point in points {
         filler.bridge(point);
@@ -126,7 +127,7 @@ pub(super) fn every_day(
     let Filler {
         cumulative, origin, ..
     } = filler;
-    note_stretches(&cumulative, &origin, first, log);
+    note_stretches(&cumulative, &origin, first, audit);
     Ok((cumulative, origin))
 }
 
@@ -179,7 +180,7 @@ impl Filler<'_> {
             let date = add_days(to.date, -self.longest.max(1));
             self.advance_evenly(Point { date, ..from }, Origin::Filled);
         }
-        (self.log.audit).undated_deaths(rise, self.reached.date, to.date);
+        self.audit.undated_deaths(rise, self.reached.date, to.date);
         self.advance_evenly(to, Origin::Filled);
     }
 
@@ -228,7 +229,7 @@ impl Filler<'_> {
             let rate = (from.deaths[group] - earlier) / window as f64;
             from.deaths[group] + rate * f64::from(missing)
         });
-        self.log.audit.warnings.push(format!(
+        self.audit.warnings.push(format!(
             "deaths are known only to {}; the {missing} days after it continue \
              at the mean rate of the {window} before",
             from.date
@@ -246,7 +247,12 @@ impl Filler<'_> {
 }
 
 /// One repair for each run of days with the same origin.
-fn note_stretches(cumulative: &ByGroup<Vec<f64>>, origin: &[Origin], first: Date, log: &mut Log) {
+fn note_stretches(
+    cumulative: &ByGroup<Vec<f64>>,
+    origin: &[Origin],
+    first: Date,
+    audit: &mut Audit,
+) {
     let total = |day: usize| cumulative.0.iter().map(|series| series[day]).sum::<f64>();
     let deaths = |days: &RangeInclusive<usize>| {
         total(*days.end()) - days.start().checked_sub(1).map_or(0.0, total)
@@ -265,7 +271,7 @@ fn note_stretches(cumulative: &ByGroup<Vec<f64>>, origin: &[Origin], first: Date
             ),
         };
         let date = |day: &usize| add_days(first, *day as i32);
-        log.repairs.push(
+        audit.repairs.push(
             Repair::new(kind, date(days.start()), date(days.end()), detail).of(deaths(&days)),
         );
     }

@@ -5,45 +5,46 @@ mod cleaned;
 mod fill;
 mod inputs;
 mod monotone;
+mod point;
 mod regroup;
 #[cfg(test)]
 mod tests;
 mod unknown_age;
-mod working;
 
 use crate::age::ByGroup;
 use crate::audit::Audit;
-use crate::calendar::add_days;
+use crate::calendar::{Timeline, add_days};
 use crate::error::ModelError;
+use crate::series::{self, Settings, Total};
 
 pub use cleaned::{Deaths, Setting};
 pub use fill::Origin;
 pub use inputs::{CareHomes, Inputs, Report};
+use point::Point;
 pub use unknown_age::share_unknown_ages;
-use working::{Log, Point};
 
 /// Runs every cleaning step. Reports after the timeline's end are not looked at.
 pub fn clean(inputs: &Inputs<'_>) -> Result<Deaths, ModelError> {
-    let mut log = Log::default();
-    let points = regroup::combine(inputs, &mut log)?;
-    let points = monotone::never_falling(points, &mut log);
+    let mut audit = Audit::default();
+    let points = regroup::combine(inputs, &mut audit)?;
+    let points = monotone::never_falling(points, &mut audit);
     let coarse_share = coarse_share(&points);
-    log.audit.coarse_deaths(coarse_share);
+    audit.coarse_deaths(coarse_share);
     let guide = fill::Guide::of(inputs);
-    let (cumulative, origin) = fill::every_day(&points, &guide, inputs, &mut log)?;
-    let (community, care_home) = care_homes::split(cumulative, inputs, &mut log);
+    let (cumulative, origin) = fill::every_day(&points, &guide, inputs, &mut audit)?;
+    let (community, care_home) = care_homes::split(cumulative, inputs, &mut audit);
     let mut deaths = Deaths {
         timeline: inputs.timeline,
         community: ByGroup::from_fn(|group| whole_daily(&community[group])),
         care_home: ByGroup::from_fn(|group| whole_daily(&care_home[group])),
         origin,
         coarse_share,
-        repairs: log.repairs,
+        repairs: std::mem::take(&mut audit.repairs),
         warnings: Vec::new(),
         cautions: Vec::new(),
     };
-    audit_totals(&deaths, &guide, &mut log.audit);
-    (deaths.warnings, deaths.cautions) = (log.audit.warnings, log.audit.cautions);
+    audit_totals(&deaths, &guide, &mut audit);
+    (deaths.warnings, deaths.cautions) = (audit.warnings, audit.cautions);
     Ok(deaths)
 }
 
@@ -57,6 +58,16 @@ fn audit_totals(deaths: &Deaths, guide: &fill::Guide, audit: &mut Audit) {
         let each = Setting::series().map(|(group, setting)| deaths.daily(group, setting)[day]);
         by_age.push(by_age[day] + each.map(f64::from).sum::<f64>());
     }
+    let daily = by_age.array_windows().map(|[eve, day]| day - eve);
+    let mut doubts = series::check(&Total::daily(first, daily), &Settings::default());
+    // A lull that the all-age series spans is judged by that series, below.
+    let is_spanned = |days: Timeline| {
+        days.last() < deaths.timeline.last()
+            && guide.begins_by(days.first())
+            && guide.reaches(days.last())
+    };
+    doubts.retain(|doubt| !doubt.period.is_some_and(is_spanned));
+    audit.doubts_of("deaths", doubts);
     let eves = (0..by_age.len()).map(|day| add_days(first, day as i32 - 1));
     let begins = eves.clone().filter(|&eve| !guide.begins_by(eve)).count();
     let all_ages = eves

@@ -1,14 +1,15 @@
 //! Makes cumulative series never fall.
 
-use super::working::{Log, Point};
+use super::point::Point;
 use crate::age::AgeGroup;
+use crate::audit::Audit;
 use crate::repair::{Repair, RepairKind};
 
 /// Splitting bands leaves rounding errors, which are no fall.
 const ROUNDING: f64 = 1e-6;
 
 /// Drops the fewest dates that leave the total never falling, then evens out each group.
-pub(super) fn never_falling(points: Vec<Point>, log: &mut Log) -> Vec<Point> {
+pub(super) fn never_falling(points: Vec<Point>, audit: &mut Audit) -> Vec<Point> {
     let totals: Vec<f64> = points.iter().map(Point::total).collect();
     let mut kept = Vec::new();
     for (point, keep) in points.into_iter().zip(longest_rise(&totals)) {
@@ -19,11 +20,12 @@ pub(super) fn never_falling(points: Vec<Point>, log: &mut Log) -> Vec<Point> {
                 "date dropped: its total of {:.1} is out of order",
                 point.total()
             );
-            log.repairs
+            audit
+                .repairs
                 .push(Repair::on(RepairKind::FallingTotal, point.date, detail));
         }
     }
-    (log.audit).dates_out_of_order(totals.len() - kept.len(), totals.len());
+    audit.dates_out_of_order(totals.len() - kept.len(), totals.len());
     for group in AgeGroup::ALL {
         let reported: Vec<f64> = kept.iter().map(|point| point.deaths[group]).collect();
         let mut moved = Vec::new();
@@ -39,7 +41,8 @@ pub(super) fn never_falling(points: Vec<Point>, log: &mut Log) -> Vec<Point> {
                 moved.len()
             );
             let largest = moved.iter().map(|&(_, change)| change).fold(0.0, f64::max);
-            log.repairs
+            audit
+                .repairs
                 .push(Repair::new(RepairKind::Isotonic, first.0, last.0, detail).of(largest));
         }
     }

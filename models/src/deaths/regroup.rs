@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::inputs::{Inputs, Report};
-use super::working::{Log, Point};
+use super::point::Point;
 use crate::age::{AgeBand, AgeGroup, ByGroup, ByYear};
+use crate::audit::Audit;
 use crate::calendar::Date;
 use crate::error::ModelError;
 use crate::population::tiling_fault;
@@ -13,7 +14,7 @@ use crate::repair::{Repair, RepairKind};
 /// More than anyone has reported, and few enough that whole counts cannot overflow.
 const MOST_DEATHS: f64 = 1e8;
 
-pub(super) fn combine(inputs: &Inputs<'_>, log: &mut Log) -> Result<Vec<Point>, ModelError> {
+pub(super) fn combine(inputs: &Inputs<'_>, audit: &mut Audit) -> Result<Vec<Point>, ModelError> {
     let mut points: Vec<Point> = Vec::new();
     for source in inputs.sources {
         let span = points
@@ -29,8 +30,7 @@ pub(super) fn combine(inputs: &Inputs<'_>, log: &mut Log) -> Result<Vec<Point>, 
                 by_date.entry(report.date).or_default().push(*report);
             }
         }
-        log.audit
-            .stalled_bands(&by_band(by_date.values().flatten()));
+        audit.stalled_bands(&by_band(by_date.values().flatten()));
         for (date, reports) in by_date {
             if let Some(wild) = reports
                 .iter()
@@ -45,7 +45,8 @@ pub(super) fn combine(inputs: &Inputs<'_>, log: &mut Log) -> Result<Vec<Point>, 
                 None => points.push(regroup(date, &reports, inputs.weights)),
                 Some(fault) => {
                     let detail = format!("date dropped: {fault}");
-                    log.repairs
+                    audit
+                        .repairs
                         .push(Repair::on(RepairKind::IncompleteBands, date, detail));
                 }
             }
@@ -53,7 +54,7 @@ pub(super) fn combine(inputs: &Inputs<'_>, log: &mut Log) -> Result<Vec<Point>, 
         points.sort_by_key(|point| point.date);
     }
     if points.is_empty() {
-        let why = log
+        let why = audit
             .repairs
             .first()
             .map(|r| format!(" (on {}, {})", r.first, r.detail));

@@ -113,7 +113,7 @@ pub fn clean_with(
     pool: &Pool,
     timeline: Timeline,
 ) -> Result<Cleaned, ModelError> {
-    let (mut repairs, mut audit) = (Vec::new(), Audit::default());
+    let mut audit = Audit::default();
     let last = timeline.last();
     let mut ledger = Ledger::new(rows, last);
     let (by_age, borrows) = (ledger.has_adult_rows(), !ledger.has_age_split());
@@ -124,19 +124,13 @@ pub fn clean_with(
 
     if by_age {
         let unknown = Ledger::new(&supplement.unknown_age, last);
-        unplaced::share_unknown(&mut ledger, &unknown, &mut repairs, &mut audit);
-        unplaced::reconcile(
-            &mut ledger,
-            peculiarities,
-            population,
-            &mut repairs,
-            &mut audit,
-        );
+        unplaced::share_unknown(&mut ledger, &unknown, &mut audit);
+        unplaced::reconcile(&mut ledger, peculiarities, population, &mut audit);
     }
     let evidence = Evidence::new(&ledger, peculiarities, supplement, pool, last);
-    let typed_by_pool = ledger.type_unknown(&evidence, by_age, &mut repairs)?;
+    let typed_by_pool = ledger.type_unknown(&evidence, by_age, &mut audit.repairs)?;
     if let Some(until) = peculiarities.backlog_until.filter(|_| !borrows) {
-        ages::spread_backlog(&mut ledger, until, &mut repairs)?;
+        ages::spread_backlog(&mut ledger, until, &mut audit.repairs)?;
     }
     let reported = ledger.reported(by_age);
     audit.span_of_doses(&reported, pool.usual_start(), last);
@@ -147,7 +141,7 @@ pub fn clean_with(
             errors.clone_from(&pool.errors);
             audit.borrowed_ages(errors.0.len(), peculiarities.backlog_until);
         }
-        borrow::borrow(&mut ledger, population, &pool.uptake, &mut repairs)?;
+        borrow::borrow(&mut ledger, population, &pool.uptake, &mut audit.repairs)?;
     } else {
         audit.ages_of_doses(&Vec::from_iter(rows.iter().filter_map(|row| row.band)));
         audit.span_of_each_age(&reported, population);
@@ -163,7 +157,7 @@ pub fn clean_with(
         timeline,
         given,
         last_report,
-        repairs,
+        repairs: audit.repairs,
         warnings: audit.warnings,
         cautions: audit.cautions,
     };

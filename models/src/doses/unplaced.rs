@@ -21,12 +21,7 @@ const TELLING_SHARE: f64 = 0.5;
 type ByBand = BTreeMap<AgeBand, f64>;
 
 /// Gives doses of `unknown` age the ages of the same dose in the same period, or else of all.
-pub(super) fn share_unknown(
-    ledger: &mut Ledger,
-    unknown: &Ledger,
-    repairs: &mut Vec<Repair>,
-    audit: &mut Audit,
-) {
+pub(super) fn share_unknown(ledger: &mut Ledger, unknown: &Ledger, audit: &mut Audit) {
     let Some(((first, last), whole)) = unknown.span().zip(ledger.span()) else {
         return;
     };
@@ -37,7 +32,7 @@ pub(super) fn share_unknown(
     if doses <= NEGLIGIBLE_SHARE * all {
         let detail = "doses of unknown age, too few to share out";
         let repair = Repair::new(RepairKind::Excluded, first, last, detail).of(doses);
-        return repairs.extend((doses != 0.0).then_some(repair));
+        return audit.repairs.extend((doses != 0.0).then_some(repair));
     }
     let reported = ledger.clone();
     let overall = Dose::ALL.map(|dose| given(&reported, whole, dose));
@@ -51,7 +46,9 @@ pub(super) fn share_unknown(
         }
     }
     let detail = "doses of unknown age shared out like the others of their period";
-    repairs.push(Repair::new(RepairKind::AgesImputed, first, last, detail).of(doses));
+    audit
+        .repairs
+        .push(Repair::new(RepairKind::AgesImputed, first, last, detail).of(doses));
     audit.unknown_ages("doses", doses, all);
 }
 
@@ -93,7 +90,6 @@ pub(super) fn reconcile(
     ledger: &mut Ledger,
     peculiarities: &Peculiarities,
     population: &ByYear,
-    repairs: &mut Vec<Repair>,
     audit: &mut Audit,
 ) {
     let mut periods = periods(ledger, peculiarities.backlog_until);
@@ -114,7 +110,9 @@ pub(super) fn reconcile(
     };
     if lost >= 1.0 {
         let detail = "first doses that only the all-age rows have";
-        repairs.push(repair(RepairKind::Excluded, detail, lost));
+        audit
+            .repairs
+            .push(repair(RepairKind::Excluded, detail, lost));
         let text = format!(
             "the rows by age hold only {:.0}% of the first doses in the all-age rows, and the \
              rest are not counted",
@@ -151,9 +149,13 @@ pub(super) fn reconcile(
         "first doses that only the all-age rows have: {to_unlisted:.0} go to ages without a band, \
          and the rest are shared out like the others of their period"
     );
-    repairs.push(repair(RepairKind::AgesImputed, &detail, lacking));
+    audit
+        .repairs
+        .push(repair(RepairKind::AgesImputed, &detail, lacking));
     let detail = "second doses by age brought to the number in the all-age rows";
-    repairs.push(repair(RepairKind::Corrected, detail, second_doses));
+    audit
+        .repairs
+        .push(repair(RepairKind::Corrected, detail, second_doses));
     audit.unknown_ages("first doses", lacking, total[0]);
 }
 

@@ -5,6 +5,9 @@ use super::FURTHEST_WEEK;
 /// The filters run over this many weeks, up to a release's newest.
 pub(super) const WINDOW: usize = 32;
 
+/// A normal variable's SD is this many times its mean distance from its centre.
+pub(super) const SD_PER_DISTANCE: f64 = 1.2533;
+
 /// A value on the log scale with its variance.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Noisy {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::FEWEST_RELEASES;
-use super::projection::SD_PER_DISTANCE;
+use super::filter::SD_PER_DISTANCE;
 use super::release::Release;
 use super::revisions::{self, AGES, ByAge, Revision};
 use super::sudden_falls::{self, STEEP_FALL};

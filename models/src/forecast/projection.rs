@@ -1,9 +1,10 @@
 //! Each place's next weeks on the log scale, before their bands are calibrated.
 
 use super::common_growth::CommonGrowth;
-use super::filter::{Filter, Noisy, WINDOW, Window, square};
+use super::filter::{Filter, Noisy, SD_PER_DISTANCE, WINDOW, Window, square};
 use super::release::{Place, Release};
 use super::revisions::ByAge;
+
 use super::sudden_falls::{self, COLLAPSE};
 use super::{FURTHEST_WEEK, Settings};
 
@@ -22,9 +23,6 @@ const LEAST_NOISE: f64 = 0.08;
 
 /// A dispersion of 1 weighs as much as this many weeks.
 const USUAL_DISPERSION_WEEKS: f64 = 10.0;
-
-/// A normal variable's SD is this many times its mean distance from its centre.
-pub(super) const SD_PER_DISTANCE: f64 = 1.2533;
 
 const YEAR: usize = 52;
 

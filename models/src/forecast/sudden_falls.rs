@@ -1,7 +1,7 @@
 //! Even a place that is usually prompt now and then reports only part of a week. Its past revisions
 //! do not foretell that, but a count far under those before it does.
 
-use super::projection::SD_PER_DISTANCE;
+use super::filter::SD_PER_DISTANCE;
 use super::revisions::ByAge;
 use super::weeks::Weeks;
 

@@ -1,6 +1,7 @@
 use super::made_up::{Epidemic, week_end};
 use super::*;
 use crate::calendar::{Timeline, add_days};
+use crate::series::Total;
 
 fn forecasts(releases: &[Release]) -> Vec<Forecast> {
     each_release(releases, &Settings::default())
@@ -164,14 +165,14 @@ fn zeros_gaps_and_huge_counts_give_finite_quantiles_in_order() {
 #[test]
 fn days_are_added_up_to_whole_weeks_back_from_the_last() {
     let days = (0..24).filter(|&day| day != 12);
-    let weeks = Weeks::of(days.map(|day| (period(day, 1), f64::from(day)))).unwrap();
+    let weeks = Weeks::of(days.map(|day| Total::new(period(day, 1), f64::from(day)))).unwrap();
     let expected = [(period(23, 1).last(), 140.0), (period(9, 1).last(), 42.0)];
     assert_eq!(Vec::from_iter(weeks.reported()), expected);
 
     let with_weekend = [(0, 3), (3, 1), (4, 1), (5, 1), (6, 1)];
-    let weeks = Weeks::of(with_weekend.map(|(first, days)| (period(first, days), 2.0)));
+    let weeks = Weeks::of(with_weekend.map(|(first, days)| Total::new(period(first, days), 2.0)));
     assert_eq!(weeks.unwrap().of_age(0), Some(10.0));
-    assert!(Weeks::of([(period(0, 30), 5.0), (period(30, 31), 5.0)]).is_none());
+    assert!(Weeks::of([period(0, 30), period(30, 31)].map(|it| Total::new(it, 5.0))).is_none());
 }
 
 #[test]
@@ -179,7 +180,8 @@ fn daily_releases_are_compared_over_the_same_days() {
     // The last three days are always half reported, whichever weekday a release ends on.
     let release = |last: i32| {
         let count = |day| if last - day < 3 { 500.0 } else { 1000.0 };
-        let weeks = Weeks::of((0..=last).map(|day| (period(day, 1), count(day)))).unwrap();
+        let weeks =
+            Weeks::of((0..=last).map(|day| Total::new(period(day, 1), count(day)))).unwrap();
         Release::new(weeks.last(), vec![Place::new("a", weeks)])
     };
     let forecast = newest(&Vec::from_iter((100..180).step_by(5).map(release)));

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::calendar::{Date, Timeline, add_days, days_between};
+use crate::calendar::{Date, add_days, days_between};
+use crate::series::Total;
 
 const EPOCH: Date = jiff::civil::date(1970, 1, 1);
 
@@ -36,12 +37,17 @@ pub struct Weeks {
 impl Weeks {
     /// Adds up counts over periods that are in order and do not overlap. A week is known only if
     /// whole periods cover it exactly, and their sum is not negative. `None` if no week is.
-    pub fn of(periods: impl IntoIterator<Item = (Timeline, f64)>) -> Option<Self> {
-        let spans = periods.into_iter().map(|(period, count)| Span {
-            first: day_of(period.first()),
-            last: day_of(period.last()),
-            count,
-        });
+    pub fn of(totals: impl IntoIterator<Item = Total>) -> Option<Self> {
+        let spans = totals.into_iter().map(
+            |Total {
+                 period,
+                 value: count,
+             }| Span {
+                first: day_of(period.first()),
+                last: day_of(period.last()),
+                count,
+            },
+        );
         let spans = Vec::from_iter(spans);
         let weeks = (1..=spans.len()).filter_map(|end| last_week(&spans[..end]));
         Self::of_weeks(&Vec::from_iter(weeks))

@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use crate::calendar::{Date, days_between};
 use crate::error::ModelError;
+use crate::series::Total;
 
 /// No count of people is larger, and squares of such totals stay far from overflowing.
 const LARGEST_TOTAL: f64 = 1e12;
@@ -22,6 +24,14 @@ pub struct Observation {
     /// the total is itself an estimate.
     #[serde(default)]
     pub doubt: f64,
+}
+
+impl Total {
+    /// The total as the spline takes it, with days counted from `origin`.
+    pub fn observation(self, origin: Date) -> Observation {
+        let first_day = days_between(origin, self.period.first());
+        Observation::new(first_day as usize, self.days(), self.value)
+    }
 }
 
 impl Observation {

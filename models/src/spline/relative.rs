@@ -43,7 +43,14 @@ pub fn fit_relative(
         ..settings.clone()
     };
     let (cpu, noise) = (Cpu::detect(), Noise::Relative);
-    let mut fit = super::fit_with(noise, cpu, days, &scaled, delay, &settings, seed)?;
+    let fit_to =
+        |all: &[Observation]| super::fit_with(noise, cpu, days, all, delay, &settings, seed);
+    let mut fit = fit_to(&scaled)?;
+    if let Some((last, share)) = last_part(observations) {
+        // The noise of a whole period is known only once the values have been fitted.
+        scaled[last].doubt = (fit.dispersion().quadratic * (1.0 / share - 1.0)).sqrt();
+        fit = fit_to(&scaled)?;
+    }
     for coefficient in fit.mode.iter_mut().flat_map(|it| &mut it.coefficients) {
         *coefficient += libm::log(unit);
     }
@@ -53,6 +60,16 @@ pub fn fit_relative(
     // The other warnings are of backlogs and batches, which only counts have.
     (fit.warnings).retain(|it| matches!(it, Warning::Gap { .. } | Warning::NotConverged));
     Ok(fit)
+}
+
+/// The place of the last observation and its share of the usual days, if it is only part of a week.
+/// It is then the mean of fewer samples, and would else sway the latest trend as a whole one does.
+fn last_part(observations: &[Observation]) -> Option<(usize, f64)> {
+    let last = (0..observations.len()).max_by_key(|&at| observations[at].first_day)?;
+    let mut lengths = Vec::from_iter(observations.iter().map(|it| it.days));
+    let usual = *lengths.select_nth_unstable(observations.len() / 2).1;
+    let share = observations[last].days as f64 / usual as f64;
+    (usual <= 7 && share < 0.75).then_some((last, share))
 }
 
 #[cfg(test)]
@@ -87,6 +104,21 @@ mod tests {
         assert!((60..700).filter(holds).count() > 570);
         let [trough, peak] = [188, 314].map(|day| (bands[day].upper / bands[day].lower).ln());
         assert!((trough / peak - 1.0).abs() < 0.3, "{trough} {peak}");
+    }
+
+    #[test]
+    fn one_last_day_sways_the_fit_less_than_a_whole_week_does() {
+        let delay = super::super::gamma_time("delay", 8.0, 5.0).unwrap();
+        let end = |days: usize| {
+            let level = |week: usize| [1.0, 1.3, 0.8, 0.9, 1.1][week % 5];
+            let mut all =
+                Vec::from_iter((0..40).map(|it| Observation::new(7 * it, 7, 7.0 * level(it))));
+            // Both are centred on the same day.
+            all.push(Observation::new(283 - days / 2, days, 1.8 * days as f64));
+            let fit = fit_relative(287, &all, &delay, &Settings::default(), [0; 32]);
+            fit.unwrap().expected()[40] / days as f64
+        };
+        assert!(end(1) - 1.0 < 0.6 * (end(7) - 1.0), "{} {}", end(1), end(7));
     }
 
     #[test]

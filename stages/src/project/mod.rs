@@ -3,6 +3,7 @@
 pub mod cluster;
 pub mod conclusion;
 pub mod config;
+mod counts;
 pub mod dates;
 pub mod demo;
 pub mod diff;

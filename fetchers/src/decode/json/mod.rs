@@ -6,9 +6,11 @@ mod tree;
 
 use std::borrow::Cow;
 
+use flow_models::diagnostic::{Diagnostic, Kind};
+
 use self::flatten::Flattening;
 use self::tree::Json;
-use super::encoding::{CodePage, note_of_guess};
+use super::encoding::CodePage;
 use super::error::{ReadError, quoted};
 use super::grid::Grid;
 use super::header::Header;
@@ -40,17 +42,11 @@ pub fn open(origin: &Origin, bytes: Vec<u8>) -> Result<(Grid, Header), ReadError
         return Err(nothing);
     }
     if without_rows > 0 {
-        let note = format!(
-            "records without {} passed over: {without_rows}",
-            quoted(&path)
-        );
-        grid.notes.push(note);
+        let what = format!("records without {} passed over", quoted(&path));
+        (grid.diagnostics).push(Diagnostic::info(Kind::EXCLUDED, what).times(without_rows as u64));
     }
-    grid.notes.extend(code_page.name().map(note_of_guess));
-    if has_next_page(&root) {
-        let warning = "the JSON names a next page, so it may hold only some of the rows; save every page in one folder, and give that as `path`";
-        grid.may_lack_rows.push(warning.to_owned());
-    }
+    grid.diagnostics.extend(code_page.assumption());
+    grid.has_next_page = has_next_page(&root);
     origin.chose("records", &path, options);
     Ok((grid, header))
 }

@@ -8,6 +8,7 @@ use std::io::Cursor;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Once};
 
+use flow_models::diagnostic::{Diagnostic, Kind};
 use polars::prelude::{
     ArrowDataType as Type, ArrowField, ArrowSchema, ArrowTimeUnit as TimeUnit, Column, DataFrame,
     DataType, ParallelStrategy, ParquetReader, PolarsResult, SerReader,
@@ -66,9 +67,12 @@ fn read(origin: &Origin, bytes: &[u8]) -> Result<(Grid, Header), ReadError> {
     for field in schema.iter_values() {
         match Plan::of(field, &metadata) {
             Some(plan) => plans.push(plan),
-            None => grid.notes.push(format!(
-                "the column {} is left out, since it holds neither text, numbers nor dates",
-                quoted(&field.name)
+            None => grid.diagnostics.push(Diagnostic::info(
+                Kind::EXCLUDED,
+                format!(
+                    "the column {} is left out, since it holds neither text, numbers nor dates",
+                    quoted(&field.name)
+                ),
             )),
         }
     }

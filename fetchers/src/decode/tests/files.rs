@@ -188,3 +188,37 @@ fn a_small_file_that_unpacks_without_end_is_refused() {
     let bomb = [gzip(b"X\n\0\0\0\x03"), zeros.repeat(100)].concat();
     assert_refused(rows(bomb), &["limit of 64 MB"]);
 }
+
+#[test]
+fn east_asian_names_are_read_whole_and_a_guess_from_few_of_them_is_a_warning() {
+    use encoding_rs::{BIG5, EUC_KR, GBK, SHIFT_JIS};
+    // The bytes of the last name in GBK are also a letter in UTF-8.
+    for (encoding, names) in [
+        (GBK, "北京 上海 广东 浙江 四川 湖北 山东 河南 女"),
+        (
+            BIG5,
+            "台北市 高雄市 新北市 台中市 台南市 桃園市 基隆市 花蓮縣",
+        ),
+        (
+            SHIFT_JIS,
+            "東京都 大阪府 北海道 京都府 沖縄県 福岡県 愛知県 千葉県",
+        ),
+        (EUC_KR, "서울 부산 대구 인천 광주 대전 경기 제주"),
+    ] {
+        let names = Vec::from_iter(names.split(' '));
+        let saved = |names: &[&str]| {
+            let lines = names.iter().map(|name| format!("2021-03-01,{name},1\n"));
+            let text = format!("date,place,count\n{}", String::from_iter(lines));
+            encoding.encode(&text).0.into_owned()
+        };
+        let read = Vec::from_iter(names.iter().map(|name| format!("2021-03-01 {name} 1")));
+        assert_eq!(rows(saved(&names)).unwrap(), read);
+        for (names, is_doubted) in [(&names[..], false), (&names[..1], true)] {
+            let file = file(saved(names));
+            let mut table =
+                Table::open(file.path(), "in.csv", &Decoding::default(), &["date"]).unwrap();
+            while table.next_row().unwrap().is_some() {}
+            assert_eq!(table.diagnostics().iter().any(|it| it.warns()), is_doubted);
+        }
+    }
+}

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use flow_models::diagnostic::{Diagnostic, Kind};
 
 use super::layout::Layout;
-use crate::decode::{Band, Column, ReadError, Row, Table, ages, quoted};
+use crate::decode::{Band, Column, ReadError, Row, Table, ages, listed, quoted};
 use crate::reader::ledger::Ledger;
 use crate::reader::patterns::Patterns;
 use crate::records::Ages;
@@ -106,11 +106,9 @@ impl AgeLabels {
 
     /// Lists the labels that were skipped, so that a pattern hides none.
     pub fn record_skipped(&self, ledger: &mut Ledger) {
-        if self.labelled(Label::Skip).next().is_some() {
-            let text = format!(
-                "labels skipped as `bands` says: {}",
-                listed(self.labelled(Label::Skip))
-            );
+        let skipped = Vec::from_iter(self.labelled(Label::Skip));
+        if !skipped.is_empty() {
+            let text = format!("labels skipped as `bands` says: {}", listed(&skipped));
             ledger.record(None, Diagnostic::info(Kind::EXCLUDED, text));
         }
     }
@@ -119,15 +117,4 @@ impl AgeLabels {
         let alike = self.met.iter().filter(move |(_, met)| **met == meaning);
         alike.map(|(label, _)| label.as_str())
     }
-}
-
-/// The labels in quotes, or as many of them as a message has room for.
-pub fn listed<'a>(labels: impl IntoIterator<Item = &'a str>) -> String {
-    const MOST: usize = 50;
-    let mut labels: Vec<_> = labels.into_iter().map(quoted).collect();
-    if labels.len() > MOST {
-        let rest = labels.split_off(MOST);
-        labels.push(format!("and {} more", rest.len()));
-    }
-    labels.join(", ")
 }

@@ -54,10 +54,10 @@ impl Combiner<'_> {
                     kept.push(*entry);
                 } else if finest.is_empty() && counts_something(entry) {
                     let what = "totals set aside on dates that have no bands";
-                    self.ledger.count_fault(self.place, Kind::EXCLUDED, what);
+                    self.ledger.lose(self.place, what);
                 } else {
                     let what = "totals and subtotals of finer bands set aside";
-                    self.ledger.count(self.place, Kind::Redundant, what);
+                    self.count(Kind::Redundant, what);
                 }
             }
         }
@@ -163,7 +163,7 @@ impl Combiner<'_> {
                 });
             } else {
                 let what = "values left out because a band to be merged is missing";
-                self.ledger.count_fault(self.place, Kind::EXCLUDED, what);
+                self.ledger.lose(self.place, what);
             }
         }
         Ok(merged)

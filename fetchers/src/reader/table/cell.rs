@@ -72,7 +72,7 @@ impl Cell<'_> {
         match number {
             // Publishers give "other" as a remainder, which is negative where they counted twice.
             Some(..0.0) if layout.holds == Holds::Sequences && !layout.is_cumulative() => {
-                ledger.count_fault(
+                ledger.count_warning(
                     place,
                     Kind::CORRECTED,
                     "negative counts of sequences read as 0",
@@ -83,12 +83,7 @@ impl Cell<'_> {
                 Err(row.reject(column, "is negative", "correct the cell"))
             }
             Some(value @ ..0.0) => {
-                ledger.count_amount(
-                    place,
-                    Kind::CORRECTED,
-                    "negative values kept as corrections",
-                    value,
-                );
+                ledger.correct(place, "negative values kept as corrections", value);
                 Ok(number)
             }
             Some(_) => Ok(number),
@@ -105,7 +100,7 @@ impl Cell<'_> {
         if layout.blank == Some(Blank::Zero) && !layout.is_cumulative() {
             if is_suppressed {
                 let what = "suppressed counts read as 0, which loses them unless `suppressed` is set to a number";
-                ledger.count_fault(place, Kind::CORRECTED, what);
+                ledger.count_warning(place, Kind::CORRECTED, what);
             } else {
                 ledger.count(place, Kind::CORRECTED, "empty cells read as 0");
             }

@@ -31,7 +31,9 @@ impl Combiner<'_> {
         let Entries {
             mut aged,
             mut of_unknown_age,
+            fault,
         } = entries;
+        fault.map_or(Ok(()), Err)?;
         self.refuse_repeats(&aged)?;
         self.check_periods(&aged, &of_unknown_age)?;
         self.start_at_zero(&mut aged);
@@ -124,15 +126,15 @@ impl Combiner<'_> {
                 let what = "values left out because a cell is missing";
                 // One lineage left out raises the shares of the others.
                 match self.layout.holds {
-                    Holds::Sequences => self.ledger.count_fault(self.place, Kind::EXCLUDED, what),
+                    Holds::Sequences => self.ledger.lose(self.place, what),
                     _ => self.ledger.exclude(self.place, what),
                 }
             } else if expected.get(&stratum).is_some_and(|all| parts < all.len()) {
                 let what = "values left out because a row to be added is missing";
-                self.ledger.count_fault(self.place, Kind::EXCLUDED, what);
+                self.ledger.lose(self.place, what);
                 if self.layout.holds != Holds::Population && self.layout.absent.is_none() {
                     let what = r#"values that `absent = "zero"` may bring back, if rows of 0 are left out"#;
-                    self.ledger.count_fault(self.place, Kind::Doubted, what);
+                    self.ledger.count_warning(self.place, Kind::Doubted, what);
                 }
             } else {
                 totals.aged.push(self.add(cells));

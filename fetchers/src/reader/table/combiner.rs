@@ -24,29 +24,19 @@ pub struct Combiner<'a> {
 
 impl<'a> Combiner<'a> {
     pub fn new(scan: &'a Scan<'a>, place: Place, ledger: &'a mut Ledger) -> Self {
-        let Scan {
-            table,
-            layout,
-            labels,
-            names,
-            ..
-        } = scan;
         Self {
             scan,
-            table,
-            layout,
-            labels,
-            names,
+            table: &scan.table,
+            layout: scan.layout,
+            labels: &scan.labels,
+            names: &scan.names,
             ledger,
             place,
         }
     }
 
     pub fn error(&self, problem: impl Display, hint: impl Into<String>) -> ReadError {
-        match &*self.ledger.name(self.place).0 {
-            "" => self.table.error(problem.to_string(), hint),
-            country => self.table.error(format!("for {country}, {problem}"), hint),
-        }
+        self.ledger.error(self.table, self.place, problem, hint)
     }
 
     /// The next step for rows that are closer together than `period` says.
@@ -60,6 +50,11 @@ impl<'a> Combiner<'a> {
     }
 
     pub fn warn(&mut self, kind: Kind, text: impl Into<String>) {
-        self.ledger.warn(Some(self.place), kind, text.into());
+        self.ledger.warn(self.place, kind, text);
+    }
+
+    /// Counts one more of `what` in this place, as [`Ledger::count`] does.
+    pub fn count(&mut self, kind: Kind, what: &'static str) {
+        self.ledger.count(self.place, kind, what);
     }
 }

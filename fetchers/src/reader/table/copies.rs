@@ -5,7 +5,7 @@
 use std::collections::{HashMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 
-use flow_models::diagnostic::{Diagnostic, Kind};
+use flow_models::diagnostic::Diagnostic;
 
 use crate::decode::{ReadError, Row, Table};
 use crate::reader::ledger::Ledger;
@@ -71,7 +71,7 @@ impl Copies {
         }
         if expected < 0.5 || (other_copies == 0 && !is_line_list) {
             let text = format!("{problem}, and are counted again; if they are a copy, {hint}");
-            ledger.record(None, Diagnostic::warning(Kind::Doubted, text));
+            ledger.record(None, Diagnostic::doubt(text));
         }
         Ok(())
     }

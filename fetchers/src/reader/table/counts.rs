@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use flow_models::calendar::{add_days, days_between};
 use flow_models::chance;
 use flow_models::diagnostic::Kind;
+use flow_models::series::Total;
 use jiff::civil::{Date, date};
 
 use super::combine::Totals;
@@ -31,6 +32,12 @@ pub struct PeriodCount {
     pub count: f64,
     /// The line of its first row, or 0 for a level that many samples make.
     pub line: u64,
+}
+
+impl From<&PeriodCount> for Total {
+    fn from(row: &PeriodCount) -> Self {
+        Self::new(row.period.into(), row.count)
+    }
 }
 
 impl Combiner<'_> {
@@ -104,17 +111,19 @@ impl Combiner<'_> {
             let has_every_row = bands::gaps(&present) == never_given && !has_only_totals;
             if self.layout.is_rate() {
                 let what = "periods without a rate for all ages, which the bands' rates cannot be added up to";
-                self.ledger.count(self.place, Kind::LeftMissing, what);
+                self.count(Kind::LeftMissing, what);
             } else if lacks_a_value {
                 let what = "periods without a total because a band's value is missing";
-                self.ledger.count_fault(self.place, Kind::LeftMissing, what);
+                self.ledger
+                    .count_warning(self.place, Kind::LeftMissing, what);
             } else if has_every_row || absent_is_zero {
                 let values = row.by_age.iter().map(|band| band.value);
                 row.all_ages = Some(sum(values.chain([row.unknown_age])));
                 any_added = true;
             } else {
                 let what = r#"periods without a total because a band has no row, which `absent = "zero"` reads as 0"#;
-                self.ledger.count_fault(self.place, Kind::LeftMissing, what);
+                self.ledger
+                    .count_warning(self.place, Kind::LeftMissing, what);
             }
         }
         if any_added && !overall.is_empty() && !self.layout.is_line_list() {
@@ -201,12 +210,8 @@ impl Combiner<'_> {
             .filter_map(|row| row.all_ages)
             .filter(|&it| it < 0.0)
         {
-            self.ledger.count_amount(
-                self.place,
-                Kind::CORRECTED,
-                "falls kept as corrections",
-                fall,
-            );
+            self.ledger
+                .correct(self.place, "falls kept as corrections", fall);
         }
         rises
     }
@@ -241,18 +246,10 @@ impl Combiner<'_> {
                     continue;
                 }
                 if self.layout.absent_is_zero() {
-                    self.ledger.count(
-                        self.place,
-                        Kind::CORRECTED,
-                        "periods without a row read as 0",
-                    );
+                    self.count(Kind::CORRECTED, "periods without a row read as 0");
                     filled.push(Count::of_all_ages(period, 0.0));
                 } else {
-                    self.ledger.count(
-                        self.place,
-                        Kind::LeftMissing,
-                        "periods without a row left missing",
-                    );
+                    self.count(Kind::LeftMissing, "periods without a row left missing");
                 }
             }
             filled.push(row);

@@ -50,7 +50,7 @@ impl Combiner<'_> {
                     }
                 } else {
                     let what = "dates without a row taken to have no deaths";
-                    self.ledger.count(self.place, Kind::CORRECTED, what);
+                    self.count(Kind::CORRECTED, what);
                 }
                 let date = period.last;
                 rows.extend(running.iter().map(|(&ages, &deaths)| CumulativeDeaths {

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use crate::decode::ReadError;
 use crate::reader::bands::Bands;
 use crate::records::{Ages, DoseKind, Period};
 
@@ -96,6 +97,8 @@ pub struct Entries {
     pub aged: Vec<Entry>,
     /// These are in the band [`Ages::ALL`].
     pub of_unknown_age: Vec<Entry>,
+    /// The first row that could not be read. It spoils its own release and the later ones alone.
+    pub fault: Option<ReadError>,
 }
 
 /// The sum of a stratum's parts in one period.

@@ -13,10 +13,10 @@ use super::cell::Cell;
 use super::columns::Columns;
 use super::copies::Copies;
 use super::dose_labels;
-use super::entries::{Entry, Name, Names, Part, Stratum};
+use super::entries::{Entries, Entry, Name, Names, Part, Stratum};
 use super::layout::{Holds, Layout};
-use super::releases::{ByRelease, ReleaseColumn};
-use super::selection::{Selection, row_key};
+use super::releases::ByRelease;
+use super::selection::Selection;
 use super::time::Periods;
 use crate::decode::{Band, Column, ReadError, Row, Table};
 use crate::reader::codes;
@@ -61,7 +61,7 @@ impl Scan<'_> {
 
 pub struct Gathered<'a> {
     pub scan: Scan<'a>,
-    pub places: BTreeMap<Place, Result<ByRelease, ReadError>>,
+    pub places: BTreeMap<Place, ByRelease>,
     /// The cells that tell each place from the others, unless the places are countries.
     pub names: BTreeMap<Place, Vec<String>>,
     pub latest: Option<Date>,
@@ -83,7 +83,7 @@ pub fn gather<'a>(
         layout,
         columns: &columns,
         labels: &mut labels,
-        releases: ReleaseColumn::find(&table, layout, plan.by.as_deref().unwrap_or_default())?,
+
         copies: (layout.adds_repeats() || adds_files).then(Copies::default),
         names: Names::default(),
         parts: Parts::default(),
@@ -91,39 +91,26 @@ pub fn gather<'a>(
         key: String::new(),
     };
     let mut selection = Selection::new(&table, layout, plan.by, ledger)?;
-    let mut places = BTreeMap::new();
+    let mut places = BTreeMap::<Place, ByRelease>::new();
     while let Some(row) = table.next_row()? {
-        let Some(place) = selection.place_of(row, columns.time, ledger) else {
+        let Some((place, release)) = selection.admit(row, ledger)? else {
             continue;
         };
-        let release = gatherer.releases.of(row)?;
-        if layout.release.is_some() && release > layout.release {
-            continue;
-        }
-        let own = places.entry(place).or_insert(Ok(ByRelease::new()));
-        let Ok(releases) = own else { continue };
-        match gatherer.take(row, place, release, releases, ledger) {
-            Err(error) if plan.is_alone => *own = Err(error),
+        let entries = places.entry(place).or_default().entry(release).or_default();
+        match gatherer.take(row, place, release, entries, ledger) {
+            Err(error) if plan.is_alone => drop(entries.fault.get_or_insert(error)),
             taken => taken?,
         }
     }
-    selection.check(&table)?;
+    selection.check(&table, ledger)?;
     gatherer.check(&table, ledger)?;
     if plan.expects_weeks && gatherer.dates_end_weeks(ledger) {
-        let all = places
-            .values_mut()
-            .flatten()
-            .flat_map(ByRelease::values_mut);
+        let all = places.values_mut().flat_map(ByRelease::values_mut);
         for entry in all.flat_map(|it| it.aged.iter_mut().chain(&mut it.of_unknown_age)) {
             entry.period.first = add_days(entry.period.last, -6);
         }
     }
-    let Gatherer {
-        names,
-        parts,
-        releases,
-        ..
-    } = gatherer;
+    let Gatherer { names, parts, .. } = gatherer;
     Ok(Gathered {
         scan: Scan {
             table,
@@ -139,7 +126,7 @@ pub fn gather<'a>(
         },
         places,
         names: selection.names,
-        latest: releases.latest(layout),
+        latest: selection.releases.latest(layout),
     })
 }
 
@@ -161,7 +148,6 @@ struct Gatherer<'a> {
     layout: &'a Layout,
     columns: &'a Columns,
     labels: &'a mut AgeLabels,
-    releases: ReleaseColumn,
     copies: Option<Copies>,
     names: Names,
     parts: Parts,
@@ -176,7 +162,7 @@ impl Gatherer<'_> {
         row: Row<'_>,
         place: Place,
         release: Option<Date>,
-        releases: &mut ByRelease,
+        entries: &mut Entries,
         ledger: &mut Ledger,
     ) -> Result<(), ReadError> {
         let Self {
@@ -197,8 +183,8 @@ impl Gatherer<'_> {
         let part = self.part(row);
         let mut counts_something = false;
         for values in &columns.values {
-            let period = values.about.period.unwrap_or(row_period);
-            let band = match values.about.band.or(label) {
+            let period = values.period.unwrap_or(row_period);
+            let band = match values.band.or(label) {
                 Some(Label::Band(band)) => band,
                 None => Band::Known(Ages::ALL),
                 Some(Label::Skip) => {
@@ -220,7 +206,7 @@ impl Gatherer<'_> {
                 cell.set_aside(Kind::EXCLUDED, what, ledger)?;
                 continue;
             }
-            let lineage = values.about.lineage.as_deref();
+            let lineage = values.lineage.as_deref();
             let sort = lineage.map(|label| self.lineage(label)).or(row_sort);
             let entry = |ages, value| Entry {
                 stratum: Stratum {
@@ -237,7 +223,6 @@ impl Gatherer<'_> {
                 value,
                 line: row.line(),
             };
-            let entries = releases.entry(release).or_default();
             match band {
                 Band::Known(ages) => {
                     let value = cell.value(ledger)?;
@@ -269,7 +254,7 @@ impl Gatherer<'_> {
     /// Names the row's cells under `sum_over`, together with any label that was renamed.
     fn part(&mut self, row: Row<'_>) -> Name {
         let (summed, renamed) = (&self.columns.summed, self.renamed_label(row));
-        row_key(row, summed, &mut self.key);
+        row.key(summed, &mut self.key);
         self.key.push_str(&renamed);
         self.key.make_ascii_lowercase();
         let part = self.names.of(&self.key);
@@ -285,7 +270,7 @@ impl Gatherer<'_> {
     /// Checks what only the whole table shows.
     fn check(&self, table: &Table, ledger: &mut Ledger) -> Result<(), ReadError> {
         let layout = self.layout;
-        self.releases.check(table, layout, ledger)?;
+
         self.periods.doubt_weeks(table, layout, ledger);
         (self.copies.iter()).try_for_each(|it| it.check(table, layout.is_line_list(), ledger))
     }
@@ -308,7 +293,7 @@ impl Gatherer<'_> {
             is_open && steps().all(|step| step % 7 == 0) && steps().any(|step| step == 7);
         if are_weeks && !matches!(days[0].weekday(), Weekday::Saturday | Weekday::Sunday) {
             let text = r#"each date is taken for the last day of its week; if it is the first, set `period = "week-starting"`"#;
-            ledger.warn(None, Kind::Assumed, text.to_owned());
+            ledger.warn(None, Kind::Assumed, text);
         }
         are_weeks
     }

@@ -9,7 +9,7 @@ use super::entries::{Name, Names};
 use super::headings;
 use super::layout::{Holds, Layout};
 use super::plants::{self, Sample};
-use super::releases::ReleaseColumn;
+
 use super::selection::Selection;
 use super::time::{Periods, Time, are_not_daily};
 use crate::decode::{Column, ReadError, Row, Table, heading_key};
@@ -88,19 +88,15 @@ pub fn read(
     let value = table.column(layout.values().next().map_or("", String::as_str))?;
     let plant = headings::optional(table, &layout.plant_column)?;
     let weight = headings::optional(table, &layout.weight_column)?;
-    let mut releases = ReleaseColumn::find(table, layout, by.as_deref().unwrap_or_default())?;
+
     let mut unnamed = Unnamed::new(table, layout);
     let mut selection = Selection::new(table, layout, by, ledger)?;
     let mut periods = Periods::new(time);
     let mut places = BTreeMap::<Place, BTreeMap<String, Plant>>::new();
     while let Some(row) = table.next_row()? {
-        let Some(place) = selection.place_of(row, time, ledger) else {
+        let Some((place, release)) = selection.admit(row, ledger)? else {
             continue;
         };
-        let release = releases.of(row)?;
-        if layout.release.is_some() && release > layout.release {
-            continue;
-        }
         let plants = places.entry(place).or_default();
         let Some(measurement) = measurement(row, value, weight, unnamed.of(row), layout)? else {
             ledger.count(
@@ -125,8 +121,7 @@ pub fn read(
         }
         alike.push(measurement);
     }
-    selection.check(table)?;
-    releases.check(table, layout, ledger)?;
+    selection.check(table, ledger)?;
     periods.doubt_weeks(table, layout, ledger);
     doubt_settings(&periods, &table.name(value), layout, ledger);
     let levels = |(place, plants)| Levels {
@@ -166,16 +161,11 @@ fn combine(
             let text = format!(
                 "the plant {name:?} has a single sample, which shows no trend; check its spelling"
             );
-            ledger.warn(Some(place), Kind::Doubted, text);
+            ledger.warn(place, Kind::Doubted, text);
         }
     }
     let samples = samples(plants, place, ledger);
-    plants::combine(&samples, place, ledger).map_err(|(problem, hint)| {
-        match &*ledger.name(place).0 {
-            "" => table.error(problem, hint),
-            country => table.error(format!("for {country}, {problem}"), hint),
-        }
-    })
+    plants::combine(&samples, table, place, ledger)
 }
 
 fn doubt_settings(periods: &Periods, heading: &str, layout: &Layout, ledger: &mut Ledger) {
@@ -192,7 +182,7 @@ fn doubt_settings(periods: &Periods, heading: &str, layout: &Layout, ledger: &mu
     days.dedup();
     if layout.holds == Holds::AdmissionIndex && layout.period.is_none() && are_not_daily(&days) {
         let text = r#"each value is taken for its date alone; set `period` to "week-ending", "week-starting" or "month" if it stands for more"#;
-        ledger.warn(None, Kind::Assumed, text.to_owned());
+        ledger.warn(None, Kind::Assumed, text);
     }
 }
 
@@ -313,11 +303,7 @@ fn samples(plants: &BTreeMap<String, Plant>, place: Place, ledger: &mut Ledger) 
             Value::Under(_) => None,
         });
         let Some(lowest) = detected.reduce(f64::min) else {
-            ledger.count_fault(
-                place,
-                Kind::EXCLUDED,
-                "series that never detected anything set aside",
-            );
+            ledger.lose(place, "series that never detected anything set aside");
             continue;
         };
         for (period, &Measurement { value, weight, .. }) in latest {
@@ -344,7 +330,7 @@ fn samples(plants: &BTreeMap<String, Plant>, place: Place, ledger: &mut Ledger) 
             "{:.0}% of the values are under the limit of detection, so the troughs are barely known",
             100.0 * share
         );
-        ledger.warn(Some(place), Kind::Doubted, text);
+        ledger.warn(place, Kind::Doubted, text);
     }
     samples
 }

@@ -11,7 +11,7 @@ mod counts;
 mod deaths;
 mod dose_labels;
 mod entries;
-mod flaws;
+mod faults;
 mod gather;
 mod headings;
 mod layout;
@@ -29,6 +29,7 @@ mod shape;
 mod subtotals;
 mod sums;
 mod surveys;
+mod suspects;
 mod time;
 mod values;
 mod zeros;
@@ -60,8 +61,8 @@ pub(super) fn read(
     layout: &Layout,
     numbers: Numbers,
 ) -> Result<Reading, ReadError> {
-    if let Some(hint) = flaws::first(layout) {
-        return Err(ReadError::new(input.label, flaws::PROBLEM, hint));
+    if let Some(hint) = faults::first(layout) {
+        return Err(ReadError::new(input.label, faults::PROBLEM, hint));
     }
     read_opened(input.open(&layout.headings())?, layout, numbers, input)
 }
@@ -92,7 +93,7 @@ pub(super) fn read_opened(
         gather::gather(table, input, layout, Plan::default(), &mut ledger)?;
     let (countries, mut unusable) = (places.len(), Vec::new());
     for (place, releases) in places {
-        let entries = releases::latest(releases?, place, &mut ledger);
+        let entries = releases::latest(releases, place, &mut ledger);
         let mut combiner = Combiner::new(&scan, place, &mut ledger);
         let totals = combiner.totals(entries)?;
         if layout.holds == Holds::Deaths && layout.is_cumulative() {

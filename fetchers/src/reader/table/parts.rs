@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use flow_models::diagnostic::Kind;
+use flow_models::diagnostic::{Diagnostic, Kind};
 
 use super::combiner::Combiner;
 use super::entries::{Entry, Name, by_stratum};
 use super::releases::{is_release_heading, names_a_time};
 use super::subtotals::{self, Subtotal};
 use super::sums::{self, Shares};
-use crate::decode::{Column, ReadError, is_one_of, names_a_total, quoted};
+use super::suspects;
+use crate::decode::{Column, ReadError, is_one_of, listed, names_a_total, quoted};
 
 /// The labels in a column whose rows are added up, each with a line on which it stands.
 type Labels<'a> = BTreeMap<usize, (&'a str, u64)>;
@@ -40,23 +41,15 @@ impl Combiner<'_> {
             let bands =
                 entries.chunk_by(|a, b| (a.period, a.stratum.ages) == (b.period, b.stratum.ages));
             let sets = bands.map(|cells| shares(cells, &|it| it.stratum.sort.map(Name::index)));
-            let (totals, labels) = (self.sure_totals(sets), labels(&|entry| entry.stratum.sort));
-            if let Some((label, line)) = totals.first().map(|it| labels[it]) {
-                let all = Vec::from_iter(totals.iter().map(|it| labels[it].0));
-                let hint = format!("leave them out with {}", self.excluding(column, &all));
-                (self.doubt_total(column, label, line, true, hint))
-                    .map_err(|error| error.of_totals(&all, false))?;
-            }
+            self.check_sorts(
+                column,
+                &labels(&|entry| entry.stratum.sort),
+                &Vec::from_iter(sets),
+            )?;
         }
         if scan.columns.values.len() > 2 {
             let sets = by_stratum(entries).map(|cells| shares(cells, &|it| Some(it.part.slot)));
-            let total = self.sure_totals(sets).pop();
-            if let Some(column) = total.and_then(|slot| scan.columns.values[slot].column) {
-                let problem =
-                    "this column equals the sum of others, so adding them would count twice";
-                let error = self.error(problem, "name either it or its parts as columns of values");
-                return Err(error.in_column(self.table.heading(column)));
-            }
+            self.check_value_columns(&Vec::from_iter(sets))?;
         }
         if scan.columns.summed.len() > 1 {
             self.check_crossed_parts(entries)?;
@@ -67,12 +60,75 @@ impl Combiner<'_> {
         Ok(())
     }
 
+    /// Checks the products or lineages in `column`.
+    fn check_sorts(
+        &mut self,
+        column: Column,
+        labels: &Labels<'_>,
+        sets: &[Shares],
+    ) -> Result<(), ReadError> {
+        let totals = self.sure_totals(sets);
+        let Some((label, line)) = totals.first().map(|it| labels[it]) else {
+            self.doubt_labels(column, labels, sets);
+            return Ok(());
+        };
+        let all = Vec::from_iter(totals.iter().map(|it| labels[it].0));
+        let hint = format!("leave them out with {}", self.excluding(column, &all));
+        (self.doubt_total(column, label, line, true, hint))
+            .map_err(|error| error.of_totals(&all, false))
+    }
+
+    fn check_value_columns(&mut self, sets: &[Shares]) -> Result<(), ReadError> {
+        let (table, values) = (self.table, &self.scan.columns.values);
+        let heading = |slot: usize| values[slot].column.map(|it| table.heading(it));
+        let hint = "name either it or its parts as columns of values";
+        if let Some(heading) = self.sure_totals(sets).pop().and_then(heading) {
+            let problem = "this column equals the sum of others, so adding them would count twice";
+            return Err(self.error(problem, hint).in_column(heading));
+        }
+        if let Some(heading) = suspects::find(sets).into_iter().find_map(heading) {
+            self.doubt_suspect(&format!("the column {}", quoted(heading)), hint);
+        }
+        Ok(())
+    }
+
+    /// Warns of labels that may be subtotals, unless `keep` vouches for the parts in `column`.
+    fn doubt_labels(&mut self, column: Column, labels: &Labels<'_>, sets: &[Shares]) {
+        if self.is_vouched_for(column) {
+            return;
+        }
+        let found = Vec::from_iter(suspects::find(sets).iter().map(|it| labels[it].0));
+        if !found.is_empty() {
+            let hint = format!(
+                r#"leave it out with `exclude`, and if every row is a part set `keep.{:?} = ["*"]`"#,
+                self.table.name(column)
+            );
+            self.doubt_suspect(&format!("a label such as {}", listed(&found)), &hint);
+        }
+    }
+
+    /// Whether `keep` names each part in `column`, or says with `*` that all its rows are parts.
+    fn is_vouched_for(&self, column: Column) -> bool {
+        let kept = self.listed(&self.layout.keep, column);
+        !kept.is_empty() && kept.iter().all(|&it| it == "*" || !it.contains('*'))
+    }
+
+    fn doubt_suspect(&mut self, what: &str, hint: &str) {
+        // Each row of a line list is one person, so none is a total.
+        if !self.layout.is_line_list() {
+            let text = format!(
+                "the periods are too few, or the labels too many, to rule out that {what} is a total of others, which would count twice"
+            );
+            let doubt = Diagnostic::doubt(text).with_hint(format!("if it is, {hint}"));
+            self.ledger.record(Some(self.place), doubt);
+        }
+    }
+
     /// The labels that are beyond doubt the sum of all others, or of several.
-    fn sure_totals(&self, sets: impl Iterator<Item = Shares>) -> Vec<usize> {
-        let sets = Vec::from_iter(sets);
-        match sums::grand_total(&sets).filter(|it| it.is_sure) {
+    fn sure_totals(&self, sets: &[Shares]) -> Vec<usize> {
+        match sums::grand_total(sets).filter(|it| it.is_sure) {
             Some(total) => vec![total.label],
-            None => (subtotals::find(&sets, self.layout.is_cumulative()).iter())
+            None => (subtotals::find(sets, self.layout.is_cumulative()).iter())
                 .filter_map(|it| (it.parts > 1).then_some(it.label))
                 .collect(),
         }
@@ -82,15 +138,24 @@ impl Combiner<'_> {
     fn check_crossed_parts(&mut self, entries: &[Entry]) -> Result<(), ReadError> {
         let share = |it: &Entry| Some((it.part.row.index(), it.value?));
         let sets = by_stratum(entries).map(|cells| sums::shares(cells.iter().filter_map(share)));
-        let total = self.sure_totals(sets).pop();
-        let Some(entry) = entries.iter().find(|it| Some(it.part.row.index()) == total) else {
+        let (sets, summed) = (Vec::from_iter(sets), &self.scan.columns.summed);
+        let row_of = |label: usize| entries.iter().find(|it| it.part.row.index() == label);
+        let hint = "choose either them or their parts with `keep` and `exclude`, or remove them from the file";
+        let Some(entry) = self.sure_totals(&sets).pop().and_then(row_of) else {
+            if !summed.iter().all(|&column| self.is_vouched_for(column))
+                && let Some(entry) = suspects::find(&sets).into_iter().find_map(row_of)
+            {
+                self.doubt_suspect(
+                    &format!("the row on {}", self.table.place(entry.line)),
+                    hint,
+                );
+            }
             return Ok(());
         };
         let problem =
             "rows like this one equal the sum of others, so adding them would count twice";
-        let hint = "choose either them or their parts with `keep` and `exclude`, or remove them from the file";
         let is_listed = |&column: &Column| self.listed(&self.layout.keep, column).len() > 1;
-        if !self.scan.columns.summed.iter().all(is_listed) {
+        if !summed.iter().all(is_listed) {
             let hint =
                 format!("{hint}; if they are a part like the others, list every part under `keep`");
             return Err(self.error(problem, hint).on_line(entry.line));
@@ -147,6 +212,7 @@ impl Combiner<'_> {
         }
         let found = subtotals::find(sets, self.layout.is_cumulative());
         let Some(&Subtotal { label, parts }) = found.iter().max_by_key(|it| it.parts) else {
+            self.doubt_labels(column, labels, sets);
             return Ok(());
         };
         let all = Vec::from_iter(found.iter().map(|it| labels[&it.label].0));
@@ -209,8 +275,7 @@ impl Combiner<'_> {
             return Err(self.error(problem, hint).in_column(&heading));
         }
         let total = sums::grand_total(&Vec::from_iter(by_stratum(entries).map(by_rank)));
-        if total.is_some_and(|it| it.is_sure) || !self.sure_totals(in_order.into_iter()).is_empty()
-        {
+        if total.is_some_and(|it| it.is_sure) || !self.sure_totals(&in_order).is_empty() {
             let problem =
                 "one row of each date equals the sum of others, so adding them would count twice";
             return Err(self.error(problem, hint));
@@ -219,6 +284,8 @@ impl Combiner<'_> {
             let text =
                 format!("one row of each date is about the sum of the others; to find it, {hint}");
             self.warn(Kind::Doubted, text);
+        } else if !suspects::find(&in_order).is_empty() {
+            self.doubt_suspect("one row of each date", hint);
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use flow_models::calendar::days_between;
 use flow_models::diagnostic::Kind;
 
-use crate::decode::dates;
+use crate::decode::{ReadError, Table, dates};
 use crate::reader::ledger::{Ledger, Place};
 use crate::records::{Count, Period};
 
@@ -32,20 +32,21 @@ struct Week<'a> {
     samples: Vec<&'a Sample>,
 }
 
-/// Returns the weeks in order, or a problem with its next step.
+/// Returns the weeks in order.
 pub fn combine(
     samples: &[Sample],
+    table: &Table,
     place: Place,
     ledger: &mut Ledger,
-) -> Result<Vec<Count>, (String, &'static str)> {
+) -> Result<Vec<Count>, ReadError> {
     let weeks = weeks(samples);
     if let Some(date) = break_in_plants(&weeks) {
-        return Err((
-            format!(
-                "no plant has samples both before {date} and from then on, so the two stretches cannot be compared"
-            ),
-            "give a plant one name throughout, or choose the plants of one stretch with `keep`",
-        ));
+        let problem = format!(
+            "no plant has samples both before {date} and from then on, so the two stretches cannot be compared"
+        );
+        let hint =
+            "give a plant one name throughout, or choose the plants of one stretch with `keep`";
+        return Err(ledger.error(table, place, problem, hint));
     }
     warn_of_thin_weeks(&weeks, place, ledger);
     let value = |(week, log): (&Week<'_>, f64)| Count::of_all_ages(week.period, log.exp());
@@ -113,7 +114,7 @@ fn warn_of_thin_weeks(weeks: &[Week<'_>], place: Place, ledger: &mut Ledger) {
             thin.len(),
             last.period.last
         );
-        ledger.warn(Some(place), Kind::Doubted, text);
+        ledger.warn(place, Kind::Doubted, text);
     }
 }
 

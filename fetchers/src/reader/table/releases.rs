@@ -178,6 +178,7 @@ pub fn latest(releases: ByRelease, place: Place, ledger: &mut Ledger) -> Entries
 /// many values for the known periods under other names, as when regions or bands are redrawn. Any
 /// other holds only new and changed rows.
 fn update(known: &mut Entries, mut release: Entries) -> Vec<Entry> {
+    release.fault = known.fault.take().or(release.fault);
     entries::sort(&mut release.aged);
     entries::sort(&mut release.of_unknown_age);
     let restated = || {
@@ -200,6 +201,7 @@ fn update(known: &mut Entries, mut release: Entries) -> Vec<Entry> {
         withdrawn.retain(|entry| !is_among(entry, &known.aged));
         return withdrawn;
     } else {
+        known.fault = release.fault;
         lay_over(&mut known.aged, release.aged);
         lay_over(&mut known.of_unknown_age, release.of_unknown_age);
     }

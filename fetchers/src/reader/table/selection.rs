@@ -3,17 +3,22 @@
 use std::collections::{BTreeMap, HashMap};
 
 use flow_models::diagnostic::Kind;
+use jiff::civil::Date;
 use unicode_normalization::UnicodeNormalization;
 
 use super::headings;
 use super::layout::Layout;
+use super::releases::ReleaseColumn;
 use super::time::Time;
 use crate::decode::{Column, ReadError, Row, Table, quoted};
 use crate::reader::ledger::{Ledger, Place};
 use crate::reader::patterns::Patterns;
 
 /// The choice of rows, with what it has met so far.
-pub struct Selection {
+pub struct Selection<'a> {
+    layout: &'a Layout,
+    time: Time,
+    pub releases: ReleaseColumn,
     places: Places,
     filters: Vec<Filter>,
     any_kept: bool,
@@ -54,14 +59,15 @@ enum Verdict {
     NearlyKept,
 }
 
-impl Selection {
+impl<'a> Selection<'a> {
     /// The places are those that the columns `by` tell apart, or without them the wanted countries.
     pub fn new(
         table: &Table,
-        layout: &Layout,
+        layout: &'a Layout,
         by: Option<Vec<Column>>,
         ledger: &mut Ledger,
     ) -> Result<Self, ReadError> {
+        let releases = ReleaseColumn::find(table, layout, by.as_deref().unwrap_or_default())?;
         let mut filters = Vec::new();
         for (lists, keeps) in [(&layout.keep, true), (&layout.exclude, false)] {
             for (name, values) in lists {
@@ -90,6 +96,9 @@ impl Selection {
             }
         };
         Ok(Self {
+            layout,
+            time: Time::find(table, layout)?,
+            releases,
             places,
             filters,
             any_kept: false,
@@ -98,8 +107,21 @@ impl Selection {
         })
     }
 
-    /// The place of a row that is to be read. Any other row is counted in the ledger.
-    pub fn place_of(&mut self, row: Row<'_>, time: Time, ledger: &mut Ledger) -> Option<Place> {
+    /// The place and the release of a row that is to be read.
+    pub fn admit(
+        &mut self,
+        row: Row<'_>,
+        ledger: &mut Ledger,
+    ) -> Result<Option<(Place, Option<Date>)>, ReadError> {
+        let Some(place) = self.place_of(row, ledger) else {
+            return Ok(None);
+        };
+        let (release, latest) = (self.releases.of(row)?, self.layout.release);
+        Ok((latest.is_none() || release <= latest).then_some((place, release)))
+    }
+
+    /// A row that has no place is counted in the ledger.
+    fn place_of(&mut self, row: Row<'_>, ledger: &mut Ledger) -> Option<Place> {
         let country = match self.places {
             Places::CountryIn(column) => Some(ledger.place_of(row, column)?),
             Places::Country(None) => {
@@ -115,7 +137,7 @@ impl Selection {
             }
             return None;
         }
-        if time.is_total(row) {
+        if self.time.is_total(row) {
             ledger.count(country, Kind::Redundant, "rows of totals set aside");
             return None;
         }
@@ -127,7 +149,7 @@ impl Selection {
         else {
             return country;
         };
-        row_key(row, columns, joined);
+        row.key(columns, joined);
         if let Some(&place) = known.get(joined) {
             return Some(place);
         }
@@ -156,7 +178,7 @@ impl Selection {
                         "rows of {} set aside, though a value under `keep` is nearly the same",
                         quoted(&text)
                     );
-                    ledger.count_fault(place, Kind::EXCLUDED, what);
+                    ledger.count_warning(place, Kind::EXCLUDED, what);
                 }
             }
             self.strictest = self.strictest.max(Some(index));
@@ -167,9 +189,9 @@ impl Selection {
     }
 
     /// Refuses filters that no row passed, as happens when a value under `keep` is mistyped.
-    pub fn check(&self, table: &Table) -> Result<(), ReadError> {
+    pub fn check(&self, table: &Table, ledger: &mut Ledger) -> Result<(), ReadError> {
         let (false, Some(index)) = (self.any_kept, self.strictest) else {
-            return Ok(());
+            return self.releases.check(table, self.layout, ledger);
         };
         let hint = "check the year, or the values under `keep` and `exclude`, against this column";
         let error = table.error("no row is left after filtering", hint);
@@ -191,15 +213,6 @@ impl Filter {
         };
         self.last = Some((text.to_owned(), verdict));
         verdict
-    }
-}
-
-/// Puts the row's cells in `columns` into `key`, which is reused so that no row allocates.
-pub fn row_key(row: Row<'_>, columns: &[Column], key: &mut String) {
-    key.clear();
-    for &column in columns {
-        key.push_str(&row.text(column));
-        key.push('\0');
     }
 }
 

@@ -11,7 +11,7 @@ use super::entries::{Entries, Names};
 use super::gather::{self, Gathered, Plan};
 use super::layout::{Holds, Layout};
 use super::levels::{self, Levels, speaks_of_wastewater};
-use super::{flaws, releases, running, sums};
+use super::{faults, releases, sums};
 use crate::decode::{NamedFile, ReadError, Table, is_one_of, quoted};
 use crate::reader::input::Input;
 use crate::reader::ledger::Ledger;
@@ -91,7 +91,7 @@ impl CountsTable {
 
 impl Layout {
     /// The next step, if the settings do not describe a table for [`read_counts`].
-    pub fn flaw_for_counts(&self) -> Option<&'static str> {
+    pub fn fault_for_counts(&self) -> Option<&'static str> {
         let are_counts =
             self.holds.is_counts() || matches!(self.holds, Holds::Deaths | Holds::Cases);
         if !are_counts && !self.holds.is_unitless() {
@@ -102,7 +102,7 @@ impl Layout {
         let mut whole = self.with_columns(DATE_HEADINGS[0], Some(VALUE_HEADINGS[0]));
         (whole.country, whole.country_column) = (Some(String::new()), None);
         whole.cumulative.get_or_insert(false);
-        flaws::first(&whole)
+        faults::first(&whole)
     }
 
     fn lacks_dates(&self) -> bool {
@@ -138,8 +138,8 @@ pub fn read_counts(
     layout: &Layout,
     request: &CountsRequest,
 ) -> Result<CountsTable, ReadError> {
-    if let Some(hint) = layout.flaw_for_counts() {
-        return Err(ReadError::new(label, flaws::PROBLEM, hint));
+    if let Some(hint) = layout.fault_for_counts() {
+        return Err(ReadError::new(label, faults::PROBLEM, hint));
     }
     let wanted = &request.countries.clone().unwrap_or_default();
     let input = Input {
@@ -332,16 +332,13 @@ fn by_release(
         let names = names
             .remove(&place)
             .unwrap_or_else(|| vec![ledger.name(place).0.clone()]);
-        let releases = match releases {
-            Err(error) => vec![(latest, Err(error))],
-            Ok(all) if every_release => releases::each(all)
-                .map(|(date, it)| (date, Ok(it)))
-                .collect(),
-            Ok(all) => vec![(latest, Ok(releases::latest(all, place, &mut ledger)))],
+        let releases = match every_release {
+            true => releases::each(releases).collect(),
+            false => vec![(latest, releases::latest(releases, place, &mut ledger))],
         };
         // The newest goes first, and so gets what was found while the rows were read.
         for (date, entries) in releases.into_iter().rev() {
-            let counts = entries.and_then(|it| Combiner::new(&scan, place, &mut ledger).series(it));
+            let counts = Combiner::new(&scan, place, &mut ledger).series(entries);
             let diagnostics = ledger.take(place);
             let places = by_date.entry(date).or_default();
             places.push(PlaceCounts {
@@ -387,14 +384,7 @@ impl Combiner<'_> {
                     r#"fill them in, or set `blank` and `absent` to "zero" if that is meant"#;
                 Err(self.error("every count is missing", hint))
             }
-            Some(true) => running::refuse_many_falls(self.table, &counts).map(|()| counts),
-            Some(false) => Ok(counts),
-            None => {
-                if let Some(text) = running::suspect(self.table, &counts)? {
-                    self.warn(Kind::Doubted, text);
-                }
-                Ok(counts)
-            }
+            _ => self.check_running(&counts).map(|()| counts),
         }
     }
 }

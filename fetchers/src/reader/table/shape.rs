@@ -92,12 +92,8 @@ impl Combiner<'_> {
                     .error("the running total falls", hint)
                     .on_line(total.line));
             }
-            self.ledger.count_amount(
-                self.place,
-                Kind::CORRECTED,
-                "falls kept as corrections",
-                total.value,
-            );
+            self.ledger
+                .correct(self.place, "falls kept as corrections", total.value);
         }
         Ok(())
     }
@@ -175,11 +171,11 @@ impl Combiner<'_> {
 
     fn population(&self, totals: &[Total]) -> Result<Vec<People>, ReadError> {
         let present = totals.iter().map(|total| total.stratum.ages).collect();
-        if let Some(flaw) = bands::flaw(&present) {
+        if let Some(fault) = bands::fault(&present) {
             let hint = relabel::one_year_short(&present, self.labels).unwrap_or_else(|| {
                 r#"give every age one band in every region and sex; make the last one open under `bands`, as in { "100" = "100+" }"#.to_owned()
             });
-            return Err(self.error(flaw, hint));
+            return Err(self.error(fault, hint));
         }
         let people = |total: &Total| People {
             ages: total.stratum.ages,

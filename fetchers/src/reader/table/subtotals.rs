@@ -7,14 +7,14 @@ use std::collections::HashSet;
 use super::sums::{ODDS, Shares, shares, surprise};
 
 const MOST_SETS: usize = 400;
-const FEWEST_SETS: usize = 10;
+pub const FEWEST_SETS: usize = 10;
 const MOST_CELLS: usize = 1_000_000;
 
 /// Only this many of the largest labels are compared with runs of the others.
 const MOST_TRIED: usize = 200;
 
 /// Regression takes the square of the labels, and needs more sets than labels in any case.
-const MOST_REGRESSED: usize = 250;
+pub const MOST_REGRESSED: usize = 250;
 
 /// A label whose values are the sum of those of some others.
 #[derive(Clone, Copy)]
@@ -25,10 +25,10 @@ pub struct Subtotal {
 }
 
 /// One label's value in each set.
-struct Profile {
-    label: usize,
-    sum: f64,
-    values: Vec<f64>,
+pub struct Profile {
+    pub label: usize,
+    pub sum: f64,
+    pub values: Vec<f64>,
 }
 
 struct Search {
@@ -39,8 +39,8 @@ struct Search {
     parts: Vec<Option<usize>>,
 }
 
-/// `are_running` says whether the values are running totals.
-pub fn find(sets: &[Shares], are_running: bool) -> Vec<Subtotal> {
+/// The profiles of the labels that count anything, in no more sets than can be searched.
+pub fn profiles(sets: &[Shares]) -> Vec<Profile> {
     let labels = sets.iter().map(Vec::len).max().unwrap_or(0);
     if labels < 2 {
         return Vec::new();
@@ -55,7 +55,13 @@ pub fn find(sets: &[Shares], are_running: bool) -> Vec<Subtotal> {
         Profile { label, sum, values }
     };
     let sums = shares(sets.iter().copied().flatten().copied());
-    let profiles = Vec::from_iter(sums.into_iter().filter(|it| it.1 > 0.0).map(profile));
+    Vec::from_iter(sums.into_iter().filter(|it| it.1 > 0.0).map(profile))
+}
+
+/// `are_running` says whether the values are running totals.
+pub fn find(sets: &[Shares], are_running: bool) -> Vec<Subtotal> {
+    let profiles = profiles(sets);
+    let sets = profiles.first().map_or(0, |it| it.values.len());
     let mut rising = Vec::from_iter(0..profiles.len());
     rising.sort_by(|&one, &other| profiles[one].sum.total_cmp(&profiles[other].sum));
     let mut search = Search {
@@ -63,9 +69,9 @@ pub fn find(sets: &[Shares], are_running: bool) -> Vec<Subtotal> {
         profiles,
         are_running,
     };
-    search.among_neighbours(&rising, sets.len());
+    search.among_neighbours(&rising, sets);
     if rising.len() <= MOST_REGRESSED {
-        search.by_regression(&rising, sets.len());
+        search.by_regression(&rising, sets);
     }
     let subtotal = |at: usize| {
         let (label, parts) = (search.profiles[at].label, search.parts[at]?);

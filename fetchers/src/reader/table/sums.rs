@@ -93,10 +93,15 @@ impl Matches {
     }
 }
 
+/// How far a total may be from its parts and still be as good as equal to them.
+pub fn slack(total: f64) -> f64 {
+    (0.01 * total.abs()).min((2.0 * total.abs()).sqrt() / 4.0)
+}
+
 /// The log of how unlikely it is for unrelated counts to be as close as these, if they are as good
 /// as equal.
 pub fn surprise(total: f64, parts: f64) -> Option<f64> {
     let (gap, noise) = ((total - parts).abs(), (total + parts).sqrt());
-    (gap <= (0.01 * total).min(noise / 4.0))
+    (total >= 0.0 && gap <= slack(total))
         .then(|| (std::f64::consts::TAU.sqrt() * noise / (2.0 * gap + 1.0)).ln())
 }

@@ -8,7 +8,7 @@ use jiff::civil::Date;
 use super::age_labels::{AgeLabels, Label};
 use super::headings;
 use super::layout::Layout;
-use super::releases::ReleaseColumn;
+
 use super::selection::Selection;
 use super::time::Time;
 use crate::decode::{Band, Column, ReadError, Row, Table, Unit};
@@ -28,17 +28,13 @@ pub fn read(table: &mut Table, layout: &Layout, ledger: &mut Ledger) -> Result<(
     let mut labels = AgeLabels::new(table, layout)?;
     let columns = Columns::find(table, layout)?;
     let mut selection = Selection::new(table, layout, None, ledger)?;
-    let mut releases = ReleaseColumn::find(table, layout, &[])?;
+
     let mut surveys: BTreeMap<Place, BTreeMap<Identity, BTreeMap<Option<Date>, Survey>>> =
         BTreeMap::new();
     while let Some(row) = table.next_row()? {
-        let Some(place) = selection.place_of(row, columns.time, ledger) else {
+        let Some((place, release)) = selection.admit(row, ledger)? else {
             continue;
         };
-        let release = releases.of(row)?;
-        if layout.release.is_some() && release > layout.release {
-            continue;
-        }
         let ages = match columns
             .age
             .map(|column| labels.read(row, column))
@@ -47,7 +43,7 @@ pub fn read(table: &mut Table, layout: &Layout, ledger: &mut Ledger) -> Result<(
             None => Ages::ALL,
             Some(Label::Band(Band::Known(ages))) => ages,
             Some(Label::Band(Band::Unknown)) => {
-                ledger.count_fault(place, Kind::EXCLUDED, "estimates of unknown age set aside");
+                ledger.lose(place, "estimates of unknown age set aside");
                 continue;
             }
             Some(Label::Skip) => {
@@ -78,8 +74,7 @@ pub fn read(table: &mut Table, layout: &Layout, ledger: &mut Ledger) -> Result<(
             return Err(row.error(columns.value, problem, hint));
         }
     }
-    selection.check(table)?;
-    releases.check(table, layout, ledger)?;
+    selection.check(table, ledger)?;
     labels.record_skipped(ledger);
     for (place, surveys) in surveys {
         let surveys = Vec::from_iter(
@@ -91,7 +86,7 @@ pub fn read(table: &mut Table, layout: &Layout, ledger: &mut Ledger) -> Result<(
         if columns.unit == Unit::Percent && surveys.iter().all(|survey| survey.share <= 0.01) {
             let text =
                 r#"no estimate is above 1%; set `unit` to "fraction" if 1 stands for everyone"#;
-            ledger.warn(Some(place), Kind::Doubted, text.to_owned());
+            ledger.warn(place, Kind::Doubted, text);
         }
         ledger.file(place, Records::Surveys, surveys);
     }

@@ -7,7 +7,7 @@ use flow_models::diagnostic::Kind;
 use jiff::civil::{Date, Weekday};
 
 use super::layout::{Layout, Spacing};
-use super::selection::row_key;
+
 use crate::decode::dates::{self, Weeks};
 use crate::decode::{Column, DateOrder, ReadError, Row, Table, heading_key};
 use crate::reader::ledger::Ledger;
@@ -174,7 +174,7 @@ impl Periods {
     }
 
     pub fn of(&mut self, row: Row<'_>) -> Result<Period, ReadError> {
-        row_key(row, self.time.columns(), &mut self.key);
+        row.key(self.time.columns(), &mut self.key);
         if let Some(&period) = self.known.get(&self.key) {
             return Ok(period);
         }

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::age_labels::{AgeLabels, Label, NAME_THE_BAND, listed};
+use super::age_labels::{AgeLabels, Label, NAME_THE_BAND};
 use super::headings::{self, Varying};
 use super::layout::{Layout, ValueName};
 use super::time;
-use crate::decode::{Column, DateOrder, ReadError, Table, ages, is_one_of, quoted};
+use crate::decode::{Column, DateOrder, ReadError, Table, ages, is_one_of, listed, quoted};
 use crate::records::{DoseKind, Period};
 
 /// A column of values.
@@ -14,25 +14,19 @@ use crate::records::{DoseKind, Period};
 pub struct Values {
     /// A line list has no column, since each of its rows counts once.
     pub column: Option<Column>,
-    pub about: About,
+    /// This and the next two are what the heading says about its column.
+    pub band: Option<Label>,
+    pub lineage: Option<String>,
+    pub period: Option<Period>,
     pub dose: Option<DoseKind>,
     /// This tells apart the columns that are added up. Those that differ only in date share it.
     pub slot: usize,
 }
 
-/// What a heading says about its column.
-#[derive(Default)]
-pub struct About {
-    pub band: Option<Label>,
-    pub lineage: Option<String>,
-    pub period: Option<Period>,
-}
-
 impl Values {
-    fn new(column: Column, about: About) -> Self {
+    fn of(column: Column) -> Self {
         Self {
             column: Some(column),
-            about,
             ..Self::default()
         }
     }
@@ -67,7 +61,7 @@ pub fn find(
                 );
                 return Err(error.in_column(table.heading(column)));
             }
-            let slot = if found.about.period.is_some() {
+            let slot = if found.period.is_some() {
                 first_slot
             } else {
                 values.len()
@@ -79,7 +73,7 @@ pub fn find(
             });
         }
     }
-    if values.iter().all(|it| it.about.band == Some(Label::Skip)) {
+    if values.iter().all(|it| it.band == Some(Label::Skip)) {
         let hint = "put {age} where the headings have their ages, and skip only the other columns";
         return Err(table.header_error("`bands` skips every column of values", hint));
     }
@@ -128,22 +122,16 @@ fn named(
     } else if name.contains("{date}") {
         by_date(table, name, layout)
     } else if name.contains("{lineage}") {
-        let of_lineage = |found: Varying<'_>| {
-            let lineage = Some(found.part.to_owned());
-            Values::new(
-                found.column,
-                About {
-                    lineage,
-                    ..About::default()
-                },
-            )
+        let of_lineage = |found: Varying<'_>| Values {
+            lineage: Some(found.part.to_owned()),
+            ..Values::of(found.column)
         };
         let named = layout.headings();
         let mut found = headings::varying(table, name, "{lineage}")?;
         found.retain(|it| !is_one_of(table.heading(it.column), &named));
         Ok(found.into_iter().map(of_lineage).collect())
     } else {
-        Ok(vec![Values::new(table.column(name)?, About::default())])
+        Ok(vec![Values::of(table.column(name)?)])
     }
 }
 
@@ -152,13 +140,10 @@ fn by_age(table: &Table, name: &str, labels: &mut AgeLabels) -> Result<Vec<Value
     for found in headings::varying(table, name, "{age}")? {
         match labels.meaning(found.part) {
             None => strangers.push(found),
-            band => values.push(Values::new(
-                found.column,
-                About {
-                    band,
-                    ..About::default()
-                },
-            )),
+            band => values.push(Values {
+                band,
+                ..Values::of(found.column)
+            }),
         }
     }
     let Some(first) = strangers.first() else {
@@ -178,7 +163,7 @@ fn by_age(table: &Table, name: &str, labels: &mut AgeLabels) -> Result<Vec<Value
     } else {
         format!(
             r#"{NAME_THE_BAND}; if no band is among {}, skip them all with `bands = {{ "*" = "skip" }}`"#,
-            listed(strangers.iter().map(|it| it.part))
+            listed(&Vec::from_iter(strangers.iter().map(|it| it.part)))
         )
     };
     let error = table.header_error(format!("{} is not an age band", quoted(first.part)), hint);
@@ -218,13 +203,10 @@ fn by_date(table: &Table, name: &str, layout: &Layout) -> Result<Vec<Values>, Re
                 .header_error("an earlier column is of the same period", hint)
                 .in_column(heading));
         }
-        values.push(Values::new(
-            column,
-            About {
-                period,
-                ..About::default()
-            },
-        ));
+        values.push(Values {
+            period,
+            ..Values::of(column)
+        });
     }
     Ok(values)
 }

@@ -33,8 +33,7 @@ impl Combiner<'_> {
                 begun.insert(key);
             } else if entry.value.is_none() && !begun.contains(&key) {
                 entry.value = Some(0.0);
-                self.ledger
-                    .count(self.place, Kind::CORRECTED, "empty cells read as 0");
+                self.count(Kind::CORRECTED, "empty cells read as 0");
             }
         }
     }
@@ -71,8 +70,7 @@ impl Combiner<'_> {
                 .values()
                 .filter(|it| fits_beside(it.stratum.ages, rows))
             {
-                self.ledger
-                    .count(self.place, Kind::CORRECTED, "absent rows read as 0");
+                self.count(Kind::CORRECTED, "absent rows read as 0");
                 zeros.push(Entry {
                     period: rows[0].period,
                     value: Some(0.0),

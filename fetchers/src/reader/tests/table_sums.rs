@@ -156,6 +156,31 @@ fn subtotals_are_found_among_more_labels_than_periods_and_despite_revisions() {
 }
 
 #[test]
+fn a_subtotal_that_cannot_be_proved_is_warned_of_until_the_parts_are_vouched_for() {
+    let is_doubted = |reading: &Reading| reading.notes.iter().any(|note| note.warning);
+    for (districts, days) in [(6, 1), (6, 8), (40, 30), (400, 30), (400, 500)] {
+        let (mut rows, mut region) = ("day,area,n".to_owned(), String::new());
+        for day in 0..days {
+            let line = |it| format!(" {},d{it},{}", on(day), scattered(it, day));
+            rows.extend((0..districts).map(line));
+            let sum: i32 = (0..districts).step_by(3).map(|it| scattered(it, day)).sum();
+            region += &format!(" {},N,{sum}", on(day));
+        }
+        let with = |more: &str, rows: &str| {
+            read(&format!("{DAILY}; sum_over = ['area']; {more}"), rows).unwrap()
+        };
+        assert!(days < 8 || !is_doubted(&with("", &rows)), "{districts}");
+        rows += &region;
+        assert_noted(
+            &with("", &rows),
+            r#"too many, to rule out that a label such as "N""#,
+        );
+        assert!(is_doubted(&with("", &rows)));
+        assert!(!is_doubted(&with("keep.area = ['*']", &rows)));
+    }
+}
+
+#[test]
 fn subtotals_are_found_among_lineages_columns_and_unnamed_or_crossed_parts() {
     let rows = areas(|day| vec![("N", parts(0..2, day))]);
     let lineages =

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::findings::Findings;
+use crate::audit::Audit;
 use crate::calendar::{Date, Timeline, add_days, days_between};
 use crate::error::ModelError;
 use crate::repair::RepairKind;
@@ -57,12 +57,12 @@ pub fn share(
     counts: &[Sequenced],
     emerged: Date,
     timeline: Timeline,
-    findings: &mut Findings,
+    audit: &mut Audit,
 ) -> Result<Vec<f64>, ModelError> {
     let mut shares = vec![0.0; timeline.days()];
-    note_impossible(counts, emerged, findings);
+    note_impossible(counts, emerged, audit);
     let totals = Vec::from_iter(counts.iter().map(|count| count.earlier + count.omicron));
-    findings.audit(|audit| audit.not_running_totals("sequences", &totals));
+    audit.not_running_totals("sequences", &totals);
     let Some(days) = Timeline::new(emerged.max(timeline.first()), timeline.last()) else {
         return Ok(shares);
     };
@@ -75,14 +75,14 @@ pub fn share(
         )));
     }
     if window.iter().any(|count| count.omicron > 0.0) {
-        let fitted = fit(&window, days, findings)?;
+        let fitted = fit(&window, days, audit)?;
         shares[timeline.days() - days.days()..].copy_from_slice(&fitted);
     }
     let last_seen = window.last().map_or(emerged, |count| count.date);
     let seen_taking_over = takeover(&window);
     let fitted_day = shares.iter().position(|&share| share >= TAKEN_OVER);
     match fitted_day.or(seen_taking_over.and_then(|date| timeline.index(date))) {
-        Some(day) => run_on_from(day, &mut shares, timeline, findings),
+        Some(day) => run_on_from(day, &mut shares, timeline, audit),
         None if days_between(last_seen, timeline.last()) > LONGEST_EXTRAPOLATION => {
             return Err(ModelError::Data(format!(
                 "there are no sequences of known lineage after {last_seen}, and those up to then \
@@ -92,7 +92,7 @@ pub fn share(
         None => {}
     }
     if seen_taking_over.is_none() && shares.last() >= Some(&TAKEN_OVER) {
-        findings.warnings.push(format!(
+        audit.warnings.push(format!(
             "the sequences up to {last_seen} are too few or end too soon to show Omicron taking \
              over, so its share is extrapolated"
         ));
@@ -100,14 +100,13 @@ pub fn share(
     Ok(shares)
 }
 
-fn note_impossible(counts: &[Sequenced], emerged: Date, findings: &mut Findings) {
+fn note_impossible(counts: &[Sequenced], emerged: Date, audit: &mut Audit) {
     let is_impossible = |count: &&Sequenced| count.date < emerged && count.omicron > 0.0;
     let early = Vec::from_iter(counts.iter().filter(is_impossible));
-    let ends = early.first().zip(early.last());
-    if let Some(period) = ends.and_then(|(first, last)| Timeline::new(first.date, last.date)) {
+    if let Some(period) = Timeline::covering(early.iter().map(|count| count.date)) {
         let amount = early.iter().map(|count| count.omicron).sum();
         let detail = "sequences of Omicron that are dated before it emerged";
-        findings.repair(RepairKind::Excluded, period, Some(amount), detail);
+        audit.repair(RepairKind::Excluded, period, Some(amount), detail);
     }
 }
 
@@ -136,18 +135,16 @@ fn takeover(counts: &[Sequenced]) -> Option<Date> {
     counts.iter().find(is_borne_out).map(|count| count.date)
 }
 
-fn fit(
-    window: &[Sequenced],
-    days: Timeline,
-    findings: &mut Findings,
-) -> Result<Vec<f64>, ModelError> {
+fn fit(window: &[Sequenced], days: Timeline, audit: &mut Audit) -> Result<Vec<f64>, ModelError> {
     // Omicron doubled every three days, so a week's count must be dated by the week's middle.
     let is_weekly = (window.windows(2)).all(|pair| days_between(pair[0].date, pair[1].date) >= 7);
     let shift = if is_weekly { -3 } else { 0 };
     let dated = |it: &Sequenced| (add_days(it.date, shift), vec![it.earlier, it.omicron]);
     let fit = variants::fit(&Vec::from_iter(window.iter().map(dated)), days)?;
     if !fit.converged {
-        (findings.warnings).push("the fit of Omicron's share did not converge".into());
+        audit
+            .warnings
+            .push("the fit of Omicron's share did not converge".into());
     }
     let mut highest = 0.0_f64;
     let never_falling = |shares: &Vec<f64>| {
@@ -159,7 +156,7 @@ fn fit(
 
 /// Lets the earlier variants go on declining as fast as they did on `day`. A jump to 1 would change
 /// the severity overnight, and so read as a burst of infections.
-fn run_on_from(day: usize, shares: &mut [f64], timeline: Timeline, findings: &mut Findings) {
+fn run_on_from(day: usize, shares: &mut [f64], timeline: Timeline, audit: &mut Audit) {
     let odds_against = |share: f64| (1.0 - share) / share.max(GONE);
     let mut odds = odds_against(shares[day]);
     let decline = (odds / odds_against(shares[day.saturating_sub(1)])).min(SLOWEST_DECLINE);
@@ -167,9 +164,8 @@ fn run_on_from(day: usize, shares: &mut [f64], timeline: Timeline, findings: &mu
         odds *= decline;
         *share = if odds < GONE { 1.0 } else { 1.0 / (1.0 + odds) };
     }
-    if let Some(period) = Timeline::new(add_days(timeline.first(), day as i32), timeline.last()) {
-        let detail =
-            "Omicron has passed 95%, so its share runs on to 1 whatever later lineages are called";
-        findings.repair(RepairKind::Extended, period, None, detail);
-    }
+    let period = Timeline::between(timeline.date(day), timeline.last());
+    let detail =
+        "Omicron has passed 95%, so its share runs on to 1 whatever later lineages are called";
+    audit.repair(RepairKind::Extended, period, None, detail);
 }

@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::findings::{CaveatKind, Findings};
 use crate::age::AgeBand;
+use crate::audit::Audit;
 use crate::audit::waning_limits::{LARGEST_RELATIVE_ERROR, LONGEST_SAMPLING, RECENT_SURVEY_DAYS};
 use crate::calendar::{Date, Timeline, add_days, days_between};
+use crate::caveat::CaveatKind;
 use crate::error::{ModelError, require_ranges};
 use crate::repair::RepairKind;
 use crate::waning::evidence::study_of;
@@ -105,7 +106,7 @@ pub fn usable(
     timeline: Timeline,
     vaccination_began: Option<Date>,
     antibodies: Antibodies,
-    findings: &mut Findings,
+    audit: &mut Audit,
 ) -> Vec<Survey> {
     let mut surveys: Vec<Survey> = Vec::new();
     for estimate in published {
@@ -117,7 +118,7 @@ pub fn usable(
             None => surveys.push(survey),
             Some(reason) => {
                 let detail = format!("{}: {reason}", estimate.label);
-                findings.repair(RepairKind::Excluded, estimate.period, None, detail);
+                audit.repair(RepairKind::Excluded, estimate.period, None, detail);
             }
         }
     }
@@ -172,7 +173,7 @@ fn objection(
 }
 
 /// Adds a caveat unless one of the `used` surveys is recent on the `last` date.
-pub fn note_recency(used: &[Survey], last: Date, findings: &mut Findings) {
+pub fn note_recency(used: &[Survey], last: Date, audit: &mut Audit) {
     let measured = used.iter().filter(|survey| !survey.is_floor);
     let since = match measured.map(|survey| survey.measure.last_day()).max() {
         None => String::new(),
@@ -182,5 +183,5 @@ pub fn note_recency(used: &[Survey], last: Date, findings: &mut Findings) {
         Some(_) => return,
     };
     let text = format!("No survey{since} fixes the level of infections, so it is largely assumed.");
-    findings.caveat(CaveatKind::NoRecentSurvey, text);
+    audit.caveat(CaveatKind::NoRecentSurvey, text);
 }

@@ -1,6 +1,7 @@
 //! Sets a country's inferred infections against evidence that the analysis did not use.
 
-use flow_fetchers::records::{Cases, CumulativeDeaths, Serosurvey};
+use flow_fetchers::records::{Cases, Serosurvey};
+use flow_fetchers::typed::AnyCounts;
 use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::{Date, add_days, days_between};
 use flow_models::checks::{CaseSeries, Reported, against_cases, infected_or_vaccinated};
@@ -26,7 +27,7 @@ pub struct Check {
     pub states: Port<Daily>,
     pub cases: Vec<Rows<Vec<Cases>>>,
     pub serology: Vec<Rows<Vec<Serosurvey>>>,
-    pub all_age_deaths: Option<Rows<Vec<CumulativeDeaths>>>,
+    pub all_age_deaths: Option<Rows<AnyCounts>>,
 }
 
 outputs!(pub struct Checked => CheckedPorts { checks: Checks });
@@ -102,8 +103,8 @@ impl Step for Check {
         let totals = self
             .all_age_deaths
             .as_ref()
-            .map(|rows| rows.optional(context));
-        let totals = totals.transpose()?.flatten().unwrap_or_default();
+            .map(|rows| rows.running_deaths(&people, daily.timeline.last(), context));
+        let totals = totals.transpose()?.flatten().unwrap_or_default().rows;
         let followed = Followed::of(&totals, daily.timeline.last());
         Ok(Checked {
             checks: Checks {

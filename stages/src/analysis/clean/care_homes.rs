@@ -1,22 +1,33 @@
 //! The share of a country's deaths that were of care-home residents.
 
 use flow_fetchers::manifest::DeathRules;
-use flow_fetchers::records::CareHomeDeaths;
+use flow_fetchers::records::{CareHomeDeaths, Country};
 use flow_models::calendar::Timeline;
 use flow_models::deaths::CareHomes;
-use flow_models::repair::{Repair, RepairKind};
+use flow_models::diagnostic::{Diagnostic, Kind};
+use flow_models::repair::RepairKind;
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
-use crate::analysis::read::Rows;
+use crate::analysis::common::diagnostics::Diagnostics;
+use crate::analysis::common::wiring::Wiring;
+use crate::analysis::read::{self, Rows, roles};
 
 const NEXT_STEP: &str = "mend the care-home source, or set the country's `deaths.care_home_share`";
 
 #[derive(Serialize)]
 pub struct CareHomeSource {
-    pub country: Rows<CareHomeDeaths>,
+    country: Rows<CareHomeDeaths>,
     /// The mean over the table's countries serves those that it lacks.
-    pub mean: Rows<CareHomeDeaths>,
+    mean: Rows<CareHomeDeaths>,
+}
+
+impl CareHomeSource {
+    pub fn of(wiring: &mut Wiring<'_>, read: &read::Wired, country: &Country) -> Option<Self> {
+        let country = read.one(wiring, country, roles::CARE_HOMES)?;
+        let mean = read.shared(wiring, &country.source);
+        Some(Self { country, mean })
+    }
 }
 
 /// What one row of the table says, as shares of all deaths.
@@ -39,13 +50,14 @@ impl Shares {
     }
 }
 
-/// The best shares that are known, and the row of `repairs.csv` that says where they come from.
+/// The best shares that are known. A repair says where they come from.
 pub fn shares(
     source: Option<&CareHomeSource>,
     rules: &DeathRules,
     timeline: Timeline,
     context: &Context,
-) -> Result<(CareHomes, Repair), Failure> {
+    found: &mut Diagnostics,
+) -> Result<CareHomes, Failure> {
     let own = Shares::read(source.map(|source| &source.country), context)?;
     let mean = Shares::read(source.map(|source| &source.mean), context)?;
     let best_first = [
@@ -82,17 +94,9 @@ pub fn shares(
         "care homes get {:.1}% of deaths: {origin}",
         100.0 * residents
     );
-    let repair = Repair::new(
-        RepairKind::CareHomeShare,
-        timeline.first(),
-        timeline.last(),
-        detail,
-    );
-    Ok((
-        CareHomes {
-            residents,
-            unreported,
-        },
-        repair,
-    ))
+    found.push(Diagnostic::info(Kind::Repair(RepairKind::CareHomeShare), detail).during(timeline));
+    Ok(CareHomes {
+        residents,
+        unreported,
+    })
 }

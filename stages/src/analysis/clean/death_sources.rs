@@ -3,25 +3,45 @@
 use std::collections::BTreeMap;
 
 use flow_fetchers::manifest::DeathRules;
+use flow_fetchers::reader::RunningDeaths;
 use flow_fetchers::records::CumulativeDeaths;
+use flow_fetchers::typed::AnyCounts;
 use flow_models::age::AgeBand;
 use flow_models::audit::Audit;
 use flow_models::calendar::{Date, add_days};
 use flow_models::deaths::{Report, share_unknown_ages};
+use flow_models::diagnostic::Diagnostic;
 use flow_models::repair::{Repair, RepairKind};
-use flow_workflow::Failure;
+use flow_workflow::{Context, Failure};
 
 use crate::analysis::common::diagnostics::Diagnostics;
+use crate::analysis::read::SourceRows;
 
 pub struct DeathReports<'a> {
-    pub name: &'a str,
-    /// Whether the reader made the running totals, from 0 on the file's first date.
-    pub added_up: bool,
-    pub rows: Vec<CumulativeDeaths>,
-    pub unknown_age: Vec<CumulativeDeaths>,
+    name: &'a str,
+    added_up: bool,
+    rows: Vec<CumulativeDeaths>,
+    unknown_age: Vec<CumulativeDeaths>,
 }
 
-impl DeathReports<'_> {
+impl<'a> DeathReports<'a> {
+    /// Joins the `deaths` of a `source` with those of unknown age that its reader kept apart.
+    pub fn new(
+        source: &'a SourceRows<AnyCounts>,
+        deaths: RunningDeaths,
+        context: &Context,
+    ) -> Result<Self, Failure> {
+        Ok(Self {
+            name: &source.rows.source,
+            added_up: source.added_up,
+            rows: deaths.rows,
+            unknown_age: match source.unknown_age.optional(context)? {
+                Some(AnyCounts::RunningDeaths(rows)) => rows,
+                _ => deaths.unknown_age,
+            },
+        })
+    }
+
     /// The rows as the model takes them, with the deaths of unknown age shared out.
     pub fn reports(&self) -> Vec<Report> {
         let report = |row: &CumulativeDeaths| Report {
@@ -156,10 +176,7 @@ pub fn apply_rules(
     for rule in rules.exclude.iter().filter(|rule| rule.from.0 <= last) {
         let (from, to) = (rule.from.0, rule.to.unwrap_or(rule.from).0);
         for source in &mut *sources {
-            source
-                .exclude(from, to)
-                .into_iter()
-                .for_each(|text| found.warn(text));
+            found.extend(source.exclude(from, to).map(Diagnostic::doubt));
         }
         found.push(Repair::new(RepairKind::Excluded, from, to, &rule.reason));
     }

@@ -1,10 +1,12 @@
 //! `clean/COUNTRY/deaths`: whole daily deaths, with one output for each age group and setting.
 
 use flow_fetchers::manifest::DeathRules;
-use flow_fetchers::records::{Ages, CumulativeDeaths, Rate};
+use flow_fetchers::records::{Ages, Rate};
+use flow_fetchers::typed::AnyCounts;
 use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::{Date, Timeline};
 use flow_models::deaths::{self, Deaths, Inputs};
+use flow_models::diagnostic::Kind;
 use flow_workflow::step::{Outputs, Port};
 use flow_workflow::{Context, Failure, NodeId};
 use serde::Serialize;
@@ -14,7 +16,7 @@ use super::death_sources::{DeathReports, apply_rules, check_starts};
 use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 use crate::analysis::common::series::DeathSeries;
 use crate::analysis::common::settings::refused;
-use crate::analysis::read::{ReaderDiagnostics, Rows};
+use crate::analysis::read::{Rows, SourceRows};
 
 #[derive(Serialize)]
 pub struct CleanDeaths {
@@ -22,23 +24,13 @@ pub struct CleanDeaths {
     pub longest_interpolation: u16,
     pub rules: DeathRules,
     /// The sources of deaths by age, in order of preference.
-    pub sources: Vec<DeathSource>,
+    pub sources: Vec<SourceRows<AnyCounts>>,
     /// The totals that say on which days the deaths between two reports fell.
-    pub all_ages: Option<Rows<Vec<CumulativeDeaths>>>,
-    pub all_age_reader: Option<ReaderDiagnostics>,
+    pub all_ages: Option<SourceRows<AnyCounts>>,
     pub care_homes: Option<CareHomeSource>,
     pub population: Port<ByYear>,
     /// The fatality risks by which a wide band is split between age groups.
     pub weights: Rows<Vec<Rate>>,
-}
-
-#[derive(Serialize)]
-pub struct DeathSource {
-    pub rows: Rows<Vec<CumulativeDeaths>>,
-    /// Whether the file has new deaths, which the reader added up to running totals.
-    pub added_up: bool,
-    pub unknown_age: Rows<Vec<CumulativeDeaths>>,
-    pub reader: ReaderDiagnostics,
 }
 
 pub struct Cleaned {
@@ -55,20 +47,20 @@ impl Diagnose for CleanDeaths {
     type Output = Cleaned;
 
     fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Cleaned, Failure> {
-        let mut sources = self.read_sources(context)?;
-        let last = self.timeline.last();
+        let (population, last) = (context.get(&self.population)?, self.timeline.last());
+        let mut sources = Vec::new();
+        for source in &self.sources {
+            let deaths = source.rows.running_deaths(&population, last, context)?;
+            let deaths = deaths.ok_or_else(|| source.rows.lacking())?;
+            sources.push(DeathReports::new(source, deaths, context)?);
+        }
         apply_rules(&mut sources, &self.rules, last, found)?;
         check_starts(&sources, last)?;
 
-        let (population, risk) = (context.get(&self.population)?, self.weights.rates(context)?);
-        let all_ages = self.all_age_totals(context)?;
-        let (care_homes, repair) = care_homes::shares(
-            self.care_homes.as_ref(),
-            &self.rules,
-            self.timeline,
-            context,
-        )?;
-        found.push(repair);
+        let risk = self.weights.rates(context)?;
+        let all_ages = self.all_age_totals(&population, context)?;
+        let homes = self.care_homes.as_ref();
+        let care_homes = care_homes::shares(homes, &self.rules, self.timeline, context, found)?;
         let reports = Vec::from_iter(sources.iter().map(DeathReports::reports));
         found.extend(sources.iter().filter_map(|it| it.unknown_age_repair(last)));
         let deaths = deaths::clean(&Inputs {
@@ -84,13 +76,20 @@ impl Diagnose for CleanDeaths {
         ))?;
 
         found.extend(deaths.repairs.clone());
-        let reader = self.sources.iter().map(|source| &source.reader);
-        for reader in reader.chain(&self.all_age_reader) {
-            found.extend(reader.repairs(self.timeline, context)?);
+        let total = deaths.total(|_| true) as f64;
+        for source in self.sources.iter().chain(&self.all_ages) {
+            let repairs = source.repairs(self.timeline, context)?;
+            // Counts by period lack whatever a file of running totals opens with.
+            for lost in repairs.iter().filter(|it| it.kind == Kind::EXCLUDED) {
+                let share = lost.amount.map_or(0.0, |lost| lost / (lost + total));
+                let text = format!(r#"{lost}; `holds = "deaths"` would keep them"#);
+                found.audit(|audit| audit.lost(share, text));
+            }
+            found.extend(repairs);
         }
         found.audit(|audit| {
             sources.iter().for_each(|it| it.audit(last, audit));
-            audit.deaths_per_person(deaths.total(|_| true) as f64, population.sum(AgeBand::ALL));
+            audit.deaths_per_person(total, population.sum(AgeBand::ALL));
         });
         deaths.cautions.iter().for_each(|text| found.caution(text));
         deaths.warnings.iter().for_each(|text| found.warn(text));
@@ -99,24 +98,16 @@ impl Diagnose for CleanDeaths {
 }
 
 impl CleanDeaths {
-    fn read_sources(&self, context: &Context) -> Result<Vec<DeathReports<'_>>, Failure> {
-        let mut sources = Vec::new();
-        for source in &self.sources {
-            sources.push(DeathReports {
-                name: &source.rows.source,
-                added_up: source.added_up,
-                rows: source.rows.required(context)?,
-                unknown_age: source.unknown_age.optional(context)?.unwrap_or_default(),
-            });
-        }
-        Ok(sources)
-    }
-
-    fn all_age_totals(&self, context: &Context) -> Result<Vec<(Date, f64)>, Failure> {
-        let Some(source) = &self.all_ages else {
+    fn all_age_totals(
+        &self,
+        people: &ByYear,
+        context: &Context,
+    ) -> Result<Vec<(Date, f64)>, Failure> {
+        let Some(SourceRows { rows: source, .. }) = &self.all_ages else {
             return Ok(Vec::new());
         };
-        let rows = source.optional(context)?.unwrap_or_default();
+        let rows = source.running_deaths(people, self.timeline.last(), context)?;
+        let rows = rows.unwrap_or_default().rows;
         if rows.iter().any(|row| row.ages != Ages::ALL) {
             let message = format!("the source `{}` is split by age", source.source);
             return Err(Failure::new(message)

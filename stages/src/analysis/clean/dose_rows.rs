@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use flow_fetchers::records::{DoseKind, Recipients, Vaccinations};
+use flow_fetchers::records::{DoseKind, Recipients};
 use flow_fetchers::typed::AnyDoses;
 use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::Date;
@@ -24,12 +24,7 @@ pub struct DoseRows {
 impl DoseRows {
     /// The `population` turns a coverage into doses.
     pub fn of(doses: &AnyDoses, products: &Products, population: &ByYear) -> Self {
-        let mut rows = Self::default();
-        rows.add(&doses.0, products, population);
-        rows
-    }
-
-    fn add(&mut self, doses: &Vaccinations, products: &Products, population: &ByYear) {
+        let (doses, mut rows) = (&doses.0, Self::default());
         for row in &doses.rows {
             let band = match row.recipients {
                 Recipients::Aged(ages) => Some(ages.into()),
@@ -40,7 +35,7 @@ impl DoseRows {
                 DoseKind::First => Dose::First,
                 DoseKind::Second => Dose::Second,
                 DoseKind::Booster | DoseKind::LaterBooster => {
-                    self.boosters.push((row.period.first, count));
+                    rows.boosters.push((row.period.first, count));
                     continue;
                 }
             };
@@ -52,15 +47,16 @@ impl DoseRows {
                 dose,
                 count,
             };
-            let given = self.typed(given, row.product.as_deref(), products);
+            let given = rows.typed(given, row.product.as_deref(), products);
             match row.recipients {
-                Recipients::OfUnknownAge => self.unknown_age.push(given),
-                _ => self.given.push(given),
+                Recipients::OfUnknownAge => rows.unknown_age.push(given),
+                _ => rows.given.push(given),
             }
         }
+        rows
     }
 
-    /// Gives the row the type of its product, and reader it if that product is not listed.
+    /// Gives the row the type of its product, and keeps it apart too if that product is not listed.
     fn typed(&mut self, mut given: Given, product: Option<&str>, products: &Products) -> Given {
         if let Some(product) = product {
             let listed = products.listed_type(product);

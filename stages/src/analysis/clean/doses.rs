@@ -11,10 +11,10 @@ use flow_workflow::{Context, Failure, outputs};
 use serde::Serialize;
 
 use super::dose_rows::DoseRows;
-use super::settings::Products;
+use super::settings::{Products, unlisted_product};
 use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 use crate::analysis::common::settings::refused;
-use crate::analysis::read::{ReaderDiagnostics, Rows, roles};
+use crate::analysis::read::{Rows, SourceRows, roles};
 
 /// A country outside the pool gets a warning if this share of its doses takes the pool's mix.
 const NOTABLE_POOLED_SHARE: f64 = 0.05;
@@ -24,9 +24,7 @@ pub struct CleanDoses {
     pub timeline: Timeline,
     pub products: Products,
     pub rules: DoseRules,
-    pub doses: Option<Rows<AnyDoses>>,
-    pub unknown_age: Option<Rows<AnyDoses>>,
-    pub reader: Option<ReaderDiagnostics>,
+    pub doses: Option<SourceRows<AnyDoses>>,
     /// Another source's rows for the country, whose mix the unknown products take.
     pub product_mix: Option<Rows<AnyDoses>>,
     pub population: Port<ByYear>,
@@ -48,7 +46,11 @@ impl Diagnose for CleanDoses {
 
     fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Cleaned, Failure> {
         let population = context.get(&self.population)?;
-        let rows = Rows::required_of(self.doses.as_ref(), roles::DOSES, context)?;
+        let rows = Rows::required_of(
+            self.doses.as_ref().map(|it| &it.rows),
+            roles::DOSES,
+            context,
+        )?;
         let rows = DoseRows::of(&rows, &self.products, &population);
         let doses::Cleaned {
             doses,
@@ -82,8 +84,8 @@ impl Diagnose for CleanDoses {
         found.extend(doses.repairs.clone());
         self.unlisted_products(&rows, found);
         found.extend(self.boosters(&rows));
-        if let Some(reader) = &self.reader {
-            found.extend(reader.repairs(self.timeline, context)?);
+        if let Some(source) = &self.doses {
+            found.extend(source.repairs(self.timeline, context)?);
         }
         Ok(Cleaned { doses, errors })
     }
@@ -99,8 +101,14 @@ impl CleanDoses {
         let given = |rows: AnyDoses| DoseRows::of(&rows, &self.products, population).given;
         let mut supplement = Supplement::default();
         supplement.unknown_age.clone_from(&own.unknown_age);
-        if let Some(source) = &self.unknown_age {
-            (supplement.unknown_age).extend(source.optional(context)?.into_iter().flat_map(given));
+        if let Some(source) = &self.doses {
+            (supplement.unknown_age).extend(
+                source
+                    .unknown_age
+                    .optional(context)?
+                    .into_iter()
+                    .flat_map(given),
+            );
         }
         if let Some(source) = &self.product_mix {
             (supplement.products).extend(source.optional(context)?.into_iter().flat_map(given));
@@ -134,11 +142,6 @@ impl CleanDoses {
 
     /// Tells of the products that are in neither list of the settings.
     fn unlisted_products(&self, rows: &DoseRows, found: &mut Diagnostics) {
-        let advice = |product: &str| {
-            format!(
-                "the product `{product}` is taken as type A; list it under `doses.products.a` or `.b`"
-            )
-        };
         for (product, own) in &rows.unlisted {
             let doses = self.count(own);
             if doses > 0.0 {
@@ -148,12 +151,12 @@ impl CleanDoses {
                         .of(doses),
                 );
                 let share = doses / self.count(&rows.given);
-                found.audit(|audit| audit.guessed(share, advice(product)));
+                found.audit(|audit| audit.guessed(share, unlisted_product(product).to_string()));
             }
         }
         let assumed = self.rules.unknown_product.iter().map(|rule| &rule.product);
         let assumed = assumed.filter(|product| self.products.listed_type(product).is_none());
-        assumed.for_each(|product| found.warn(advice(product)));
+        found.extend(assumed.map(|product| unlisted_product(product)));
     }
 
     fn boosters(&self, rows: &DoseRows) -> Option<Repair> {

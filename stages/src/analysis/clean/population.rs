@@ -3,12 +3,12 @@
 use flow_fetchers::records::{Country, People};
 use flow_models::age::ByYear;
 use flow_models::population::by_year;
-use flow_workflow::step::Step;
+use flow_workflow::step::{Port, Step};
 use flow_workflow::{Context, Failure, outputs};
 use serde::Serialize;
 
 use crate::analysis::common::settings::refused;
-use crate::analysis::common::wiring::Wiring;
+use crate::analysis::common::wiring::{Draft, Wiring};
 use crate::analysis::read::{self, Rows, roles};
 
 #[derive(Serialize)]
@@ -27,6 +27,13 @@ impl CountPeople {
             sources: read.unordered(wiring, country, roles::POPULATION),
             fallback: read.unordered(wiring, country, roles::FALLBACK_POPULATION),
         }
+    }
+
+    /// Adds the country's node.
+    pub fn wire(wiring: &mut Wiring<'_>, read: &read::Wired, country: &Country) -> Port<ByYear> {
+        let step = Self::new(wiring, read, country);
+        let draft = Draft::new(format!("clean/{country}/population"), step);
+        wiring.add(draft.of(country)).population
     }
 
     pub fn people(&self, context: &Context) -> Result<ByYear, Failure> {

@@ -1,6 +1,7 @@
 //! The sections `deaths` and `doses` of the configuration.
 
 use flow_fetchers::manifest::{Fault, Manifest};
+use flow_models::diagnostic::Diagnostic;
 use flow_models::doses::Lags;
 use flow_models::error::{ModelError, require};
 use flow_models::vaccine::VaccineType;
@@ -100,4 +101,10 @@ impl Products {
     pub(super) fn type_of(&self, product: &str) -> VaccineType {
         self.listed_type(product).unwrap_or(VaccineType::A)
     }
+}
+
+/// The warning of a product that is in neither list of the settings.
+pub(super) fn unlisted_product(product: &str) -> Diagnostic {
+    Diagnostic::doubt(format!("the product `{product}` is taken as type A"))
+        .with_hint("list it under `doses.products.a` or `.b`")
 }

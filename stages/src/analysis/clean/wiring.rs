@@ -6,7 +6,7 @@ use flow_models::doses::Lags;
 use flow_workflow::step::Port;
 
 use super::care_homes::CareHomeSource;
-use super::deaths::{CleanDeaths, DeathPorts, DeathSource};
+use super::deaths::{CleanDeaths, DeathPorts};
 use super::dose_pool::PoolDoses;
 use super::doses::{CleanDoses, DosePorts};
 use super::population::CountPeople;
@@ -35,13 +35,19 @@ pub fn wire(
     dose_settings: &DoseSettings,
     read: &read::Wired,
 ) -> Result<Wired> {
-    let population = wiring.each_country(|wiring, country| {
-        let step = CountPeople::new(wiring, read, country);
-        let draft = Draft::new(format!("clean/{country}/population"), step);
-        wiring.add(draft.of(country)).population
-    });
+    let population =
+        wiring.each_country(|wiring, country| CountPeople::wire(wiring, read, country));
     let deaths = wiring.each_country(|wiring, country| {
-        let step = clean_deaths(wiring, read, country, death_settings, &population[country]);
+        let step = CleanDeaths {
+            timeline: wiring.timeline,
+            longest_interpolation: death_settings.longest_interpolation,
+            rules: wiring.manifest.countries[country].deaths.clone(),
+            sources: read.to_clean(wiring, country, roles::DEATHS),
+            care_homes: CareHomeSource::of(wiring, read, country),
+            all_ages: read.to_clean(wiring, country, roles::ALL_AGE_DEATHS).pop(),
+            population: population[country].clone(),
+            weights: read.shared(wiring, &death_settings.weights),
+        };
         wiring.add(Draft::diagnosing(format!("clean/{country}/deaths"), step).of(country))
     });
     let mut pool = None;
@@ -53,15 +59,13 @@ pub fn wire(
                 .add(Draft::new("clean/dose-pool", step).taking(0.05))
                 .pool
         });
-        let doses = read.one(wiring, country, roles::DOSES);
+
         let pooled = &wiring.manifest.dose_pool;
         let step = CleanDoses {
             timeline: wiring.timeline,
             products: dose_settings.products.clone(),
             rules: wiring.manifest.countries[country].doses.clone(),
-            unknown_age: doses.as_ref().map(|rows| read.unknown_age(country, rows)),
-            reader: doses.as_ref().map(|rows| read.diagnostics(country, rows)),
-            doses,
+            doses: read.to_clean(wiring, country, roles::DOSES).pop(),
             product_mix: read.one(wiring, country, roles::DOSE_PRODUCTS),
             population: population[country].clone(),
             pool: pool.clone(),
@@ -75,43 +79,6 @@ pub fn wire(
         doses,
         lags: dose_settings.lags,
     })
-}
-
-fn clean_deaths(
-    wiring: &mut Wiring<'_>,
-    read: &read::Wired,
-    country: &Country,
-    settings: &DeathSettings,
-    population: &Port<ByYear>,
-) -> CleanDeaths {
-    let manifest = wiring.manifest;
-    let sources = read.all(wiring, country, roles::DEATHS).into_iter();
-    let sources = sources.map(|rows| DeathSource {
-        added_up: manifest.sources[&rows.source].reader.adds_up_deaths(),
-        unknown_age: read.unknown_age(country, &rows),
-        reader: read.diagnostics(country, &rows),
-        rows,
-    });
-    let care_homes = read
-        .one(wiring, country, roles::CARE_HOMES)
-        .map(|rows| CareHomeSource {
-            mean: read.shared(wiring, &rows.source),
-            country: rows,
-        });
-    let all_ages = read.one(wiring, country, roles::ALL_AGE_DEATHS);
-    CleanDeaths {
-        timeline: wiring.timeline,
-        longest_interpolation: settings.longest_interpolation,
-        rules: manifest.countries[country].deaths.clone(),
-        sources: sources.collect(),
-        all_age_reader: all_ages
-            .as_ref()
-            .map(|rows| read.diagnostics(country, rows)),
-        all_ages,
-        care_homes,
-        population: population.clone(),
-        weights: read.shared(wiring, &settings.weights),
-    }
 }
 
 impl Stage for Wired {

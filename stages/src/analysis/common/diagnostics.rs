@@ -8,7 +8,7 @@ use std::ops::Deref;
 
 use flow_models::audit::Audit;
 use flow_models::diagnostic::{Diagnostic, Kind, Severity};
-use flow_models::waning::inputs::Findings;
+
 use flow_workflow::step::{Outputs, Port, Step};
 use flow_workflow::{Context, Failure, NodeId, Notice, RunRecord, Store};
 use serde::{Deserialize, Serialize};
@@ -35,7 +35,7 @@ impl Diagnostics {
 
     /// Records a doubt that can move the results.
     pub fn warn(&mut self, text: impl ToString) {
-        self.push(Diagnostic::warning(Kind::Doubted, text.to_string()));
+        self.push(Diagnostic::doubt(text.to_string()));
     }
 
     /// Like [`Diagnostics::warn`], with what the user can do about it.
@@ -48,16 +48,11 @@ impl Diagnostics {
         self.push(Diagnostic::caution(Kind::Doubted, text.to_string()));
     }
 
-    /// Runs some of the `checks` that both methods share.
-    pub fn audit(&mut self, checks: impl FnOnce(&mut Audit)) {
-        self.of_model(|findings| findings.audit(checks));
-    }
-
-    /// Calls a model's function, whose released signature reports to a [`Findings`].
-    pub fn of_model<R>(&mut self, call: impl FnOnce(&mut Findings) -> R) -> R {
-        let mut findings = Findings::default();
-        let result = call(&mut findings);
-        self.extend(findings);
+    /// Calls a model's checks or cleaning, and keeps what they report.
+    pub fn audit<R>(&mut self, call: impl FnOnce(&mut Audit) -> R) -> R {
+        let mut audit = Audit::default();
+        let result = call(&mut audit);
+        self.extend(audit);
         result
     }
 

@@ -1,6 +1,6 @@
 //! The deconvolution of one series by the penalised spline.
 
-use flow_models::calendar::{Timeline, add_days};
+use flow_models::calendar::Timeline;
 use flow_models::spline::{self, Observation};
 use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure};
@@ -31,7 +31,7 @@ impl Diagnose for Spline {
             refused("check the series in deaths.csv, and the `deconvolve.spline` settings"),
         )?;
         for warning in posterior.warnings() {
-            found.warn(warning.describe(|day| add_days(self.timeline.first(), day as i32)));
+            found.warn(warning.describe(|day| self.timeline.date(day)));
         }
         Ok(Deconvolved {
             fit: Fit {

@@ -8,6 +8,7 @@ use flow_fetchers::manifest::Location;
 use flow_workflow::step::{File, Port};
 use flow_workflow::{Digest, Failure, Node, NodeId, Store};
 
+use super::listing::Part;
 use crate::analysis::common::wiring::Wiring;
 use crate::error::Error;
 
@@ -27,6 +28,20 @@ pub fn wire(wiring: &mut Wiring<'_>, name: &str, label: &str, location: &Locatio
         });
     }
     Port::new(&id, "file")
+}
+
+/// Adds the node of each of these `files`. One that has no name of its own goes by `label`.
+pub fn parts<'a>(
+    wiring: &mut Wiring<'_>,
+    files: impl IntoIterator<Item = (String, &'a Location)>,
+    label: &str,
+) -> Vec<Part> {
+    let part = |(node, file): (String, &Location)| {
+        let name = file.label().unwrap_or_else(|| label.to_owned());
+        let content = wire(wiring, &node, &name, file);
+        Part { name, content }
+    };
+    files.into_iter().map(part).collect()
 }
 
 /// The node of a folder or pattern that could not be replaced by its files. It always fails.

@@ -1,14 +1,20 @@
 //! The node that stands for all the files of a source that has several.
 
+use flow_fetchers::decode::NamedFile;
 use flow_workflow::step::{File, Outputs, Port, Step};
 use flow_workflow::{Context, Failure, NodeId};
 use serde::Serialize;
 
-/// One of a source's several files.
+/// One of a source's files.
 #[derive(Clone, Serialize)]
 pub struct Part {
     pub name: String,
     pub content: Port<File>,
+}
+
+pub fn on_disk(parts: &[Part], context: &Context) -> Result<Vec<NamedFile>, Failure> {
+    let named = |part: &Part| Ok(NamedFile::new(context.file(&part.content)?, &part.name));
+    parts.iter().map(named).collect()
 }
 
 #[derive(Serialize)]

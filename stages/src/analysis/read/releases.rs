@@ -2,18 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use flow_fetchers::decode::NamedFile;
 use flow_fetchers::reader::{Reader, Wanted};
 use flow_fetchers::records::{Count, Country, Per, Records};
-use flow_models::calendar::{Date, Timeline, days_between};
+use flow_models::calendar::{Date, days_between};
 use flow_models::forecast::{LIVE_WEEKS, LateReports, Place, Release, Weeks};
+use flow_models::series::Total;
 use flow_workflow::step::{Outputs, Port, Step};
 use flow_workflow::{Context, Failure, NodeId};
 use serde::{Deserialize, Serialize};
 
 use super::fetch;
-use super::listing::Part;
-use super::wiring::SourceNodes;
+use super::listing::{Part, on_disk};
+use super::step::ReadingPorts;
 use crate::analysis::common::wiring::{Draft, Wiring};
 use crate::error::Error;
 
@@ -105,34 +105,25 @@ impl Outputs for AllReleases {
     }
 }
 
-/// Adds the node of the source `name`. It has `parts` if it is several files.
+/// Adds the node of the source `name`, whose `parts` messages call `label`.
 pub(super) fn wire(
     wiring: &mut Wiring<'_>,
     name: &str,
-    nodes: SourceNodes,
-    mut parts: Vec<Part>,
+    reading: &ReadingPorts,
+    parts: Vec<Part>,
+    label: String,
 ) -> ReleasePorts {
     let manifest = wiring.manifest;
     let source = &manifest.sources[name];
-    let label = source.location.label().unwrap_or_else(|| name.to_owned());
-    if parts.is_empty() {
-        parts.push(Part {
-            name: label.clone(),
-            content: nodes.file,
-        });
-    }
+
     let wanted = manifest.wanted(name);
     let only_if_recent = source.location.releases.is_none().then(|| Recency {
         last_day: wiring.timeline.last(),
-        countries: (wanted.countries.keys().map(|it| nodes.reading.country(it))).collect(),
+        countries: (wanted.countries.keys().map(|it| reading.country(it))).collect(),
     });
-    let earlier = source.location.earlier_releases(name).map(|(node, copy)| {
-        let name = copy.label().unwrap_or_else(|| label.clone());
-        let content = fetch::wire(wiring, &node, &name, copy);
-        Part { name, content }
-    });
+
     let step = ReadReleases {
-        earlier: earlier.collect(),
+        earlier: fetch::parts(wiring, source.location.earlier_releases(name), &label),
         present: parts,
         file: label,
         settings: source.reader.clone(),
@@ -185,8 +176,7 @@ impl ReadReleases {
         label: &str,
         context: &mut Context,
     ) -> Result<(Per, Option<Release>), Failure> {
-        let named = |part: &Part| Ok(NamedFile::new(context.file(&part.content)?, &part.name));
-        let files: Vec<_> = parts.iter().map(named).collect::<Result<_, Failure>>()?;
+        let files = on_disk(parts, context)?;
         let everywhere = Wanted {
             others: true,
             ..self.wanted.clone()
@@ -213,7 +203,7 @@ impl ReadReleases {
     }
 }
 
-fn total(row: &Count, unit: Per) -> Option<(Timeline, f64)> {
-    let period = Timeline::new(row.period.first, row.period.last)?;
-    Some((period, unit.count(row.all_ages?, NOMINAL_POPULATION)))
+fn total(row: &Count, unit: Per) -> Option<Total> {
+    let count = unit.count(row.all_ages?, NOMINAL_POPULATION);
+    Some(Total::new(row.period.into(), count))
 }

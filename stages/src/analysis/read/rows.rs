@@ -3,13 +3,18 @@
 use std::marker::PhantomData;
 
 use flow_fetchers::manifest::{Role, RoleOf};
+use flow_fetchers::reader::RunningDeaths;
 use flow_fetchers::records::{Rate, Records};
-use flow_fetchers::typed::FromRecords;
+use flow_fetchers::typed::{AnyCounts, FromRecords};
+use flow_models::age::ByYear;
+use flow_models::calendar::{Date, Timeline};
+use flow_models::diagnostic::{Diagnostic, Severity};
 use flow_models::rates::Rates;
 use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
+use crate::analysis::common::diagnostics::DiagnosticPorts;
 use crate::analysis::common::settings::refused;
 
 /// What one source has for one country, or the table in it that belongs to no country.
@@ -81,6 +86,31 @@ impl<T: FromRecords> Rows<T> {
     }
 }
 
+impl Rows<AnyCounts> {
+    /// The deaths as running totals, or `None` if the source has nothing for the country.
+    pub fn running_deaths(
+        &self,
+        people: &ByYear,
+        until: Date,
+        context: &Context,
+    ) -> Result<Option<RunningDeaths>, Failure> {
+        let counts = match self.optional(context)? {
+            Some(AnyCounts::ByPeriod(counts)) => counts,
+            Some(AnyCounts::RunningDeaths(rows)) => {
+                return Ok(Some(RunningDeaths {
+                    rows,
+                    ..RunningDeaths::default()
+                }));
+            }
+            _ => return Ok(None),
+        };
+        RunningDeaths::of(&counts, people, until).map(Some).map_err(|gap| {
+            let message = format!("the source `{}` lacks deaths from {} to {}, and the paper's method needs them all", self.source, gap.first, gap.last);
+            Failure::new(message).with_hint(r#"fill them in, or set the source's `absent` and `blank` to "zero" if there were none; `method = "waning"` bridges gaps"#)
+        })
+    }
+}
+
 impl Rows<Vec<Rate>> {
     /// The table as risks by single year of age.
     pub fn rates(&self, context: &Context) -> Result<Rates, Failure> {
@@ -91,5 +121,38 @@ impl Rows<Vec<Rate>> {
         );
         let hint = format!("mend the table of the source `{}`", self.source);
         Rates::from_bands(&bands).map_err(refused(&hint))
+    }
+}
+
+/// A country's rows in one source, with all else that their cleaning must know of the reading.
+#[derive(Serialize)]
+#[serde(bound = "")]
+pub struct SourceRows<T> {
+    pub rows: Rows<T>,
+    /// These are the rows that some readers keep apart, as one band of all ages.
+    pub unknown_age: Rows<T>,
+    /// Whether running totals of deaths are added up from new ones, from 0 on the file's first date.
+    pub added_up: bool,
+    pub(super) reader: DiagnosticPorts,
+}
+
+impl<T> SourceRows<T> {
+    /// What the reader set aside or assumed. It counts over the whole file, so each repair spans
+    /// the `timeline`. None is a warning, since the reader has given those itself.
+    pub fn repairs(
+        &self,
+        timeline: Timeline,
+        context: &Context,
+    ) -> Result<Vec<Diagnostic>, Failure> {
+        let mut repairs = self.reader.read(context)?;
+        repairs.retain(|it| it.kind.is_repair());
+        for repair in &mut repairs {
+            repair.detail = format!(
+                "in all of the source `{}`, {}",
+                self.rows.source, repair.detail
+            );
+            (repair.severity, repair.period) = (Severity::Info, Some(timeline));
+        }
+        Ok(repairs)
     }
 }

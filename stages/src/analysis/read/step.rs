@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use flow_fetchers::decode::NamedFile;
 use flow_fetchers::reader::{self, Reader, Wanted};
 use flow_fetchers::records::{Country, Records};
 use flow_fetchers::window;
@@ -11,14 +10,14 @@ use flow_workflow::step::{File, Outputs, Port, Step};
 use flow_workflow::{Context, Failure, NodeId};
 use serde::Serialize;
 
-use super::listing::Part;
+use super::listing::{Part, on_disk};
 use crate::analysis::common::diagnostics::DiagnosticPorts;
 use crate::error::Error;
 
 #[derive(Serialize)]
 pub struct Read {
     pub content: Port<File>,
-    /// If the source has several files, these are they, and `content` only lists them.
+    /// If these are several, `content` only lists them.
     pub parts: Vec<Part>,
     /// If the source is a moving window, these are its earlier copies, newest first.
     pub earlier: Option<Vec<Part>>,
@@ -48,34 +47,21 @@ impl Read {
         let reading = self.settings.read(&path, &copy.name, &self.wanted);
         Ok(reading.map_err(|error| Error::from(error).context("an earlier copy of the window"))?)
     }
-
-    fn files(&self, context: &Context) -> Result<Vec<NamedFile>, Failure> {
-        if self.parts.is_empty() {
-            return Ok(vec![NamedFile::new(
-                context.file(&self.content)?,
-                &self.file,
-            )]);
-        }
-        let named = |part: &Part| Ok(NamedFile::new(context.file(&part.content)?, &part.name));
-        self.parts.iter().map(named).collect()
-    }
 }
 
 impl Step for Read {
     type Output = Reading;
 
     fn run(&self, context: &mut Context) -> Result<Reading, Failure> {
-        let reading = (self.settings).read_files(&self.files(context)?, &self.file, &self.wanted);
+        let reading =
+            (self.settings).read_files(&on_disk(&self.parts, context)?, &self.file, &self.wanted);
         let mut reading = reading.map_err(Error::from)?;
         if let Some(copies) = &self.earlier {
             let earlier = copies.iter().map(|copy| self.read_earlier(copy, context));
             reading = window::join(reading, earlier.collect::<Result<_, _>>()?).reading;
         }
         for warning in reading.diagnostics.iter().filter(|it| it.warns()) {
-            context.warn(match &warning.place {
-                Some(country) => format!("{country}: {warning}"),
-                None => warning.to_string(),
-            });
+            context.warn(warning.with_place());
         }
         let countries = self.wanted.countries.keys();
         let countries =

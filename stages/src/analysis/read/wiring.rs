@@ -3,17 +3,17 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
-use flow_fetchers::manifest::{Location, RoleOf};
+use flow_fetchers::manifest::RoleOf;
+use flow_fetchers::reader::Kind;
 use flow_fetchers::records::Country;
 use flow_fetchers::typed::FromRecords;
 use flow_models::forecast::LateReports;
 use flow_workflow::step::{File, Port};
 
-use super::diagnostics::ReaderDiagnostics;
 use super::fetch;
 use super::listing::{List, Part};
 use super::releases::{self, ReleasePorts};
-use super::rows::Rows;
+use super::rows::{Rows, SourceRows};
 use super::step::{Read, ReadingPorts};
 use crate::analysis::common::diagnostics::Topics;
 use crate::analysis::common::stage::Stage;
@@ -32,6 +32,9 @@ pub struct Wired {
 pub struct SourceNodes {
     pub file: Port<File>,
     pub reading: ReadingPorts,
+    /// The files that are read together, and what messages call them.
+    parts: Vec<Part>,
+    label: String,
 }
 
 pub fn wire(_: &mut Wiring<'_>) -> Result<Wired> {
@@ -51,8 +54,7 @@ impl Wired {
     /// The weekly counts of all the places in the source `name`, with its earlier releases.
     pub fn releases(&self, wiring: &mut Wiring<'_>, name: &str) -> ReleasePorts {
         let nodes = self.source(wiring, name);
-        let parts = fetch_parts(wiring, name, &wiring.manifest.sources[name].location);
-        releases::wire(wiring, name, nodes, parts)
+        releases::wire(wiring, name, &nodes.reading, nodes.parts, nodes.label)
     }
 
     /// What is known of the country's late reports, if the source `name` has `releases`.
@@ -90,21 +92,25 @@ impl Wired {
         warnings.get(country).cloned().unwrap_or_default()
     }
 
-    /// The country's rows of unknown age in the source of `rows`, as one band of all ages.
-    pub fn unknown_age<T: FromRecords>(&self, country: &Country, rows: &Rows<T>) -> Rows<T> {
-        let records = self.sources.borrow()[&rows.source]
-            .reading
-            .unknown_age(country);
-        Rows::new(&rows.source, None, records)
-    }
-
-    /// What the reader of `rows` set aside or assumed for the country.
-    pub fn diagnostics<T>(&self, country: &Country, rows: &Rows<T>) -> ReaderDiagnostics {
-        let reading = &self.sources.borrow()[&rows.source].reading;
-        ReaderDiagnostics {
-            source: rows.source.clone(),
-            ports: reading.diagnostics_on(country),
-        }
+    /// Like [`Wired::all`], for a stage that cleans the rows.
+    pub fn to_clean<T: FromRecords>(
+        &self,
+        wiring: &mut Wiring<'_>,
+        country: &Country,
+        role: RoleOf<T>,
+    ) -> Vec<SourceRows<T>> {
+        let all = self.all(wiring, country, role);
+        let with_the_rest = |rows: Rows<T>| {
+            let reading = &self.sources.borrow()[&rows.source].reading;
+            let reader = &wiring.manifest.sources[&rows.source].reader;
+            SourceRows {
+                unknown_age: Rows::new(&rows.source, None, reading.unknown_age(country)),
+                added_up: reader.adds_up_deaths() || reader.kind() == Kind::DeathCounts,
+                reader: reading.diagnostics_on(country),
+                rows,
+            }
+        };
+        all.into_iter().map(with_the_rest).collect()
     }
 
     /// Like [`Wired::all`], for a role in which the order of the sources must change no result.
@@ -136,53 +142,38 @@ impl Wired {
     }
 }
 
-/// Adds a node for each file, if the source has several.
-fn fetch_parts(wiring: &mut Wiring<'_>, source: &str, location: &Location) -> Vec<Part> {
-    let files = location.each_file(source).into_iter();
-    let parts = files
-        .filter(|_| !location.files.is_empty())
-        .map(|(node, file)| {
-            let name = file.label().unwrap_or_default();
-            let content = fetch::wire(wiring, &node, &name, file);
-            Part { name, content }
-        });
-    parts.collect()
-}
-
-/// Adds a node for each earlier copy, if the source is a moving window.
-fn fetch_earlier(wiring: &mut Wiring<'_>, source: &str, location: &Location) -> Option<Vec<Part>> {
-    let copies = location.earlier_copies(source).map(|(node, copy)| {
-        let name = copy.label().unwrap_or_else(|| node.clone());
-        let content = fetch::wire(wiring, &node, &name, copy);
-        Part { name, content }
-    });
-    location.window.then(|| copies.collect())
-}
-
 fn add_source(wiring: &mut Wiring<'_>, name: &str) -> SourceNodes {
     let manifest = wiring.manifest;
     let source = &manifest.sources[name];
     let label = source.location.label().unwrap_or_else(|| name.to_owned());
-    let parts = fetch_parts(wiring, name, &source.location);
-    let file = match parts.is_empty() {
-        true => fetch::wire(wiring, name, &label, &source.location),
-        false => wiring.add(Draft::new(
-            format!("fetch/{name}"),
-            List {
-                files: parts.clone(),
-            },
-        )),
+    let location = &source.location;
+    let (file, parts) = if location.files.is_empty() {
+        let content = fetch::wire(wiring, name, &label, location);
+        let name = label.clone();
+        (content.clone(), vec![Part { name, content }])
+    } else {
+        let files = fetch::parts(wiring, location.each_file(name), "");
+        let list = List {
+            files: files.clone(),
+        };
+        (wiring.add(Draft::new(format!("fetch/{name}"), list)), files)
     };
     let step = Read {
         content: file.clone(),
-        parts,
-        earlier: fetch_earlier(wiring, name, &source.location),
-        file: label,
+        parts: parts.clone(),
+        earlier: (location.window)
+            .then(|| fetch::parts(wiring, location.earlier_copies(name), &label)),
+        file: label.clone(),
         settings: source.reader.clone(),
         // All the countries that the manifest has a use for are read, so that the node is the
         // same whichever of them are run.
         wanted: manifest.wanted(name),
     };
     let reading = wiring.add(Draft::new(format!("read/{name}"), step).taking(0.2));
-    SourceNodes { file, reading }
+    SourceNodes {
+        file,
+        reading,
+        parts,
+        label,
+    }
 }

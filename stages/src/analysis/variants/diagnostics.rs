@@ -117,8 +117,6 @@ pub(super) fn idle_rules(rows: &[Sequences], source: &SequenceSource) -> Vec<Dia
             )
         })
     });
-    idle.map(|text| {
-        Diagnostic::warning(Kind::Doubted, text).with_hint("check the country's `variants.exclude`")
-    })
-    .collect()
+    idle.map(|text| Diagnostic::doubt(text).with_hint("check the country's `variants.exclude`"))
+        .collect()
 }

@@ -20,14 +20,18 @@ pub fn counted(
     context: &Context,
     found: &mut Diagnostics,
 ) -> Result<Counts, Failure> {
-    let rows = Rows::required_of(source.sequences.as_ref(), roles::VARIANTS, context)?;
+    let rows = Rows::required_of(
+        source.sequences.as_ref().map(|it| &it.rows),
+        roles::VARIANTS,
+        context,
+    )?;
     found.extend(diagnostics::unmatched(&rows, source));
     found.extend(diagnostics::idle_rules(&rows, source));
     let kept = count::keep(rows, source, found)?;
     let counts = count::by_group(&kept.rows, &source.lineages);
     found.audit(|audit| audit.sequences(&counts, kept.unknown));
-    if let Some(reader) = &source.reader {
-        found.extend(reader.repairs(source.timeline, context)?);
+    if let Some(sequences) = &source.sequences {
+        found.extend(sequences.repairs(source.timeline, context)?);
     }
     found.extend(diagnostics::beyond_the_groups(source));
     found.extend(diagnostics::displacement(

@@ -6,12 +6,11 @@ use flow_models::calendar::{Date, Timeline};
 use serde::Serialize;
 
 use super::settings::Lineages;
-use crate::analysis::read::{ReaderDiagnostics, Rows};
+use crate::analysis::read::SourceRows;
 
 #[derive(Serialize)]
 pub struct SequenceSource {
-    pub sequences: Option<Rows<Vec<Sequences>>>,
-    pub reader: Option<ReaderDiagnostics>,
+    pub sequences: Option<SourceRows<Vec<Sequences>>>,
     pub timeline: Timeline,
     pub lineages: Lineages,
     pub database: String,

@@ -27,12 +27,8 @@ pub struct Wired {
 
 pub fn wire(wiring: &mut Wiring<'_>, settings: &Settings, read: &read::Wired) -> Result<Wired> {
     let countries = wiring.each_country(|wiring, country| {
-        let sequences = read.one(wiring, country, roles::VARIANTS);
         let source = SequenceSource {
-            reader: sequences
-                .as_ref()
-                .map(|rows| read.diagnostics(country, rows)),
-            sequences,
+            sequences: read.to_clean(wiring, country, roles::VARIANTS).pop(),
             timeline: wiring.timeline,
             lineages: settings.lineages(),
             database: settings.database.clone(),

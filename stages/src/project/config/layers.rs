@@ -57,9 +57,12 @@ impl Layers {
             Some(layer) => layer.error(path, message),
             None => Error::new(format!("`{}`: {message}", path.join("."))),
         };
-        error.hint("`flow config` prints every key with its value")
+        error.hint(GENERAL_HINT)
     }
 }
+
+/// The hint of a mistake that has no better one.
+pub(crate) const GENERAL_HINT: &str = "`flow config` prints every key with its value";
 
 /// Settings given as `--set KEY=VALUE` alone, on top of their defaults.
 pub(crate) fn assignments<T: Default + Serialize + DeserializeOwned>(sets: &[String]) -> Result<T> {

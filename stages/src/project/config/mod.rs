@@ -20,7 +20,7 @@ pub use checked::Config;
 pub use init::{SCHEMA_FILE, update_schema, write_schema, write_starting_file};
 pub use layer::Layer;
 pub use layers::Layers;
-pub(crate) use layers::assignments;
+pub(crate) use layers::{GENERAL_HINT, assignments};
 pub(crate) use lineage::{Lineage, PinnedCopy};
 pub use parameters::shared_keys;
 pub use request::{FILE, MANIFEST_KEYS, Request};

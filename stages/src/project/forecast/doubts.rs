@@ -1,6 +1,7 @@
 //! Why a release cannot be forecast, or its forecast should be read with care.
 
 use flow_fetchers::reader::Layout;
+use flow_models::diagnostic::Diagnostic;
 use flow_models::forecast::{
     FEWEST_RELEASES, FEWEST_WEEKS, Forecast, LIVE_WEEKS, Place, Release, SILENT_WEEKS,
 };
@@ -26,7 +27,7 @@ pub(super) fn check(
     release: &Release,
     forecast: &Forecast,
     has_releases: bool,
-) -> Result<Vec<String>> {
+) -> Result<Vec<Diagnostic>> {
     let weeks = |place: &Place| place.weeks.reported().count();
     if forecast.places.is_empty() {
         let most = release.places().iter().map(weeks).max().unwrap_or(0);
@@ -35,50 +36,58 @@ pub(super) fn check(
             "give more weeks, or choose a later release",
         ));
     }
-    let mut notes = Vec::from_iter(late_reports(forecast, has_releases));
-
-    let mut note = |text: String, applies: &dyn Fn(&Place) -> bool| {
-        let places = release.places().iter().filter(|place| applies(place));
-        notes.extend(about(places.map(|place| place.name.as_str()), &text));
-    };
-    let is_forecast = |place: &Place| forecast.place(&place.name).is_some();
-    let is_silent = |place: &Place| release.weeks_behind(place) >= SILENT_WEEKS;
-    note(
-        format!("nothing is reported for {SILENT_WEEKS} weeks or more, so there is no forecast"),
-        &is_silent,
-    );
-    note(
-        format!(
-            "the series is too short, with under {FEWEST_WEEKS} weeks, so there is no forecast"
-        ),
-        &|place| !is_forecast(place) && !is_silent(place),
-    );
-    note(
-        format!("nothing is reported for over {LIVE_WEEKS} weeks, so the forecast is a guess"),
-        &|place| is_forecast(place) && release.weeks_behind(place) > LIVE_WEEKS,
-    );
-    note(
-        format!(
-            "the series is short, with under {SHORT_WEEKS} weeks, so the bands are mostly assumption"
-        ),
-        &|place| is_forecast(place) && weeks(place) < SHORT_WEEKS,
-    );
-    note(COLLAPSED.to_owned(), &|place| {
-        (forecast.place(&place.name)).is_some_and(|it| it.has_collapsed)
-    });
-    Ok(notes)
+    let mut found = Vec::from_iter(late_reports(forecast, has_releases).map(Diagnostic::doubt));
+    for place in release.places() {
+        let mut doubt = |text: String| found.push(Diagnostic::doubt(text).at(&place.name));
+        let Some(outlook) = forecast.place(&place.name) else {
+            doubt(match release.weeks_behind(place) >= SILENT_WEEKS {
+                true => format!(
+                    "nothing is reported for {SILENT_WEEKS} weeks or more, so there is no forecast"
+                ),
+                false => format!(
+                    "the series is too short, with under {FEWEST_WEEKS} weeks, so there is no forecast"
+                ),
+            });
+            continue;
+        };
+        if release.weeks_behind(place) > LIVE_WEEKS {
+            doubt(format!(
+                "nothing is reported for over {LIVE_WEEKS} weeks, so the forecast is a guess"
+            ));
+        }
+        if weeks(place) < SHORT_WEEKS {
+            doubt(format!(
+                "the series is short, with under {SHORT_WEEKS} weeks, so the bands are mostly assumption"
+            ));
+        }
+        if outlook.has_collapsed {
+            doubt(COLLAPSED.to_owned());
+        }
+    }
+    Ok(found)
 }
 
-/// `text` after the names of the places that it is about, if there are any.
-pub(super) fn about<'a>(places: impl Iterator<Item = &'a str>, text: &str) -> Option<String> {
-    let names = Vec::from_iter(places);
-    let named = names[..names.len().min(MOST_NAMED)].join(", ");
-    match names.len() {
-        0 => None,
-        _ if named.is_empty() => Some(text.to_owned()),
-        1..=MOST_NAMED => Some(format!("{named}: {text}")),
-        all => Some(format!("{named} and {} more: {text}", all - MOST_NAMED)),
+/// One line for each different sentence among the `diagnostics`, after the places that it is about.
+pub(super) fn lines(diagnostics: &[Diagnostic]) -> Vec<String> {
+    let mut sentences = Vec::<(String, Vec<&str>)>::new();
+    for diagnostic in diagnostics {
+        let text = diagnostic.to_string();
+        let known = sentences.iter().position(|(known, _)| *known == text);
+        let at = known.unwrap_or(sentences.len());
+        sentences.extend(known.is_none().then_some((text, Vec::new())));
+        let (name, names) = (diagnostic.place.as_deref(), &mut sentences[at].1);
+        names.extend(name.filter(|name| !name.is_empty() && !names.contains(name)));
     }
+    let line = |(text, names): (String, Vec<&str>)| match names.len() {
+        0 => text,
+        1..=MOST_NAMED => format!("{}: {text}", names.join(", ")),
+        all => format!(
+            "{} and {} more: {text}",
+            names[..MOST_NAMED].join(", "),
+            all - MOST_NAMED
+        ),
+    };
+    sentences.into_iter().map(line).collect()
 }
 
 /// Refuses rates that cannot stand in for counts, and warns of those that can.
@@ -86,11 +95,11 @@ pub(super) fn rates(
     request: &Request,
     layout: &Layout,
     release: &Release,
-) -> Result<Option<String>> {
+) -> Result<Vec<Diagnostic>> {
     let rates = || (release.places().iter()).filter(|place| place.weeks.look_like_rates());
     let values = rates().flat_map(|place| place.weeks.reported());
     let Some(largest) = values.map(|(_, value)| value).reduce(f64::max) else {
-        return Ok(None);
+        return Ok(Vec::new());
     };
     if largest < LEAST_RATE && 2 * rates().count() > release.places().len() {
         let problem =
@@ -100,8 +109,10 @@ pub(super) fn rates(
     let text = format!(
         "the values are not whole numbers, but the bands take them for counts; if they are rates, {SCALE_HINT}"
     );
-    let is_scaled = layout.scale.is_some();
-    Ok(about(rates().map(|place| place.name.as_str()), &text).filter(|_| !is_scaled))
+    let unscaled = rates().filter(|_| layout.scale.is_none());
+    Ok(unscaled
+        .map(|place| Diagnostic::doubt(&text).at(&place.name))
+        .collect())
 }
 
 fn late_reports(forecast: &Forecast, has_releases: bool) -> Option<String> {

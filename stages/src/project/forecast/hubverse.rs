@@ -1,44 +1,21 @@
 //! A round's submission to a forecast hub.
 
 use std::path::PathBuf;
-use std::str::FromStr;
 
 use flow_fetchers::countries::Identity;
 use flow_fetchers::reader::Layout;
 use flow_models::calendar::{Date, add_days, days_between};
+use flow_models::diagnostic::{Diagnostic, Kind};
 use flow_models::forecast::{FURTHEST_WEEK, Forecast, LEVELS};
 use flow_report::table::{Cell, Table};
 use jiff::civil::Weekday;
 
-use super::doubts::about;
-use super::request::Request;
+use super::request::{Hub, Request, Submission};
 use crate::analysis::common::tables::{date, number, text};
 use crate::error::{Error, Result};
 use crate::project::files;
 
 const WEEKS_OF_A_ROUND: usize = 4;
-
-/// Where a submission goes, and what it is called. What is `None` follows from the counts.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Submission {
-    /// The hub's folder, which holds `model-output`.
-    pub folder: PathBuf,
-    /// The team and the model, as `TEAM-MODEL`.
-    pub model: String,
-    pub hub: Option<Hub>,
-    pub target: Option<String>,
-    /// The date that the round is named for.
-    pub round: Option<Date>,
-}
-
-/// The form of a hub's files.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Hub {
-    Us,
-    Respicast,
-}
 
 /// What the hubs do differently.
 struct Form {
@@ -99,29 +76,7 @@ impl Hub {
     }
 }
 
-impl FromStr for Hub {
-    type Err = &'static str;
-
-    fn from_str(name: &str) -> Result<Self, Self::Err> {
-        match name.to_lowercase().as_str() {
-            "us" => Ok(Self::Us),
-            "respicast" => Ok(Self::Respicast),
-            _ => Err("choose us or respicast"),
-        }
-    }
-}
-
 impl Submission {
-    pub fn new(folder: PathBuf, model: String) -> Self {
-        Self {
-            folder,
-            model,
-            hub: None,
-            target: None,
-            round: None,
-        }
-    }
-
     /// The name becomes part of a path, and the hubs split it at its hyphen.
     pub(super) fn check(&self) -> Result<()> {
         let is_word = |word: &str| {
@@ -142,11 +97,11 @@ impl Submission {
         request: &Request,
         layout: &Layout,
         forecast: &Forecast,
-        notes: &mut Vec<String>,
+        found: &mut Vec<Diagnostic>,
     ) -> Result<PathBuf> {
         let form = self.form(request, forecast)?;
         let (round, skipped_weeks) = self.round(&form, forecast)?;
-        let target = self.target(layout, &form, notes);
+        let target = self.target(layout, &form, found);
         let mut table = Table::new(&[
             date(form.date_column),
             text("target"),
@@ -157,10 +112,11 @@ impl Submission {
             number("output_type_id"),
             number("value"),
         ]);
-        let mut unknown = Vec::new();
+        let (name, codes, model) = (form.name, form.codes, &self.model);
         for outlook in &forecast.places {
             let code = (form.code)(&outlook.name).unwrap_or_else(|| {
-                unknown.push(outlook.name.as_str());
+                let text = format!("the location will be refused by {name}; give {codes}");
+                found.push(Diagnostic::doubt(text).at(&outlook.name));
                 outlook.name.clone()
             });
             let weeks = outlook.ahead[skipped_weeks..][..WEEKS_OF_A_ROUND].iter();
@@ -179,9 +135,6 @@ impl Submission {
                 }
             }
         }
-        let (name, codes, model) = (form.name, form.codes, &self.model);
-        let text = format!("the location will be refused by {name}; give {codes}");
-        notes.extend(about(unknown.into_iter(), &text));
 
         let path = (self.folder).join(format!("model-output/{model}/{round}-{model}.csv"));
         let whole_path = std::path::absolute(&path).map_err(|error| Error::io(&path, error))?;
@@ -229,13 +182,12 @@ impl Submission {
         Ok((round, days as usize / 7))
     }
 
-    fn target(&self, layout: &Layout, form: &Form, notes: &mut Vec<String>) -> String {
+    fn target(&self, layout: &Layout, form: &Form, found: &mut Vec<Diagnostic>) -> String {
         let kept = || layout.keep.get("target")?.first().cloned();
         self.target.clone().or_else(kept).unwrap_or_else(|| {
             let usual = form.usual_target;
-            notes.push(format!(
-                "the target is taken to be `{usual}`; --target names another"
-            ));
+            let text = format!("the target is taken to be `{usual}`; --target names another");
+            found.push(Diagnostic::warning(Kind::Assumed, text));
             usual.to_owned()
         })
     }

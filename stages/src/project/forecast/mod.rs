@@ -8,17 +8,18 @@ mod tables;
 
 use std::path::{Path, PathBuf};
 
+use flow_models::diagnostic::Diagnostic;
 use flow_models::forecast::{self, FURTHEST_WEEK, Forecast, Release, Settings};
 use flow_report::chart::{Figure, Layout};
 use flow_report::table::Table;
 
-use super::{files, series};
+use super::{counts, files};
 use crate::analysis::forecast::chart;
 use crate::error::{Error, Result};
-pub use hubverse::{Hub, Submission};
+
 use input::Input;
-pub(super) use input::{name_of, read_releases, weekly};
-pub use request::{Request, View};
+
+pub use request::{Hub, Request, Submission, View};
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -26,26 +27,33 @@ pub struct Outcome {
     pub table: Table,
     /// The names of the table's columns, in their order.
     pub columns: Vec<&'static str>,
-    pub notes: Vec<String>,
+    pub diagnostics: Vec<Diagnostic>,
     /// The submissions that were written.
     pub submissions: Vec<PathBuf>,
     /// Why some places could not be read. The table has the others.
     pub failures: Vec<Error>,
 }
 
+impl Outcome {
+    /// The diagnostics as they are shown, with those that several places share on one line.
+    pub fn warnings(&self) -> Vec<String> {
+        doubts::lines(&self.diagnostics)
+    }
+}
+
 /// Reads counts by release and place, corrects their last weeks and forecasts the next.
 pub fn forecast(request: &Request) -> Result<Outcome> {
     check_flags(request)?;
-    let (mut layout, mut notes) = (series::layout(&request.settings)?, Vec::new());
+    let (mut layout, mut found) = (counts::layout(&request.settings)?, Vec::new());
     layout.release = request.as_of.or(layout.release);
-    let Input { releases, failures } = input::read(request, &layout, &mut notes)?;
+    let Input { releases, failures } = input::read(request, &layout, &mut found)?;
     let forecasts = forecast::each_release(&releases, &Settings::default());
     let (release, newest) = (
         &releases[releases.len() - 1],
         &forecasts[releases.len() - 1],
     );
-    notes.extend(doubts::rates(request, &layout, release)?);
-    notes.extend(doubts::check(request, release, newest, releases.len() > 1)?);
+    found.extend(doubts::rates(request, &layout, release)?);
+    found.extend(doubts::check(request, release, newest, releases.len() > 1)?);
 
     let first_shown = if request.every_release {
         0
@@ -64,20 +72,18 @@ pub fn forecast(request: &Request) -> Result<Outcome> {
     let mut submissions = Vec::new();
     if let Some(submission) = &request.submission {
         for forecast in shown() {
-            submissions.push(submission.write(request, &layout, forecast, &mut notes)?);
+            submissions.push(submission.write(request, &layout, forecast, &mut found)?);
         }
     }
     if let Some(path) = &request.plot {
         plot(path, request, release, newest)?;
     }
-    // Each round repeats the notes of the one before, and a later release may take over its file.
-    let mut seen = std::collections::BTreeSet::new();
-    notes.retain(|note| seen.insert(note.clone()));
+    // A later release may take over the file of the round before.
     submissions.dedup();
     Ok(Outcome {
         table,
         columns: columns.into_iter().map(|(name, _)| name).collect(),
-        notes,
+        diagnostics: found,
         submissions,
         failures,
     })

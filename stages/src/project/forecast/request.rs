@@ -1,12 +1,13 @@
 //! What a user can ask of `flow forecast`.
 
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use flow_models::calendar::Date;
 
-use super::hubverse::Submission;
 use crate::analysis::forecast::rows::USUAL_WEEKS;
 use crate::error::Error;
+use crate::project::counts;
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -58,6 +59,52 @@ impl Request {
 
     /// An error about the file of counts.
     pub(super) fn error(&self, problem: impl std::fmt::Display, hint: &str) -> Error {
-        Error::new(format!("{}: {problem}", self.counts.display())).hint(hint)
+        counts::error(&self.counts, problem, hint)
+    }
+}
+
+/// Where a submission goes, and what it is called. What is `None` follows from the counts.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Submission {
+    /// The hub's folder, which holds `model-output`.
+    pub folder: PathBuf,
+    /// The team and the model, as `TEAM-MODEL`.
+    pub model: String,
+    pub hub: Option<Hub>,
+    pub target: Option<String>,
+    /// The date that the round is named for.
+    pub round: Option<Date>,
+}
+
+/// The form of a hub's files.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Hub {
+    Us,
+    Respicast,
+}
+
+impl FromStr for Hub {
+    type Err = &'static str;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        match name.to_lowercase().as_str() {
+            "us" => Ok(Self::Us),
+            "respicast" => Ok(Self::Respicast),
+            _ => Err("choose us or respicast"),
+        }
+    }
+}
+
+impl Submission {
+    pub fn new(folder: PathBuf, model: String) -> Self {
+        Self {
+            folder,
+            model,
+            hub: None,
+            target: None,
+            round: None,
+        }
     }
 }

@@ -154,6 +154,10 @@ impl Entry {
         })
     }
 
+    pub fn has_ages_in_headings(&self) -> bool {
+        self.columns().iter().any(|name| name.contains("{age}"))
+    }
+
     pub fn table(&self) -> Table {
         let pairs = self
             .settings
@@ -190,9 +194,7 @@ impl Entry {
 
     fn role(&self, reader: &Reader) -> Option<&'static str> {
         let is_by_age = match reader {
-            Reader::Table(_) => {
-                self.has_any(&["age_column"]) || self.table().to_string().contains("{age}")
-            }
+            Reader::Table(_) => self.has_any(&["age_column"]) || self.has_ages_in_headings(),
             other => !matches!(other, Reader::WhoDaily(_) | Reader::Covidregionaldata(_)),
         };
         Some(match reader.kind() {

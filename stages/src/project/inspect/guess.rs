@@ -1,6 +1,7 @@
 //! Completes a user's settings from what a file's columns look like.
 
 use flow_fetchers::countries::Identity;
+use flow_models::series::Steps;
 
 use super::entry::{Entry, SOME_COUNTRY};
 use super::sample::{Looks, Sample, Sampled};
@@ -47,9 +48,7 @@ pub fn for_table(sample: &Sample, clues: Clues<'_>, entry: &mut Entry) {
     let ages = named(Looks::Ages)
         .or(sample.that_look(Looks::Ages).next())
         .or(named(Looks::Text));
-    if let Some(column) =
-        ages.filter(|_| !has_lineages && !entry.table().to_string().contains("{age}"))
-    {
+    if let Some(column) = ages.filter(|_| !has_lineages && !entry.has_ages_in_headings()) {
         entry.set("age_column", &*column.name);
         if is_population {
             population::open_last_band(column, entry);
@@ -102,13 +101,13 @@ fn guess_cumulative(sample: &Sample, values: &[&Sampled], rows: &[usize], entry:
         return;
     }
     let sum = |column: &&Sampled| rows.iter().filter_map(|&row| column.at(row).number).sum();
-    let sums = match entry.text("value_column") {
+    let sums: Vec<f64> = match entry.text("value_column") {
         Some("{date}") => values.iter().map(sum).collect(),
         _ => time::sums_by_date(sample, entry, values, rows),
     };
     if values.iter().any(|column| column.is_about(words::RUNNING)) {
         entry.suppose("cumulative", true, "the heading speaks of running totals");
-    } else if time::only_rises(&sums) {
+    } else if Steps::between(&sums).look_running() {
         entry.suppose(
             "cumulative",
             true,

@@ -170,11 +170,3 @@ pub fn sums_by_date(
     }
     sums.into_values().collect()
 }
-
-/// Whether a series rises as running totals do, which fall only in a rare correction.
-pub fn only_rises(sums: &[f64]) -> bool {
-    let count =
-        |test: fn(f64, f64) -> bool| sums.windows(2).filter(|it| test(it[0], it[1])).count();
-    let (rises, falls) = (count(|a, b| b > a), count(|a, b| b < a));
-    rises > 0 && falls * 10 <= rises
-}

@@ -74,11 +74,8 @@ pub(super) struct Fitted<'a> {
 }
 
 impl Fitted<'_> {
-    /// `text` with the series' names in front, if it has any.
-    pub fn labelled(&self, text: &str) -> String {
-        match self.names {
-            [] => text.to_owned(),
-            names => format!("{}: {text}", names.join(", ")),
-        }
+    /// The names as one, if the series has any.
+    pub fn name(&self) -> Option<String> {
+        (!self.names.is_empty()).then(|| self.names.join(", "))
     }
 }

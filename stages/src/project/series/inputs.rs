@@ -5,6 +5,7 @@ use std::path::Path;
 use flow_fetchers::decode::Decoding;
 use flow_fetchers::reader::{Holds, Layout, read_delay};
 use flow_models::delay::Delay;
+use flow_models::diagnostic::Diagnostic;
 use flow_models::error::ModelError;
 use flow_models::waning::{INFECTION_TO_ADMISSION, INFECTION_TO_WASTEWATER, delay_to_admission};
 use flow_models::{ride, spline};
@@ -12,8 +13,8 @@ use flow_workflow::Seed;
 
 use super::request::{Options, Request};
 use crate::analysis::deconvolve::{DelayToDeath, Method};
-use crate::error::{Error, Result, suggest};
-use crate::project::config::assignments;
+use crate::error::{Error, Result};
+use crate::project::counts::{self, layout};
 use crate::project::files;
 
 pub(super) struct Inputs<'a> {
@@ -30,7 +31,7 @@ impl<'a> Inputs<'a> {
     pub fn new(
         request: &'a Request,
         options: &'a Options,
-        notes: &mut Vec<String>,
+        found: &mut Vec<Diagnostic>,
     ) -> Result<Self> {
         check_flags(request, options)?;
         let refused = |error| refusal(&request.counts, error);
@@ -50,7 +51,7 @@ impl<'a> Inputs<'a> {
             return Err(Error::usage(message).hint("use --method spline"));
         }
         let delay = match (&request.delay, options.delay) {
-            (Some(file), _) => delay_from_file(file, &layout.decoding, notes)?,
+            (Some(file), _) => delay_from_file(file, &layout.decoding, found)?,
             (None, Some(time)) => {
                 spline::gamma_time("delay", time.mean, time.sd).map_err(refused)?
             }
@@ -97,7 +98,7 @@ impl<'a> Inputs<'a> {
 
     /// An error about the file of counts.
     pub fn error(&self, problem: impl std::fmt::Display, hint: &str) -> Error {
-        Error::new(format!("{}: {problem}", self.request.counts.display())).hint(hint)
+        counts::error(&self.request.counts, problem, hint)
     }
 
     pub fn refusal(&self, error: ModelError) -> Error {
@@ -142,40 +143,6 @@ fn check_flags(request: &Request, options: &Options) -> Result<()> {
     options.plot.as_deref().map_or(Ok(()), files::check_plot)
 }
 
-/// How to read a table of counts, from `--set KEY=VALUE`.
-pub fn layout(settings: &[String]) -> Result<Layout> {
-    /// A layout is written without these unless they are set.
-    const OTHER_KEYS: [&str; 11] = [
-        "absent",
-        "count_rows",
-        "detection_limit",
-        "end_date_column",
-        "plant_column",
-        "release",
-        "release_column",
-        "rolling_days",
-        "unit",
-        "weeks",
-        "weight_column",
-    ];
-    let layout: Layout = assignments(settings).map_err(|error| {
-        let known = serde_json::json!(Layout::default());
-        let known = known.as_object().into_iter().flat_map(|keys| keys.keys());
-        // A struct with a flattened part does not tell serde's errors which keys it has.
-        let unknown = error.message.strip_suffix("`: unknown key");
-        let hint = match unknown.and_then(|start| start.rsplit_once('`')) {
-            Some((_, key)) => suggest(key, known.map(String::as_str).chain(OTHER_KEYS)),
-            None if error.message.ends_with("is unknown") => return error,
-            None => "`flow deconvolve --help` describes the settings".to_owned(),
-        };
-        error.hint(hint)
-    })?;
-    match layout.flaw_for_counts() {
-        Some(hint) => Err(Error::usage("--set: the settings do not describe a table").hint(hint)),
-        None => Ok(layout),
-    }
-}
-
 /// Blames a flag for a parameter that the model refuses, and the file at `path` for its data.
 fn refusal(path: &Path, error: ModelError) -> Error {
     match error {
@@ -187,21 +154,23 @@ fn refusal(path: &Path, error: ModelError) -> Error {
             let flag = name.replace(['.', '_'], "-");
             Error::usage(format!("--{flag} is {value}, but must be {requirement}"))
         }
-        ModelError::Data(message) => {
-            Error::new(format!("{}: {message}", path.display())).hint("check the file's values")
-        }
+        ModelError::Data(message) => counts::error(path, message, "check the file's values"),
     }
 }
 
 /// Reads a delay distribution. Of the settings for the counts, only the encoding and the decimal
 /// mark are taken to hold for this file too.
-fn delay_from_file(path: &Path, of_counts: &Decoding, notes: &mut Vec<String>) -> Result<Delay> {
+fn delay_from_file(
+    path: &Path,
+    of_counts: &Decoding,
+    found: &mut Vec<Diagnostic>,
+) -> Result<Delay> {
     let decoding = Decoding {
         encoding: of_counts.encoding.clone(),
         decimal: of_counts.decimal,
         ..Decoding::default()
     };
     let read = read_delay(path, &path.display().to_string(), &decoding)?;
-    notes.extend(read.notes);
+    found.extend(read.diagnostics);
     Delay::new(read.probabilities).map_err(|error| refusal(path, error))
 }

@@ -3,15 +3,13 @@
 use std::collections::BTreeMap;
 
 use flow_fetchers::reader::{CountsTable, PlaceCounts};
-use flow_models::calendar::Timeline;
+use flow_models::diagnostic::{Diagnostic, Kind};
 use flow_models::forecast::LateReports;
-use flow_models::spline::Observation;
 
-use super::estimate::Counts;
 use super::inputs::Inputs;
 use crate::analysis::deconvolve::Method;
 use crate::error::Result;
-use crate::project::forecast::{name_of, read_releases, weekly};
+use crate::project::counts::{self, name_of, weekly};
 
 /// The late reports of each place that still reports, by name.
 #[derive(Default)]
@@ -31,17 +29,22 @@ impl ByPlace {
 pub(super) fn learn(
     latest: &CountsTable,
     inputs: &Inputs<'_>,
-    notes: &mut Vec<String>,
+    found: &mut Vec<Diagnostic>,
 ) -> Result<ByPlace> {
     let is_dated = latest.releases.iter().any(|release| release.date.is_some());
     if !is_dated || inputs.options.method != Method::Spline {
         return Ok(ByPlace::default());
     }
-    let every = read_releases(&inputs.request.counts, &inputs.layout, &inputs.options.by)?;
+    let every = counts::read(
+        &inputs.request.counts,
+        &inputs.layout,
+        &inputs.options.by,
+        true,
+    )?;
     let releases = Vec::from_iter(every.releases.iter().filter_map(|it| weekly(it, None)));
     let places = LateReports::of_last(&releases);
     if every.releases.len() > 1 {
-        let note = match places.values().any(LateReports::are_known) {
+        let text = match places.values().any(LateReports::are_known) {
             true => {
                 "the last weeks are corrected for the late reports that earlier releases show; `count` is as reported"
             }
@@ -49,18 +52,7 @@ pub(super) fn learn(
                 "too few earlier releases have weeks to learn late reports from, so the last counts are fitted as final"
             }
         };
-        notes.push(note.to_owned());
+        found.push(Diagnostic::warning(Kind::Assumed, text));
     }
     Ok(ByPlace(places))
-}
-
-/// Replaces each total by what it is expected to become, with the doubt of that.
-pub(super) fn apply(late: &LateReports, counts: &mut Counts) {
-    let corrected = |one: &Observation| {
-        let last_day = one.period().end - 1;
-        let period = Timeline::new(counts.date(one.first_day), counts.date(last_day))?;
-        let total = late.corrected(period, one.total);
-        Some(Observation::new(one.first_day, one.days, total).with_doubt(late.doubt(period)))
-    };
-    counts.observations = counts.observations.iter().filter_map(corrected).collect();
 }

@@ -1,8 +1,5 @@
 //! `flow deconvolve`: the series of one file, outside any graph.
 
-mod batches;
-mod corrections;
-mod doubts;
 mod estimate;
 mod gaps;
 mod inputs;
@@ -17,16 +14,18 @@ mod tidy;
 use std::num::NonZero;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use flow_fetchers::decode::NamedFile;
-use flow_fetchers::reader::{CountsRequest, PlaceCounts, read_counts};
+use flow_fetchers::reader::PlaceCounts;
+use flow_models::diagnostic::Diagnostic;
 use flow_models::forecast::LateReports;
 use flow_report::table::Table;
 
 pub use crate::analysis::deconvolve::Method;
 use crate::error::{Error, Result};
+pub use crate::project::counts::layout;
+use crate::project::counts::{self, name_of};
 use estimate::{Estimate, Fitted};
 use inputs::Inputs;
-pub use inputs::{layout, usual_method};
+pub use inputs::usual_method;
 pub use request::{MeanAndSd, Options, Request};
 
 #[derive(Clone, Debug)]
@@ -35,6 +34,7 @@ pub struct Deconvolved {
     /// spline adds the growth rate and the reproduction number, and `by` puts its columns first.
     /// Wastewater and indices have `value` in the place of `count`.
     pub table: Table,
+    /// The sentences of the diagnostics, each after the name of its series.
     pub notes: Vec<String>,
 }
 
@@ -56,31 +56,30 @@ pub fn deconvolve(request: &Request) -> Result<Deconvolved> {
 /// [`deconvolve`] by either method, for one series or many. Where `by` names columns, a series that
 /// fails is listed in the outcome and the others are kept.
 pub fn deconvolve_with(request: &Request, options: &Options) -> Result<Outcome> {
-    let mut notes = Vec::new();
-    let inputs = Inputs::new(request, options, &mut notes)?;
-    let label = request.counts.display().to_string();
-    let mut asked = CountsRequest::default();
-    asked.by.clone_from(&options.by);
-    let files = [NamedFile::new(&request.counts, &label)];
-    let file = read_counts(&files, &label, &inputs.layout, &asked)?.without_lone_place(&options.by);
+    let mut found = Vec::new();
+    let inputs = Inputs::new(request, options, &mut found)?;
+    let file = counts::read(&request.counts, &inputs.layout, &options.by, false)?
+        .without_lone_place(&options.by);
     let places = &file.releases[0].places;
     let mut table = table::empty(&file.headings, &inputs)?;
-    notes.extend(file.diagnostics.iter().map(ToString::to_string));
+    found.extend(file.diagnostics.iter().cloned());
 
-    let late = late_reports::learn(&file, &inputs, &mut notes)?;
+    let late = late_reports::learn(&file, &inputs, &mut found)?;
     let estimates = concurrently(places, |place| estimate(place, late.of(place), &inputs));
     let (mut fitted, mut failures) = (Vec::new(), Vec::new());
-    for (PlaceCounts { names, .. }, estimate) in places.iter().zip(estimates) {
+    for (place, estimate) in places.iter().zip(estimates) {
+        let names = &place.names;
         match estimate {
             Ok(estimate) => fitted.push(Fitted { names, estimate }),
             Err(error) if names.is_empty() => return Err(error),
-            Err(error) => failures.push(error.context(names.join(", "))),
+            Err(error) => failures.push(error.context(name_of(place))),
         }
     }
     for series in &fitted {
         table::add_rows(&mut table, series, options.method);
-        let diagnostics = series.estimate.counts.diagnostics.iter();
-        notes.extend(diagnostics.map(|it| series.labelled(&it.to_string())));
+        let mut own = series.estimate.counts.diagnostics.clone();
+        own.iter_mut().for_each(|it| it.place = series.name());
+        found.append(&mut own);
     }
     if let Some(path) = options.plot.as_ref().filter(|_| !fitted.is_empty()) {
         plot::write(path, &fitted, inputs.are_levels())?;
@@ -92,6 +91,7 @@ pub fn deconvolve_with(request: &Request, options: &Options) -> Result<Outcome> 
         ))
         .hint("mend them, or leave them out with --set exclude.COLUMN=VALUE")
     });
+    let notes = found.iter().map(Diagnostic::with_place).collect();
     Ok(Outcome {
         deconvolved: Deconvolved { table, notes },
         failures,

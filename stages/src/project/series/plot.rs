@@ -51,7 +51,8 @@ fn panels(series: &Fitted<'_>, wording: &Wording) -> Vec<Plot> {
     let end = start + (estimate.incidence.len() - 1) as f64;
     let panel = |title: &str, y: Axis| {
         let dates = Axis::dates().including(start).including(end);
-        Plot::new(&series.labelled(title), dates, y)
+        let name = series.name().map_or(String::new(), |name| name + ": ");
+        Plot::new(&(name + title), dates, y)
     };
     let band = |name: &str, days: &[Interval]| {
         Trace::band(

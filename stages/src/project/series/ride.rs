@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use flow_models::diagnostic::Kind;
+use flow_models::diagnostic::{Diagnostic, Kind};
 use flow_models::ride::{self, Unfit};
 use flow_models::spline::Observation;
 
-use super::doubts::doubted;
 use super::estimate::{Counts, Estimate};
 use super::inputs::Inputs;
 use crate::analysis::deconvolve::{late_misfit, seeds};
@@ -46,9 +45,9 @@ pub(super) fn estimate(mut counts: Counts, inputs: &Inputs<'_>) -> Result<Estima
     };
     let expected = delay.apply(&incidence);
     let unfit = Unfit::find(&daily, &expected, settings);
-    counts
-        .diagnostics
-        .extend(warnings.iter().map(|it| doubted(it.to_string())));
+    for warning in warnings {
+        counts.warn(Kind::Doubted, warning.to_string());
+    }
     for unfit in &unfit {
         counts.warn(Kind::Doubted, format!("{unfit}; {USE_THE_SPLINE}"));
     }
@@ -56,7 +55,7 @@ pub(super) fn estimate(mut counts: Counts, inputs: &Inputs<'_>) -> Result<Estima
     if !matches!(unfit[..], [Unfit::TooLong { .. }]) {
         counts
             .diagnostics
-            .extend(late_misfit(&daily, &expected).map(doubted));
+            .extend(late_misfit(&daily, &expected).map(Diagnostic::doubt));
     }
     let total = |observation: &Observation| expected[observation.period()].iter().sum();
     let expected = counts.observations.iter().map(total).collect();

@@ -81,7 +81,7 @@ impl Fetching<'_> {
                 let history = self.pinned_releases(&job);
                 source.location.releases = Some(match last_good.get(&name) {
                     Some(copy) if source.location.blake3 == Some(copy.download.digest) => {
-                        releases::to_pin(&source.location, copy, history, self.store)
+                        releases::to_pin(&source.location, &copy.releases, history, self.store)
                     }
                     _ => source.location.releases.unwrap_or_default(),
                 });

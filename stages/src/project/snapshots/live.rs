@@ -54,6 +54,15 @@ pub(super) struct LastGood {
     pub releases: Vec<EarlierRelease>,
 }
 
+impl LastGood {
+    /// This copy and the releases before it, newest first.
+    fn as_releases(&self) -> impl Iterator<Item = EarlierRelease> {
+        let digest = self.download.digest;
+        let own = (self.last_day).map(|last_day| EarlierRelease { digest, last_day });
+        own.into_iter().chain(self.releases.iter().copied())
+    }
+}
+
 /// How a source compares with its copy from the previous refresh.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(tag = "condition", rename_all = "snake_case")]

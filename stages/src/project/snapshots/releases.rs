@@ -9,24 +9,11 @@ use flow_models::forecast::RELEASES_USED;
 use flow_workflow::Store;
 use serde::{Deserialize, Serialize};
 
-use super::live::LastGood;
-
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct EarlierRelease {
-    digest: Digest,
+    pub digest: Digest,
     /// The last day of its data.
-    last_day: Date,
-}
-
-impl LastGood {
-    /// This copy and the releases before it, newest first.
-    pub fn as_releases(&self) -> impl Iterator<Item = EarlierRelease> {
-        let own = self.last_day.map(|last_day| EarlierRelease {
-            digest: self.download.digest,
-            last_day,
-        });
-        own.into_iter().chain(self.releases.iter().copied())
-    }
+    pub last_day: Date,
 }
 
 /// Those of the `known` releases to remember beside a new copy whose data end on `last_day`. It
@@ -45,15 +32,15 @@ pub(super) fn before(
         .collect()
 }
 
-/// The releases for a snapshot of the `present` copy: those that were collected, and then those of
+/// The releases for a snapshot of the present copy: those that were `collected`, and then those of
 /// the pinned `history`. One that has gone from the cache cannot be fetched again, and is left out.
 pub(super) fn to_pin(
     source: &Location,
-    present: &LastGood,
+    collected: &[EarlierRelease],
     history: Vec<Location>,
     store: &Store,
 ) -> Vec<Location> {
-    let collected = present.releases.iter();
+    let collected = collected.iter();
     let collected = collected.filter(|release| store.verified_path(release.digest).is_ok());
     let collected = collected.map(|release| Location {
         blake3: Some(release.digest),

@@ -5,11 +5,12 @@ use super::give::Given;
 use super::merge::Merged;
 use super::reports::{Place, Rules};
 use crate::age::{AgeGroup, ByGroup};
+use crate::audit::Audit;
 use crate::audit::waning_limits::{DAYS_UNTIL_BOOSTERS, MANY_AGELESS, NOTABLE_DOSES, NOTABLE_LIFT};
 use crate::calendar::{Timeline, add_days, days_between};
+use crate::caveat::CaveatKind;
 use crate::repair::RepairKind;
-use crate::waning::inputs::findings::{CaveatKind, Findings};
-use crate::waning::inputs::totals::runs_where;
+use crate::series::runs_where;
 
 /// Reports that end this many days before the last date, or pause for twice as long, get a caveat.
 pub(super) const LONG_SILENCE: usize = 60;
@@ -20,7 +21,7 @@ pub(super) fn note_silences(
     merged: &[Merged; 4],
     rules: &Rules,
     timeline: Timeline,
-    findings: &mut Findings,
+    audit: &mut Audit,
 ) {
     let mut missing = rules.missing_campaigns.clone();
     missing.retain(|&(_, from)| from <= timeline.last());
@@ -31,7 +32,7 @@ pub(super) fn note_silences(
             _ => names.concat(),
         };
         let text = format!("The dose data lack the boosters of {names}, {UNDERSTATED}");
-        findings.caveat(CaveatKind::MissingCampaign, text);
+        audit.caveat(CaveatKind::MissingCampaign, text);
     }
     let is_reported = |it: &Merged, day: usize| it.covered.iter().any(|cell| cell[day]);
     let silences = runs_where(timeline, |day| {
@@ -49,12 +50,12 @@ pub(super) fn note_silences(
             let text = format!(
                 "The dose data end on {first}; if doses were given since, protection is understated."
             );
-            findings.caveat(CaveatKind::DosesEnd, text);
+            audit.caveat(CaveatKind::DosesEnd, text);
         } else if silence.days() >= 2 * LONG_SILENCE && !is_named {
             let text = format!(
                 "No doses are reported between {first} and {last}; if any were given, protection is understated."
             );
-            findings.caveat(CaveatKind::MissingCampaign, text);
+            audit.caveat(CaveatKind::MissingCampaign, text);
         }
     }
     let began = began.map_or(timeline.first(), |run| run.last());
@@ -63,7 +64,7 @@ pub(super) fn note_silences(
         && !(0..timeline.days()).any(|day| is_reported(boosters, day))
     {
         let text = format!("No source reports first boosters, {UNDERSTATED}");
-        findings.caveat(CaveatKind::MissingCampaign, text);
+        audit.caveat(CaveatKind::MissingCampaign, text);
     }
 }
 
@@ -72,7 +73,7 @@ pub(super) fn note_ageless(
     given: &Given,
     cells: &Cells,
     timeline: Timeline,
-    findings: &mut Findings,
+    audit: &mut Audit,
 ) {
     let all: f64 = given.by_cell.iter().flatten().sum();
     let [shared_out, oldest_first] = [
@@ -83,11 +84,11 @@ pub(super) fn note_ageless(
         let doses: f64 = by_cell.iter().sum();
         if doses >= 1.0 {
             let detail = format!("{place} without ages are {how}");
-            findings.repair(RepairKind::AgesImputed, timeline, Some(doses), detail);
+            audit.repair(RepairKind::AgesImputed, timeline, Some(doses), detail);
         }
         doses
     });
-    findings.audit(|audit| audit.unknown_ages(&place.to_string(), shared_out, all));
+    audit.unknown_ages(&place.to_string(), shared_out, all);
 
     let of_oldest = |by_cell: &[f64]| {
         let cells = cells.bands.iter().zip(by_cell);
@@ -103,9 +104,9 @@ pub(super) fn note_ageless(
             "{percent:.0}% of {place} have no ages and are given to the oldest first, which \
              overstates their protection."
         );
-        findings.caveat(CaveatKind::DosesWithoutAges, text);
+        audit.caveat(CaveatKind::DosesWithoutAges, text);
         if place == Place::First {
-            findings.cautions.push(format!(
+            audit.cautions.push(format!(
                 "{percent:.0}% of first doses have no ages, so next to none of the oldest are left \
                  unvaccinated and the burden is understated; add a source of doses by age"
             ));
@@ -116,7 +117,7 @@ pub(super) fn note_ageless(
              aged 80 or over. That may overstate their protection.",
             100.0 * lift
         );
-        findings.caveat(CaveatKind::DosesWithoutAges, text);
+        audit.caveat(CaveatKind::DosesWithoutAges, text);
     }
 }
 
@@ -125,7 +126,7 @@ pub(super) fn note_surplus(
     given: &Given,
     cells: &Cells,
     timeline: Timeline,
-    findings: &mut Findings,
+    audit: &mut Audit,
 ) {
     let (mut surplus, mut people) = (ByGroup([0.0; 6]), ByGroup([0.0; 6]));
     for (cell, band) in cells.bands.iter().enumerate() {
@@ -141,11 +142,13 @@ pub(super) fn note_surplus(
     let mut notable = Vec::new();
     for (group, &doses) in surplus.iter().filter(|&(_, &doses)| doses >= 1.0) {
         let detail = format!("{place} at ages {group} {fate}");
-        findings.repair(RepairKind::Corrected, timeline, Some(doses), detail);
+        audit.repair(RepairKind::Corrected, timeline, Some(doses), detail);
         notable.extend((doses > NOTABLE_DOSES * people[group]).then(|| group.to_string()));
     }
     if !notable.is_empty() {
         let ages = notable.join(", ");
-        (findings.warnings).push(format!("{place} at ages {ages} {fate}"));
+        audit
+            .warnings
+            .push(format!("{place} at ages {ages} {fate}"));
     }
 }

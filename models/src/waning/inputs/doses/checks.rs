@@ -9,7 +9,7 @@ use super::merge::Merged;
 use super::reports::{DoseSource, Place, Recipients, Report};
 use crate::age::{AgeBand, ByYear};
 use crate::audit::{Audit, DAYS_TO_SECOND_DOSE, DAYS_UNDER_WAY, Reported};
-use crate::calendar::{Date, Timeline, add_days};
+use crate::calendar::{Date, Timeline};
 
 /// The counts of a source are new doses: neither running totals, nor differences of new doses.
 pub(super) fn order(source: &DoseSource, last: Date, audit: &mut Audit) {
@@ -66,7 +66,10 @@ impl Joined<'_> {
         };
         if self.timeline.days() - end > LONG_SILENCE {
             let earlier = self.first_doses_before((end + 1).saturating_sub(DAYS_UNDER_WAY));
-            audit.end_of_roll_out(self.first_doses_before(end + 1) - earlier, self.date(end));
+            audit.end_of_roll_out(
+                self.first_doses_before(end + 1) - earlier,
+                self.timeline.date(end),
+            );
         }
         let cells = self.cells.bands.iter().zip(covered);
         let with_rows = cells.filter(|(_, days)| days.contains(&true));
@@ -76,10 +79,6 @@ impl Joined<'_> {
 
     fn given(&self, place: Place) -> &Given {
         &self.course.given[place as usize]
-    }
-
-    fn date(&self, day: usize) -> Date {
-        add_days(self.timeline.first(), day as i32)
     }
 
     /// Returns the doses per person, with those that nobody was left to have.
@@ -103,7 +102,7 @@ impl Joined<'_> {
                 let doses = [Place::First, Place::Second]
                     .map(|place| sum(&self.given(place).by_cell[cell][first..=last]));
                 rows.push(Reported::new(
-                    [self.date(first), self.date(last)],
+                    [self.timeline.date(first), self.timeline.date(last)],
                     band,
                     doses,
                 ));

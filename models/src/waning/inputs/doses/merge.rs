@@ -4,11 +4,11 @@ use super::cells::Cells;
 use super::reports::{DoseSource, Place, Recipients, Report, Rules};
 use super::spread::Spread;
 use crate::age::{AgeBand, OLDEST};
+use crate::audit::Audit;
 use crate::audit::waning_limits::MANY_UNPLACED;
 use crate::calendar::{Timeline, add_days};
 use crate::repair::RepairKind;
-use crate::waning::inputs::findings::Findings;
-use crate::waning::inputs::totals::{carry_corrections_back, runs_where};
+use crate::series::carry_corrections_back;
 
 /// Bands that hold all these ages leave nobody to whom the rest of a total could have gone.
 const ADULTS: AgeBand = AgeBand::new(18, OLDEST);
@@ -42,7 +42,7 @@ pub(super) struct Merger<'a> {
 }
 
 impl Merger<'_> {
-    pub fn merge(&self, findings: &mut Findings) -> Merged {
+    pub fn merge(&self, audit: &mut Audit) -> Merged {
         let (cells, days) = (self.cells.count(), self.timeline.days());
         let mut merged = Merged {
             by_cell: vec![vec![0.0; days]; cells],
@@ -50,10 +50,10 @@ impl Merger<'_> {
             covered: vec![vec![false; days]; cells],
         };
         for source in self.sources {
-            let reports = self.reports(source, findings);
+            let reports = self.reports(source, audit);
             if !reports.is_empty() {
-                let spread = self.spread(source, &reports, findings);
-                self.add(source, &spread, &mut merged, findings);
+                let spread = self.spread(source, &reports, audit);
+                self.add(source, &spread, &mut merged, audit);
             }
         }
         merged.ageless.sort_by_key(|doses| doses.day);
@@ -61,7 +61,7 @@ impl Merger<'_> {
         let corrections: f64 = (daily.map(|it| carry_corrections_back(it.iter_mut()))).sum();
         if corrections <= -1.0 {
             let detail = format!("negative {} are taken off earlier days", self.place);
-            findings.repair(
+            audit.repair(
                 RepairKind::Corrected,
                 self.timeline,
                 Some(corrections),
@@ -77,7 +77,7 @@ impl Merger<'_> {
     }
 
     /// Returns the source's reports, without any opening total whose doses another source dates.
-    fn reports<'s>(&self, source: &'s DoseSource, findings: &mut Findings) -> Vec<&'s Report> {
+    fn reports<'s>(&self, source: &'s DoseSource, audit: &mut Audit) -> Vec<&'s Report> {
         let mut reports = Vec::from_iter(self.of_place(source));
         reports.retain(|it| !(it.includes_earlier && self.is_counted_elsewhere(it, source)));
         let by_age = reports.iter().any(|it| it.band().is_some());
@@ -92,8 +92,8 @@ impl Merger<'_> {
                  on the day of that report",
                 self.place, source.name
             );
-            findings.repair(RepairKind::BacklogSpread, period, Some(undated), &text);
-            findings.warnings.push(text);
+            audit.repair(RepairKind::BacklogSpread, period, Some(undated), &text);
+            audit.warnings.push(text);
         }
         reports
     }
@@ -114,15 +114,15 @@ impl Merger<'_> {
             .any(counts_it)
     }
 
-    fn spread(&self, source: &DoseSource, reports: &[&Report], findings: &mut Findings) -> Spread {
+    fn spread(&self, source: &DoseSource, reports: &[&Report], audit: &mut Audit) -> Spread {
         let mut spread = Spread::new(reports, self.cells, self.timeline);
         let what = format!("{} in `{}`", self.place, source.name);
         let all = spread.by_cell.iter().flatten().flatten().sum();
-        findings.audit(|audit| audit.unknown_ages(&what, spread.shared_out, all));
+        audit.unknown_ages(&what, spread.shared_out, all);
         let mut note = |kind, doses: f64, what: &str| {
             if doses > 0.0 {
                 let detail = format!("{}: {} {what}", source.name, self.place);
-                findings.repair(kind, self.timeline, Some(doses), detail);
+                audit.repair(kind, self.timeline, Some(doses), detail);
             }
         };
         let what = "of unknown age are shared out like the others";
@@ -138,13 +138,7 @@ impl Merger<'_> {
         spread
     }
 
-    fn add(
-        &self,
-        source: &DoseSource,
-        spread: &Spread,
-        merged: &mut Merged,
-        findings: &mut Findings,
-    ) {
+    fn add(&self, source: &DoseSource, spread: &Spread, merged: &mut Merged, audit: &mut Audit) {
         let is_banded = |cell: usize| spread.by_cell[cell].is_some();
         let has_all_adults = (0..self.cells.count())
             .all(|cell| is_banded(cell) || self.cells.bands[cell].overlap(ADULTS).is_none());
@@ -171,7 +165,7 @@ impl Merger<'_> {
             taken[doses.day] += doses.doses;
         }
         merged.ageless.extend(ageless);
-        self.note_use(source, &taken, findings);
+        self.note_use(source, &taken, audit);
         let all: f64 = spread.totals.iter().sum();
         if unplaced > MANY_UNPLACED * all && taken.iter().any(|&doses| doses > 0.0) {
             let text = format!(
@@ -181,19 +175,18 @@ impl Merger<'_> {
                 self.place,
                 source.name
             );
-            findings.repair(RepairKind::Excluded, self.timeline, Some(unplaced), &text);
-            findings.warnings.push(text);
+            audit.repair(RepairKind::Excluded, self.timeline, Some(unplaced), &text);
+            audit.warnings.push(text);
         }
     }
 
     /// Records which days a source served, since with several that cannot be told from the result.
-    fn note_use(&self, source: &DoseSource, taken: &[f64], findings: &mut Findings) {
-        let runs = runs_where(self.timeline, |day| taken[day] != 0.0);
-        let ends = runs.first().zip(runs.last());
-        let period = ends.and_then(|(first, last)| Timeline::new(first.first(), last.last()));
+    fn note_use(&self, source: &DoseSource, taken: &[f64], audit: &mut Audit) {
+        let served = self.timeline.dates().zip(taken).filter(|it| *it.1 != 0.0);
+        let period = Timeline::covering(served.map(|it| it.0));
         if let Some(period) = period.filter(|_| self.sources.len() > 1) {
             let detail = format!("{}: {} are taken from this source", source.name, self.place);
-            findings.repair(RepairKind::Filled, period, Some(taken.iter().sum()), detail);
+            audit.repair(RepairKind::Filled, period, Some(taken.iter().sum()), detail);
         }
     }
 }

@@ -9,8 +9,8 @@ mod reports;
 mod spread;
 mod types;
 
-use super::findings::Findings;
 use crate::age::{AgeGroup, ByGroup, ByYear};
+use crate::audit::Audit;
 use crate::audit::waning_limits::MANY_UNTYPED;
 use crate::calendar::{Date, Timeline};
 use crate::error::ModelError;
@@ -34,7 +34,7 @@ pub fn clean(
     rules: &Rules,
     population: &ByYear,
     timeline: Timeline,
-    findings: &mut Findings,
+    audit: &mut Audit,
 ) -> Result<DailyDoses, ModelError> {
     let reports = sources.iter().flat_map(|source| &source.reports);
     let given = reports.clone().filter(|report| report.doses > 0.0);
@@ -46,7 +46,7 @@ pub fn clean(
         )));
     }
     for source in sources {
-        findings.audit(|audit| checks::order(source, timeline.last(), audit));
+        checks::order(source, timeline.last(), audit);
     }
     let begun = reports.filter(|report| report.period.first() <= timeline.last());
     let cells = Cells::new(begun.filter_map(Report::band), population, &rules.uptake);
@@ -58,9 +58,9 @@ pub fn clean(
             rules,
             timeline,
         };
-        merger.merge(findings)
+        merger.merge(audit)
     });
-    caveats::note_silences(&merged, rules, timeline, findings);
+    caveats::note_silences(&merged, rules, timeline, audit);
     let course = Course::new(&merged, &cells, timeline.days());
     let joined = checks::Joined {
         merged: &merged,
@@ -69,17 +69,17 @@ pub fn clean(
         population,
         timeline,
     };
-    findings.audit(|audit| joined.audit(audit));
+    joined.audit(audit);
     let mut doses = DailyDoses::none(timeline);
     for (place, given) in Place::ALL.into_iter().zip(&course.given) {
-        caveats::note_ageless(place, given, &cells, timeline, findings);
-        caveats::note_surplus(place, given, &cells, timeline, findings);
+        caveats::note_ageless(place, given, &cells, timeline, audit);
+        caveats::note_surplus(place, given, &cells, timeline, audit);
         let by_group = by_group(given, &cells, timeline);
         let (type_a_kind, other_kind) = kinds(place);
         let type_a =
             type_a_kind.map(|_| types::type_a(place, sources, rules, population, timeline));
         if let Some(type_a) = &type_a {
-            note_types(place, &by_group, type_a, timeline, findings);
+            note_types(place, &by_group, type_a, timeline, audit);
         }
         for (group, daily) in by_group.iter() {
             let (people, entered) = (population.sum(group.band()), &mut doses.per_person[group]);
@@ -120,7 +120,7 @@ fn note_types(
     doses: &ByGroup<Vec<f64>>,
     type_a: &ByGroup<Vec<TypeA>>,
     timeline: Timeline,
-    findings: &mut Findings,
+    audit: &mut Audit,
 ) {
     let (mut reported, mut assumed, mut unknown) = (0.0, 0.0, 0.0);
     for (doses, known) in doses.0.iter().flatten().zip(type_a.0.iter().flatten()) {
@@ -139,10 +139,10 @@ fn note_types(
     ];
     for (amount, fate) in fates.into_iter().filter(|&(amount, _)| amount >= 1.0) {
         let detail = format!("{place} of no named product {fate}");
-        findings.repair(RepairKind::ProductsImputed, timeline, Some(amount), detail);
+        audit.repair(RepairKind::ProductsImputed, timeline, Some(amount), detail);
     }
     if place == Place::First && unknown > MANY_UNTYPED * (reported + assumed + unknown) {
-        findings.warnings.push(
+        audit.warnings.push(
             "no source names the products of the first doses, so they are taken as type B; if \
              some were not, set the country's `doses.type_a_share`"
                 .into(),

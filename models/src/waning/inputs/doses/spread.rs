@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::cells::Cells;
 use super::reports::{Recipients, Report};
 use crate::calendar::{Date, Timeline};
-use crate::waning::inputs::totals::days_within;
+use crate::series::days_within;
 
 /// A source that is silent for up to this many days gave no doses in them.
 const LONGEST_PAUSE: usize = 56;

@@ -5,8 +5,8 @@ use super::reports::{DoseSource, Place, Recipients, Report, Rules};
 use super::spread::add;
 use crate::age::{AgeGroup, ByGroup, ByYear};
 use crate::calendar::Timeline;
+use crate::series::days_within;
 use crate::vaccine::VaccineType;
-use crate::waning::inputs::totals::days_within;
 
 /// The daily doses whose product is named.
 struct Named {

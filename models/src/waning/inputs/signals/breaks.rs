@@ -2,12 +2,12 @@
 //! as a tenfold change in infections.
 
 use super::join::Observed;
-use super::settings::Settings;
+use crate::audit::Audit;
 use crate::audit::waning_limits::{SUDDEN_FACTOR, VALUES_AROUND_A_BREAK};
 use crate::calendar::{Date, Timeline, add_days, days_between};
 use crate::repair::RepairKind;
+use crate::series::Settings;
 use crate::waning::SignalKind;
-use crate::waning::inputs::findings::Findings;
 
 /// Keeps the one unbroken stretch that can be scaled: that of the last weeks which have counts, up
 /// to `last_counted`. Only a break after that loses anything, and gets a warning.
@@ -16,7 +16,7 @@ pub(super) fn keep_unbroken(
     observed: &mut Vec<Observed>,
     last_counted: Date,
     settings: &Settings,
-    findings: &mut Findings,
+    audit: &mut Audit,
 ) {
     let scaled_on = add_days(last_counted, -7 * i32::from(settings.overlap_weeks) / 2);
     let breaks = (1..observed.len()).filter(|&place| breaks_at(observed, place, settings));
@@ -25,17 +25,17 @@ pub(super) fn keep_unbroken(
     if let Some(&place) = later.first() {
         let dropped = observed.split_off(place);
         let source = dropped[0].source.as_deref().unwrap_or_default();
-        findings.warnings.push(format!(
+        audit.warnings.push(format!(
             "the {} from {} on is not used: its values change tenfold at once, as with a new unit \
              or method; if that is real, set the country's `sources.{source}.keep_low_counts`",
             kind.in_words(),
             dropped[0].period.first()
         ));
-        exclude(&dropped, "the values after a tenfold change", findings);
+        exclude(&dropped, "the values after a tenfold change", audit);
     }
     if let Some(&place) = earlier.last() {
         let dropped = Vec::from_iter(observed.drain(..place));
-        exclude(&dropped, "the values before a tenfold change", findings);
+        exclude(&dropped, "the values before a tenfold change", audit);
     }
 }
 
@@ -58,9 +58,8 @@ fn breaks_at(observed: &[Observed], place: usize, settings: &Settings) -> bool {
             || lowest_before > SUDDEN_FACTOR * highest_after)
 }
 
-fn exclude(dropped: &[Observed], detail: &str, findings: &mut Findings) {
-    let (first, last) = (&dropped[0], &dropped[dropped.len() - 1]);
-    if let Some(period) = Timeline::new(first.period.first(), last.period.last()) {
-        findings.repair(RepairKind::Excluded, period, None, detail);
-    }
+fn exclude(dropped: &[Observed], detail: &str, audit: &mut Audit) {
+    let (first, last) = (dropped[0].period, dropped[dropped.len() - 1].period);
+    let period = Timeline::between(first.first(), last.last());
+    audit.repair(RepairKind::Excluded, period, None, detail);
 }

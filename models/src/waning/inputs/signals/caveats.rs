@@ -3,32 +3,33 @@
 use super::join::EARLY_START_DAYS;
 use super::signal::{Signal, Signals};
 use super::source::{Cut, SignalSource};
+use crate::audit::Audit;
 use crate::audit::waning_limits::{
     DWINDLED, EARLIER_DAYS, FEWEST_COUNTS, NOTABLE_DAYS, RECENT_DAYS,
 };
 use crate::calendar::{Date, Timeline, add_days, days_between};
+use crate::caveat::CaveatKind;
+use crate::series::runs_where;
 use crate::waning::SignalKind;
-use crate::waning::inputs::findings::{CaveatKind, Findings};
-use crate::waning::inputs::totals::runs_where;
 
-pub(super) fn note(signals: &Signals, findings: &mut Findings) {
-    note_days_without_counts(signals, findings);
+pub(super) fn note(signals: &Signals, audit: &mut Audit) {
+    note_days_without_counts(signals, audit);
     for signal in signals.signals.iter().skip(1) {
-        note_later_signal(signal, findings);
+        note_later_signal(signal, audit);
     }
-    note_few_counts(signals, findings);
-    compare_signals(signals, findings);
+    note_few_counts(signals, audit);
+    compare_signals(signals, audit);
     if let Some(since) = dwindling_since(signals) {
         let text = format!(
             "Since {since} admissions have fallen much further than deaths, so their reporting \
              may be winding down and infections understated."
         );
-        findings.caveat(CaveatKind::Doubt, text);
+        audit.caveat(CaveatKind::Doubt, text);
     }
 }
 
 /// A cut matters only if it ends the signal on a day for which that signal leads.
-pub(super) fn note_cut(signal: &Signal, cuts: &[Cut], findings: &mut Findings) {
+pub(super) fn note_cut(signal: &Signal, cuts: &[Cut], audit: &mut Audit) {
     let last_led = signal.leads.last().map(|run| run.last());
     let end = signal.covered.last().filter(|&last| Some(last) == last_led);
     if let Some(cut) = cuts.iter().find(|cut| Some(cut.last_credible) == end) {
@@ -38,16 +39,12 @@ pub(super) fn note_cut(signal: &Signal, cuts: &[Cut], findings: &mut Findings) {
             "The {} {verb} not used after {date}. {reason}",
             kind.in_words()
         );
-        findings.caveat(CaveatKind::Collapse, text);
+        audit.caveat(CaveatKind::Collapse, text);
     }
 }
 
 /// Late reports matter only in the source on which the last date rests.
-pub(super) fn note_late_reports(
-    signals: &Signals,
-    sources: &[SignalSource],
-    findings: &mut Findings,
-) {
+pub(super) fn note_late_reports(signals: &Signals, sources: &[SignalSource], audit: &mut Audit) {
     let kind = signals.ends_on;
     let Some(last) = signals.of(kind).and_then(|signal| signal.observed.last()) else {
         return;
@@ -71,13 +68,13 @@ pub(super) fn note_late_reports(
     let text = format!(
         "The last weeks' {kind} may be incomplete, and {sign}. If they rise, the trend is too low."
     );
-    findings.caveat(CaveatKind::LateReports, text);
+    audit.caveat(CaveatKind::LateReports, text);
 }
 
-fn note_days_without_counts(signals: &Signals, findings: &mut Findings) {
+fn note_days_without_counts(signals: &Signals, audit: &mut Audit) {
     let timeline = signals.timeline;
     let is_uncovered = |day: usize| {
-        let date = add_days(timeline.first(), day as i32);
+        let date = timeline.date(day);
         !(signals.signals.iter()).any(|signal| signal.leads_on(date))
     };
     // A series that saw the first wave lacks only the weeks in which that wave was still small.
@@ -87,15 +84,15 @@ fn note_days_without_counts(signals: &Signals, findings: &mut Findings) {
         .filter(is_late)
     {
         let days = in_words(run);
-        findings.cautions.push(format!(
+        audit.cautions.push(format!(
             "neither admissions nor deaths are known {days}; add a source that covers those days"
         ));
         let text = format!("Nothing was counted {days}, so infections then are a guess.");
-        findings.caveat(CaveatKind::NoCounts, text);
+        audit.caveat(CaveatKind::NoCounts, text);
     }
 }
 
-fn note_later_signal(signal: &Signal, findings: &mut Findings) {
+fn note_later_signal(signal: &Signal, audit: &mut Audit) {
     let is_notable = |run: &&Timeline| {
         run.days() >= NOTABLE_DAYS
             || (!signal.kind.is_counted() && run.last() == signal.timeline.last())
@@ -122,14 +119,14 @@ fn note_later_signal(signal: &Signal, findings: &mut Findings) {
         ),
     };
     if !runs.is_empty() {
-        findings.caveat(
+        audit.caveat(
             kind,
             format!("Infections {} rest on {what}.", runs.join(" and ")),
         );
     }
 }
 
-fn note_few_counts(signals: &Signals, findings: &mut Findings) {
+fn note_few_counts(signals: &Signals, audit: &mut Audit) {
     let (kind, last) = (signals.ends_on, signals.timeline.last());
     let recent = Timeline::new(add_days(last, 1 - RECENT_DAYS), last);
     let count = (signals.of(kind).zip(recent)).map(|(signal, days)| signal.count_within(days));
@@ -137,11 +134,11 @@ fn note_few_counts(signals: &Signals, findings: &mut Findings) {
         let text = format!(
             "The last eight weeks hold only {count:.0} {kind}, so the trend is barely known."
         );
-        findings.caveat(CaveatKind::FewCounts, text);
+        audit.caveat(CaveatKind::FewCounts, text);
     }
 }
 
-fn compare_signals(signals: &Signals, findings: &mut Findings) {
+fn compare_signals(signals: &Signals, audit: &mut Audit) {
     if let [Some(admissions), Some(deaths)] =
         [SignalKind::Admissions, SignalKind::Deaths].map(|kind| signals.of(kind))
     {
@@ -149,7 +146,7 @@ fn compare_signals(signals: &Signals, findings: &mut Findings) {
             shared_count(admissions, deaths),
             shared_count(deaths, admissions),
         );
-        findings.audit(|audit| audit.admissions_per_death(admitted, died));
+        audit.admissions_per_death(admitted, died);
     }
 }
 

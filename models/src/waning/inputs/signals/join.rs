@@ -2,14 +2,14 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::settings::Settings;
 use super::source::Credible;
+use crate::audit::Audit;
 use crate::audit::waning_limits::{FEWEST_TO_COMPARE, FEWEST_VALUES_TO_COMPARE, LARGE_FACTOR};
 use crate::calendar::{Timeline, add_days, days_between};
 use crate::repair::RepairKind;
+use crate::series::Settings;
+use crate::series::{Total, days_within, span, sum};
 use crate::waning::SignalKind;
-use crate::waning::inputs::findings::Findings;
-use crate::waning::inputs::totals::{Total, days_within, span, sum};
 
 /// A series that begins within this many days of the analysis saw the first wave.
 pub(super) const EARLY_START_DAYS: i32 = 120;
@@ -50,7 +50,7 @@ pub(super) fn join(
     sources: &[Credible<'_>],
     timeline: Timeline,
     settings: &Settings,
-    findings: &mut Findings,
+    audit: &mut Audit,
 ) -> Vec<Observed> {
     let mut joined = Joined {
         kind,
@@ -62,7 +62,7 @@ pub(super) fn join(
         let is_new = |total: &Total| joined.days(total).iter().all(Option::is_none);
         let runs = source.totals.chunk_by(|a, b| is_new(a) == is_new(b));
         let scaled: Vec<_> = (runs.filter(|run| is_new(&run[0])))
-            .filter_map(|run| Some((run, joined.scale(source, run, settings, findings)?)))
+            .filter_map(|run| Some((run, joined.scale(source, run, settings, audit)?)))
             .collect();
         for (run, factor) in scaled {
             joined.add(source, run, factor);
@@ -73,7 +73,7 @@ pub(super) fn join(
     if !kind.is_counted() {
         return observed;
     }
-    [zeros_before(&observed, timeline, findings), observed].concat()
+    [zeros_before(&observed, timeline, audit), observed].concat()
 }
 
 impl Joined {
@@ -101,14 +101,14 @@ impl Joined {
         source: &Credible<'_>,
         run: &[Total],
         settings: &Settings,
-        findings: &mut Findings,
+        audit: &mut Audit,
     ) -> Option<f64> {
         let Some(period) = span(run).filter(|_| !self.observed.is_empty()) else {
             return Some(1.0);
         };
         let (name, factor) = (source.name, self.agreement(source, period, settings));
         if !self.kind.is_counted() {
-            return note_rescaling(name, period, factor, findings);
+            return note_rescaling(name, period, factor, audit);
         }
         let how = match factor {
             Some(factor) => format!("multiplied by {factor:.2} to agree with the earlier sources"),
@@ -117,12 +117,12 @@ impl Joined {
         let is_close = |factor: f64| factor.max(1.0 / factor) <= LARGE_FACTOR;
         if !factor.is_some_and(is_close) && period.days() > settings.longest_gap.into() {
             let (first, last) = (period.first(), period.last());
-            (findings.warnings).push(format!(
+            audit.warnings.push(format!(
                 "the counts of `{name}` from {first} to {last} are {how}"
             ));
         }
         let detail = format!("{name}: the counts are {how}");
-        findings.repair(RepairKind::Filled, period, Some(sum(run)), detail);
+        audit.repair(RepairKind::Filled, period, Some(sum(run)), detail);
         factor.or(Some(1.0))
     }
 
@@ -161,16 +161,16 @@ fn note_rescaling(
     name: &str,
     period: Timeline,
     factor: Option<f64>,
-    findings: &mut Findings,
+    audit: &mut Audit,
 ) -> Option<f64> {
     match factor {
         Some(factor) => {
             let detail = format!(
                 "{name}: the values are multiplied by {factor:.2e} to agree with the earlier sources"
             );
-            findings.repair(RepairKind::Filled, period, None, detail);
+            audit.repair(RepairKind::Filled, period, None, detail);
         }
-        None => findings.warnings.push(format!(
+        None => audit.warnings.push(format!(
             "the values of `{name}` from {} to {} are not used, since they overlap too little with \
              the earlier sources to be put in their unit",
             period.first(),
@@ -181,11 +181,7 @@ fn note_rescaling(
 }
 
 /// Returns weekly zeros for the days before the epidemic, into which a spline would else extend.
-fn zeros_before(
-    observed: &[Observed],
-    timeline: Timeline,
-    findings: &mut Findings,
-) -> Vec<Observed> {
+fn zeros_before(observed: &[Observed], timeline: Timeline, audit: &mut Audit) -> Vec<Observed> {
     let Some(opening) = observed.first() else {
         return Vec::new();
     };
@@ -201,7 +197,7 @@ fn zeros_before(
         return Vec::new();
     };
     let detail = "the counts are taken as 0 before the epidemic";
-    findings.repair(RepairKind::Extended, quiet, None, detail);
+    audit.repair(RepairKind::Extended, quiet, None, detail);
     let weeks = quiet.dates().step_by(7);
     weeks
         .filter_map(|first| Timeline::new(first, add_days(first, 6).min(quiet.last())))

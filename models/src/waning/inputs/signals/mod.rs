@@ -2,21 +2,21 @@
 
 mod breaks;
 mod caveats;
-mod collapse;
+
 mod join;
-mod settings;
+
 mod signal;
 mod source;
 
-use super::findings::Findings;
-use super::totals::runs_where;
+use crate::audit::Audit;
 use crate::audit::waning_limits::FEWEST_SHARED_DAYS;
 use crate::calendar::{Date, Timeline, days_between};
 use crate::error::ModelError;
+use crate::series::runs_where;
 use crate::waning::{CoveredDays, SignalKind};
 
+pub use crate::series::Settings;
 pub use join::Observed;
-pub use settings::Settings;
 pub use signal::{Signal, Signals};
 use source::Cut;
 #[doc(hidden)]
@@ -47,13 +47,13 @@ pub fn clean(
     sources: &[SignalSource],
     analysis: Timeline,
     settings: &Settings,
-    findings: &mut Findings,
+    audit: &mut Audit,
 ) -> Result<Signals, ModelError> {
     settings.validate()?;
     let mut all: Vec<JoinedSources> = (SignalKind::ALL.into_iter())
-        .filter_map(|kind| series(kind, sources, analysis, settings, findings))
+        .filter_map(|kind| series(kind, sources, analysis, settings, audit))
         .collect();
-    keep_those_that_can_be_scaled(&mut all, sources, analysis, settings, findings);
+    keep_those_that_can_be_scaled(&mut all, sources, analysis, settings, audit);
     let runs_on =
         |a: &JoinedSources, b: &JoinedSources| days_between(a.last, b.last) > LEAST_EXTENSION_DAYS;
     let longest = (all.iter()).reduce(|a, b| if runs_on(a, b) { b } else { a });
@@ -69,7 +69,7 @@ pub fn clean(
     let mut signals = Vec::new();
     for series in all {
         let signal = signal(&series, timeline, &signals, settings);
-        caveats::note_cut(&signal, &series.cuts, findings);
+        caveats::note_cut(&signal, &series.cuts, audit);
         let is_of_use = signal.kind.is_counted() || !signal.leads.is_empty();
         signals.extend((is_of_use && !signal.observed.is_empty()).then_some(signal));
     }
@@ -78,8 +78,8 @@ pub fn clean(
         ends_on,
         signals,
     };
-    caveats::note(&signals, findings);
-    caveats::note_late_reports(&signals, sources, findings);
+    caveats::note(&signals, audit);
+    caveats::note_late_reports(&signals, sources, audit);
     Ok(signals)
 }
 
@@ -88,23 +88,23 @@ fn series(
     sources: &[SignalSource],
     analysis: Timeline,
     settings: &Settings,
-    findings: &mut Findings,
+    audit: &mut Audit,
 ) -> Option<JoinedSources> {
-    let earlier_repairs = findings.repairs.len();
+    let earlier_repairs = audit.repairs.len();
     let credible: Vec<_> = (sources.iter())
         .filter(|source| source.kind == kind)
-        .map(|source| source.credible(analysis, settings, findings))
+        .map(|source| source.credible(analysis, settings, audit))
         .collect();
-    let observed = join::join(kind, &credible, analysis, settings, findings);
+    let observed = join::join(kind, &credible, analysis, settings, audit);
     for collapse in credible
         .iter()
         .filter_map(|source| source.collapse.as_ref())
     {
         if !(observed.iter()).any(|total| total.period.index(collapse.from).is_some()) {
-            findings.warnings.push(collapse.warning.clone());
+            audit.warnings.push(collapse.warning.clone());
         }
     }
-    for repair in &mut findings.repairs[earlier_repairs..] {
+    for repair in &mut audit.repairs[earlier_repairs..] {
         repair.detail = format!("{kind}: {}", repair.detail);
     }
     Some(JoinedSources {
@@ -123,7 +123,7 @@ fn keep_those_that_can_be_scaled(
     sources: &[SignalSource],
     analysis: Timeline,
     settings: &Settings,
-    findings: &mut Findings,
+    audit: &mut Audit,
 ) {
     let counted = all.iter().filter(|series| series.kind.is_counted());
     let reported = counted
@@ -143,7 +143,7 @@ fn keep_those_that_can_be_scaled(
                 &mut series.observed,
                 last_counted,
                 settings,
-                findings,
+                audit,
             );
             series.last = series
                 .observed
@@ -157,7 +157,7 @@ fn keep_those_that_can_be_scaled(
         let enough = shared.nth(FEWEST_SHARED_DAYS - 1);
         series.leads_after = enough.unwrap_or(Date::MAX);
         if enough.is_none() {
-            findings.warnings.push(format!(
+            audit.warnings.push(format!(
                 "the {} is not used: it has no unit, and shares under {FEWEST_SHARED_DAYS} days \
                  with the admissions or deaths that could give it one",
                 series.kind.in_words()

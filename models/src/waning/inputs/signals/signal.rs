@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::join::Observed;
-use crate::calendar::{Date, Timeline, days_between};
+use crate::calendar::{Date, Timeline};
+use crate::series::Total;
 use crate::spline::Observation;
 use crate::waning::{CoveredDays, SignalKind};
 
@@ -26,8 +27,8 @@ impl Signal {
     /// Returns the totals as the spline takes them, with days counted from the timeline's first.
     pub fn observations(&self) -> Vec<Observation> {
         let observation = |total: &Observed| {
-            let first_day = days_between(self.timeline.first(), total.period.first());
-            Observation::new(first_day as usize, total.period.days(), total.count)
+            Total::new(total.period, total.count)
+                .observation(self.timeline.first())
                 .with_doubt(total.doubt)
         };
         self.observed.iter().map(observation).collect()

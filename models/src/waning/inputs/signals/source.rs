@@ -1,13 +1,11 @@
 //! One source of a signal, and which of its totals can be believed.
 
-use super::collapse;
-use super::settings::Settings;
+use crate::audit::Audit;
 use crate::calendar::{Date, Timeline, add_days};
 use crate::forecast::LateReports;
 use crate::repair::RepairKind;
+use crate::series::{self, Settings, Total, carry_corrections_back, collapse, span, sum};
 use crate::waning::SignalKind;
-use crate::waning::inputs::findings::Findings;
-use crate::waning::inputs::totals::{Total, carry_corrections_back, span, sum};
 
 /// A source that has resumed is used for this long after its last high count. Otherwise a wave would
 /// be kept without its fall, and seem to be rising still.
@@ -48,14 +46,14 @@ impl Resumption {
         }
     }
 
-    /// The spans of days in which the `totals` that are used again end.
-    fn spans(self, totals: &[Total]) -> impl Iterator<Item = Timeline> {
-        let is_high = move |total: &&Total| {
+    /// Widens a `limit` so that it admits those of the `totals` that are used again.
+    pub fn widen(self, limit: &mut Limit, totals: &[Total]) {
+        let is_high = |total: &&Total| {
             total.period.last() >= self.from
                 && 7.0 * total.per_day().max(0.0) >= self.least_weekly_count
         };
         let ends = totals.iter().filter(is_high).map(|it| it.period.last());
-        ends.filter_map(|end| Timeline::new(end, add_days(end, DAYS_OF_A_FALL)))
+        (limit.spans).extend(ends.map(|end| Timeline::between(end, add_days(end, DAYS_OF_A_FALL))));
     }
 }
 
@@ -124,7 +122,7 @@ impl SignalSource {
         &self,
         timeline: Timeline,
         settings: &Settings,
-        findings: &mut Findings,
+        audit: &mut Audit,
     ) -> Credible<'_> {
         let mut credible = Credible {
             name: &self.name,
@@ -137,24 +135,26 @@ impl SignalSource {
             timeline.first() <= total.period.first() && total.period.last() <= timeline.last()
         });
         let newest = credible.totals.last().copied();
-        let resumed = Vec::from_iter(self.resumes.iter().flat_map(|it| it.spans(&self.totals)));
+
         for mut limit in self.limits.iter().cloned() {
-            limit.spans.extend(&resumed);
-            credible.apply(&limit, findings);
+            (self.resumes.iter()).for_each(|it| it.widen(&mut limit, &self.totals));
+            credible.apply(&limit, audit);
         }
         if let Some(newest) = newest.filter(|it| self.is_live && credible.totals.last() != Some(it))
         {
-            findings.warnings.push(self.unused_news(newest));
+            audit.warnings.push(self.unused_news(newest));
         }
         let counts = Vec::from_iter(credible.totals.iter().map(|total| total.value));
         if !self.kind.is_counted() {
             return credible;
         }
-        findings.audit_order(&self.name, &self.kind.to_string(), &counts);
-        credible.absorb_corrections(findings);
-        credible.allow_for_late_reports(findings);
+        audit.audit_order(&self.name, &self.kind.to_string(), &counts);
+        credible.absorb_corrections(audit);
+        credible.allow_for_late_reports(audit);
         if !self.keep_low_counts {
-            credible.cut_at_collapse(self.kind, settings, findings);
+            credible.cut_at_collapse(self.kind, settings, audit);
+            let what = format!("{} in `{}`", self.kind, self.name);
+            audit.doubts_of(&what, series::check(&credible.totals, settings));
         }
         credible
     }
@@ -177,11 +177,11 @@ impl SignalSource {
 }
 
 impl Credible<'_> {
-    fn apply(&mut self, limit: &Limit, findings: &mut Findings) {
+    fn apply(&mut self, limit: &Limit, audit: &mut Audit) {
         let admits = |total: &Total| limit.admits(total.period);
         let runs = self.totals.chunk_by(|a, b| admits(a) == admits(b));
         for run in runs.filter(|run| !admits(&run[0])) {
-            exclude(self.name, run, &limit.reason, findings);
+            exclude(self.name, run, &limit.reason, audit);
         }
         let lost_end = self.totals.iter().rev().take_while(|total| !admits(total));
         let lost_days: usize = lost_end.map(|total| total.period.days()).sum();
@@ -192,16 +192,16 @@ impl Credible<'_> {
         }
     }
 
-    fn absorb_corrections(&mut self, findings: &mut Findings) {
+    fn absorb_corrections(&mut self, audit: &mut Audit) {
         let values = self.totals.iter_mut().map(|total| &mut total.value);
         let corrections = carry_corrections_back(values);
         if let Some(period) = span(&self.totals).filter(|_| corrections < 0.0) {
             let detail = format!("{}: negative counts are taken off earlier ones", self.name);
-            findings.repair(RepairKind::Corrected, period, Some(corrections), detail);
+            audit.repair(RepairKind::Corrected, period, Some(corrections), detail);
         }
     }
 
-    fn allow_for_late_reports(&mut self, findings: &mut Findings) {
+    fn allow_for_late_reports(&mut self, audit: &mut Audit) {
         let Some(late) = self.late_reports.filter(|late| late.are_known()) else {
             return;
         };
@@ -216,7 +216,7 @@ impl Credible<'_> {
                 "{}: the reports that are still to come are added",
                 self.name
             );
-            findings.repair(
+            audit.repair(
                 RepairKind::Corrected,
                 period,
                 Some(sum(recent) - reported),
@@ -225,7 +225,7 @@ impl Credible<'_> {
         }
     }
 
-    fn cut_at_collapse(&mut self, kind: SignalKind, settings: &Settings, findings: &mut Findings) {
+    fn cut_at_collapse(&mut self, kind: SignalKind, settings: &Settings, audit: &mut Audit) {
         let Some(collapse) = collapse::find(&self.totals, settings) else {
             return;
         };
@@ -235,7 +235,7 @@ impl Credible<'_> {
             true => "are so low that they look incomplete",
             false => "have collapsed to token counts",
         };
-        exclude(name, &dropped, &format!("the counts {sign}"), findings);
+        exclude(name, &dropped, &format!("the counts {sign}"), audit);
         let warning = format!(
             "the {kind} of `{name}` from {from} on {sign}, and are not used; if they are right, \
              set the country's `sources.{name}.keep_low_counts`"
@@ -254,9 +254,9 @@ impl Credible<'_> {
     }
 }
 
-fn exclude(source: &str, totals: &[Total], reason: &str, findings: &mut Findings) {
+fn exclude(source: &str, totals: &[Total], reason: &str, audit: &mut Audit) {
     if let Some(period) = span(totals) {
         let detail = format!("{source}: {reason}");
-        findings.repair(RepairKind::Excluded, period, Some(sum(totals)), detail);
+        audit.repair(RepairKind::Excluded, period, Some(sum(totals)), detail);
     }
 }

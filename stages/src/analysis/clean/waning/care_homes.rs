@@ -23,8 +23,7 @@ impl Diagnose for FindCareHomeShare {
 
     fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Found, Failure> {
         let timeline = context.get(&self.timeline)?;
-        let (shares, repair) = shares(self.source.as_ref(), &self.rules, timeline, context)?;
-        found.push(repair);
+        let shares = shares(self.source.as_ref(), &self.rules, timeline, context, found)?;
         Ok(Found {
             share: shares.residents,
         })

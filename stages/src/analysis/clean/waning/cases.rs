@@ -31,12 +31,11 @@ impl Diagnose for CleanCases {
         let (timeline, population) = (context.get(&self.timeline)?, context.get(&self.population)?);
         let mut sources = Vec::new();
         for own in &self.sources {
-            let mut totals = own.totals(&population, context, found)?;
-            own.keep_credible(&mut totals, |total| total.period, found);
+            let mut totals = own.credible_totals(&population, context, found)?;
             totals.retain(|total| total.period.first() <= timeline.last());
             let counts = Vec::from_iter(totals.iter().map(|total| total.value));
-            found.of_model(|findings| findings.audit_order(&own.rows.source, "cases", &counts));
-            own.note_reading(timeline, context, found)?;
+            found.audit(|audit| audit.audit_order(own.name(), "cases", &counts));
+            found.extend(own.read.repairs(timeline, context)?);
             sources.push(totals);
         }
         Ok(Cleaned {

@@ -6,15 +6,16 @@ use flow_fetchers::manifest::{Band, DoseRules};
 use flow_fetchers::records::{self, DoseKind, Vaccination};
 use flow_fetchers::typed::AnyDoses;
 use flow_models::age::{AgeBand, ByYear};
-use flow_models::calendar::{Timeline, days_between};
+use flow_models::calendar::{Date, Timeline, days_between};
+use flow_models::series::Total;
 use flow_models::waning::DailyDoses;
 use flow_models::waning::inputs::doses::{self, DoseSource, Place, Recipients, Report, Rules};
 use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure, outputs};
 use serde::Serialize;
 
-use super::sources::{CountrySource, days};
-use crate::analysis::clean::settings::Products;
+use super::sources::CountrySource;
+use crate::analysis::clean::settings::{Products, unlisted_product};
 use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 use crate::analysis::common::settings::refused;
 
@@ -47,23 +48,20 @@ impl Diagnose for CleanDoses {
             let Some(AnyDoses(mut records)) = own.records(context, found)? else {
                 continue;
             };
-            if let Some(AnyDoses(unknown_age)) = own.unknown_age.optional(context)? {
+            if let Some(AnyDoses(unknown_age)) = own.read.unknown_age.optional(context)? {
                 records
                     .rows
                     .extend(unknown_age.rows.into_iter().map(of_unknown_age));
             }
-            own.note_reading(timeline, context, found)?;
+            found.extend(own.read.repairs(timeline, context)?);
             let factor = own.factor(timeline, found);
             let count = |row: &Vaccination| {
                 factor * records.unit.count(row.value, population.sum(ages(row)))
             };
             self.warn_of_unlisted_products(&records.rows, count, &population, found);
-            let reports = records
-                .rows
-                .iter()
-                .filter_map(|row| self.report(row, count(row)));
+            let reports = records.rows.iter().map(|row| self.report(row, count(row)));
             let mut reports = Vec::from_iter(reports);
-            own.keep_credible(&mut reports, |report| report.period, found);
+            own.keep_credible(&mut reports, |report| report.period, of_all_ages, found);
             let newest = reports.iter().map(|report| report.period.last()).max();
             let last = timeline.last();
             if let Some(newest) =
@@ -72,18 +70,16 @@ impl Diagnose for CleanDoses {
                 found.warn(format!(
                     "`{}` goes on to {newest}, but its doses after {last} are not used, since the \
                      signals end then; add later admissions, deaths or wastewater",
-                    own.rows.source
+                    own.name()
                 ));
             }
-            sources.push(DoseSource::new(&own.rows.source, reports));
+            sources.push(DoseSource::new(own.name(), reports));
         }
         if let Some(own) = self.sources.first().filter(|_| sources.is_empty()) {
-            return Err(own.rows.lacking());
+            return Err(own.read.rows.lacking());
         }
         let doses = found
-            .of_model(|findings| {
-                doses::clean(&sources, &self.rules(), &population, timeline, findings)
-            })
+            .audit(|audit| doses::clean(&sources, &self.rules(), &population, timeline, audit))
             .map_err(refused(
                 "set an earlier `start`, or check the source's dates",
             ))?;
@@ -112,7 +108,7 @@ impl CleanDoses {
         row.product.as_ref().or(assumed).map(String::as_str)
     }
 
-    fn report(&self, row: &Vaccination, doses: f64) -> Option<Report> {
+    fn report(&self, row: &Vaccination, doses: f64) -> Report {
         let recipients = match row.recipients {
             records::Recipients::Everyone => Recipients::Everyone,
             records::Recipients::Aged(ages) => Recipients::Aged(ages.into()),
@@ -124,10 +120,10 @@ impl CleanDoses {
             DoseKind::Booster => Place::Booster,
             DoseKind::LaterBooster => Place::LaterBooster,
         };
-        let mut report = Report::new(days(row.period)?, recipients, place, doses);
+        let mut report = Report::new(row.period.into(), recipients, place, doses);
         report.vaccine = self.product(row).map(|it| self.products.type_of(it));
         report.includes_earlier = row.includes_earlier;
-        Some(report)
+        report
     }
 
     /// Boosters are alike whatever their product, so only first doses are looked at.
@@ -148,13 +144,23 @@ impl CleanDoses {
         given.retain(|product, doses| {
             *doses > notable && self.products.listed_type(product).is_none()
         });
-        for product in given.keys() {
-            found.advise(
-                format!("the product `{product}` is taken as type A"),
-                "list it under `doses.products.a` or `.b`",
-            );
-        }
+        found.extend(given.keys().map(|product| unlisted_product(product)));
     }
+}
+
+/// The doses of every kind in each period. Totals and the rows by age count the same doses.
+fn of_all_ages(reports: &[Report]) -> Vec<Total> {
+    let mut sums = BTreeMap::<[Date; 2], [f64; 2]>::new();
+    for report in reports {
+        let sums = sums
+            .entry([report.period.first(), report.period.last()])
+            .or_default();
+        sums[usize::from(report.recipients == Recipients::Everyone)] += report.doses;
+    }
+    let total = |([first, last], [parts, whole]): ([Date; 2], [f64; 2])| {
+        Total::new(Timeline::between(first, last), parts.max(whole))
+    };
+    sums.into_iter().map(total).collect()
 }
 
 /// A reader gives the rows of unknown age as if they were of everyone.

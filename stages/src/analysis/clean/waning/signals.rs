@@ -6,11 +6,9 @@ use flow_fetchers::manifest::Until;
 use flow_fetchers::typed::AnyCounts;
 use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::{Date, Timeline};
+use flow_models::series::Total;
 use flow_models::waning::SignalKind;
-use flow_models::waning::inputs::Total;
-use flow_models::waning::inputs::signals::{
-    self, Limit, Resumption, Signal, SignalSource, Signals,
-};
+use flow_models::waning::inputs::signals::{self, Limit, Signal, SignalSource, Signals};
 use flow_workflow::step::{Outputs, Port};
 use flow_workflow::{Context, Failure, NodeId};
 use serde::Serialize;
@@ -83,8 +81,8 @@ impl Diagnose for CleanSignals {
             );
         }
         let sources = self.sources(context, found)?;
-        let signals = found
-            .of_model(|findings| signals::clean(&sources, self.timeline, &self.signals, findings));
+        let signals =
+            found.audit(|audit| signals::clean(&sources, self.timeline, &self.signals, audit));
         let signals = signals.map_err(refused(
             "check the country's `inputs.admissions`, `inputs.deaths`, `aliases` and `until`",
         ))?;
@@ -106,8 +104,10 @@ impl CleanSignals {
             let people = context.get(&self.population)?.sum(AgeBand::ALL);
             found.audit(|audit| audit.deaths_per_person(deaths, people));
         }
-        let mut sources = self.sources.values().flatten();
-        sources.try_for_each(|own| own.note_reading(signals.timeline, context, found))
+        for own in self.sources.values().flatten() {
+            found.extend(own.read.repairs(signals.timeline, context)?);
+        }
+        Ok(())
     }
 
     fn sources(
@@ -122,17 +122,18 @@ impl CleanSignals {
         });
         let all =
             (self.sources.iter()).flat_map(|(&kind, list)| list.iter().map(move |it| (kind, it)));
-        let named = |name: &str| all.clone().map(|it| it.1).find(|it| it.rows.source == name);
+        let named = |name: &str| all.clone().map(|it| it.1).find(|it| it.name() == name);
         let is_factor = |name: &str| all.clone().any(|(_, it)| it.times() == Some(name));
         let mut sources = Vec::new();
-        for (kind, own) in all.clone().filter(|(_, it)| !is_factor(&it.rows.source)) {
+        for (kind, own) in all.clone().filter(|(_, it)| !is_factor(it.name())) {
             let mut totals = own.totals(&population, context, found)?;
             if let Some(other) = own.times().and_then(named) {
-                let mut factors = other.totals(&population, context, found)?;
-                other.keep_credible(&mut factors, |total| total.period, found);
-                totals = multiplied(&totals, &factors);
+                totals = multiplied(
+                    &totals,
+                    &other.credible_totals(&population, context, found)?,
+                );
             }
-            let mut source = SignalSource::new(&own.rows.source, kind, totals);
+            let mut source = SignalSource::new(own.name(), kind, totals);
             source.limits = own
                 .limit()
                 .into_iter()
@@ -140,9 +141,7 @@ impl CleanSignals {
                 .collect();
             source.keep_low_counts = own.rules.as_ref().is_some_and(|it| it.keep_low_counts);
             source.late_reports = own.late_reports(context)?;
-            let resumes = own.rules.as_ref().and_then(|it| it.resumes);
-            source.resumes =
-                resumes.map(|it| Resumption::new(it.from.0, it.least_weekly_count.into()));
+            source.resumes = own.resumption();
             source.is_live = own.is_live;
             sources.push(source);
         }
@@ -153,12 +152,10 @@ impl CleanSignals {
 /// Multiplies each total by the daily mean of the factor that holds its last day, where one does.
 fn multiplied(totals: &[Total], factors: &[Total]) -> Vec<Total> {
     let product = |total: &Total| {
-        let factor = factors
-            .iter()
-            .find(|it| it.period.index(total.period.last()).is_some())?;
+        let factor = (factors.iter()).find(|it| it.period.index(total.period.last()).is_some())?;
         Some(Total::new(
             total.period,
-            total.value * factor.value / factor.period.days() as f64,
+            total.value * factor.value / factor.days() as f64,
         ))
     };
     totals.iter().filter_map(product).collect()

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use flow_fetchers::manifest::{RoleOf, SourceRules, Span};
+use flow_fetchers::reader::RunningDeaths;
 use flow_fetchers::records::{Ages, Cases, Count, Country, Counts, Per, Period};
-use flow_fetchers::typed::AnyCounts;
-use flow_fetchers::typed::FromRecords;
+use flow_fetchers::typed::{AnyCounts, FromRecords};
 use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::{Date, Timeline};
 use flow_models::deaths::Report;
@@ -13,29 +13,25 @@ use flow_models::diagnostic::{Diagnostic, Kind};
 use flow_models::forecast::LateReports;
 use flow_models::population::tiling_fault;
 use flow_models::repair::RepairKind;
-use flow_models::waning::inputs::signals::Limit;
-use flow_models::waning::inputs::{Total, from_running_totals};
+use flow_models::series::{Total, from_running_totals};
+use flow_models::waning::inputs::signals::{Limit, Resumption};
 use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure};
 use serde::Serialize;
 
-use crate::analysis::clean::death_sources;
+use crate::analysis::clean::death_sources::DeathReports;
 use crate::analysis::common::diagnostics::Diagnostics;
 use crate::analysis::common::wiring::Wiring;
-use crate::analysis::read::{self, ReaderDiagnostics, Rows};
+use crate::analysis::read::{self, SourceRows};
 
 #[derive(Serialize)]
 #[serde(bound = "")]
 pub struct CountrySource<T> {
-    pub rows: Rows<T>,
-    /// These are the rows that some readers keep apart, as one band of all ages.
-    pub unknown_age: Rows<T>,
+    pub read: SourceRows<T>,
     pub rules: Option<SourceRules>,
-    reader: ReaderDiagnostics,
     /// Only a source that has `releases` has these.
     late_reports: Option<Port<Option<LateReports>>>,
-    /// Whether the reader made the running totals of deaths.
-    added_up: bool,
+
     /// Whether the file is a window, which a refresh keeps up with.
     pub is_live: bool,
 }
@@ -50,17 +46,18 @@ impl<T: FromRecords> CountrySource<T> {
     ) -> Vec<Self> {
         let manifest = wiring.manifest;
         let rules = &manifest.countries[country].sources;
-        let all = read.all(wiring, country, role);
-        let own = |rows: Rows<T>| Self {
-            late_reports: read.late_reports(wiring, country, &rows.source),
-            rules: rules.get(&rows.source).cloned(),
-            unknown_age: read.unknown_age(country, &rows),
-            reader: read.diagnostics(country, &rows),
-            is_live: manifest.sources[&rows.source].location.window,
-            added_up: manifest.sources[&rows.source].reader.adds_up_deaths(),
-            rows,
+        let all = read.to_clean(wiring, country, role);
+        let own = |source: SourceRows<T>| Self {
+            late_reports: read.late_reports(wiring, country, &source.rows.source),
+            rules: rules.get(&source.rows.source).cloned(),
+            is_live: manifest.sources[&source.rows.source].location.window,
+            read: source,
         };
         all.into_iter().map(own).collect()
+    }
+
+    pub fn name(&self) -> &str {
+        &self.read.rows.source
     }
 
     /// How the country's last counts are expected to be revised, if the source revises them.
@@ -74,24 +71,13 @@ impl<T: FromRecords> CountrySource<T> {
         context: &Context,
         found: &mut Diagnostics,
     ) -> Result<Option<T>, Failure> {
-        let records = self.rows.optional(context)?;
+        let records = self.read.rows.optional(context)?;
         if records.is_none() {
-            let lack = self.rows.lacking();
+            let lack = self.read.rows.lacking();
             let hint = lack.hint.as_deref().unwrap_or_default();
             found.advise(&lack.message, hint);
         }
         Ok(records)
-    }
-
-    /// Records what the reader set aside or assumed, as repairs of the country's `days`.
-    pub fn note_reading(
-        &self,
-        days: Timeline,
-        context: &Context,
-        found: &mut Diagnostics,
-    ) -> Result<(), Failure> {
-        found.extend(self.reader.repairs(days, context)?);
-        Ok(())
     }
 
     /// The source by which the manifest has this one multiplied.
@@ -110,22 +96,30 @@ impl<T: FromRecords> CountrySource<T> {
         Some(Limit::new(spans, &rules.reason))
     }
 
-    /// Drops the `reports` whose periods the manifest does not call credible.
+    /// The rule by which its reports count again beyond that limit, if the manifest has one.
+    pub fn resumption(&self) -> Option<Resumption> {
+        let rule = self.rules.as_ref()?.resumes?;
+        Some(Resumption::new(rule.from.0, rule.least_weekly_count.into()))
+    }
+
+    /// Drops the `reports` whose periods the manifest does not call credible. The `totals` of all
+    /// ages say which of them are high enough to resume.
     pub fn keep_credible<R>(
         &self,
         reports: &mut Vec<R>,
         period: fn(&R) -> Timeline,
+        totals: fn(&[R]) -> Vec<Total>,
         found: &mut Diagnostics,
     ) {
-        let Some(limit) = self.limit() else { return };
-        let resumes = self.rules.as_ref().and_then(|it| it.resumes);
-        let is_resumed = |days: Timeline| resumes.is_some_and(|it| days.last() >= it.from.0);
-        let dropped = reports.extract_if(.., |report| {
-            !limit.admits(period(report)) && !is_resumed(period(report))
-        });
-        let ends = Vec::from_iter(dropped.map(|report| period(&report).last()));
-        if let Some(days) = from_first_to_last(&ends) {
-            let detail = format!("{}: {}", self.rows.source, limit.reason);
+        let Some(mut limit) = self.limit() else {
+            return;
+        };
+        if let Some(rule) = self.resumption() {
+            rule.widen(&mut limit, &totals(reports));
+        }
+        let dropped = reports.extract_if(.., |report| !limit.admits(period(report)));
+        if let Some(days) = Timeline::covering(dropped.map(|report| period(&report).last())) {
+            let detail = format!("{}: {}", self.name(), limit.reason);
             found.push(Diagnostic::info(Kind::EXCLUDED, detail).during(days));
         }
     }
@@ -136,7 +130,7 @@ impl<T: FromRecords> CountrySource<T> {
         let Some((factor, reason)) = rule else {
             return 1.0;
         };
-        let detail = format!("{}: multiplied by {factor}. {reason}", self.rows.source);
+        let detail = format!("{}: multiplied by {factor}. {reason}", self.name());
         found.push(Diagnostic::info(Kind::CORRECTED, detail).during(days));
         factor
     }
@@ -151,30 +145,26 @@ impl CountrySource<AnyCounts> {
         found: &mut Diagnostics,
     ) -> Result<Vec<Total>, Failure> {
         let mut incomplete = Vec::new();
-        let unknown_age = self.unknown_age.optional(context)?;
+
         let mut totals = match self.records(context, found)? {
             None => Vec::new(),
             Some(AnyCounts::ByPeriod(counts)) => of_counts(&counts, population, &mut incomplete),
             Some(AnyCounts::RunningDeaths(rows)) => {
-                let source = death_sources::DeathReports {
-                    name: &self.rows.source,
-                    added_up: self.added_up,
+                let deaths = RunningDeaths {
                     rows,
-                    unknown_age: match unknown_age {
-                        Some(AnyCounts::RunningDeaths(rows)) => rows,
-                        _ => Vec::new(),
-                    },
+                    ..RunningDeaths::default()
                 };
+                let source = DeathReports::new(&self.read, deaths, context)?;
                 found.extend(source.unknown_age_repair(Date::MAX));
                 of_running_deaths(&source.reports(), &mut incomplete)
             }
-            Some(AnyCounts::Cases(rows)) => match unknown_age {
+            Some(AnyCounts::Cases(rows)) => match self.read.unknown_age.optional(context)? {
                 Some(AnyCounts::Cases(unknown_age)) => of_cases(&rows, &unknown_age),
                 _ => of_cases(&rows, &[]),
             },
         };
-        if let Some(days) = from_first_to_last(&incomplete) {
-            let (source, reports) = (&self.rows.source, incomplete.len());
+        if let Some(days) = Timeline::covering(incomplete.iter().copied()) {
+            let (source, reports) = (self.name(), incomplete.len());
             let text = format!("{reports} reports of `{source}` lack some ages, and are not used");
             found.push(
                 Diagnostic::info(Kind::Repair(RepairKind::IncompleteBands), &text).during(days),
@@ -183,21 +173,25 @@ impl CountrySource<AnyCounts> {
                 found.warn(text);
             }
         }
-        let ends = Vec::from_iter(totals.iter().map(|total| total.period.last()));
-        let factor = from_first_to_last(&ends).map_or(1.0, |days| self.factor(days, found));
+        let ends = totals.iter().map(|total| total.period.last());
+        let factor = Timeline::covering(ends).map_or(1.0, |days| self.factor(days, found));
         for total in &mut totals {
             total.value *= factor;
         }
         Ok(totals)
     }
-}
 
-pub fn days(period: Period) -> Option<Timeline> {
-    Timeline::new(period.first, period.last)
-}
-
-fn from_first_to_last(dates: &[Date]) -> Option<Timeline> {
-    Timeline::new(*dates.iter().min()?, *dates.iter().max()?)
+    /// Those of the [`Self::totals`] that the manifest calls credible.
+    pub fn credible_totals(
+        &self,
+        population: &ByYear,
+        context: &Context,
+        found: &mut Diagnostics,
+    ) -> Result<Vec<Total>, Failure> {
+        let mut totals = self.totals(population, context, found)?;
+        self.keep_credible(&mut totals, |total| total.period, <[_]>::to_vec, found);
+        Ok(totals)
+    }
 }
 
 fn of_counts(counts: &Counts, population: &ByYear, incomplete: &mut Vec<Date>) -> Vec<Total> {
@@ -210,11 +204,12 @@ fn of_counts(counts: &Counts, population: &ByYear, incomplete: &mut Vec<Date>) -
     let mut totals = Vec::new();
     for row in &counts.rows {
         let of_all = row.all_ages.map(|value| count(value, AgeBand::ALL));
-        match days(row.period).zip(of_all.or_else(|| of_bands(row))) {
-            Some((period, value)) if counts.unit == Per::Unitless => {
+        let period = Timeline::from(row.period);
+        match of_all.or_else(|| of_bands(row)) {
+            Some(value) if counts.unit == Per::Unitless => {
                 totals.push(Total::new(period, value * period.days() as f64))
             }
-            Some((period, value)) => totals.push(Total::new(period, value)),
+            Some(value) => totals.push(Total::new(period, value)),
             None => incomplete.push(row.period.last),
         }
     }
@@ -255,7 +250,7 @@ fn of_cases(rows: &[Cases], unknown_age: &[Cases]) -> Vec<Total> {
         *totals.entry(row.period).or_default() += row.count;
     }
     (totals.into_iter())
-        .filter_map(|(period, count)| Some(Total::new(days(period)?, count)))
+        .map(|(period, count)| Total::new(period.into(), count))
         .collect()
 }
 

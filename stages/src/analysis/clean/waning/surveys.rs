@@ -15,7 +15,6 @@ use flow_workflow::step::Port;
 use flow_workflow::{Context, Failure, outputs};
 use serde::Serialize;
 
-use super::sources::days;
 use crate::analysis::common::diagnostics::{Diagnose, Diagnostics};
 use crate::analysis::read::Rows;
 
@@ -44,21 +43,18 @@ impl Diagnose for CleanSurveys {
 
     fn run(&self, context: &Context, found: &mut Diagnostics) -> Result<Cleaned, Failure> {
         let published = self.published(context, found)?;
-        let labels = || published.iter().map(|survey| survey.label.as_str());
-        if let Some(name) = (self.leave_out.iter()).find(|name| !labels().any(|it| it == *name)) {
-            let failure = Failure::unknown("survey", name, labels());
-            let nearest = failure.hint.clone().unwrap_or_default();
-            return Err(failure.with_hint(format!("check `surveys.leave_out`; {nearest}")));
+        let is_known = |name: &String| published.iter().any(|survey| survey.label == *name);
+        if let Some(name) = (self.leave_out.iter()).find(|name| !is_known(name)) {
+            return Err(unknown_survey(name, "`surveys.leave_out`", &published));
         }
         let doses = context.get(&self.doses)?;
         let began = vaccination_began(&doses, &context.get(&self.population)?);
         let timeline = doses.timeline;
-        let usable = found.of_model(|findings| {
-            surveys::usable(&published, timeline, began, self.antibodies, findings)
-        });
+        let usable = found
+            .audit(|audit| surveys::usable(&published, timeline, began, self.antibodies, audit));
         let (used, left_out): (Vec<_>, Vec<_>) = (usable.into_iter())
             .partition(|survey| self.are_used && !self.leave_out.contains(&survey.label));
-        found.of_model(|findings| surveys::note_recency(&used, timeline.last(), findings));
+        found.audit(|audit| surveys::note_recency(&used, timeline.last(), audit));
         Ok(Cleaned { used, left_out })
     }
 }
@@ -79,7 +75,7 @@ impl CleanSurveys {
             match rows.optional(context)? {
                 None => {}
                 Some(AnySurveys::Stated(stated)) => {
-                    published.extend(stated.iter().filter_map(|it| of_table(&rows.source, it)))
+                    published.extend(stated.iter().map(|it| of_table(&rows.source, it)))
                 }
                 Some(AnySurveys::Antibodies(tracked)) => {
                     published.extend(tracked.iter().filter_map(|it| of_tracker(it, found)))
@@ -98,12 +94,11 @@ impl CleanSurveys {
     ) -> Result<(), Failure> {
         for (name, rule) in &self.rules {
             if published.iter().all(|survey| survey.label != *name) {
-                let failure =
-                    Failure::unknown("survey", name, published.iter().map(|it| it.label.as_str()));
-                let nearest = failure.hint.clone().unwrap_or_default();
-                return Err(
-                    failure.with_hint(format!("check the country's `survey_rules`; {nearest}"))
-                );
+                return Err(unknown_survey(
+                    name,
+                    "the country's `survey_rules`",
+                    published,
+                ));
             }
             for survey in published.iter_mut().filter(|survey| survey.label == *name) {
                 let kind = if rule.exclude {
@@ -121,6 +116,12 @@ impl CleanSurveys {
         }
         Ok(())
     }
+}
+
+fn unknown_survey(name: &str, setting: &str, published: &[Published]) -> Failure {
+    let failure = Failure::unknown("survey", name, published.iter().map(|it| it.label.as_str()));
+    let nearest = failure.hint.clone().unwrap_or_default();
+    failure.with_hint(format!("check {setting}; {nearest}"))
 }
 
 fn measure(measured: Measured) -> Measure {
@@ -142,19 +143,22 @@ fn of_manifest(name: &str, typed: &TypedSurvey) -> Option<Published> {
     Some(survey)
 }
 
-fn of_table(source: &str, row: &records::Survey) -> Option<Published> {
+fn of_table(source: &str, row: &records::Survey) -> Published {
     let label = row.study.as_deref().unwrap_or(source);
-    let mut survey = Published::new(label, days(row.period)?, measure(row.measured), row.share);
+    let mut survey = Published::new(label, row.period.into(), measure(row.measured), row.share);
     survey.ages = row.ages.into();
     survey.interval = row.interval;
     survey.sample_size = row.sample_size;
     survey.study = label.to_owned();
-    Some(survey)
+    survey
 }
 
 /// A collection of studies holds some of unknown precision, which would count as exact.
 fn of_tracker(row: &Serosurvey, found: &mut Diagnostics) -> Option<Published> {
-    let (label, period) = (row.study.trim(), days(row.period).filter(|_| row.national)?);
+    let (label, period) = (
+        row.study.trim(),
+        row.national.then_some(Timeline::from(row.period))?,
+    );
     let Some(interval) = row.interval else {
         let detail = format!("{label}: it has no interval");
         found.push(Diagnostic::info(Kind::EXCLUDED, detail).during(period));

@@ -35,7 +35,7 @@ use crate::error::Result;
 const SIGNALS: [(SignalKind, RoleOf<AnyCounts>); 5] = [
     (SignalKind::Admissions, roles::ADMISSIONS),
     (SignalKind::Deaths, roles::ANY_ALL_AGE_DEATHS),
-    (SignalKind::Deaths, roles::ANY_DEATHS),
+    (SignalKind::Deaths, roles::DEATHS),
     (SignalKind::AdmissionIndex, roles::ADMISSION_INDEX),
     (SignalKind::Wastewater, roles::WASTEWATER),
 ];
@@ -67,9 +67,7 @@ pub fn wire(
     read: &read::Wired,
 ) -> Result<Wired> {
     let countries = wiring.each_country(|wiring, country| {
-        let step = CountPeople::new(wiring, read, country);
-        let draft = Draft::new(format!("clean/{country}/population"), step);
-        let population = wiring.add(draft.of(country)).population;
+        let population = CountPeople::wire(wiring, read, country);
         let mut nodes = Nodes {
             wiring,
             read,
@@ -178,14 +176,10 @@ impl Nodes<'_, '_> {
     }
 
     fn care_homes(&mut self, timeline: &Port<Timeline>) -> Diagnosed<CareHomePorts> {
-        let rows = self.read.one(self.wiring, self.country, roles::CARE_HOMES);
         let rules = &self.wiring.manifest.countries[self.country].deaths;
         let step = FindCareHomeShare {
             timeline: timeline.clone(),
-            source: rows.map(|rows| CareHomeSource {
-                mean: self.read.shared(self.wiring, &rows.source),
-                country: rows,
-            }),
+            source: CareHomeSource::of(self.wiring, self.read, self.country),
             rules: DeathRules {
                 care_home_share: rules.care_home_share.clone(),
                 ..DeathRules::default()

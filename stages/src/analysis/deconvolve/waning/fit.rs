@@ -1,6 +1,5 @@
 //! Fits the spline to one signal.
 
-use flow_models::calendar::add_days;
 use flow_models::delay::Delay;
 use flow_models::error::ModelError;
 use flow_models::spline::{self, Posterior, Warning};
@@ -76,7 +75,7 @@ impl Diagnose for FitSpline {
             .iter()
             .filter(|it| matters(it, &signal))
         {
-            found.warn(warning.describe(|day| add_days(signal.timeline.first(), day as i32)));
+            found.warn(warning.describe(|day| signal.timeline.date(day)));
         }
         let fit = Some(Deconvolved {
             signal,

@@ -1,7 +1,8 @@
 //! Signs that the inferred infections disagree with the evidence, or rest on too little.
 
+use flow_models::audit::Audit;
 use flow_models::diagnostic::{Diagnostic, Kind};
-use flow_models::waning::inputs::{CaveatKind, Findings};
+use flow_models::waning::inputs::CaveatKind;
 use flow_models::waning::{Basis, Daily, FloorCheck, Quantity, Span, SurveyCheck};
 use flow_report::chart::{interval, number};
 
@@ -15,8 +16,8 @@ fn medians(daily: &Daily, quantity: Quantity) -> Vec<f64> {
 }
 
 pub fn find(daily: &Daily, basis: &Basis, people: f64, found: &mut Diagnostics) {
-    let (infections, mut dwindled) = (medians(daily, Quantity::Infections), Findings::default());
-    dwindled.audit(|audit| audit.infections_each_year(daily.timeline, &infections, people));
+    let (infections, mut dwindled) = (medians(daily, Quantity::Infections), Audit::default());
+    dwindled.infections_each_year(daily.timeline, &infections, people);
     for mut caution in dwindled {
         caution.kind = Kind::Caveat(CaveatKind::Dwindled);
         found.push(caution);

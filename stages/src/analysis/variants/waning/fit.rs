@@ -41,7 +41,7 @@ impl Diagnose for FitOmicron {
             true => Vec::new(),
             false => self.sequenced(timeline, context, found)?,
         };
-        let share = found.of_model(|findings| omicron::share(&sequenced, self.emerged, timeline, findings)).map_err(refused(
+        let share = found.audit(|audit| omicron::share(&sequenced, self.emerged, timeline, audit)).map_err(refused(
             "name a source of variants that covers Omicron's rise, or add its names in that source to `omicron_share.lineages`",
         ))?;
         Ok(Fitted { share, sequenced })
@@ -58,7 +58,7 @@ impl FitOmicron {
         let rows = Rows::required_of(self.sequences.as_ref(), roles::VARIANTS, context)?;
         let source = SequenceSource {
             sequences: None,
-            reader: None,
+
             timeline,
             lineages: self.lineages.clone(),
             database: self.database.clone(),

@@ -1,20 +1,26 @@
 //! Finds where a publisher wound down, since its token counts would read as a vanished epidemic.
 
 use super::settings::Settings;
-use crate::audit::waning_limits::{
-    FALL_IN_ERRORS, LONG_SILENCE_DAYS, WEEKS_BEFORE_A_FALL, WEEKS_BEFORE_A_SILENCE,
-    WEEKS_OF_RECOVERY, WEEKS_OF_ZEROS,
-};
+use super::total::{Total, sum};
 use crate::calendar::days_between;
 use crate::chance::is_too_few;
-use crate::waning::inputs::totals::{Total, sum};
 
+/// A fall is measured against the lowest of this many weeks, so that a backlog cannot cause one.
+const WEEKS_BEFORE_A_FALL: usize = 3;
+/// A fall must exceed this many Poisson errors, or chance would end a series of small counts.
+const FALL_IN_ERRORS: f64 = 4.0;
+/// Counts have recovered if their mean over this many weeks regains half their earlier level.
+const WEEKS_OF_RECOVERY: usize = 4;
+const LONG_SILENCE_DAYS: i32 = 56;
+const WEEKS_BEFORE_A_SILENCE: usize = 26;
+/// A series that ends on this many weeks of zeros is compared with as many weeks before them.
+const WEEKS_OF_ZEROS: usize = 12;
 /// Low counts in no more than this many last weeks are taken as reports that are still to come.
-pub(super) const INCOMPLETE_WEEKS: usize = 2;
+pub(crate) const INCOMPLETE_WEEKS: usize = 2;
 
 /// The place from which a source's totals cannot be believed.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Collapse {
+pub(crate) struct Collapse {
     pub first_total: usize,
     /// Only the last week or two are low, as they are in any series that is reported late.
     pub is_late_reporting: bool,
@@ -28,7 +34,7 @@ struct Week {
     days_of_silence_before: i32,
 }
 
-pub(super) fn find(totals: &[Total], settings: &Settings) -> Option<Collapse> {
+pub(crate) fn find(totals: &[Total], settings: &Settings) -> Option<Collapse> {
     let weeks = weeks(totals);
     let rates = Vec::from_iter(weeks.iter().map(|week| week.rate));
     let has_collapsed = |&index: &usize| {

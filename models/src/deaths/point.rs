@@ -1,16 +1,8 @@
-//! The values that the cleaning steps hand to one another.
+//! The value that the cleaning steps hand to one another.
 
 use crate::age::ByGroup;
-use crate::audit::Audit;
-use crate::calendar::Date;
-use crate::repair::Repair;
 
-/// What the steps note as they go.
-#[derive(Default)]
-pub(super) struct Log {
-    pub(super) repairs: Vec<Repair>,
-    pub(super) audit: Audit,
-}
+use crate::calendar::Date;
 
 /// Cumulative deaths by age group on one date.
 #[derive(Clone, Copy, Debug)]
