@@ -31,6 +31,23 @@ fn with_own_stage() -> Cluster {
 }
 
 #[test]
+fn a_job_finds_the_files_of_a_large_folder_in_their_bundle() {
+    let cluster = with_own_stage();
+    let project = &cluster.project;
+    for part in 0..150 {
+        project.write(&format!("parts/{part}"), format!("part {part}\n"));
+    }
+    let expected = local_outputs(project, "run");
+    let handle = |job: Job| {
+        fs::remove_dir_all(project.path("parts")).unwrap();
+        job.run();
+    };
+    cluster.serve("run", handle).exits(0);
+    assert!(project.nodes("ran").contains("files/parts"));
+    assert_eq!(project.outputs("results"), expected);
+}
+
+#[test]
 fn an_own_stage_runs_on_its_files_as_they_were_when_the_run_began() {
     let cluster = with_own_stage();
     let project = &cluster.project;

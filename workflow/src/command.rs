@@ -8,6 +8,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 use crate::failure::Failure;
+use crate::harvest::covers;
 use crate::log::STREAMS;
 use crate::original::{Keyed, Original};
 use crate::paths::{check_relative, published_path};
@@ -63,13 +64,28 @@ pub struct Command {
     pub(crate) origins: BTreeMap<String, PathBuf>,
     #[serde(skip)]
     pub(crate) whole_folders: Vec<String>,
-    /// The stage that declares each of these paths as its output.
     #[serde(skip)]
-    pub(crate) foreign_outputs: BTreeMap<String, String>,
+    pub(crate) foreign_outputs: ForeignOutputs,
     #[serde(skip)]
     pub(crate) project_variables: Vec<String>,
     #[serde(skip)]
     pub(crate) max_age: Option<Duration>,
+}
+
+/// The outputs of the project's other stages. All commands share one list of every stage's.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ForeignOutputs {
+    by_stage: Arc<BTreeMap<String, Vec<String>>>,
+    own_stage: String,
+}
+
+impl ForeignOutputs {
+    /// The other stage that declares an output at this path.
+    pub fn maker_of(&self, path: &str) -> Option<&String> {
+        let declares = |outputs: &[String]| outputs.iter().any(|it| covers(it, path));
+        let mut others = (self.by_stage.iter()).filter(|(stage, _)| **stage != self.own_stage);
+        others.find_map(|(stage, outputs)| declares(outputs).then_some(stage))
+    }
 }
 
 impl Command {
@@ -91,7 +107,7 @@ impl Command {
             originals: Vec::new(),
             origins: BTreeMap::new(),
             whole_folders: Vec::new(),
-            foreign_outputs: BTreeMap::new(),
+            foreign_outputs: ForeignOutputs::default(),
             project_variables: Vec::new(),
             max_age: None,
         }
@@ -175,10 +191,18 @@ impl Command {
         self
     }
 
-    /// Says that another `stage` has an output at this path. If the program reads the project's
-    /// file of that name, which may be left from a run by hand, the node warns.
-    pub fn foreign_output(mut self, path: impl Into<String>, stage: impl Into<String>) -> Self {
-        self.foreign_outputs.insert(path.into(), stage.into());
+    /// Gives the paths that each stage declares as outputs, and this command's `own_stage`. If the
+    /// program reads the project's file where another stage has an output, which may be left from
+    /// a run by hand, the node warns.
+    pub fn among_stages(
+        mut self,
+        outputs: Arc<BTreeMap<String, Vec<String>>>,
+        own_stage: impl Into<String>,
+    ) -> Self {
+        self.foreign_outputs = ForeignOutputs {
+            by_stage: outputs,
+            own_stage: own_stage.into(),
+        };
         self
     }
 

@@ -16,6 +16,7 @@ use std::time::UNIX_EPOCH;
 use super::access::{Access, Intent};
 use super::listing::{Listing, is_module};
 use super::places::{BYTE_CODE, Places};
+use crate::command::ForeignOutputs;
 use crate::harvest::covers;
 use crate::scratch::{Given, Scratch, Stamp};
 
@@ -25,8 +26,7 @@ pub(crate) struct Mirror {
     counterparts: BTreeMap<PathBuf, PathBuf>,
     /// The outputs as they were declared.
     outputs: Vec<String>,
-    /// The outputs of the project's other commands, each with its stage.
-    foreign_outputs: BTreeMap<String, String>,
+    foreign_outputs: ForeignOutputs,
     /// The inputs, which the key answers for, whether they are present or not.
     inputs: HashSet<PathBuf>,
     /// The folders whose files were all taken as inputs when the run began, apart from hidden ones.
@@ -115,8 +115,7 @@ impl Mirror {
     /// The other stage that declares an output at this path of the project.
     pub(super) fn maker_of(&self, original: &Path) -> Option<&String> {
         let name = original.strip_prefix(&self.places.project).ok()?.to_str()?;
-        let mut outputs = self.foreign_outputs.iter();
-        outputs.find_map(|(declared, stage)| covers(declared, name).then_some(stage))
+        self.foreign_outputs.maker_of(name)
     }
 
     /// The originals of the blanks that take less disk space than they do.

@@ -1,6 +1,7 @@
 //! The nodes of the user's own stages.
 
 use std::collections::{BTreeMap, HashSet};
+use std::sync::Arc;
 
 use flow_fetchers::manifest::Fault;
 use flow_fetchers::records::Country;
@@ -18,13 +19,16 @@ use crate::error::{Result, suggest};
 use crate::project::config::Config;
 use crate::project::own::items::{FAILED, INDEX, Item, ItemFile, ListItems, SortItems};
 use crate::project::own::order::{self, Need};
-use crate::project::own::{FanOut, OwnStage, files};
+use crate::project::own::{FanOut, OwnStage, Stages, files};
 
 /// Names that stand for a folder of inputs.
 const RESERVED: [&str; 3] = [TABLES, FILES, files::OUTSIDE];
 
 /// The items of each stage that has a fan-out.
 type Items<'a> = BTreeMap<&'a str, Vec<Item>>;
+
+/// The files and folders that each stage writes.
+type Declared = Arc<BTreeMap<String, Vec<String>>>;
 
 /// Checks the declarations, before any node is made from them.
 pub fn check(config: &Config) -> Result<()> {
@@ -74,7 +78,7 @@ pub fn wire(
             items.extend(listed.map(|listed| (name.as_str(), listed)));
         }
     }
-    let pending = Pending::of(stages, &items);
+    let (pending, declared) = (Pending::of(stages, &items), declared_outputs(stages));
     for (name, stage) in stages.iter().filter(|(_, stage)| stage.replaces.is_none()) {
         if pending.contains(name) {
             // Its inputs are checked now, so that a mistake does not wait for another stage to end.
@@ -92,6 +96,7 @@ pub fn wire(
             config,
             tables,
             items: &items,
+            declared: &declared,
             name,
             stage,
         };
@@ -101,11 +106,23 @@ pub fn wire(
     Ok(())
 }
 
+/// Patterns are left out, because they may match raw data as well.
+fn declared_outputs(stages: &Stages) -> Declared {
+    let mut declared = BTreeMap::new();
+    for (name, stage) in stages {
+        let files = stage.output_names().into_iter();
+        let files = files.filter(|file| !file.contains('*'));
+        declared.insert(name.clone(), files.map(str::to_owned).collect());
+    }
+    Arc::new(declared)
+}
+
 /// One stage, with all that it can refer to.
 struct Own<'a> {
     config: &'a Config,
     tables: &'a Tables,
     items: &'a Items<'a>,
+    declared: &'a Declared,
     name: &'a str,
     stage: &'a OwnStage,
 }
@@ -268,14 +285,7 @@ impl<'a> Own<'a> {
         for file in outputs {
             command = command.output(instance.output(file), *file);
         }
-        let stages = self.config.setup.stages.iter();
-        for (name, other) in stages.filter(|(name, _)| *name != self.name) {
-            // A pattern may match raw data as well.
-            let files = other.output_names().into_iter();
-            for file in files.filter(|file| !file.contains('*')) {
-                command = command.foreign_output(file, name);
-            }
-        }
+        let command = command.among_stages(self.declared.clone(), self.name);
         let command = command.logs_in(published(&instance.folder));
         let mut node = Node::command(instance.id, self.name, command);
         for (name, port) in inputs {

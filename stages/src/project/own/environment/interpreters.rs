@@ -1,6 +1,6 @@
 //! Finds the interpreters that a stage starts, directly or through a shell.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -27,16 +27,32 @@ pub(super) fn is_virtual(folder: &Path) -> bool {
     folder.join("pyvenv.cfg").is_file() || folder.join("conda-meta").is_dir()
 }
 
+/// The first line of each program that is a script, by its name and its stage's own `PATH`.
+/// Many stages start the same program.
+pub(super) type FirstLines = BTreeMap<(String, Option<String>), Option<String>>;
+
 /// `scripts` are those of the stage's files that may be shell scripts.
-pub(super) fn of(stage: &OwnStage, scripts: &[PathBuf], project: &Path) -> BTreeSet<Interpreter> {
+pub(super) fn of(
+    stage: &OwnStage,
+    scripts: &[PathBuf],
+    project: &Path,
+    first_lines: &mut FirstLines,
+) -> BTreeSet<Interpreter> {
     let search = Search { stage, project };
     let mut texts = stage.command.clone();
     texts.extend(scripts.iter().filter_map(|script| commands_in(script)));
     // An installed tool such as `jupyter` names its interpreter in its first line.
-    let tool = search
-        .locate(&stage.command[0])
-        .and_then(|tool| commands_in(&tool));
-    texts.extend(tool.and_then(|text| text.lines().next().map(str::to_owned)));
+    let tool = &stage.command[0];
+    let read = || {
+        Some(
+            commands_in(&search.locate(tool)?)?
+                .lines()
+                .next()?
+                .to_owned(),
+        )
+    };
+    let first_line = first_lines.entry((tool.clone(), search.own_path()));
+    texts.extend(first_line.or_insert_with(read).clone());
 
     let words = BTreeSet::from_iter(texts.iter().flat_map(|text| candidates(text)));
     let mut found =
@@ -75,15 +91,17 @@ impl Search<'_> {
         Some(Interpreter { language, path })
     }
 
+    fn own_path(&self) -> Option<String> {
+        let own = self.stage.env.set().find(|(name, _)| name == "PATH");
+        own.map(|(_, value)| value)
+    }
+
     fn locate(&self, word: &str) -> Option<PathBuf> {
         if word.contains('/') {
             return Some(self.project.join(word).components().collect())
                 .filter(|path: &PathBuf| path.is_file());
         }
-        let own = self.stage.env.set().find(|(name, _)| name == "PATH");
-        let folders = own
-            .map(|(_, value)| value.into())
-            .or_else(|| std::env::var_os("PATH"))?;
+        let folders = (self.own_path().map(Into::into)).or_else(|| std::env::var_os("PATH"))?;
         let mut paths =
             std::env::split_paths(&folders).map(|folder| self.project.join(folder).join(word));
         paths.find(|path| path.is_file())

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use super::declaration::OwnStage;
 use super::variables::fact_of;
 use super::words::candidates;
-use interpreters::{Interpreter, is_virtual};
+use interpreters::{FirstLines, Interpreter, is_virtual};
 use language::Language;
 use probe::{Answer, Question};
 
@@ -56,6 +56,8 @@ pub struct Environments {
     cache: Option<PathBuf>,
     #[serde(skip)]
     new_answers: BTreeMap<String, Answer>,
+    #[serde(skip)]
+    first_lines: FirstLines,
 }
 
 impl Environments {
@@ -79,7 +81,7 @@ impl Environments {
         if !self.of_stage.contains_key(name) {
             let variables = &Vec::from_iter(stage.env.set());
             let mut names = Vec::new();
-            for interpreter in &interpreters::of(stage, scripts, project) {
+            for interpreter in &interpreters::of(stage, scripts, project, &mut self.first_lines) {
                 names.push(self.learn(&Question {
                     interpreter,
                     project,
