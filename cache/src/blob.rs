@@ -70,9 +70,13 @@ impl Store {
         let Some(frame) = packed::compress(bytes) else {
             return self.put(bytes);
         };
-        let digest = Digest::of(bytes);
+        self.put_frames(Digest::of(bytes), &frame)
+    }
+
+    /// Stores the compressed `frames` of the content whose hash is `digest`.
+    pub(crate) fn put_frames(&self, digest: Digest, frames: &[u8]) -> Result<Digest> {
         if self.read_only_view().verify_blob(digest).is_err() {
-            let parts = [digest.as_bytes().as_slice(), &frame];
+            let parts = [digest.as_bytes().as_slice(), frames];
             self.write_sealed(&self.ordinary_path(digest), &parts, false)?;
         }
         Ok(digest)

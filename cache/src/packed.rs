@@ -1,10 +1,10 @@
 //! Blobs that are stored compressed, under the hash of their plain bytes.
 //!
-//! Such a file is that hash followed by one zstd frame. No plain content can begin with its own
+//! Such a file is that hash followed by zstd frames. No plain content can begin with its own
 //! hash, so the two kinds cannot be mistaken for each other.
 
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::Path;
 
 use crate::digest::Digest;
@@ -17,8 +17,12 @@ pub(crate) fn compress(bytes: &[u8]) -> Option<Vec<u8>> {
     if bytes.len() < LEAST_BYTES {
         return None;
     }
-    let frame = zstd::bulk::compress(bytes, 1).ok()?;
+    let frame = frame(bytes).ok()?;
     (5 * frame.len() < 4 * bytes.len()).then_some(frame)
+}
+
+pub(crate) fn frame(bytes: &[u8]) -> io::Result<Vec<u8>> {
+    zstd::bulk::compress(bytes, 1)
 }
 
 pub(crate) fn is_packed(path: &Path, digest: Digest) -> bool {

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use flow_cache::{BlobWriter, Digest, Store, codec};
+use flow_cache::{BlobWriter, Digest, Joined, Store, codec};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -100,6 +100,20 @@ impl Context {
             Store::put
         };
         self.add(name, put(&self.store, bytes.as_ref()))
+    }
+
+    /// Writes an output that is meant for [`Context::join`], and so is kept compressed.
+    pub fn write_part(&mut self, name: &str, bytes: &[u8]) -> Result<(), Failure> {
+        self.add(name, self.store.put_packed(bytes))
+    }
+
+    /// Writes an output that is `head` and then the inputs `parts`, end to end.
+    pub fn join(&mut self, name: &str, head: &[u8], parts: &[&Port]) -> Result<(), Failure> {
+        let mut whole = Joined::new(&self.store, head).map_err(|error| self.void(error))?;
+        for part in parts {
+            self.fetch(self.name_of(part)?, |_, digest| whole.push(digest))?;
+        }
+        self.add(name, whole.finish())
     }
 
     /// Starts an output of any size; [`Context::keep`] ends it.

@@ -213,6 +213,11 @@ impl Context {
         self.path(self.name_of(&port.untyped)?)
     }
 
+    /// The bytes of an input that is a file.
+    pub fn file_bytes(&self, port: &Port<File>) -> Result<Vec<u8>, Failure> {
+        self.bytes(self.name_of(&port.untyped)?)
+    }
+
     /// The hash of an input, or `None` if its producer failed.
     pub fn content<T>(&self, port: &Port<T>) -> Option<Digest> {
         self.digest(self.name_of(&port.untyped).ok()?).ok()

@@ -99,8 +99,16 @@ impl Table {
     /// empty cell.
     pub fn to_csv(&self) -> Vec<u8> {
         let names: Vec<_> = self.columns.iter().map(|(name, _)| field(name)).collect();
-        let mut out = (names.join(",") + "\n").into_bytes();
-        out.reserve(8 * self.rows * names.len());
+        self.write_rows((names.join(",") + "\n").into_bytes())
+    }
+
+    /// Like [`Table::to_csv`], without the header.
+    pub fn to_csv_rows(&self) -> Vec<u8> {
+        self.write_rows(Vec::new())
+    }
+
+    fn write_rows(&self, mut out: Vec<u8>) -> Vec<u8> {
+        out.reserve(10 * self.rows * self.columns.len());
         let cursors = self.columns.iter().map(|(_, values)| match values {
             Values::Text(runs) => Cursor::Text {
                 runs: runs.iter(),

@@ -2,11 +2,13 @@
 
 mod csv;
 mod frame;
+mod stack;
 
 use flow_models::interval::Interval;
 use jiff::civil::Date;
 
 pub use self::csv::spreadsheet_text;
+pub use self::stack::stack_parquet;
 
 /// The `age_group` of a row for all ages together.
 pub const ALL_AGES: &str = "all";

@@ -14,5 +14,6 @@ pub mod series;
 pub mod settings;
 pub mod stage;
 pub mod standing;
+mod table_parts;
 pub mod tables;
 pub mod wiring;

@@ -8,6 +8,7 @@ use flow_workflow::{Context, Failure, NodeId};
 use serde::Serialize;
 
 use super::files::{FilePorts, Files};
+use super::table_parts::{self, PartPorts};
 use super::wiring::{ByCountry, Draft, Wiring, by_country};
 
 /// The stage that writes the tables of whichever other stages run.
@@ -51,6 +52,9 @@ pub fn groups_then_all<'a, T>(
 /// One country's part of a table that has rows for each. Its fields are the ports that it reads.
 pub trait CountryTable: Clone + Serialize + Send + Sync + 'static {
     const NAME: &'static str;
+
+    /// Whether it has so many rows that each country's are worth a node of their own.
+    const IS_LONG: bool = false;
 
     fn columns() -> Vec<Column>;
 
@@ -139,6 +143,7 @@ impl<T: CountryTable> CountrySpec for ByCountry<T> {
             return None;
         }
         let step = WriteByCountry {
+            parts: T::IS_LONG.then(|| table_parts::wire(wiring, &countries)),
             countries,
             synthetic: wiring.manifest.synthetic,
         };
@@ -182,10 +187,14 @@ impl Published {
         }
     }
 
+    fn notes(&self) -> Vec<(&'static str, &'static str)> {
+        Vec::from_iter(self.synthetic.then_some(("synthetic", "true")))
+    }
+
     /// Adds `NAME.csv` and `NAME.parquet`. If anything is missing, every row says so.
     pub fn with(mut self, name: &str, mut table: Table) -> Result<Self, Failure> {
         let lacks = self.missing.join(", ");
-        let mut notes = Vec::from_iter(self.synthetic.then_some(("synthetic", "true")));
+        let mut notes: Vec<(&str, &str)> = self.notes();
         if !self.missing.is_empty() {
             table.add_constant("incomplete", "true");
             notes.push(("incomplete", &lacks));
@@ -245,6 +254,8 @@ fn gather<T: CountryTable>(
 #[derive(Serialize)]
 struct WriteByCountry<T> {
     countries: ByCountry<T>,
+    /// The same rows, formatted already, if the table is long.
+    parts: Option<ByCountry<PartPorts>>,
     synthetic: bool,
 }
 
@@ -253,8 +264,18 @@ impl<T: CountryTable> Step for WriteByCountry<T> {
 
     fn run(&self, context: &mut Context) -> Result<Published, Failure> {
         let missing = failed(&self.countries, context);
-        let table = gather(&self.countries, &missing, context)?;
-        Published::new(missing, self.synthetic).with(T::NAME, table)
+        let published = Published::new(missing, self.synthetic);
+        // The parts lack the column that marks every row of an incomplete table.
+        if let Some(parts) = self.parts.as_ref().filter(|it| context.has_all(it)) {
+            for warning in T::warnings(&Vec::from_iter(self.countries.values()), context) {
+                context.warn(warning);
+            }
+            let head = Table::new(&T::columns());
+            table_parts::publish(T::NAME, &head, &published.notes(), parts, context)?;
+            return Ok(published);
+        }
+        let table = gather(&self.countries, &published.missing, context)?;
+        published.with(T::NAME, table)
     }
 }
 

@@ -85,6 +85,7 @@ pub struct ImmuneStates(pub Port<Daily>);
 
 impl CountryTable for ImmuneStates {
     const NAME: &str = "immune_states";
+    const IS_LONG: bool = true;
 
     fn columns() -> Vec<Column> {
         with_intervals(&[COUNTRY, DATE, AGE_GROUP, text("state")])

@@ -21,6 +21,7 @@ pub struct Infections(pub Port<Daily>);
 
 impl CountryTable for Infections {
     const NAME: &str = "infections";
+    const IS_LONG: bool = true;
 
     fn columns() -> Vec<Column> {
         with_intervals(&[COUNTRY, DATE, AGE_GROUP])
@@ -50,6 +51,7 @@ pub struct Immunity(pub Port<Daily>);
 
 impl CountryTable for Immunity {
     const NAME: &str = "immunity";
+    const IS_LONG: bool = true;
 
     fn columns() -> Vec<Column> {
         with_intervals(&[COUNTRY, DATE, AGE_GROUP, MEASURE])
@@ -78,6 +80,7 @@ pub struct Trends {
 
 impl CountryTable for Trends {
     const NAME: &str = "trend";
+    const IS_LONG: bool = true;
 
     fn columns() -> Vec<Column> {
         with_intervals(&[COUNTRY, DATE, text("signal"), MEASURE])
