@@ -233,11 +233,10 @@ impl Store {
                 let start = start_of(&file).map_err(unreadable(digest, &path))?;
                 if start.len() < SMALL_BYTES {
                     self.read_from(digest, &path, start.as_slice())?
-                } else if start.starts_with(digest.as_bytes()) {
-                    self.read_from(digest, &path, start.as_slice().chain(file))?
                 } else {
-                    let (mut content, mut hashing) =
-                        (start.as_slice().chain(file), Hashing::new(sink));
+                    let mut content =
+                        packed::plain(&start, file, digest).map_err(unreadable(digest, &path))?;
+                    let mut hashing = Hashing::new(sink);
                     copy((&mut content, &path), (&mut hashing, target))?;
                     return self.verify_as(digest, hashing.digest(), &path);
                 }

@@ -38,6 +38,24 @@ pub(crate) fn unpack(stored: &[u8], digest: Digest) -> Option<Vec<u8>> {
     zstd::stream::decode_all(stored.strip_prefix(digest.as_bytes())?).ok()
 }
 
+/// Streams the plain bytes of a blob of either kind, of whose file the `start` has been read.
+pub(crate) fn plain(start: &[u8], rest: File, digest: Digest) -> io::Result<Box<dyn Read + '_>> {
+    Ok(match start.strip_prefix(digest.as_bytes()) {
+        Some(frames) => Box::new(UpToDamage(zstd::Decoder::new(frames.chain(rest))?)),
+        None => Box::new(start.chain(rest)),
+    })
+}
+
+/// Ends where the frames are damaged, so that the hash reports it as it does any other damage.
+struct UpToDamage<R>(R);
+
+impl<R: Read> Read for UpToDamage<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let is_damage = |cause: &io::Error| cause.raw_os_error().is_none();
+        (self.0.read(buffer)).or_else(|cause| is_damage(&cause).then_some(0).ok_or(cause))
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -47,12 +65,14 @@ mod tests {
     fn a_packed_blob_reads_as_a_plain_one_and_its_damage_is_noticed() {
         let folder = tempfile::tempdir().unwrap();
         let store = Store::open(folder.path().join("cache")).unwrap();
-        let text: Vec<u8> = (0..20_000)
-            .flat_map(|row| format!("row,{}\n", row % 7).into_bytes())
+        let text: Vec<u8> = (0..200_000_u64)
+            .flat_map(|row| {
+                format!("the same words in each row,{}\n", row * row % 999_983).into_bytes()
+            })
             .collect();
         let digest = store.put_packed(&text).unwrap();
         let stored = std::fs::read(store.blob_path(digest)).unwrap();
-        assert!(digest == Digest::of(&text) && stored.len() < text.len() / 10);
+        assert!(digest == Digest::of(&text) && stored.len() < text.len() / 4);
 
         store.copy_to(digest, &folder.path().join("copy")).unwrap();
         assert_eq!(std::fs::read(folder.path().join("copy")).unwrap(), text);
@@ -63,6 +83,9 @@ mod tests {
         for place in [0, stored.len() - 9] {
             let mut damaged = stored.clone();
             damaged[place] ^= 0x10;
+            std::fs::write(store.blob_path(digest), &damaged).unwrap();
+            let copied = store.copy_to(digest, &folder.path().join("copy"));
+            assert!(copied.unwrap_err().is_loss());
             std::fs::write(store.blob_path(digest), damaged).unwrap();
             assert!(store.read(digest).unwrap_err().is_loss());
         }

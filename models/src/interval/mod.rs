@@ -1,8 +1,10 @@
 //! Summaries of posterior draws.
 
+mod passes;
 mod quantiles;
 mod tracker;
 
+pub(crate) use passes::Singles;
 pub use quantiles::{Interval, quantile};
 pub use tracker::Tracker;
 

@@ -83,7 +83,11 @@ impl Entry {
 
 /// Puts entries in order of time, and those that are added up next to each other.
 pub fn sort(entries: &mut [Entry]) {
-    entries.sort_unstable_by_key(|entry| (entry.key(), entry.line));
+    // Most files are nearly in order of time, of which a stable sort makes use.
+    entries.sort_by(|one, other| {
+        let rest = |entry: &Entry| (entry.stratum, entry.part, entry.line);
+        (one.period.cmp(&other.period)).then_with(|| rest(one).cmp(&rest(other)))
+    });
 }
 
 /// Splits sorted entries into the runs that are added up.

@@ -6,7 +6,9 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use crate::simd::{self, LANES};
 
+/// They fill one line of the processor's cache, since a load that straddles two takes twice as long.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[repr(align(64))]
 pub struct Lanes(pub [f64; LANES]);
 
 impl Lanes {

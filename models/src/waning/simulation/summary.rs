@@ -9,7 +9,7 @@ use super::lanes::{Lanes, flatten};
 use super::trend::Trends;
 use crate::age::{AgeGroup, ByGroup};
 use crate::cap::Cap;
-use crate::interval::{Interval, Tracker};
+use crate::interval::{Interval, Singles, Tracker};
 use crate::simd::LANES;
 use crate::waning::results::{Daily, DailyIntervals, Draw, GroupDraw, LastDay, Quantity};
 use crate::waning::signal::SignalKind::{Admissions, Deaths};
@@ -40,17 +40,18 @@ struct Block {
     lost: ByGroup<Lanes>,
 }
 
-/// One day's draws of each quantity at some ages, and the intervals of the days so far.
+/// One day's draws of each quantity at some ages, and the intervals of the days so far. The draws
+/// have the single precision in which the intervals are stored.
 struct Summary {
-    today: [Vec<[f64; LANES]>; QUANTITIES],
+    today: [Singles; QUANTITIES],
     trackers: [Tracker; QUANTITIES],
     series: DailyIntervals,
 }
 
 impl Summary {
-    fn new(blocks: usize) -> Self {
+    fn new(draws: usize) -> Self {
         Self {
-            today: std::array::from_fn(|_| vec![[0.0; LANES]; blocks]),
+            today: std::array::from_fn(|_| Singles::new(draws)),
             trackers: Default::default(),
             series: DailyIntervals::default(),
         }
@@ -59,15 +60,15 @@ impl Summary {
     #[inline(always)]
     fn set(&mut self, block: usize, values: &[Lanes; QUANTITIES]) {
         for (row, value) in self.today.iter_mut().zip(values) {
-            row[block] = value.0;
+            row.set(block, &value.0);
         }
     }
 
     #[inline(always)]
-    fn close_day<S: Simd>(&mut self, simd: S, draws: usize) {
+    fn close_day<S: Simd>(&mut self, simd: S) {
         for quantity in Quantity::ALL {
-            let row = &self.today[quantity as usize].as_flattened()[..draws];
-            let interval = self.trackers[quantity as usize].next(simd, row);
+            let row = &mut self.today[quantity as usize];
+            let interval = self.trackers[quantity as usize].next_singles(simd, row);
             self.series.push(quantity, interval);
         }
     }
@@ -85,28 +86,29 @@ impl pulp::WithSimd for Solver<'_> {
             lost: ByGroup::default(),
         };
         let mut blocks = Vec::from_iter(self.unknowns.iter().map(start));
-        let mut groups = ByGroup::from_fn(|_| Summary::new(blocks.len()));
-        let mut all_ages = Summary::new(blocks.len());
+        let mut groups = ByGroup::from_fn(|_| Summary::new(draws));
+        let mut all_ages = Summary::new(draws);
         let mut trends = Trends::new(self.country.generation_time, draws);
+        let mut infections = vec![[0.0; LANES]; blocks.len()];
         let mut first_capped = ByGroup::<Option<usize>>::default();
         for day in 0..timeline.days() {
             let mut lost = ByGroup::<Lanes>::default();
             for (index, block) in blocks.iter_mut().enumerate() {
                 let sums = self.advance(index, block, day, &mut groups);
                 all_ages.set(index, &sums);
+                infections[index] = sums[Quantity::Infections as usize].0;
                 for group in AgeGroup::ALL {
                     lost[group] = lost[group].max(block.lost[group]);
                 }
             }
             for group in AgeGroup::ALL {
-                groups[group].close_day(simd, draws);
+                groups[group].close_day(simd);
                 if lost[group] != Lanes::default() {
                     first_capped[group].get_or_insert(day);
                 }
             }
-            all_ages.close_day(simd, draws);
-            let infections = &all_ages.today[Quantity::Infections as usize].as_flattened()[..draws];
-            trends.push(simd, infections);
+            all_ages.close_day(simd);
+            trends.push(simd, &infections.as_flattened()[..draws]);
         }
         let cap = |group| self.cap(&blocks, group, first_capped[group]?);
         let values = |target| {
