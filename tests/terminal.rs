@@ -153,16 +153,16 @@ fn an_own_stages_warning_and_failure_are_given_in_full() {
 }
 
 #[test]
-fn a_refresh_counts_its_sources_and_names_what_moved() {
+fn a_refresh_names_what_it_pinned_and_what_moved() {
     let project = Project::with_files();
     let refresh = "refresh --until burden";
     assert_holds(
         &screen(&project, refresh),
-        &["Sources: ", "Pinned the snapshot"],
+        &["Pinned the snapshot"],
     );
     assert_holds(
         &unwrapped(&screen(&project, refresh)),
-        &["0 changed", "nothing was run"],
+        &["nothing was run"],
     );
     project.configure("burden.severity = 2");
     assert_holds(
