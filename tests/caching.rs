@@ -46,7 +46,7 @@ fn a_second_run_runs_nothing_and_neither_do_comments_or_file_times() {
 
 #[test]
 fn one_country_s_deaths_rerun_that_country_and_undoing_it_runs_nothing() {
-    let project = Project::with_files();
+    let project = Project::warm();
     project.ok(RUN);
     let before = project.outputs("results");
     let old = change_deaths(&project);
@@ -72,7 +72,7 @@ fn one_country_s_deaths_rerun_that_country_and_undoing_it_runs_nothing() {
 
 #[test]
 fn new_rates_or_doses_deconvolve_nothing() {
-    let project = Project::with_files();
+    let project = Project::warm();
     project.ok(RUN);
     project.write("world/ifr.csv", project.read("world/ihr.csv"));
     assert_eq!(
@@ -96,7 +96,7 @@ fn new_rates_or_doses_deconvolve_nothing() {
 
 #[test]
 fn reordered_rows_stop_at_the_reader() {
-    let project = Project::with_files();
+    let project = Project::warm();
     project.ok(RUN);
     project.edit("world/ecdc-doses.csv", |text| {
         let mut lines: Vec<_> = text.lines().collect();
@@ -108,7 +108,7 @@ fn reordered_rows_stop_at_the_reader() {
 
 #[test]
 fn a_parameter_reruns_from_the_stage_that_reads_it_and_why_says_so() {
-    let project = Project::with_files();
+    let project = Project::warm();
     project.ok(RUN);
     assert_eq!(
         stages(&project.ran(&format!("{RUN} --set burden.severity=2"))),
@@ -154,7 +154,7 @@ fn the_bytes_are_the_same_for_any_jobs_and_any_other_countries() {
 
 #[test]
 fn another_seed_redraws_and_cleans_nothing() {
-    let project = Project::with_files();
+    let project = Project::warm();
     project.ok(RUN);
     let before = project.read("results/burden.csv");
     assert_eq!(
@@ -194,7 +194,7 @@ fn a_forced_stage_reruns_alone_and_a_dry_run_changes_nothing() {
 
 #[test]
 fn an_earlier_stage_leaves_no_later_table_of_another_run_behind() {
-    let project = Project::with_files();
+    let project = Project::warm();
     project.ok(RUN);
     project.write("results/notes.txt", "mine");
     project.ok("run --until variants");
@@ -212,7 +212,7 @@ fn an_earlier_stage_leaves_no_later_table_of_another_run_behind() {
 
 #[test]
 fn scenarios_share_everything_upstream() {
-    let project = Project::with_files();
+    let project = Project::warm();
     project.ok(RUN);
     project.configure(
         "[scenarios]\nworse.burden.severity = 2\nsame = {}\nsooner.doses.lags.first = 7",

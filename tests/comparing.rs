@@ -7,7 +7,7 @@ use crate::support::{Project, find};
 
 #[test]
 fn a_move_is_shared_out_among_its_causes() {
-    let project = Project::with_files();
+    let project = Project::warm();
     project.ok("run --until burden");
     change_deaths(&project);
     project.ok("run --until burden --set burden.severity=2");

@@ -2,6 +2,7 @@
 
 use std::process::Stdio;
 
+use flow_stages::config::{Request, Snapshots};
 use serde_json::Value;
 
 use crate::support::{COUNTRIES, Project};
@@ -129,7 +130,7 @@ fn a_missing_file_a_wrong_hash_and_a_missing_column_are_named() {
 
 #[test]
 fn with_keep_going_the_other_countries_finish_and_all_is_marked_incomplete() {
-    let project = Project::with_files();
+    let project = Project::warm();
     project.edit("world/coverage.csv", |text| {
         text.replace("Fictivia", "Elsewhere").replace("XB", "XZ")
     });
@@ -263,15 +264,21 @@ fn no_extreme_number_makes_the_check_of_a_setting_panic() {
             "inf",
             "nan",
         ] {
-            let outcome = project.flow(&format!("config --set {key}={value}"));
-            let is_refused = outcome.status == Some(2) && outcome.stderr.contains(&key);
+            // The library is asked, since starting the program a thousand times is slow.
+            let mut request = Request::new(Snapshots {
+                project: project.path(""),
+                built_in: &[],
+            });
+            request.sets.push(format!("{key}={value}"));
+            let refusal = request.load().map(|config| config.settings()).err();
+            let is_refused =
+                (refusal.as_ref()).is_some_and(|it| it.usage && it.message.contains(&key));
             // The settings of a cluster are not checked by `flow config`.
             let may_be_accepted =
                 key.starts_with("slurm.") || !["-1", "inf", "nan"].contains(&value);
             assert!(
-                is_refused || (may_be_accepted && outcome.status == Some(0)),
-                "{key}={value}: {}",
-                outcome.stderr
+                is_refused || (may_be_accepted && refusal.is_none()),
+                "{key}={value}: {refusal:?}"
             );
         }
     }

@@ -186,7 +186,7 @@ fn items_stay_text_and_are_gathered_by_their_folders() {
 
 #[test]
 fn one_country_s_change_reruns_one_node_of_a_fan_out() {
-    let project = Project::with_files();
+    let project = Project::warm();
     project.configure(
         r#"
         [stages.each]

@@ -25,7 +25,7 @@ impl Night {
     /// A project whose list is called `ours`, and a server without any file.
     fn unrefreshed() -> Self {
         let night = Self {
-            project: Project::with_files(),
+            project: Project::warm(),
             server: Server::start(),
         };
         night.project.edit("world/snapshot.toml", |text| {

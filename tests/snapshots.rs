@@ -84,7 +84,7 @@ fn the_built_in_snapshots_load_and_plan() {
 /// Changing every number after the date must change nothing.
 #[test]
 fn as_of_cuts_every_source() {
-    let project = Project::with_files();
+    let project = Project::warm();
     let run = "run --until burden --as-of 2020-08-30";
     project.ok(run);
     let before = project.outputs("results");

@@ -154,16 +154,10 @@ fn an_own_stages_warning_and_failure_are_given_in_full() {
 
 #[test]
 fn a_refresh_names_what_it_pinned_and_what_moved() {
-    let project = Project::with_files();
+    let project = Project::warm();
     let refresh = "refresh --until burden";
-    assert_holds(
-        &screen(&project, refresh),
-        &["Pinned the snapshot"],
-    );
-    assert_holds(
-        &unwrapped(&screen(&project, refresh)),
-        &["nothing was run"],
-    );
+    assert_holds(&screen(&project, refresh), &["Pinned the snapshot"]);
+    assert_holds(&unwrapped(&screen(&project, refresh)), &["nothing was run"]);
     project.configure("burden.severity = 2");
     assert_holds(
         &unwrapped(&screen(&project, refresh)),

@@ -4,15 +4,6 @@ use serde_json::Value;
 
 use crate::support::{Project, Row, assert_holds, find, stages};
 
-fn project() -> Project {
-    let project = Project::empty();
-    project.write(
-        "flow.toml",
-        "snapshot = \"demo-waning\"\nspline.draws = 48\n",
-    );
-    project
-}
-
 fn of<'a>(rows: &'a [Row], country: &'a str) -> impl Iterator<Item = &'a Row> {
     rows.iter()
         .filter(move |row| row.text("country") == country)
@@ -29,7 +20,7 @@ fn header(project: &Project, table: &str) -> String {
 
 #[test]
 fn every_view_ends_on_the_countrys_own_last_date() {
-    let project = project();
+    let project = Project::warm_waning();
     let printed = project.ok("run").stdout;
     assert_eq!(
         header(&project, "burden"),
@@ -101,7 +92,7 @@ fn every_view_ends_on_the_countrys_own_last_date() {
 
 #[test]
 fn a_campaign_averts_what_its_scenario_lacks_of_the_baseline() {
-    let project = project();
+    let project = Project::warm_waning();
     project.ok("run --until burden --set spline.draws=1");
     project.configure(
         "[scenarios]\nold.campaign = { from_age = 80, uptake = 0.5 }\nworse.burden.severity = 2",
@@ -152,7 +143,7 @@ fn a_campaign_averts_what_its_scenario_lacks_of_the_baseline() {
 
 #[test]
 fn icu_and_wave_take_the_waned_state_and_strategies_says_that_it_cannot() {
-    let project = project();
+    let project = Project::warm_waning();
     project.ok("run");
     let before = project.outputs("results");
     project.ok("run --set waning.omicron_half_life={median=30,low=20,high=40}");
@@ -172,7 +163,7 @@ fn icu_and_wave_take_the_waned_state_and_strategies_says_that_it_cannot() {
 
 #[test]
 fn a_setting_or_stand_in_of_the_other_method_is_not_passed_over_in_silence() {
-    let project = project();
+    let project = Project::warm_waning();
     let outcome = project.ok(
         "run --until clean --set deconvolve.dof=12 --set doses.lags.first=7 --set delay.longest=50",
     );
@@ -190,7 +181,7 @@ fn a_setting_or_stand_in_of_the_other_method_is_not_passed_over_in_silence() {
 
 #[test]
 fn a_move_is_attributed_and_shown_with_both_last_dates() {
-    let project = project();
+    let project = Project::warm_waning();
     project.ok("run --until burden --as-of 2022-10-02");
     let before = project.rows("results/last_dates.csv");
     project.ok("run --until burden --as-of 2022-12-04 --set burden.severity=2");
@@ -217,7 +208,7 @@ fn a_move_is_attributed_and_shown_with_both_last_dates() {
 
 #[test]
 fn a_history_revises_only_the_dates_that_later_data_followed() {
-    let project = project();
+    let project = Project::warm_waning();
     project.ok("run --until burden");
     let (burden, last_dates) = (
         project.rows("results/burden.csv"),

@@ -132,7 +132,7 @@ fn damage_that_leaves_a_files_time_is_found_by_a_read_or_by_verify() {
 #[test]
 fn damage_to_the_caches_own_records_is_found_and_costs_no_result() {
     for damage in Damage::ALL {
-        let project = Project::with_files();
+        let project = Project::warm();
         project.ok(RUN);
         project
             .flow(&format!("{RUN} --set stages.bad.command=['false']"))

@@ -62,7 +62,7 @@ fn a_plain_rerun_after_each_of_fifty_kills_gives_the_same_bytes() {
 
 #[test]
 fn ctrl_c_keeps_the_old_results_and_the_finished_nodes() {
-    let project = Project::with_files();
+    let project = Project::warm();
     project.ok(RUN);
     let before = (project.outputs("results"), project.read("results/run.json"));
     project.configure(&format!("{GATED}tables = ['burden']"));

@@ -1,5 +1,7 @@
 //! A scratch project to run `flow` in.
 
+mod warm;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::process::Command;
