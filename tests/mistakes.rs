@@ -2,7 +2,7 @@
 
 use std::process::Stdio;
 
-use flow_stages::config::{Request, Snapshots};
+use flow_stages::project::config::{Request, Snapshots};
 use serde_json::Value;
 
 use crate::support::{COUNTRIES, Project};

@@ -25,7 +25,7 @@ impl Night {
     /// A project whose list is called `ours`, and a server without any file.
     fn unrefreshed() -> Self {
         let night = Self {
-            project: Project::warm(),
+            project: Project::with_files(),
             server: Server::start(),
         };
         night.project.edit("world/snapshot.toml", |text| {

@@ -12,10 +12,10 @@ use flow_workflow::step::Port;
 use super::section::{BurdenSection, Shown};
 use super::step::Expose;
 use super::tables::{Burdens, Scenarios};
-use crate::analysis::common::grade::{Grades, Grading};
+use crate::analysis::common::grade::Grades;
 use crate::analysis::common::report::Section;
 use crate::analysis::common::settings;
-use crate::analysis::common::stage::Stage;
+use crate::analysis::common::stage::{Stage, grading};
 use crate::analysis::common::tables::Spec;
 use crate::analysis::common::wiring::{ByCountry, Draft, Wiring, map_countries};
 use crate::analysis::{clean, deconvolve, protection, rates, read, simulate, variants};
@@ -68,7 +68,7 @@ pub fn wire(
             protection: protection.countries[country].last_day.clone(),
             borrowing: clean.doses[country].errors.clone(),
             ihr: rates.countries[country].hospitalisation.clone(),
-            grading: Grading::of(
+            grading: grading(
                 country,
                 &[clean, deconvolve, variants, protection, simulate],
             )

@@ -6,7 +6,6 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use flow_fetchers::records::Country;
 use flow_models::diagnostic::Diagnostic;
 use flow_report::table::Cell::Text;
 use flow_report::table::Table;
@@ -15,7 +14,6 @@ use flow_workflow::{Context, Failure, Notice, Severity};
 use serde::{Deserialize, Serialize};
 
 use super::diagnostics::{Topics, shown};
-use super::stage::Stage;
 use super::tables::{COUNTRY, Column, CountryTable, text};
 
 /// How far a country's numbers can be relied on, from best to worst.
@@ -115,12 +113,6 @@ impl fmt::Display for Grade {
 pub struct Grading(BTreeMap<String, Port<Vec<Diagnostic>>>);
 
 impl Grading {
-    /// Takes all that these stages have to say of the country.
-    pub fn of(country: &Country, stages: &[&dyn Stage]) -> Self {
-        let topics = stages.iter().map(|stage| stage.diagnostics(country));
-        topics.fold(Self::default(), Self::with)
-    }
-
     pub fn with(mut self, topics: Topics) -> Self {
         let warnings = topics.into_iter().map(|(topic, it)| (topic, it.warnings));
         self.0.extend(warnings);

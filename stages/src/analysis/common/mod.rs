@@ -14,6 +14,5 @@ pub mod series;
 pub mod settings;
 pub mod stage;
 pub mod standing;
-mod table_parts;
 pub mod tables;
 pub mod wiring;

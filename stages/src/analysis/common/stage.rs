@@ -3,6 +3,7 @@
 use flow_fetchers::records::Country;
 
 use super::diagnostics::Topics;
+use super::grade::Grading;
 use super::report::Section;
 use super::tables::Spec;
 use super::wiring::{ByCountry, Wiring};
@@ -64,6 +65,12 @@ impl Sequel {
             })
             .collect()
     }
+}
+
+/// Grades a country on all that these stages have to say of it.
+pub fn grading(country: &Country, stages: &[&dyn Stage]) -> Grading {
+    let topics = stages.iter().map(|stage| stage.diagnostics(country));
+    topics.fold(Grading::default(), Grading::with)
 }
 
 /// The diagnostics of all these stages, for each country.

@@ -1,12 +1,11 @@
 //! The report's opening: a card for each country, with those whose data have ended set apart.
 
-use flow_fetchers::records::Country;
 use flow_models::calendar::Date;
 use flow_models::forecast::LIVE_WEEKS;
 use flow_report::chart::number;
 use flow_report::page::{Block, Card, Fact, Facts};
 
-use super::numbers;
+use super::numbers::{self, Entry};
 use super::weaknesses::Weaknesses;
 use crate::analysis::common::card::Summary;
 use crate::analysis::common::drawing::{long_date, short_date};
@@ -34,14 +33,6 @@ const HOW_TO_READ: [&str; 5] = [
     "The burden is what would follow if everyone were exposed once on the country's last date. It is neither a ceiling nor a forecast. Brackets hold 95% intervals.",
     Grade::KEY,
 ];
-
-/// One country of the dashboard.
-pub struct Entry {
-    pub country: Country,
-    pub summary: Summary,
-    /// Whether its data are as recent as a forecast needs them to be.
-    pub is_current: bool,
-}
 
 /// Adds the dashboard, if the stages have given summaries for it.
 pub fn add(report: &mut Report, last_day: Date) {

@@ -1,10 +1,11 @@
 //! The dashboard's countries in a table, with what their cards have no room for.
 
+use flow_fetchers::records::Country;
 use flow_models::interval::Interval;
 use flow_report::chart::interval;
 use flow_report::page::Block;
 
-use super::dashboard::Entry;
+use crate::analysis::common::card::Summary;
 use crate::analysis::common::report::{NUMBERS, Report};
 use crate::analysis::common::standing::Direction;
 
@@ -20,6 +21,14 @@ const HEADER: [&str; 10] = [
     "Deaths per 100,000",
     "Grade",
 ];
+
+/// One country of the dashboard.
+pub struct Entry {
+    pub country: Country,
+    pub summary: Summary,
+    /// Whether its data are as recent as a forecast needs them to be.
+    pub is_current: bool,
+}
 
 pub fn add(report: &mut Report, current: &[Entry], ended: &[Entry]) {
     for (caption, entries) in [

@@ -12,10 +12,10 @@ use super::step::{Expose, RemainingPorts};
 use super::tables::Campaigns;
 use crate::analysis::burden::node_of;
 use crate::analysis::burden::tables::{BASELINE, Burdens, Scenarios};
-use crate::analysis::common::grade::{Grades, Grading};
+use crate::analysis::common::grade::Grades;
 use crate::analysis::common::report::Section;
 use crate::analysis::common::settings;
-use crate::analysis::common::stage::Stage;
+use crate::analysis::common::stage::{Stage, grading};
 use crate::analysis::common::tables::Spec;
 use crate::analysis::common::wiring::{ByCountry, Draft, Wiring, map_countries};
 use crate::analysis::{clean, deconvolve, protection, read, simulate, variants};
@@ -54,7 +54,7 @@ pub fn wire(
             campaign: *campaign,
             states: simulate.countries[country].last_day.clone(),
             standing: simulate.countries[country].standing.clone(),
-            grading: Grading::of(
+            grading: grading(
                 country,
                 &[clean, deconvolve, variants, protection, simulate],
             )

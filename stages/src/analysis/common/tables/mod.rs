@@ -1,5 +1,7 @@
 //! The two forms of a result table, and the nodes `tables/NAME` that write them.
 
+mod parts;
+
 use flow_fetchers::records::Country;
 use flow_models::age::ByGroup;
 use flow_report::table::{ALL_AGES, Kind, Table};
@@ -8,8 +10,8 @@ use flow_workflow::{Context, Failure, NodeId};
 use serde::Serialize;
 
 use super::files::{FilePorts, Files};
-use super::table_parts::{self, PartPorts};
 use super::wiring::{ByCountry, Draft, Wiring, by_country};
+use parts::PartPorts;
 
 /// The stage that writes the tables of whichever other stages run.
 pub const TABLES: &str = "tables";
@@ -143,7 +145,7 @@ impl<T: CountryTable> CountrySpec for ByCountry<T> {
             return None;
         }
         let step = WriteByCountry {
-            parts: T::IS_LONG.then(|| table_parts::wire(wiring, &countries)),
+            parts: T::IS_LONG.then(|| parts::wire(wiring, &countries)),
             countries,
             synthetic: wiring.manifest.synthetic,
         };
@@ -271,7 +273,7 @@ impl<T: CountryTable> Step for WriteByCountry<T> {
                 context.warn(warning);
             }
             let head = Table::new(&T::columns());
-            table_parts::publish(T::NAME, &head, &published.notes(), parts, context)?;
+            parts::publish(T::NAME, &head, &published.notes(), parts, context)?;
             return Ok(published);
         }
         let table = gather(&self.countries, &published.missing, context)?;

@@ -9,9 +9,9 @@ use flow_workflow::step::{File, Outputs, Port, Step};
 use flow_workflow::{Context, Failure, NodeId};
 use serde::Serialize;
 
-use super::files::published;
-use super::tables::{CountryTable, TABLES};
-use super::wiring::{ByCountry, Draft, Wiring, by_country};
+use super::{CountryTable, TABLES};
+use crate::analysis::common::files::published;
+use crate::analysis::common::wiring::{ByCountry, Draft, Wiring, by_country};
 
 const CSV: &str = "csv";
 const PARQUET: &str = "parquet";
