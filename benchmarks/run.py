@@ -60,6 +60,7 @@ def main() -> None:
         "growth": lambda folder: pipeline.growth(binary, folder),
         "calibration": lambda folder: calibration.calibrate(binary, folder, options.worlds, options.country),
         "overhead": lambda _: call(sys.executable, "benchmarks/overhead.py", binary),
+        "many-files": lambda _: call(sys.executable, "benchmarks/many_files.py", binary),
         "severity": lambda _: severity(),
     }
     if options.baseline:

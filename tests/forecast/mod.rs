@@ -212,7 +212,7 @@ fn the_plot_cuts_off_a_silent_place_s_band_and_corrects_no_collapsed_week() {
             .unwrap();
         line.split('"').next().unwrap().split(' ').count() / 2
     };
-    assert_eq!([&whole, &collapsed].map(|svg| corrected_weeks(svg)), [4, 2]);
+    assert_eq!([&whole, &collapsed].map(|svg| corrected_weeks(svg)), [4, 3]);
 }
 
 #[test]

@@ -224,7 +224,7 @@ fn what_nearly_all_share_is_said_once_and_a_caution_stands_beside_its_grade() {
 }
 
 #[test]
-fn a_week_that_the_cleaning_leaves_out_is_drawn_as_doubted() {
+fn a_week_that_the_cleaning_leaves_out_is_drawn_as_doubted_and_moves_no_forecast() {
     let project = world(2);
     let admissions = project.rows("world/admissions.csv");
     let week = admissions[admissions.len() - 10].text("week_ending");
@@ -239,6 +239,13 @@ fn a_week_that_the_cleaning_leaves_out_is_drawn_as_doubted() {
     let page = project.read("results/report.html");
     let doubted = points(section(&page, "dashboard"), "Reported, but doubted");
     assert_eq!(Vec::from_iter(doubted.iter().map(|it| &it.0)), [week]);
+
+    let before = project.read("results/forecast.csv");
+    project.edit("world/admissions.csv", |text| {
+        text.replace(&format!("Fictivia,{week},"), &format!("Fictivia,{week},9"))
+    });
+    project.ok(&format!("{RUN} --country Fictivia"));
+    assert_eq!(project.read("results/forecast.csv"), before);
 }
 
 #[test]
@@ -251,7 +258,13 @@ fn a_collapsed_week_gets_no_corrected_band_and_no_chance_of_a_rise() {
     let page = project.read("results/report.html");
     let own = card(section(&page, "dashboard"), CURRENT);
     let lengths = ["Corrected, 95%", "Reported, but doubted"].map(|it| points(own, it).len());
-    assert_eq!(lengths, [2, 2]);
+    assert_eq!(lengths, [3, 1]);
+    let weeks = project.rows("results/forecast.csv");
+    let collapsed = find(&weeks, &[("horizon", "0")]);
+    assert_eq!(
+        ["kind", "upper"].map(|it| collapsed.text(it)),
+        ["reported", ""]
+    );
     assert_holds(own, &["Chance of a rise</dt><dd><b>unknown"]);
 }
 

@@ -8,7 +8,7 @@ use super::projection::{Projection, log_of, mean};
 use super::quantiles::{Quantiles, errors};
 use super::release::{Place, Release};
 use super::revisions::{AGES, ByAge, Revision, Revisions};
-use super::sudden_falls::has_collapsed;
+use super::sudden_falls::collapsed;
 use super::weeks::{Day, date_of};
 use super::{FEWEST_WEEKS, SILENT_WEEKS};
 use crate::calendar::Date;
@@ -41,8 +41,6 @@ pub struct Outlook {
     pub recent: Vec<Nowcast>,
     /// The weeks after the release's newest, in their order.
     pub ahead: Vec<Prediction>,
-    /// Whether one of the last two counts is so far under those before it that it is doubted.
-    pub has_collapsed: bool,
 }
 
 /// What a reported count is likely to become.
@@ -51,6 +49,9 @@ pub struct Nowcast {
     /// The week's last day.
     pub date: Date,
     pub reported: f64,
+    /// Whether it is so far under the counts before it that it is taken for an incomplete report.
+    /// The usual revisions then say nothing of what it will become.
+    pub has_collapsed: bool,
     revision: Revision,
     are_counts: bool,
 }
@@ -93,7 +94,6 @@ impl Forecast {
                     name: place.name.clone(),
                     recent: nowcasts(place, &revisions.places[index], are_counts),
                     ahead: (projections[index].iter().enumerate().map(prediction)).collect(),
-                    has_collapsed: has_collapsed(&place.weeks, revisions.places[index]),
                 });
             }
         }
@@ -113,9 +113,11 @@ impl Forecast {
 
 fn nowcasts(place: &Place, revisions: &ByAge, are_counts: bool) -> Vec<Nowcast> {
     let recent = place.weeks.by_age().take_while(|&(age, _)| age < AGES);
+    let collapsed = collapsed(&place.weeks, *revisions);
     let mut nowcasts = Vec::from_iter(recent.map(|(age, reported)| Nowcast {
         date: date_of(place.weeks.last - 7 * age as i32),
         reported,
+        has_collapsed: collapsed[age],
         revision: revisions[age],
         are_counts,
     }));
@@ -124,9 +126,19 @@ fn nowcasts(place: &Place, revisions: &ByAge, are_counts: bool) -> Vec<Nowcast> 
 }
 
 impl Outlook {
-    /// The chance that a week's count exceeds the mean of the last two corrected counts.
+    pub fn has_collapsed(&self) -> bool {
+        self.recent.iter().any(|week| week.has_collapsed)
+    }
+
+    /// The chance that a week's count exceeds the mean of the last two corrected counts that have
+    /// not collapsed.
     pub fn chance_of_rise(&self, week: &Prediction) -> f64 {
-        let last_two = self.recent.iter().rev().take(2);
+        let last_two = self
+            .recent
+            .iter()
+            .rev()
+            .filter(|it| !it.has_collapsed)
+            .take(2);
         let level = mean(last_two.map(|it| it.revision.corrected(it.reported))).unwrap_or_default();
         let least_rise = match week.are_counts {
             true => level.floor() + 0.5,

@@ -2,7 +2,7 @@
 //! do not foretell that, but a count far under those before it does.
 
 use super::filter::SD_PER_DISTANCE;
-use super::revisions::ByAge;
+use super::revisions::{AGES, ByAge};
 use super::weeks::Weeks;
 
 /// A fit to the last counts doubts a fall in their log of more than this, to about 60%.
@@ -34,6 +34,8 @@ pub(super) fn doubting(weeks: &Weeks, revisions: ByAge, plausible: f64) -> ByAge
     doubted
 }
 
-pub(super) fn has_collapsed(weeks: &Weeks, revisions: ByAge) -> bool {
-    doubting(weeks, revisions, COLLAPSE) != revisions
+/// Says for each age whether its count has collapsed.
+pub(super) fn collapsed(weeks: &Weeks, revisions: ByAge) -> [bool; AGES] {
+    let doubted = doubting(weeks, revisions, COLLAPSE);
+    std::array::from_fn(|age| doubted[age] != revisions[age])
 }

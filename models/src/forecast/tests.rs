@@ -118,6 +118,15 @@ fn the_chance_of_a_rise_follows_the_trend_and_agrees_with_the_quantiles() {
 }
 
 #[test]
+fn a_collapsed_week_does_not_make_a_rise_look_likely() {
+    let counts = (0..30).map(|week| if week == 29 { 3.0 } else { 500.0 });
+    let forecast = newest(&[Release::new(week_end(30), vec![place("a", 29, counts)])]);
+    let outlook = &forecast.places[0];
+    assert!(outlook.has_collapsed());
+    assert!((0.2..0.55).contains(&outlook.chance_of_rise(&outlook.ahead[2])));
+}
+
+#[test]
 fn a_place_that_lags_is_forecast_for_the_same_weeks_unless_it_is_silent_or_short() {
     let places = vec![
         place("lagging", 57, [100.0; 40]),

@@ -80,10 +80,14 @@ impl Weeks {
 
     /// The same counts without the weeks that end after `date`, if any are left.
     pub fn cut_after(&self, date: Date) -> Option<Self> {
+        self.keeping(|last_day| last_day <= date)
+    }
+
+    /// The weeks whose last days are wanted, if there are any.
+    pub fn keeping(&self, is_wanted: impl Fn(Date) -> bool) -> Option<Self> {
         let ends = (0..).map(|index| self.last - self.step * index);
-        let cut = day_of(date);
         let weeks = ends.zip(self.totals.iter().copied());
-        let kept = weeks.filter(|&(end, total)| end <= cut && !total.is_nan());
+        let kept = weeks.filter(|&(end, total)| !total.is_nan() && is_wanted(date_of(end)));
         Self::of_weeks(&Vec::from_iter(kept))
     }
 

@@ -21,9 +21,6 @@ const BAND_LIMIT: f64 = 6.0;
 /// The band of a place that has gone silent says little, and must not flatten its counts.
 const SILENT_BAND_LIMIT: f64 = 2.0;
 
-/// A collapse is looked for in this many last days.
-const DOUBTED_DAYS: i32 = 14;
-
 pub const CAPTION: &str = "The bands hold 50% and 95% of the forecast.";
 
 pub fn keys() -> [Key; 4] {
@@ -155,12 +152,10 @@ impl Counts {
 
     fn with_forecast(&self, title: &str, unit: &str, shown: Shown<'_>) -> Plot {
         let has_collapsed = |date: Date| {
-            shown.outlook.has_collapsed && days_between(date, self.last) < DOUBTED_DAYS
+            (shown.outlook.recent.iter()).any(|week| week.date == date && week.has_collapsed)
         };
         let weeks = shown.weeks();
-        // The correction knows only the usual late reports, so it says nothing of a collapsed week.
-        let corrected =
-            (weeks.iter()).filter(|it| it.reported.is_some() && !has_collapsed(it.date));
+        let corrected = weeks.iter().filter(|week| week.reported.is_some());
         let corrected = band(
             "Corrected, 95%",
             colour::VERMILION,

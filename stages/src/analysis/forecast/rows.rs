@@ -71,7 +71,7 @@ impl Shown<'_> {
         let recent = recent.map(|week| Week {
             date: week.date,
             reported: Some(self.scaled(week.reported)),
-            quantiles: self.is_corrected.then(|| scaled(week.quantiles())),
+            quantiles: (self.is_corrected && !week.has_collapsed).then(|| scaled(week.quantiles())),
             chance_of_rise: None,
         });
         let ahead = ahead.iter().take(self.weeks_ahead).map(|week| Week {

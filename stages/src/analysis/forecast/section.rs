@@ -64,7 +64,7 @@ impl Section for ForecastSection {
 fn for_card(admissions: &Admissions) -> Option<CardForecast> {
     let shown = admissions.shown();
     let week = shown.weeks().pop()?;
-    let doubt = match (shown.outlook.has_collapsed, admissions.has_hindsight) {
+    let doubt = match (shown.outlook.has_collapsed(), admissions.has_hindsight) {
         (true, _) => ", if the last fall is not real",
         (false, true) => ", made with hindsight",
         (false, false) => "",
@@ -84,7 +84,7 @@ fn for_card(admissions: &Admissions) -> Option<CardForecast> {
 fn chance(probability: f64, shown: Shown<'_>) -> String {
     match probability {
         // A rise is measured from the last two counts, so after a collapse it would look sure.
-        _ if shown.outlook.has_collapsed => "unknown".into(),
+        _ if shown.outlook.has_collapsed() => "unknown".into(),
         ..0.01 => "under 1%".into(),
         0.99.. => "over 99%".into(),
         _ => percent(probability),
@@ -121,11 +121,11 @@ fn caption(admissions: &Admissions) -> String {
     if admissions.newest.learned_from < FEWEST_RELEASES {
         caption += " There are too few earlier releases to allow for late reports.";
     }
-    if admissions.shown().outlook.has_collapsed {
+    if admissions.shown().outlook.has_collapsed() {
         caption = format!("{caption} {}", as_sentence(COLLAPSED));
     }
     if !admissions.left_out.is_empty() {
-        caption += " A week that the cleaning leaves out is drawn as doubted; the forecast still reads it.";
+        caption += " A week that the cleaning leaves out is drawn as doubted.";
     }
     caption
 }

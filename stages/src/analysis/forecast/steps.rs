@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use flow_fetchers::manifest::Span;
 use flow_fetchers::records::{Country, Per};
 use flow_models::age::{AgeBand, ByYear};
 use flow_models::calendar::{Date, days_between};
@@ -25,6 +26,8 @@ const INCOMPLETE_DAYS: i32 = 14;
 #[derive(Serialize)]
 pub struct ForecastSource {
     pub releases: Port<Releases>,
+    /// The days for which the manifest believes the source, by the places for which it limits them.
+    pub credible: BTreeMap<String, Vec<Span>>,
     /// The last day of the analysis.
     pub last: Date,
 }
@@ -53,8 +56,9 @@ impl Step for ForecastSource {
     fn run(&self, context: &mut Context) -> Result<OfSource, Failure> {
         let Releases { unit, in_order } = context.get(&self.releases)?;
         let (mut releases, has_hindsight) = known_by(self.last, in_order);
-        let mut forecasts = forecast::each_release(&releases, &Settings::default());
-        let scores = forecast::score(&releases, &forecasts);
+        let believed = Vec::from_iter(releases.iter().map(|it| self.believed(it)));
+        let mut forecasts = forecast::each_release(&believed, &Settings::default());
+        let scores = forecast::score(&believed, &forecasts);
         let pooled = (releases.pop().zip(forecasts.pop())).map(|(release, forecast)| Pooled {
             unit,
             release,
@@ -64,6 +68,30 @@ impl Step for ForecastSource {
             has_hindsight,
         });
         Ok(OfSource { pooled })
+    }
+}
+
+impl ForecastSource {
+    /// Leaves out the weeks before and between a place's credible spans. Counts that go on after
+    /// the last span are kept, and [`ForecastCountry`] then gives no forecast of them.
+    fn believed(&self, release: &Release) -> Release {
+        let believed = |place: &Place| {
+            let Some(spans) = self.credible.get(&place.name) else {
+                return Some(place.clone());
+            };
+            let weeks = place.weeks.keeping(|date| {
+                let mut unended = spans
+                    .iter()
+                    .filter(|it| it.to.is_none_or(|to| date <= to.0));
+                unended.clone().next().is_none()
+                    || unended.any(|it| it.from.is_none_or(|from| from.0 <= date))
+            });
+            Some(Place::new(&place.name, weeks?))
+        };
+        Release::new(
+            release.date(),
+            release.places().iter().filter_map(believed).collect(),
+        )
     }
 }
 
@@ -186,7 +214,7 @@ impl Diagnose for ForecastCountry {
             ));
             return Ok(OfCountry { admissions: None });
         }
-        if admissions.newest.outlook.has_collapsed {
+        if admissions.newest.outlook.has_collapsed() {
             found.warn(format!("in `{source}`, {COLLAPSED}"));
         }
         if admissions.has_hindsight {

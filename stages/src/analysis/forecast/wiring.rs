@@ -30,7 +30,14 @@ pub fn wire(
         let mut sources = BTreeMap::new();
         for name in manifest.sources_of(country, Role::Admissions) {
             let releases = read.releases(wiring, name).releases();
-            let step = ForecastSource { releases, last };
+            let credible = manifest.countries.iter().filter_map(|(place, entry)| {
+                Some((place.0.clone(), entry.sources.get(name)?.credible.clone()))
+            });
+            let step = ForecastSource {
+                releases,
+                credible: credible.collect(),
+                last,
+            };
             let ports = wiring.add(Draft::new(format!("forecast/sources/{name}"), step));
             sources.insert(name.clone(), ports.pooled);
         }

@@ -60,7 +60,7 @@ pub(super) fn check(
                 "the series is short, with under {SHORT_WEEKS} weeks, so the bands are mostly assumption"
             ));
         }
-        if outlook.has_collapsed {
+        if outlook.has_collapsed() {
             doubt(COLLAPSED.to_owned());
         }
     }
