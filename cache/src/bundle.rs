@@ -9,11 +9,12 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::fs::{self, File, Permissions};
-use std::io::{self, ErrorKind};
+use std::io::ErrorKind;
 use std::os::unix::fs::{FileExt, PermissionsExt};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, MutexGuard, PoisonError};
 
+use crate::bundle_index::{Bundle, COUNT_BYTES, Index, Member, ROW_BYTES, members_of};
 use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::layout::BUNDLES;
@@ -22,75 +23,6 @@ use crate::store::Store;
 
 /// A bundle is gathered in memory, and is written once it is this large.
 const FULL_BYTES: usize = 16 << 20;
-
-const COUNT_BYTES: usize = 4;
-const ROW_BYTES: usize = 36;
-
-#[derive(Debug)]
-struct Bundle {
-    name: Digest,
-    path: PathBuf,
-    /// Whether it lies in the read-only cache under this one.
-    is_in_base: bool,
-}
-
-#[derive(Clone, Debug)]
-struct Member {
-    digest: Digest,
-    bundle: Arc<Bundle>,
-    offset: u64,
-    length: u32,
-}
-
-/// The tables of the bundles that this process has seen. A bundle may have gone since.
-#[derive(Debug, Default)]
-pub(crate) struct Index {
-    is_read: bool,
-    /// These are in the order of their digests. Several bundles may hold the same content.
-    members: Vec<Member>,
-    bundles: HashMap<PathBuf, Arc<Bundle>>,
-}
-
-impl Index {
-    fn holding(&self, digest: Digest) -> Vec<Member> {
-        let first = self.members.partition_point(|it| it.digest < digest);
-        let rest = self.members[first..].iter();
-        rest.take_while(|it| it.digest == digest).cloned().collect()
-    }
-
-    fn forget(&mut self, path: &Path) {
-        if let Some(bundle) = self.bundles.remove(path) {
-            (self.members).retain(|member| !Arc::ptr_eq(&member.bundle, &bundle));
-        }
-    }
-}
-
-/// Reads a bundle's table. The error is `UnexpectedEof` if the table does not fit the file.
-fn members_of(bundle: &Arc<Bundle>) -> io::Result<Vec<Member>> {
-    let file = File::open(&bundle.path)?;
-    let size = file.metadata()?.len();
-    let mut count = [0; COUNT_BYTES];
-    file.read_exact_at(&mut count, 0)?;
-    let table_bytes = u64::from(u32::from_le_bytes(count)) * ROW_BYTES as u64;
-    let mut table = vec![0; table_bytes.min(size) as usize];
-    file.read_exact_at(&mut table, COUNT_BYTES as u64)?;
-    let mut offset = COUNT_BYTES as u64 + table_bytes;
-    let mut members = Vec::new();
-    for &[hash @ .., a, b, c, d] in table.as_chunks::<ROW_BYTES>().0 {
-        let length = u32::from_le_bytes([a, b, c, d]);
-        members.push(Member {
-            digest: blake3::Hash::from(hash).into(),
-            bundle: bundle.clone(),
-            offset,
-            length,
-        });
-        offset += u64::from(length);
-    }
-    match offset == size {
-        true => Ok(members),
-        false => Err(ErrorKind::UnexpectedEof.into()),
-    }
-}
 
 impl Store {
     fn index(&self) -> MutexGuard<'_, Index> {

@@ -18,6 +18,7 @@
 
 mod blob;
 mod bundle;
+mod bundle_index;
 pub mod codec;
 mod compat;
 mod digest;
@@ -31,6 +32,7 @@ mod locks;
 mod memo;
 mod packed;
 mod pin;
+mod privacy;
 mod record;
 mod seal;
 mod sharing;

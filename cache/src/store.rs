@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 
 use tempfile::{NamedTempFile, TempDir};
 
-use crate::bundle::Index;
+use crate::bundle_index::Index;
 use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::layers::Layers;

@@ -8,10 +8,9 @@ use std::time::Duration;
 use serde::Serialize;
 
 use crate::failure::Failure;
-use crate::harvest::covers;
 use crate::log::STREAMS;
 use crate::original::{Keyed, Original};
-use crate::paths::{check_relative, published_path};
+use crate::paths::{check_relative, covers, published_path};
 
 /// Stands for the code in a command's key, so that an upgrade of flow does not rerun commands.
 /// Raise its number if a command with the same key would be given other arguments, variables or

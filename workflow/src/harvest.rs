@@ -7,38 +7,18 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use flow_cache::Error;
-use glob::{MatchOptions, Pattern};
 
 use crate::aspect::{Aspect, FileList, Member, member_name};
 use crate::context::Context;
 use crate::failure::Failure;
-use crate::paths::{check_relative, listed};
+use crate::paths::{check_relative, covers, listed};
 use crate::scratch::{Given, Stamp};
 
 /// Only folders that are linked in a circle go deeper than this.
 const DEEPEST: usize = 32;
 
-const AS_IN_A_SHELL: MatchOptions = MatchOptions {
-    case_sensitive: true,
-    require_literal_separator: true,
-    require_literal_leading_dot: true,
-};
-
 /// No more of an output than this is searched for the path of the scratch folder.
 const MOST_SEARCHED_BYTES: u64 = 16 << 20;
-
-/// Whether a path is, or lies under, the file, folder or pattern that an output was `declared` as.
-pub(crate) fn covers(declared: &str, path: &str) -> bool {
-    let pattern = (declared.contains('*').then(|| Pattern::new(declared).ok())).flatten();
-    let matches = |path: &str| match &pattern {
-        Some(pattern) => pattern.matches_with(path, AS_IN_A_SHELL),
-        None => path == declared,
-    };
-    matches(path)
-        || path
-            .match_indices('/')
-            .any(|(end, _)| matches(&path[..end]))
-}
 
 /// The files that a command made or rewrote in its folder.
 pub(crate) struct Harvest<'a> {

@@ -87,6 +87,7 @@ mod revoked;
 mod run;
 mod schedule;
 mod scratch;
+mod setting;
 mod shared;
 pub mod slurm;
 mod source;

@@ -15,7 +15,7 @@ use crate::key::Explanation;
 use crate::node::Node;
 use crate::progress::Ended;
 use crate::result::Made;
-use crate::schedule::Setting;
+use crate::setting::Setting;
 
 /// What is to become of a node.
 pub(crate) enum Verdict {

@@ -1,5 +1,7 @@
 //! Which names an input or output may have, and where an output is published.
 
+use glob::{MatchOptions, Pattern};
+
 use crate::failure::Failure;
 
 /// The record of the run that filled the output folder.
@@ -8,6 +10,25 @@ pub(crate) const RECORD: &str = "run.json";
 pub(crate) const STAGING: &str = ".flow-staging";
 /// The list of the files that flow put in the output folder.
 pub(crate) const LEDGER: &str = ".flow-published";
+
+const AS_IN_A_SHELL: MatchOptions = MatchOptions {
+    case_sensitive: true,
+    require_literal_separator: true,
+    require_literal_leading_dot: true,
+};
+
+/// Whether a path is, or lies under, the file, folder or pattern that an output was `declared` as.
+pub(crate) fn covers(declared: &str, path: &str) -> bool {
+    let pattern = (declared.contains('*').then(|| Pattern::new(declared).ok())).flatten();
+    let matches = |path: &str| match &pattern {
+        Some(pattern) => pattern.matches_with(path, AS_IN_A_SHELL),
+        None => path == declared,
+    };
+    matches(path)
+        || path
+            .match_indices('/')
+            .any(|(end, _)| matches(&path[..end]))
+}
 
 /// Where in the output folder an output goes, if it is published at all.
 pub(crate) fn published_path(output: &str) -> Result<Option<&str>, Failure> {

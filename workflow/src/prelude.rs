@@ -16,7 +16,8 @@ use crate::progress::{Progress, SoFar};
 use crate::record::RunRecord;
 use crate::revoked::Revoked;
 use crate::run::{MOST_PASSES, run_after};
-use crate::schedule::{self, Setting};
+use crate::schedule;
+use crate::setting::Setting;
 use crate::shared::Keeper;
 
 /// The first part of a run. Some nodes run, the caller builds a larger graph from their outputs,

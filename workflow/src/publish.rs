@@ -17,7 +17,7 @@ use crate::ledger::{Claims, Ledger};
 use crate::paths::{LEDGER, RECORD, STAGING, published_path};
 use crate::progress::Progress;
 use crate::record::{RunRecord, Status};
-use crate::schedule::Setting;
+use crate::setting::Setting;
 use crate::stop::Stop;
 use crate::threads;
 

@@ -5,53 +5,26 @@
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
-use std::sync::Arc;
 use std::time::Instant;
 
-use flow_cache::{Digest, StatMemo, Store};
+use flow_cache::Digest;
 use tokio::sync::mpsc::unbounded_channel;
 use tokio::task::{self, JoinSet};
 
-use crate::accept::Accepting;
 use crate::demand::Load;
 use crate::event::Event;
 use crate::failure::Failure;
-use crate::graph::{Graph, Wiring};
 use crate::key::Explanation;
 use crate::log::{Printed, Printer};
 use crate::lookup::{Lookup, Remarks, Verdict};
-use crate::node::Node;
-use crate::options::{Options, forces};
 use crate::progress::{Ended, Progress};
 use crate::record::Status;
 use crate::result::NodeResult;
-use crate::revoked::Revoked;
+use crate::setting::Setting;
 use crate::source::{self, Obtained};
 use crate::stop::Stop;
 use crate::task::Task;
 use crate::threads;
-
-/// What stays the same from pass to pass.
-pub(crate) struct Setting<'a> {
-    pub graph: &'a Graph,
-    pub wiring: &'a Wiring,
-    pub selected: &'a [bool],
-    pub store: &'a Store,
-    pub options: &'a Options,
-    pub memo: &'a Arc<StatMemo>,
-    pub revoked: &'a Revoked,
-    pub accepting: &'a Accepting,
-    /// After enough passes, a damaged input is a failure: the disk is not to be trusted.
-    pub may_repair: bool,
-}
-
-impl Setting<'_> {
-    /// A forced node is forced once, not in every pass.
-    pub fn forces(&self, node: usize, ended: &[Option<Ended>]) -> bool {
-        let Node { stage, id, .. } = &*self.graph.nodes[node];
-        forces(&self.options.forced, stage, id.as_str()) && ended[node].is_none()
-    }
-}
 
 /// The limit that a running node counts against.
 #[derive(Clone, Copy)]

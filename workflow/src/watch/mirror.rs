@@ -17,7 +17,7 @@ use super::access::{Access, Intent};
 use super::listing::{Listing, is_module};
 use super::places::{BYTE_CODE, Places};
 use crate::command::ForeignOutputs;
-use crate::harvest::covers;
+use crate::paths::covers;
 use crate::scratch::{Given, Scratch, Stamp};
 
 pub(crate) struct Mirror {
