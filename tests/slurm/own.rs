@@ -42,7 +42,9 @@ fn a_job_finds_the_files_of_a_large_folder_in_their_bundle() {
         fs::remove_dir_all(project.path("parts")).unwrap();
         job.run();
     };
-    cluster.serve("run", handle).exits(0);
+    // A job that took them to be on their way would wait for a day.
+    let run = "run --set slurm.latency_seconds=86400";
+    cluster.serve(run, handle).exits(0);
     assert!(project.nodes("ran").contains("files/parts"));
     assert_eq!(project.outputs("results"), expected);
 }

@@ -50,7 +50,7 @@ impl Worker {
     async fn recipe(&self) -> Result<String, Failure> {
         let digest = self.batch.recipe;
         wait_for(self.latency, || {
-            has_arrived(&self.store, digest).then_some(())
+            have_arrived(&self.store, [digest]).then_some(())
         })
         .await;
         String::from_utf8(self.store.read(digest)?).map_err(Failure::new)
@@ -119,12 +119,7 @@ async fn perform(task: Task, forced: bool, latency: Duration) -> Report {
     {
         return Ok(result);
     }
-    let arrived = || {
-        order
-            .inputs
-            .values()
-            .all(|&input| has_arrived(&store, input))
-    };
+    let arrived = || have_arrived(&store, order.inputs.values().copied());
     tokio::select! {
         _ = wait_for(latency, || arrived().then_some(())) => {}
         () = cancel.cancelled() => return Err(Stop::Cancelled),
@@ -136,10 +131,12 @@ async fn perform(task: Task, forced: bool, latency: Duration) -> Report {
     report
 }
 
-/// Whether a blob that another machine stored has arrived.
-fn has_arrived(store: &Store, digest: Digest) -> bool {
+/// Whether blobs that another machine stored have arrived, on their own or in bundles.
+fn have_arrived(store: &Store, digests: impl IntoIterator<Item = Digest>) -> bool {
     // A blob that is still on its way must not be set aside as damaged.
-    store.read_only_view().contains(digest)
+    let store = store.read_only_view();
+    let mut bundler = store.bundler();
+    digests.into_iter().all(|digest| bundler.finds(digest))
 }
 
 async fn wait_for<T>(limit: Duration, look: impl Fn() -> Option<T>) -> Option<T> {
