@@ -62,15 +62,18 @@ fn a_large_folder_is_one_node_that_says_which_file_changed() {
 
 /// Earlier releases had a node for each file, as a list of them still has.
 #[test]
-fn a_stage_has_the_same_key_however_its_files_are_taken_in() {
+fn a_stage_has_the_same_key_and_recorded_inputs_however_its_files_are_taken_in() {
     let each = (1..=FILES).map(|number| format!("data/{number}.txt"));
     let each = Vec::from_iter(each.chain(["data/large".to_owned()]));
     let project = numbers(&SUM.replace(r#"["data"]"#, &format!("{each:?}")));
     assert_eq!(project.ran("run").len(), FILES + 2);
+    let hashes = project.record()["inputs"].clone();
+    assert_eq!(hashes.as_object().unwrap().len(), FILES + 1);
     for (inputs, node) in [("data", "files/data"), ("data/*", "files/data/*")] {
         let listed = SUM.replace(r#"["data"]"#, &format!("[{inputs:?}]"));
         project.write("flow.toml", listed);
         assert_eq!(Vec::from_iter(project.ran("run")), [node]);
+        assert_eq!(project.record()["inputs"], hashes);
     }
 }
 

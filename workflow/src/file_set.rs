@@ -36,6 +36,14 @@ impl Node {
         Self::new(id.into(), stage.into(), "", work)
     }
 
+    /// What a run's record calls this source's `output`. Each of many files is `STAGE/NAME`.
+    pub(crate) fn input_name(&self, output: &str) -> NodeId {
+        match output.strip_prefix(MEMBER) {
+            Some(name) => [&self.stage, "/", name].concat().into(),
+            None => self.id.clone(),
+        }
+    }
+
     pub(crate) fn is_file_set(&self) -> bool {
         (self.as_source()).is_some_and(|source| matches!(source.origin, Origin::Files(_)))
     }

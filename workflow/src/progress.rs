@@ -221,15 +221,9 @@ impl<'a> Progress<'a> {
             if let Some(acceptance) = Acceptance::among(&ended.outputs, store) {
                 record.mark_accepted(&node.id, &acceptance.reason);
             }
-            if node.is_file_set() {
-                // Its key is a hash of every file's name and content.
-                let content = ended.run.key.filter(|_| ended.succeeded());
-                (record.inputs).extend(content.map(|key| (node.id.clone(), key)));
-            } else if node.as_source().is_some() {
-                let content = ended.outputs.into_values();
-                record
-                    .inputs
-                    .extend(content.map(|digest| (node.id.clone(), digest)));
+            if node.as_source().is_some() {
+                let named = |(output, digest): (String, _)| (node.input_name(&output), digest);
+                record.inputs.extend(ended.outputs.into_iter().map(named));
             }
             let problem = |failure| Problem::new(Some(node.id.clone()), failure);
             record.failures.extend(ended.failure.map(problem));

@@ -44,7 +44,7 @@ pub struct RunRecord {
     pub parameters: Value,
     /// The stages that ran whether or not they were cached.
     pub forced: Vec<String>,
-    /// The content of each source.
+    /// The content of each source, and of each file of a [`Node::files`](crate::Node::files).
     pub inputs: BTreeMap<NodeId, Digest>,
     /// The content of each file in the output folder.
     pub published: BTreeMap<String, Digest>,
