@@ -111,6 +111,19 @@ fn cleaning_keeps_the_bundles_that_another_project_uses() {
 }
 
 #[test]
+fn an_empty_file_does_not_keep_its_bundle_for_another_project() {
+    let mine = numbers(SUM);
+    mine.write("data/empty", "");
+    mine.ok("run");
+    let theirs = project("[stages.silent]\ncommand = ['touch', 'made']\noutputs = ['made']");
+    let run = format!("run --cache {}", mine.path(".flow").display());
+    theirs.ok(&run);
+    mine.ok("cache gc --max-size 0");
+    assert_eq!(count(&mine, "find .flow/blobs-v1/bundles-v1 -type f"), 0);
+    assert!(theirs.ran(&run).is_empty());
+}
+
+#[test]
 fn a_private_file_is_in_no_open_bundle() {
     let project = numbers(SUM);
     let open_copies = |text: &str, change: &str| {

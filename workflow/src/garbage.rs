@@ -1,7 +1,7 @@
 //! Garbage collection. It is here and not in the store because use is read from the run records,
 //! which spares every cache hit a write.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fmt;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -203,9 +203,11 @@ fn needs(store: &Store, entries: &[Entry], asking: Option<&Path>) -> Result<Need
             Err(error) => return Err(error.into()),
         }
     }
+    // A member that is also a file of its own, as the empty one always is, has no need of its bundle.
+    let apart: HashSet<Digest> = entries.iter().filter_map(blob_digest).collect();
     for (bundle, members) in store.bundles() {
-        let latest = members.iter().filter_map(|it| needs.latest.get(it)).max();
-        if let Some(&need) = latest {
+        let only_here = members.iter().filter(|it| !apart.contains(it));
+        if let Some(&need) = only_here.filter_map(|it| needs.latest.get(it)).max() {
             needs.note(bundle, need);
         }
     }
@@ -224,6 +226,13 @@ fn stored_runs(entries: &[Entry]) -> BTreeMap<Digest, BTreeMap<&str, &Entry>> {
         }
     }
     runs
+}
+
+fn blob_digest(entry: &Entry) -> Option<Digest> {
+    match entry.kind {
+        Kind::Blob(digest) => Some(digest),
+        _ => None,
+    }
 }
 
 fn node_key(entry: &Entry) -> Option<Digest> {
