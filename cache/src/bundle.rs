@@ -12,9 +12,9 @@ use std::fs::{self, File, Permissions};
 use std::io::ErrorKind;
 use std::os::unix::fs::{FileExt, PermissionsExt};
 use std::path::PathBuf;
-use std::sync::{Arc, MutexGuard, PoisonError};
+use std::sync::{MutexGuard, PoisonError};
 
-use crate::bundle_index::{Bundle, COUNT_BYTES, Index, Member, ROW_BYTES, members_of};
+use crate::bundle_index::{Bundle, COUNT_BYTES, Index, Member, ROW_BYTES};
 use crate::digest::Digest;
 use crate::error::{Error, Result};
 use crate::layout::BUNDLES;
@@ -31,43 +31,41 @@ impl Store {
 
     /// Reads the tables of the bundles that are new, and gives the damage that it met. A bundle
     /// that cannot be opened, such as another user's private one, holds nothing.
-    pub(crate) fn find_bundles(&self) -> Vec<Error> {
+    pub fn find_bundles(&self) -> Vec<Error> {
         let own = self.root().join(BUNDLES);
         let folders = self.in_base(&own).into_iter().chain([own]);
         let entries = folders.filter_map(|folder| fs::read_dir(folder).ok());
         let (mut index, mut damage) = (self.index(), Vec::new());
-        let known = index.members.len();
         for entry in entries.flatten().flatten() {
             let (path, name) = (entry.path(), entry.file_name().to_string_lossy().parse());
             let (Ok(name), false) = (name, index.bundles.contains_key(&path)) else {
                 continue;
             };
-            let bundle = Arc::new(Bundle {
+            let bundle = Bundle {
                 is_in_base: !path.starts_with(self.root()),
                 name,
-                path,
-            });
-            match members_of(&bundle) {
-                Ok(members) => {
-                    index.members.extend(members);
-                    index.bundles.insert(bundle.path.clone(), bundle);
-                }
-                Err(cause) if cause.kind() == ErrorKind::UnexpectedEof => {
-                    damage.push(self.set_aside(&bundle.path));
-                }
-                Err(_) => {}
+                path: path.clone(),
+            };
+            if (index.add(bundle)).is_err_and(|cause| cause.kind() == ErrorKind::UnexpectedEof) {
+                damage.push(self.set_aside(&path));
             }
-        }
-        if index.members.len() > known {
-            index.members.sort_by_key(|member| member.digest);
         }
         index.is_read = true;
         damage
     }
 
+    /// A run may take in thousands of folders, and must not list every bundle for each.
+    fn find_bundles_once(&self) -> Vec<Error> {
+        let is_read = self.index().is_read;
+        match is_read {
+            true => Vec::new(),
+            false => self.find_bundles(),
+        }
+    }
+
     /// The verified content and its bundle's path, if a bundle that is known has it.
     pub(crate) fn read_bundled(&self, digest: Digest) -> Result<Option<(Vec<u8>, PathBuf)>> {
-        let (members, mut damage) = (self.index().holding(digest), None);
+        let (members, mut damage) = (self.index().holding(digest).to_vec(), None);
         for member in members {
             let (path, mut bytes) = (&member.bundle.path, vec![0; member.length as usize]);
             match File::open(path).and_then(|file| file.read_exact_at(&mut bytes, member.offset)) {
@@ -83,10 +81,8 @@ impl Store {
     /// Makes private every bundle that holds this content. None is ever opened again, since it may
     /// hold other secrets; another user who has the same files stores copies of their own.
     pub(crate) fn close_bundles_of(&self, digest: Digest) {
-        if !self.index().is_read {
-            self.find_bundles();
-        }
-        let members = self.index().holding(digest);
+        self.find_bundles_once();
+        let members = self.index().holding(digest).to_vec();
         for Bundle {
             path, is_in_base, ..
         } in members.iter().map(|member| &*member.bundle)
@@ -102,16 +98,19 @@ impl Store {
     pub fn bundles(&self) -> BTreeMap<Digest, Vec<Digest>> {
         self.find_bundles();
         let mut bundles = BTreeMap::<_, Vec<_>>::new();
-        for Member { bundle, digest, .. } in &self.index().members {
-            bundles.entry(bundle.name).or_default().push(*digest);
+        for (&digest, holders) in &self.index().members {
+            for Member { bundle, .. } in holders {
+                bundles.entry(bundle.name).or_default().push(digest);
+            }
         }
         bundles
     }
 
-    /// Starts to look for, or to store, many small blobs.
+    /// Starts to look for, or to store, many small blobs. A bundle that another process has added
+    /// since the first look counts only after [`Store::find_bundles`].
     pub fn bundler(&self) -> Bundler<'_> {
         Bundler {
-            damage: self.find_bundles(),
+            damage: self.find_bundles_once(),
             store: self,
             is_sound: HashMap::new(),
             open: Batch::default(),
@@ -131,12 +130,18 @@ impl Store {
             bytes.extend(number(content.len()));
         }
         batch.contents.values().for_each(|it| bytes.extend(it));
-        let name = Digest::of(&bytes).to_string();
-        let path = self.root().join(BUNDLES).join(name);
+        let name = Digest::of(&bytes);
+        let path = self.root().join(BUNDLES).join(name.to_string());
         self.write_sealed(&path, &[&bytes], is_private)?;
+        let mut index = self.index();
         // The table of a damaged bundle of this name may be wrong.
-        self.index().forget(&path);
-        self.find_bundles();
+        index.forget(&path);
+        // Another user may have put a private one in its place. Whoever reads a member finds out.
+        let _ = index.add(Bundle {
+            name,
+            path,
+            is_in_base: false,
+        });
         Ok(())
     }
 }
@@ -172,7 +177,7 @@ impl Bundler<'_> {
                 false
             }
         };
-        let members = store.index().holding(digest);
+        let members = store.index().holding(digest).to_vec();
         let is_bundled = members.iter().any(|Member { bundle, .. }| {
             let check = || passes(store.check_at(bundle.name, &bundle.path));
             *self

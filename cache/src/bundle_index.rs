@@ -22,7 +22,6 @@ pub(crate) struct Bundle {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Member {
-    pub digest: Digest,
     pub bundle: Arc<Bundle>,
     pub offset: u64,
     pub length: u32,
@@ -32,27 +31,42 @@ pub(crate) struct Member {
 #[derive(Debug, Default)]
 pub(crate) struct Index {
     pub is_read: bool,
-    /// These are in the order of their digests. Several bundles may hold the same content.
-    pub members: Vec<Member>,
+    /// Several bundles may hold the same content.
+    pub members: HashMap<Digest, Vec<Member>>,
     pub bundles: HashMap<PathBuf, Arc<Bundle>>,
 }
 
 impl Index {
-    pub fn holding(&self, digest: Digest) -> Vec<Member> {
-        let first = self.members.partition_point(|it| it.digest < digest);
-        let rest = self.members[first..].iter();
-        rest.take_while(|it| it.digest == digest).cloned().collect()
+    pub fn holding(&self, digest: Digest) -> &[Member] {
+        self.members.get(&digest).map_or(&[], Vec::as_slice)
+    }
+
+    /// Reads a bundle's table, and fails as [`members_of`] does.
+    pub fn add(&mut self, bundle: Bundle) -> io::Result<()> {
+        let bundle = Arc::new(bundle);
+        let members = members_of(&bundle)?;
+        self.members.reserve(members.len());
+        for (digest, member) in members {
+            let holders = self.members.entry(digest);
+            holders
+                .or_insert_with(|| Vec::with_capacity(1))
+                .push(member);
+        }
+        self.bundles.insert(bundle.path.clone(), bundle);
+        Ok(())
     }
 
     pub fn forget(&mut self, path: &Path) {
         if let Some(bundle) = self.bundles.remove(path) {
-            (self.members).retain(|member| !Arc::ptr_eq(&member.bundle, &bundle));
+            for holders in self.members.values_mut() {
+                holders.retain(|member| !Arc::ptr_eq(&member.bundle, &bundle));
+            }
         }
     }
 }
 
 /// Reads a bundle's table. The error is `UnexpectedEof` if the table does not fit the file.
-pub(crate) fn members_of(bundle: &Arc<Bundle>) -> io::Result<Vec<Member>> {
+fn members_of(bundle: &Arc<Bundle>) -> io::Result<Vec<(Digest, Member)>> {
     let file = File::open(&bundle.path)?;
     let size = file.metadata()?.len();
     let mut count = [0; COUNT_BYTES];
@@ -64,12 +78,12 @@ pub(crate) fn members_of(bundle: &Arc<Bundle>) -> io::Result<Vec<Member>> {
     let mut members = Vec::new();
     for &[hash @ .., a, b, c, d] in table.as_chunks::<ROW_BYTES>().0 {
         let length = u32::from_le_bytes([a, b, c, d]);
-        members.push(Member {
-            digest: blake3::Hash::from(hash).into(),
+        let member = Member {
             bundle: bundle.clone(),
             offset,
             length,
-        });
+        };
+        members.push((blake3::Hash::from(hash).into(), member));
         offset += u64::from(length);
     }
     match offset == size {

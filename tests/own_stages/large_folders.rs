@@ -143,3 +143,28 @@ fn a_private_file_is_in_no_open_bundle() {
     assert_eq!(open_copies("invented-3", "echo invented-3 > data/c"), 1);
     assert_eq!(open_copies("invented-3", "chmod 700 data"), 0);
 }
+
+#[test]
+fn each_large_folder_of_a_fan_out_is_a_node_of_its_own() {
+    let project = project(
+        r#"
+[stages.first]
+command = ["cp", "{item}/0", "first.txt"]
+for_each = { files = "parts/*" }
+outputs = ["first.txt"]
+"#,
+    );
+    for part in ["a", "b", "c"] {
+        for number in 0..FILES {
+            project.write(&format!("parts/{part}/{number}"), format!("{part}{number}"));
+        }
+    }
+    assert_eq!(commands(&project, "run").len(), 3);
+    assert!(project.ran("run").is_empty());
+    project.write("parts/b/0", "b!");
+    let ran = project.ran("run");
+    let files = Vec::from_iter(ran.iter().filter(|node| node.starts_with("files/")));
+    assert_eq!(files, ["files/parts/b"]);
+    let firsts = shell(&project, "find results -name first.txt | sort | xargs cat");
+    assert_eq!(firsts.stdout, "a0b!c0");
+}

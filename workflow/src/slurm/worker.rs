@@ -135,6 +135,7 @@ async fn perform(task: Task, forced: bool, latency: Duration) -> Report {
 fn have_arrived(store: &Store, digests: impl IntoIterator<Item = Digest>) -> bool {
     // A blob that is still on its way must not be set aside as damaged.
     let store = store.read_only_view();
+    store.find_bundles();
     let mut bundler = store.bundler();
     digests.into_iter().all(|digest| bundler.finds(digest))
 }
