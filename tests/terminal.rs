@@ -81,6 +81,7 @@ fn the_first_command_fits_a_screen_and_ends_with_no_caution() {
     briefly(&project, &format!("{DEMO} -v -R burden"))
         .says(&["] burden/Synthetic-Mockland ran in"])
         .says(&["warning: Synthetic-Mockland: No survey fixes"])
+        .says(&["too narrow\n  hint: `flow refresh` collects them"])
         .says(&["Synthetic-Examplia and Synthetic-Fictivia: No survey since"])
         .prints(&["signal", "campaigns missing, no recent survey"]);
 }

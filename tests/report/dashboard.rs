@@ -219,6 +219,11 @@ fn what_nearly_all_share_is_said_once_and_a_caution_stands_beside_its_grade() {
     assert_holds(card(&opening, AWKWARD[1]), &["Grade C", caution]);
     assert!(!part(&page, "<header>", "</header>").contains(caution));
 
+    assert_holds(
+        card(&opening, CURRENT),
+        &["<code>admissions</code> has too few earlier releases"],
+    );
+
     let earlier = section(&page, "forecasts");
     assert!(earlier.contains("No earlier forecast can be scored yet") && !earlier.contains("<svg"));
 }

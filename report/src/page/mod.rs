@@ -208,7 +208,7 @@ pub struct File {
 
 impl Page {
     pub fn new(title: &'static str, subtitle: String, synthetic: bool) -> Self {
-        let alert = "SYNTHETIC: these countries and their data are invented. For real data: flow run --snapshot 2026-08-21";
+        let alert = "SYNTHETIC: these countries and their data are invented. For real data: `flow run --snapshot 2026-08-21-r2`";
         Self {
             title,
             subtitle,
@@ -317,6 +317,16 @@ impl Page {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn words_between_backticks_are_set_as_code_and_stay_text() {
+        let mut page = Page::new("Title", String::new(), false);
+        let blocks = ["run `a <b>` & see", "one ` alone"].map(Block::text);
+        page.section("id", "Section", blocks);
+        let html = page.to_html().unwrap();
+        assert!(html.contains("<p>run <code>a &lt;b&gt;</code> &amp; see</p>"));
+        assert!(html.contains("<p>one ` alone</p>"));
+    }
 
     #[test]
     fn only_a_real_date_is_set_as_one() {

@@ -112,6 +112,9 @@ pub type Topics = BTreeMap<String, DiagnosticPorts>;
 /// The topic of a country's caveats, each of which is a whole sentence.
 pub const CAVEATS: &str = "caveats";
 
+/// The topic of the doubts about a country's forecast.
+pub const FORECAST: &str = "forecast";
+
 const OUTPUT: &str = "diagnostics";
 
 /// The diagnostics behind a finished node's warnings, in the same order. The list is empty if the

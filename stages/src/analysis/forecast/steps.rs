@@ -224,10 +224,13 @@ impl Diagnose for ForecastCountry {
                 self.last
             ));
         } else if admissions.newest.learned_from < FEWEST_RELEASES {
-            found.warn(format!(
-                "`{source}` has too few earlier releases to allow for late reports, so the \
-                 forecast may be too low and its bands too narrow; `flow refresh` collects them"
-            ));
+            found.advise(
+                format!(
+                    "`{source}` has too few earlier releases to allow for late reports, so the \
+                     forecast may be too low and its bands too narrow"
+                ),
+                "`flow refresh` collects them",
+            );
         }
         Ok(OfCountry {
             admissions: Some(admissions),

@@ -8,7 +8,7 @@ use flow_fetchers::records::Country;
 use super::section::ForecastSection;
 use super::steps::{CountryPorts, ForecastCountry, ForecastSource};
 use super::tables::{EarlierScores, EarlierWeeks, Weeks};
-use crate::analysis::common::diagnostics::{Diagnosed, Diagnosing, Topics};
+use crate::analysis::common::diagnostics::{Diagnosed, Diagnosing, FORECAST, Topics};
 use crate::analysis::common::report::Section;
 use crate::analysis::common::stage::Stage;
 use crate::analysis::common::tables::Spec;
@@ -71,6 +71,6 @@ impl Stage for Wired {
     }
 
     fn diagnostics(&self, country: &Country) -> Topics {
-        Topics::from([self.countries[country].warnings_about("forecast")])
+        Topics::from([self.countries[country].warnings_about(FORECAST)])
     }
 }

@@ -24,6 +24,7 @@ struct Share {
     quantity: Quantity,
     name: &'static str,
     colour: Colour,
+    stroke: Stroke,
 }
 
 const SHARES: [Share; 4] = [
@@ -31,21 +32,26 @@ const SHARES: [Share; 4] = [
         quantity: Quantity::EverInfected,
         name: "Ever infected",
         colour: colour::GREY,
+        stroke: Stroke::Solid,
     },
     Share {
         quantity: Quantity::AgainstInfection,
         name: "Protection against infection",
         colour: colour::SKY,
+        stroke: Stroke::Solid,
     },
     Share {
         quantity: Quantity::AgainstHospitalisation,
         name: "against hospitalisation",
         colour: colour::BLUE,
+        stroke: Stroke::Solid,
     },
     Share {
         quantity: Quantity::AgainstDeath,
         name: "against death",
         colour: colour::GREEN,
+        // This line often lies on the one before, which must show through.
+        stroke: Stroke::Dashed,
     },
 ];
 
@@ -123,6 +129,7 @@ impl Results<'_> {
                 share.colour,
                 weekly(self.daily.timeline, percent),
             )
+            .stroke(share.stroke)
         });
         let panel = Plot::new(
             "All ages",
@@ -132,7 +139,7 @@ impl Results<'_> {
         .with(curves);
         let figure = report
             .country_figure(self.country, "immunity", "immunity", Layout::Large, [panel])
-            .keys(SHARES.map(|share| Key::new(share.name, share.colour, Stroke::Solid)))
+            .keys(SHARES.map(|share| Key::new(share.name, share.colour, share.stroke)))
             .caption("Medians with 95% intervals. Protection is the share of the risk that vaccines and past infections remove.");
         report.add_country_figure(self.country, figure);
 
