@@ -78,7 +78,7 @@ impl Audit {
         let years = Vec::from_iter((ENDEMIC_FROM..=timeline.last().year()).filter_map(too_few));
         if !years.is_empty() {
             self.cautions.push(format!(
-                "reporting has dwindled: the counts imply infections a person of only {}, so \
+                "reporting has dwindled: the counts imply few infections a person ({}), so \
                  protection is understated and the burden overstated",
                 years.join(" and ")
             ));

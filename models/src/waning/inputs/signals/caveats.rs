@@ -131,9 +131,8 @@ fn note_few_counts(signals: &Signals, audit: &mut Audit) {
     let recent = Timeline::new(add_days(last, 1 - RECENT_DAYS), last);
     let count = (signals.of(kind).zip(recent)).map(|(signal, days)| signal.count_within(days));
     if let Some(count) = count.filter(|&count| kind.is_counted() && count < FEWEST_COUNTS) {
-        let text = format!(
-            "The last eight weeks hold only {count:.0} {kind}, so the trend is barely known."
-        );
+        let text =
+            format!("The last eight weeks hold {count:.0} {kind}, so the trend is barely known.");
         audit.caveat(CaveatKind::FewCounts, text);
     }
 }
