@@ -5,6 +5,7 @@ use flow_models::forecast::LIVE_WEEKS;
 use flow_report::chart::number;
 use flow_report::page::{Block, Card, Fact, Facts};
 
+use super::diagnostics::OfCountries;
 use super::numbers::{self, Entry};
 use super::weaknesses::Weaknesses;
 use crate::analysis::common::card::Summary;
@@ -35,7 +36,7 @@ const HOW_TO_READ: [&str; 5] = [
 ];
 
 /// Adds the dashboard, if the stages have given summaries for it.
-pub fn add(report: &mut Report, last_day: Date) {
+pub fn add(report: &mut Report, of_countries: &OfCountries<'_>, last_day: Date) {
     let mut entries = Vec::from_iter(report.cards.iter().filter_map(|(country, parts)| {
         let summary = parts.summary.clone()?;
         Some(Entry {
@@ -54,7 +55,14 @@ pub fn add(report: &mut Report, last_day: Date) {
 
     let opening = match current {
         [] => Block::text(format!("No country has data in {recently}.")),
-        _ => (report.page).cards(chart::keys(), cards(current, &weaknesses, report)),
+        _ => {
+            let mut cards = cards(current, &weaknesses, report);
+            for (card, entry) in cards.iter_mut().zip(current) {
+                card.remarks
+                    .extend(of_countries.about_forecast(&entry.country));
+            }
+            report.page.cards(chart::keys(), cards)
+        }
     };
     report.add(CURRENT, opening);
     let (title, items) = ("True of nearly all countries".into(), weaknesses.shared());

@@ -8,7 +8,7 @@ use flow_models::diagnostic::{Diagnostic, Severity};
 use flow_report::page::Block;
 use flow_workflow::{Context, Failure};
 
-use crate::analysis::common::diagnostics::{CAVEATS, Topics, shown};
+use crate::analysis::common::diagnostics::{CAVEATS, FORECAST, Topics, shown};
 use crate::analysis::common::grade::Finding;
 use crate::analysis::common::report::Report;
 use crate::analysis::common::wiring::ByCountry;
@@ -95,6 +95,14 @@ impl<'a> OfCountries<'a> {
             let title = "What the checks found".into();
             report.add_to_country(country, Block::Note { title, items });
         }
+    }
+
+    /// A sentence for each doubt about the country's forecast. Its grade leaves these out.
+    pub fn about_forecast(&self, country: &Country) -> impl Iterator<Item = String> {
+        let own = self.0.iter().filter(move |it| it.country == country);
+        own.flat_map(|it| &it.warnings)
+            .filter(|it| it.topic == FORECAST)
+            .map(|it| format!("Forecast: {}.", it.diagnostic.detail))
     }
 
     /// A row for each warning: its country, what it is about, and its text.

@@ -60,7 +60,7 @@ impl Step for Summarise {
         for section in &self.sections {
             section.write(context, &mut report)?;
         }
-        dashboard::add(&mut report, self.last_day);
+        dashboard::add(&mut report, &of_countries, self.last_day);
         let cautions = of_countries.cautions(&report);
         let stale = (self.sources.iter()).filter_map(|(name, source)| source.alert(name));
         report.page.alerts.extend(cautions.into_iter().chain(stale));

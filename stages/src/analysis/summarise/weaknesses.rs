@@ -6,7 +6,7 @@ use flow_fetchers::records::Country;
 use flow_models::waning::inputs::CaveatKind;
 
 use crate::analysis::common::card::Summary;
-use crate::analysis::common::diagnostics::{CAVEATS, FORECAST};
+use crate::analysis::common::diagnostics::CAVEATS;
 use crate::analysis::common::drawing::{as_sentence, in_a_row};
 use crate::analysis::common::grade::Letter;
 
@@ -16,7 +16,6 @@ const NEARLY_ALL: f64 = 0.75;
 /// One reason for a country's grade.
 struct Weakness {
     is_caution: bool,
-    is_of_forecast: bool,
     text: String,
     /// The same without the country's own dates and numbers, if its kind can be put so.
     in_general: String,
@@ -51,19 +50,18 @@ impl<'a> Weaknesses<'a> {
     }
 
     /// What stands beside the country's grade: every caution, or else its own gravest weakness.
-    /// Doubts about its forecast follow, since the card's numbers would be misread without them.
     pub fn gravest(&self, country: &Country) -> Vec<String> {
         let all = &self.0[country];
-        let own = all.iter().filter(|it| it.is_caution || !self.is_shared(it));
-        let shown = own
-            .enumerate()
-            .filter(|&(rank, it)| rank == 0 || it.is_caution || it.is_of_forecast);
-        let texts = Vec::from_iter(shown.map(|(_, it)| it.text.clone()));
-        match (all.is_empty(), texts.is_empty()) {
-            (true, _) => vec!["No check found anything.".into()],
-            (false, true) => vec!["Nothing beyond what is true of nearly all.".into()],
-            (false, false) => texts,
+        let cautions = all.iter().take_while(|it| it.is_caution);
+        let cautions = Vec::from_iter(cautions.map(|it| it.text.clone()));
+        if !cautions.is_empty() {
+            return cautions;
         }
+        vec![match all.iter().find(|it| !self.is_shared(it)) {
+            Some(own) => own.text.clone(),
+            None if all.is_empty() => "No check found anything.".into(),
+            None => "Nothing beyond what is true of nearly all.".into(),
+        }]
     }
 
     fn free_of(&self, weakness: &Weakness) -> Vec<&str> {
@@ -78,8 +76,7 @@ impl<'a> Weaknesses<'a> {
     }
 }
 
-/// Cautions come first, then the caveats in the order of their kinds, and then the other warnings,
-/// led by those of the forecast.
+/// Cautions come first, then the caveats in the order of their kinds, and then the other warnings.
 fn ranked(
     Summary {
         standing, grade, ..
@@ -90,7 +87,6 @@ fn ranked(
         let findings = findings.filter(move |it| it.letter() == letter && it.about != CAVEATS);
         findings.map(move |it| Weakness {
             is_caution: letter == Letter::C,
-            is_of_forecast: it.about == FORECAST,
             text: as_sentence(&it.text),
             in_general: as_sentence(&it.text),
         })
@@ -99,13 +95,10 @@ fn ranked(
     let caveats = (standing.caveats.iter()).filter(|it| it.kind != CaveatKind::Dwindled);
     let caveats = caveats.map(|it| Weakness {
         is_caution: false,
-        is_of_forecast: false,
         text: as_sentence(&it.text),
         in_general: as_sentence(in_general(it.kind).unwrap_or(&it.text)),
     });
-    let mut warnings = Vec::from_iter(found(Letter::B));
-    warnings.sort_by_key(|it| !it.is_of_forecast);
-    found(Letter::C).chain(caveats).chain(warnings).collect()
+    (found(Letter::C).chain(caveats).chain(found(Letter::B))).collect()
 }
 
 /// A kind whose reason differs from country to country has no general sentence.
