@@ -60,6 +60,14 @@ fn ordinary_layouts_of_deaths_need_no_setting() {
 }
 
 #[test]
+fn codes_of_places_are_no_ages_and_joined_headings_name_weeks() {
+    let text = "MMWRyear,MMWRweek,area,admissions\n2025,52,A1,9\n2025,52,A2,7\n2025,53,A1,2\n2025,53,A2,4\n";
+    let inspection = inspected("a.csv", text, "--country Arland");
+    assert_eq!(totals(&inspection), ["count all 22"]);
+    assert_eq!(inspection["totals"][0]["to"], "2026-01-03");
+}
+
+#[test]
 fn a_setting_replaces_a_guess_and_a_wrong_one_is_an_error() {
     let text = "date,age,dose,n\n2021-03-01,60+,first,5\n2021-03-02,60+,first,6\n2021-03-02,60+,second,1\n";
     let guessed = inspected("a.csv", text, "--country Arland");

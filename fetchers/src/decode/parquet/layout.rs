@@ -1,10 +1,11 @@
-//! Rewrites valid Parquet that polars cannot read into a layout that it can.
+//! Checks Parquet's pages, and rewrites a valid file that polars cannot read so that it can.
 //!
 //! The file's pages stay where they are. Changed columns and a new footer go behind them.
 
 use std::cell::Cell;
 use std::io::{self, Read};
 
+use flate2::Crc;
 use flate2::read::MultiGzDecoder;
 use polars_parquet_format::thrift::protocol::{
     TCompactInputProtocol, TCompactOutputProtocol, TInputProtocol, TType,
@@ -48,10 +49,29 @@ pub fn simplified(origin: &Origin, file: &[u8]) -> Result<Option<Vec<u8>>, ReadE
     Ok(written.ok().map(|_| simpler))
 }
 
+/// The first column with a page that differs from its checksum, which polars never looks at.
+pub fn damaged_column(file: &[u8]) -> Option<String> {
+    let is_damaged = |(header, page): &(PageHeader, &[u8])| {
+        header.crc.is_some_and(|stated| {
+            let mut sum = Crc::new();
+            sum.update(page);
+            sum.sum() != stated.cast_unsigned()
+        })
+    };
+    let groups = footer_of(file)?.row_groups.into_iter();
+    let mut chunks = groups
+        .flat_map(|it| it.columns)
+        .filter_map(|it| it.meta_data);
+    let damaged = chunks.find(|it| pages(it, file).is_some_and(|it| it.iter().any(is_damaged)));
+    Some(damaged?.path_in_schema.join("."))
+}
+
 fn unsupported(chunk: &ColumnMetaData) -> Option<&'static str> {
-    let is_split = chunk.encodings.contains(&Encoding::BYTE_STREAM_SPLIT);
-    if is_split && chunk.type_ == Type::FIXED_LEN_BYTE_ARRAY {
+    let has = |it| chunk.type_ == Type::FIXED_LEN_BYTE_ARRAY && chunk.encodings.contains(&it);
+    if has(Encoding::BYTE_STREAM_SPLIT) {
         return Some("the encoding BYTE_STREAM_SPLIT of decimals and other values of fixed length");
+    } else if has(Encoding::DELTA_BYTE_ARRAY) {
+        return Some("the encoding DELTA_BYTE_ARRAY of decimals and other values of fixed length");
     }
     (chunk.codec == CompressionCodec::LZO).then_some("the compression LZO")
 }
@@ -128,17 +148,29 @@ impl Read for Watched<'_> {
     }
 }
 
+fn size(stated: i32) -> Option<usize> {
+    usize::try_from(stated).ok()
+}
+
+/// The chunk's pages as they are stored, each with its header.
+fn pages<'a>(chunk: &ColumnMetaData, file: &'a [u8]) -> Option<Vec<(PageHeader, &'a [u8])>> {
+    let dictionary = chunk.dictionary_page_offset.filter(|&offset| offset > 0);
+    let rest = file.get(usize::try_from(dictionary.unwrap_or(chunk.data_page_offset)).ok()?..)?;
+    let mut rest = rest.get(..usize::try_from(chunk.total_compressed_size).ok()?)?;
+    let mut pages = Vec::new();
+    while !rest.is_empty() {
+        let mut thrift = TCompactInputProtocol::new(&mut rest, LARGEST);
+        let header = PageHeader::read_from_in_protocol(&mut thrift).ok()?;
+        let page = rest.split_off(..size(header.compressed_page_size)?)?;
+        pages.push((header, page));
+    }
+    Some(pages)
+}
+
 /// Adds the chunk's pages to `out` without their gzip, of which polars reads only the first member.
 fn inflate(chunk: &mut ColumnMetaData, file: &[u8], out: &mut Vec<u8>) -> Option<()> {
-    let size = |stated: i32| usize::try_from(stated).ok();
-    let first = (chunk.dictionary_page_offset.take()).unwrap_or(chunk.data_page_offset);
-    let pages = file.get(usize::try_from(first).ok()?..)?;
-    let mut pages = pages.get(..usize::try_from(chunk.total_compressed_size).ok()?)?;
     let start = out.len();
-    while !pages.is_empty() {
-        let mut thrift = TCompactInputProtocol::new(&mut pages, LARGEST);
-        let mut header = PageHeader::read_from_in_protocol(&mut thrift).ok()?;
-        let page = pages.split_off(..size(header.compressed_page_size)?)?;
+    for (mut header, page) in pages(chunk, file)? {
         header.compressed_page_size = header.uncompressed_page_size;
         (header.write_to_out_protocol(&mut TCompactOutputProtocol::new(&mut *out))).ok()?;
         let end = Some(out.len() + size(header.uncompressed_page_size)?);
@@ -161,6 +193,7 @@ fn inflate(chunk: &mut ColumnMetaData, file: &[u8], out: &mut Vec<u8>) -> Option
         (out.len() == end).then_some(())?;
     }
     chunk.codec = CompressionCodec::UNCOMPRESSED;
+    chunk.dictionary_page_offset = None;
     chunk.data_page_offset = start as i64;
     chunk.total_compressed_size = (out.len() - start) as i64;
     Some(())

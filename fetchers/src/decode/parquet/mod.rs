@@ -25,6 +25,10 @@ use super::stream::too_large;
 use super::times::{self, Instants};
 
 pub fn open(origin: &Origin, bytes: Vec<u8>) -> Result<(Grid, Header), ReadError> {
+    if let Some(column) = quietly(|| layout::damaged_column(&bytes)).flatten() {
+        let error = origin.unreadable("a page differs from its checksum");
+        return Err(error.in_column(&column));
+    }
     let attempt = |bytes: &[u8]| {
         // Polars trusts the positions that a file states, and panics where they are false.
         quietly(|| read(origin, bytes))
@@ -147,6 +151,8 @@ struct Plan {
 enum Meaning {
     Text,
     Numbers(f64),
+    /// These are integers of any width, with so many decimal places.
+    WideDecimals(usize),
     Days(f64),
     /// These are seconds, with the column's time zone if it has one.
     Instants(f64, Option<String>),
@@ -173,7 +179,15 @@ impl Plan {
             Type::UInt8 | Type::UInt16 | Type::UInt32 | Type::UInt64 | Type::Float64 => {
                 Meaning::Numbers(1.0)
             }
-            Type::Decimal(_, places) => Meaning::Numbers(10_f64.powi(*places as i32)),
+            Type::Decimal(_, places)
+            | Type::Decimal32(_, places)
+            | Type::Decimal64(_, places)
+            | Type::Decimal256(_, places) => match stored {
+                PhysicalType::Int32 | PhysicalType::Int64 => {
+                    Meaning::Numbers(10_f64.powi(*places as i32))
+                }
+                _ => Meaning::WideDecimals(*places),
+            },
             Type::Date64 if stored == PhysicalType::Int64 => Meaning::Days(86_400_000.0),
             Type::Date32 | Type::Date64 => Meaning::Days(1.0),
             // A time without a zone is the time on the clock, stored as if that were in UTC. Only
@@ -213,6 +227,11 @@ impl Plan {
         Ok(match &self.meaning {
             Meaning::Text => texts(column).map_err(failed)?,
             Meaning::Numbers(unit) => Cells::Numbers(in_units(*unit)?),
+            Meaning::WideDecimals(places) => {
+                let cells = column.binary().map_err(failed)?.iter();
+                let number = |cell: Option<&[u8]>| cell.and_then(|it| decimal(it, *places));
+                Cells::Numbers(cells.map(|it| number(it).unwrap_or(f64::NAN)).collect())
+            }
             Meaning::Days(unit) => times::days(in_units(*unit)?),
             Meaning::Instants(unit, zone) => {
                 let instants = Instants {
@@ -246,15 +265,30 @@ fn numbers(column: &Column) -> PolarsResult<Vec<f64>> {
         DataType::Float32 => widened(column.f32()?.iter(), |it| {
             it.to_string().parse().unwrap_or(f64::NAN)
         }),
-        // A wide decimal is a signed integer whose highest byte comes first.
-        DataType::Binary => widened(column.binary()?.iter(), |bytes| {
-            let sign = bytes
-                .first()
-                .map_or(0, |&byte| i128::from(byte.cast_signed() >> 7));
-            (bytes.iter()).fold(sign, |high, &byte| high << 8 | i128::from(byte)) as f64
-        }),
         _ => widened(column.cast(&DataType::Float64)?.f64()?.iter(), |it| it),
     })
+}
+
+/// Reads a signed integer whose highest byte comes first. Going by way of its digits keeps a whole
+/// number whole, however many `places` it has.
+fn decimal(bytes: &[u8], places: usize) -> Option<f64> {
+    const BASE: i64 = 10_i64.pow(15);
+    // These are groups of 15 digits of its size, from the lowest on.
+    let sign = if *bytes.first()? < 0x80 { 1 } else { -1 };
+    let mut groups = vec![0];
+    for (at, &byte) in bytes.iter().enumerate() {
+        let mut carry = match sign {
+            1 => i64::from(byte),
+            _ => i64::from(!byte) + i64::from(at + 1 == bytes.len()),
+        };
+        for group in &mut groups {
+            let sum = *group * 256 + carry;
+            (*group, carry) = (sum % BASE, sum / BASE);
+        }
+        groups.extend((carry > 0).then_some(carry));
+    }
+    let digits = String::from_iter(groups.iter().rev().map(|group| format!("{group:015}")));
+    Some(f64::from(sign) * format!("{digits}e-{places}").parse::<f64>().ok()?)
 }
 
 /// Equal cells share their text, so that a long value repeated by a dictionary fills no memory.
@@ -271,4 +305,21 @@ fn texts(column: &Column) -> PolarsResult<Cells> {
         Some(Arc::clone(text))
     });
     Ok(Cells::Text(shared.collect()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::decimal;
+
+    #[test]
+    fn decimals_of_any_width_and_sign_keep_their_value() {
+        assert_eq!(decimal(&[0x04, 0xd2], 2), Some(12.34));
+        assert_eq!(decimal(&[0xff, 0x00], 0), Some(-256.0));
+        for whole in (-20_000..20_000).step_by(7) {
+            let bytes = (i128::from(whole) * 10_i128.pow(30)).to_be_bytes();
+            assert_eq!(decimal(&bytes, 30), Some(f64::from(whole)));
+        }
+        let wide = [&[1][..], &[0; 20]].concat();
+        assert_eq!(decimal(&wide, 0), Some(2_f64.powi(160)));
+    }
 }

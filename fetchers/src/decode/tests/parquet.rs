@@ -71,7 +71,10 @@ fn file(store: impl Fn(&mut Vec<u8>, &mut ColumnMetaData)) -> Vec<u8> {
         store(&mut page, &mut chunk);
         let data = DataPageHeader::new(2, chunk.encodings[0], Encoding::RLE, Encoding::RLE, None);
         let size = page.len() as i32;
-        let header = PageHeader::new(PageType::DATA_PAGE, 8, size, None, data, None, None, None);
+        let mut sum = flate2::Crc::new();
+        sum.update(&page);
+        let (sum, kind) = (sum.sum().cast_signed(), PageType::DATA_PAGE);
+        let header = PageHeader::new(kind, 8, size, sum, data, None, None, None);
         (header.write_to_out_protocol(&mut TCompactOutputProtocol::new(&mut bytes))).unwrap();
         bytes.extend(page);
         chunk.total_compressed_size = bytes.len() as i64 - start;
@@ -113,6 +116,14 @@ fn a_page_may_have_several_members_of_gzip() {
         page.truncate(page.len() - 20);
     });
     assert_refused(rows(cut), &["damaged"]);
+}
+
+#[test]
+fn a_changed_value_is_found_by_its_page_s_checksum() {
+    let mut file = file(|_, _| {});
+    let at = file.windows(4).position(|it| it == 1234_i32.to_le_bytes());
+    file[at.unwrap() + 1] = 9;
+    assert_refused(rows(file), &["column \"count\"", "checksum", "damaged"]);
 }
 
 #[test]

@@ -199,18 +199,23 @@ impl Combiner<'_> {
         let is_named = |label: &str| {
             names_a_total(label) || (has("f") && has("m") && is_one_of(label, &["b", "t"]))
         };
-        let named = labels.values().find(|(label, _)| is_named(label));
-        let by_value =
-            || sums::grand_total(sets).map(|total| (&labels[&total.label], total.is_sure));
-        if let Some((&(label, line), is_sure)) = named.map(|it| (it, true)).or_else(by_value) {
-            let hint = format!(
-                "use them alone with `keep.{heading:?} = [{label:?}]`, or leave them out with {}",
-                self.excluding(column, &[label])
-            );
+        let named = labels.iter().find(|(_, (label, _))| is_named(label));
+        let by_value = || sums::grand_total(sets).map(|total| (total.label, total.is_sure));
+        if let Some((total, is_sure)) = named.map(|it| (*it.0, true)).or_else(by_value) {
+            let (label, line) = labels[&total];
+            let mut hint = format!("leave them out with {}", self.excluding(column, &[label]));
+            let is_whole = is_given_throughout(total, sets);
+            if is_whole {
+                hint = format!("use them alone with `keep.{heading:?} = [{label:?}]`, or {hint}");
+            }
             return (self.doubt_total(column, label, line, is_sure, hint))
-                .map_err(|error| error.of_totals(&[label], true));
+                .map_err(|error| error.of_totals(&[label], is_whole));
         }
         let found = subtotals::find(sets, self.layout.is_cumulative());
+        if labels.len() > 2 && found.iter().all(|it| it.parts == 1) && repeat_each_other(sets) {
+            self.doubt_releases(&heading);
+            return Ok(());
+        }
         let Some(&Subtotal { label, parts }) = found.iter().max_by_key(|it| it.parts) else {
             self.doubt_labels(column, labels, sets);
             return Ok(());
@@ -267,12 +272,14 @@ impl Combiner<'_> {
             .find(|[one, next]| one.key() == next.key());
         if let Some([one, next]) = repeat.filter(|_| restate_each_other(&in_order))
             && let Some((heading, value)) = self.differing_column([one.line, next.line])
-            && names_a_time(&value)
         {
-            let problem =
-                "these are releases of the same counts, so `sum_over` would count them many times";
-            let hint = format!("read the latest with `release_column = {heading:?}`");
-            return Err(self.error(problem, hint).in_column(&heading));
+            if names_a_time(&value) {
+                let problem = "these are releases of the same counts, so `sum_over` would count them many times";
+                let hint = format!("read the latest with `release_column = {heading:?}`");
+                return Err(self.error(problem, hint).in_column(&heading));
+            } else if repeat_each_other(&in_order) {
+                self.doubt_releases(&heading);
+            }
         }
         let total = sums::grand_total(&Vec::from_iter(by_stratum(entries).map(by_rank)));
         if total.is_some_and(|it| it.is_sure) || !self.sure_totals(&in_order).is_empty() {
@@ -288,6 +295,13 @@ impl Combiner<'_> {
             self.doubt_suspect("one row of each date", hint);
         }
         Ok(())
+    }
+
+    fn doubt_releases(&mut self, heading: &str) {
+        let text =
+            format!("most rows that are added up over {heading:?} repeat each other's values");
+        let hint = format!("if it names releases, choose the latest under `keep.{heading:?}`");
+        (self.ledger).record(Some(self.place), Diagnostic::doubt(text).with_hint(hint));
     }
 
     /// The setting that leaves out `labels`, beside what is left out already.
@@ -310,14 +324,31 @@ impl Combiner<'_> {
     }
 }
 
+/// Whether `label` has a value in nearly all sets that have any, and so can stand for its parts.
+fn is_given_throughout(label: usize, sets: &[Shares]) -> bool {
+    let filled = sets.iter().filter(|set| !set.is_empty());
+    let given = (filled.clone()).filter(|set| set.iter().any(|it| it.0 == label));
+    10 * given.count() >= 9 * filled.count()
+}
+
 /// Whether most values are within a tenth of the one before them, as revisions are.
 fn restate_each_other(sets: &[Shares]) -> bool {
+    are_mostly_within(0.1, sets)
+}
+
+/// Whether most values equal the one before them, in too many sets for chance.
+fn repeat_each_other(sets: &[Shares]) -> bool {
+    let telling = sets.iter().filter(|set| set.iter().any(|it| it.1 >= 10.0));
+    telling.count() >= subtotals::FEWEST_SETS && are_mostly_within(0.0, sets)
+}
+
+fn are_mostly_within(share: f64, sets: &[Shares]) -> bool {
     let pairs = sets.iter().flat_map(|shares| shares.array_windows());
     let pairs = pairs
         .map(|[one, next]| (one.1, next.1))
         .filter(|(one, next)| one + next >= 10.0);
     let alike = pairs
         .clone()
-        .filter(|(one, next)| (one - next).abs() <= 0.1 * one.max(*next));
+        .filter(|(one, next)| (one - next).abs() <= share * one.max(*next));
     2 * alike.count() > pairs.count()
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use flow_models::chance;
 use flow_models::diagnostic::{Diagnostic, Kind};
 use jiff::civil::Date;
 
@@ -155,8 +156,13 @@ pub fn each(releases: ByRelease) -> impl Iterator<Item = (Option<Date>, Entries)
 pub fn latest(releases: ByRelease, place: Place, ledger: &mut Ledger) -> Entries {
     let date = releases.keys().last().copied().flatten();
     let (mut known, mut withdrawn) = (Entries::default(), Vec::new());
+    let halfway = (releases.len() > 1).then(|| releases.values().nth((releases.len() - 1) / 2));
+    let earlier = halfway.flatten().map_or(Vec::new(), |it| it.aged.clone());
     for release in releases.into_values() {
         withdrawn.append(&mut update(&mut known, release));
+    }
+    if let Some(doubt) = shrinkage(&earlier, &known.aged) {
+        ledger.record(Some(place), doubt);
     }
     withdrawn.retain(|entry| !is_among(entry, &known.aged));
     entries::sort(&mut withdrawn);
@@ -170,6 +176,21 @@ pub fn latest(releases: ByRelease, place: Place, ledger: &mut Ledger) -> Entries
         ledger.record(Some(place), warning);
     }
     known
+}
+
+/// Doubts releases whose values fall, as they do if each row holds only the reports of its own day.
+fn shrinkage(earlier: &[Entry], latest: &[Entry]) -> Option<Diagnostic> {
+    let both = earlier.iter().filter_map(|old| {
+        let at = latest.binary_search_by_key(&old.key(), Entry::key).ok()?;
+        old.value.zip(latest[at].value)
+    });
+    let (old, new) = both.fold((0.0, 0.0), |sums, it| (sums.0 + it.0, sums.1 + it.1));
+    (2.0 * new < old && chance::is_too_few(new, old)).then(|| {
+        Diagnostic::doubt(format!(
+            "values that add up to {old:.0} in an earlier release add up to only {new:.0} in the latest, which is the one read"
+        ))
+        .with_hint(r#"if each row holds only new reports, set `release_column = ""` and `absent = "zero"`, and name that column under `sum_over`"#)
+    })
 }
 
 /// Brings the sorted `known` entries up to a `release`, and returns those that it withdraws.

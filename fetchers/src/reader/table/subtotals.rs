@@ -4,7 +4,7 @@
 
 use std::collections::HashSet;
 
-use super::sums::{ODDS, Shares, shares, surprise};
+use super::sums::{ODDS, Shares, closeness, shares, surprise};
 
 const MOST_SETS: usize = 400;
 pub const FEWEST_SETS: usize = 10;
@@ -154,8 +154,11 @@ impl Search {
     ) -> bool {
         let (mut matches, mut misses, mut odds) = (0, 0, -tries);
         let (mut gaps, mut gaps_to_part, mut met) = (0.0, 0.0, HashSet::new());
+        let mut before = (0.0, 0.0);
         for (set, &value) in own.values.iter().enumerate() {
             let sum = sum(set);
+            let (own_step, step) = (value - before.0, sum - before.1);
+            before = (value, sum);
             match surprise(value, sum) {
                 _ if value == 0.0 && sum.abs() < 1e-9 => {}
                 None if misses > FEWEST_SETS + matches => return false,
@@ -164,7 +167,15 @@ impl Search {
                 Some(_) if self.are_running && !met.insert(value.to_bits()) => {}
                 Some(surprise) => {
                     matches += 1;
-                    odds += surprise;
+                    // Running totals that have come close by chance stay close, so only their
+                    // steps are news. Unrelated steps have a closeness of just under 1 on average.
+                    odds += match self.are_running && (value - sum).abs() > 1e-9 * value {
+                        true => {
+                            let both = (own_step.abs() + step.abs()).max(1.0);
+                            surprise.min(closeness((own_step - step).abs(), both) - 1.0)
+                        }
+                        false => surprise,
+                    };
                     gaps += (value - sum).abs();
                     gaps_to_part += part.map_or(f64::INFINITY, |part| {
                         (value - part.values[set] * own.sum / part.sum).abs()

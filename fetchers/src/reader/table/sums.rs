@@ -101,7 +101,11 @@ pub fn slack(total: f64) -> f64 {
 /// The log of how unlikely it is for unrelated counts to be as close as these, if they are as good
 /// as equal.
 pub fn surprise(total: f64, parts: f64) -> Option<f64> {
-    let (gap, noise) = ((total - parts).abs(), (total + parts).sqrt());
-    (total >= 0.0 && gap <= slack(total))
-        .then(|| (std::f64::consts::TAU.sqrt() * noise / (2.0 * gap + 1.0)).ln())
+    let gap = (total - parts).abs();
+    (total >= 0.0 && gap <= slack(total)).then(|| closeness(gap, total + parts))
+}
+
+/// The log of how unlikely so small a `gap` is between unrelated counts that add up to `both`.
+pub fn closeness(gap: f64, both: f64) -> f64 {
+    (std::f64::consts::TAU.sqrt() * both.sqrt() / (2.0 * gap + 1.0)).ln()
 }

@@ -181,6 +181,74 @@ fn a_subtotal_that_cannot_be_proved_is_warned_of_until_the_parts_are_vouched_for
 }
 
 #[test]
+fn running_totals_that_stay_close_by_chance_are_parts_but_a_subtotal_is_not() {
+    let settings = format!("{}; sum_over = ['area']", DAILY.replace("false", "true"));
+    let table = |step: fn(i32) -> i32| {
+        let (mut rows, mut sums) = ("day,area,n".to_owned(), [90_000; 5]);
+        sums[4] = 180_000;
+        for day in 0..DAYS {
+            let steps = [0, 1, 2, 3].map(|part| scattered(part, day));
+            let steps = steps.into_iter().chain([step(day)]);
+            for (area, (sum, step)) in sums.iter_mut().zip(steps).enumerate() {
+                *sum += step
+                    * if area == 2 || area == 3 {
+                        9 * area as i32
+                    } else {
+                        1
+                    };
+                rows += &format!(" {},d{area},{sum}", on(day));
+            }
+        }
+        rows
+    };
+    let part: fn(i32) -> i32 = |day| scattered(7, day) + scattered(8, day);
+    let steps = |day| {
+        [1, 1, 18, 27]
+            .iter()
+            .zip(0..)
+            .map(|(n, it)| n * scattered(it, day))
+            .sum::<i32>()
+    };
+    let right: i32 = (1..DAYS).map(|day| steps(day) + part(day)).sum();
+    assert_eq!(
+        total(&read(&settings, &table(part)).unwrap()),
+        f64::from(right)
+    );
+    let region = table(|day| scattered(0, day) + scattered(1, day) + i32::from(day % 3 == 0));
+    assert_refused(read(&settings, &region), &["\"d4\" look like a total"]);
+}
+
+#[test]
+fn a_total_that_covers_few_periods_is_left_out_and_not_read_alone() {
+    let rows = areas(|day| Vec::from_iter((day >= 20).then(|| ("ZZ", parts(0..4, day)))));
+    assert_eq!(total(&follow_hints(DAILY, &rows)), all_of(0..4));
+}
+
+#[test]
+fn numbered_releases_are_warned_of_however_they_are_added_up() {
+    let mut rows = "day,run,n".to_owned();
+    for run in 1..4 {
+        rows.extend((0..DAYS).map(|day| format!(" {},{run},{}", on(day), count(0, day))));
+    }
+    for column in ["run", "*"] {
+        let reading = read(&format!("{DAILY}; sum_over = ['{column}']"), &rows).unwrap();
+        assert_noted(&reading, r#"choose the latest under `keep."run"`"#);
+    }
+}
+
+#[test]
+fn new_reports_that_are_taken_for_releases_are_warned_of() {
+    let mut rows = "day,as_of,n".to_owned();
+    for report in 0..DAYS {
+        let new = |day| [60, 30, 10].get((report - day) as usize).unwrap_or(&0);
+        rows.extend((0..=report).map(|day| format!(" {},{},{}", on(day), on(report), new(day))));
+    }
+    assert_noted(&read(DAILY, &rows).unwrap(), "holds only new reports");
+    let added = format!("{DAILY}; release_column = ''; absent = 'zero'; sum_over = ['as_of']");
+    assert_eq!(total(&read(&added, &rows).unwrap()), 2950.0);
+}
+
+#[test]
 fn subtotals_are_found_among_lineages_columns_and_unnamed_or_crossed_parts() {
     let rows = areas(|day| vec![("N", parts(0..2, day))]);
     let lineages =

@@ -209,6 +209,11 @@ impl Sampled {
         let is_plain = mostly(&|text| text.parse::<f64>().is_ok());
         let may_be = |words| !is_plain || self.is_about(words);
         let is_band = |text: &str| matches!(ages::parse(text), Some(Band::Known(_)));
+        // Codes of places such as `A1` read as single ages.
+        let is_span = |text: &str| {
+            matches!(ages::parse(text), Some(Band::Known(it)) if it.last != Some(it.first))
+                && text.contains(|c: char| c.is_ascii_digit())
+        };
         let is_named_week =
             count(&|text| text.contains(['W', 'w']) || dates::month(text).is_none()) > 0;
         let is_country = |text: &str| {
@@ -235,9 +240,7 @@ impl Sampled {
         } else if mostly(&|text| dates::month(text).is_some()) && may_be(words::MONTH) {
             Looks::Months
         } else if count(&is_band) * 2 > texts.len()
-            && (self.is_about(words::AGE)
-                || (!mostly(&is_numeric)
-                    && count(&|text| text.contains(|c: char| c.is_ascii_digit())) > 0))
+            && (self.is_about(words::AGE) || (!mostly(&is_numeric) && count(&is_span) > 0))
         {
             Looks::Ages
         } else if count(&is_numeric) > 0

@@ -20,6 +20,9 @@ pub const DATE: Words = &[
 pub const WEEK: Words = &[
     "week*",
     "yearweek*",
+    "epiweek",
+    "isoweek",
+    "mmwrweek",
     "kalenderwoche",
     "woche",
     "kw",
@@ -30,7 +33,8 @@ pub const WEEK: Words = &[
 ];
 pub const MONTH: Words = &["month", "monat", "mois", "mes", "mese", "maand"];
 pub const YEAR: Words = &[
-    "year", "jahr", "annee", "année", "año", "anno", "ano", "jaar",
+    "year", "jahr", "annee", "année", "año", "anno", "ano", "jaar", "epiyear", "isoyear",
+    "mmwryear",
 ];
 pub const START: Words = &["start*", "begin*", "commenc*", "from"];
 pub const AGE: Words = &[
