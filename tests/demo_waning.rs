@@ -62,3 +62,16 @@ fn the_analysis_recovers_the_demos_truth() {
         }
     }
 }
+
+#[test]
+fn a_snapshot_without_a_last_day_says_that_it_stops_with_the_paper() {
+    let project = Project::empty();
+    project.write(
+        "own.toml",
+        "version = 1\nname = 'own'\nextends = 'demo-waning'",
+    );
+    let run = "run --snapshot own.toml --until read";
+    project.ok(run).says(&["ends on 2021-11-21", "--as-of"]);
+    let later = project.ok(&format!("{run} --as-of 2023-01-01"));
+    assert!(!later.stderr.contains("ends on"), "{}", later.stderr);
+}

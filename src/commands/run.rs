@@ -161,6 +161,13 @@ pub fn tell_snapshot(config: &Config) {
             "the snapshot has {values}, but its source list and flow.toml now say otherwise; this run uses the snapshot's values, and `flow refresh` pins the present ones"
         ));
     }
+    if config.ends_with_the_paper() {
+        output::warning(format_args!(
+            "the analysis ends on {}, as the paper's does, and any later data are not used",
+            config.timeline.last()
+        ));
+        output::hint("to go further, give `--as-of DATE`, or `as_of` in the snapshot");
+    }
     let unused = Vec::from_iter(config.unused_settings());
     if !unused.is_empty() {
         output::warning(format_args!(

@@ -54,7 +54,13 @@ fn the_committed_files_are_what_the_code_gives() {
     let differs = |path: &String| {
         std::fs::read_to_string(in_repository(path)).ok().as_ref() != files.get(path)
     };
-    let stale = Vec::from_iter(files.keys().cloned().filter(differs).chain(left_over));
+    let stale = Vec::from_iter(
+        files
+            .keys()
+            .filter(|path| differs(path))
+            .cloned()
+            .chain(left_over),
+    );
     if std::env::var_os("FLOW_REWRITE").is_none() {
         return assert!(
             stale.is_empty(),

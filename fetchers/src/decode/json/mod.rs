@@ -43,7 +43,7 @@ pub fn open(origin: &Origin, bytes: Vec<u8>) -> Result<(Grid, Header), ReadError
     }
     if without_rows > 0 {
         let what = format!("records without {} passed over", quoted(&path));
-        (grid.diagnostics).push(Diagnostic::info(Kind::EXCLUDED, what).times(without_rows as u64));
+        (grid.diagnostics).push(Diagnostic::info(Kind::EXCLUDED, what).times(without_rows));
     }
     grid.diagnostics.extend(code_page.assumption());
     grid.has_next_page = has_next_page(&root);

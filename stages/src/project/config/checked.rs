@@ -8,6 +8,7 @@ use flow_fetchers::records::Country;
 use flow_models::calendar::Timeline;
 use toml::Table;
 
+use super::Method;
 use super::analysis::{Analysis, timeline};
 use super::layer::Layer;
 use super::layers::Layers;
@@ -51,6 +52,13 @@ pub struct Config {
 }
 
 impl Config {
+    /// Whether a method that could go on ends on the day that a snapshot without `as_of` gets.
+    pub fn ends_with_the_paper(&self) -> bool {
+        let parameters = &self.analysis.parameters;
+        parameters.method != Method::Paper
+            && self.timeline.last() == parameters.variants.covered_until
+    }
+
     /// Checks an analysis that comes from no settings file, such as a recorded run's. Errors name
     /// `label` as their place.
     pub fn of(analysis: &Analysis, label: &str) -> Result<Self> {
