@@ -203,3 +203,12 @@ fn a_partial_export_says_how_far_it_runs_and_no_other_file_is_overwritten() {
         .says(&["notes.txt: it exists"]);
     assert_eq!(origin.read("notes.txt"), "mine");
 }
+
+#[test]
+fn an_import_is_not_warned_of_the_other_methods_values_that_were_frozen_in_it() {
+    let origin = Project::with_files();
+    let export = "snapshot export world/snapshot.toml out.zip --country Examplia --until clean";
+    origin.ok(&format!("{export} --set waning.survey_sd=0.123"));
+    let imported = import(&origin, "out.zip").1.exits(0);
+    assert!(!imported.stderr.contains("no effect"), "{imported:?}");
+}

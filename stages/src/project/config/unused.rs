@@ -19,12 +19,18 @@ const REPLACED_IN_WANING: [&str; 5] = [
 
 impl Config {
     /// Lists the keys that differ from their defaults, in the main analysis or in a scenario, and
-    /// that have no effect under the chosen method.
+    /// that have no effect under the chosen method. A frozen snapshot has the defaults of the
+    /// release that froze it, so its own values stand for them.
     pub fn unused_settings(&self) -> BTreeSet<String> {
         let cases = [&self.analysis.parameters]
             .into_iter()
             .chain(self.scenarios.values());
-        cases.flat_map(unused_in).collect()
+        let frozen = self
+            .frozen
+            .as_ref()
+            .map(|(_, analysis)| &analysis.parameters);
+        let defaults = frozen.map_or_else(|| table_of(&Parameters::default()), table_of);
+        cases.flat_map(|case| unused_in(case, &defaults)).collect()
     }
 }
 
@@ -46,9 +52,8 @@ impl Parameters {
     }
 }
 
-fn unused_in(parameters: &Parameters) -> Vec<String> {
-    let (own, defaults) = (table_of(parameters), table_of(&Parameters::default()));
-    let defaults = flatten(&defaults);
+fn unused_in(parameters: &Parameters, defaults: &toml::Table) -> Vec<String> {
+    let (own, defaults) = (table_of(parameters), flatten(defaults));
     let changed = flatten(&own)
         .into_iter()
         .filter(|setting| !defaults.contains(setting));
