@@ -229,7 +229,7 @@ fn a_capped_risk_or_too_few_agents_are_warned_of() {
         .ok(&format!(
             "{run} --set strategies.model.death_factor=4 --set strategies.model.agents=200"
         ))
-        .says(&["of what `death_factor` = 4 asks", "under 10 agents"]);
+        .says(&["lower `strategies.model.death_factor`", "under 10 agents"]);
 }
 
 #[test]

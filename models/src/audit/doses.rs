@@ -147,8 +147,8 @@ impl Audit {
     pub(crate) fn against_the_donors(&mut self, own: f64, donors: f64) {
         if donors > ENOUGH_OF_THE_WHOLE && own > 0.0 {
             let text = format!(
-                "only {:.1}% of people have had a first dose, against {:.0}% in \
-                 `dose_pool.donors`; check the units of the doses and of the population",
+                "only {:.1}% of people have had a first dose, against {:.0}% in the countries that \
+                 lend their doses' ages; check the units of the doses and of the population",
                 100.0 * own,
                 100.0 * donors
             );
@@ -208,8 +208,8 @@ impl Audit {
             (self.cautions).push(format!("{text}; their own come with a backlog by {until}"));
         } else if donors < ENOUGH_DONORS {
             self.cautions.push(format!(
-                "{text}; `dose_pool.donors` has too few to say how far they may be out, so the \
-                 burden may lie well outside its interval"
+                "{text}; those are too few to say how far they may be out, so the burden may lie \
+                 well outside its interval; add to `dose_pool.donors`"
             ));
         } else {
             (self.warnings).push(format!(

@@ -42,9 +42,8 @@ impl Step for RunScenario {
         let reached = population.deaths_reached(model);
         if reached < 0.95 {
             context.warn(format!(
-                "the risk of death is only {:.0}% of what `death_factor` = {} asks, since no more can die than fall severely ill",
+                "the risk of death is only {:.0}% of the one asked for, since no more can die than fall severely ill; lower `strategies.model.death_factor`",
                 100.0 * reached,
-                model.death_factor
             ));
         }
         let infected_at_start = f64::from(model.agents) * model.initial_incidence / 1e5
