@@ -147,7 +147,7 @@ fn admissions_that_dwindle_against_deaths_are_doubted() {
 #[test]
 fn a_series_that_ends_on_few_counts_says_so() {
     let (_, findings) = clean(&[admissions(0, &[3.0; 20])]);
-    assert!(findings.caveats[0].text.contains("only 24 admissions"));
+    assert!(findings.caveats[0].text.contains("hold 24 admissions"));
 }
 
 #[test]
